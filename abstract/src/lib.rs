@@ -1,0 +1,3 @@
+//! Abstract compilation of guarded rules.
+//!
+//! Internal to bytebound: this API may change in any release.

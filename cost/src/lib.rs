@@ -1,0 +1,3 @@
+//! Closed-form upper bounds of cost relations.
+//!
+//! Internal to bytebound: this API may change in any release.

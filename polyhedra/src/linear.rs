@@ -1,0 +1,205 @@
+//! Linear expressions and constraints with integer coefficients.
+
+use std::ops::{Add, Mul, Neg, Sub};
+
+use smallvec::SmallVec;
+
+use crate::Int;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Var(pub u32);
+
+impl Var {
+    /// The variable at a position in a list of variables, which never reaches 2^32 entries.
+    pub fn at(index: usize) -> Var {
+        Var(index as u32)
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A sum of multiples of variables, plus a constant.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct LinExpr {
+    /// Sorted by variable, with no zero coefficient.
+    terms: SmallVec<[(Var, Int); 3]>,
+    constant: Int,
+}
+
+impl LinExpr {
+    pub fn terms(&self) -> &[(Var, Int)] {
+        &self.terms
+    }
+
+    pub fn vars(&self) -> impl Iterator<Item = Var> + '_ {
+        self.terms.iter().map(|(var, _)| *var)
+    }
+
+    pub fn constant(&self) -> &Int {
+        &self.constant
+    }
+
+    /// The coefficient of `var`, unless it is zero.
+    pub fn coefficient(&self, var: Var) -> Option<&Int> {
+        self.terms.iter().find(|(other, _)| *other == var).map(|(_, coefficient)| coefficient)
+    }
+
+    pub fn as_constant(&self) -> Option<&Int> {
+        self.terms.is_empty().then_some(&self.constant)
+    }
+
+    pub fn as_var(&self) -> Option<Var> {
+        match self.terms.as_slice() {
+            [(var, coefficient)] if coefficient.is_one() && self.constant.is_zero() => Some(*var),
+            _ => None,
+        }
+    }
+
+    /// Adds `coefficient * var`.
+    pub fn add_term(&mut self, var: Var, coefficient: Int) {
+        match self.terms.binary_search_by_key(&var, |(other, _)| *other) {
+            Ok(at) => {
+                self.terms[at].1 = &self.terms[at].1 + &coefficient;
+                if self.terms[at].1.is_zero() {
+                    self.terms.remove(at);
+                }
+            }
+            Err(_) if coefficient.is_zero() => {}
+            Err(at) => self.terms.insert(at, (var, coefficient)),
+        }
+    }
+
+    /// Adds `factor * other`.
+    pub fn add_scaled(&mut self, other: &LinExpr, factor: &Int) {
+        for (var, coefficient) in &other.terms {
+            self.add_term(*var, coefficient * factor);
+        }
+        self.constant = &self.constant + &(&other.constant * factor);
+    }
+
+    /// Replaces all variables at once.
+    pub fn substitute(&self, mut replacement: impl FnMut(Var) -> LinExpr) -> LinExpr {
+        let mut result = LinExpr::from(self.constant.clone());
+        for (var, coefficient) in &self.terms {
+            result.add_scaled(&replacement(*var), coefficient);
+        }
+        result
+    }
+
+    pub fn rename(&self, mut renamed: impl FnMut(Var) -> Var) -> LinExpr {
+        self.substitute(|var| renamed(var).into())
+    }
+}
+
+impl From<Var> for LinExpr {
+    fn from(var: Var) -> LinExpr {
+        LinExpr { terms: smallvec::smallvec![(var, Int::ONE)], constant: Int::ZERO }
+    }
+}
+
+impl From<Int> for LinExpr {
+    fn from(constant: Int) -> LinExpr {
+        LinExpr { terms: SmallVec::new(), constant }
+    }
+}
+
+impl From<i64> for LinExpr {
+    fn from(constant: i64) -> LinExpr {
+        Int::from(constant).into()
+    }
+}
+
+impl From<&LinExpr> for LinExpr {
+    fn from(expr: &LinExpr) -> LinExpr {
+        expr.clone()
+    }
+}
+
+macro_rules! arithmetic {
+    ($left:ty) => {
+        impl<T: Into<LinExpr>> Add<T> for $left {
+            type Output = LinExpr;
+
+            fn add(self, other: T) -> LinExpr {
+                let mut sum = LinExpr::from(self);
+                sum.add_scaled(&other.into(), &Int::ONE);
+                sum
+            }
+        }
+
+        impl<T: Into<LinExpr>> Sub<T> for $left {
+            type Output = LinExpr;
+
+            fn sub(self, other: T) -> LinExpr {
+                let mut difference = LinExpr::from(self);
+                difference.add_scaled(&other.into(), &Int::from(-1));
+                difference
+            }
+        }
+
+        impl<T: Into<Int>> Mul<T> for $left {
+            type Output = LinExpr;
+
+            fn mul(self, factor: T) -> LinExpr {
+                let mut product = LinExpr::default();
+                product.add_scaled(&LinExpr::from(self), &factor.into());
+                product
+            }
+        }
+
+        impl Neg for $left {
+            type Output = LinExpr;
+
+            fn neg(self) -> LinExpr {
+                self * -1
+            }
+        }
+    };
+}
+
+arithmetic!(LinExpr);
+arithmetic!(&LinExpr);
+arithmetic!(Var);
+
+/// `expr >= 0`, or `expr = 0`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Constraint {
+    pub expr: LinExpr,
+    pub is_equality: bool,
+}
+
+impl Constraint {
+    pub fn eq(left: impl Into<LinExpr>, right: impl Into<LinExpr>) -> Constraint {
+        Constraint { expr: left.into() - right, is_equality: true }
+    }
+
+    pub fn ge(left: impl Into<LinExpr>, right: impl Into<LinExpr>) -> Constraint {
+        Constraint { expr: left.into() - right, is_equality: false }
+    }
+
+    pub fn le(left: impl Into<LinExpr>, right: impl Into<LinExpr>) -> Constraint {
+        Constraint::ge(right, left)
+    }
+
+    /// `left > right` over the integers.
+    pub fn gt(left: impl Into<LinExpr>, right: impl Into<LinExpr>) -> Constraint {
+        Constraint::ge(left.into() - 1, right)
+    }
+
+    /// `left < right` over the integers.
+    pub fn lt(left: impl Into<LinExpr>, right: impl Into<LinExpr>) -> Constraint {
+        Constraint::gt(right, left)
+    }
+
+    pub fn substitute(&self, replacement: impl FnMut(Var) -> LinExpr) -> Constraint {
+        Constraint { expr: self.expr.substitute(replacement), is_equality: self.is_equality }
+    }
+
+    /// Whether it holds, if it has no variable.
+    pub fn truth(&self) -> Option<bool> {
+        let sign = self.expr.as_constant()?.signum();
+        Some(if self.is_equality { sign == 0 } else { sign >= 0 })
+    }
+}

@@ -1,0 +1,3 @@
+//! Termination proofs by ranking functions.
+//!
+//! Internal to bytebound: this API may change in any release.

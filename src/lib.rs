@@ -1,0 +1,1 @@
+//! A cost and termination analyzer for JVM bytecode.
