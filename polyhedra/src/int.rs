@@ -62,6 +62,16 @@ impl Int {
         matches!(self.0, Repr::Small(1))
     }
 
+    /// The machine words that it takes beyond the first, by which work on it is charged.
+    #[inline]
+    pub fn extra_words(&self) -> u64 {
+        match &self.0 {
+            Repr::Small(_) => 0,
+            Repr::Big(big) => big.bits().div_ceil(64),
+        }
+    }
+
+    #[inline]
     pub fn abs(&self) -> Int {
         if self.signum() < 0 { -self } else { self.clone() }
     }
@@ -70,6 +80,11 @@ impl Int {
     pub fn gcd(&self, other: &Int) -> Int {
         let small = |a: i64, b: i64| i64::try_from(a.unsigned_abs().gcd(&b.unsigned_abs())).ok();
         self.combine(other, small, |a, b| a.gcd(&b))
+    }
+
+    /// The non-negative least common multiple.
+    pub fn lcm(&self, other: &Int) -> Int {
+        if self.is_zero() { Int::ZERO } else { (&self.div_floor(&self.gcd(other)) * other).abs() }
     }
 
     /// The quotient rounded down. The divisor must not be zero.
@@ -154,12 +169,15 @@ impl Ord for Int {
     fn cmp(&self, other: &Int) -> Ordering {
         match (&self.0, &other.0) {
             (Repr::Small(a), Repr::Small(b)) => a.cmp(b),
-            _ => self.to_big().cmp(&other.to_big()),
+            (Repr::Big(a), Repr::Big(b)) => a.cmp(b),
+            (Repr::Big(_), Repr::Small(_)) => self.signum().cmp(&0),
+            (Repr::Small(_), Repr::Big(_)) => 0.cmp(&other.signum()),
         }
     }
 }
 
 impl PartialOrd for Int {
+    #[inline]
     fn partial_cmp(&self, other: &Int) -> Option<Ordering> {
         Some(self.cmp(other))
     }

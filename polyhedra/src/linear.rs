@@ -79,6 +79,19 @@ impl LinExpr {
         self.constant = &self.constant + &(&other.constant * factor);
     }
 
+    /// Replaces one variable, and tells whether it occurred.
+    pub fn replace(&mut self, var: Var, value: &LinExpr) -> bool {
+        let Some(at) = self.terms.iter().position(|(other, _)| *other == var) else { return false };
+        let (_, coefficient) = self.terms.remove(at);
+        self.add_scaled(value, &coefficient);
+        true
+    }
+
+    pub fn evaluate(&self, mut value: impl FnMut(Var) -> Int) -> Int {
+        let products = self.terms.iter().map(|(var, coefficient)| coefficient * &value(*var));
+        products.fold(self.constant.clone(), |sum, product| &sum + &product)
+    }
+
     /// Replaces all variables at once.
     pub fn substitute(&self, mut replacement: impl FnMut(Var) -> LinExpr) -> LinExpr {
         let mut result = LinExpr::from(self.constant.clone());
@@ -89,7 +102,11 @@ impl LinExpr {
     }
 
     pub fn rename(&self, mut renamed: impl FnMut(Var) -> Var) -> LinExpr {
-        self.substitute(|var| renamed(var).into())
+        let mut result = LinExpr::from(self.constant.clone());
+        for (var, coefficient) in &self.terms {
+            result.add_term(renamed(*var), coefficient.clone());
+        }
+        result
     }
 }
 
@@ -195,6 +212,67 @@ impl Constraint {
 
     pub fn substitute(&self, replacement: impl FnMut(Var) -> LinExpr) -> Constraint {
         Constraint { expr: self.expr.substitute(replacement), is_equality: self.is_equality }
+    }
+
+    pub fn rename(&self, renamed: impl FnMut(Var) -> Var) -> Constraint {
+        Constraint { expr: self.expr.rename(renamed), is_equality: self.is_equality }
+    }
+
+    /// The constraint that nothing meets.
+    pub fn contradiction() -> Constraint {
+        Constraint::ge(-1, 0)
+    }
+
+    /// The strongest constraint with the same integer points: `2*x >= 1` becomes `x >= 1`. Its
+    /// coefficients are coprime, and an equality's last one is positive.
+    pub fn tightened(&self) -> Constraint {
+        let mut tight = self.clone();
+        tight.tighten();
+        tight
+    }
+
+    /// [`Constraint::tightened`], in place.
+    pub fn tighten(&mut self) {
+        let LinExpr { terms, constant } = &mut self.expr;
+        let Some((_, last)) = terms.last() else { return };
+        let mut divisor = last.abs();
+        for (_, coefficient) in terms.iter() {
+            if !divisor.is_one() {
+                divisor = divisor.gcd(coefficient);
+            }
+        }
+        if self.is_equality && last.signum() < 0 {
+            divisor = -&divisor;
+        }
+        if divisor.is_one() {
+            return;
+        }
+        let quotient = constant.div_floor(&divisor);
+        if self.is_equality && &quotient * &divisor != *constant {
+            *self = Constraint::contradiction();
+            return;
+        }
+        *constant = quotient;
+        terms
+            .iter_mut()
+            .for_each(|(_, coefficient)| *coefficient = coefficient.div_floor(&divisor));
+    }
+
+    /// The inequalities that together say the same: itself, or the two sides of an equality.
+    pub fn inequalities(&self) -> impl Iterator<Item = Constraint> + use<> {
+        let other_side = self.is_equality.then(|| -&self.expr);
+        let sides = [self.expr.clone()].into_iter().chain(other_side);
+        sides.map(|expr| Constraint { expr, is_equality: false })
+    }
+
+    /// The cases in which it fails over the integers: one for an inequality, two for an equality.
+    pub fn negations(&self) -> impl Iterator<Item = Constraint> + use<> {
+        self.inequalities().map(|side| Constraint::lt(side.expr, 0))
+    }
+
+    pub fn holds_at(&self, value: impl FnMut(Var) -> Int) -> bool {
+        let sign = self.expr.evaluate(value).signum();
+        sign == 0 || (sign > 0 && !self.is_equality)
     }
 
     /// Whether it holds, if it has no variable.
