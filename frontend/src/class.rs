@@ -7,6 +7,12 @@ use std::sync::Arc;
 /// descriptor (`[I`).
 pub type Name = Arc<str>;
 
+/// The class at the top of the hierarchy.
+pub const OBJECT: &str = "java/lang/Object";
+
+/// The class of all exceptions.
+pub const THROWABLE: &str = "java/lang/Throwable";
+
 /// The declared type of a field, parameter, result or array element.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Type {
@@ -73,5 +79,12 @@ pub struct Signature {
 impl fmt::Display for MethodRef {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}.{}{}", self.class.replace('/', "."), self.name, self.signature.descriptor)
+    }
+}
+
+impl Kind {
+    /// How many local variables or stack slots a value takes.
+    pub(crate) fn slots(self) -> usize {
+        if matches!(self, Kind::Long | Kind::Double) { 2 } else { 1 }
     }
 }

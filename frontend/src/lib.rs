@@ -1,6 +1,19 @@
 //! Class files to guarded rules in SSA form.
 //!
+//! [`load`] reads the inputs into [`Classes`], which answers questions about the hierarchy and lifts
+//! each method to [`rules::MethodRules`] when it is first asked for.
+//!
 //! Internal to bytebound: this API may change in any release.
 
 pub mod class;
+mod classes;
+mod classfile;
+mod descriptor;
+mod lift;
+mod load;
 pub mod rules;
+
+pub use classes::{ClassId, Classes, Lookup, MethodId};
+pub use classfile::{Access, Class, ClassError, Field, Method};
+pub use lift::LiftError;
+pub use load::{InputError, LoadError, Loaded, load, parse_classpath};

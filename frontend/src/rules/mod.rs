@@ -4,6 +4,8 @@
 //! holds, and that rule runs to its end: no statement branches or throws. Whatever can fail is
 //! first tested by a guard, and an exception is an ordinary value that rules pass on.
 
+mod access;
+
 use std::sync::Arc;
 
 use crate::class::{FieldRef, Kind, MethodRef, Name, Signature, Type};

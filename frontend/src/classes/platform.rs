@@ -1,0 +1,75 @@
+//! What is known of the JDK's classes without loading them.
+
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
+use crate::class::{MethodRef, Name};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Sort {
+    Class,
+    Final,
+    Interface,
+}
+
+pub(crate) struct KnownType {
+    pub sort: Sort,
+    /// The direct ones other than `Object`, the superclass first.
+    pub supertypes: Vec<Name>,
+}
+
+static TYPES: LazyLock<FxHashMap<Name, KnownType>> = LazyLock::new(|| {
+    let qualified = |name: &str| match name.contains('/') {
+        true => Name::from(name),
+        false => format!("java/lang/{name}").into(),
+    };
+    let row = |line: &str| {
+        let mut words = line.split(' ');
+        let sort = match words.next()? {
+            "class" => Sort::Class,
+            "final" => Sort::Final,
+            "interface" => Sort::Interface,
+            _ => return None,
+        };
+        let name = qualified(words.next()?);
+        Some((name, KnownType { sort, supertypes: words.map(qualified).collect() }))
+    };
+    include_str!("platform.txt").lines().filter_map(row).collect()
+});
+
+pub(crate) fn known_type(name: &str) -> Option<&'static KnownType> {
+    TYPES.get(name)
+}
+
+/// False if `sub` is the JDK's and `sup` is not, as the JDK extends no class of an application.
+pub(crate) fn may_extend(sub: &str, sup: &str) -> bool {
+    const PACKAGES: [&str; 8] =
+        ["java/", "javax/", "jdk/", "sun/", "com/sun/", "org/w3c/", "org/xml/", "org/ietf/"];
+    !sub.starts_with("java/") || PACKAGES.iter().any(|package| sup.starts_with(package))
+}
+
+/// Whether this is an interface that declares no method.
+pub(crate) fn is_marker(interface: &str) -> bool {
+    matches!(interface, "java/io/Serializable" | "java/lang/Cloneable" | "java/util/RandomAccess")
+}
+
+pub(crate) fn is_public_in_object(method: &MethodRef) -> bool {
+    matches!(
+        (&*method.name, &*method.signature.descriptor),
+        ("getClass", "()Ljava/lang/Class;")
+            | ("hashCode", "()I")
+            | ("equals", "(Ljava/lang/Object;)Z")
+            | ("toString", "()Ljava/lang/String;")
+            | ("notify" | "notifyAll", "()V")
+            | ("wait", "()V" | "(J)V" | "(JI)V")
+    )
+}
+
+pub(crate) fn is_in_object(method: &MethodRef) -> bool {
+    is_public_in_object(method)
+        || matches!(
+            (&*method.name, &*method.signature.descriptor),
+            ("<init>" | "finalize", "()V") | ("clone", "()Ljava/lang/Object;")
+        )
+}

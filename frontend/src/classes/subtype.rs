@@ -1,0 +1,103 @@
+//! Subtyping (JVMS 6.5, `checkcast`) in a hierarchy that may have holes, and even cycles.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::platform::{self, Sort};
+use super::{ClassId, Classes};
+use crate::class::{Name, OBJECT, Type};
+
+impl Classes {
+    /// Whether `sub` is `sup` or inherits from it. `None` when absent classes leave that open.
+    pub fn is_subtype(&self, sub: &str, sup: &str) -> Option<bool> {
+        if sub == sup || sup == OBJECT {
+            return Some(true);
+        }
+        match (Type::element_of(sub), Type::element_of(sup)) {
+            // The depth is that of the array's dimensions, which are at most 255.
+            (Some(Type::Reference(sub)), Some(Type::Reference(sup))) => self.is_subtype(&sub, &sup),
+            (_, Some(_)) => Some(false),
+            (Some(_), None) => Some(matches!(sup, "java/lang/Cloneable" | "java/io/Serializable")),
+            (None, None) => self.inherits(sub, sup),
+        }
+    }
+
+    fn inherits(&self, sub: &str, sup: &str) -> Option<bool> {
+        let sort = self.sort(sup);
+        let mut open = false;
+        for (ancestor, is_interface) in self.ancestors(sub) {
+            if ancestor == sup {
+                return Some(true);
+            }
+            let could_lead_there = match sort {
+                Some(Sort::Final) => false,
+                Some(Sort::Class) => !is_interface,
+                Some(Sort::Interface) | None => true,
+            };
+            open |= could_lead_there
+                && self.sort(ancestor).is_none()
+                && platform::may_extend(ancestor, sup)
+                && self.ancestors(sup).iter().all(|&(above, _)| above != ancestor);
+        }
+        (!open).then_some(false)
+    }
+
+    /// The loaded classes and interfaces that are known to be subtypes of `name`, itself included,
+    /// in order. `name` need not be loaded. A class that is linked to it only through an absent one
+    /// is not among them: see [`Classes::possible_subclasses`].
+    pub fn subclasses(&self, name: &str) -> &[ClassId] {
+        let index = self.subclasses.get_or_init(|| {
+            let mut index = FxHashMap::<Name, Vec<ClassId>>::default();
+            for id in self.class_ids() {
+                for (ancestor, _) in self.ancestors(&self.class(id).name) {
+                    match index.get_mut(ancestor) {
+                        Some(subclasses) => subclasses.push(id),
+                        None => _ = index.insert(ancestor.into(), vec![id]),
+                    }
+                }
+            }
+            index.insert(OBJECT.into(), self.class_ids().collect());
+            index
+        });
+        index.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// The loaded classes that are subtypes of `name` or, through absent classes, may be.
+    pub fn possible_subclasses(&self, name: &str) -> Vec<ClassId> {
+        let may_be = |&id: &ClassId| self.is_subtype(&self.class(id).name, name) != Some(false);
+        self.class_ids().filter(may_be).collect()
+    }
+
+    fn sort(&self, name: &str) -> Option<Sort> {
+        match self.find(name).map(|id| self.class(id).access) {
+            Some(access) if access.is_interface() => Some(Sort::Interface),
+            Some(access) if access.is_final() => Some(Sort::Final),
+            Some(_) => Some(Sort::Class),
+            None => platform::known_type(name).map(|known| known.sort),
+        }
+    }
+
+    /// `name` and its known supertypes, each once and the nearest first, with whether a class lists
+    /// it among its interfaces.
+    pub(super) fn ancestors<'a>(&'a self, name: &'a str) -> Vec<(&'a str, bool)> {
+        let mut found = vec![(name, false)];
+        let mut seen = FxHashSet::from_iter([name]);
+        let mut next = 0;
+        while let Some(&(name, _)) = found.get(next) {
+            next += 1;
+            let mut add = |name: &'a Name, is_interface| {
+                if seen.insert(name) {
+                    found.push((name, is_interface));
+                }
+            };
+            if let Some(class) = self.find(name).map(|id| self.class(id)) {
+                class.superclass.iter().for_each(|name| add(name, false));
+                class.interfaces.iter().for_each(|name| add(name, true));
+            } else if let Some(known) = platform::known_type(name) {
+                for name in &known.supertypes {
+                    add(name, self.sort(name) == Some(Sort::Interface));
+                }
+            }
+        }
+        found
+    }
+}

@@ -1,0 +1,155 @@
+//! Classes, as their files declare them.
+//!
+//! The reader is our own because those on offer fail on valid classes: `cafebabe` on a dynamic
+//! constant among bootstrap arguments, and `noak` on a `tableswitch` up to `Integer.MAX_VALUE`.
+
+mod code;
+mod parse;
+mod pool;
+mod reader;
+
+pub(crate) use code::Code;
+pub(crate) use parse::MAGIC;
+pub(crate) use pool::Pool;
+pub(crate) use reader::Reader;
+
+use crate::class::{FieldRef, MethodRef, Name};
+use crate::rules::Constant;
+
+#[derive(Debug)]
+pub struct Class {
+    pub name: Name,
+    /// `None` only for `java/lang/Object`.
+    pub superclass: Option<Name>,
+    pub interfaces: Vec<Name>,
+    pub access: Access,
+    /// The major version of the file's format.
+    pub version: u16,
+    /// A file's name, without its folders.
+    pub source_file: Option<Name>,
+    pub nest_host: Option<Name>,
+    pub fields: Vec<Field>,
+    pub methods: Vec<Method>,
+    pub(crate) pool: Pool,
+}
+
+#[derive(Debug)]
+pub struct Field {
+    pub reference: FieldRef,
+    pub access: Access,
+    /// The value that a static field has before its class's initialiser runs.
+    pub initial: Option<Constant>,
+}
+
+#[derive(Debug)]
+pub struct Method {
+    pub reference: MethodRef,
+    pub access: Access,
+    /// The line of the first instruction.
+    pub line: Option<u32>,
+    /// One for each parameter, without the receiver.
+    pub param_names: Vec<Option<Name>>,
+    pub(crate) code: Option<Code>,
+}
+
+/// Why bytes are not a class file.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum ClassError {
+    #[error("the file does not start as a class file does")]
+    NotAClass,
+    #[error("the class file version {0} is older than any JVM")]
+    Version(u16),
+    #[error("the file ends inside {0}")]
+    Truncated(&'static str),
+    #[error("entry {0} of the constant pool is not {1}")]
+    Constant(u16, &'static str),
+}
+
+impl Class {
+    /// The version of Java 1.0.
+    pub const OLDEST_VERSION: u16 = 45;
+    /// The version of Java 25.
+    pub const NEWEST_VERSION: u16 = 69;
+
+    /// The package in internal form, which is empty for the unnamed one.
+    pub fn package(&self) -> &str {
+        self.name.rsplit_once('/').map_or("", |(package, _)| package)
+    }
+
+    /// The position in `methods` of the one with this name and descriptor.
+    pub(crate) fn method_position(&self, name: &str, descriptor: &str) -> Option<usize> {
+        self.methods.iter().position(|Method { reference, .. }| {
+            &*reference.name == name && &*reference.signature.descriptor == descriptor
+        })
+    }
+
+    /// The field that this class itself declares with the name and type of `field`.
+    pub(crate) fn declared_field(&self, field: &FieldRef) -> Option<&Field> {
+        let matches = |own: &FieldRef| own.name == field.name && own.ty == field.ty;
+        self.fields.iter().find(|own| matches(&own.reference))
+    }
+}
+
+impl Method {
+    /// False for abstract and native methods.
+    pub fn has_code(&self) -> bool {
+        self.code.is_some()
+    }
+}
+
+/// The access flags of a class, field or method.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Access(u16);
+
+impl Access {
+    const STATIC: u16 = 0x0008;
+
+    fn has(self, flag: u16) -> bool {
+        self.0 & flag != 0
+    }
+
+    pub fn is_public(self) -> bool {
+        self.has(0x0001)
+    }
+
+    pub fn is_private(self) -> bool {
+        self.has(0x0002)
+    }
+
+    pub fn is_protected(self) -> bool {
+        self.has(0x0004)
+    }
+
+    pub fn is_static(self) -> bool {
+        self.has(Access::STATIC)
+    }
+
+    pub fn is_final(self) -> bool {
+        self.has(0x0010)
+    }
+
+    /// Of a field only: a method uses the same bit for another purpose.
+    pub fn is_volatile(self) -> bool {
+        self.has(0x0040)
+    }
+
+    pub fn is_native(self) -> bool {
+        self.has(0x0100)
+    }
+
+    pub fn is_interface(self) -> bool {
+        self.has(0x0200)
+    }
+
+    pub fn is_abstract(self) -> bool {
+        self.has(0x0400)
+    }
+
+    pub fn is_synthetic(self) -> bool {
+        self.has(0x1000)
+    }
+
+    pub fn is_enum(self) -> bool {
+        self.has(0x4000)
+    }
+}

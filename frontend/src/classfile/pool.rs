@@ -1,0 +1,214 @@
+//! The constant pool (JVMS 4.4). Entries are located once and decoded when they are asked for.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::ClassError;
+use super::reader::Reader;
+use crate::class::{FieldRef, MethodRef, Name, Signature, Type};
+use crate::rules::{Constant, Dispatch, DynamicSite, Handle, Operand};
+
+const UTF8: u8 = 1;
+const INTEGER: u8 = 3;
+const FLOAT: u8 = 4;
+const LONG: u8 = 5;
+const DOUBLE: u8 = 6;
+const CLASS: u8 = 7;
+const STRING: u8 = 8;
+const FIELD: u8 = 9;
+const METHOD: u8 = 10;
+const INTERFACE_METHOD: u8 = 11;
+const NAME_AND_TYPE: u8 = 12;
+const METHOD_HANDLE: u8 = 15;
+const METHOD_TYPE: u8 = 16;
+const DYNAMIC: u8 = 17;
+const INVOKE_DYNAMIC: u8 = 18;
+const MODULE: u8 = 19;
+const PACKAGE: u8 = 20;
+
+const PART: &str = "the constant pool";
+
+#[derive(Debug)]
+pub(crate) struct Pool {
+    /// The whole class file.
+    pub bytes: Vec<u8>,
+    /// Where each entry starts; 0 for an index that is not an entry.
+    starts: Vec<u32>,
+    /// The offset that follows the last entry.
+    pub end: usize,
+    pub bootstraps: Vec<Bootstrap>,
+}
+
+/// A row of the `BootstrapMethods` attribute, as pool indices.
+#[derive(Debug)]
+pub(crate) struct Bootstrap {
+    pub handle: u16,
+    pub arguments: Vec<u16>,
+}
+
+impl Pool {
+    pub fn locate(bytes: Vec<u8>, start: usize) -> Result<Pool, ClassError> {
+        let mut reader = Reader::new(&bytes, start, PART);
+        let mut starts = vec![0; reader.u16()?.into()];
+        let mut index = 1;
+        while index < starts.len() {
+            starts[index] = reader.position() as u32;
+            let tag = reader.u8()?;
+            let length = match tag {
+                UTF8 => reader.u16()?.into(),
+                CLASS | STRING | METHOD_TYPE | MODULE | PACKAGE => 2,
+                METHOD_HANDLE => 3,
+                INTEGER | FLOAT | FIELD..=NAME_AND_TYPE | DYNAMIC | INVOKE_DYNAMIC => 4,
+                LONG | DOUBLE => 8,
+                _ => return Err(ClassError::Constant(index as u16, "of any known kind")),
+            };
+            reader.take(length)?;
+            index += if matches!(tag, LONG | DOUBLE) { 2 } else { 1 };
+        }
+        let end = reader.position();
+        Ok(Pool { bytes, starts, end, bootstraps: Vec::new() })
+    }
+
+    /// The tag and the contents of an entry, which has to have one of `tags`.
+    fn entry(
+        &self,
+        index: u16,
+        tags: &[u8],
+        expected: &'static str,
+    ) -> Result<(u8, Reader<'_>), ClassError> {
+        match self.starts.get(usize::from(index)).map(|&start| start as usize) {
+            Some(start @ 1..) if tags.contains(&self.bytes[start]) => {
+                Ok((self.bytes[start], Reader::new(&self.bytes, start + 1, PART)))
+            }
+            _ => Err(ClassError::Constant(index, expected)),
+        }
+    }
+
+    pub fn encoded(&self, index: u16) -> Result<&[u8], ClassError> {
+        let (_, mut entry) = self.entry(index, &[UTF8], "text")?;
+        let length = entry.u16()?;
+        entry.take(length.into())
+    }
+
+    fn units(&self, index: u16) -> Result<Vec<u16>, ClassError> {
+        decode_modified_utf8(self.encoded(index)?).ok_or(ClassError::Constant(index, "valid text"))
+    }
+
+    fn text(&self, index: u16) -> Result<Cow<'_, str>, ClassError> {
+        if let Ok(text) = str::from_utf8(self.encoded(index)?) {
+            return Ok(text.into());
+        }
+        // A lone surrogate is spelled with characters that no member's name may hold, so that names
+        // which differ stay different.
+        let spell = |unit: Result<char, std::char::DecodeUtf16Error>| match unit {
+            Ok(character) => character.to_string(),
+            Err(lone) => format!(".u{:04x}", lone.unpaired_surrogate()),
+        };
+        Ok(char::decode_utf16(self.units(index)?).map(spell).collect::<String>().into())
+    }
+
+    pub fn name(&self, index: u16) -> Result<Name, ClassError> {
+        Ok(self.text(index)?.into())
+    }
+
+    pub fn class(&self, index: u16) -> Result<Name, ClassError> {
+        let name = self.name(self.entry(index, &[CLASS], "a class")?.1.u16()?)?;
+        if name.is_empty() || (name.starts_with('[') && Type::parse(&name).is_none()) {
+            return Err(ClassError::Constant(index, "a class"));
+        }
+        Ok(name)
+    }
+
+    pub fn ty(&self, index: u16) -> Result<Type, ClassError> {
+        Type::parse(&self.text(index)?).ok_or(ClassError::Constant(index, "a field descriptor"))
+    }
+
+    pub fn signature(&self, index: u16) -> Result<Arc<Signature>, ClassError> {
+        let signature = Signature::parse(&self.text(index)?);
+        signature.map(Arc::new).ok_or(ClassError::Constant(index, "a method descriptor"))
+    }
+
+    /// A name, and the index of its descriptor.
+    fn name_and_type(&self, index: u16) -> Result<(Name, u16), ClassError> {
+        let (_, mut entry) = self.entry(index, &[NAME_AND_TYPE], "a name and type")?;
+        Ok((self.name(entry.u16()?)?, entry.u16()?))
+    }
+
+    pub fn field(&self, index: u16) -> Result<FieldRef, ClassError> {
+        let (_, mut entry) = self.entry(index, &[FIELD], "a field")?;
+        let class = self.class(entry.u16()?)?;
+        let (name, descriptor) = self.name_and_type(entry.u16()?)?;
+        Ok(FieldRef { class, name, ty: self.ty(descriptor)? })
+    }
+
+    pub fn method(&self, index: u16) -> Result<MethodRef, ClassError> {
+        let (_, mut entry) = self.entry(index, &[METHOD, INTERFACE_METHOD], "a method")?;
+        let class = self.class(entry.u16()?)?;
+        let (name, descriptor) = self.name_and_type(entry.u16()?)?;
+        Ok(MethodRef { class, name, signature: self.signature(descriptor)? })
+    }
+
+    fn handle(&self, index: u16) -> Result<Handle, ClassError> {
+        let (_, mut entry) = self.entry(index, &[METHOD_HANDLE], "a method handle")?;
+        let (kind, member) = (entry.u8()?, entry.u16()?);
+        let dispatch = match kind {
+            1..=4 => return Ok(Handle::Field(self.field(member)?)),
+            5 => Dispatch::Virtual,
+            6 => Dispatch::Static,
+            7 | 8 => Dispatch::Special,
+            9 => Dispatch::Interface,
+            _ => return Err(ClassError::Constant(index, "a method handle")),
+        };
+        Ok(Handle::Method(dispatch, self.method(member)?))
+    }
+
+    pub fn constant(&self, index: u16) -> Result<Constant, ClassError> {
+        const LOADABLE: [u8; 9] =
+            [INTEGER, FLOAT, LONG, DOUBLE, CLASS, STRING, METHOD_HANDLE, METHOD_TYPE, DYNAMIC];
+        let (tag, mut entry) = self.entry(index, &LOADABLE, "a loadable constant")?;
+        Ok(match tag {
+            INTEGER => Constant::Number(Operand::Int(entry.u32()? as i32)),
+            FLOAT => Constant::Number(Operand::Float(entry.u32()?)),
+            LONG => Constant::Number(Operand::Long(entry.u64()? as i64)),
+            DOUBLE => Constant::Number(Operand::Double(entry.u64()?)),
+            CLASS => Constant::Class(self.class(index)?),
+            STRING => Constant::String(self.units(entry.u16()?)?.into()),
+            METHOD_HANDLE => Constant::MethodHandle(self.handle(index)?),
+            METHOD_TYPE => Constant::MethodType(self.signature(entry.u16()?)?),
+            _ => {
+                let _bootstrap = entry.u16()?;
+                let (name, descriptor) = self.name_and_type(entry.u16()?)?;
+                Constant::Dynamic { name, ty: self.ty(descriptor)? }
+            }
+        })
+    }
+
+    pub fn site(&self, index: u16) -> Result<DynamicSite, ClassError> {
+        let malformed = || ClassError::Constant(index, "a call site with a bootstrap method");
+        let (_, mut entry) = self.entry(index, &[INVOKE_DYNAMIC], "a call site")?;
+        let row = self.bootstraps.get(usize::from(entry.u16()?)).ok_or_else(malformed)?;
+        let (name, descriptor) = self.name_and_type(entry.u16()?)?;
+        let Handle::Method(_, bootstrap) = self.handle(row.handle)? else {
+            return Err(malformed());
+        };
+        let arguments = row.arguments.iter().map(|&argument| self.constant(argument));
+        let arguments = arguments.collect::<Result<_, _>>()?;
+        Ok(DynamicSite { name, signature: self.signature(descriptor)?, bootstrap, arguments })
+    }
+}
+
+/// The JVM's encoding gives each UTF-16 unit one to three bytes.
+fn decode_modified_utf8(bytes: &[u8]) -> Option<Vec<u16>> {
+    let mut units = Vec::with_capacity(bytes.len());
+    let mut bytes = bytes.iter().map(|&byte| u16::from(byte));
+    while let Some(first) = bytes.next() {
+        let mut next = || bytes.next().filter(|byte| byte & 0xc0 == 0x80).map(|byte| byte & 0x3f);
+        units.push(match first {
+            0x00..=0x7f => first,
+            0xc0..=0xdf => (first & 0x1f) << 6 | next()?,
+            0xe0..=0xef => (first & 0x0f) << 12 | next()? << 6 | next()?,
+            _ => return None,
+        });
+    }
+    Some(units)
+}
