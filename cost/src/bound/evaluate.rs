@@ -1,0 +1,67 @@
+//! The value of a bound at given sizes. Logarithms and roots are rounded up, in integer arithmetic.
+
+use bytebound_polyhedra::{Int, Rational};
+use num_bigint::BigInt;
+
+use super::{Atom, Bound};
+
+/// Logarithms and roots are rounded up to multiples of one over this.
+const PRECISION: u32 = 256;
+
+/// A power with a greater exponent is not worth its digits.
+const LARGEST_EXPONENT: u32 = 4096;
+
+impl Bound {
+    /// Its value, rounded up, where `Var(i)` is `sizes[i]`. There is none if it reads a size beyond
+    /// the list or an unknown cost, or if the value has thousands of digits.
+    pub fn evaluate(&self, sizes: &[Int]) -> Option<Int> {
+        Some(self.value(sizes)?.ceil())
+    }
+
+    fn value(&self, sizes: &[Int]) -> Option<Rational> {
+        self.terms.iter().try_fold(Rational::ZERO, |sum, (monomial, coefficient)| {
+            let times = |product: Rational, atom| Some(&product * &atom_value(atom, sizes)?);
+            Some(&sum + &monomial.iter().try_fold(coefficient.clone(), times)?)
+        })
+    }
+}
+
+fn atom_value(atom: &Atom, sizes: &[Int]) -> Option<Rational> {
+    Some(match atom {
+        Atom::Nat(expr) => {
+            let mut value = expr.constant().clone();
+            for (var, coefficient) in expr.terms() {
+                value = &value + &(coefficient * sizes.get(var.index())?);
+            }
+            value.max(Int::ZERO).into()
+        }
+        Atom::Sqrt(inner) => sqrt_above(&inner.value(sizes)?, PRECISION),
+        Atom::Log(inner) => log2_above(&inner.value(sizes)?, PRECISION),
+        Atom::Power(base, exponent) => {
+            let exponent = u32::try_from(exponent.value(sizes)?.ceil().to_i64()?).ok();
+            Int::from(base.to_big().pow(exponent.filter(|e| *e <= LARGEST_EXPONENT)?)).into()
+        }
+        Atom::Cost(_) => return None,
+    })
+}
+
+/// The least multiple of `1 / precision` that is at least `log2(max(value, 1))`.
+pub(crate) fn log2_above(value: &Rational, precision: u32) -> Rational {
+    if *value <= Rational::ONE {
+        return Rational::ZERO;
+    }
+    let [numerator, denominator] =
+        [value.numerator(), value.denominator()].map(|part| part.to_big().pow(precision));
+    // The bits of x - 1 are the logarithm of the integer x, rounded up.
+    let below: BigInt = (numerator - 1) / denominator;
+    Rational::new(BigInt::from(below.bits()), i64::from(precision))
+}
+
+/// The least multiple of `1 / precision` that is at least the root of `value`, which is not negative.
+pub(super) fn sqrt_above(value: &Rational, precision: u32) -> Rational {
+    let precision = i64::from(precision);
+    let square = (value * &Rational::from(precision * precision)).ceil().to_big();
+    let root = square.sqrt();
+    let root = if &root * &root < square { root + 1 } else { root };
+    Rational::new(root, precision)
+}

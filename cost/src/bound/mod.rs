@@ -1,0 +1,241 @@
+//! Closed-form upper bounds.
+//!
+//! A bound is a polynomial with positive coefficients over *atoms*, none of which is ever negative.
+//! It therefore grows with each atom, and replacing any part by something greater keeps it an upper
+//! bound. There is no subtraction.
+
+mod evaluate;
+mod growth;
+mod parse;
+mod print;
+mod tidy;
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use bytebound_polyhedra::{Int, LinExpr, Rational, Var};
+
+pub use growth::Growth;
+pub use parse::FormulaError;
+
+/// An upper bound on a cost, as a function of sizes. The default is zero.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Bound {
+    /// Sorted by monomial, each of which occurs once, with a positive coefficient.
+    terms: Vec<(Monomial, Rational)>,
+}
+
+/// A sorted product, in which a power is a repeated atom.
+type Monomial = Vec<Atom>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Atom {
+    /// `max(e, 0)`. The expression has a variable, and its numbers have no common factor.
+    Nat(LinExpr),
+    Sqrt(Bound),
+    /// `log2(max(b, 1))`.
+    Log(Bound),
+    /// A base of at least 2, and its exponent.
+    Power(Int, Bound),
+    /// The dearest call of a method whose code is not known.
+    Cost(Arc<str>),
+}
+
+/// By hand, because an order on `Bound` would give it a `max` that is no upper bound.
+impl Ord for Atom {
+    fn cmp(&self, other: &Atom) -> Ordering {
+        let kind = |atom: &Atom| match atom {
+            Atom::Nat(_) => 0,
+            Atom::Sqrt(_) => 1,
+            Atom::Log(_) => 2,
+            Atom::Power(..) => 3,
+            Atom::Cost(_) => 4,
+        };
+        match (self, other) {
+            (Atom::Nat(a), Atom::Nat(b)) => a.cmp(b),
+            (Atom::Sqrt(a), Atom::Sqrt(b)) | (Atom::Log(a), Atom::Log(b)) => a.terms.cmp(&b.terms),
+            (Atom::Power(p, a), Atom::Power(q, b)) => (p, &a.terms).cmp(&(q, &b.terms)),
+            (Atom::Cost(a), Atom::Cost(b)) => a.cmp(b),
+            _ => kind(self).cmp(&kind(other)),
+        }
+    }
+}
+
+impl PartialOrd for Atom {
+    fn partial_cmp(&self, other: &Atom) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// A constant power with a greater exponent is left as it is written.
+const LARGEST_FOLDED_EXPONENT: i64 = 64;
+
+impl Bound {
+    pub fn constant(value: u64) -> Bound {
+        Bound::number(Int::from(num_bigint::BigInt::from(value)).into())
+    }
+
+    /// The cost of a method whose code is not known.
+    pub fn unknown_cost(name: &str) -> Bound {
+        Bound::atom(Atom::Cost(name.into()))
+    }
+
+    /// `max(expr, 0)`.
+    pub fn nat(expr: &LinExpr) -> Bound {
+        if let Some(constant) = expr.as_constant() {
+            return Bound::number(constant.clone().into());
+        }
+        let factor = expr.terms().iter().fold(expr.constant().abs(), |gcd, (_, c)| gcd.gcd(c));
+        let mut reduced = LinExpr::from(expr.constant().div_floor(&factor));
+        for (var, coefficient) in expr.terms() {
+            reduced.add_term(*var, coefficient.div_floor(&factor));
+        }
+        Bound { terms: vec![(vec![Atom::Nat(reduced)], factor.into())] }
+    }
+
+    /// `max(value, 0)`.
+    pub(crate) fn number(value: Rational) -> Bound {
+        Bound { terms: if value.signum() > 0 { vec![(Vec::new(), value)] } else { Vec::new() } }
+    }
+
+    fn atom(atom: Atom) -> Bound {
+        Bound { terms: vec![(vec![atom], Rational::ONE)] }
+    }
+
+    fn from_terms(mut terms: Vec<(Monomial, Rational)>) -> Bound {
+        terms.sort_by(|(a, _), (b, _)| a.cmp(b));
+        terms.dedup_by(|(later, extra), (kept, coefficient)| {
+            let same = later == kept;
+            if same {
+                *coefficient = &*coefficient + &*extra;
+            }
+            same
+        });
+        Bound { terms }
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.terms.is_empty()
+    }
+
+    pub fn add(&self, other: &Bound) -> Bound {
+        Bound::from_terms(self.terms.iter().chain(&other.terms).cloned().collect()).compact()
+    }
+
+    pub fn mul(&self, other: &Bound) -> Bound {
+        let mut terms = Vec::with_capacity(self.terms.len() * other.terms.len());
+        for (left, a) in &self.terms {
+            for (right, b) in &other.terms {
+                let mut monomial: Monomial = left.iter().chain(right).cloned().collect();
+                monomial.sort();
+                terms.push((monomial, a * b));
+            }
+        }
+        Bound::from_terms(terms).compact()
+    }
+
+    /// Multiplies by `max(factor, 0)`.
+    pub(crate) fn scale(&self, factor: &Rational) -> Bound {
+        if factor.signum() <= 0 {
+            return Bound::default();
+        }
+        Bound { terms: self.terms.iter().map(|(m, c)| (m.clone(), c * factor)).collect() }
+    }
+
+    /// The logarithm to base 2, which is 0 below 1.
+    pub fn log2(&self) -> Bound {
+        match self.as_number() {
+            Some(value) => Bound::number(evaluate::log2_above(&value, 1)),
+            None => Bound::atom(Atom::Log(self.clone())),
+        }
+    }
+
+    pub fn sqrt(&self) -> Bound {
+        match self.as_number() {
+            Some(value) => Bound::number(evaluate::sqrt_above(&value, 1)),
+            None => Bound::atom(Atom::Sqrt(self.clone())),
+        }
+    }
+
+    /// `base` raised to this bound.
+    pub(crate) fn exponential(&self, base: &Int) -> Bound {
+        if *base <= Int::ONE {
+            return Bound::constant(1);
+        }
+        let small = self.as_number().and_then(|exponent| exponent.ceil().to_i64());
+        match small.filter(|exponent| *exponent <= LARGEST_FOLDED_EXPONENT) {
+            Some(exponent) => Bound::number(base.clone().into()).pow(exponent as u32),
+            None => Bound::atom(Atom::Power(base.clone(), self.clone())),
+        }
+    }
+
+    pub(crate) fn pow(&self, exponent: u32) -> Bound {
+        (0..exponent).fold(Bound::constant(1), |product, _| product.mul(self))
+    }
+
+    pub(crate) fn as_number(&self) -> Option<Rational> {
+        match self.terms.as_slice() {
+            [] => Some(Rational::ZERO),
+            [(monomial, value)] if monomial.is_empty() => Some(value.clone()),
+            _ => None,
+        }
+    }
+
+    /// Its value, rounded up, if it reads no size and no unknown cost and fits 64 bits.
+    pub fn as_constant(&self) -> Option<u64> {
+        u64::try_from(self.as_number()?.ceil().to_big()).ok()
+    }
+
+    /// The sizes that it reads, in order.
+    pub fn sizes(&self) -> Vec<Var> {
+        let mut sizes = Vec::new();
+        self.visit_linear(&mut |expr| sizes.extend(expr.vars()));
+        sizes.sort();
+        sizes.dedup();
+        sizes
+    }
+
+    fn visit_linear(&self, visit: &mut dyn FnMut(&LinExpr)) {
+        for atom in self.terms.iter().flat_map(|(monomial, _)| monomial) {
+            match atom {
+                Atom::Nat(expr) => visit(expr),
+                Atom::Sqrt(inner) | Atom::Log(inner) | Atom::Power(_, inner) => {
+                    inner.visit_linear(visit);
+                }
+                Atom::Cost(_) => {}
+            }
+        }
+    }
+
+    pub fn rename(&self, mut renamed: impl FnMut(Var) -> Var) -> Bound {
+        self.substitute(|var| renamed(var).into())
+    }
+
+    /// Replaces every size by an expression that equals it.
+    pub fn substitute(&self, mut value: impl FnMut(Var) -> LinExpr) -> Bound {
+        self.compose(&mut |expr| Some(Bound::nat(&expr.substitute(&mut value))))
+            .expect("every expression has a replacement")
+    }
+
+    /// Replaces every `nat(e)` by what `above` gives as a bound on it.
+    pub(crate) fn compose(
+        &self,
+        above: &mut dyn FnMut(&LinExpr) -> Option<Bound>,
+    ) -> Option<Bound> {
+        let mut terms = Vec::with_capacity(self.terms.len());
+        for (monomial, coefficient) in &self.terms {
+            let mut product = Bound::number(coefficient.clone());
+            for atom in monomial {
+                product = product.mul(&match atom {
+                    Atom::Nat(expr) => above(expr)?,
+                    Atom::Sqrt(inner) => inner.compose(above)?.sqrt(),
+                    Atom::Log(inner) => inner.compose(above)?.log2(),
+                    Atom::Power(base, inner) => inner.compose(above)?.exponential(base),
+                    Atom::Cost(_) => Bound::atom(atom.clone()),
+                });
+            }
+            terms.append(&mut product.terms);
+        }
+        Some(Bound::from_terms(terms).compact())
+    }
+}

@@ -1,0 +1,239 @@
+//! Reads a formula as a bound that is at least its value.
+//!
+//! Linear parts are kept exact until they meet something else, and then count as their `nat`. So a
+//! product of two sizes is bounded only where they are not both negative.
+
+use bytebound_polyhedra::{Int, LinExpr, Rational, Var};
+use num_bigint::BigInt;
+
+use super::Bound;
+
+/// Why a text is not a formula for a bound.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{problem}, at column {column}")]
+pub struct FormulaError {
+    pub column: usize,
+    pub problem: String,
+}
+
+const DEEPEST_NESTING: usize = 64;
+const GREATEST_DEGREE: usize = 16;
+const MOST_TERMS: usize = 256;
+
+impl Bound {
+    /// `resolve_name` gives the variable of a size, such as `n`, `this.count` or `len(a)`.
+    pub fn parse(
+        text: &str,
+        mut resolve_name: impl FnMut(&str) -> Option<Var>,
+    ) -> Result<Bound, FormulaError> {
+        let mut parser = Parser { text, rest: text, depth: 0, resolve_name: &mut resolve_name };
+        let value = parser.sum()?;
+        parser.rest = parser.rest.trim_start();
+        if parser.rest.is_empty() { Ok(value.bound()) } else { parser.fail("expected an operator") }
+    }
+}
+
+enum Value {
+    /// A numerator and a positive denominator.
+    Linear(LinExpr, Int),
+    Bounded(Bound),
+}
+
+impl Value {
+    fn bound(self) -> Bound {
+        match self {
+            Value::Linear(expr, over) => Bound::nat(&expr).scale(&Rational::new(Int::ONE, over)),
+            Value::Bounded(bound) => bound,
+        }
+    }
+
+    fn number(&self) -> Option<Rational> {
+        let Value::Linear(expr, over) = self else { return None };
+        Some(Rational::new(expr.as_constant()?.clone(), over.clone()))
+    }
+
+    fn plus(self, other: Value) -> Value {
+        match (self, other) {
+            (Value::Linear(a, p), Value::Linear(b, q)) => {
+                Value::Linear(a * q.clone() + b * p.clone(), &p * &q)
+            }
+            (a, b) => Value::Bounded(a.bound().add(&b.bound())),
+        }
+    }
+}
+
+struct Parser<'a> {
+    text: &'a str,
+    rest: &'a str,
+    depth: usize,
+    resolve_name: &'a mut dyn FnMut(&str) -> Option<Var>,
+}
+
+type Parsed<T = Value> = Result<T, FormulaError>;
+
+impl<'a> Parser<'a> {
+    fn fail<T>(&self, problem: impl Into<String>) -> Parsed<T> {
+        let column = self.text[..self.text.len() - self.rest.len()].chars().count() + 1;
+        Err(FormulaError { column, problem: problem.into() })
+    }
+
+    fn eat(&mut self, symbol: char) -> bool {
+        self.rest = self.rest.trim_start();
+        self.rest.strip_prefix(symbol).map(|rest| self.rest = rest).is_some()
+    }
+
+    fn expect(&mut self, symbol: char) -> Parsed<()> {
+        if self.eat(symbol) { Ok(()) } else { self.fail(format!("expected `{symbol}`")) }
+    }
+
+    fn take_while(&mut self, belongs: impl Fn(char) -> bool) -> &'a str {
+        let (taken, rest) =
+            self.rest.split_at(self.rest.find(|c| !belongs(c)).unwrap_or(self.rest.len()));
+        self.rest = rest;
+        taken
+    }
+
+    fn sum(&mut self) -> Parsed {
+        let mut sum = self.product()?;
+        loop {
+            sum = if self.eat('+') {
+                sum.plus(self.product()?)
+            } else if self.eat('-') {
+                let subtracted = self.product()?;
+                sum.plus(self.scale(subtracted, &Rational::from(-1))?)
+            } else {
+                return Ok(sum);
+            };
+        }
+    }
+
+    fn product(&mut self) -> Parsed {
+        let mut product = self.factor()?;
+        loop {
+            product = if self.eat('*') {
+                let factor = self.factor()?;
+                match (product.number(), factor.number()) {
+                    (Some(number), _) => self.scale(factor, &number)?,
+                    (_, Some(number)) => self.scale(product, &number)?,
+                    _ => Value::Bounded(self.multiply(&product.bound(), &factor.bound())?),
+                }
+            } else if self.eat('/') {
+                match self.factor()?.number().filter(|divisor| divisor.signum() > 0) {
+                    Some(divisor) => self.scale(product, &(Rational::ONE / divisor))?,
+                    None => return self.fail("a divisor must be a positive number"),
+                }
+            } else {
+                return Ok(product);
+            };
+        }
+    }
+
+    fn scale(&self, value: Value, factor: &Rational) -> Parsed {
+        Ok(match value {
+            Value::Linear(expr, over) => {
+                Value::Linear(expr * factor.numerator().clone(), &over * factor.denominator())
+            }
+            Value::Bounded(bound) if factor.signum() >= 0 => Value::Bounded(bound.scale(factor)),
+            Value::Bounded(_) => return self.fail("only a linear expression can be subtracted"),
+        })
+    }
+
+    fn multiply(&self, left: &Bound, right: &Bound) -> Parsed<Bound> {
+        let product = left.mul(right);
+        let too_high = product.terms.iter().any(|(monomial, _)| monomial.len() > GREATEST_DEGREE);
+        if too_high || product.terms.len() > MOST_TERMS {
+            return self.fail("the formula is too large");
+        }
+        Ok(product)
+    }
+
+    fn factor(&mut self) -> Parsed {
+        if self.depth == DEEPEST_NESTING {
+            return self.fail("the formula is nested too deeply");
+        }
+        self.depth += 1;
+        let value = if self.eat('-') {
+            let negated = self.factor()?;
+            self.scale(negated, &Rational::from(-1))?
+        } else {
+            let base = self.primary()?;
+            if self.eat('^') { self.power(base)? } else { base }
+        };
+        self.depth -= 1;
+        Ok(value)
+    }
+
+    fn power(&mut self, base: Value) -> Parsed {
+        let exponent = self.factor()?;
+        if let Some(base) = base.number().filter(|base| *base >= Rational::ONE) {
+            return Ok(Value::Bounded(exponent.bound().exponential(&base.ceil())));
+        }
+        let whole = exponent.number().filter(|e| e.denominator().is_one());
+        let Some(exponent @ 0..=16) = whole.and_then(|e| e.numerator().to_i64()) else {
+            return self.fail("a power needs a number as its base, or an exponent from 0 to 16");
+        };
+        let base = base.bound();
+        let power = (0..exponent).try_fold(Bound::constant(1), |p, _| self.multiply(&p, &base));
+        power.map(Value::Bounded)
+    }
+
+    fn primary(&mut self) -> Parsed {
+        if self.eat('(') {
+            let inner = self.sum()?;
+            return self.expect(')').map(|()| inner);
+        }
+        let start = self.rest;
+        let word = self.take_while(|c| c.is_alphanumeric() || "_$.".contains(c));
+        if word.is_empty() {
+            return self.fail("expected a number, a size or a function");
+        }
+        if let Ok(number) = word.parse::<BigInt>() {
+            return Ok(Value::Linear(Int::from(number).into(), Int::ONE));
+        }
+        let name = if !self.eat('(') {
+            word.to_string()
+        } else if let Some(value) = self.function(word)? {
+            return self.expect(')').map(|()| value);
+        } else {
+            let object = self.take_while(|c| c != ')').trim();
+            self.expect(')')?;
+            format!("{word}({object})")
+        };
+        match (self.resolve_name)(&name) {
+            Some(var) => Ok(Value::Linear(var.into(), Int::ONE)),
+            None => {
+                self.rest = start;
+                self.fail(format!("`{name}` is not a known size"))
+            }
+        }
+    }
+
+    /// Reads the arguments of `name`, unless it is no function but a measure such as `len`.
+    fn function(&mut self, name: &str) -> Parsed<Option<Value>> {
+        Ok(Some(Value::Bounded(match name {
+            "nat" | "floor" => self.sum()?.bound(),
+            "ceil" => self.sum()?.bound().add(&Bound::constant(1)),
+            "log2" => self.sum()?.bound().log2(),
+            "sqrt" => self.sum()?.bound().sqrt(),
+            "max" | "min" => {
+                let mut result = self.sum()?.bound();
+                while self.eat(',') {
+                    let next = self.sum()?.bound();
+                    if name == "max" {
+                        result = Bound::max(&result, &next);
+                    } else if next.growth() < result.growth() {
+                        result = next;
+                    }
+                }
+                result
+            }
+            "cost" => {
+                self.expect('"')?;
+                let method = self.take_while(|c| c != '"');
+                self.expect('"')?;
+                Bound::unknown_cost(method)
+            }
+            _ => return Ok(None),
+        })))
+    }
+}

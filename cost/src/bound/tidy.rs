@@ -1,0 +1,141 @@
+//! Joining and shortening bounds.
+//!
+//! Two monomials are *alike* if they differ only in the constants inside their atoms, as `nat(n)`
+//! and `nat(n - 1)` do. One monomial then covers both, and keeps formulas from growing with every
+//! sum.
+
+use bytebound_polyhedra::{Int, LinExpr, Rational};
+
+use super::{Atom, Bound, Monomial};
+
+/// Up to this many terms, sums are kept exact.
+const EXACT_TERMS: usize = 12;
+
+/// Constants further apart than this are not merged, lest the limit of a type hide a size.
+const NEAR: i64 = 1 << 10;
+
+/// A constant up to this is moved out of `nat`: `nat(n + 1)` reads better as `1 + nat(n)`.
+const SMALL_OFFSET: i64 = 8;
+
+/// Coefficients are rounded up to multiples of one over this, or of one half if they are large.
+const FINEST_FRACTION: i64 = 24;
+
+impl Bound {
+    /// A bound on the greater of the two: each term gets the greater of its coefficients.
+    pub fn max(&self, other: &Bound) -> Bound {
+        let mut terms = self.terms.clone();
+        let mut unmatched = Vec::new();
+        let mut taken = vec![false; terms.len()];
+        for (monomial, coefficient) in &other.terms {
+            match self.terms.binary_search_by(|(own, _)| own.cmp(monomial)) {
+                Ok(at) => {
+                    taken[at] = true;
+                    terms[at].1 = Ord::max(&terms[at].1, coefficient).clone();
+                }
+                Err(_) => unmatched.push((monomial, coefficient)),
+            }
+        }
+        for (monomial, coefficient) in unmatched {
+            let mut free = (0..taken.len()).filter(|at| !taken[*at]);
+            match free.find_map(|at| Some((at, cover(&terms[at].0, monomial)?))) {
+                Some((at, covering)) => {
+                    taken[at] = true;
+                    terms[at] = (covering, Ord::max(&terms[at].1, coefficient).clone());
+                }
+                None => terms.push((monomial.clone(), coefficient.clone())),
+            }
+        }
+        Bound::from_terms(terms)
+    }
+
+    pub(super) fn compact(self) -> Bound {
+        if self.terms.len() <= EXACT_TERMS { self } else { self.merge_alike() }
+    }
+
+    fn merge_alike(self) -> Bound {
+        let mut merged: Vec<(Monomial, Rational)> = Vec::with_capacity(self.terms.len());
+        // Terms without sizes are alike only if equal, and a library method can have hundreds.
+        let mut sized: Vec<usize> = Vec::new();
+        for (monomial, coefficient) in self.terms {
+            if monomial.first().is_some_and(|atom| !matches!(atom, Atom::Cost(_))) {
+                let alike = |at: &usize| Some((*at, cover(&merged[*at].0, &monomial)?));
+                if let Some((at, covering)) = sized.iter().find_map(alike) {
+                    merged[at] = (covering, &merged[at].1 + &coefficient);
+                    continue;
+                }
+                sized.push(merged.len());
+            }
+            merged.push((monomial, coefficient));
+        }
+        Bound::from_terms(merged)
+    }
+
+    /// A slightly greater bound that is easier to read.
+    pub fn simplified(&self) -> Bound {
+        let mut sum = Vec::new();
+        for (monomial, coefficient) in &self.terms {
+            let start = Bound::number(coefficient.clone());
+            let product = monomial.iter().fold(start, |product, atom| product.mul(&plain(atom)));
+            sum.extend(product.terms);
+        }
+        let mut result = Bound::from_terms(sum).merge_alike();
+        for (monomial, coefficient) in &mut result.terms {
+            *coefficient =
+                if monomial.is_empty() { coefficient.ceil().into() } else { round(coefficient) };
+        }
+        result
+    }
+}
+
+fn plain(atom: &Atom) -> Bound {
+    match atom {
+        Atom::Nat(expr) => {
+            let offset = expr.constant();
+            if offset.signum() > 0 && *offset <= Int::from(SMALL_OFFSET) {
+                Bound::nat(&(expr - offset.clone())).add(&Bound::number(offset.clone().into()))
+            } else {
+                Bound::atom(atom.clone())
+            }
+        }
+        Atom::Sqrt(inner) => inner.simplified().sqrt(),
+        Atom::Log(inner) => inner.simplified().log2(),
+        // Rounding an exponent would multiply the bound.
+        Atom::Power(..) | Atom::Cost(_) => Bound::atom(atom.clone()),
+    }
+}
+
+fn round(coefficient: &Rational) -> Rational {
+    if *coefficient.denominator() <= Int::from(6) {
+        return coefficient.clone();
+    }
+    let steps = Int::from(if *coefficient > Rational::from(2) { 2 } else { FINEST_FRACTION });
+    Rational::new((coefficient * &Rational::from(steps.clone())).ceil(), steps)
+}
+
+/// A monomial that is at least both of these, if they are alike.
+fn cover(left: &Monomial, right: &Monomial) -> Option<Monomial> {
+    if left.len() != right.len() || !left.iter().zip(right).all(|(a, b)| alike(a, b)) {
+        return None;
+    }
+    let mut covering: Monomial = left.iter().zip(right).map(|(a, b)| greater(a, b)).collect();
+    covering.sort();
+    Some(covering)
+}
+
+fn alike(left: &Atom, right: &Atom) -> bool {
+    let near = |a: &LinExpr, b: &LinExpr| (a.constant() - b.constant()).abs() <= Int::from(NEAR);
+    match (left, right) {
+        (Atom::Nat(a), Atom::Nat(b)) => a.terms() == b.terms() && near(a, b),
+        (Atom::Log(a), Atom::Log(b)) | (Atom::Sqrt(a), Atom::Sqrt(b)) => a.sizes() == b.sizes(),
+        _ => left == right,
+    }
+}
+
+fn greater(left: &Atom, right: &Atom) -> Atom {
+    match (left, right) {
+        (Atom::Nat(a), Atom::Nat(b)) if a.constant() < b.constant() => right.clone(),
+        (Atom::Log(a), Atom::Log(b)) => Atom::Log(Bound::max(a, b)),
+        (Atom::Sqrt(a), Atom::Sqrt(b)) => Atom::Sqrt(Bound::max(a, b)),
+        _ => left.clone(),
+    }
+}
