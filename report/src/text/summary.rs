@@ -1,0 +1,54 @@
+//! The closing line.
+
+use std::io::{self, Write};
+
+use super::{Page, Shape};
+use crate::{MethodReport, Question, Report, Verdict};
+
+/// Each verdict, as it is said of one method and of several.
+const VERDICTS: [(Verdict, &str, &str); 4] = [
+    (Verdict::Terminates, "terminates", "terminate"),
+    (Verdict::Conditional, "conditional", "conditional"),
+    (Verdict::Unknown, "unknown", "unknown"),
+    (Verdict::Diverges, "diverges", "diverge"),
+];
+
+impl<W: Write> Page<'_, W> {
+    pub(super) fn summary(&mut self, report: &Report, question: Question) -> io::Result<()> {
+        let count = |counts: &dyn Fn(&MethodReport) -> bool| {
+            report.methods.iter().filter(|method| counts(method)).count()
+        };
+        self.start(Shape::Paragraph)?;
+        write!(self.out, "{}", counted(report.methods.len(), "method", "methods"))?;
+        let mut separator = ":";
+        for (verdict, one, many) in VERDICTS {
+            let (number, style) = (count(&|m| m.verdict == verdict), self.verdict_style(verdict));
+            if number > 0 {
+                write!(self.out, "{separator} {style}{}{style:#}", counted(number, one, many))?;
+                separator = ",";
+            }
+        }
+        let outcome = match question {
+            Question::Bounds => {
+                counted(count(&|m| m.bound.is_some()), "has a bound", "have bounds")
+            }
+            Question::Termination { .. } => match count(&|m| question.is_finding(m)) {
+                0 => "no findings".to_owned(),
+                findings => counted(findings, "finding", "findings"),
+            },
+        };
+        write!(self.out, "; {outcome}")?;
+        let troubles = [
+            (report.errors.len(), "file could not be read", "files could not be read"),
+            (count(&|m| m.fault), "internal fault", "internal faults"),
+        ];
+        for (number, one, many) in troubles.into_iter().filter(|trouble| trouble.0 > 0) {
+            write!(self.out, "; {}", counted(number, one, many))?;
+        }
+        writeln!(self.out)
+    }
+}
+
+fn counted(number: usize, one: &str, many: &str) -> String {
+    format!("{number} {}", if number == 1 { one } else { many })
+}
