@@ -88,3 +88,15 @@ impl Kind {
         if matches!(self, Kind::Long | Kind::Double) { 2 } else { 1 }
     }
 }
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Kind::Int => "int",
+            Kind::Long => "long",
+            Kind::Float => "float",
+            Kind::Double => "double",
+            Kind::Reference => "ref",
+        })
+    }
+}

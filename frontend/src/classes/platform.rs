@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use crate::class::{MethodRef, Name};
+use crate::class::{MethodRef, Name, THROWABLE};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Sort {
@@ -40,6 +40,13 @@ static TYPES: LazyLock<FxHashMap<Name, KnownType>> = LazyLock::new(|| {
 
 pub(crate) fn known_type(name: &str) -> Option<&'static KnownType> {
     TYPES.get(name)
+}
+
+/// Whether `exception` is a subtype of `class`; `None` unless the table has it as a `Throwable`.
+pub(crate) fn is_exception_subclass(exception: &str, class: &str) -> Option<bool> {
+    let above = |name: &&str| known_type(name)?.supertypes.first().map(|name| &**name);
+    let chain = || std::iter::successors(Some(exception), above);
+    chain().any(|name| name == THROWABLE).then(|| chain().any(|name| name == class))
 }
 
 /// False if `sub` is the JDK's and `sup` is not, as the JDK extends no class of an application.

@@ -183,7 +183,7 @@ impl Pool {
         })
     }
 
-    pub fn site(&self, index: u16) -> Result<DynamicSite, ClassError> {
+    pub fn site(&self, index: u16) -> Result<Arc<DynamicSite>, ClassError> {
         let malformed = || ClassError::Constant(index, "a call site with a bootstrap method");
         let (_, mut entry) = self.entry(index, &[INVOKE_DYNAMIC], "a call site")?;
         let row = self.bootstraps.get(usize::from(entry.u16()?)).ok_or_else(malformed)?;
@@ -193,7 +193,8 @@ impl Pool {
         };
         let arguments = row.arguments.iter().map(|&argument| self.constant(argument));
         let arguments = arguments.collect::<Result<_, _>>()?;
-        Ok(DynamicSite { name, signature: self.signature(descriptor)?, bootstrap, arguments })
+        let signature = self.signature(descriptor)?;
+        Ok(Arc::new(DynamicSite { name, signature, bootstrap, arguments }))
     }
 }
 

@@ -202,14 +202,26 @@ impl Effect {
     }
 }
 
-impl End {
-    /// The jumps, in the order in which they are made.
-    pub fn jumps(&self) -> impl Iterator<Item = &Jump> {
-        let jumps = match self {
+/// The jumps of an end in order, through a shared or a mutable reference.
+macro_rules! jumps_of_end {
+    ($end:expr) => {
+        match $end {
             End::Return(_) => [None, None],
             End::Jump(jump) => [Some(jump), None],
             End::Loop { head, then } => [Some(head), Some(then)],
-        };
-        jumps.into_iter().flatten()
+        }
+        .into_iter()
+        .flatten()
+    };
+}
+
+impl End {
+    /// The jumps, in the order in which they are made.
+    pub fn jumps(&self) -> impl Iterator<Item = &Jump> {
+        jumps_of_end!(self)
+    }
+
+    pub fn jumps_mut(&mut self) -> impl Iterator<Item = &mut Jump> {
+        jumps_of_end!(self)
     }
 }

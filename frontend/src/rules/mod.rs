@@ -5,8 +5,11 @@
 //! first tested by a guard, and an exception is an ordinary value that rules pass on.
 
 mod access;
+mod validate;
 
 use std::sync::Arc;
+
+pub use validate::{Invalid, validate};
 
 use crate::class::{FieldRef, Kind, MethodRef, Name, Signature, Type};
 
