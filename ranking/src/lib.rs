@@ -1,3 +1,24 @@
-//! Termination proofs by ranking functions.
+//! Termination proofs for integer transition systems, by ranking functions.
+//!
+//! [`prove`] searches for a [`Proof`] and has it checked by code that shares nothing with the search.
+//! [`Farkas`] and [`components`] also serve the solver of cost relations.
 //!
 //! Internal to bytebound: this API may change in any release.
+
+mod check;
+mod descent;
+mod describe;
+mod farkas;
+mod graph;
+mod outline;
+mod paths;
+mod premise;
+mod proof;
+mod search;
+mod system;
+
+pub use check::Rejection;
+pub use farkas::{Farkas, Template};
+pub use graph::{Component, components};
+pub use proof::Proof;
+pub use search::{Failure, prove};

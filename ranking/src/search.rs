@@ -1,0 +1,168 @@
+//! The search for a proof: cheap arguments first, then changes to the system that make them apply.
+//!
+//! A descending function only makes the goals that remain easier, so the search never takes one back.
+
+use bytebound_clauses::{Equation, ProcId, Relations};
+use bytebound_polyhedra::{Budget, Constraint, Exhausted};
+
+use crate::check::Rejection;
+use crate::descent::{Cycle, Measure};
+use crate::graph::{Component, components};
+use crate::outline::Outline;
+use crate::paths;
+use crate::proof::{Argument, Descent, Part, Proof, Reason};
+use crate::system::{System, one_call_each, target};
+
+/// How deep arguments may nest.
+const MAX_DEPTH: usize = 200;
+
+/// How many functions on one branch of a proof may be spent without being bounded anywhere.
+const MAX_PHASES: usize = 4;
+
+/// Why no proof was found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Failure {
+    /// The head of the innermost loop that is in the way.
+    pub location: ProcId,
+    pub out_of_budget: bool,
+}
+
+/// Proves that no infinite chain of calls starts at the entry. The proof has passed [`Proof::check`].
+pub fn prove(relations: &Relations, budget: &Budget) -> Result<Proof, Failure> {
+    let transitions = one_call_each(relations);
+    let system = System::of(&transitions);
+    let outline = Outline::of(&transitions);
+    let search = Search { system: &system, depth: 0, phases: 0, budget };
+    let all: Vec<_> = (0..system.equations.len()).collect();
+    let proof = match search.argue(&all) {
+        Ok(argument) => Proof { argument, outline },
+        Err(stuck) => return Err(search.blame(&outline, stuck)),
+    };
+    match proof.check(relations, budget) {
+        Ok(()) => Ok(proof),
+        Err(rejection) => Err(Failure {
+            location: proof.outline.loops().first().map_or(relations.entry, |outer| outer.head),
+            out_of_budget: rejection == Rejection::OutOfBudget,
+        }),
+    }
+}
+
+/// A cycle that was not proved to end.
+struct Stuck {
+    /// Empty until the part that failed is known.
+    locations: Vec<ProcId>,
+    out_of_budget: bool,
+}
+
+impl From<Exhausted> for Stuck {
+    fn from(_: Exhausted) -> Stuck {
+        Stuck { locations: Vec::new(), out_of_budget: true }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Search<'a> {
+    system: &'a System<'a>,
+    depth: usize,
+    phases: usize,
+    budget: &'a Budget,
+}
+
+impl Search<'_> {
+    fn argue(&self, goal: &[usize]) -> Result<Argument, Stuck> {
+        self.budget.spend(16 * goal.len() as u64)?;
+        self.argue_parts(components(goal.iter().copied().zip(self.system.select(goal))))
+    }
+
+    fn argue_parts(&self, parts: Vec<Component>) -> Result<Argument, Stuck> {
+        let deeper = Search { depth: self.depth + 1, ..*self };
+        let part = |Component { equations: transitions, is_cyclic }| {
+            let reason = if is_cyclic { deeper.reason(&transitions) } else { Ok(Reason::Once) };
+            match reason {
+                Ok(reason) => Ok(Part { transitions, reason }),
+                Err(stuck) if stuck.locations.is_empty() => {
+                    Err(Stuck { locations: self.system.sources(&transitions), ..stuck })
+                }
+                Err(stuck) => Err(stuck),
+            }
+        };
+        parts.into_iter().map(part).collect()
+    }
+
+    fn reason(&self, part: &[usize]) -> Result<Reason, Stuck> {
+        if self.depth > MAX_DEPTH {
+            return Err(Exhausted.into());
+        }
+        let mut cycle = Cycle::new(self.system, part, self.budget);
+        if let Some(measure) = cycle.guard_ranking()? {
+            return self.descend(part, measure);
+        }
+        let smaller = paths::components(self.system, part, self.budget)?;
+        if !matches!(smaller[..], [Component { is_cyclic: true, .. }]) {
+            return self.argue_parts(smaller).map(Reason::Divide);
+        }
+        if let Some(cone) = cycle.cone()? {
+            if let Some(measure) = cycle.linear_measure(&cone)? {
+                return self.descend(part, measure);
+            }
+            if self.phases < MAX_PHASES
+                && let Some(measure) = cycle.first_phase(&cone)?
+            {
+                return Search { phases: self.phases + 1, ..*self }.descend(part, measure);
+            }
+        }
+        self.transform(part)
+    }
+
+    fn descend(&self, part: &[usize], measure: Measure) -> Result<Reason, Stuck> {
+        let without = |removed: &[usize]| -> Vec<usize> {
+            part.iter().copied().filter(|index| !removed.contains(index)).collect()
+        };
+        let rest = self.argue(&without(&measure.decreasing))?;
+        let mut spent = None;
+        if !measure.is_ranking() {
+            let restrict = |transition: &Equation| {
+                let mut copy = transition.clone();
+                copy.guard.push(Constraint::le(&measure.function[&copy.source], 0).tightened());
+                copy
+            };
+            let copies: Vec<_> =
+                self.system.select(&without(&measure.bounded)).map(restrict).collect();
+            spent = Some(self.argue_added(&copies)?);
+        }
+        let Measure { function, decreasing, bounded, pace } = measure;
+        Ok(Reason::Descent(Box::new(Descent { function, decreasing, bounded, pace, rest, spent })))
+    }
+
+    fn argue_added(&self, added: &[Equation]) -> Result<Argument, Stuck> {
+        let (system, goal) = self.system.with(added);
+        Search { system: &system, ..*self }.argue(&goal)
+    }
+
+    fn transform(&self, _part: &[usize]) -> Result<Reason, Stuck> {
+        Err(Stuck { locations: Vec::new(), out_of_budget: false })
+    }
+
+    /// Goes inwards from the loop where the search stopped, for as long as an inner loop fails too.
+    fn blame(&self, outline: &Outline, mut stuck: Stuck) -> Failure {
+        let loops = outline.loops();
+        loop {
+            let holds_all =
+                |l: &&crate::outline::Loop| stuck.locations.iter().all(|&s| l.contains(s));
+            let around = loops.iter().rfind(holds_all);
+            let location = around.map_or(outline.entry, |around| around.head);
+            let failure = Failure { location, out_of_budget: stuck.out_of_budget };
+            let is_inner = |at: ProcId| at != location && stuck.locations.contains(&at);
+            let inner: Vec<_> = (self.system.equations.iter().enumerate())
+                .filter(|(_, transition)| {
+                    is_inner(transition.source) && is_inner(target(transition))
+                })
+                .map(|(index, _)| index)
+                .collect();
+            match self.argue(&inner) {
+                Err(inside) if !inside.out_of_budget && around.is_some() => stuck = inside,
+                _ => return failure,
+            }
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Transition systems as the search sees them: borrowed equations with one call each.
+
+use std::borrow::Cow;
+
+use bytebound_clauses::{Equation, Location, ProcId, Product, Relations, Target};
+use bytebound_polyhedra::{Constraint, LinExpr, Var};
+
+#[derive(Clone)]
+pub struct System<'a> {
+    pub locations: &'a [Location],
+    pub entry: ProcId,
+    pub equations: Vec<&'a Equation>,
+}
+
+impl<'a> System<'a> {
+    pub fn of(relations: &'a Relations) -> System<'a> {
+        let equations = relations.equations.iter().collect();
+        System { locations: &relations.locations, entry: relations.entry, equations }
+    }
+
+    pub fn arity(&self, location: ProcId) -> usize {
+        self.locations[location.index()].params.len()
+    }
+
+    pub fn params(&self, location: ProcId) -> impl Iterator<Item = Var> + use<> {
+        (0..self.arity(location)).map(Var::at)
+    }
+
+    pub fn is_over_params(&self, expr: &LinExpr, location: ProcId) -> bool {
+        expr.terms().last().is_none_or(|(var, _)| var.index() < self.arity(location))
+    }
+
+    /// The constraints of a guard that mention parameters and nothing else.
+    pub fn tests<'e>(&self, equation: &'e Equation) -> impl Iterator<Item = &'e Constraint> {
+        (equation.guard.iter())
+            .filter(|c| c.truth().is_none() && self.is_over_params(&c.expr, equation.source))
+    }
+
+    pub fn select(&self, indices: &[usize]) -> impl Iterator<Item = &'a Equation> + Clone {
+        indices.iter().map(|&index| self.equations[index])
+    }
+
+    /// The sources of some equations, in ascending order.
+    pub fn sources(&self, indices: &[usize]) -> Vec<ProcId> {
+        let mut sources: Vec<_> = self.select(indices).map(|equation| equation.source).collect();
+        sources.sort_unstable();
+        sources.dedup();
+        sources
+    }
+
+    /// This system with more equations, and their indices.
+    pub fn with<'b>(&'b self, added: &'b [Equation]) -> (System<'b>, Vec<usize>) {
+        let equations: Vec<_> = self.equations.iter().copied().chain(added).collect();
+        let indices = (self.equations.len()..equations.len()).collect();
+        (System { equations, ..*self }, indices)
+    }
+}
+
+/// An equation for each call.
+pub fn one_call_each(relations: &Relations) -> Cow<'_, Relations> {
+    if relations.equations.iter().all(|equation| equation.calls.len() == 1) {
+        return Cow::Borrowed(relations);
+    }
+    let equations = relations.equations.iter().flat_map(|equation| {
+        equation.calls.iter().map(|call| Equation { calls: vec![call.clone()], ..equation.clone() })
+    });
+    let locations = relations.locations.clone();
+    Cow::Owned(Relations { locations, entry: relations.entry, equations: equations.collect() })
+}
+
+/// Where a transition leads.
+pub fn target(transition: &Equation) -> ProcId {
+    transition.calls[0].location
+}
+
+/// An expression over a call's parameters, in the caller's variables.
+pub fn passed(expr: &LinExpr, call: &Target) -> LinExpr {
+    expr.substitute(|param| call.args[param.index()].clone())
+}
+
+/// A constraint on a call's parameters, in the caller's variables.
+pub fn on_arrival(constraint: &Constraint, call: &Target) -> Constraint {
+    Constraint { expr: passed(&constraint.expr, call), is_equality: constraint.is_equality }
+}
+
+/// The part of an expression that has variables.
+pub fn slope(expr: &LinExpr) -> LinExpr {
+    expr - expr.constant().clone()
+}
+
+/// One transition for `first` and then `next`, whose own variables come last.
+pub fn compose(first: &Equation, next: &Equation) -> Equation {
+    let mut values = first.calls[0].args.clone();
+    let own = next.vars.saturating_sub(values.len() as u32);
+    values.extend((first.vars..first.vars + own).map(|var| LinExpr::from(Var(var))));
+    let link = Target { location: next.source, args: values };
+
+    let mut both = Equation { vars: first.vars + own, ..first.clone() };
+    both.guard.extend(next.guard.iter().map(|test| on_arrival(test, &link).tightened()));
+    both.products.extend(next.products.iter().map(|product| {
+        let [result, left, right] =
+            [&product.result, &product.left, &product.right].map(|part| passed(part, &link));
+        Product { result, left, right }
+    }));
+    let args = next.calls[0].args.iter().map(|arg| passed(arg, &link)).collect();
+    both.calls[0] = Target { location: target(next), args };
+    both
+}
