@@ -3,18 +3,28 @@
 //! Internal to bytebound: this API may change in any release.
 
 mod budget;
+mod cone;
+mod domain;
+mod hull;
 mod int;
 mod integer;
+mod intervals;
 mod linear;
+mod minimize;
+mod polyhedron;
 mod print;
+mod project;
 mod rational;
 mod simplex;
 mod tableau;
 
 pub use budget::{Budget, Exhausted};
+pub use domain::Domain;
 pub use int::Int;
 pub use integer::{IntegerPoint, integer_point};
+pub use intervals::Intervals;
 pub use linear::{Constraint, LinExpr, Var};
+pub use polyhedron::Polyhedron;
 pub use print::Names;
 pub use rational::Rational;
 pub use simplex::Solver;

@@ -79,6 +79,14 @@ impl LinExpr {
         self.constant = &self.constant + &(&other.constant * factor);
     }
 
+    fn scale(&mut self, factor: &Int) {
+        if factor.is_zero() {
+            self.terms.clear();
+        }
+        self.terms.iter_mut().for_each(|(_, coefficient)| *coefficient = &*coefficient * factor);
+        self.constant = &self.constant * factor;
+    }
+
     /// Replaces one variable, and tells whether it occurred.
     pub fn replace(&mut self, var: Var, value: &LinExpr) -> bool {
         let Some(at) = self.terms.iter().position(|(other, _)| *other == var) else { return false };
@@ -160,8 +168,8 @@ macro_rules! arithmetic {
             type Output = LinExpr;
 
             fn mul(self, factor: T) -> LinExpr {
-                let mut product = LinExpr::default();
-                product.add_scaled(&LinExpr::from(self), &factor.into());
+                let mut product = LinExpr::from(self);
+                product.scale(&factor.into());
                 product
             }
         }
@@ -218,6 +226,26 @@ impl Constraint {
         Constraint { expr: self.expr.rename(renamed), is_equality: self.is_equality }
     }
 
+    /// Cancels `var` by adding a multiple of `other`, which must be an equality or have `var` with
+    /// the opposite sign, and tightens the sum. Tells whether `var` occurred in both.
+    pub fn cancel(&mut self, var: Var, other: &Constraint) -> bool {
+        let Some(own) = self.expr.coefficient(var) else { return false };
+        let Some(theirs) = other.expr.coefficient(var) else { return false };
+        let (scale, factor) = (theirs.abs(), own * &Int::from(-theirs.signum()));
+        if !scale.is_one() {
+            self.expr.scale(&scale);
+        }
+        self.expr.add_scaled(&other.expr, &factor);
+        self.tighten();
+        true
+    }
+
+    /// What an equality says that `var` is, if its coefficient is 1 or -1.
+    pub fn solved_for(&self, var: Var) -> Option<LinExpr> {
+        let unit = self.expr.coefficient(var).filter(|k| self.is_equality && k.abs().is_one())?;
+        Some(&self.expr * -unit + var)
+    }
+
     /// The constraint that nothing meets.
     pub fn contradiction() -> Constraint {
         Constraint::ge(-1, 0)
@@ -268,6 +296,16 @@ impl Constraint {
     /// The cases in which it fails over the integers: one for an inequality, two for an equality.
     pub fn negations(&self) -> impl Iterator<Item = Constraint> + use<> {
         self.inequalities().map(|side| Constraint::lt(side.expr, 0))
+    }
+
+    /// Whether it entails `other` at a glance: the terms are the same, and its constant no weaker.
+    pub fn subsumes(&self, other: &Constraint) -> bool {
+        self.expr.terms == other.expr.terms
+            && if other.is_equality {
+                self == other
+            } else {
+                self.expr.constant <= other.expr.constant
+            }
     }
 
     pub fn holds_at(&self, value: impl FnMut(Var) -> Int) -> bool {

@@ -4,13 +4,30 @@
 //! variable is a bound; any other gets a column of its own, which a row defines. Pivots are chosen
 //! greedily at first and then by Bland's rule, which cannot cycle.
 
-use std::cmp::Ordering;
-
 use crate::tableau::{ColumnId, Row, Tableau};
 use crate::{Budget, Constraint, Exhausted, Int, LinExpr, Rational, Var};
 
 /// Greedy pivots that one search may make beyond one for each column.
 const GREEDY_PIVOTS: usize = 16;
+
+/// A question that ends a climb early: can the objective pass zero?
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Goal {
+    /// By any amount.
+    PastZero,
+    /// By one or more, as it must at an integer point.
+    WholeStep,
+}
+
+impl Goal {
+    fn is_met(self, value: &Int, denominator: &Int, upwards: bool) -> bool {
+        value.signum() == if upwards { 1 } else { -1 }
+            && (self == Goal::PastZero || value.abs() >= *denominator)
+    }
+}
+
+/// The column that an inequality bounds, and whether from above.
+pub(crate) type Handle = (ColumnId, bool);
 
 /// A set of constraints and a point that meets them, from which the next query starts.
 ///
@@ -86,8 +103,8 @@ impl Solver {
             return Ok(true);
         }
         let claim = claim.tightened();
-        Ok(!self.reaches(&claim.expr, false, budget)?
-            && !(claim.is_equality && self.reaches(&claim.expr, true, budget)?))
+        Ok(!(self.reaches(&claim.expr, false, Goal::WholeStep, budget)?
+            || (claim.is_equality && self.reaches(&claim.expr, true, Goal::WholeStep, budget)?)))
     }
 
     /// The variable's value at the current point; zero for one that no constraint mentions.
@@ -100,15 +117,49 @@ impl Solver {
         }
     }
 
-    /// Whether `expr` can be 1 or more (upwards), or -1 or less.
-    fn reaches(
+    /// Whether `expr` can meet the goal. The point stays short of it. There must be a point.
+    pub(crate) fn reaches(
         &mut self,
         expr: &LinExpr,
         upwards: bool,
+        goal: Goal,
         budget: &Budget,
     ) -> Result<bool, Exhausted> {
-        let goal = Int::from(if upwards { 1 } else { -1 });
-        Ok(self.optimize(expr, upwards, Some(&goal), budget)?.is_none())
+        Ok(self.optimize(expr, upwards, Some(goal), budget)?.is_none())
+    }
+
+    /// A solver for tightened inequalities, no two of them parallel, that can drop them again.
+    pub(crate) fn with_handles<'a>(
+        inequalities: impl Iterator<Item = &'a Constraint>,
+        budget: &Budget,
+    ) -> Result<Option<(Solver, Vec<Handle>)>, Exhausted> {
+        let (mut solver, mut handles) = (Solver::default(), Vec::new());
+        for inequality in inequalities {
+            budget.spend(solver.insert(inequality))?;
+            if solver.state == State::Infeasible {
+                return Ok(None);
+            }
+            handles.push(match inequality.expr.terms() {
+                [(var, coefficient)] => (solver.column_of(*var), !coefficient.is_one()),
+                _ => (solver.tableau.columns.len() as ColumnId - 1, false),
+            });
+        }
+        Ok(solver.is_feasible(budget)?.then_some((solver, handles)))
+    }
+
+    /// Drops an inequality if the others entail it over the rationals, and tells whether it did.
+    pub(crate) fn drop_if_redundant(
+        &mut self,
+        inequality: &Constraint,
+        (id, from_above): Handle,
+        budget: &Budget,
+    ) -> Result<bool, Exhausted> {
+        let bound = self.tableau.columns[id as usize].bound_mut(from_above).take();
+        let is_needed = self.reaches(&inequality.expr, false, Goal::PastZero, budget)?;
+        if is_needed {
+            *self.tableau.columns[id as usize].bound_mut(from_above) = bound;
+        }
+        Ok(!is_needed)
     }
 
     fn find(&self, var: Var) -> Result<usize, usize> {
@@ -176,8 +227,7 @@ impl Solver {
             if column.row.is_none() && beyond(&column.value) {
                 self.tableau.shift(id, bound.clone());
             }
-            let column = &mut self.tableau.columns[id as usize];
-            *(if from_above { &mut column.upper } else { &mut column.lower }) = Some(bound);
+            *self.tableau.columns[id as usize].bound_mut(from_above) = Some(bound);
         }
     }
 
@@ -228,12 +278,12 @@ impl Solver {
         Ok(self.state == State::Feasible)
     }
 
-    /// The optimum from a feasible point; `None` if there is none, or as soon as `goal` is reached.
+    /// The optimum from a feasible point; `None` if there is none, or if `goal` is in reach.
     fn optimize(
         &mut self,
         objective: &LinExpr,
         upwards: bool,
-        goal: Option<&Int>,
+        goal: Option<Goal>,
         budget: &Budget,
     ) -> Result<Option<Rational>, Exhausted> {
         if objective.vars().any(|var| self.find(var).is_err()) {
@@ -250,16 +300,17 @@ impl Solver {
     fn climb(
         &mut self,
         upwards: bool,
-        goal: Option<&Int>,
+        goal: Option<Goal>,
         budget: &Budget,
     ) -> Result<Option<Rational>, Exhausted> {
-        let short = if upwards { Ordering::Less } else { Ordering::Greater };
         let mut pivots = 0;
         loop {
             let greedy = pivots < GREEDY_PIVOTS + self.tableau.columns.len();
             pivots += 1;
             let objective = &self.tableau.rows[self.tableau.rows.len() - 1];
-            if goal.is_some_and(|goal| objective.compare(goal) != short) {
+            if goal
+                .is_some_and(|goal| goal.is_met(&objective.value, &objective.denominator, upwards))
+            {
                 return Ok(None);
             }
             let Some(at) = self.entering(objective, upwards, greedy) else {
@@ -268,33 +319,51 @@ impl Solver {
             let (id, cell) = &objective.cells[at];
             let (id, rises) = (*id, upwards == (cell.signum() > 0));
             budget.spend(2 + self.tableau.rows.len() as u64)?;
-            match self.first_stop(id, rises) {
-                None => return Ok(None),
-                Some((None, bound)) => self.tableau.shift(id, bound),
-                Some((Some((row, at)), bound)) => self.tableau.pivot(row, at, bound, budget)?,
+            let Some(stop) = self.first_stop(id, rises) else { return Ok(None) };
+            if let Some(goal) = goal {
+                let gain = &(cell * &stop.gap) * &Int::from(if rises { 1 } else { -1 });
+                let value = &(&objective.value * &stop.rate) + &gain;
+                if goal.is_met(&value, &(&objective.denominator * &stop.rate), upwards) {
+                    return Ok(None);
+                }
+            }
+            let bound = stop.bound.clone();
+            match stop.cell {
+                None => self.tableau.shift(id, bound),
+                Some((row, at)) => self.tableau.pivot(row, at, bound, budget)?,
             }
         }
     }
 
-    /// The first bound that is met as a resting column moves: its own, or that of a row, which is
-    /// given with the place of the column's cell.
-    fn first_stop(&self, id: ColumnId, rises: bool) -> Option<(Option<(usize, usize)>, Int)> {
+    /// The first bound that is met as a resting column moves.
+    fn first_stop(&self, id: ColumnId, rises: bool) -> Option<Stop<'_>> {
         let column = self.tableau.column(id);
-        // The distance is `gap / rate`.
-        let mut first = (column.bound(rises))
-            .map(|bound| ((bound - &column.value).abs(), Int::ONE, id, None, bound));
+        let mut first = column.bound(rises).map(|bound| {
+            let gap = (bound - &column.value).abs();
+            Stop { gap, rate: Int::ONE, column: id, bound, cell: None }
+        });
         for (index, row) in self.tableau.rows.iter().enumerate() {
             let Some(at) = row.position(id) else { continue };
             let cell = &row.cells[at].1;
             let basic = self.tableau.column(row.basic);
             let Some(bound) = basic.bound(rises == (cell.signum() > 0)) else { continue };
             let (gap, rate) = ((&(bound * &row.denominator) - &row.value).abs(), cell.abs());
-            if first.as_ref().is_none_or(|(best_gap, best_rate, best, ..)| {
-                (&gap * best_rate, row.basic) < (best_gap * &rate, *best)
-            }) {
-                first = Some((gap, rate, row.basic, Some((index, at)), bound));
+            let is_nearer =
+                |best: &Stop| (&gap * &best.rate, row.basic) < (&best.gap * &rate, best.column);
+            if first.as_ref().is_none_or(is_nearer) {
+                first = Some(Stop { gap, rate, column: row.basic, bound, cell: Some((index, at)) });
             }
         }
-        first.map(|(.., place, bound)| (place, bound.clone()))
+        first
     }
+}
+
+/// `column` meets `bound` once the moving column has gone `gap / rate`.
+struct Stop<'a> {
+    gap: Int,
+    rate: Int,
+    column: ColumnId,
+    bound: &'a Int,
+    /// The row of `column` and the moving column's place in it, unless they are the same column.
+    cell: Option<(usize, usize)>,
 }

@@ -32,6 +32,10 @@ impl Column {
         if upwards { self.upper.as_ref() } else { self.lower.as_ref() }
     }
 
+    pub fn bound_mut(&mut self, upwards: bool) -> &mut Option<Int> {
+        if upwards { &mut self.upper } else { &mut self.lower }
+    }
+
     pub fn can_move(&self, upwards: bool) -> bool {
         self.bound(upwards) != Some(&self.value)
     }
