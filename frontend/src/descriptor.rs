@@ -4,6 +4,8 @@ use crate::class::{Name, Signature, Type};
 
 /// The JVM's limit on the dimensions of an array class.
 const MAX_DIMENSIONS: usize = 255;
+/// The JVM's limit on the parameters of a method.
+const MAX_PARAMS: usize = 255;
 
 const PRIMITIVES: [(Type, &str, &str); 8] = [
     (Type::Int, "I", "int"),
@@ -23,6 +25,11 @@ impl Type {
             (ty, "") => Some(ty),
             _ => None,
         }
+    }
+
+    /// The primitive type that Java calls `name`.
+    pub(crate) fn primitive_named(name: &str) -> Option<Type> {
+        PRIMITIVES.iter().find(|row| row.2 == name).map(|row| row.0.clone())
     }
 
     /// The type of the elements of an array class; `None` for any other class.
@@ -75,7 +82,7 @@ impl Signature {
         let mut rest = descriptor.strip_prefix('(')?;
         let mut params = Vec::new();
         while !rest.starts_with(')') {
-            let (param, after) = split_type(rest)?;
+            let (param, after) = split_type(rest).filter(|_| params.len() < MAX_PARAMS)?;
             params.push(param);
             rest = after;
         }

@@ -157,11 +157,9 @@ impl Classes {
     fn select_package_private(&self, receiver_class: &str, resolved: MethodId) -> Lookup {
         let (chain, absent) = self.superclasses(receiver_class);
         let owner = self.owner(resolved);
-        let Some(depth) = chain.iter().position(|&class| class == owner) else {
-            return absent.map_or(Lookup::Missing, |name| Lookup::Outside(name.into()));
-        };
+        let depth = chain.iter().position(|&class| class == owner);
         let (mut selected, mut is_visible) = (resolved, false);
-        for &class in chain[..depth].iter().rev() {
+        for &class in chain[..depth.unwrap_or(chain.len())].iter().rev() {
             if let Some(id) = self.declared(class, &self.method(resolved).reference)
                 && self.is_virtual(id)
                 && (is_visible || self.class(class).package() == self.class(owner).package())
@@ -171,6 +169,11 @@ impl Classes {
                 selected = id;
             }
         }
-        Lookup::Found(selected)
+        match depth {
+            None if selected == resolved => {
+                absent.map_or(Lookup::Missing, |name| Lookup::Outside(name.into()))
+            }
+            _ => Lookup::Found(selected),
+        }
     }
 }

@@ -1,7 +1,9 @@
 //! The constant pool (JVMS 4.4). Entries are located once and decoded when they are asked for.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
 
 use super::ClassError;
 use super::reader::Reader;
@@ -28,6 +30,9 @@ const PACKAGE: u8 = 20;
 
 const PART: &str = "the constant pool";
 
+/// Text of more bytes than this is decoded once, or its many uses could fill the memory.
+const LONG_TEXT: usize = 128;
+
 #[derive(Debug)]
 pub(crate) struct Pool {
     /// The whole class file.
@@ -37,7 +42,19 @@ pub(crate) struct Pool {
     /// The offset that follows the last entry.
     pub end: usize,
     pub bootstraps: Vec<Bootstrap>,
+    long_texts: FxHashMap<u16, Box<Decoded>>,
 }
+
+/// The ways in which one text has been read.
+#[derive(Debug, Default)]
+struct Decoded {
+    units: Once<Arc<[u16]>>,
+    name: Once<Name>,
+    ty: Once<Type>,
+    signature: Once<Arc<Signature>>,
+}
+
+type Once<T> = OnceLock<Result<T, ClassError>>;
 
 /// A row of the `BootstrapMethods` attribute, as pool indices.
 #[derive(Debug)]
@@ -50,6 +67,7 @@ impl Pool {
     pub fn locate(bytes: Vec<u8>, start: usize) -> Result<Pool, ClassError> {
         let mut reader = Reader::new(&bytes, start, PART);
         let mut starts = vec![0; reader.u16()?.into()];
+        let mut long_texts = FxHashMap::default();
         let mut index = 1;
         while index < starts.len() {
             starts[index] = reader.position() as u32;
@@ -62,11 +80,13 @@ impl Pool {
                 LONG | DOUBLE => 8,
                 _ => return Err(ClassError::Constant(index as u16, "of any known kind")),
             };
-            reader.take(length)?;
+            if reader.take(length)?.len() > LONG_TEXT {
+                long_texts.insert(index as u16, Box::default());
+            }
             index += if matches!(tag, LONG | DOUBLE) { 2 } else { 1 };
         }
         let end = reader.position();
-        Ok(Pool { bytes, starts, end, bootstraps: Vec::new() })
+        Ok(Pool { bytes, starts, end, bootstraps: Vec::new(), long_texts })
     }
 
     /// The tag and the contents of an entry, which has to have one of `tags`.
@@ -90,8 +110,27 @@ impl Pool {
         entry.take(length.into())
     }
 
-    fn units(&self, index: u16) -> Result<Vec<u16>, ClassError> {
-        decode_modified_utf8(self.encoded(index)?).ok_or(ClassError::Constant(index, "valid text"))
+    fn shared<T: Clone>(
+        &self,
+        index: u16,
+        place: fn(&Decoded) -> &Once<T>,
+        decode: impl FnOnce() -> Result<T, ClassError>,
+    ) -> Result<T, ClassError> {
+        match self.long_texts.get(&index) {
+            Some(decoded) => place(decoded).get_or_init(decode).clone(),
+            None => decode(),
+        }
+    }
+
+    fn units(&self, index: u16) -> Result<Arc<[u16]>, ClassError> {
+        self.shared(
+            index,
+            |decoded| &decoded.units,
+            || {
+                let units = decode_modified_utf8(self.encoded(index)?);
+                units.map(Arc::from).ok_or(ClassError::Constant(index, "valid text"))
+            },
+        )
     }
 
     fn text(&self, index: u16) -> Result<Cow<'_, str>, ClassError> {
@@ -104,11 +143,14 @@ impl Pool {
             Ok(character) => character.to_string(),
             Err(lone) => format!(".u{:04x}", lone.unpaired_surrogate()),
         };
-        Ok(char::decode_utf16(self.units(index)?).map(spell).collect::<String>().into())
+        Ok(char::decode_utf16(self.units(index)?.iter().copied())
+            .map(spell)
+            .collect::<String>()
+            .into())
     }
 
     pub fn name(&self, index: u16) -> Result<Name, ClassError> {
-        Ok(self.text(index)?.into())
+        self.shared(index, |decoded| &decoded.name, || Ok(self.text(index)?.into()))
     }
 
     pub fn class(&self, index: u16) -> Result<Name, ClassError> {
@@ -120,12 +162,25 @@ impl Pool {
     }
 
     pub fn ty(&self, index: u16) -> Result<Type, ClassError> {
-        Type::parse(&self.text(index)?).ok_or(ClassError::Constant(index, "a field descriptor"))
+        self.shared(
+            index,
+            |decoded| &decoded.ty,
+            || {
+                Type::parse(&self.text(index)?)
+                    .ok_or(ClassError::Constant(index, "a field descriptor"))
+            },
+        )
     }
 
     pub fn signature(&self, index: u16) -> Result<Arc<Signature>, ClassError> {
-        let signature = Signature::parse(&self.text(index)?);
-        signature.map(Arc::new).ok_or(ClassError::Constant(index, "a method descriptor"))
+        self.shared(
+            index,
+            |decoded| &decoded.signature,
+            || {
+                let signature = Signature::parse(&self.text(index)?);
+                signature.map(Arc::new).ok_or(ClassError::Constant(index, "a method descriptor"))
+            },
+        )
     }
 
     /// A name, and the index of its descriptor.
@@ -172,7 +227,7 @@ impl Pool {
             LONG => Constant::Number(Operand::Long(entry.u64()? as i64)),
             DOUBLE => Constant::Number(Operand::Double(entry.u64()?)),
             CLASS => Constant::Class(self.class(index)?),
-            STRING => Constant::String(self.units(entry.u16()?)?.into()),
+            STRING => Constant::String(self.units(entry.u16()?)?),
             METHOD_HANDLE => Constant::MethodHandle(self.handle(index)?),
             METHOD_TYPE => Constant::MethodType(self.signature(entry.u16()?)?),
             _ => {

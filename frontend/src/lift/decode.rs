@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Fault;
+use super::{Budget, Fault};
 use crate::class::{FieldRef, Kind, MethodRef, Name, OBJECT, Type};
 use crate::classfile::{Code, Pool, Reader};
 use crate::rules::{BinaryOp, Constant, Dispatch, DynamicSite, Operand, Relation};
@@ -91,12 +91,12 @@ const CALLS: [Dispatch; 4] =
     [Dispatch::Virtual, Dispatch::Special, Dispatch::Static, Dispatch::Interface];
 const NEW_ARRAYS: [&str; 8] = ["[Z", "[C", "[F", "[D", "[B", "[S", "[I", "[J"];
 
-pub(super) fn decode(code: &Code, pool: &Pool) -> Result<Vec<Instruction>, Fault> {
+pub(super) fn decode(code: &Code, pool: &Pool, budget: &Budget) -> Result<Vec<Instruction>, Fault> {
     if !(1..=usize::from(u16::MAX)).contains(&code.bytes.len()) {
         return Err("its code is empty, or longer than the 65535 bytes that the JVM allows".into());
     }
     let reader = Reader::new(&pool.bytes[code.bytes.clone()], 0, PART);
-    let mut decoder = Decoder { reader, pool, offset: 0 };
+    let mut decoder = Decoder { reader, pool, budget, offset: 0 };
     let mut instructions = Vec::with_capacity(code.bytes.len() / 2);
     while !decoder.reader.is_at_end() {
         let offset = decoder.reader.position() as u32;
@@ -110,6 +110,7 @@ pub(super) fn decode(code: &Code, pool: &Pool) -> Result<Vec<Instruction>, Fault
 struct Decoder<'a> {
     reader: Reader<'a>,
     pool: &'a Pool,
+    budget: &'a Budget,
     offset: u32,
 }
 
@@ -183,6 +184,7 @@ impl Decoder<'_> {
             186 => {
                 let site = pool.site(reader.u16()?)?;
                 reader.take(2)?;
+                self.budget.spend(Budget::KEPT * site.arguments.len())?;
                 Op::InvokeDynamic(site)
             }
             187 => match pool.class(reader.u16()?)? {

@@ -9,6 +9,9 @@
 //!
 //! The shape of the stack and the kinds of all values are checked on the way. Classes of references
 //! are not, as that takes the whole hierarchy: there the code is trusted to pass the JVM's verifier.
+//!
+//! The rules assume that no linkage error, `IllegalMonitorStateException` or error of the virtual
+//! machine occurs, and that an argument of a type narrower than `int` is in that type's range.
 
 mod control;
 mod decode;
@@ -42,7 +45,7 @@ pub(crate) fn lift(
     let stages = || {
         let code = method.code.as_ref().ok_or("it has no code")?;
         let budget = &Budget::default();
-        let instructions = decode::decode(code, &class.pool)?;
+        let instructions = decode::decode(code, &class.pool, budget)?;
         let segments = &segments::Segments::new(&instructions, code, budget)?;
         let source = translate::Source { class, method, code, segments, whole_program, budget };
         let mut graph = translate::translate(source)?;

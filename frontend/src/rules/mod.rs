@@ -5,10 +5,12 @@
 //! first tested by a guard, and an exception is an ordinary value that rules pass on.
 
 mod access;
+mod text;
 mod validate;
 
 use std::sync::Arc;
 
+pub use text::SyntaxError;
 pub use validate::{Invalid, validate};
 
 use crate::class::{FieldRef, Kind, MethodRef, Name, Signature, Type};
