@@ -6,6 +6,7 @@
 
 mod evaluate;
 mod growth;
+mod inspect;
 mod parse;
 mod print;
 mod tidy;
@@ -16,7 +17,9 @@ use std::sync::Arc;
 use bytebound_polyhedra::{Int, LinExpr, Rational, Var};
 
 pub use growth::Growth;
+pub(crate) use inspect::{VAST, approximate};
 pub use parse::FormulaError;
+pub(crate) use print::linear;
 
 /// An upper bound on a cost, as a function of sizes. The default is zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -70,6 +73,9 @@ impl PartialOrd for Atom {
 /// A constant power with a greater exponent is left as it is written.
 const LARGEST_FOLDED_EXPONENT: i64 = 64;
 
+/// Nor is a power of a logarithm turned into a polynomial of a greater degree.
+const LARGEST_FOLDED_DEGREE: u32 = 6;
+
 impl Bound {
     pub fn constant(value: u64) -> Bound {
         Bound::number(Int::from(num_bigint::BigInt::from(value)).into())
@@ -122,6 +128,11 @@ impl Bound {
         Bound::from_terms(self.terms.iter().chain(&other.terms).cloned().collect()).compact()
     }
 
+    /// Cheaper than adding them one by one.
+    pub fn sum(bounds: impl IntoIterator<Item = Bound>) -> Bound {
+        Bound::from_terms(bounds.into_iter().flat_map(|bound| bound.terms).collect()).compact()
+    }
+
     pub fn mul(&self, other: &Bound) -> Bound {
         let mut terms = Vec::with_capacity(self.terms.len() * other.terms.len());
         for (left, a) in &self.terms {
@@ -162,10 +173,35 @@ impl Bound {
         if *base <= Int::ONE {
             return Bound::constant(1);
         }
-        let small = self.as_number().and_then(|exponent| exponent.ceil().to_i64());
-        match small.filter(|exponent| *exponent <= LARGEST_FOLDED_EXPONENT) {
-            Some(exponent) => Bound::number(base.clone().into()).pow(exponent as u32),
-            None => Bound::atom(Atom::Power(base.clone(), self.clone())),
+        let bits = evaluate::log2_above(&base.clone().into(), 1);
+        let small = |exponent: &Rational| {
+            exponent
+                .ceil()
+                .to_i64()
+                .filter(|whole| *whole <= LARGEST_FOLDED_EXPONENT)
+                .map(|whole| whole as u32)
+        };
+        let (mut product, mut exponent) = (Bound::constant(1), Bound::default());
+        for (monomial, factor) in &self.terms {
+            let folded = match &monomial[..] {
+                [] => small(factor).map(|power| Bound::number(base.clone().into()).pow(power)),
+                // b^log2(x) is x^log2(b), for x >= 1.
+                [Atom::Log(inner)] => {
+                    let power =
+                        small(&(factor * &bits)).filter(|power| *power <= LARGEST_FOLDED_DEGREE);
+                    power.map(|power| inner.max(&Bound::constant(1)).pow(power))
+                }
+                _ => None,
+            };
+            match folded {
+                Some(folded) => product = product.mul(&folded),
+                None => exponent.terms.push((monomial.clone(), factor.clone())),
+            }
+        }
+        if exponent.is_zero() {
+            product
+        } else {
+            product.mul(&Bound::atom(Atom::Power(base.clone(), exponent)))
         }
     }
 

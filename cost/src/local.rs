@@ -1,0 +1,111 @@
+//! Bounds within one equation: from its own variables to the parameters of its source.
+
+use bytebound_clauses::Product;
+use bytebound_polyhedra::{Int, LinExpr, Rational, Var};
+
+use crate::Bound;
+use crate::extent::Extent;
+use crate::region::Region;
+use crate::synthesis::{Claim, Form, Search, nat_over};
+use crate::system::{EqId, System};
+
+/// How much a parameter that a loop changes is avoided in favour of one that it does not.
+const UNSTEADY_PENALTY: i64 = 4;
+
+/// The deepest product of products that is unfolded.
+const DEEPEST_PRODUCT: u32 = 5;
+
+impl<'a> System<'a> {
+    /// A bound that holds where the guard does. Given a region, it prefers what that leaves alone.
+    pub fn over_params(
+        &self,
+        id: EqId,
+        cost: &Bound,
+        region: Option<&Region<'a>>,
+    ) -> Option<Bound> {
+        self.spend(cost.work())?;
+        cost.compose(&mut |expr| self.linear_over_params(id, expr, region, &[]))
+    }
+
+    /// `unfolding` holds the products whose factors are being bounded, and so cannot be used.
+    fn linear_over_params(
+        &self,
+        id: EqId,
+        expr: &LinExpr,
+        region: Option<&Region<'a>>,
+        unfolding: &[usize],
+    ) -> Option<Bound> {
+        if let Some(limit) = self.small_limit(id, expr) {
+            return Some(Bound::number(limit.into()));
+        }
+        let equation = self.equation(id);
+        let weight = |var: Var, sign: i64| {
+            let weight = self.weight(self.param_extent(equation.source, var, sign));
+            let moves =
+                region.is_some_and(|region| self.is_raised(region, equation.source, var, sign));
+            if moves { weight.max(self.typical_size) * UNSTEADY_PENALTY } else { weight }
+        };
+        let is_light =
+            |(var, factor): &(Var, Int)| weight(*var, factor.signum()) <= self.weight(Extent::Size);
+        if self.is_over_params(id, expr)
+            && (expr.terms().iter().all(is_light) || !self.is_constrained(id, expr))
+        {
+            return Some(Bound::nat(expr));
+        }
+
+        let mut search = Search::default();
+        let arity = self.arity(equation.source);
+        let basis =
+            [LinExpr::from(1)].into_iter().chain((0..arity).map(|index| Var::at(index).into()));
+        let linear =
+            basis.fold(Form::default(), |sum, part| sum + Form::scaled(search.unknown(), part));
+        search.keep_small(&linear, weight);
+        let mut multiples = Vec::new();
+        let mut claim = linear.clone() - expr;
+        for (index, product) in equation.products.iter().enumerate() {
+            if unfolding.contains(&index) || unfolding.len() as u32 == DEEPEST_PRODUCT {
+                continue;
+            }
+            for sign in [1, -1] {
+                let multiple = search.natural_unknown();
+                search.penalize(multiple, 2 * self.weight(Extent::Grown));
+                claim = claim + Form::scaled(multiple, &product.result * sign);
+                multiples.push((multiple, index, sign));
+            }
+        }
+        search.require(self, [Claim::new(id, claim)]);
+        let model = search.solve(self)?;
+        let mut bound = nat_over(&model.close(&linear), &model.unit);
+        for (multiple, index, sign) in multiples {
+            let multiple: Rational = model.value(multiple);
+            if multiple.signum() < 0 {
+                return None;
+            } else if multiple.signum() > 0 {
+                let unfolding = [unfolding, &[index]].concat();
+                let factor = |expr: &LinExpr| self.linear_over_params(id, expr, region, &unfolding);
+                bound = bound
+                    .add(&product_bound(&equation.products[index], sign, factor)?.scale(&multiple));
+            }
+        }
+        Some(bound)
+    }
+
+    fn is_constrained(&self, id: EqId, expr: &LinExpr) -> bool {
+        let guard = &self.equation(id).guard;
+        expr.vars().any(|var| guard.iter().any(|known| known.expr.coefficient(var).is_some()))
+    }
+}
+
+/// A bound on `sign * left * right`, given bounds on the `nat` of the factors and their negations.
+fn product_bound(
+    product: &Product,
+    sign: i64,
+    nat: impl Fn(&LinExpr) -> Option<Bound>,
+) -> Option<Bound> {
+    let both = |left: LinExpr, right: LinExpr| match (nat(&left), nat(&right)) {
+        (Some(zero), _) | (_, Some(zero)) if zero.is_zero() => Some(zero),
+        (left, right) => Some(left?.mul(&right?)),
+    };
+    let (left, right) = (&product.left * sign, &product.right);
+    Some(both(left.clone(), right.clone())?.max(&both(-left, -right)?))
+}

@@ -1,0 +1,324 @@
+//! Finds linear functions that meet claims of the form "under this guard, this is not negative".
+//!
+//! By Farkas' lemma, a claim with unknown coefficients is a set of linear constraints on them. What
+//! the linear program answers is not trusted: it is put into every claim, and each is then checked
+//! against its guard directly.
+
+use std::ops::{Add, Mul, Neg, Sub};
+
+use bytebound_clauses::{ProcId, Target};
+use bytebound_polyhedra::{Constraint, Int, LinExpr, Rational, Var};
+use bytebound_ranking::{Farkas, Template};
+
+use crate::Bound;
+use crate::region::Region;
+use crate::system::{EqId, System, at_call};
+
+/// A linear expression over the variables of an equation, whose coefficients may be unknown.
+#[derive(Clone, Default)]
+pub(crate) struct Form {
+    known: LinExpr,
+    /// Unknowns, each with the expression that it multiplies.
+    open: Vec<(Var, LinExpr)>,
+}
+
+impl Form {
+    pub fn scaled(unknown: Var, expr: LinExpr) -> Form {
+        Form { known: LinExpr::default(), open: vec![(unknown, expr)] }
+    }
+
+    fn template(&self) -> Template {
+        let add = |sum: Template, (unknown, expr): &(Var, LinExpr)| {
+            sum + &Template::scaled(&(*unknown).into(), expr)
+        };
+        self.open.iter().fold(Template::known(&self.known), add)
+    }
+}
+
+impl<T: Into<LinExpr>> From<T> for Form {
+    fn from(known: T) -> Form {
+        Form { known: known.into(), open: Vec::new() }
+    }
+}
+
+impl<T: Into<Form>> Add<T> for Form {
+    type Output = Form;
+
+    fn add(mut self, other: T) -> Form {
+        let other = other.into();
+        self.known.add_scaled(&other.known, &Int::ONE);
+        self.open.extend(other.open);
+        self
+    }
+}
+
+impl<T: Into<Form>> Sub<T> for Form {
+    type Output = Form;
+
+    fn sub(self, other: T) -> Form {
+        self + -other.into()
+    }
+}
+
+impl Mul<&Int> for Form {
+    type Output = Form;
+
+    fn mul(self, factor: &Int) -> Form {
+        let open = self.open.into_iter().map(|(unknown, expr)| (unknown, expr * factor.clone()));
+        Form { known: self.known * factor.clone(), open: open.collect() }
+    }
+}
+
+impl Neg for Form {
+    type Output = Form;
+
+    fn neg(self) -> Form {
+        self * &Int::from(-1)
+    }
+}
+
+/// `form >= 0` wherever the guard of the equation holds.
+#[derive(Clone)]
+pub(crate) struct Claim {
+    pub equation: EqId,
+    pub form: Form,
+    /// A form that will do instead. Only the check uses it, as a search cannot choose.
+    pub alternative: Option<Form>,
+}
+
+impl Claim {
+    pub fn new(equation: EqId, form: Form) -> Claim {
+        Claim { equation, form, alternative: None }
+    }
+}
+
+/// A linear function of the parameters, with rational coefficients, at each location of a region.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Function {
+    /// By position in the region.
+    pub numerators: Vec<LinExpr>,
+    /// The common denominator.
+    pub unit: Int,
+}
+
+impl Function {
+    pub fn numerator(&self, region: &Region, location: ProcId) -> &LinExpr {
+        &self.numerators[region.position(location)]
+    }
+
+    /// `max(f, 0)` at each entry of the region.
+    pub fn at_entries(&self, region: &Region) -> Vec<Bound> {
+        region
+            .entries
+            .iter()
+            .map(|entry| nat_over(self.numerator(region, *entry), &self.unit))
+            .collect()
+    }
+}
+
+pub(crate) fn nat_over(numerator: &LinExpr, denominator: &Int) -> Bound {
+    Bound::nat(numerator).scale(&Rational::new(1, denominator.clone()))
+}
+
+/// A function that claims can speak of: one that is sought, or one that is to be checked.
+#[derive(Clone)]
+pub(crate) enum Measure {
+    /// By position in the region, the unknown that is the constant and then the coefficients.
+    Sought(Vec<Vec<Var>>),
+    /// Its forms are numerators, so claims must count in its unit.
+    Given(Function),
+}
+
+impl Measure {
+    pub fn unit(&self) -> Int {
+        match self {
+            Measure::Sought(_) => Int::ONE,
+            Measure::Given(function) => function.unit.clone(),
+        }
+    }
+
+    pub fn before(&self, system: &System, region: &Region, id: EqId) -> Form {
+        let source = system.equation(id).source;
+        match self {
+            Measure::Given(function) => function.numerator(region, source).into(),
+            Measure::Sought(unknowns) => {
+                let params = (0..system.arity(source)).map(|index| Var::at(index).into());
+                open_form(&unknowns[region.position(source)], params)
+            }
+        }
+    }
+
+    pub fn after(&self, region: &Region, call: &Target) -> Form {
+        match self {
+            Measure::Given(function) => {
+                at_call(function.numerator(region, call.location), call).into()
+            }
+            Measure::Sought(unknowns) => {
+                open_form(&unknowns[region.position(call.location)], call.args.iter().cloned())
+            }
+        }
+    }
+}
+
+fn open_form(unknowns: &[Var], args: impl Iterator<Item = LinExpr>) -> Form {
+    let open = unknowns.iter().copied().zip([LinExpr::from(1)].into_iter().chain(args)).collect();
+    Form { known: LinExpr::default(), open }
+}
+
+/// A linear program in the making. A copy goes on from the point that the original has reached.
+#[derive(Clone, Default)]
+pub(crate) struct Search {
+    program: Farkas,
+    claims: Vec<Claim>,
+    /// The budget steps that a copy takes.
+    size: usize,
+    objective: LinExpr,
+}
+
+/// Values for the unknowns, as numerators.
+pub(crate) struct Model {
+    values: Vec<Int>,
+    pub unit: Int,
+}
+
+/// An objective gains from a negative constant down to this, so that `n - 1` is preferred to `n`.
+const LEAST_CONSTANT: i64 = -4;
+
+/// The calls into each entry of a region that an objective looks at.
+const MOST_CONTEXTS: usize = 4;
+
+impl Search {
+    pub fn unknown(&mut self) -> Var {
+        self.program.unknown()
+    }
+
+    pub fn natural_unknown(&mut self) -> Var {
+        self.program.non_negative()
+    }
+
+    pub fn measure(&mut self, system: &System, region: &Region) -> Measure {
+        let unknowns =
+            |location: &ProcId| (0..=system.arity(*location)).map(|_| self.unknown()).collect();
+        Measure::Sought(region.locations.iter().map(unknowns).collect())
+    }
+
+    pub fn require(&mut self, system: &System, claims: impl IntoIterator<Item = Claim>) {
+        for claim in claims {
+            let equation = system.equation(claim.equation);
+            self.size += 10 * (equation.guard.len() + equation.vars as usize);
+            self.program.require(&equation.guard, claim.form.template());
+            self.claims.push(claim);
+        }
+    }
+
+    /// Adds `weight * unknown` to the objective.
+    pub fn penalize(&mut self, unknown: Var, weight: i64) {
+        self.objective.add_term(unknown, weight.into());
+    }
+
+    /// Adds the size of a form to the objective, given what each variable weighs in each direction.
+    pub fn keep_small(&mut self, form: &Form, weight: impl Fn(Var, i64) -> i64) {
+        let template = form.template();
+        for (var, coefficient) in template.coefficients() {
+            let (up, down) = (self.natural_unknown(), self.natural_unknown());
+            self.program.constrain(Constraint::eq(coefficient, up - down));
+            self.penalize(up, weight(var, 1));
+            self.penalize(down, weight(var, -1));
+        }
+        let excess = self.natural_unknown();
+        self.program.constrain(Constraint::ge(excess + LEAST_CONSTANT, template.constant()));
+        self.penalize(excess, 1);
+    }
+
+    /// Adds the size of a form at the calls into a region to the objective, and tells how many
+    /// calls that took.
+    pub fn keep_small_at_entry(
+        &mut self,
+        system: &System,
+        region: &Region,
+        form: impl Fn(&Target) -> Form,
+    ) -> i64 {
+        let by_entry = region.entering.chunk_by(|(_, a), (_, b)| a.location == b.location);
+        let mut contexts = 0;
+        for (id, call) in by_entry.flat_map(|calls| calls.iter().take(MOST_CONTEXTS)) {
+            let weight = |var, sign| system.weight(system.local_extent(*id, var, sign));
+            self.keep_small(&form(call), weight);
+            contexts += 1;
+        }
+        contexts
+    }
+
+    /// Gives the search back if its claims can be met.
+    pub fn feasible(mut self, system: &System) -> Option<Search> {
+        self.program.solve(system.budget).ok()?.then_some(self)
+    }
+
+    /// A copy, whose making is charged to the budget.
+    pub fn fork(&self, system: &System) -> Option<Search> {
+        system.spend(self.size)?;
+        Some(self.clone())
+    }
+
+    /// The best values, rechecked.
+    pub fn solve(self, system: &System) -> Option<Model> {
+        let Search { mut program, claims, objective, .. } = self.feasible(system)?;
+        program.minimize(&objective, system.budget).ok()?;
+        let unknowns =
+            || claims.iter().flat_map(|claim| &claim.form.open).map(|(unknown, _)| *unknown);
+        let mut values = vec![Rational::ZERO; unknowns().max().map_or(0, |last| last.index() + 1)];
+        unknowns().for_each(|unknown| values[unknown.index()] = program.value(&unknown.into()));
+        let unit = values.iter().fold(Int::ONE, |unit, value| unit.lcm(value.denominator()));
+        let numerator = |value: &Rational| value.numerator() * &unit.div_floor(value.denominator());
+        let model = Model { values: values.iter().map(numerator).collect(), unit };
+        model.meets(system, &claims).then_some(model)
+    }
+}
+
+impl Model {
+    /// Zero for an unknown that no claim reads.
+    fn numerator(&self, unknown: Var) -> Int {
+        self.values.get(unknown.index()).cloned().unwrap_or_default()
+    }
+
+    pub fn value(&self, unknown: Var) -> Rational {
+        Rational::new(self.numerator(unknown), self.unit.clone())
+    }
+
+    /// The numerator of a form.
+    pub fn close(&self, form: &Form) -> LinExpr {
+        let mut expr = &form.known * self.unit.clone();
+        form.open
+            .iter()
+            .for_each(|(unknown, part)| expr.add_scaled(part, &self.numerator(*unknown)));
+        expr
+    }
+
+    pub fn function(&self, system: &System, region: &Region, measure: &Measure) -> Function {
+        let unknowns = match measure {
+            Measure::Given(function) => return function.clone(),
+            Measure::Sought(unknowns) => unknowns,
+        };
+        let numerator = |(unknowns, location): (&Vec<Var>, &ProcId)| {
+            let params = (0..system.arity(*location)).map(|index| Var::at(index).into());
+            self.close(&open_form(unknowns, params))
+        };
+        Function {
+            numerators: unknowns.iter().zip(&region.locations).map(numerator).collect(),
+            unit: self.unit.clone(),
+        }
+    }
+
+    fn meets(&self, system: &System, claims: &[Claim]) -> bool {
+        claims.iter().all(|claim| {
+            let mut forms = [&claim.form].into_iter().chain(&claim.alternative);
+            forms.any(|form| system.entails(claim.equation, &self.close(form)))
+        })
+    }
+}
+
+impl System<'_> {
+    /// Checks claims that speak only of given functions.
+    pub fn holds(&self, claims: &[Claim]) -> bool {
+        Model { values: Vec::new(), unit: Int::ONE }.meets(self, claims)
+    }
+}
