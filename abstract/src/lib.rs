@@ -1,3 +1,5 @@
 //! Abstract compilation of guarded rules.
 //!
 //! Internal to bytebound: this API may change in any release.
+
+pub mod koat;
