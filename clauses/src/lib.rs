@@ -2,11 +2,16 @@
 //!
 //! Internal to bytebound: this API may change in any release.
 
+mod access;
+mod parse;
+mod print;
 mod program;
 mod relations;
+mod validate;
 
 pub use program::{
     Call, Charge, CheckId, Param, PlaceId, ProcId, Procedure, Product, Program, Role, Rule, Step,
     SummaryId,
 };
 pub use relations::{Equation, Location, Relations, Target};
+pub use validate::Malformed;

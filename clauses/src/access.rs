@@ -1,0 +1,132 @@
+//! Ways to look into programs and relations.
+
+use std::ops::Index;
+
+use bytebound_polyhedra::{Constraint, LinExpr, Var};
+
+use crate::{Call, Charge, Equation, ProcId, Procedure, Program, Rule, Step};
+
+impl ProcId {
+    /// The procedure at a position in a program, which never reaches 2^32 procedures.
+    pub fn at(index: usize) -> ProcId {
+        ProcId(index as u32)
+    }
+}
+
+impl Index<ProcId> for Program {
+    type Output = Procedure;
+
+    fn index(&self, id: ProcId) -> &Procedure {
+        &self.procedures[id.index()]
+    }
+}
+
+impl Program {
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = ProcId> + use<> {
+        (0..self.procedures.len()).map(ProcId::at)
+    }
+
+    /// The procedures that the entry reaches. Each comes before its callees, except along a cycle.
+    pub fn reverse_postorder(&self) -> Vec<ProcId> {
+        let mut seen = vec![false; self.procedures.len()];
+        seen[self.entry.index()] = true;
+        let (mut order, mut stack) = (Vec::new(), vec![(self.entry, self[self.entry].callees())]);
+        while let Some((id, callees)) = stack.last_mut() {
+            if let Some(callee) = callees.find(|callee| !seen[callee.index()]) {
+                seen[callee.index()] = true;
+                stack.push((callee, self[callee].callees()));
+            } else {
+                order.push(*id);
+                stack.pop();
+            }
+        }
+        order.reverse();
+        order
+    }
+}
+
+impl Procedure {
+    /// The number of inputs and outputs.
+    pub fn arity(&self) -> usize {
+        self.inputs.len() + self.outputs
+    }
+
+    /// That each natural input is not negative.
+    pub fn naturals(&self) -> impl Iterator<Item = Constraint> + '_ {
+        let natural = self.inputs.iter().enumerate().filter(|(_, input)| input.natural);
+        natural.map(|(at, _)| Constraint::ge(Var::at(at), 0))
+    }
+
+    /// Once for each call.
+    pub fn callees(&self) -> impl Iterator<Item = ProcId> + '_ {
+        self.rules.iter().flat_map(Rule::calls).map(|call| call.callee)
+    }
+}
+
+impl Rule {
+    pub fn calls(&self) -> impl Iterator<Item = &Call> {
+        self.body.iter().filter_map(Step::call)
+    }
+}
+
+impl Call {
+    /// What a variable of the callee is to the caller, if it is an input or an output.
+    pub fn actual(&self, formal: Var) -> Option<LinExpr> {
+        let result = || self.results.get(formal.index() - self.args.len()).map(|var| (*var).into());
+        self.args.get(formal.index()).cloned().or_else(result)
+    }
+}
+
+/// One body for both kinds of reference.
+macro_rules! exprs {
+    ($step:expr, $($borrow:tt)+) => {{
+        let (single, list): ([Option<_>; 4], Option<_>) = match $step {
+            Step::Assume(c) | Step::Hint(c) | Step::Check(_, c) => {
+                ([Some($($borrow)+ c.expr), None, None, None], None)
+            }
+            Step::CheckProduct { left, right, least, greatest, .. } => {
+                ([left, right, least, greatest].map(Some), None)
+            }
+            Step::Product(crate::Product { result, left, right }) => {
+                ([Some(result), Some(left), Some(right), None], None)
+            }
+            Step::Call(Call { args: list, .. }) | Step::Spend(Charge::Summary(_, list)) => {
+                (Default::default(), Some(list))
+            }
+            Step::Spend(Charge::Units(_)) => (Default::default(), None),
+        };
+        single.into_iter().flatten().chain(list.into_iter().flatten())
+    }};
+}
+
+impl Step {
+    pub fn call(&self) -> Option<&Call> {
+        if let Step::Call(call) = self { Some(call) } else { None }
+    }
+
+    /// The constraint of an assumption, or with `hints` also of a hint.
+    pub fn fact(&self, hints: bool) -> Option<&Constraint> {
+        match self {
+            Step::Assume(constraint) => Some(constraint),
+            Step::Hint(constraint) if hints => Some(constraint),
+            _ => None,
+        }
+    }
+
+    /// All that it reads, which leaves out the results of a call.
+    pub fn exprs(&self) -> impl Iterator<Item = &LinExpr> {
+        exprs!(self, &)
+    }
+
+    pub fn exprs_mut(&mut self) -> impl Iterator<Item = &mut LinExpr> {
+        exprs!(self, &mut)
+    }
+}
+
+impl Equation {
+    /// One that always applies, costs nothing and makes no call.
+    pub fn new(source: ProcId, vars: u32) -> Equation {
+        let (guard, products, charges, calls) = Default::default();
+        Equation { source, vars, guard, products, charges, calls }
+    }
+}
