@@ -14,6 +14,6 @@ mod load;
 pub mod rules;
 
 pub use classes::{ClassId, Classes, Lookup, MethodId};
-pub use classfile::{Access, Class, ClassError, Field, Method};
+pub use classfile::{Access, Class, ClassError, Field, Method, Nesting};
 pub use lift::LiftError;
 pub use load::{InputError, LoadError, Loaded, load, parse_classpath};

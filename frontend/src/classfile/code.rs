@@ -44,8 +44,7 @@ impl Code {
         reader.take(length)?;
         let handlers = reader.list(|row| {
             let (covers, target) = (row.u16()?.into()..row.u16()?.into(), row.u16()?.into());
-            let class = Some(row.u16()?).filter(|&index| index != 0);
-            Ok(Handler { covers, target, class: class.map(|index| pool.class(index)).transpose()? })
+            Ok(Handler { covers, target, class: pool.optional_class(row.u16()?)? })
         })?;
         let (mut lines, mut variables) = (Vec::new(), Vec::new());
         // Debug information only adds names, so a broken table is ignored.

@@ -28,9 +28,20 @@ pub struct Class {
     /// A file's name, without its folders.
     pub source_file: Option<Name>,
     pub nest_host: Option<Name>,
+    /// `None` for a top-level class.
+    pub nesting: Option<Nesting>,
     pub fields: Vec<Field>,
     pub methods: Vec<Method>,
     pub(crate) pool: Pool,
+}
+
+/// How the source declares a nested class.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Nesting {
+    /// `None` for a local or anonymous class.
+    pub outer: Option<Name>,
+    /// Unlike the class's own flags, these can say private, protected and static.
+    pub access: Access,
 }
 
 #[derive(Debug)]

@@ -3,7 +3,7 @@
 use super::code::Code;
 use super::pool::{Bootstrap, Pool};
 use super::reader::Reader;
-use super::{Access, Class, ClassError, Field, Method};
+use super::{Access, Class, ClassError, Field, Method, Nesting};
 use crate::class::{FieldRef, MethodRef, Name};
 
 pub(crate) const MAGIC: [u8; 4] = [0xca, 0xfe, 0xba, 0xbe];
@@ -25,8 +25,7 @@ impl Class {
         let mut reader = Reader::new(&pool.bytes, pool.end, "the class's declaration");
         let access = Access(reader.u16()?);
         let name = pool.class(reader.u16()?)?;
-        let superclass = Some(reader.u16()?).filter(|&index| index != 0);
-        let superclass = superclass.map(|index| pool.class(index)).transpose()?;
+        let superclass = pool.optional_class(reader.u16()?)?;
         let interfaces = reader.list(|reader| pool.class(reader.u16()?))?;
         reader.part = "a field";
         let fields = reader.list(|reader| field(reader, &pool, &name))?;
@@ -34,8 +33,10 @@ impl Class {
         let methods = reader.list(|reader| method(reader, &pool, &name))?;
         reader.part = "the class's attributes";
         let (mut source_file, mut nest_host, mut bootstraps) = (None, None, Vec::new());
-        for (name, mut body) in attributes(&mut reader, &pool)? {
-            match name {
+        let mut nesting = None;
+        for (attribute, mut body) in attributes(&mut reader, &pool)? {
+            match attribute {
+                b"InnerClasses" => nesting = own_nesting(body, &pool, &name)?,
                 b"SourceFile" => source_file = Some(pool.name(body.u16()?)?),
                 b"NestHost" => nest_host = Some(pool.class(body.u16()?)?),
                 b"BootstrapMethods" => {
@@ -55,6 +56,7 @@ impl Class {
             version,
             source_file,
             nest_host,
+            nesting,
             fields,
             methods,
             pool,
@@ -71,6 +73,22 @@ pub(super) fn attributes<'a>(
         let (name, length) = (pool.encoded(reader.u16()?)?, reader.u32()?);
         Ok((name, reader.section(length as usize)?))
     })
+}
+
+/// The row of an `InnerClasses` attribute that is about `class` itself.
+fn own_nesting(
+    mut table: Reader<'_>,
+    pool: &Pool,
+    class: &Name,
+) -> Result<Option<Nesting>, ClassError> {
+    for [inner, outer, _name, flags] in
+        table.list(|row| Ok([row.u16()?, row.u16()?, row.u16()?, row.u16()?]))?
+    {
+        if pool.class(inner)? == *class {
+            return Ok(Some(Nesting { outer: pool.optional_class(outer)?, access: Access(flags) }));
+        }
+    }
+    Ok(None)
 }
 
 fn field<'a>(reader: &mut Reader<'a>, pool: &'a Pool, class: &Name) -> Result<Field, ClassError> {

@@ -161,6 +161,11 @@ impl Pool {
         Ok(name)
     }
 
+    /// Index 0 stands for no class.
+    pub fn optional_class(&self, index: u16) -> Result<Option<Name>, ClassError> {
+        (index != 0).then(|| self.class(index)).transpose()
+    }
+
     pub fn ty(&self, index: u16) -> Result<Type, ClassError> {
         self.shared(
             index,
