@@ -1,0 +1,129 @@
+//! The classes as the machine sees them, with its repeated look-ups remembered.
+
+use std::cell::RefCell;
+use std::hash::Hash;
+use std::ptr;
+use std::rc::Rc;
+
+use bytebound_frontend::class::{FieldRef, MethodRef, Name};
+use bytebound_frontend::rules::{Dispatch, MethodRules};
+use bytebound_frontend::{ClassId, Classes, Field, Lookup, MethodId};
+use rustc_hash::FxHashMap;
+
+use super::{ABSENT, Step, Stop};
+use crate::Query;
+
+/// A field's declaration: its class, and its position there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FieldId(pub ClassId, usize);
+
+impl FieldId {
+    /// Where a constant of this enum keeps the ordinal that the absent `Enum` would. No instruction
+    /// can name it, and it has no declaration.
+    pub fn ordinal(class: ClassId) -> FieldId {
+        FieldId(class, usize::MAX)
+    }
+}
+
+struct Memo<K, V>(RefCell<FxHashMap<K, V>>);
+
+impl<K, V> Default for Memo<K, V> {
+    fn default() -> Self {
+        Memo(RefCell::default())
+    }
+}
+
+impl<K: Eq + Hash, V: Clone> Memo<K, V> {
+    fn get(&self, key: K, compute: impl FnOnce() -> V) -> V {
+        self.0.borrow_mut().entry(key).or_insert_with(compute).clone()
+    }
+}
+
+pub struct Program<'a> {
+    pub classes: &'a Classes,
+    pub whole_program: bool,
+    pub wrapping: bool,
+    // An instruction is known by the address of its reference, which is fixed while `classes` lives.
+    fields: Memo<*const FieldRef, Option<FieldId>>,
+    targets: Memo<(*const MethodRef, Option<Name>), Lookup>,
+    subtypes: Memo<(Name, Name), Option<bool>>,
+    layouts: Memo<Name, Rc<[FieldId]>>,
+}
+
+impl<'a> Program<'a> {
+    pub fn new(classes: &'a Classes, query: &Query) -> Program<'a> {
+        Program {
+            classes,
+            whole_program: query.whole_program,
+            wrapping: query.wrapping,
+            fields: Memo::default(),
+            targets: Memo::default(),
+            subtypes: Memo::default(),
+            layouts: Memo::default(),
+        }
+    }
+
+    pub fn rules(&self, method: MethodId) -> Step<&'a MethodRules> {
+        self.classes.rules(method).map_err(|_| ABSENT)
+    }
+
+    pub fn field(&self, id: FieldId) -> &'a Field {
+        &self.classes.class(id.0).fields[id.1]
+    }
+
+    /// The field that an instruction names.
+    pub fn accessed_field(&self, field: &'a FieldRef) -> Option<FieldId> {
+        self.fields.get(field, || self.resolve_field(field))
+    }
+
+    pub fn resolve_field(&self, field: &FieldRef) -> Option<FieldId> {
+        let declared = self.classes.resolve_field(field)?;
+        let class = self.classes.find(&declared.reference.class)?;
+        let position =
+            self.classes.class(class).fields.iter().position(|own| ptr::eq(own, declared))?;
+        Some(FieldId(class, position))
+    }
+
+    /// What a call instruction of `caller` runs. Only a dispatched call has a `receiver`.
+    pub fn target(
+        &self,
+        caller: MethodId,
+        dispatch: Dispatch,
+        method: &'a MethodRef,
+        receiver: Option<Name>,
+    ) -> Lookup {
+        self.targets.get((method, receiver.clone()), || match (dispatch, &receiver) {
+            (Dispatch::Special, _) => self.classes.special(self.classes.owner(caller), method),
+            (_, Some(receiver)) => self.classes.select(receiver, method),
+            (_, None) => self.classes.resolve_method(method),
+        })
+    }
+
+    pub fn is_subtype(&self, sub: &Name, sup: &Name) -> Step<bool> {
+        let answer =
+            self.subtypes.get((sub.clone(), sup.clone()), || self.classes.is_subtype(sub, sup));
+        answer.ok_or(Stop::GaveUp("a type test depends on an absent class"))
+    }
+
+    /// `class` and its superclasses, as far as they are loaded.
+    pub fn lineage(&self, class: &str) -> impl Iterator<Item = ClassId> + use<'a> {
+        let classes = self.classes;
+        let above = move |&id: &ClassId| classes.find(classes.class(id).superclass.as_ref()?);
+        // A hierarchy from bad input may be cyclic.
+        std::iter::successors(classes.find(class), above).take(classes.class_ids().len())
+    }
+
+    /// The instance fields of an object of `class`.
+    pub fn layout(&self, class: &Name) -> Rc<[FieldId]> {
+        self.layouts.get(class.clone(), || {
+            let declared =
+                |id| (0..self.classes.class(id).fields.len()).map(move |at| FieldId(id, at));
+            let fields = self.lineage(class).flat_map(declared);
+            fields.filter(|&id| !self.field(id).access.is_static()).collect()
+        })
+    }
+
+    pub fn initialiser(&self, class: ClassId) -> Option<MethodId> {
+        self.classes.declared_method(class, "<clinit>", "()V")
+    }
+}
