@@ -1,15 +1,26 @@
 //! The rule interpreter, and the search for inputs that hang.
 //!
+//! [`run`] interprets one call. [`find_hang`] guesses inputs, and returns one only with a proof that
+//! the call never ends: a state that repeats, or a set of states that cannot be left. Give it
+//! [`LIBRARY_BUDGET`] for each method of a library and [`PROGRAM_BUDGET`] for a whole program.
+//!
 //! Internal to bytebound: this API may change in any release.
 
+mod hang;
 mod input;
+mod java;
 mod machine;
+mod proof;
 mod run;
+mod search;
+mod symbolic;
 
 use bytebound_frontend::MethodId;
 
+pub use hang::{ActiveCall, Certificate, Hang};
 pub use input::{Input, Invocation};
 pub use run::{Outcome, Run, run};
+pub use search::{LIBRARY_BUDGET, PROGRAM_BUDGET, find_hang};
 
 /// A method, and the semantics under which it runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

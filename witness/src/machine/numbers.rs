@@ -23,7 +23,6 @@ pub struct Range {
 impl Range {
     pub const INT: Range = Range::signed(32);
     pub const LONG: Range = Range::signed(64);
-    pub const CHAR: Range = Range { min: 0, max: 0xffff, bits: 16 };
 
     const fn signed(bits: u32) -> Range {
         Range { min: i64::MIN >> (64 - bits), max: i64::MAX >> (64 - bits), bits }

@@ -82,12 +82,12 @@ impl<S: Symbols> Machine<'_, S> {
     }
 
     pub(super) fn set_field(&mut self, object: &Value, id: FieldId, value: Value) -> Step<()> {
-        let is_summary = self.state.object(object)?.identity == Identity::Summary;
-        let field = self.field(object, id)?;
-        if is_summary {
-            field.admit(&value)
+        if self.state.object(object)?.identity == Identity::Summary {
+            self.budget.spend(self.state.size())?;
+            let value = self.state.absorb(value);
+            self.field(object, id)?.admit(&value);
         } else {
-            *field = value
+            *self.field(object, id)? = value;
         }
         Ok(())
     }

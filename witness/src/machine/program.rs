@@ -71,6 +71,10 @@ impl<'a> Program<'a> {
         &self.classes.class(id.0).fields[id.1]
     }
 
+    pub fn field_name(&self, id: FieldId) -> &'a str {
+        self.classes.class(id.0).fields.get(id.1).map_or("ordinal", |field| &field.reference.name)
+    }
+
     /// The field that an instruction names.
     pub fn accessed_field(&self, field: &'a FieldRef) -> Option<FieldId> {
         self.fields.get(field, || self.resolve_field(field))

@@ -90,6 +90,29 @@ impl State {
         }
     }
 
+    /// Every variable, static field, field, length and element, in that order.
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
+        let vars = self.stack.iter_mut().flat_map(|activation| &mut activation.vars);
+        vars.chain(self.statics.values_mut())
+            .chain(self.heap.iter_mut().flat_map(|own| own.body.values_mut()))
+    }
+
+    /// Merges an object into the summary of its class, if there is one, and gives what now refers to it.
+    pub fn absorb(&mut self, reference: Value) -> Value {
+        let Ok(object) = self.object(&reference) else { return reference };
+        let is_summary =
+            |own: &Object| own.identity == Identity::Summary && own.class == object.class;
+        let Some(at) = self.heap.iter().position(is_summary) else { return reference };
+        let summary = Value::Ref(ObjectId(at));
+        self.values_mut()
+            .filter(|value| **value == reference)
+            .for_each(|value| *value = summary.clone());
+        if let Ok(mut absorbed) = self.object(&reference).map(|object| object.body.clone()) {
+            self.heap[at].body.admit(&mut absorbed);
+        }
+        summary
+    }
+
     /// Roughly the number of values in it, which is what a copy costs.
     pub fn size(&self) -> u64 {
         let of_object = |object: &Object| match &object.body {

@@ -108,6 +108,29 @@ pub enum Body {
     Sequence(Sequence),
 }
 
+impl Body {
+    /// The fields, or the length and then the elements.
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
+        let (fields, length, elements) = match self {
+            Body::Fields(fields) => (Some(fields), None, None),
+            Body::Sequence(Sequence { length, elements }) => {
+                (None, Some(length), elements.as_mut().ok())
+            }
+        };
+        fields
+            .into_iter()
+            .flatten()
+            .map(|(_, value)| value)
+            .chain(length)
+            .chain(elements.into_iter().flatten())
+    }
+
+    /// Makes the fields of a summary stand for those of another object of its class too.
+    pub fn admit(&mut self, other: &mut Body) {
+        self.values_mut().zip(other.values_mut()).for_each(|(own, other)| own.admit(other));
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Sequence {
     pub length: Value,

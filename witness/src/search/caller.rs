@@ -1,0 +1,139 @@
+//! What a caller of the method can write.
+//!
+//! The caller of a public method of a public class may be anywhere, so it has only what is public.
+//! The caller of any other is in the method's package, and has what is not private there.
+
+use bytebound_frontend::class::{FieldRef, MethodRef, Name, OBJECT, Type};
+use bytebound_frontend::{Access, Class, ClassId, Classes, Lookup, MethodId};
+
+use crate::input::unboxed_type;
+use crate::machine::STRING;
+
+/// The most ways that are tried to make a value of one type.
+const MAX_MAKERS: usize = 6;
+const MAX_FIELDS: usize = 6;
+/// The most classes that are looked at for them.
+const MAX_CLASSES: usize = 24;
+
+/// A way to make a reference.
+#[derive(Clone, Debug)]
+pub enum Maker {
+    Null,
+    String,
+    Boxed(Type),
+    Array(Type),
+    Constant(FieldRef),
+    /// With the fields that the caller may then assign.
+    Constructor(MethodRef, Vec<FieldRef>),
+}
+
+pub struct Caller<'a> {
+    classes: &'a Classes,
+    /// The package that it is in, if that is known.
+    package: Option<&'a str>,
+}
+
+impl<'a> Caller<'a> {
+    /// `None` if no source outside the method's own class can call it.
+    pub fn of(classes: &'a Classes, id: MethodId) -> Option<Caller<'a>> {
+        let (class, method) = (classes.class(classes.owner(id)), classes.method(id));
+        let can_call =
+            |caller: &Caller| caller.can_name(class) && caller.can_use(class, method.access);
+        let is_constructor = &*method.reference.name == "<init>";
+        if &*method.reference.name == "<clinit>" || is_constructor && !can_be_constructed(class) {
+            return None;
+        }
+        [None, Some(class.package())]
+            .into_iter()
+            .map(|package| Caller { classes, package })
+            .find(can_call)
+    }
+
+    fn can_use(&self, owner: &Class, access: Access) -> bool {
+        !access.is_synthetic()
+            && (access.is_public() || !access.is_private() && self.package == Some(owner.package()))
+    }
+
+    fn can_name(&self, class: &Class) -> bool {
+        self.can_use(class, class.access) && (!class.name.contains('$') || class.access.is_public())
+    }
+
+    /// The ways to make an object on which a call runs `method`.
+    pub fn receivers(&self, method: MethodId) -> Vec<Maker> {
+        let reference = &self.classes.method(method).reference;
+        self.instances(&reference.class, |class| {
+            self.classes.select(class, reference) == Lookup::Found(method)
+        })
+    }
+
+    /// The ways to make a value of a reference type, the most promising first.
+    pub fn makers(&self, class: &Name) -> Vec<Maker> {
+        let mut makers = match (Type::element_of(class), unboxed_type(class), &**class) {
+            (Some(element), ..) => vec![Maker::Array(element)],
+            (_, Some(ty), _) => vec![Maker::Boxed(ty)],
+            (.., STRING | "java/lang/CharSequence") => vec![Maker::String],
+            (.., "java/lang/Number") => vec![Maker::Boxed(Type::Int)],
+            (.., OBJECT | "java/lang/Comparable") => vec![Maker::String, Maker::Boxed(Type::Int)],
+            _ => self.instances(class, |_| true),
+        };
+        makers.push(Maker::Null);
+        makers
+    }
+
+    fn instances(&self, name: &str, accepts: impl Fn(&str) -> bool) -> Vec<Maker> {
+        let own = self.classes.find(name);
+        let below = self.classes.subclasses(name).iter().copied().filter(|&id| Some(id) != own);
+        let usable = own
+            .into_iter()
+            .chain(below)
+            .take(MAX_CLASSES)
+            .filter(|&id| self.can_name(self.classes.class(id)));
+        let usable = usable.filter(|&id| accepts(&self.classes.class(id).name));
+        usable
+            .flat_map(|id| self.constructors(id).chain(self.constants(id)))
+            .take(MAX_MAKERS)
+            .collect()
+    }
+
+    fn constructors(&self, id: ClassId) -> impl Iterator<Item = Maker> {
+        let class = self.classes.class(id);
+        let assignable = class.fields.iter().filter(|field| {
+            !field.access.is_static()
+                && !field.access.is_final()
+                && self.can_use(class, field.access)
+        });
+        let fields: Vec<_> =
+            assignable.map(|field| field.reference.clone()).take(MAX_FIELDS).collect();
+        let mut constructors: Vec<_> = (class.methods.iter())
+            .filter(|own| {
+                &*own.reference.name == "<init>"
+                    && self.can_use(class, own.access)
+                    && can_be_constructed(class)
+            })
+            .map(|own| &own.reference)
+            .collect();
+        constructors.sort_by_key(|own| own.signature.params.len());
+        constructors.into_iter().map(move |own| Maker::Constructor(own.clone(), fields.clone()))
+    }
+
+    /// The constants that a class has of its own type, if no subclass could stand behind them.
+    fn constants(&self, id: ClassId) -> impl Iterator<Item = Maker> {
+        let class = self.classes.class(id);
+        let is_exact = class.access.is_final() && !self.classes.is_whole_program();
+        let constants = class.fields.iter().filter(move |field| {
+            let is_constant = field.access.is_static() && field.access.is_final();
+            is_exact
+                && is_constant
+                && self.can_use(class, field.access)
+                && field.reference.ty == Type::Reference(class.name.clone())
+        });
+        constants.map(|field| Maker::Constant(field.reference.clone()))
+    }
+}
+
+/// Whether `new` can be written for it with the parameters that its constructors declare.
+fn can_be_constructed(class: &Class) -> bool {
+    let has_outer_instance =
+        class.fields.iter().any(|field| field.reference.name.starts_with("this$"));
+    !class.access.is_abstract() && !class.access.is_enum() && !has_outer_instance
+}
