@@ -1,7 +1,7 @@
 //! Termination proofs for integer transition systems, by ranking functions.
 //!
 //! [`prove`] searches for a [`Proof`] and has it checked by code that shares nothing with the search.
-//! [`Farkas`] and [`components`] also serve the solver of cost relations.
+//! [`Farkas`], [`refine`] and [`components`] also serve the solver of cost relations.
 //!
 //! Internal to bytebound: this API may change in any release.
 
@@ -10,15 +10,19 @@ mod descent;
 mod describe;
 mod farkas;
 mod graph;
+mod lasso;
 mod outline;
 mod paths;
 mod premise;
 mod proof;
+mod refine;
 mod search;
 mod system;
+mod tactics;
 
 pub use check::Rejection;
 pub use farkas::{Farkas, Template};
 pub use graph::{Component, components};
 pub use proof::Proof;
+pub use refine::{Refined, refine};
 pub use search::{Failure, prove};

@@ -1,11 +1,20 @@
 //! Which transitions of a cycle can follow which.
 
 use bytebound_clauses::Equation;
-use bytebound_polyhedra::{Budget, Exhausted};
+use bytebound_polyhedra::{Budget, Exhausted, IntegerPoint, Var, integer_point};
 
 use crate::graph::{Component, by_pairs};
 use crate::premise::Premise;
 use crate::system::{System, compose, target};
+
+/// The most sequences that are worth ranking as transitions of their own.
+const MAX_SEQUENCES: usize = 40;
+
+/// For one search for an integer point.
+const MAX_STEPS: u64 = 5_000;
+
+/// The indices of some transitions, and one transition for them all.
+pub type Path = (Vec<usize>, Equation);
 
 /// The components of `part` when a transition leads only to those whose guards it can meet.
 pub fn components(
@@ -25,8 +34,32 @@ pub fn components(
     Ok(by_pairs(part, &follows))
 }
 
+/// The sequences of `length` transitions of `part` that may occur, unless there are too many.
+pub fn of_length(
+    system: &System,
+    part: &[usize],
+    length: usize,
+    budget: &Budget,
+) -> Result<Option<Vec<Path>>, Exhausted> {
+    let mut paths: Vec<_> =
+        part.iter().map(|&index| (vec![index], system.equations[index].clone())).collect();
+    for _ in 1..length {
+        for (path, whole) in std::mem::take(&mut paths) {
+            let mut premise = Premise::new(&whole.guard, budget);
+            for &index in part {
+                let longer = sequence(&mut premise, &whole, system.equations[index], budget)?;
+                paths.extend(longer.map(|longer| ([&path[..], &[index]].concat(), longer)));
+            }
+            if paths.len() > MAX_SEQUENCES {
+                return Ok(None);
+            }
+        }
+    }
+    Ok(Some(paths))
+}
+
 /// `first` and then `next`, unless that is impossible. The premise is the guard of `first`.
-fn sequence(
+pub fn sequence(
     premise: &mut Premise,
     first: &Equation,
     next: &Equation,
@@ -38,5 +71,10 @@ fn sequence(
     let both = compose(first, next);
     budget.spend(16 * both.guard.len() as u64)?;
     let mut solver = premise.solver()?.clone();
-    Ok(solver.add_all(&both.guard[first.guard.len()..], budget)?.then_some(both))
+    if !solver.add_all(&both.guard[first.guard.len()..], budget)? {
+        return Ok(None);
+    }
+    let is_whole = (0..both.vars).all(|var| solver.value(Var(var)).as_int().is_some());
+    let point = |share: &Budget| integer_point(&both.guard, share);
+    Ok((is_whole || budget.capped(MAX_STEPS, point) != IntegerPoint::Impossible).then_some(both))
 }

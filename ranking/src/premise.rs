@@ -13,10 +13,6 @@ impl<'a> Premise<'a> {
         Premise { guard, solver: None, budget }
     }
 
-    pub fn guard(&self) -> &'a [Constraint] {
-        self.guard
-    }
-
     /// False only if no integer point meets the guard.
     pub fn is_feasible(&mut self) -> Result<bool, Exhausted> {
         let budget = self.budget;

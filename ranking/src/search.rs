@@ -12,6 +12,7 @@ use crate::outline::Outline;
 use crate::paths;
 use crate::proof::{Argument, Descent, Part, Proof, Reason};
 use crate::system::{System, one_call_each, target};
+use crate::tactics::{TACTICS, Tactic};
 
 /// How deep arguments may nest.
 const MAX_DEPTH: usize = 200;
@@ -32,7 +33,7 @@ pub fn prove(relations: &Relations, budget: &Budget) -> Result<Proof, Failure> {
     let transitions = one_call_each(relations);
     let system = System::of(&transitions);
     let outline = Outline::of(&transitions);
-    let search = Search { system: &system, depth: 0, phases: 0, budget };
+    let search = Search { system: &system, tactics: TACTICS, depth: 0, phases: 0, budget };
     let all: Vec<_> = (0..system.equations.len()).collect();
     let proof = match search.argue(&all) {
         Ok(argument) => Proof { argument, outline },
@@ -47,29 +48,28 @@ pub fn prove(relations: &Relations, budget: &Budget) -> Result<Proof, Failure> {
     }
 }
 
-/// A cycle that was not proved to end.
-struct Stuck {
-    /// Empty until the part that failed is known.
-    locations: Vec<ProcId>,
-    out_of_budget: bool,
-}
+/// The locations of a cycle that was not proved to end. Empty until it is known which part failed.
+#[derive(Default)]
+pub struct Stuck(pub Vec<ProcId>);
 
 impl From<Exhausted> for Stuck {
     fn from(_: Exhausted) -> Stuck {
-        Stuck { locations: Vec::new(), out_of_budget: true }
+        Stuck::default()
     }
 }
 
 #[derive(Clone, Copy)]
-struct Search<'a> {
-    system: &'a System<'a>,
-    depth: usize,
-    phases: usize,
-    budget: &'a Budget,
+pub struct Search<'a> {
+    pub system: &'a System<'a>,
+    /// Those that this branch of the proof may still use.
+    pub tactics: &'static [Tactic],
+    pub depth: usize,
+    pub phases: usize,
+    pub budget: &'a Budget,
 }
 
 impl Search<'_> {
-    fn argue(&self, goal: &[usize]) -> Result<Argument, Stuck> {
+    pub fn argue(&self, goal: &[usize]) -> Result<Argument, Stuck> {
         self.budget.spend(16 * goal.len() as u64)?;
         self.argue_parts(components(goal.iter().copied().zip(self.system.select(goal))))
     }
@@ -80,8 +80,8 @@ impl Search<'_> {
             let reason = if is_cyclic { deeper.reason(&transitions) } else { Ok(Reason::Once) };
             match reason {
                 Ok(reason) => Ok(Part { transitions, reason }),
-                Err(stuck) if stuck.locations.is_empty() => {
-                    Err(Stuck { locations: self.system.sources(&transitions), ..stuck })
+                Err(Stuck(unknown)) if unknown.is_empty() => {
+                    Err(Stuck(self.system.sources(&transitions)))
                 }
                 Err(stuck) => Err(stuck),
             }
@@ -91,7 +91,7 @@ impl Search<'_> {
 
     fn reason(&self, part: &[usize]) -> Result<Reason, Stuck> {
         if self.depth > MAX_DEPTH {
-            return Err(Exhausted.into());
+            return Err(Stuck::default());
         }
         let mut cycle = Cycle::new(self.system, part, self.budget);
         if let Some(measure) = cycle.guard_ranking()? {
@@ -134,35 +134,30 @@ impl Search<'_> {
         Ok(Reason::Descent(Box::new(Descent { function, decreasing, bounded, pace, rest, spent })))
     }
 
-    fn argue_added(&self, added: &[Equation]) -> Result<Argument, Stuck> {
+    pub fn argue_added(&self, added: &[Equation]) -> Result<Argument, Stuck> {
         let (system, goal) = self.system.with(added);
         Search { system: &system, ..*self }.argue(&goal)
     }
 
-    fn transform(&self, _part: &[usize]) -> Result<Reason, Stuck> {
-        Err(Stuck { locations: Vec::new(), out_of_budget: false })
-    }
-
     /// Goes inwards from the loop where the search stopped, for as long as an inner loop fails too.
-    fn blame(&self, outline: &Outline, mut stuck: Stuck) -> Failure {
+    fn blame(&self, outline: &Outline, Stuck(mut stuck): Stuck) -> Failure {
+        let out_of_budget = self.budget.remaining() == 0;
         let loops = outline.loops();
-        loop {
-            let holds_all =
-                |l: &&crate::outline::Loop| stuck.locations.iter().all(|&s| l.contains(s));
-            let around = loops.iter().rfind(holds_all);
-            let location = around.map_or(outline.entry, |around| around.head);
-            let failure = Failure { location, out_of_budget: stuck.out_of_budget };
-            let is_inner = |at: ProcId| at != location && stuck.locations.contains(&at);
+        let mut location = outline.entry;
+        while let Some(around) = loops.iter().rfind(|l| stuck.iter().all(|&at| l.contains(at))) {
+            location = around.head;
+            let is_inner = |at: ProcId| at != location && stuck.contains(&at);
             let inner: Vec<_> = (self.system.equations.iter().enumerate())
-                .filter(|(_, transition)| {
-                    is_inner(transition.source) && is_inner(target(transition))
-                })
+                .filter(|(_, t)| is_inner(t.source) && is_inner(target(t)))
                 .map(|(index, _)| index)
                 .collect();
             match self.argue(&inner) {
-                Err(inside) if !inside.out_of_budget && around.is_some() => stuck = inside,
-                _ => return failure,
+                Err(Stuck(inside)) if self.budget.remaining() > 0 && !inside.is_empty() => {
+                    stuck = inside
+                }
+                _ => break,
             }
         }
+        Failure { location, out_of_budget }
     }
 }

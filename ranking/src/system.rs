@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use bytebound_clauses::{Equation, Location, ProcId, Product, Relations, Target};
-use bytebound_polyhedra::{Constraint, LinExpr, Var};
+use bytebound_polyhedra::{Constraint, Int, LinExpr, Var};
 
 #[derive(Clone)]
 pub struct System<'a> {
@@ -86,6 +86,11 @@ pub fn on_arrival(constraint: &Constraint, call: &Target) -> Constraint {
 /// The part of an expression that has variables.
 pub fn slope(expr: &LinExpr) -> LinExpr {
     expr - expr.constant().clone()
+}
+
+/// False for a constant so large that it is likely the limit of a type, which no loop means as its exit.
+pub fn is_modest(constant: &Int) -> bool {
+    constant.abs() < Int::from(1 << 30)
 }
 
 /// One transition for `first` and then `next`, whose own variables come last.

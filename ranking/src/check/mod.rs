@@ -5,6 +5,8 @@
 
 mod descent;
 mod refinement;
+#[cfg(test)]
+mod tests;
 mod transition;
 
 use std::collections::BTreeMap;
@@ -41,6 +43,10 @@ impl Proof {
     pub fn check(&self, relations: &Relations, budget: &Budget) -> Result<(), Rejection> {
         let transitions = Transition::all_of(relations);
         let arities: Vec<_> = relations.locations.iter().map(|l| l.params.len()).collect();
+        ensure(
+            transitions.iter().all(|t| t.is_well_formed(&arities)),
+            "the system is well formed",
+        )?;
         let system = System {
             transitions: transitions.iter().collect(),
             arities: &arities,

@@ -34,6 +34,14 @@ impl<'a> Transition<'a> {
             .collect()
     }
 
+    pub fn is_well_formed(&self, arities: &[usize]) -> bool {
+        let factors = self.products.iter().flat_map(|p| [&p.result, &p.left, &p.right]);
+        let exprs = self.guard.iter().map(|c| &c.expr).chain(self.args.iter()).chain(factors);
+        arities.get(self.source.index()).is_some_and(|&arity| arity <= self.vars)
+            && arities.get(self.target.index()) == Some(&self.args.len())
+            && exprs.flat_map(LinExpr::vars).all(|var| var.index() < self.vars)
+    }
+
     /// An expression over the target's parameters, in this transition's variables.
     pub fn after(&self, expr: &LinExpr) -> LinExpr {
         expr.substitute(|param| self.args[param.index()].clone())

@@ -5,12 +5,9 @@ use bytebound_polyhedra::{Exhausted, Int, LinExpr, Var};
 
 use super::{Cycle, Measure};
 use crate::proof::Function;
-use crate::system::{passed, slope, target};
+use crate::system::{is_modest, passed, slope, target};
 
 const MAX_CANDIDATES: usize = 24;
-
-/// A constant of this many bits is taken for the limit of a type, which no loop means as its exit.
-const LIMIT_BITS: u32 = 30;
 
 impl Cycle<'_> {
     /// A guard that is positive and decreases on some transition, and increases on none.
@@ -34,12 +31,11 @@ impl Cycle<'_> {
 
     /// The simplest first.
     fn candidates(&self) -> Vec<(ProcId, LinExpr)> {
-        let limit = Int::from(1 << LIMIT_BITS);
         let mut candidates = Vec::new();
         for transition in &self.transitions {
             for test in self.system.tests(transition) {
                 if !test.is_equality
-                    && test.expr.constant().abs() < limit
+                    && is_modest(test.expr.constant())
                     && self.may_descend(transition.source, &test.expr)
                 {
                     candidates.push((transition.source, &test.expr + 1));

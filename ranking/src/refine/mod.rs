@@ -1,0 +1,134 @@
+//! Control-flow refinement: a location becomes several versions, each of which knows more.
+//!
+//! This is the partial evaluation of Doménech, Gallagher and Genaim (2019). Each run of the original
+//! is a run of the result, with the same charges, because a call always goes to a version whose facts
+//! hold of its arguments. A [`Policy`] chooses the facts, and soundness does not rest on its choice.
+
+mod constants;
+mod invariants;
+mod lattice;
+mod predicates;
+mod products;
+mod sharpen;
+mod specialise;
+mod strides;
+
+use std::collections::BTreeMap;
+
+use bytebound_clauses::{ProcId, Relations, Target};
+use bytebound_polyhedra::{Budget, Exhausted, LinExpr};
+
+use crate::graph::components;
+use crate::premise::Premise;
+use crate::proof::Version;
+use crate::system::{System, target};
+pub use constants::Constants;
+pub use invariants::invariants;
+pub use predicates::{Predicates, Splitting};
+pub use sharpen::can_sharpen;
+pub use specialise::specialise;
+pub use strides::strides;
+
+/// How many locations that lead to a loop are refined along with it.
+const MAX_APPROACH: usize = 10;
+
+/// Relations with the same runs and charges as others, and more precise guards.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Refined {
+    pub relations: Relations,
+    /// For each location, the original that it is a version of. They have the same parameters.
+    pub origin: Vec<ProcId>,
+}
+
+/// Separates the phases of loops, and finds strides and invariants for the result. `None` if that
+/// teaches nothing, or if the budget runs out.
+pub fn refine(relations: &Relations, budget: &Budget) -> Option<Refined> {
+    let origin = (0..).map(ProcId).take(relations.locations.len()).collect();
+    let mut refined = Refined { relations: relations.clone(), origin };
+    let mut has_learned = refined.improve(budget, |system, region| {
+        let table = strides(system, region, budget)?;
+        Ok((!table.is_empty() || system.equations.iter().any(|e| can_sharpen(e))).then_some(table))
+    })?;
+    refined.improve(budget, |system, region| {
+        let all = components(system.equations.iter().copied().enumerate());
+        let cyclic: Vec<_> =
+            all.into_iter().filter(|c| c.is_cyclic).flat_map(|c| c.equations).collect();
+        Ok(Some(Predicates::new(system, &cyclic, region)))
+    })?;
+    has_learned |= refined.relations.locations.len() != relations.locations.len()
+        || refined.relations.equations.len() != relations.equations.len();
+    if has_learned {
+        refined.improve(budget, |system, region| invariants(system, region, budget).map(Some))?;
+    }
+    has_learned.then_some(refined)
+}
+
+impl Refined {
+    /// Applies the policy that `choose` makes to all but the entry, and tells whether there was one.
+    fn improve<P: Policy>(
+        &mut self,
+        budget: &Budget,
+        choose: impl FnOnce(&System, &[ProcId]) -> Result<Option<P>, Exhausted>,
+    ) -> Option<bool> {
+        let system = System::of(&self.relations);
+        let all = (0..).map(ProcId).take(system.locations.len());
+        let region: Vec<_> = all.filter(|&location| location != system.entry).collect();
+        let Some(policy) = choose(&system, &region).ok()? else { return Some(false) };
+        let (refinement, mut relations) = specialise(&system, &region, &policy, budget).ok()??;
+        relations.locations[0] = system.locations[system.entry.index()].clone();
+        let origins =
+            [system.entry].into_iter().chain(refinement.versions.iter().map(|v| v.origin));
+        *self = Refined { relations, origin: origins.map(|l| self.origin[l.index()]).collect() };
+        Some(true)
+    }
+}
+
+/// Chooses the versions of locations.
+pub trait Policy {
+    /// A version whose facts hold of the call's arguments wherever `premise` holds.
+    fn version(&self, call: &Target, premise: &mut Premise) -> Result<Version, Exhausted>;
+
+    /// Expressions, in the caller's variables, on whose signs a call is to be divided first.
+    fn splits(&self, _call: &Target, _premise: &mut Premise) -> Result<Vec<LinExpr>, Exhausted> {
+        Ok(Vec::new())
+    }
+
+    /// Whether the target of this equation gets versions apart from those of other equations.
+    fn sets_apart(&self, _equation: usize) -> bool {
+        false
+    }
+
+    /// Whether this many versions, beyond one for each location, are still worth having.
+    fn admits(&self, extra: usize) -> bool {
+        extra <= 48
+    }
+}
+
+/// At most one version for each location, where it knows what holds at every call.
+pub type Table = BTreeMap<ProcId, Version>;
+
+impl Policy for Table {
+    fn version(&self, call: &Target, _: &mut Premise) -> Result<Version, Exhausted> {
+        Ok(self
+            .get(&call.location)
+            .cloned()
+            .unwrap_or_else(|| Version::of(call.location, Vec::new())))
+    }
+}
+
+/// The locations of `part` and the nearest that lead to them, in ascending order.
+pub fn region_around(system: &System, part: &[usize]) -> Vec<ProcId> {
+    let mut region = system.sources(part);
+    let limit = region.len() + MAX_APPROACH;
+    let mut next = 0;
+    while let Some(&location) = region.get(next) {
+        for source in system.equations.iter().filter(|t| target(t) == location).map(|t| t.source) {
+            if source != system.entry && region.len() < limit && !region.contains(&source) {
+                region.push(source);
+            }
+        }
+        next += 1;
+    }
+    region.sort_unstable();
+    region
+}
