@@ -43,7 +43,7 @@ fn every_method_lifts_to_valid_rules() {
 #[test]
 fn what_is_known_without_the_jdk_is_true_of_it() {
     let rows =
-        include_str!("../src/classes/platform.txt").lines().filter(|row| !row.starts_with('#'));
+        include_str!("../../src/classes/platform.txt").lines().filter(|row| !row.starts_with('#'));
     let names: Vec<String> = rows
         .map(|row| row.split(' ').nth(1).unwrap())
         .map(|name| if name.contains('/') { name.to_owned() } else { format!("java/lang/{name}") })
