@@ -4,7 +4,7 @@ use std::ops::Index;
 
 use bytebound_polyhedra::{Constraint, LinExpr, Var};
 
-use crate::{Call, Charge, Equation, ProcId, Procedure, Program, Rule, Step};
+use crate::{Call, Charge, CheckId, Equation, ProcId, Procedure, Program, Rule, Step};
 
 impl ProcId {
     /// The procedure at a position in a program, which never reaches 2^32 procedures.
@@ -102,6 +102,10 @@ macro_rules! exprs {
 impl Step {
     pub fn call(&self) -> Option<&Call> {
         if let Step::Call(call) = self { Some(call) } else { None }
+    }
+
+    pub fn check_id(&self) -> Option<CheckId> {
+        if let Step::Check(id, _) | Step::CheckProduct { id, .. } = self { Some(*id) } else { None }
     }
 
     /// The constraint of an assumption, or with `hints` also of a hint.

@@ -5,7 +5,7 @@
 use std::collections::BTreeMap;
 
 use crate::minimize::CONSTRAINT_STEPS;
-use crate::{Budget, Constraint, Domain, Exhausted, Int, LinExpr, Var};
+use crate::{Budget, Constraint, Domain, Exhausted, Int, LinExpr, Polyhedron, Var};
 
 /// How often bounds are passed through the constraints.
 const PASSES: usize = 2;
@@ -61,6 +61,12 @@ impl Intervals {
         bounds.sort_unstable();
         bounds.dedup_by(|weaker, stronger| stronger.subsumes(weaker));
         Ok(Intervals { bounds })
+    }
+}
+
+impl From<Intervals> for Polyhedron {
+    fn from(intervals: Intervals) -> Polyhedron {
+        Polyhedron::unreduced(intervals.bounds)
     }
 }
 

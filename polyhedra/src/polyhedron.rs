@@ -26,6 +26,11 @@ impl Polyhedron {
         Polyhedron::projection(constraints.to_vec(), |_| true, budget)
     }
 
+    /// Takes the constraints as they are, at no cost. Operations stay sound if they are not minimal.
+    pub fn unreduced(constraints: Vec<Constraint>) -> Polyhedron {
+        Polyhedron { constraints }
+    }
+
     /// What `constraints` say about the variables to `keep`, which keep their numbers.
     pub fn projection(
         constraints: Vec<Constraint>,

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::fmt::{self, Write};
 
-use crate::{Constraint, Int, LinExpr, Var};
+use crate::{Constraint, Int, LinExpr, Polyhedron, Var};
 
 /// The names of variables: a list of strings, or a closure from [`Var`] to `String`.
 pub trait Names {
@@ -87,6 +87,17 @@ impl Constraint {
             (false, false) => ">=",
         };
         format!("{} {relation} {}", left.display(names), (&left - expr).display(names))
+    }
+}
+
+impl Polyhedron {
+    /// `{i >= 0, n >= i}`, `true` or `false`.
+    pub fn display(&self, names: &(impl Names + ?Sized)) -> String {
+        if self.is_empty() || self.constraints().is_empty() {
+            return (!self.is_empty()).to_string();
+        }
+        let constraints: Vec<_> = self.constraints().iter().map(|c| c.display(names)).collect();
+        format!("{{{}}}", constraints.join(", "))
     }
 }
 
