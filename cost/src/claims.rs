@@ -81,10 +81,21 @@ impl<'a> System<'a> {
         region: &Region<'a>,
         sharing: Sharing,
     ) -> Measure {
+        self.add_falling_except(search, region, sharing, &[])
+    }
+
+    /// As [`System::add_falling`], where some equations are free to raise it.
+    pub fn add_falling_except(
+        &self,
+        search: &mut Search,
+        region: &Region<'a>,
+        sharing: Sharing,
+        free: &[EqId],
+    ) -> Measure {
         let f = search.measure(self, region);
-        let claims = self.nat_never_rises(region, &f, sharing);
-        search
-            .require(self, claims.into_iter().map(|claim| Claim::new(claim.equation, claim.form)));
+        let bound = region.equations.iter().filter(|id| !free.contains(id));
+        let claims = bound.flat_map(|id| self.falls(region, &f, *id, &Int::ZERO, sharing));
+        search.require(self, claims.map(|claim| Claim::new(claim.equation, claim.form)));
         f
     }
 

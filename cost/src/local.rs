@@ -1,6 +1,6 @@
 //! Bounds within one equation: from its own variables to the parameters of its source.
 
-use bytebound_clauses::Product;
+use bytebound_clauses::{ProcId, Product};
 use bytebound_polyhedra::{Int, LinExpr, Rational, Var};
 
 use crate::Bound;
@@ -39,11 +39,9 @@ impl<'a> System<'a> {
             return Some(Bound::number(limit.into()));
         }
         let equation = self.equation(id);
-        let weight = |var: Var, sign: i64| {
-            let weight = self.weight(self.param_extent(equation.source, var, sign));
-            let moves =
-                region.is_some_and(|region| self.is_raised(region, equation.source, var, sign));
-            if moves { weight.max(self.typical_size) * UNSTEADY_PENALTY } else { weight }
+        let weight = |var: Var, sign: i64| match region {
+            Some(region) => self.weight_in(region, equation.source, var, sign),
+            None => self.weight(self.param_extent(equation.source, var, sign)),
         };
         let is_light =
             |(var, factor): &(Var, Int)| weight(*var, factor.signum()) <= self.weight(Extent::Size);
@@ -54,11 +52,7 @@ impl<'a> System<'a> {
         }
 
         let mut search = Search::default();
-        let arity = self.arity(equation.source);
-        let basis =
-            [LinExpr::from(1)].into_iter().chain((0..arity).map(|index| Var::at(index).into()));
-        let linear =
-            basis.fold(Form::default(), |sum, part| sum + Form::scaled(search.unknown(), part));
+        let linear = search.over_params(self, equation.source);
         search.keep_small(&linear, weight);
         let mut multiples = Vec::new();
         let mut claim = linear.clone() - expr;
@@ -88,6 +82,15 @@ impl<'a> System<'a> {
             }
         }
         Some(bound)
+    }
+
+    /// What a parameter counts for in an objective, where it is read in the course of a visit.
+    pub fn weight_in(&self, region: &Region<'a>, location: ProcId, var: Var, sign: i64) -> i64 {
+        let weight = self.weight(self.param_extent(location, var, sign));
+        if self.is_raised(region, location, var, sign) {
+            return weight.max(self.typical_size) * UNSTEADY_PENALTY;
+        }
+        weight
     }
 
     fn is_constrained(&self, id: EqId, expr: &LinExpr) -> bool {

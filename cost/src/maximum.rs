@@ -7,7 +7,7 @@
 
 use std::rc::Rc;
 
-use bytebound_clauses::ProcId;
+use bytebound_clauses::{ProcId, Target};
 use bytebound_polyhedra::{Int, LinExpr, Rational, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -23,14 +23,21 @@ type Signed = (ProcId, Var, i64);
 /// By entry of the region.
 type Maximum = Option<Rc<[Bound]>>;
 
+/// What one call in the region passes for a signed parameter.
+struct Inflow {
+    equation: EqId,
+    value: LinExpr,
+    /// Over the parameters of the equation's source, and if possible those that are not raised.
+    bound: Bound,
+}
+
 /// A search that is under way is recorded as failed, which cuts circular ones short.
 #[derive(Default)]
 pub(crate) struct MaximumMemo {
     of_exprs: FxHashMap<(EqId, LinExpr), Maximum>,
     of_params: FxHashMap<Signed, Maximum>,
     raised: Option<FxHashSet<Signed>>,
-    /// For each call that passes the parameter, its equation and a bound over that one's parameters.
-    inflows: FxHashMap<Signed, Option<Rc<[(EqId, Bound)]>>>,
+    inflows: FxHashMap<Signed, Option<Rc<[Inflow]>>>,
 }
 
 impl<'a> System<'a> {
@@ -161,7 +168,7 @@ impl<'a> System<'a> {
         }
     }
 
-    fn inflows(&self, region: &Region<'a>, param: Signed) -> Option<Rc<[(EqId, Bound)]>> {
+    fn inflows(&self, region: &Region<'a>, param: Signed) -> Option<Rc<[Inflow]>> {
         if let Some(known) = region.maxima.borrow().inflows.get(&param) {
             return known.clone();
         }
@@ -169,18 +176,15 @@ impl<'a> System<'a> {
         let calls = self.callers[location.index()]
             .iter()
             .filter(|(id, _)| region.equations.binary_search(id).is_ok());
-        let found: Option<Rc<[_]>> = calls
-            .map(|(id, call)| {
-                Some((
-                    *id,
-                    self.over_params(
-                        *id,
-                        &Bound::nat(&(&call.args[var.index()] * sign)),
-                        Some(region),
-                    )?,
-                ))
+        let inflow = |(id, call): &(EqId, &Target)| {
+            let value = &call.args[var.index()] * sign;
+            Some(Inflow {
+                equation: *id,
+                bound: self.over_params(*id, &Bound::nat(&value), Some(region))?,
+                value,
             })
-            .collect();
+        };
+        let found: Option<Rc<[_]>> = calls.map(inflow).collect();
         region.maxima.borrow_mut().inflows.insert(param, found.clone());
         found
     }
@@ -190,7 +194,9 @@ impl<'a> System<'a> {
         let (mut params, mut edges) = (vec![param], Vec::new());
         let mut next = 0;
         while let Some(&fed) = params.get(next) {
-            for (id, bound) in self.inflows(region, fed).iter().flat_map(|inflows| inflows.iter()) {
+            for Inflow { equation: id, bound, .. } in
+                self.inflows(region, fed).iter().flat_map(|inflows| inflows.iter())
+            {
                 self.spend(params.len())?;
                 for (var, sign) in bound.signed_sizes() {
                     let feeder = (self.equation(*id).source, var, sign);
@@ -237,10 +243,19 @@ impl<'a> System<'a> {
             (Tally::new(self, false), Tally::new(self, false));
         let mut steepest = Rational::ONE;
         for &param in circuit {
-            for (id, bound) in self.inflows(region, param)?.iter() {
+            for Inflow { equation: id, value, bound } in self.inflows(region, param)?.iter() {
                 let source = self.equation(*id).source;
-                let (factor, rest) =
-                    bound.split_off(&|var, sign| circuit.contains(&(source, var, sign)))?;
+                let is_member = |var, sign| circuit.contains(&(source, var, sign));
+                let (factor, mut rest) = bound.split_off(&is_member)?;
+                // What is added can be summed as a series if it is not replaced by its maximum.
+                if !factor.is_zero()
+                    && self.is_over_params(*id, value)
+                    && rest.as_number().is_none()
+                {
+                    let exact = Bound::nat(value).split_off(&is_member);
+                    rest =
+                        exact.filter(|(same, _)| *same == factor).map_or(rest, |(_, exact)| exact);
+                }
                 if factor.is_zero() {
                     join_each(&mut greatest, &self.greatest_cost(region, *id, &rest)?);
                     continue;

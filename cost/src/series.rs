@@ -42,11 +42,20 @@ impl<'a> System<'a> {
             };
             let by_entry = (0..region.entries.len()).map(|entry| {
                 self.spend(cost.work())?;
-                cost.compose(&mut |expr| Some(as_gauged(expr)?.swap_remove(entry)))
+                cost.compose_factors(&mut |expr, is_factor| match is_factor {
+                    true => Some(as_gauged(expr)?.swap_remove(entry)),
+                    false => Some(self.maximum(region, *id, expr)?[entry].clone()),
+                })
             });
             join_each(&mut dearest, &by_entry.collect::<Option<Vec<Bound>>>()?);
         }
-        dearest.iter().enumerate().map(|(entry, cost)| sum_powers(counter, entry, cost)).collect()
+        Some(
+            dearest
+                .iter()
+                .enumerate()
+                .map(|(entry, cost)| sum_powers(counter, entry, cost))
+                .collect(),
+        )
     }
 
     /// By entry, a bound on `nat(expr)` at an application of the equation, which may read gauges.
@@ -120,7 +129,7 @@ impl<'a> System<'a> {
     }
 }
 
-fn sum_powers(counter: &Counter, entry: usize, cost: &Bound) -> Option<Bound> {
+fn sum_powers(counter: &Counter, entry: usize, cost: &Bound) -> Bound {
     let count = &counter.count[entry];
     let peak = match &counter.pace {
         Pace::Geometric { peak, .. } => &peak[entry],
@@ -136,12 +145,7 @@ fn sum_powers(counter: &Counter, entry: usize, cost: &Bound) -> Option<Bound> {
             }
             _ => peak.pow(left + used + 1).scale(&Rational::new(1, i64::from(left.max(used)) + 1)),
         };
-        // Inside a logarithm or a root, a gauge is taken at its peak.
-        let at_peak = &mut |expr: &LinExpr| match expr.as_var() {
-            Some(LEFT | USED) => Some(peak.clone()),
-            _ => Some(Bound::nat(expr)),
-        };
-        total = total.add(&factor.compose(at_peak)?.mul(&sum));
+        total = total.add(&factor.mul(&sum));
     }
-    Some(total)
+    total
 }

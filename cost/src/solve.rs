@@ -2,13 +2,14 @@
 
 use bytebound_clauses::{Charge, ProcId, Relations, SummaryId};
 use bytebound_polyhedra::{Budget, Int, Var};
+use bytebound_ranking::refine;
 
-use crate::Bound;
 use crate::bound::VAST;
 use crate::explain::{Explanation, Note, Source};
 use crate::extent::Extent;
 use crate::system::System;
 use crate::total::Tally;
+use crate::{Bound, Growth};
 
 /// A bound on the cost of every run. Its `Display` tells where the terms come from.
 #[derive(Clone, Debug, PartialEq)]
@@ -44,7 +45,20 @@ pub fn solve(
     summaries: &[Bound],
     budget: &Budget,
 ) -> Result<Solution, Unbounded> {
-    best_attempt(relations, summaries, budget).map_err(|cause| Unbounded { cause })
+    let plain = best_attempt(relations, summaries, budget);
+    let is_final = match &plain {
+        Ok(solution) => solution.bound.growth() <= Growth::LINEAR,
+        Err(cause) => *cause == Cause::OutOfBudget,
+    };
+    let refined = || {
+        let refined = budget.capped(budget.remaining() / 2, |share| refine(relations, share))?;
+        best_attempt(&refined.relations, summaries, budget).ok()
+    };
+    match (if is_final { None } else { refined() }, plain) {
+        (Some(refined), Ok(plain)) if plain.bound.growth() <= refined.bound.growth() => Ok(plain),
+        (Some(refined), _) => Ok(refined),
+        (None, plain) => plain.map_err(|cause| Unbounded { cause }),
+    }
 }
 
 /// Prefers any constant below the limits of types to a size, which gives the least class. If

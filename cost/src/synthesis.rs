@@ -202,6 +202,12 @@ impl Search {
         Measure::Sought(region.locations.iter().map(unknowns).collect())
     }
 
+    /// A sought function of the parameters of one location.
+    pub fn over_params(&mut self, system: &System, location: ProcId) -> Form {
+        let unknowns: Vec<Var> = (0..=system.arity(location)).map(|_| self.unknown()).collect();
+        open_form(&unknowns, (0..system.arity(location)).map(|index| Var::at(index).into()))
+    }
+
     pub fn require(&mut self, system: &System, claims: impl IntoIterator<Item = Claim>) {
         for claim in claims {
             let equation = system.equation(claim.equation);

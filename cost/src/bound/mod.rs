@@ -258,15 +258,25 @@ impl Bound {
         &self,
         above: &mut dyn FnMut(&LinExpr) -> Option<Bound>,
     ) -> Option<Bound> {
+        self.compose_factors(&mut |expr, _| above(expr))
+    }
+
+    /// As [`Bound::compose`], but also tells whether the `nat(e)` is a factor of a term, and not
+    /// inside a logarithm, root or power.
+    pub(crate) fn compose_factors(
+        &self,
+        above: &mut dyn FnMut(&LinExpr, bool) -> Option<Bound>,
+    ) -> Option<Bound> {
         let mut terms = Vec::with_capacity(self.terms.len());
         for (monomial, coefficient) in &self.terms {
             let mut product = Bound::number(coefficient.clone());
             for atom in monomial {
+                let mut within = |inner: &Bound| inner.compose(&mut |expr| above(expr, false));
                 product = product.mul(&match atom {
-                    Atom::Nat(expr) => above(expr)?,
-                    Atom::Sqrt(inner) => inner.compose(above)?.sqrt(),
-                    Atom::Log(inner) => inner.compose(above)?.log2(),
-                    Atom::Power(base, inner) => inner.compose(above)?.exponential(base),
+                    Atom::Nat(expr) => above(expr, true)?,
+                    Atom::Sqrt(inner) => within(inner)?.sqrt(),
+                    Atom::Log(inner) => within(inner)?.log2(),
+                    Atom::Power(base, inner) => within(inner)?.exponential(base),
                     Atom::Cost(_) => Bound::atom(atom.clone()),
                 });
             }

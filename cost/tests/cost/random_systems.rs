@@ -5,22 +5,20 @@ use std::collections::BTreeMap;
 use bytebound_clauses::{
     Charge, Equation, Location, Param, ProcId, Product, Relations, SummaryId, Target,
 };
-use bytebound_cost::{Bound, solve};
+use bytebound_cost::solve;
 use bytebound_polyhedra::{Budget, Constraint, Int, LinExpr, Var};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
+use crate::runs::{Runs, SUMMARIES, summaries};
+
 const SYSTEMS: usize = 1500;
 const PARAMS: [Var; 3] = [Var(0), Var(1), Var(2)];
 /// The one variable that is an equation's own.
 const OWN: Var = Var(3);
 const LOCATIONS: u32 = 3;
-
-/// `nat(a)`, `nat(a)^2`, and `log2(a)` rounded down for the runs.
-const SUMMARIES: [(&str, fn(i64) -> i64); 3] =
-    [("a", |a| a), ("a^2", |a| a * a), ("log2(a)", |a| i64::from(a.max(1).ilog2()))];
 
 fn param() -> impl Strategy<Value = Var> {
     select(&PARAMS[..])
@@ -123,57 +121,9 @@ fn system() -> impl Strategy<Value = Relations> {
     })
 }
 
-/// Explores all runs. A run may stop anywhere, so cutting one short only understates its cost.
-struct Runs<'a> {
-    relations: &'a Relations,
-    dearest: BTreeMap<(ProcId, [i64; 3]), i64>,
-}
-
-impl Runs<'_> {
-    fn dearest(&mut self, location: ProcId, state: [i64; 3], depth: usize) -> i64 {
-        if let Some(known) = self.dearest.get(&(location, state)) {
-            return *known;
-        }
-        if depth > 200 || self.dearest.len() > 5000 || state.iter().any(|value| value.abs() > 500) {
-            return 0;
-        }
-        self.dearest.insert((location, state), 0);
-        let mut dearest = 0;
-        for equation in
-            self.relations.equations.iter().filter(|equation| equation.source == location)
-        {
-            let known = |expr: &LinExpr| expr.evaluate(|var| state[var.index()].into());
-            let choices = match equation.products.first() {
-                Some(product) => {
-                    vec![(&known(&product.left) * &known(&product.right)).to_i64().unwrap()]
-                }
-                None => (-4..=12).collect(),
-            };
-            for own in choices {
-                let value = |var: Var| Int::from(state.get(var.index()).copied().unwrap_or(own));
-                if !equation.guard.iter().all(|constraint| constraint.holds_at(value)) {
-                    continue;
-                }
-                let value = |expr: &LinExpr| expr.evaluate(value).to_i64().unwrap();
-                let mut cost = match &equation.charges[0] {
-                    Charge::Units(units) => *units as i64,
-                    Charge::Summary(id, args) => SUMMARIES[id.0 as usize].1(value(&args[0]).max(0)),
-                };
-                for call in &equation.calls {
-                    let next = [0, 1, 2].map(|index| value(&call.args[index]));
-                    cost = cost.saturating_add(self.dearest(call.location, next, depth + 1));
-                }
-                dearest = dearest.max(cost);
-            }
-        }
-        self.dearest.insert((location, state), dearest);
-        dearest
-    }
-}
-
 #[test]
 fn no_run_costs_more_than_the_bound() {
-    let summaries = SUMMARIES.map(|(text, _)| Bound::parse(text, |_| Some(Var(0))).unwrap());
+    let summaries = summaries();
     let mut runner = TestRunner::deterministic();
     let (systems, inputs) = (system(), prop::collection::vec([-3..12_i64, -3..12, -3..12], 25));
     let mut classes = BTreeMap::new();
@@ -183,14 +133,11 @@ fn no_run_costs_more_than_the_bound() {
             continue;
         };
         *classes.entry(solution.bound.growth().to_string()).or_insert(0) += 1;
-        let mut runs = Runs { relations: &relations, dearest: BTreeMap::new() };
+        let mut runs = Runs::new(&relations);
         for input in inputs.new_tree(&mut runner).unwrap().current() {
             let Some(limit) = solution.bound.evaluate(&input.map(Int::from)) else { continue };
-            let cost = runs.dearest(relations.entry, input, 0);
-            assert!(
-                Int::from(cost) <= limit,
-                "{input:?} costs {cost} in\n{relations:?}\n{solution}"
-            );
+            let cost = runs.dearest(&input);
+            assert!(cost <= limit, "{input:?} costs {cost} in\n{relations}\n{solution}");
         }
     }
     for class in ["O(log n)", "O(n)", "O(n log n)", "O(n^2)", "O(n^3)", "EXP"] {
@@ -199,5 +146,4 @@ fn no_run_costs_more_than_the_bound() {
             "too few of {class}: {classes:?}"
         );
     }
-    println!("{classes:?}");
 }

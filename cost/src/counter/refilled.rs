@@ -1,0 +1,58 @@
+//! Counters that other equations top up (Sinn, Zuleger and Veith, 2017).
+//!
+//! If `f` falls by a step at the group, and each other equation raises it by at most some `r`, then
+//! the group applies at most `nat(f)` times plus the sum of `nat(r)` over the visit.
+
+use bytebound_polyhedra::{Int, Var};
+
+use super::{Counter, Pace};
+use crate::claims::Sharing;
+use crate::region::Region;
+use crate::synthesis::{Claim, Search, nat_over};
+use crate::system::{EqId, System};
+use crate::total::{Tally, add_each};
+
+impl<'a> System<'a> {
+    /// `refills` are the equations that may raise the function. They must be counted without it.
+    pub fn refilled(
+        &self,
+        region: &Region<'a>,
+        group: &[EqId],
+        refills: &[EqId],
+    ) -> Option<Counter> {
+        if region.branches {
+            return None;
+        }
+        let mut search = Search::default();
+        let f = self.add_falling_except(&mut search, region, Sharing::Copied, refills);
+        for id in group {
+            search.require(self, self.falls(region, &f, *id, &Int::ONE, Sharing::Copied));
+        }
+        search = search.feasible(self)?;
+        search.keep_small_at_entry(self, region, |call| f.after(region, call));
+        let mut amounts = Vec::new();
+        for &id in refills {
+            let source = self.equation(id).source;
+            let amount = search.over_params(self, source);
+            let allowed = f.before(self, region, id) + amount.clone();
+            let claim = |call| Claim::new(id, allowed.clone() - f.after(region, call));
+            search.require(self, self.calls_in(region, id).map(claim));
+            // A refill is paid many times, and the value at entry once.
+            let weight =
+                |var: Var, sign| REFILL_PENALTY * self.weight_in(region, source, var, sign);
+            search.keep_small(&amount, weight);
+            amounts.push((id, amount));
+        }
+        let model = search.solve(self)?;
+        let mut tally = Tally::new(self, false);
+        for (id, amount) in amounts {
+            tally.costs[id] = nat_over(&model.close(&amount), &model.unit);
+        }
+        let function = model.function(self, region, &f);
+        let mut count = tally.sum_region(region, None)?;
+        add_each(&mut count, &function.at_entries(region));
+        Some(self.new_counter(region, count, Pace::Irregular, function))
+    }
+}
+
+const REFILL_PENALTY: i64 = 16;

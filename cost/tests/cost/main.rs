@@ -1,0 +1,6 @@
+//! The tests of the crate, in one binary so that they link once.
+
+mod cases;
+mod formulas;
+mod random_systems;
+mod runs;
