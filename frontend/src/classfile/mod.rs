@@ -1,7 +1,7 @@
 //! Classes, as their files declare them.
 //!
-//! The reader is our own because those on offer fail on valid classes: `cafebabe` on a dynamic
-//! constant among bootstrap arguments, and `noak` on a `tableswitch` up to `Integer.MAX_VALUE`.
+//! The reader is our own because those on offer fail on valid classes: `cafebabe` rejects a dynamic
+//! constant among bootstrap arguments, and `noak` counts past a `tableswitch` key of `i32::MAX`.
 
 mod code;
 mod parse;

@@ -19,9 +19,9 @@ use crate::class::Name;
 use crate::classes::Classes;
 use crate::classfile::{Class, MAGIC};
 
-/// The largest class file that is read. The largest of the JDK has less than 1 MiB.
+/// The largest class file that is read, which is far beyond what compilers write.
 const MAX_CLASS_BYTES: u64 = 32 << 20;
-/// The largest archive, and the most that its classes may expand to. The whole JDK has 130 MiB.
+/// The largest archive, and the most that its classes may expand to.
 const MAX_EXPANDED_BYTES: u64 = 2 << 30;
 
 #[derive(Debug)]
@@ -169,7 +169,6 @@ fn read_class(size: u64, source: impl Read) -> Result<Class, String> {
     if size > MAX_CLASS_BYTES {
         return Err(format!("the class file is larger than {} MiB", MAX_CLASS_BYTES >> 20));
     }
-    // Asking for one byte more reaches the end, where an archive compares its checksum.
     let mut bytes = Vec::with_capacity(size as usize + 1);
     source.take(size + 1).read_to_end(&mut bytes).map_err(|error| cause(&error))?;
     if bytes.len() as u64 > size {

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use bytebound_frontend::{Loaded, load, parse_classpath};
 use tempfile::TempDir;
+use zip::CompressionMethod;
 use zip::write::SimpleFileOptions;
 
 use crate::assembler::{Assembler, RETURN};
@@ -36,10 +37,16 @@ fn class(name: &str) -> Vec<u8> {
     Assembler::new("()V").ops(&[RETURN]).class(name, "java/lang/Object")
 }
 
+/// Entries whose names start with `B` are stored without compression.
 fn archive(entries: &[(&str, &[u8])]) -> Vec<u8> {
     let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in entries {
-        writer.start_file(*name, SimpleFileOptions::default()).unwrap();
+        let method = if name.starts_with('B') {
+            CompressionMethod::Stored
+        } else {
+            CompressionMethod::Deflated
+        };
+        writer.start_file(*name, SimpleFileOptions::default().compression_method(method)).unwrap();
         writer.write_all(bytes).unwrap();
     }
     writer.finish().unwrap().into_inner()
@@ -127,7 +134,7 @@ fn an_unreadable_input_is_named_with_the_cause() {
 #[test]
 fn damage_anywhere_in_an_archive_never_changes_a_class() {
     let disk = Disk::new();
-    let jar = archive(&[("A.class", &class("A"))]);
+    let jar = archive(&[("B.class", &class("A"))]);
     for position in 0..jar.len() {
         let mut damaged = jar.clone();
         damaged[position] ^= 0x55;
