@@ -277,7 +277,7 @@ impl<'a> System<'a> {
             greatest
                 .iter()
                 .zip(times)
-                .map(|(most, times)| most.mul(&times.exponential(&steepest.ceil())))
+                .map(|(most, times)| most.mul(&times.exponential(&steepest)))
                 .collect(),
         )
     }

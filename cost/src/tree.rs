@@ -13,8 +13,11 @@ use crate::counter::{Counter, Pace};
 use crate::cut::Cut;
 use crate::region::Region;
 use crate::synthesis::Function;
-use crate::system::{EqId, System};
+use crate::system::{EqId, System, at_call};
 use crate::total::{Batch, Summaries, Tally, add_each, join_each, members};
+
+/// A call that lowers a counter by more steps than this counts as lowering it by this many.
+const GREATEST_DROP: i64 = 4;
 
 impl<'a> Tally<'_, 'a> {
     /// Adds the cost of the exits to the equations that lead to them. Gives, by entry, what is left.
@@ -58,7 +61,7 @@ impl<'a> System<'a> {
         let by_nodes = |costs: &Batch| match cut.sharing {
             Sharing::Divided => self.sum_series(region, counter, costs),
             Sharing::Copied => {
-                let nodes = self.nodes(region, cut)?;
+                let nodes = self.lopsided_nodes(region, cut).or_else(|| self.nodes(region, cut))?;
                 let function = counter.function.clone();
                 self.sum_series(
                     region,
@@ -144,11 +147,43 @@ impl<'a> System<'a> {
                 Some(further) if further.is_zero() => depth.clone(),
                 Some(further) => {
                     let children = &further + &1.into();
-                    depth.exponential(&children).scale(&Rational::new(1, further))
+                    depth.exponential(&children.into()).scale(&Rational::new(1, further))
                 }
                 None => depth.mul(&further.add(&Bound::constant(2)).log2()).exponential(&2.into()),
             })
         };
         Some(region.entries.iter().zip(&branching).zip(&cut.counter.count).map(nodes).collect())
+    }
+
+    /// Fewer nodes than [`System::nodes`] finds, if some calls lower the counter by several steps.
+    ///
+    /// Let each equation's calls lower `f` by `d1, d2, ..`, at most D, with `b^-d1 + b^-d2 + .. <= 1`.
+    /// By induction, one more than the nodes is then at most `b^(f + D - 1)`, given two calls each.
+    fn lopsided_nodes(&self, region: &Region<'a>, cut: &Cut<'a>) -> Option<Vec<Bound>> {
+        let (Pace::Steps, []) = (&cut.counter.pace, &cut.rest[..]) else { return None };
+        let (f, unit) = (&cut.counter.function.numerators[0], &cut.counter.function.unit);
+        let drops_of = |id: &EqId| {
+            let drop = |call| {
+                let least = (-&self.greatest(*id, &(at_call(f, call) - f))?).div_floor(unit);
+                Some(least.to_i64()?.clamp(1, GREATEST_DROP))
+            };
+            let mut drops: Vec<i64> =
+                self.calls_in(region, *id).map(|call| drop(call).unwrap_or(1)).collect();
+            // An equation with one call is treated as if it had a second.
+            drops.resize(drops.len().max(2), drops[0]);
+            drops
+        };
+        let drops: Vec<Vec<i64>> = cut.group.iter().map(drops_of).collect();
+        let suffices = |base: &Rational| {
+            let share = |drop: &i64| (0..*drop).fold(Rational::ONE, |share, _| &share / base);
+            drops.iter().all(|drops| {
+                drops.iter().map(share).fold(Rational::ZERO, |a, b| a + b) <= Rational::ONE
+            })
+        };
+        let most_calls = drops.iter().map(Vec::len).max()? as i64;
+        let base =
+            (9..8 * most_calls.min(8)).map(|eighths| Rational::new(eighths, 8)).find(suffices)?;
+        let slack = Bound::constant(*drops.iter().flatten().max()? as u64 - 1);
+        Some(cut.counter.count.iter().map(|depth| depth.add(&slack).exponential(&base)).collect())
     }
 }

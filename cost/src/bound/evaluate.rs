@@ -39,7 +39,11 @@ fn atom_value(atom: &Atom, sizes: &[Int]) -> Option<Rational> {
         Atom::Log(inner) => log2_above(&inner.value(sizes)?, PRECISION),
         Atom::Power(base, exponent) => {
             let exponent = u32::try_from(exponent.value(sizes)?.ceil().to_i64()?).ok();
-            Int::from(base.to_big().pow(exponent.filter(|e| *e <= LARGEST_EXPONENT)?)).into()
+            let exponent = exponent.filter(|exponent| *exponent <= LARGEST_EXPONENT)?;
+            Rational::new(
+                base.numerator().to_big().pow(exponent),
+                base.denominator().to_big().pow(exponent),
+            )
         }
         Atom::Cost(_) => return None,
     })

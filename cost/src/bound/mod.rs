@@ -38,8 +38,8 @@ enum Atom {
     Sqrt(Bound),
     /// `log2(max(b, 1))`.
     Log(Bound),
-    /// A base of at least 2, and its exponent.
-    Power(Int, Bound),
+    /// A base above 1, and its exponent.
+    Power(Rational, Bound),
     /// The dearest call of a method whose code is not known.
     Cost(Arc<str>),
 }
@@ -169,11 +169,11 @@ impl Bound {
     }
 
     /// `base` raised to this bound.
-    pub(crate) fn exponential(&self, base: &Int) -> Bound {
-        if *base <= Int::ONE {
+    pub(crate) fn exponential(&self, base: &Rational) -> Bound {
+        if *base <= Rational::ONE {
             return Bound::constant(1);
         }
-        let bits = evaluate::log2_above(&base.clone().into(), 1);
+        let bits = evaluate::log2_above(base, 8);
         let small = |exponent: &Rational| {
             exponent
                 .ceil()
@@ -184,7 +184,7 @@ impl Bound {
         let (mut product, mut exponent) = (Bound::constant(1), Bound::default());
         for (monomial, factor) in &self.terms {
             let folded = match &monomial[..] {
-                [] => small(factor).map(|power| Bound::number(base.clone().into()).pow(power)),
+                [] => small(factor).map(|power| Bound::number(base.clone()).pow(power)),
                 // b^log2(x) is x^log2(b), for x >= 1.
                 [Atom::Log(inner)] => {
                     let power =

@@ -166,7 +166,7 @@ impl<'a> Parser<'a> {
     fn power(&mut self, base: Value) -> Parsed {
         let exponent = self.factor()?;
         if let Some(base) = base.number().filter(|base| *base >= Rational::ONE) {
-            return Ok(Value::Bounded(exponent.bound().exponential(&base.ceil())));
+            return Ok(Value::Bounded(exponent.bound().exponential(&base)));
         }
         let whole = exponent.number().filter(|e| e.denominator().is_one());
         let Some(exponent @ 0..=16) = whole.and_then(|e| e.numerator().to_i64()) else {

@@ -31,13 +31,13 @@ impl Bound {
 
     /// As the argument of a function that is zero below zero, and so needs no `nat` of its own.
     fn as_argument(&self, names: &[Param]) -> String {
-        match self.terms.as_slice() {
-            [(monomial, coefficient)] if *coefficient == Rational::ONE => match &monomial[..] {
-                [Atom::Nat(expr)] => linear(expr, names),
-                _ => self.display(names),
-            },
-            _ => self.display(names),
-        }
+        self.as_nat().map_or_else(|| self.display(names), |expr| linear(expr, names))
+    }
+
+    fn as_nat(&self) -> Option<&LinExpr> {
+        let [(monomial, factor)] = &self.terms[..] else { return None };
+        let [Atom::Nat(expr)] = &monomial[..] else { return None };
+        (*factor == Rational::ONE).then_some(expr)
     }
 }
 
@@ -56,14 +56,13 @@ fn atom(atom: &Atom, names: &[Param]) -> String {
         }
         Atom::Sqrt(inner) => format!("sqrt({})", inner.as_argument(names)),
         Atom::Log(inner) => format!("log2({})", inner.as_argument(names)),
-        Atom::Power(base, exponent) => match exponent.terms.as_slice() {
-            [(monomial, one)]
-                if *one == Rational::ONE && matches!(monomial[..], [Atom::Nat(_)]) =>
-            {
-                format!("{base}^{}", exponent.display(names))
+        Atom::Power(base, exponent) => {
+            let base = if base.as_int().is_some() { base.to_string() } else { format!("({base})") };
+            match exponent.as_nat() {
+                Some(_) => format!("{base}^{}", exponent.display(names)),
+                None => format!("{base}^({})", exponent.display(names)),
             }
-            _ => format!("{base}^({})", exponent.display(names)),
-        },
+        }
         Atom::Cost(name) => {
             format!("cost(\"{}\")", name.replace('\\', "\\\\").replace('"', "\\\""))
         }
