@@ -130,7 +130,7 @@ impl<S: Symbols> Machine<'_, S> {
     }
 
     /// The value of an integer, if it has only one in this run.
-    pub(super) fn known(&self, value: &Value) -> Option<Int> {
+    pub fn known(&self, value: &Value) -> Option<Int> {
         match value {
             Value::Int(value) => Some(value.clone()),
             Value::Term(_) => self.symbols.peek(value),

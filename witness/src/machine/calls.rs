@@ -54,7 +54,7 @@ impl<'a, S: Symbols> Machine<'a, S> {
             Ok(result) => (result, Value::Null),
             Err(Failure::Throws(class)) => (
                 signature.result.as_ref().map_or(Value::Null, Value::zero),
-                self.instantiate(&class.into())?,
+                self.raise(class.into())?,
             ),
             Err(Failure::Stop(stop)) => return Err(stop),
             Err(Failure::NotModelled) => return Err(ABSENT),

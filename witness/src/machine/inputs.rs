@@ -27,6 +27,9 @@ impl<S: Symbols> Machine<'_, S> {
         for input in invocation.receiver.iter().chain(&invocation.args) {
             args.push(self.build(input)?);
         }
+        if invocation.receiver.is_some() && args[0] == Value::Null {
+            return Err(Stop::GaveUp("the receiver is null"));
+        }
         self.instructions = 0;
         self.enter(method, args)?;
         if self.program.whole_program { self.initialise(class) } else { Ok(()) }

@@ -135,7 +135,8 @@ impl<'a, S: Symbols> Machine<'a, S> {
             Effect::InstanceOf(value, class) => {
                 Value::int(self.is_instance(&self.value(value)?, class)?)
             }
-            Effect::New(class) | Effect::Raise(class) => self.instantiate(class)?,
+            Effect::New(class) => self.instantiate(class)?,
+            Effect::Raise(class) => self.raise(class.clone())?,
             Effect::NewArray { class, lengths } => self.new_array(class, &self.values(lengths)?)?,
             Effect::ArrayLength(array) => self.state.sequence(&self.value(array)?)?.length.clone(),
             Effect::ArrayLoad { array, index, .. } => {
@@ -176,34 +177,39 @@ impl<'a, S: Symbols> Machine<'a, S> {
         Ok(())
     }
 
-    /// Runs the end of the top activation's rule, and of each rule below that this completes.
-    fn conclude(&mut self, mut end: &'a End) -> Step<Option<Vec<Value>>> {
+    /// Runs the end of the top activation's rule.
+    fn conclude(&mut self, end: &End) -> Step<Option<Vec<Value>>> {
+        match end {
+            End::Return(outputs) => return self.leave(self.values(outputs)?),
+            End::Jump(jump) => self.jump(jump)?,
+            End::Loop { head, .. } => {
+                let (method, args) = (self.top()?.method, self.values(&head.args)?);
+                self.state.stack.push(Activation::entering(Role::Loop(head.target), method, args));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Ends the top activation with these outputs, and then the rules below that waited for it.
+    pub fn leave(&mut self, mut outputs: Vec<Value>) -> Step<Option<Vec<Value>>> {
         loop {
-            let outputs = match end {
-                End::Jump(jump) => return self.jump(jump).map(|()| None),
-                End::Loop { head, .. } => {
-                    let (method, args) = (self.top()?.method, self.values(&head.args)?);
-                    self.state.stack.push(Activation::entering(
-                        Role::Loop(head.target),
-                        method,
-                        args,
-                    ));
-                    return Ok(None);
-                }
-                End::Return(outputs) => self.values(outputs)?,
-            };
             let role = self.state.stack.pop().ok_or(MALFORMED)?.role;
-            if role == Role::Initialiser && !matches!(outputs[..], [Value::Null]) {
-                outputs.last().ok_or(MALFORMED)?.remembered()?;
+            if role == Role::Initialiser
+                && *outputs.last().ok_or(MALFORMED)?.remembered()? != Value::Null
+            {
                 return Err(Stop::GaveUp("a class initialiser throws"));
             }
             let Some(below) = self.state.stack.last_mut() else { return Ok(Some(outputs)) };
             // What waits for an initialiser may not have started: a subclass's initialiser, or `main`.
             let Some(rule) = below.rule else { return Ok(None) };
             below.vars.extend(outputs);
-            end = &self.program.rules(below.method)?.procedure(below.procedure).rules[rule].end;
-            if let (Role::Loop(_), End::Loop { then, .. }) = (role, end) {
-                return self.jump(then).map(|()| None);
+            match (
+                &self.program.rules(below.method)?.procedure(below.procedure).rules[rule].end,
+                role,
+            ) {
+                (End::Return(results), _) => outputs = self.values(results)?,
+                (End::Loop { then, .. }, Role::Loop(_)) => return self.jump(then).map(|()| None),
+                (end, _) => return self.conclude(end),
             }
         }
     }

@@ -22,6 +22,12 @@ impl<S: Symbols> Machine<'_, S> {
         Ok(self.state.allocate(class.clone(), Identity::Unique, body))
     }
 
+    /// An exception that the JVM or the JDK makes. It has no fields, as their values are not known.
+    pub(super) fn raise(&mut self, class: Name) -> Step<Value> {
+        self.budget.spend(8)?;
+        Ok(self.state.allocate(class, Identity::Unique, Body::Fields(Vec::new())))
+    }
+
     pub(super) fn new_sequence(
         &mut self,
         class: Name,

@@ -12,7 +12,7 @@
 use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 
-use rustc_hash::{FxHashMap, FxHasher};
+use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
 use super::template::{Direction, Numbers, Real, Region};
 use super::{ESCAPES, Prover};
@@ -98,7 +98,7 @@ impl<'a> Prover<'a> {
     pub(super) fn find_closed_set(&mut self) -> Option<Certificate> {
         let plain = Strategy { split: Split::Nothing, unroll: false, summarise: false };
         let samples = self.remembering(|prover| prover.sample(plain)).ok()?;
-        let shapes: rustc_hash::FxHashSet<_> = samples.iter().map(|sample| &sample.shape).collect();
+        let shapes: FxHashSet<_> = samples.iter().map(|sample| &sample.shape).collect();
         let summarise = shapes.len() > MAX_CASES / 3;
         let has_inner_loops =
             shapes.iter().any(|shape| shape.stack.iter().any(|own| own.rule.is_some()));
@@ -243,6 +243,7 @@ impl<'a> Prover<'a> {
             if machine.step()?.is_some() {
                 return Err(ESCAPES);
             }
+            while self.skip_call(machine)? {}
             let (top, restarts) = (machine.top()?, self.claim.restarts(&machine.state));
             (top.method, top.procedure, machine.instructions).hash(&mut path);
             if restarts || top.at_loop_head() && !strategy.unroll {

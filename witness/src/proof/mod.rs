@@ -6,6 +6,7 @@
 
 mod closed_set;
 mod guess;
+mod harmless;
 mod names;
 mod repetition;
 mod snapshot;

@@ -22,6 +22,10 @@ impl<'a> Memory<'a> {
         self.remembered.insert(place)
     }
 
+    pub fn remembers(&self, place: Place) -> bool {
+        self.remembered.contains(&place)
+    }
+
     /// Forgets, in `state`, what is not remembered, and copies the rest: the activations from `base`
     /// up, the static fields, and the objects that they reach, numbered as they are first met.
     ///
@@ -71,7 +75,7 @@ impl<'a> Memory<'a> {
     }
 
     fn filter(&self, value: &mut Value, place: Place) {
-        if !self.remembered.contains(&place) {
+        if !self.remembers(place) {
             *value = Value::Forgotten(place);
         }
     }
@@ -84,7 +88,7 @@ impl<'a> Memory<'a> {
             Body::Sequence(sequence) => {
                 self.filter(&mut sequence.length, Place::of(("length", &object.class)));
                 let place = Place::of(("elements", &object.class));
-                if !self.remembered.contains(&place) {
+                if !self.remembers(place) {
                     sequence.elements = Err(place);
                 }
             }

@@ -14,6 +14,7 @@ const MAX_MAKERS: usize = 6;
 const MAX_FIELDS: usize = 6;
 /// The most classes that are looked at for them.
 const MAX_CLASSES: usize = 24;
+const MAX_NESTING: usize = 16;
 
 /// A way to make a reference.
 #[derive(Clone, Debug)]
@@ -38,7 +39,7 @@ impl<'a> Caller<'a> {
     pub fn of(classes: &'a Classes, id: MethodId) -> Option<Caller<'a>> {
         let (class, method) = (classes.class(classes.owner(id)), classes.method(id));
         let can_call =
-            |caller: &Caller| caller.can_name(class) && caller.can_use(class, method.access);
+            |caller: &Caller<'a>| caller.can_name(class) && caller.can_use(class, method.access);
         let is_constructor = &*method.reference.name == "<init>";
         if &*method.reference.name == "<clinit>" || is_constructor && !can_be_constructed(class) {
             return None;
@@ -54,8 +55,19 @@ impl<'a> Caller<'a> {
             && (access.is_public() || !access.is_private() && self.package == Some(owner.package()))
     }
 
-    fn can_name(&self, class: &Class) -> bool {
-        self.can_use(class, class.access) && (!class.name.contains('$') || class.access.is_public())
+    fn can_name(&self, class: &'a Class) -> bool {
+        let mut class = class;
+        // Only bad input has classes that enclose one another, or nests them deeper.
+        for _ in 0..MAX_NESTING {
+            let Some(nesting) = &class.nesting else { return self.can_use(class, class.access) };
+            match nesting.outer.as_ref().and_then(|outer| self.classes.find(outer)) {
+                Some(outer) if self.can_use(class, nesting.access) => {
+                    class = self.classes.class(outer)
+                }
+                _ => break,
+            }
+        }
+        false
     }
 
     /// The ways to make an object on which a call runs `method`.
@@ -134,6 +146,6 @@ impl<'a> Caller<'a> {
 /// Whether `new` can be written for it with the parameters that its constructors declare.
 fn can_be_constructed(class: &Class) -> bool {
     let has_outer_instance =
-        class.fields.iter().any(|field| field.reference.name.starts_with("this$"));
+        class.nesting.as_ref().is_some_and(|nesting| !nesting.access.is_static());
     !class.access.is_abstract() && !class.access.is_enum() && !has_outer_instance
 }

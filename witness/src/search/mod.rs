@@ -22,7 +22,7 @@ use bytebound_polyhedra::{Budget, Var};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::machine::{Machine, Program, State, Step, Stop};
-use crate::symbolic::{Concolic, Symbolic};
+use crate::symbolic::{Concolic, Fact, Symbolic};
 use crate::{Hang, Invocation, Query};
 use draft::{Builder, Draft, Leaf, Slot};
 use replay::Replay;
@@ -32,7 +32,7 @@ use watch::Watch;
 /// A budget for a method of a library, of which there are thousands to search.
 pub const LIBRARY_BUDGET: u64 = 4 * Budget::STEPS_PER_MILLISECOND;
 /// A budget for a whole program, or for a method that was asked for by name.
-pub const PROGRAM_BUDGET: u64 = 200 * Budget::STEPS_PER_MILLISECOND;
+pub const PROGRAM_BUDGET: u64 = 50 * Budget::STEPS_PER_MILLISECOND;
 
 /// A run that applies this many rules is suspected of hanging. Later rounds allow it more.
 const FIRST_HORIZON: usize = 400;
@@ -41,7 +41,7 @@ const HORIZON_GROWTH: usize = 8;
 const SEEDS: [(i64, i64); 4] = [(0, 0), (1, 1), (2, 2), (3, 3)];
 /// How often one side of one decision in the code is taken the other way.
 const MAX_FLIPS: usize = 40;
-const MAX_CHANGED_LEAVES: usize = 12;
+const MAX_CHANGED_LEAVES: usize = 20;
 const MAX_CONSTANTS: usize = 12;
 /// While nothing has repeated, the search ends after this many runs in a row that reach no new code.
 const MAX_IDLE_RUNS: usize = 12;
@@ -97,6 +97,8 @@ type Side = (MethodId, ProcId, u64);
 struct Progress {
     /// Hashes of the inputs that have been run.
     tried: FxHashSet<u64>,
+    /// Hashes of the runs that have been handed to the prover.
+    suspected: FxHashSet<u64>,
     reached: FxHashSet<(MethodId, ProcId)>,
     flips: FxHashMap<Side, usize>,
     constants: BTreeSet<i64>,
@@ -190,7 +192,10 @@ impl Search<'_> {
             }
         };
         let is_extreme = candidate.leaves.iter().any(Leaf::is_extreme);
-        let is_unfinished = stop == Some(Stop::Exhausted);
+        // Runs that differ only in what they never looked at are the same run.
+        let relevant = relevant_leaves(&candidate.leaves, &machine.symbols.guide);
+        let is_unfinished = stop == Some(Stop::Exhausted)
+            && self.progress.suspected.insert(FxBuildHasher.hash_one((&relevant, horizon)));
         if is_unfinished {
             let (program, start, invocation) = (self.program, &self.start, &candidate.invocation);
             let replay = Replay { program, start, method: self.method, invocation, is_extreme };
@@ -203,7 +208,7 @@ impl Search<'_> {
                 }
             }
         }
-        self.suggest(&candidate, machine.symbols.guide, &observation);
+        self.suggest(&candidate, &relevant, machine.symbols.guide.facts, &observation);
         if is_unfinished && !is_extreme {
             self.unfinished.push(candidate);
         }
@@ -248,7 +253,7 @@ impl Search<'_> {
             if outcome?.is_some() {
                 return Ok(());
             }
-            observation.watch.observe(&machine.state, step);
+            observation.watch.observe(&machine.state, step, |value| machine.known(value));
             here = machine.top().map(|top| (top.method, top.procedure))?;
             if self.progress.reached.insert(here) {
                 observation.reached_new_code = true;
@@ -273,24 +278,20 @@ impl Search<'_> {
     }
 
     /// Adds the tasks that a run suggests.
-    fn suggest(&mut self, candidate: &Candidate, run: Concolic, observation: &Observation) {
+    fn suggest(
+        &mut self,
+        candidate: &Candidate,
+        relevant: &[Leaf],
+        facts: Vec<Fact>,
+        observation: &Observation,
+    ) {
         let progress = &mut self.progress;
         let is_first_to_repeat = observation.watch.has_repeated && !progress.has_repeated;
         progress.has_repeated |= observation.watch.has_repeated;
         progress.idle_runs = if observation.reached_new_code { 0 } else { progress.idle_runs + 1 };
 
-        let variables: Vec<Leaf> =
-            candidate.leaves.iter().copied().filter(Leaf::is_variable).collect();
-        let used = variables
-            .iter()
-            .enumerate()
-            .filter(|(at, _)| run.was_used(Var::at(*at)))
-            .map(|(_, leaf)| leaf);
-        let others =
-            candidate.leaves.iter().filter(|leaf| !leaf.is_variable() && leaf.min < leaf.max);
-        let changeable: Vec<Leaf> =
-            used.take(MAX_CHANGED_LEAVES).chain(others.take(MAX_CHANGED_LEAVES)).copied().collect();
-        let trace = Rc::new(Trace { draft: candidate.draft.clone(), variables, facts: run.facts });
+        let variables = candidate.leaves.iter().copied().filter(Leaf::is_variable).collect();
+        let trace = Rc::new(Trace { draft: candidate.draft.clone(), variables, facts });
 
         let mut is_novel = observation.reached_new_code || is_first_to_repeat;
         for (position, side) in
@@ -305,7 +306,7 @@ impl Search<'_> {
         }
         // A run that never went round is unlikely to do so for ever at the limit of a type.
         let delay = if observation.watch.has_repeated { 0 } else { 8 };
-        for leaf in changeable.iter().filter(|_| is_novel) {
+        for leaf in relevant.iter().take(if is_novel { MAX_CHANGED_LEAVES } else { 0 }) {
             let (extreme, ordinary): (Vec<i64>, Vec<i64>) = other_values(leaf, &progress.constants)
                 .into_iter()
                 .partition(|&value| Leaf { value, ..*leaf }.is_extreme());
@@ -316,4 +317,13 @@ impl Search<'_> {
             }
         }
     }
+}
+
+/// The leaves that may have influenced a run: the integers that it looked at, then all choices.
+fn relevant_leaves(leaves: &[Leaf], run: &Concolic) -> Vec<Leaf> {
+    let variables = leaves.iter().filter(|leaf| leaf.is_variable()).enumerate();
+    let used = variables.filter(|(at, _)| run.was_used(Var::at(*at))).map(|(_, leaf)| leaf);
+    used.chain(leaves.iter().filter(|leaf| !leaf.is_variable() && leaf.min < leaf.max))
+        .copied()
+        .collect()
 }

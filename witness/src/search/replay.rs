@@ -8,7 +8,7 @@ use bytebound_polyhedra::Budget;
 use super::watch::Suspect;
 use crate::machine::{Machine, Plain, Program, State};
 use crate::proof::{Claim, prove};
-use crate::{ActiveCall, Hang, Invocation};
+use crate::{ActiveCall, Certificate, Hang, Invocation};
 
 pub struct Replay<'a> {
     pub program: &'a Program<'a>,
@@ -20,12 +20,33 @@ pub struct Replay<'a> {
 
 impl Replay<'_> {
     pub fn confirm(&self, suspect: &Suspect, horizon: usize, budget: &Budget) -> Option<Hang> {
+        let before = budget.remaining();
+        let mut hang = self.confirm_at(suspect.step, suspect, horizon, budget)?;
+        if matches!(hang.certificate, Certificate::ClosedSet { .. }) {
+            let plainer = budget.capped(2 * (before - budget.remaining()), |budget| {
+                suspect
+                    .earlier
+                    .iter()
+                    .find_map(|&step| self.confirm_at(step, suspect, horizon, budget))
+            });
+            hang.certificate = plainer.map_or(hang.certificate, |plainer| plainer.certificate);
+        }
+        Some(hang)
+    }
+
+    fn confirm_at(
+        &self,
+        last: usize,
+        suspect: &Suspect,
+        horizon: usize,
+        budget: &Budget,
+    ) -> Option<Hang> {
         let classes = self.program.classes;
         budget.spend(self.start.size()).ok()?;
         let mut machine = Machine::new(self.program, self.start.clone(), Plain, budget);
         machine.start(self.method, self.invocation).ok()?;
         let mut chain = Vec::new();
-        for step in 0..=suspect.step {
+        for step in 0..=last {
             if step > 0 && machine.step().ok()?.is_some() {
                 return None;
             }

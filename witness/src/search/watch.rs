@@ -1,18 +1,22 @@
 //! Watches a run, to tell which loops and recursions may be keeping it from ending.
 
 use bytebound_frontend::MethodId;
+use bytebound_polyhedra::Int;
 
-use crate::machine::{Role, State};
+use crate::machine::{Role, State, Value};
 use crate::proof::{Claim, site_of};
 
 /// A method with this many activations is suspected of recursing for ever.
 const DEEP: usize = 4;
-const MAX_LOOPS: usize = 3;
+const MAX_LOOPS: usize = 8;
 const MAX_RECURSIONS: usize = 2;
 
 /// A claim about the activation that runs after `step` rules.
 pub struct Suspect {
     pub step: usize,
+    /// Earlier steps at which the same loop or method began. A set that is closed from there on is
+    /// easier to read, as its bounds are nearer to the inputs.
+    pub earlier: Vec<usize>,
     pub claim: Claim,
     /// When each method that is active then was first entered, for those calls that still are.
     pub entries: Vec<usize>,
@@ -22,6 +26,8 @@ struct Record {
     role: Role,
     /// The steps at which its method, or each iteration of its loop, began.
     beginnings: Vec<usize>,
+    /// How many of them came before a variable outgrew a machine word.
+    modest: usize,
 }
 
 #[derive(Default)]
@@ -34,17 +40,25 @@ pub struct Watch {
 
 impl Watch {
     /// Notes the state after `step` rules.
-    pub fn observe(&mut self, state: &State, step: usize) {
+    pub fn observe(&mut self, state: &State, step: usize, known: impl Fn(&Value) -> Option<Int>) {
         let Some(top) = state.stack.last() else { return };
         let depth = state.stack.len();
         let is_new =
             top.at_entry() || self.records.get(depth - 1).is_none_or(|own| own.role != top.role);
         self.records.truncate(depth - usize::from(is_new));
         let unseen = &state.stack[self.records.len()..];
-        self.records
-            .extend(unseen.iter().map(|own| Record { role: own.role, beginnings: Vec::new() }));
+        self.records.extend(unseen.iter().map(|own| Record {
+            role: own.role,
+            beginnings: Vec::new(),
+            modest: 0,
+        }));
         if top.at_entry() || top.at_loop_head() {
-            self.records[depth - 1].beginnings.push(step);
+            let record = &mut self.records[depth - 1];
+            let is_huge = |value: &Value| known(value).is_some_and(|own| own.to_i64().is_none());
+            if record.modest == record.beginnings.len() && !top.vars.iter().any(is_huge) {
+                record.modest += 1;
+            }
+            record.beginnings.push(step);
             let recurses = || {
                 state.stack[..depth - 1].iter().rev().take(16).any(|own| own.method == top.method)
             };
@@ -68,7 +82,9 @@ impl Watch {
             if let Role::Loop(head) = activation.role {
                 if loops.len() < MAX_LOOPS && !loops.contains(&(method, head)) {
                     loops.push((method, head));
-                    suspects.extend(self.suspect(state, at, Claim::Loops));
+                    let Record { beginnings, modest, .. } = &self.records[at];
+                    let steps = &beginnings[..beginnings.len().min(modest / 2 + 1)];
+                    suspects.extend(self.suspect(state, at, steps, Claim::Loops));
                 }
             } else if recursions.len() < MAX_RECURSIONS
                 && !recursions.contains(&method)
@@ -76,21 +92,34 @@ impl Watch {
             {
                 recursions.push(method);
                 let calls: Vec<usize> = calls_of(method).collect();
+                let modest = calls.iter().take_while(|&&at| self.records[at].modest > 0).count();
+                let chosen = (modest / 2).max(1);
                 // The last calls may be about to return.
-                let settled = &calls[calls.len() / 2..=calls.len() * 3 / 4];
+                let settled = &calls[chosen..=calls.len() * 3 / 4];
                 let mut sites: Vec<_> =
                     settled.iter().filter_map(|&at| site_of(&stack[at - 1])).collect();
                 sites.sort();
                 sites.dedup();
-                suspects.extend(self.suspect(state, settled[0], Claim::Recurses { method, sites }));
+                let steps: Vec<_> = calls[1..=chosen]
+                    .iter()
+                    .filter_map(|&at| self.records[at].beginnings.first().copied())
+                    .collect();
+                suspects.extend(self.suspect(
+                    state,
+                    settled[0],
+                    &steps,
+                    Claim::Recurses { method, sites },
+                ));
             }
         }
         suspects
     }
 
-    fn suspect(&self, state: &State, at: usize, claim: Claim) -> Option<Suspect> {
-        let beginnings = &self.records[at].beginnings;
-        let step = *beginnings.get(beginnings.len() / 2)?;
+    /// Suspects the last of these beginnings, which is that of the activation `at`.
+    fn suspect(&self, state: &State, at: usize, steps: &[usize], claim: Claim) -> Option<Suspect> {
+        let (&step, before) = steps.split_last()?;
+        let earlier =
+            [0, 4].into_iter().filter_map(|position| before.get(position).copied()).collect();
         let (mut methods, mut entries) = (Vec::new(), Vec::new());
         for (activation, record) in state.stack.iter().zip(&self.records).take(at + 1) {
             if !methods.contains(&activation.method) {
@@ -98,6 +127,6 @@ impl Watch {
                 entries.extend(record.beginnings.first());
             }
         }
-        Some(Suspect { step, claim, entries })
+        Some(Suspect { step, earlier, claim, entries })
     }
 }

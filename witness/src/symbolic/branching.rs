@@ -19,8 +19,8 @@ const IMPOSSIBLE: Stop = Stop::GaveUp("no state takes this path");
 
 pub struct Branching<'a> {
     budget: &'a Budget,
-    facts: Vec<Constraint>,
-    /// Holds the first `solved` facts.
+    pub(super) facts: Vec<Constraint>,
+    /// Holds the first `solved` facts, unless they have no solution.
     solver: Option<Solver>,
     solved: usize,
     variables: usize,
@@ -44,7 +44,7 @@ impl<'a> Branching<'a> {
         Branching {
             budget,
             facts,
-            solver: None,
+            solver: Some(Solver::default()),
             solved: 0,
             variables,
             decisions,
@@ -55,16 +55,15 @@ impl<'a> Branching<'a> {
     }
 
     fn solver(&mut self) -> Step<&mut Solver> {
-        let unsolved = &self.facts[self.solved..];
-        let is_feasible = match &mut self.solver {
-            Some(solver) => unsolved.is_empty() || solver.add_all(unsolved, self.budget)?,
-            None => {
-                self.solver = Solver::new(unsolved, self.budget)?;
-                true
+        if let Some(solver) = &mut self.solver
+            && self.solved < self.facts.len()
+        {
+            if !solver.add_all(&self.facts[self.solved..], self.budget)? {
+                self.solver = None;
             }
-        };
-        self.solved = self.facts.len();
-        self.solver.as_mut().filter(|_| is_feasible).ok_or(IMPOSSIBLE)
+            self.solved = self.facts.len();
+        }
+        self.solver.as_mut().ok_or(IMPOSSIBLE)
     }
 
     /// Whether it is proved that no state takes this path.

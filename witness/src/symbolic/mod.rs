@@ -7,6 +7,8 @@ mod branching;
 mod concolic;
 mod integers;
 mod reals;
+#[cfg(test)]
+mod tests;
 
 use bytebound_frontend::class::{Kind, Type};
 use bytebound_frontend::rules::{BinaryOp, Relation};
@@ -169,9 +171,9 @@ impl<G: Guide> Symbols for Symbolic<G> {
         if *to == Type::Long {
             return Ok(value.clone());
         }
-        if !self.wrapping
-            && !(self.at_least(&expr, range.min)? && self.at_most(&expr, range.max)?)
-        {
+        let is_defined =
+            self.wrapping || self.at_least(&expr, range.min)? && self.at_most(&expr, range.max)?;
+        if !is_defined {
             return Err(numbers::WIDTH_MATTERS);
         }
         let result = self.wrapped(expr, range)?;

@@ -168,6 +168,15 @@ public class Semantics {
 
   public static long substrings(int a, int b) { return "bytebound".substring(a, b).concat("!").charAt(1) + "abc".toCharArray()[a]; }
 
+  public static long characters(int a, int b) {
+    long hash = 0;
+    for (char c = 0; c < 128 && a == 0 && b == 0; c++) {
+      hash = hash * 67 + (Character.isDigit(c) ? 1 : 0) + (Character.isLowerCase(c) ? 2 : 0) + (Character.isUpperCase(c) ? 4 : 0)
+          + (Character.isLetter(c) ? 8 : 0) + (Character.isLetterOrDigit(c) ? 16 : 0) + (Character.isWhitespace((int) c) ? 32 : 0);
+    }
+    return hash;
+  }
+
   public static long boxes(int a, int b) {
     Integer x = a, y = b;
     Long z = (long) b;

@@ -8,6 +8,7 @@
 
 mod arrays;
 mod boxes;
+mod characters;
 mod math;
 mod object;
 mod strings;
@@ -82,6 +83,7 @@ pub fn call<S: Symbols>(machine: &mut Machine<S>, call: &Call) -> Native {
         BUILDER => text::builder(machine, call),
         PRINT_STREAM => text::print(machine, call),
         "java/lang/Math" | "java/lang/StrictMath" => math::math(machine, call),
+        "java/lang/Character" if call.name.starts_with("is") => characters::classify(machine, call),
         "java/lang/System" => arrays::system(machine, call),
         "java/lang/Enum" => object::enumeration(machine, call),
         "java/lang/Number" | "java/lang/Record" if call.name == "<init>" => VOID,

@@ -20,7 +20,9 @@ pub fn string<S: Symbols>(machine: &mut Machine<S>, call: &Call) -> Native {
             *machine.state.sequence_mut(this)? = contents;
             VOID
         }
-        ("valueOf", _) if call.args.len() == 1 && call.descriptor != "([C)Ljava/lang/String;" => {
+        ("valueOf", _)
+            if call.signature.params.len() == 1 && call.descriptor != "([C)Ljava/lang/String;" =>
+        {
             let text = text_of(machine, this, &call.signature.params[0])?;
             new_string(machine, text)
         }
