@@ -11,6 +11,7 @@ mod describe;
 mod farkas;
 mod graph;
 mod lasso;
+mod moving;
 mod outline;
 mod paths;
 mod premise;

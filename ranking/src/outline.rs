@@ -1,5 +1,7 @@
 //! The names and the loop structure of a system, which is all that is needed to talk about it.
 
+use std::collections::VecDeque;
+
 use bytebound_clauses::{ProcId, Relations};
 
 use crate::graph::by_locations;
@@ -66,7 +68,7 @@ impl Outline {
             targets[source.index()].push(target.index());
         }
         let mut distances = vec![usize::MAX; self.names.len()];
-        let mut queue = std::collections::VecDeque::from([(self.entry.index(), 0)]);
+        let mut queue = VecDeque::from([(self.entry.index(), 0)]);
         while let Some((location, distance)) = queue.pop_front() {
             if distances.get(location) == Some(&usize::MAX) {
                 distances[location] = distance;

@@ -8,9 +8,11 @@ use bytebound_polyhedra::{Budget, Constraint, Exhausted};
 use crate::check::Rejection;
 use crate::descent::{Cycle, Measure};
 use crate::graph::{Component, components};
+use crate::lasso::{self, Lasso};
 use crate::outline::Outline;
 use crate::paths;
 use crate::proof::{Argument, Descent, Part, Proof, Reason};
+use crate::refine::region_around;
 use crate::system::{System, one_call_each, target};
 use crate::tactics::{TACTICS, Tactic};
 
@@ -19,6 +21,9 @@ const MAX_DEPTH: usize = 200;
 
 /// How many functions on one branch of a proof may be spent without being bounded anywhere.
 const MAX_PHASES: usize = 4;
+
+/// A linear program over more transitions than this would use up any budget.
+const MAX_TEMPLATED: usize = 200;
 
 /// Why no proof was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,17 +106,29 @@ impl Search<'_> {
         if !matches!(smaller[..], [Component { is_cyclic: true, .. }]) {
             return self.argue_parts(smaller).map(Reason::Divide);
         }
-        if let Some(cone) = cycle.cone()? {
-            if let Some(measure) = cycle.linear_measure(&cone)? {
-                return self.descend(part, measure);
-            }
-            if self.phases < MAX_PHASES
-                && let Some(measure) = cycle.first_phase(&cone)?
-            {
-                return Search { phases: self.phases + 1, ..*self }.descend(part, measure);
-            }
+        let cone = if part.len() <= MAX_TEMPLATED { cycle.cone()? } else { None };
+        if let Some(cone) = &cone
+            && let Some(measure) = cycle.linear_measure(cone)?
+        {
+            return self.descend(part, measure);
         }
-        self.transform(part)
+        let region = region_around(self.system, part);
+        let lasso = if self.tactics.is_empty() {
+            Lasso::NoneFound
+        } else {
+            lasso::find(self.system, part, &region, self.budget)
+        };
+        if lasso == Lasso::FromOutside {
+            return Err(Stuck::default());
+        }
+        if let Some(cone) = &cone
+            && lasso == Lasso::NoneFound
+            && self.phases < MAX_PHASES
+            && let Some(measure) = cycle.first_phase(cone)?
+        {
+            return Search { phases: self.phases + 1, ..*self }.descend(part, measure);
+        }
+        self.transform(part, &region, lasso)
     }
 
     fn descend(&self, part: &[usize], measure: Measure) -> Result<Reason, Stuck> {

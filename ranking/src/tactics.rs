@@ -3,15 +3,15 @@
 use bytebound_clauses::ProcId;
 use bytebound_polyhedra::Budget;
 
-use crate::lasso::{self, Lasso};
+use crate::lasso::Lasso;
 use crate::paths;
 use crate::proof::Reason;
 use crate::refine::{self, Constants, Policy, Predicates, Splitting, can_sharpen, specialise};
 use crate::search::{Search, Stuck};
 use crate::system::System;
 
-/// What one tactic may spend, with all that follows from it, so that the next still gets its turn.
-const MAX_STEPS: u64 = 40 * Budget::STEPS_PER_MILLISECOND;
+/// What one tactic and its sequel may spend for each transition, so that the next gets its turn.
+const STEPS_PER_TRANSITION: u64 = 2 * Budget::STEPS_PER_MILLISECOND;
 
 #[derive(Clone, Copy)]
 pub enum Tactic {
@@ -53,25 +53,26 @@ impl Tactic {
 }
 
 impl Search<'_> {
-    pub fn transform(&self, part: &[usize]) -> Result<Reason, Stuck> {
-        if self.tactics.is_empty() {
-            return Err(Stuck::default());
-        }
-        let region = refine::region_around(self.system, part);
-        let lasso = lasso::find(self.system, part, &region, self.budget)?;
-        if lasso == Lasso::FromOutside {
-            return Err(Stuck::default());
-        }
+    pub fn transform(
+        &self,
+        part: &[usize],
+        region: &[ProcId],
+        lasso: Lasso,
+    ) -> Result<Reason, Stuck> {
         for (at, &tactic) in self.tactics.iter().enumerate() {
             if lasso == Lasso::FromSomeState && matches!(tactic, Compose(_)) {
                 continue;
             }
             let outcome = match tactic.sequel() {
                 None => Search { tactics: &self.tactics[at + 1..], ..*self }
-                    .apply(tactic, part, &region)?,
-                Some(tactics) => self.budget.capped(MAX_STEPS, |budget| {
-                    Search { tactics, budget, ..*self }.apply(tactic, part, &region).unwrap_or(None)
-                }),
+                    .apply(tactic, part, region)?,
+                Some(tactics) => {
+                    self.budget.capped(STEPS_PER_TRANSITION * (part.len() as u64 + 3), |budget| {
+                        Search { tactics, budget, ..*self }
+                            .apply(tactic, part, region)
+                            .unwrap_or(None)
+                    })
+                }
             };
             if let Some(reason) = outcome {
                 return Ok(reason);
@@ -96,7 +97,10 @@ impl Search<'_> {
                 if is_futile { Ok(None) } else { refine(&table) }
             }
             Evaluate => refine(&Predicates::new(system, part, region).peeling(part)),
-            Invariants => refine(&refine::invariants(system, region, budget)?),
+            Invariants => {
+                let table = refine::invariants(system, region, budget)?;
+                if table.is_empty() { Ok(None) } else { refine(&table) }
+            }
             Split(splitting) => Predicates::splitting(system, part, splitting, budget)?
                 .map_or(Ok(None), |p| refine(&p)),
             Unroll => refine(&Constants::new(system, part)),

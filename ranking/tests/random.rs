@@ -127,7 +127,7 @@ fn no_proof_beside_a_cycle() {
         assert!(proof(relations).is_none(), "{relations}");
     }
     let proofs: Vec<_> = others.iter().filter_map(|relations| proof(relations)).collect();
-    println!("{} {} {}", cyclic.len(), others.len(), proofs.len());
+
     assert!(cyclic.len() >= 100 && 10 * proofs.len() >= 7 * others.len());
 
     for relations in &cyclic {

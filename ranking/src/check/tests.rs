@@ -4,7 +4,7 @@ use bytebound_clauses::{ProcId, Relations};
 use bytebound_polyhedra::{Budget, Constraint, LinExpr, Var};
 
 use super::Rejection;
-use crate::proof::{Argument, Descent, Outcome, Pace, Reason, Refinement};
+use crate::proof::{Argument, Descent, Outcome, Pace, Reason, Refinement, Stride};
 
 const NEST: &str = "m(n) <- f(0, 0, n).
     f(i, j, n) <- {i < n, j < n}, f(i, j + 1, n).
@@ -37,7 +37,7 @@ fn descent(argument: &mut Argument) -> &mut Descent {
 fn refinement(argument: &mut Argument) -> &mut Refinement {
     match reason(argument) {
         Reason::Refine { refinement, .. } => refinement,
-        Reason::Divide(parts) => refinement(parts),
+        Reason::Descent(descent) => refinement(&mut descent.rest),
         _ => panic!("not a refinement"),
     }
 }
@@ -87,7 +87,7 @@ fn refinements() {
     rejects(STRIDE, "a refined guard holds", outcome(taken(vec![Constraint::ge(Var(0), 1)], 1)));
     rejects(STRIDE, "a transition arrives in a version of its target", outcome(taken(vec![], 9)));
     rejects(STRIDE, "a version's strides hold", |a| {
-        refinement(a).versions[0].strides[0].modulus = 4.into()
+        refinement(a).versions[0].strides.push(Stride { expr: Var(1).into(), modulus: 2.into() })
     });
     rejects(STRIDE, "a version's facts hold", |a| {
         refinement(a).versions[0].facts.push(Constraint::le(Var(0), 0))

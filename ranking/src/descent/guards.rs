@@ -7,7 +7,7 @@ use super::{Cycle, Measure};
 use crate::proof::Function;
 use crate::system::{is_modest, passed, slope, target};
 
-const MAX_CANDIDATES: usize = 24;
+const MAX_CANDIDATES: usize = 48;
 
 impl Cycle<'_> {
     /// A guard that is positive and decreases on some transition, and increases on none.
@@ -29,7 +29,7 @@ impl Cycle<'_> {
         Ok(None)
     }
 
-    /// The simplest first.
+    /// The simplest first, and tests of the program before invariants.
     fn candidates(&self) -> Vec<(ProcId, LinExpr)> {
         let mut candidates = Vec::new();
         for transition in &self.transitions {
@@ -38,19 +38,24 @@ impl Cycle<'_> {
                     && is_modest(test.expr.constant())
                     && self.may_descend(transition.source, &test.expr)
                 {
-                    candidates.push((transition.source, &test.expr + 1));
+                    let f = &test.expr + 1;
+                    let is_invariant =
+                        self.system.locations[transition.source.index()].invariant.contains(test);
+                    let order = (is_invariant, f.terms().len(), f.constant().abs());
+                    candidates.push((order, transition.source, f));
                 }
             }
         }
-        let simplicity = |f: &LinExpr| (f.terms().len(), f.constant().abs());
-        candidates.sort_by(|a, b| (simplicity(&a.1), a).cmp(&(simplicity(&b.1), b)));
+        candidates.sort();
         candidates.dedup();
-        candidates.truncate(MAX_CANDIDATES);
-        candidates
+        candidates.into_iter().take(MAX_CANDIDATES).map(|(_, location, f)| (location, f)).collect()
     }
 
     /// False if one look at the loops on `location` shows that `expr` ranks nothing.
     fn may_descend(&self, location: ProcId, expr: &LinExpr) -> bool {
+        if !expr.vars().any(|var| self.moving.contains(&(location, var))) {
+            return false;
+        }
         let mut moves = self.locations.len() > 1;
         for transition in &self.transitions {
             if transition.source == location && target(transition) == location {

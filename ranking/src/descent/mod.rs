@@ -1,12 +1,14 @@
 //! The search for a function that descends along a set of transitions.
 
 mod guards;
+
 mod pace;
 mod synthesis;
 
 use bytebound_clauses::{Equation, ProcId};
 use bytebound_polyhedra::{Budget, Constraint, Exhausted, LinExpr};
 
+use crate::moving;
 use crate::premise::Premise;
 use crate::proof::{Function, Pace};
 use crate::system::{System, passed, target};
@@ -33,6 +35,7 @@ pub struct Cycle<'a> {
     transitions: Vec<&'a Equation>,
     premises: Vec<Premise<'a>>,
     locations: Vec<ProcId>,
+    moving: moving::Params,
     budget: &'a Budget,
 }
 
@@ -40,7 +43,8 @@ impl<'a> Cycle<'a> {
     pub fn new(system: &'a System<'a>, indices: &'a [usize], budget: &'a Budget) -> Cycle<'a> {
         let transitions: Vec<_> = system.select(indices).collect();
         let premises = transitions.iter().map(|t| Premise::new(&t.guard, budget)).collect();
-        Cycle { system, indices, transitions, premises, locations: system.sources(indices), budget }
+        let (locations, moving) = (system.sources(indices), moving::moving(system, &transitions));
+        Cycle { system, indices, transitions, premises, locations, moving, budget }
     }
 
     /// What `function` does on each transition, if it decreases on some and increases on none.

@@ -1,13 +1,10 @@
 //! Finds out whether a ranking function, or one close to it, is used up in logarithmic time.
 
-use std::collections::BTreeSet;
-
-use bytebound_clauses::ProcId;
-use bytebound_polyhedra::{Constraint, Exhausted, LinExpr, Var};
+use bytebound_polyhedra::{Constraint, Exhausted, LinExpr};
 
 use super::{Cycle, Measure, map, values};
 use crate::proof::{Function, Pace};
-use crate::system::{slope, target};
+use crate::system::slope;
 
 /// The slowest shrinking that is recognised is to 3/4.
 const SLOWEST: u8 = 3;
@@ -20,6 +17,9 @@ impl Cycle<'_> {
             before.terms() == after.terms()
         };
         if !measure.is_ranking() || self.positions(&measure).into_iter().any(has_fixed_step) {
+            return Ok(measure);
+        }
+        if self.is_spent_at_once(&measure)? {
             return Ok(measure);
         }
         let moving = self.moving_part(&measure.function);
@@ -51,6 +51,17 @@ impl Cycle<'_> {
         (0..self.indices.len())
             .filter(|&at| measure.decreasing.contains(&self.indices[at]))
             .collect()
+    }
+
+    /// Such a function shrinks by any factor, but a logarithm would only puzzle the reader.
+    fn is_spent_at_once(&mut self, measure: &Measure) -> Result<bool, Exhausted> {
+        for at in self.positions(measure) {
+            let (_, after) = values(&measure.function, self.transitions[at]);
+            if !self.premises[at].entails(&Constraint::le(after, 0))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     fn shrinkage(&mut self, measure: &Measure) -> Result<Option<u8>, Exhausted> {
@@ -93,26 +104,8 @@ impl Cycle<'_> {
 
     /// The terms of `function` whose parameters are not just handed round the cycle.
     fn moving_part(&self, function: &Function) -> Function {
-        let mut moving: BTreeSet<(ProcId, Var)> = BTreeSet::new();
-        let mut known = usize::MAX;
-        while known != moving.len() {
-            known = moving.len();
-            for transition in &self.transitions {
-                let source = transition.source;
-                for (param, arg) in transition.calls[0].args.iter().enumerate() {
-                    let is_handed_on = arg.as_var().is_some_and(|var| {
-                        self.system.is_over_params(arg, source)
-                            && !moving.contains(&(source, var))
-                            && (source != target(transition) || var.index() == param)
-                    });
-                    if !is_handed_on {
-                        moving.insert((target(transition), Var::at(param)));
-                    }
-                }
-            }
-        }
         map(function, |location, f| {
-            let is_moving = |var| moving.contains(&(location, var));
+            let is_moving = |var| self.moving.contains(&(location, var));
             slope(f).substitute(|var| if is_moving(var) { var.into() } else { LinExpr::default() })
         })
     }

@@ -7,10 +7,11 @@
 use std::collections::BTreeMap;
 
 use bytebound_clauses::{Equation, ProcId};
-use bytebound_polyhedra::{Constraint, Exhausted, Int, LinExpr};
+use bytebound_polyhedra::{Constraint, Exhausted, Int, LinExpr, Var};
 
 use super::{Cycle, Measure, map};
 use crate::farkas::{Farkas, Template};
+use crate::moving::related;
 use crate::proof::Function;
 use crate::system::target;
 
@@ -23,6 +24,7 @@ type Templates = BTreeMap<ProcId, Template>;
 
 /// The functions that no transition of a cycle increases.
 pub struct Cone {
+    slice: Slice,
     program: Farkas,
     templates: Templates,
     /// For each transition, an unknown that its decrease is at least.
@@ -31,17 +33,43 @@ pub struct Cone {
     decreasable: Vec<usize>,
 }
 
+/// What the linear programs need of a cycle.
+struct Slice {
+    params: Vec<(ProcId, Vec<Var>)>,
+    guards: Vec<Vec<Constraint>>,
+}
+
+impl Slice {
+    fn of(cycle: &Cycle) -> Slice {
+        let (related, tied) = related(cycle.system, &cycle.transitions, &cycle.moving);
+        let params = cycle.locations.iter().map(|&location| {
+            let all = cycle.system.params(location);
+            (location, all.filter(|&param| related.contains(&(location, param))).collect())
+        });
+        let guards = cycle.transitions.iter().zip(tied).map(|(transition, tied)| {
+            let matters = |test: &&Constraint| test.expr.vars().any(|var| tied[var.index()]);
+            transition.guard.iter().filter(matters).cloned().collect()
+        });
+        Slice { params: params.collect(), guards: guards.collect() }
+    }
+
+    fn templates(&self, program: &mut Farkas) -> Templates {
+        self.params.iter().map(|(at, params)| (*at, program.template(params.clone()))).collect()
+    }
+}
+
 impl Cycle<'_> {
     /// `None` if each function that decreases on some transition increases on another.
     pub fn cone(&self) -> Result<Option<Cone>, Exhausted> {
         let mut program = Farkas::default();
-        let templates = self.templates(&mut program);
+        let slice = Slice::of(self);
+        let templates = slice.templates(&mut program);
         let mut drops = Vec::new();
-        for transition in &self.transitions {
+        for (transition, guard) in self.transitions.iter().zip(&slice.guards) {
             let drop = program.non_negative();
             program.constrain(Constraint::le(drop, 1));
             let beyond = decrease(&templates, transition) - &Template::level(drop);
-            program.require(&transition.guard, beyond);
+            program.require(guard, beyond);
             drops.push(LinExpr::from(drop));
         }
         program.solve(self.budget)?;
@@ -50,21 +78,34 @@ impl Cycle<'_> {
         widest.minimize(&-sum(&drops), self.budget)?;
         let decreasable: Vec<_> =
             (0..drops.len()).filter(|&at| !widest.value(&drops[at]).is_zero()).collect();
-        Ok((!decreasable.is_empty()).then_some(Cone { program, templates, drops, decreasable }))
+        Ok((!decreasable.is_empty()).then_some(Cone {
+            slice,
+            program,
+            templates,
+            drops,
+            decreasable,
+        }))
     }
 
     /// A function that decreases on some transition and is positive on some, the same if possible.
     pub fn linear_measure(&mut self, cone: &Cone) -> Result<Option<Measure>, Exhausted> {
         let mut apart = None;
-        for (at, transition) in self.transitions.iter().enumerate() {
+        let mut order: Vec<_> = (0..self.transitions.len()).collect();
+        order.sort_by_key(|at| !cone.decreasable.contains(at));
+        for at in order {
+            let can_decrease = cone.decreasable.contains(&at);
+            if apart.is_some() && !can_decrease {
+                break;
+            }
+            let transition = self.transitions[at];
             let mut program = cone.program.clone();
             let positive = cone.templates[&transition.source].clone() - &Template::level(1);
-            program.require(&transition.guard, positive);
+            program.require(&cone.slice.guards[at], positive);
             program.constrain(Constraint::ge(sum(&cone.drops), 1));
             if !program.solve(self.budget)? {
                 continue;
             }
-            if cone.decreasable.contains(&at) {
+            if can_decrease {
                 let mut together = program.clone();
                 together.constrain(Constraint::ge(&cone.drops[at], 1));
                 if together.solve(self.budget)? {
@@ -88,15 +129,18 @@ impl Cycle<'_> {
                 program.constrain(Constraint::ge(&cone.drops[at], 1));
             }
             let mut previous = cone.templates.clone();
-            let widest = self.locations.iter().map(|&l| self.system.arity(l)).max().unwrap_or(0);
+            let widest = cone.slice.params.iter().map(|(_, all)| all.len()).max().unwrap_or(0);
             for _ in 1..MAX_PHASES.min(widest) {
-                let phase = self.next_phase(&mut program, &previous, strict);
+                let phase = self.next_phase(&cone.slice, &mut program, &previous, strict);
                 if !program.solve(self.budget)? {
                     break;
                 }
                 let mut last = program.clone();
-                for transition in strict.iter().map(|&at| self.transitions[at]) {
-                    last.require(&transition.guard, phase[&transition.source].clone());
+                for &at in strict {
+                    last.require(
+                        &cone.slice.guards[at],
+                        phase[&self.transitions[at].source].clone(),
+                    );
                 }
                 if last.solve(self.budget)? {
                     return self.simplest(last, &cone.templates);
@@ -110,23 +154,20 @@ impl Cycle<'_> {
     /// A function that the `strict` transitions decrease once `previous` is not positive.
     fn next_phase(
         &self,
+        slice: &Slice,
         program: &mut Farkas,
         previous: &Templates,
         strict: &[usize],
     ) -> Templates {
-        let phase = self.templates(program);
+        let phase = slice.templates(program);
         for (at, transition) in self.transitions.iter().enumerate() {
             let mut slack = decrease(&phase, transition);
             if strict.contains(&at) {
                 slack = slack + &previous[&transition.source] - &Template::level(1);
             }
-            program.require(&transition.guard, slack);
+            program.require(&slice.guards[at], slack);
         }
         phase
-    }
-
-    fn templates(&self, program: &mut Farkas) -> Templates {
-        self.locations.iter().map(|&l| (l, program.template(self.system.params(l)))).collect()
     }
 
     fn simplest(

@@ -13,7 +13,7 @@ mod sharpen;
 mod specialise;
 mod strides;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use bytebound_clauses::{ProcId, Relations, Target};
 use bytebound_polyhedra::{Budget, Exhausted, LinExpr};
@@ -25,7 +25,7 @@ use crate::system::{System, target};
 pub use constants::Constants;
 pub use invariants::invariants;
 pub use predicates::{Predicates, Splitting};
-pub use sharpen::can_sharpen;
+pub use sharpen::{can_sharpen, simplified};
 pub use specialise::specialise;
 pub use strides::strides;
 
@@ -55,16 +55,18 @@ pub fn refine(relations: &Relations, budget: &Budget) -> Option<Refined> {
             all.into_iter().filter(|c| c.is_cyclic).flat_map(|c| c.equations).collect();
         Ok(Some(Predicates::new(system, &cyclic, region)))
     })?;
-    has_learned |= refined.relations.locations.len() != relations.locations.len()
-        || refined.relations.equations.len() != relations.equations.len();
+    has_learned |= refined.origin.iter().collect::<BTreeSet<_>>().len() < refined.origin.len()
+        || refined.relations.equations.len() < relations.equations.len();
     if has_learned {
-        refined.improve(budget, |system, region| invariants(system, region, budget).map(Some))?;
+        refined.improve(budget, |system, region| {
+            Ok(Some(invariants(system, region, budget)?).filter(|table| !table.is_empty()))
+        })?;
     }
     has_learned.then_some(refined)
 }
 
 impl Refined {
-    /// Applies the policy that `choose` makes to all but the entry, and tells whether there was one.
+    /// Applies the policy that `choose` makes to all but the entry, and tells whether it did.
     fn improve<P: Policy>(
         &mut self,
         budget: &Budget,
@@ -74,7 +76,11 @@ impl Refined {
         let all = (0..).map(ProcId).take(system.locations.len());
         let region: Vec<_> = all.filter(|&location| location != system.entry).collect();
         let Some(policy) = choose(&system, &region).ok()? else { return Some(false) };
-        let (refinement, mut relations) = specialise(&system, &region, &policy, budget).ok()??;
+        let Some((refinement, mut relations)) =
+            specialise(&system, &region, &policy, budget).ok()?
+        else {
+            return Some(false);
+        };
         relations.locations[0] = system.locations[system.entry.index()].clone();
         let origins =
             [system.entry].into_iter().chain(refinement.versions.iter().map(|v| v.origin));

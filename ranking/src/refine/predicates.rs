@@ -7,6 +7,7 @@ use bytebound_polyhedra::{Budget, Constraint, Exhausted, LinExpr, Var};
 
 use super::Policy;
 use super::sharpen::simplified;
+use crate::moving::moving;
 use crate::premise::Premise;
 use crate::proof::Version;
 use crate::system::{System, is_modest, passed};
@@ -81,8 +82,10 @@ impl Predicates {
         budget: &Budget,
     ) -> Result<Option<Predicates>, Exhausted> {
         let mut divided: BTreeMap<ProcId, Vec<LinExpr>> = BTreeMap::new();
+        let changing = moving(system, &system.select(part).collect::<Vec<_>>());
         for transition in system.select(part) {
-            let moving = moving_params(system, part, transition.source);
+            let is_moving = |param: &Var| changing.contains(&(transition.source, *param));
+            let moving: Vec<_> = system.params(transition.source).filter(is_moving).collect();
             let candidates: Vec<_> = match splitting {
                 Splitting::Signs => {
                     let positive = moving.iter().map(|&param| param - 1);
@@ -203,12 +206,4 @@ fn trends<'a>(system: &'a System, equation: &'a Equation) -> impl Iterator<Item 
             system.tests(equation).map(|test| &test.expr - passed(&test.expr, call) - 1)
         })
         .filter(|drop| drop.as_constant().is_none() && system.is_over_params(drop, equation.source))
-}
-
-/// The parameters of `location` that some transition of `part` does not hand on in place.
-fn moving_params(system: &System, part: &[usize], location: ProcId) -> Vec<Var> {
-    let arriving = system.select(part).flat_map(|t| &t.calls).filter(|c| c.location == location);
-    let moves =
-        |param: &Var| arriving.clone().any(|c| c.args[param.index()].as_var() != Some(*param));
-    system.params(location).filter(moves).collect()
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use bytebound_clauses::{Equation, Location, ProcId, Relations};
-use bytebound_polyhedra::{Budget, Constraint, Exhausted, LinExpr};
+use bytebound_polyhedra::{Budget, Constraint, Exhausted, LinExpr, Var};
 
 use super::sharpen::{sharpened, simplified};
 use super::{Policy, products};
@@ -128,7 +128,7 @@ impl Version {
     pub(super) fn assume(&self, equation: &mut Equation) {
         equation.guard.extend(self.facts.iter().cloned());
         for stride in &self.strides {
-            let quotient = bytebound_polyhedra::Var(equation.vars);
+            let quotient = Var(equation.vars);
             equation.guard.push(Constraint::eq(&stride.expr, quotient * stride.modulus.clone()));
             equation.vars += 1;
         }
