@@ -5,12 +5,16 @@ use bytebound_polyhedra::{Budget, Constraint, Exhausted, Int, LinExpr, Solver};
 pub struct Premise<'a> {
     guard: &'a [Constraint],
     solver: Option<Solver>,
-    budget: &'a Budget,
+    pub budget: &'a Budget,
 }
 
 impl<'a> Premise<'a> {
     pub fn new(guard: &'a [Constraint], budget: &'a Budget) -> Premise<'a> {
         Premise { guard, solver: None, budget }
+    }
+
+    pub fn guard(&self) -> &'a [Constraint] {
+        self.guard
     }
 
     /// False only if no integer point meets the guard.

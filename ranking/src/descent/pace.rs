@@ -19,7 +19,7 @@ impl Cycle<'_> {
         if !measure.is_ranking() || self.positions(&measure).into_iter().any(has_fixed_step) {
             return Ok(measure);
         }
-        if self.is_spent_at_once(&measure)? {
+        if self.is_flag(&measure)? {
             return Ok(measure);
         }
         let moving = self.moving_part(&measure.function);
@@ -53,11 +53,11 @@ impl Cycle<'_> {
             .collect()
     }
 
-    /// Such a function shrinks by any factor, but a logarithm would only puzzle the reader.
-    fn is_spent_at_once(&mut self, measure: &Measure) -> Result<bool, Exhausted> {
+    /// A function that falls to 1 or less at once may well halve, but a logarithm would only puzzle the reader.
+    fn is_flag(&mut self, measure: &Measure) -> Result<bool, Exhausted> {
         for at in self.positions(measure) {
             let (_, after) = values(&measure.function, self.transitions[at]);
-            if !self.premises[at].entails(&Constraint::le(after, 0))? {
+            if !self.premises[at].entails(&Constraint::le(after, 1))? {
                 return Ok(false);
             }
         }

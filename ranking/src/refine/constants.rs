@@ -1,14 +1,16 @@
-//! Unrolling: a version for each value of the parameters that have only a few.
+//! Unrolling: a version for each value, or each remainder, of the parameters that have only a few.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use bytebound_clauses::{ProcId, Target};
-use bytebound_polyhedra::{Constraint, Exhausted, Int, LinExpr, Var};
+use bytebound_polyhedra::{Constraint, Exhausted, LinExpr, Var};
 
 use super::Policy;
+use super::lattice::{Lattice, Residue};
+use super::sharpen::is_fractional;
 use crate::premise::Premise;
-use crate::proof::Version;
-use crate::system::System;
+use crate::proof::{Stride, Version};
+use crate::system::{System, slope};
 
 /// How many combinations of values one call may be divided into.
 const MAX_CASES: i64 = 64;
@@ -42,37 +44,43 @@ impl Constants {
         Constants { relevant }
     }
 
-    /// The least and greatest value of each relevant argument that has both.
-    fn ranges(
-        &self,
-        call: &Target,
-        premise: &mut Premise,
-    ) -> Result<Vec<(Var, Int, Int)>, Exhausted> {
-        let mut ranges = Vec::new();
-        for &param in self.relevant.get(&call.location).into_iter().flatten() {
-            let range = premise.range(&call.args[param.index()])?;
-            ranges.extend(range.map(|(least, greatest)| (param, least, greatest)));
-        }
-        Ok(ranges)
+    fn relevant_args<'a>(&self, call: &'a Target) -> impl Iterator<Item = (Var, &'a LinExpr)> {
+        let params = self.relevant.get(&call.location).into_iter().flatten();
+        params.map(|&param| (param, &call.args[param.index()]))
     }
 }
 
 impl Policy for Constants {
     fn version(&self, call: &Target, premise: &mut Premise) -> Result<Version, Exhausted> {
-        let fixed =
-            self.ranges(call, premise)?.into_iter().filter(|(_, least, most)| least == most);
-        let facts = fixed.map(|(param, value, _)| Constraint::eq(param, value)).collect();
-        Ok(Version::of(call.location, facts))
+        let mut version = Version::of(call.location, Vec::new());
+        let lattice = Lattice::of(premise.guard(), premise.budget)?.unwrap_or_default();
+        for (param, arg) in self.relevant_args(call) {
+            let Residue { offset, modulus } = lattice.residue(arg);
+            if let Some((value, _)) = premise.range(arg)?.filter(|(least, most)| least == most) {
+                version.facts.push(Constraint::eq(param, value));
+            } else if modulus.to_i64().is_some_and(|modulus| (2..=MAX_CASES).contains(&modulus)) {
+                version.strides.push(Stride { expr: param - offset, modulus });
+            }
+        }
+        Ok(version)
     }
 
     fn splits(&self, call: &Target, premise: &mut Premise) -> Result<Vec<LinExpr>, Exhausted> {
+        let mut exprs: Vec<_> = self.relevant_args(call).map(|(_, arg)| arg.clone()).collect();
+        if is_fractional(premise.guard()) {
+            // These include remainders, whether they have a variable or are written `x - k*q`.
+            let tests = premise.guard().iter().filter(|test| !test.is_equality);
+            exprs.extend(tests.map(|test| slope(&test.expr)));
+        }
         let (mut splits, mut room) = (Vec::new(), MAX_CASES);
-        for (param, least, greatest) in self.ranges(call, premise)? {
-            if let Some(width) = (&greatest - &least).to_i64().filter(|w| (1..room).contains(w)) {
+        let mut seen = BTreeSet::new();
+        for expr in exprs {
+            if seen.insert(slope(&expr).max(-slope(&expr)))
+                && let Some((least, greatest)) = premise.range(&expr)?
+                && let Some(width) = (&greatest - &least).to_i64().filter(|w| (1..room).contains(w))
+            {
                 room /= width + 1;
-                splits.extend(
-                    (1..=width).map(|step| &call.args[param.index()] - least.clone() - step),
-                );
+                splits.extend((1..=width).map(|step| &expr - least.clone() - step));
             }
         }
         Ok(splits)

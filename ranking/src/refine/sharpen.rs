@@ -17,7 +17,7 @@ pub fn can_sharpen(equation: &Equation) -> bool {
 }
 
 /// Without a coefficient beyond 1, there is seldom anything to round.
-fn is_fractional(guard: &[Constraint]) -> bool {
+pub fn is_fractional(guard: &[Constraint]) -> bool {
     guard.iter().flat_map(|c| c.expr.terms()).any(|(_, coefficient)| !coefficient.abs().is_one())
 }
 
