@@ -7,6 +7,7 @@ mod parse;
 mod print;
 mod program;
 mod relations;
+mod simplify;
 mod validate;
 
 pub use program::{
@@ -14,4 +15,5 @@ pub use program::{
     SummaryId,
 };
 pub use relations::{Equation, Location, Relations, Target};
+pub use simplify::simplify;
 pub use validate::Malformed;

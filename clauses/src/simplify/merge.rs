@@ -1,0 +1,149 @@
+//! Merges rules that do the same under different guards.
+//!
+//! A merged rule has the constraints that both entail and the greater of their units, so it allows
+//! the runs of both.
+
+use std::hash::BuildHasher;
+
+use bytebound_polyhedra::{Budget, Constraint, Exhausted, Int, LinExpr};
+use rustc_hash::FxBuildHasher;
+
+use super::path::{Path, Segment};
+use crate::Procedure;
+
+/// Beyond this many rules that only return, those that return the same are merged even though
+/// their guards are lost.
+const MAX_ENDINGS: usize = 12;
+
+pub(super) fn merge(
+    paths: &mut Vec<Path>,
+    head: &Procedure,
+    budget: &Budget,
+) -> Result<(), Exhausted> {
+    budget.spend((paths.len() * paths.len()) as u64 / 4)?;
+    if paths.len() > 1 {
+        merge_with(paths, exact_union);
+    }
+    let is_ending = |path: &Path| path.segments.len() == 1;
+    if paths.iter().filter(|path| is_ending(path)).count() > MAX_ENDINGS {
+        let outputs = head.inputs.len()..head.arity();
+        let on_outputs = |c: &&Constraint| c.expr.vars().any(|var| outputs.contains(&var.index()));
+        merge_with(paths, |left, right| {
+            let [ours, theirs] =
+                [left, right].map(|path| path.segments[0].assumptions.iter().filter(on_outputs));
+            (is_ending(left) && ours.eq(theirs)).then(|| common_part(left, right))
+        });
+    }
+    Ok(())
+}
+
+/// Offers `union` the pairs that differ in constraints and units only, until it takes none.
+fn merge_with(paths: &mut Vec<Path>, union: impl Fn(&Path, &Path) -> Option<Path>) {
+    let mut kept: Vec<(u64, Path)> = Vec::with_capacity(paths.len());
+    for mut path in paths.drain(..) {
+        let last_call = FxBuildHasher.hash_one(path.calls().last());
+        let mut place = kept.len();
+        while let Some((at, merged)) = kept.iter().enumerate().find_map(|(at, (hash, other))| {
+            (*hash == last_call && act_alike(other, &path))
+                .then(|| Some((at, union(other, &path)?)))?
+        }) {
+            kept.remove(at);
+            (path, place) = (merged, place.min(at));
+        }
+        kept.insert(place, (last_call, path));
+    }
+    paths.extend(kept.into_iter().map(|(_, path)| path));
+}
+
+fn act_alike(left: &Path, right: &Path) -> bool {
+    left.segments.len() == right.segments.len()
+        && pairs(left, right).all(|(a, b)| a.end == b.end && a.others == b.others)
+}
+
+fn pairs<'a>(left: &'a Path, right: &'a Path) -> impl Iterator<Item = (&'a Segment, &'a Segment)> {
+    left.segments.iter().zip(&right.segments)
+}
+
+fn common_part(left: &Path, right: &Path) -> Path {
+    let common = |ours: &[Constraint], theirs: &[Constraint]| {
+        let holds_in = |facts: &[Constraint], claim| facts.iter().any(|fact| fact.subsumes(claim));
+        let mut both: Vec<_> = (ours.iter().filter(|claim| holds_in(theirs, claim)))
+            .chain(theirs.iter().filter(|claim| holds_in(ours, claim)))
+            .cloned()
+            .collect();
+        both.sort_unstable();
+        both.dedup();
+        both
+    };
+    let segments = pairs(left, right).map(|(a, b)| Segment {
+        assumptions: common(&a.assumptions, &b.assumptions),
+        hints: common(&a.hints, &b.hints),
+        others: a.others.clone(),
+        units: a.units.max(b.units),
+        end: a.end.clone(),
+    });
+    Path { vars: left.vars.max(right.vars), segments: segments.collect() }
+}
+
+/// One rule whose guard is the union of the two guards, if one includes the other, or they differ
+/// only in adjoining ranges of one expression.
+fn exact_union(left: &Path, right: &Path) -> Option<Path> {
+    let (ours, theirs) = (unshared(left, right), unshared(right, left));
+    if ours.is_empty() || theirs.is_empty() {
+        return Some(common_part(left, right));
+    }
+    let (at, first) = ours[0];
+    if first.truth().is_some() || ours.iter().chain(&theirs).any(|(other, _)| *other != at) {
+        return None;
+    }
+    let form = &first.expr - first.expr.constant().clone();
+    let [a, b] = [Range::of(&form, &ours)?, Range::of(&form, &theirs)?];
+    if a.is_apart_below(&b) || b.is_apart_below(&a) {
+        return None;
+    }
+    let mut union = common_part(left, right);
+    let assumptions = &mut union.segments[at].assumptions;
+    assumptions.extend(a.least.zip(b.least).map(|(a, b)| Constraint::ge(&form, a.min(b))));
+    assumptions.extend(a.greatest.zip(b.greatest).map(|(a, b)| Constraint::le(&form, a.max(b))));
+    assumptions.sort_unstable();
+    assumptions.dedup_by(|later, earlier| earlier.subsumes(later));
+    Some(union)
+}
+
+/// The assumptions that `other` lacks, each with the number of its segment.
+fn unshared<'a>(path: &'a Path, other: &'a Path) -> Vec<(usize, &'a Constraint)> {
+    let by_segment = pairs(path, other).enumerate().flat_map(|(at, (own, other))| {
+        own.assumptions.iter().filter(|c| !other.assumptions.contains(c)).map(move |c| (at, c))
+    });
+    by_segment.collect()
+}
+
+#[derive(Default)]
+struct Range {
+    least: Option<Int>,
+    greatest: Option<Int>,
+}
+
+impl Range {
+    /// What the constraints say of `form`, if they speak of nothing else and bound each end once.
+    fn of(form: &LinExpr, constraints: &[(usize, &Constraint)]) -> Option<Range> {
+        let (mut range, opposite) = (Range::default(), -form);
+        for side in constraints.iter().flat_map(|(_, constraint)| constraint.inequalities()) {
+            let earlier = if side.expr.terms() == form.terms() {
+                range.least.replace(-side.expr.constant())
+            } else if side.expr.terms() == opposite.terms() {
+                range.greatest.replace(side.expr.constant().clone())
+            } else {
+                return None;
+            };
+            if earlier.is_some() {
+                return None;
+            }
+        }
+        Some(range)
+    }
+
+    fn is_apart_below(&self, other: &Range) -> bool {
+        matches!((&self.greatest, &other.least), (Some(end), Some(start)) if &(end + &Int::ONE) < start)
+    }
+}
