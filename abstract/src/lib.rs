@@ -1,5 +1,23 @@
-//! Abstract compilation of guarded rules.
+//! Abstract compilation: guarded rules to an abstract program over integer sizes.
+//!
+//! [`explore`] runs a method symbolically, through its calls and over the heap, into a [`Flow`].
+//! [`lower`] slices that and turns what is left into linear constraints and `op_*` procedures.
 //!
 //! Internal to bytebound: this API may change in any release.
 
+mod contracts;
+mod explore;
+mod flow;
 pub mod koat;
+mod lower;
+mod size;
+mod state;
+mod summary;
+mod world;
+
+pub use explore::{ExploreError, Request, callees, explore};
+pub use flow::{Callee, Flow, Input, Priced, Range, Site};
+pub use lower::{Breadth, Lowered, Lowering, Overflow, lower};
+pub use size::Size;
+pub use summary::{Behaviour, Cost, Summaries, Summary};
+pub use world::World;

@@ -1,0 +1,241 @@
+//! Calls: each target is inlined, summarised, called as a routine, or covered by a contract.
+
+use bytebound_frontend::MethodId;
+use bytebound_frontend::class::{MethodRef, Name, Signature};
+use bytebound_frontend::rules::{Dispatch, Effect, End, Operand, ProcId};
+
+use super::context::{ContextId, Place, Resume, Step};
+use super::dispatch::{self, Code};
+use super::{ExploreError, Explorer, Stop, Task};
+use crate::flow::{Callee, Item, Priced, Site, Term};
+use crate::size::Size;
+use crate::state::{Object, ObjectId, THROWABLE, Trace, Types, Value};
+use crate::summary::{Cost, Summary};
+
+/// The deepest nest of inlined calls and loops.
+const DEEPEST_CONTEXT: usize = 200;
+
+/// A call that is being made.
+#[derive(Clone, Copy)]
+pub(super) struct Call<'c> {
+    pub step: Step,
+    pub site: Site,
+    pub args: &'c [Value],
+    pub signature: &'c Signature,
+    /// Whether it has other targets, whose paths meet this one's afterwards.
+    pub merged: bool,
+}
+
+impl Explorer<'_, '_> {
+    pub(super) fn call(
+        &mut self,
+        trace: Trace,
+        step: Step,
+        site: Site,
+        effect: &Effect,
+    ) -> Result<(), Stop> {
+        match effect {
+            Effect::Invoke { dispatch, method, args } => {
+                let args = &self.operands(&trace, step.place, args);
+                let call = Call { step, site, args, signature: &method.signature, merged: false };
+                self.invoke(trace, call, *dispatch, method)
+            }
+            Effect::InvokeDynamic { site: dynamic, args } => {
+                let args = &self.operands(&trace, step.place, args);
+                let call = Call { step, site, args, signature: &dynamic.signature, merged: false };
+                self.call_dynamic(trace, call, dynamic);
+                Ok(())
+            }
+            Effect::Initialise(trigger) => self.trigger_initialisation(trace, step, trigger),
+            _ => Ok(()),
+        }
+    }
+
+    fn invoke(
+        &mut self,
+        trace: Trace,
+        call: Call,
+        dispatch: Dispatch,
+        method: &MethodRef,
+    ) -> Result<(), Stop> {
+        let (world, classes) = (self.world, self.world.classes);
+        let receiver = call.args.first().and_then(|value| value.object());
+        let lookup = match (dispatch, receiver) {
+            (Dispatch::Static, _) => classes.resolve_method(method),
+            (Dispatch::Special, _) => classes.special(classes.owner(call.site.method), method),
+            (_, None) => return Ok(()),
+            (_, Some(receiver)) => {
+                let targets = dispatch::targets(world, &trace.state[receiver].types, method);
+                let call = Call { merged: targets.len() > 1, ..call };
+                let traces = std::iter::repeat_n(trace, targets.len());
+                for ((code, types), mut trace) in targets.into_iter().zip(traces) {
+                    trace.state[receiver].types = types;
+                    self.run_code(trace, call, code, method)?;
+                }
+                return Ok(());
+            }
+        };
+        self.run_code(trace, call, Code::of(lookup, world), method)
+    }
+
+    fn run_code(
+        &mut self,
+        mut trace: Trace,
+        call: Call,
+        code: Code,
+        method: &MethodRef,
+    ) -> Result<(), Stop> {
+        let callee = match code {
+            Code::Method(callee) => callee,
+            Code::Absent(class) => {
+                self.call_absent(trace, call, &class, method);
+                return Ok(());
+            }
+            Code::Open => {
+                self.call_unknown(trace, call, method);
+                return Ok(());
+            }
+        };
+        if let Some((_, sizes)) = self.request.watch.filter(|(watched, _)| *watched == callee)
+            && call.site.method != callee
+        {
+            let sizes = self.sizes_at(&mut trace, call.args, sizes);
+            trace.items.push(Item::Probe(sizes));
+        }
+        if let Some(summary) = self.request.summaries.summary(call.site.method, callee) {
+            self.call_summarised(trace, call, callee, summary);
+            return Ok(());
+        }
+        if self.recursive.contains(&callee) {
+            for (mut trace, outputs) in self.call_routine(trace, call.step.place, callee, call.args)
+            {
+                trace.state.stack.extend(outputs);
+                self.tasks.push((trace, Task::Continue { step: call.step, merged: call.merged }));
+            }
+            return Ok(());
+        }
+        if self.contexts.methods(call.step.place).any(|active| active == callee) {
+            self.recursive.insert(callee);
+            return Err(Stop::FoundRecursion);
+        }
+        let context = self.suspend_call(&mut trace, call.step)?;
+        self.enter_method(trace, context, callee, call.args);
+        Ok(())
+    }
+
+    /// Runs the body of the method that was asked for, whose arguments are on the stack.
+    pub(super) fn run_root(&mut self, mut trace: Trace, place: Place, merged: bool) {
+        if !self.recursive.contains(&place.method) {
+            return self.tasks.push((trace, Task::Choose { place, merged }));
+        }
+        let args = std::mem::take(&mut trace.state.stack);
+        for (trace, outputs) in self.call_routine(trace, place, place.method, &args) {
+            self.exit(trace, 0, &outputs);
+        }
+    }
+
+    pub(super) fn check_depth(&self, context: ContextId) -> Result<(), Stop> {
+        if self.contexts.chain(context).count() > DEEPEST_CONTEXT {
+            return Err(Stop::Failed(ExploreError::TooLarge));
+        }
+        Ok(())
+    }
+
+    /// Opens the context in which the call that ends a rule's body runs.
+    pub(super) fn suspend_call(
+        &mut self,
+        trace: &mut Trace,
+        step: Step,
+    ) -> Result<ContextId, Stop> {
+        self.check_depth(step.place.context)?;
+        let end = &self.rule(step)?.end;
+        let live: Vec<Operand> = match end {
+            End::Return(operands) => operands.clone(),
+            _ => end.jumps().flat_map(|jump| &jump.args).copied().collect(),
+        };
+        Ok(self.suspend(trace, Resume::Call(step), step.place, &live))
+    }
+
+    pub(super) fn enter_method(
+        &mut self,
+        mut trace: Trace,
+        context: ContextId,
+        method: MethodId,
+        args: &[Value],
+    ) {
+        trace.state.stack.extend(args);
+        let place = Place { context, method, procedure: ProcId::ENTRY };
+        self.tasks.push((trace, Task::Enter { place, merged: false }));
+    }
+
+    /// The values, at a call, of sizes that the callee names after its own parameters.
+    fn sizes_at(&mut self, trace: &mut Trace, args: &[Value], sizes: &[Size]) -> Vec<Term> {
+        let start =
+            |size: &Size| size.param.map_or(Value::Object(ObjectId::STATICS), |at| args[at]);
+        sizes.iter().map(|size| self.memory.measure(trace, start(size), &size.slots)).collect()
+    }
+
+    fn call_summarised(
+        &mut self,
+        mut trace: Trace,
+        call: Call,
+        callee: MethodId,
+        summary: &Summary,
+    ) {
+        trace.calls.push((Callee::Summarised(callee), call.site));
+        match &summary.cost {
+            Cost::Constant(units) => trace.units = trace.units.saturating_add(*units),
+            Cost::Over(sizes) => {
+                let sizes = self.sizes_at(&mut trace, call.args, sizes);
+                self.spend(&mut trace, Priced::Call(Callee::Summarised(callee)), sizes);
+            }
+        }
+        call.args.iter().for_each(|arg| trace.state.expose(*arg));
+        let behaviour = &summary.behaviour;
+        for (param, region) in &behaviour.param_writes {
+            if let Some(object) = call.args[*param].object() {
+                self.overwrite(&mut trace, object, *region, None);
+            }
+        }
+        self.overwrite_all(&mut trace, &behaviour.writes);
+        if behaviour.throws {
+            self.throw_any(trace.clone(), call, &THROWABLE.into());
+        }
+        if behaviour.returns {
+            let result = match &behaviour.result {
+                Some(result) => {
+                    let object = Object::unknown(result.types.clone());
+                    Some(trace.add(Object { nullable: result.nullable, ..object }))
+                }
+                None => call.signature.result.as_ref().map(|ty| trace.unknown(ty, self.world)),
+            };
+            self.return_from(trace, call, result, Value::Null);
+        }
+    }
+
+    pub(super) fn spend(&mut self, trace: &mut Trace, priced: Priced, sizes: Vec<Term>) {
+        let cost = self.costs.iter().position(|known| *known == priced).unwrap_or_else(|| {
+            self.costs.push(priced);
+            self.costs.len() - 1
+        });
+        trace.items.push(Item::Spend { cost, sizes });
+    }
+
+    /// Ends a call that was not inlined with an exception of this class or below.
+    pub(super) fn throw_any(&mut self, mut trace: Trace, call: Call, class: &Name) {
+        let thrown = Object::non_null(Types::Below(class.clone()));
+        let thrown = trace.add(thrown);
+        self.return_from(trace, call, call.signature.result.as_ref().map(Value::zero), thrown);
+    }
+
+    pub(super) fn return_from(
+        &mut self,
+        mut trace: Trace,
+        call: Call,
+        result: Option<Value>,
+        thrown: Value,
+    ) {
+        trace.state.stack.extend(result.into_iter().chain([thrown]));
+        self.tasks.push((trace, Task::Continue { step: call.step, merged: call.merged }));
+    }
+}

@@ -1,0 +1,188 @@
+//! Class initialisation in a whole program, as chapter 5.5 of the JVM specification orders it.
+//!
+//! Each class has a flag among the static fields, so a class that is first used in a loop is
+//! initialised by the first iteration only.
+
+use bytebound_frontend::rules::Trigger;
+use bytebound_frontend::{ClassId, Lookup, MethodId};
+use bytebound_polyhedra::Constraint;
+
+use super::context::{ContextId, Place, Resume, Step};
+use super::{Explorer, Stop, Task};
+use crate::flow::Term;
+use crate::size::{Region, Slot};
+use crate::state::{Object, ObjectId, Trace, Types, Value};
+
+const UNTOUCHED: i64 = 0;
+const BEGUN: i64 = 1;
+const FAILED: i64 = 2;
+
+#[derive(Clone, Copy)]
+enum Stage {
+    Parent(ClassId),
+    Initialiser(MethodId),
+}
+
+impl Explorer<'_, '_> {
+    /// Runs the method that was asked for. In a whole program its class is initialised first.
+    pub(super) fn start(&mut self, trace: Trace, place: Place) -> Result<(), Stop> {
+        let class = self.world.classes.owner(place.method);
+        if !self.world.is_closed() {
+            self.run_root(trace, place, false);
+            return Ok(());
+        }
+        let context =
+            self.contexts.nested(place.context, Resume::Start(place), trace.state.stack.len());
+        self.initialise(trace, context, class)
+    }
+
+    pub(super) fn trigger_initialisation(
+        &mut self,
+        mut trace: Trace,
+        step: Step,
+        trigger: &Trigger,
+    ) -> Result<(), Stop> {
+        let classes = self.world.classes;
+        let class = match trigger {
+            Trigger::New(class) => classes.find(class),
+            Trigger::Field(field) => self.world.field_id(field).map(|field| field.class),
+            Trigger::Method(method) => match classes.resolve_method(method) {
+                Lookup::Found(method) => Some(classes.owner(method)),
+                Lookup::Outside(_) | Lookup::Missing => None,
+            },
+        };
+        let is_pending = |class: &ClassId| {
+            let flag = trace.state[ObjectId::STATICS].slot(Slot::Initialisation(*class));
+            flag != Some(Value::Int(Term::Const(BEGUN))) && self.runs_code(*class)
+        };
+        let Some(class) = class.filter(is_pending) else {
+            trace.state.stack.push(Value::Null);
+            self.tasks.push((trace, Task::Continue { step, merged: false }));
+            return Ok(());
+        };
+        let context = self.suspend_call(&mut trace, step)?;
+        self.initialise(trace, context, class)
+    }
+
+    /// Initialises a class if need be, and leaves `context` with the error or null.
+    fn initialise(
+        &mut self,
+        mut trace: Trace,
+        context: ContextId,
+        class: ClassId,
+    ) -> Result<(), Stop> {
+        let flag = self.memory.measure(
+            &mut trace,
+            Value::Object(ObjectId::STATICS),
+            &[Slot::Initialisation(class)],
+        );
+        for known in [UNTOUCHED, BEGUN, FAILED] {
+            let mut trace = trace.clone();
+            if !trace.guard(vec![Constraint::eq(flag, known)], false) {
+                continue;
+            }
+            match known {
+                UNTOUCHED => {
+                    self.set_flag(&mut trace, class, BEGUN);
+                    self.resume_initialisation(trace, context, class, 0, Value::Null)?;
+                }
+                BEGUN => {
+                    let begun = Value::Int(Term::Const(BEGUN));
+                    trace.state[ObjectId::STATICS].set_slot(Slot::Initialisation(class), begun);
+                    self.tasks.push((trace, Task::Leave { context, outputs: vec![Value::Null] }));
+                }
+                _ => self.fail_initialisation(trace, context),
+            }
+        }
+        Ok(())
+    }
+
+    /// Goes on after `done` stages, of which the last raised `error` or null.
+    pub(super) fn resume_initialisation(
+        &mut self,
+        trace: Trace,
+        context: ContextId,
+        class: ClassId,
+        done: usize,
+        error: Value,
+    ) -> Result<(), Stop> {
+        if let Some(error) = error.object() {
+            let mut failed = trace.clone();
+            self.set_flag(&mut failed, class, FAILED);
+            self.fail_initialisation(failed, context);
+            if !trace.state[error].nullable {
+                return Ok(());
+            }
+        }
+        let Some(stage) = self.stages(class).get(done).copied() else {
+            self.tasks.push((trace, Task::Leave { context, outputs: vec![Value::Null] }));
+            return Ok(());
+        };
+        self.check_depth(context)?;
+        let resume = Resume::Initialisation { class, done: done + 1 };
+        let inner = self.contexts.nested(context, resume, trace.state.stack.len());
+        match stage {
+            Stage::Parent(parent) => return self.initialise(trace, inner, parent),
+            Stage::Initialiser(method) => self.enter_method(trace, inner, method, &[]),
+        }
+        Ok(())
+    }
+
+    fn fail_initialisation(&mut self, mut trace: Trace, context: ContextId) {
+        let error = Object::non_null(Types::Below("java/lang/Error".into()));
+        let outputs = vec![trace.add(error)];
+        self.tasks.push((trace, Task::Leave { context, outputs }));
+    }
+
+    fn set_flag(&mut self, trace: &mut Trace, class: ClassId, flag: i64) {
+        self.overwrite(trace, ObjectId::STATICS, Region::Initialisation(class), None);
+        let flag = Value::Int(Term::Const(flag));
+        trace.state[ObjectId::STATICS].set_slot(Slot::Initialisation(class), flag);
+    }
+
+    fn initialiser(&self, class: ClassId) -> Option<MethodId> {
+        let classes = self.world.classes;
+        classes.methods_of(class).find(|id| &*classes.method(*id).reference.name == "<clinit>")
+    }
+
+    fn runs_code(&self, class: ClassId) -> bool {
+        let name = &self.world.classes.class(class).name;
+        let mut involved =
+            self.world.lineage(name).flat_map(|id| self.interfaces(id).into_iter().chain([id]));
+        involved.any(|id| self.initialiser(id).is_some())
+    }
+
+    /// The superinterfaces that are initialised with a class: those with default methods, each after
+    /// its own.
+    fn interfaces(&self, class: ClassId) -> Vec<ClassId> {
+        let classes = self.world.classes;
+        if classes.class(class).access.is_interface() {
+            return Vec::new();
+        }
+        let (mut seen, mut order, mut stack) = (vec![class], Vec::new(), vec![(class, 0)]);
+        while let Some((current, next)) = stack.pop() {
+            let Some(parent) = classes.class(current).interfaces.get(next) else {
+                order.push(current);
+                continue;
+            };
+            stack.push((current, next + 1));
+            if let Some(parent) = classes.find(parent).filter(|parent| !seen.contains(parent)) {
+                seen.push(parent);
+                stack.push((parent, 0));
+            }
+        }
+        order.retain(|id| {
+            let methods = &classes.class(*id).methods;
+            *id != class && methods.iter().any(|m| !m.access.is_abstract() && !m.access.is_static())
+        });
+        order
+    }
+
+    fn stages(&self, class: ClassId) -> Vec<Stage> {
+        let declared = self.world.classes.class(class);
+        let superclass = self.world.lineage(&declared.name).nth(1);
+        let parents = superclass.into_iter().chain(self.interfaces(class));
+        let parents = parents.filter(|parent| self.runs_code(*parent)).map(Stage::Parent);
+        parents.chain(self.initialiser(class).map(Stage::Initialiser)).collect()
+    }
+}

@@ -1,0 +1,450 @@
+//! Symbolic execution of guarded rules to a fixpoint, which gives the flow graph.
+//!
+//! Callees are inlined unless the caller offers a summary, and a loop's exits lead straight to the
+//! code after it, so that the solvers see one flat graph. Only recursive methods stay procedures.
+//! Paths are cut where control joins. The states that reach a cut are generalised to one shape, and
+//! the paths from there are explored again until no shape changes. Every run is then covered by a
+//! sequence of paths, which is what makes the graph sound.
+
+mod arithmetic;
+mod calls;
+mod context;
+mod dispatch;
+mod finish;
+mod guards;
+mod initialise;
+mod outside;
+mod recursion;
+mod statements;
+
+use std::collections::BTreeSet;
+
+use bytebound_frontend::MethodId;
+use bytebound_frontend::class::Type;
+use bytebound_frontend::rules::{End, Jump, MethodRules, Operand, ProcId, Procedure, Rule};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::flow::{Flow, Priced, Site, Term};
+use crate::size::{Region, Size};
+use crate::state::{Memory, STRING, Shape, Trace, Types, Value};
+use crate::summary::{Behaviour, Summaries};
+use crate::world::World;
+use context::{ContextId, Contexts, Place, Resume, Step};
+pub use dispatch::callees;
+use recursion::Routine;
+
+/// A path is cut once it has this many items or objects, since each fork copies them.
+const LONGEST_PATH: usize = 48;
+/// After this many changes a shape stops gaining slots.
+const COMPLETING_JOINS: u32 = 12;
+
+/// What to explore, and how far.
+#[derive(Clone, Copy)]
+pub struct Request<'r> {
+    pub method: MethodId,
+    pub summaries: &'r dyn Summaries,
+    /// The most rules that may be applied.
+    pub steps: usize,
+    /// A method whose calls are recorded, with the values of these of its sizes.
+    pub watch: Option<(MethodId, &'r [Size])>,
+}
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum ExploreError {
+    #[error("it has too many paths to explore")]
+    TooLarge,
+    #[error("{0}")]
+    Unliftable(String),
+}
+
+/// Explores a method on all inputs, or as a whole program if the classes were loaded as one.
+pub fn explore(world: &World, request: Request) -> Result<Flow, ExploreError> {
+    let mut memory = Memory::new(world, request.method);
+    let mut recursive = FxHashSet::default();
+    let mut steps = request.steps;
+    // Each round starts again because it found a recursive method or a class that a field holds.
+    loop {
+        memory.restart();
+        let mut explorer = Explorer::new(request, &mut memory, &mut recursive, &mut steps);
+        match explorer.run() {
+            Ok(()) => {
+                let flow = explorer.finish();
+                if !memory.stale {
+                    return Ok(flow);
+                }
+            }
+            Err(Stop::FoundRecursion) => {}
+            Err(Stop::Failed(error)) => return Err(error),
+        }
+    }
+}
+
+enum Stop {
+    FoundRecursion,
+    Failed(ExploreError),
+}
+
+/// Where a path can be cut.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Point {
+    Procedure(Place),
+    /// After the guard. A call or loop that can end in several ways is cut here and not sooner, so
+    /// that its ways of ending are not mixed.
+    Rule(Step),
+    Exit {
+        routine: usize,
+        throws: bool,
+    },
+}
+
+struct Node {
+    point: Point,
+    shape: Shape,
+    changes: u32,
+    paths: Vec<(Trace, Target)>,
+}
+
+#[derive(Clone, Copy)]
+enum Target {
+    Node(usize),
+    /// The method itself ends, with this result.
+    End(Option<Term>),
+    /// The path ends in a call that does not return.
+    Stuck,
+}
+
+/// What a trace does next.
+enum Task {
+    Start(Place),
+    /// `merged` says that other paths, which forked in a call or loop, may come this way too.
+    Enter {
+        place: Place,
+        merged: bool,
+    },
+    Choose {
+        place: Place,
+        merged: bool,
+    },
+    Apply(Step),
+    /// Takes the end of a rule, whose call has put its outputs on the stack.
+    Continue {
+        step: Step,
+        merged: bool,
+    },
+    Leave {
+        context: ContextId,
+        outputs: Vec<Value>,
+    },
+}
+
+struct Explorer<'e, 'a> {
+    world: &'a World<'a>,
+    request: Request<'e>,
+    memory: &'e mut Memory<'a>,
+    recursive: &'e mut FxHashSet<MethodId>,
+    steps: &'e mut usize,
+    contexts: Contexts,
+    nodes: Vec<Node>,
+    node_at: FxHashMap<Point, usize>,
+    queue: BTreeSet<(Vec<u32>, usize)>,
+    /// The node whose paths are being explored, and those that are not yet at their end.
+    current: usize,
+    tasks: Vec<(Trace, Task)>,
+    routines: Vec<Routine>,
+    /// Which procedures of a method are the target of several jumps.
+    joins: FxHashMap<MethodId, Vec<bool>>,
+    costs: Vec<Priced>,
+    behaviour: Behaviour,
+}
+
+impl<'e, 'a> Explorer<'e, 'a> {
+    fn new(
+        request: Request<'e>,
+        memory: &'e mut Memory<'a>,
+        recursive: &'e mut FxHashSet<MethodId>,
+        steps: &'e mut usize,
+    ) -> Self {
+        Explorer {
+            world: memory.world,
+            request,
+            memory,
+            recursive,
+            steps,
+            contexts: Contexts::default(),
+            nodes: Vec::new(),
+            node_at: FxHashMap::default(),
+            queue: BTreeSet::new(),
+            current: 0,
+            tasks: Vec::new(),
+            routines: Vec::new(),
+            joins: FxHashMap::default(),
+            costs: Vec::new(),
+            behaviour: Behaviour::default(),
+        }
+    }
+
+    fn run(&mut self) -> Result<(), Stop> {
+        let method = self.request.method;
+        let context = self.contexts.routine(0, 0, None);
+        self.routines.push(Routine::new(method, context, None));
+        let place = Place { context, method, procedure: ProcId::ENTRY };
+        let trace = self.inputs();
+        let shape = Shape::of(&trace, self.memory);
+        self.nodes.push(Node { point: Point::Procedure(place), shape, changes: 0, paths: vec![] });
+        self.schedule(0);
+        while let Some((_, node)) = self.queue.pop_first() {
+            self.current = node;
+            self.nodes[node].paths.clear();
+            let task = match self.nodes[node].point {
+                Point::Procedure(place) if node == 0 => Task::Start(place),
+                Point::Procedure(place) => Task::Choose { place, merged: false },
+                Point::Rule(step) => Task::Apply(step),
+                Point::Exit { .. } => continue,
+            };
+            self.tasks.push((self.nodes[node].shape.start(), task));
+            self.drain()?;
+        }
+        Ok(())
+    }
+
+    /// The state on entry, with the arguments on the stack.
+    fn inputs(&mut self) -> Trace {
+        let method = self.world.classes.method(self.request.method);
+        let receiver = Type::Reference(method.reference.class.clone());
+        let receiver = Some(&receiver).filter(|_| !method.access.is_static());
+        let mut trace = Trace::new(crate::state::State::new(), 0);
+        for (param, ty) in
+            receiver.into_iter().chain(&method.reference.signature.params).enumerate()
+        {
+            let size = Size { param: Some(param), slots: Vec::new() };
+            let value = self.memory.input(&mut trace, size, ty);
+            trace.state.stack.push(value);
+            let Some(object) = value.object() else { continue };
+            let object = &mut trace.state[object];
+            object.nullable = param > 0 || receiver.is_none();
+            if self.world.is_closed() && *ty == Type::Reference(format!("[L{STRING};").into()) {
+                (object.types, object.nullable) = (Types::exactly(format!("[L{STRING};")), false);
+                let strings = Region::Elements(bytebound_frontend::class::Kind::Reference);
+                self.memory.admit(strings, &Types::exactly(STRING));
+            }
+        }
+        trace
+    }
+
+    fn drain(&mut self) -> Result<(), Stop> {
+        while let Some((trace, task)) = self.tasks.pop() {
+            *self.steps = self.steps.checked_sub(1).ok_or(Stop::Failed(ExploreError::TooLarge))?;
+            match task {
+                Task::Start(place) => self.start(trace, place)?,
+                Task::Enter { place, merged } => self.enter(trace, place, merged)?,
+                Task::Choose { place, merged } => self.choose(trace, place, merged)?,
+                Task::Apply(step) => self.apply(trace, step)?,
+                Task::Continue { step, merged } => self.end(trace, step, merged)?,
+                Task::Leave { context, outputs } => self.leave(trace, context, outputs)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn rules(&self, method: MethodId) -> Result<&'a MethodRules, Stop> {
+        let failed = |error: &_| Stop::Failed(ExploreError::Unliftable(format!("{error}")));
+        self.world.classes.rules(method).map_err(failed)
+    }
+
+    fn procedure(&self, place: Place) -> Result<&'a Procedure, Stop> {
+        Ok(self.rules(place.method)?.procedure(place.procedure))
+    }
+
+    fn rule(&self, step: Step) -> Result<&'a Rule, Stop> {
+        Ok(&self.procedure(step.place)?.rules[step.rule])
+    }
+
+    fn base(&self, place: Place) -> usize {
+        self.contexts.get(place.context).base
+    }
+
+    fn operand(&self, trace: &Trace, place: Place, operand: Operand) -> Value {
+        match operand {
+            Operand::Var(var) => trace.state.stack[self.base(place) + var.index()],
+            constant => Value::of_constant(constant),
+        }
+    }
+
+    fn operands(&self, trace: &Trace, place: Place, operands: &[Operand]) -> Vec<Value> {
+        operands.iter().map(|operand| self.operand(trace, place, *operand)).collect()
+    }
+
+    fn enter(&mut self, trace: Trace, place: Place, merged: bool) -> Result<(), Stop> {
+        let rules = self.rules(place.method)?;
+        let joins = self.joins.entry(place.method).or_insert_with(|| joins_of(rules));
+        let is_long = trace.items.len().max(trace.state.ids().len()) > LONGEST_PATH;
+        if joins[place.procedure.index()] || is_long {
+            self.arrive(trace, Point::Procedure(place));
+            return Ok(());
+        }
+        self.choose(trace, place, merged)
+    }
+
+    fn choose(&mut self, trace: Trace, place: Place, merged: bool) -> Result<(), Stop> {
+        let rules = &self.procedure(place)?.rules;
+        for ((index, rule), mut trace) in
+            rules.iter().enumerate().zip(std::iter::repeat_n(trace, rules.len()))
+        {
+            if !rule.guard.iter().all(|test| self.assume(&mut trace, place, test)) {
+                continue;
+            }
+            let step = Step { place, rule: index };
+            let only_returns = rule.body.is_empty() && matches!(rule.end, End::Return(_));
+            if merged && !only_returns {
+                self.arrive(trace, Point::Rule(step));
+            } else {
+                self.tasks.push((trace, Task::Apply(step)));
+            }
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, mut trace: Trace, step: Step) -> Result<(), Stop> {
+        let rule = self.rule(step)?;
+        trace.units = trace.units.saturating_add(rule.instructions.into());
+        for statement in &rule.body {
+            let site = Site { method: step.place.method, origin: statement.origin };
+            if statement.effect.is_call() {
+                return self.call(trace, step, site, &statement.effect);
+            }
+            let result = self.execute(&mut trace, step.place, site, &statement.effect);
+            trace.state.stack.extend(result);
+        }
+        self.end(trace, step, false)
+    }
+
+    fn end(&mut self, mut trace: Trace, step: Step, merged: bool) -> Result<(), Stop> {
+        let place = step.place;
+        match &self.rule(step)?.end {
+            End::Return(operands) => {
+                let outputs = self.operands(&trace, place, operands);
+                self.tasks.push((trace, Task::Leave { context: place.context, outputs }));
+            }
+            End::Jump(jump) => self.jump(trace, place, jump, merged),
+            End::Loop { head, then } => {
+                let args = self.operands(&trace, place, &head.args);
+                let context = self.suspend(&mut trace, Resume::Loop(step), place, &then.args);
+                trace.state.stack.extend(args);
+                let place = Place { context, procedure: head.target, ..place };
+                self.tasks.push((trace, Task::Enter { place, merged }));
+            }
+        }
+        Ok(())
+    }
+
+    fn jump(&mut self, mut trace: Trace, from: Place, jump: &Jump, merged: bool) {
+        let args = self.operands(&trace, from, &jump.args);
+        trace.state.stack.truncate(self.base(from));
+        trace.state.stack.extend(args);
+        let place = Place { procedure: jump.target, ..from };
+        self.tasks.push((trace, Task::Enter { place, merged }));
+    }
+
+    /// Leaves on the stack only what the rule at `place` still needs, and opens a context above it.
+    fn suspend(
+        &mut self,
+        trace: &mut Trace,
+        resume: Resume,
+        place: Place,
+        live: &[Operand],
+    ) -> ContextId {
+        let frame = &mut trace.state.stack[self.base(place)..];
+        let mut kept = vec![Value::Ignored; frame.len()];
+        for var in live.iter().filter_map(|operand| operand.var()) {
+            if let Some(value) = frame.get(var.index()) {
+                kept[var.index()] = *value;
+            }
+        }
+        frame.copy_from_slice(&kept);
+        self.contexts.nested(place.context, resume, trace.state.stack.len())
+    }
+
+    fn leave(&mut self, mut trace: Trace, id: ContextId, outputs: Vec<Value>) -> Result<(), Stop> {
+        let context = self.contexts.get(id);
+        trace.state.stack.truncate(context.base);
+        let thrown = outputs.last().copied().unwrap_or(Value::Null);
+        match (context.resume, context.parent) {
+            (Resume::Routine(routine), _) => self.exit(trace, routine, &outputs),
+            (Resume::Call(step), _) => {
+                trace.state.stack.extend(outputs);
+                self.tasks.push((trace, Task::Continue { step, merged: true }));
+            }
+            (Resume::Loop(step), _) => {
+                trace.state.stack.extend(outputs);
+                if let End::Loop { then, .. } = &self.rule(step)?.end {
+                    self.jump(trace, step.place, then, true);
+                }
+            }
+            (Resume::Initialisation { class, done }, parent) => {
+                return self.resume_initialisation(
+                    trace,
+                    parent.unwrap_or(id),
+                    class,
+                    done,
+                    thrown,
+                );
+            }
+            (Resume::Start(place), _) => {
+                if thrown != Value::Null {
+                    self.exit(trace.clone(), 0, &[thrown]);
+                }
+                if thrown.object().is_none_or(|thrown| trace.state[thrown].nullable) {
+                    self.run_root(trace, place, true);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends the current path at a cut.
+    fn arrive(&mut self, trace: Trace, point: Point) {
+        let node = self.cover(&trace, point);
+        self.nodes[self.current].paths.push((trace, Target::Node(node)));
+    }
+
+    /// Makes the shape at `point` cover a state, and schedules what depends on it.
+    fn cover(&mut self, trace: &Trace, point: Point) -> usize {
+        let index = match self.node_at.get(&point) {
+            Some(&index) => {
+                let node = &mut self.nodes[index];
+                let shape = node.shape.join(trace, self.memory, node.changes < COMPLETING_JOINS);
+                if shape == node.shape {
+                    return index;
+                }
+                (node.shape, node.changes) = (shape, node.changes + 1);
+                index
+            }
+            None => {
+                let shape = Shape::of(trace, self.memory);
+                self.nodes.push(Node { point, shape, changes: 0, paths: Vec::new() });
+                self.node_at.insert(point, self.nodes.len() - 1);
+                self.nodes.len() - 1
+            }
+        };
+        self.schedule(index);
+        index
+    }
+
+    fn schedule(&mut self, node: usize) {
+        let order = match self.nodes[node].point {
+            Point::Procedure(place) => self.contexts.order_of(place, None),
+            Point::Rule(step) => self.contexts.order_of(step.place, Some(step.rule)),
+            Point::Exit { routine, .. } => return self.schedule_callers(routine),
+        };
+        self.queue.insert((order, node));
+    }
+}
+
+fn joins_of(rules: &MethodRules) -> Vec<bool> {
+    let mut reached = vec![false; rules.procedures.len()];
+    let mut joins: Vec<bool> = rules.procedures.iter().map(|p| p.is_loop).collect();
+    for jump in rules.procedures.iter().flat_map(|p| &p.rules).flat_map(|rule| rule.end.jumps()) {
+        joins[jump.target.index()] |= std::mem::replace(&mut reached[jump.target.index()], true);
+    }
+    joins
+}

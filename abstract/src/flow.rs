@@ -1,0 +1,234 @@
+//! The flow graph: a method with its callees inlined and its objects replaced by their sizes.
+//!
+//! It still says which operation defines each variable, so that it can be sliced and then lowered
+//! to constraints several times, under different models of overflow.
+
+use bytebound_clauses::Role;
+use bytebound_frontend::MethodId;
+use bytebound_frontend::class::{MethodRef, Type};
+use bytebound_frontend::rules::{BinaryOp, Origin};
+use bytebound_polyhedra::{Constraint, LinExpr, Var};
+
+use crate::size::Size;
+use crate::summary::Behaviour;
+
+/// The result of exploring one method.
+pub struct Flow {
+    /// The first block is the entry, and has no parameters.
+    pub(crate) blocks: Vec<Block>,
+    /// The ranges of each routine's outputs. Routine 0 is the method itself, and each other is a
+    /// recursive method that it reaches.
+    pub(crate) outputs: Vec<Vec<Range>>,
+    /// The sizes at entry that were read. Each is a variable that every block may use.
+    pub inputs: Vec<Input>,
+    /// The callees whose cost depends on sizes, indexed by `SummaryId`.
+    pub costs: Vec<Priced>,
+    /// The calls that were not inlined, each with one place that makes it.
+    pub calls: Vec<(Callee, Site)>,
+    pub behaviour: Behaviour,
+}
+
+impl Flow {
+    /// A measure of the work that inlining this method takes.
+    pub fn weight(&self) -> usize {
+        self.blocks.iter().map(|block| block.paths.len()).sum()
+    }
+
+    /// Whether it has a loop or a recursive call.
+    pub fn repeats(&self) -> bool {
+        self.outputs.len() > 1 || self.blocks.iter().any(|block| block.role == Role::Loop)
+    }
+}
+
+/// An instruction of a method.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Site {
+    pub method: MethodId,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub size: Size,
+    pub name: String,
+    pub range: Range,
+}
+
+/// A call that was not inlined.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Callee {
+    Summarised(MethodId),
+    /// Its code is absent, or a client can supply it.
+    Unknown(MethodRef),
+}
+
+/// Where the cost of a call comes from.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Priced {
+    Call(Callee),
+    /// A contract's formula, over the named sizes.
+    Formula {
+        text: String,
+        sizes: Vec<String>,
+    },
+}
+
+/// The values that a variable can take on a JVM.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Range {
+    pub least: i64,
+    pub greatest: i64,
+}
+
+impl Range {
+    pub const BOOLEAN: Range = Range { least: 0, greatest: 1 };
+    pub const INT: Range = Range { least: i32::MIN as i64, greatest: i32::MAX as i64 };
+    pub const LONG: Range = Range { least: i64::MIN, greatest: i64::MAX };
+    pub const LENGTH: Range = Range { least: 0, ..Range::INT };
+
+    /// With unbounded integers no cast narrows, so only a boolean has a smaller range than `int`.
+    pub(crate) fn of(ty: &Type, wrapping: bool) -> Option<Range> {
+        match ty {
+            Type::Byte | Type::Char | Type::Short if !wrapping => Some(Range::INT),
+            _ => ty.range().map(|(least, greatest)| Range { least, greatest }),
+        }
+    }
+
+    pub(crate) fn intersect(self, other: Range) -> Range {
+        Range { least: self.least.max(other.least), greatest: self.greatest.min(other.greatest) }
+    }
+}
+
+/// An integer: a constant, a variable of the path, or an input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Term {
+    Const(i64),
+    Var(Var),
+}
+
+/// Inputs are the variables from this number up, far above those of any path.
+const FIRST_INPUT: u32 = 1 << 30;
+
+pub(crate) fn input_var(index: usize) -> Var {
+    Var(FIRST_INPUT + Var::at(index).0)
+}
+
+pub(crate) fn input_index(var: Var) -> Option<usize> {
+    var.0.checked_sub(FIRST_INPUT).map(|index| index as usize)
+}
+
+impl Term {
+    pub(crate) fn var(self) -> Option<Var> {
+        match self {
+            Term::Const(_) => None,
+            Term::Var(var) => Some(var),
+        }
+    }
+
+    /// Whether it means the same on every path.
+    pub(crate) fn is_fixed(self) -> bool {
+        self.var().is_none_or(|var| input_index(var).is_some())
+    }
+}
+
+impl From<Term> for LinExpr {
+    fn from(term: Term) -> LinExpr {
+        match term {
+            Term::Const(value) => value.into(),
+            Term::Var(var) => var.into(),
+        }
+    }
+}
+
+pub(crate) struct Block {
+    pub name: String,
+    pub role: Role,
+    pub site: Site,
+    pub routine: usize,
+    pub params: Vec<(String, Range)>,
+    pub paths: Vec<Path>,
+}
+
+/// A way through a block. Its variables are the block's parameters, and then its own.
+pub(crate) struct Path {
+    pub vars: u32,
+    pub items: Vec<Item>,
+    pub units: u64,
+    pub end: End,
+}
+
+pub(crate) enum End {
+    Jump {
+        block: usize,
+        args: Vec<Term>,
+    },
+    /// The first outputs; any others have no meaning on this path.
+    Return(Vec<Term>),
+    Stuck,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Item {
+    /// A value of which only the range is known.
+    Unknown(Var, Range),
+    /// The path is taken only where one of these holds. An implicit guard is one of the JVM's own
+    /// checks, which the source does not show.
+    Guard {
+        any_of: Vec<Constraint>,
+        implicit: bool,
+    },
+    /// One of these conjunctions holds. It is worth keeping only if one of `about` matters.
+    Fact {
+        about: Vec<Var>,
+        cases: Vec<Vec<Constraint>>,
+    },
+    Arithmetic(Arithmetic),
+    /// A call of a recursive method.
+    Call {
+        block: usize,
+        args: Vec<Term>,
+        results: Vec<Var>,
+    },
+    /// The cost of [`Flow::costs`] at this index.
+    Spend {
+        cost: usize,
+        sizes: Vec<Term>,
+    },
+    /// The sizes with which the watched method is called.
+    Probe(Vec<Term>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Arithmetic {
+    pub site: Site,
+    pub operation: Operation,
+    /// Of the result's type.
+    pub range: Range,
+    pub operands: [Term; 2],
+    pub result: Var,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Operation {
+    Binary(BinaryOp),
+    /// A cast of the first operand to a narrower type.
+    Narrow,
+}
+
+impl Path {
+    /// The blocks that it calls or jumps to.
+    pub(crate) fn successors(&self) -> impl Iterator<Item = usize> {
+        let calls = self.items.iter().filter_map(|item| match item {
+            Item::Call { block, .. } => Some(*block),
+            _ => None,
+        });
+        calls.chain(self.jump())
+    }
+
+    pub(crate) fn jump(&self) -> Option<usize> {
+        match self.end {
+            End::Jump { block, .. } => Some(block),
+            End::Return(_) | End::Stuck => None,
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! Places in memory, and the sizes of a method's input that are named after them.
+
+use bytebound_frontend::class::Kind;
+use bytebound_frontend::{ClassId, Method};
+
+use crate::world::{FieldId, World};
+
+/// A part of an object that can be tracked as a variable. Static fields are the slots of one
+/// object that stands for all classes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Slot {
+    Field(FieldId),
+    /// Of an array or a string, so it never changes.
+    Length,
+    /// At least the length of each element of an array.
+    Longest,
+    Cell {
+        index: u8,
+        kind: Kind,
+    },
+    /// How far the initialisation of a class has come.
+    Initialisation(ClassId),
+}
+
+/// The slots that one write may hit, in whatever object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Region {
+    Field(FieldId),
+    Elements(Kind),
+    Initialisation(ClassId),
+}
+
+impl Slot {
+    /// None for a slot that cannot be written.
+    pub(crate) fn region(self) -> Option<Region> {
+        match self {
+            Slot::Field(field) => Some(Region::Field(field)),
+            Slot::Length => None,
+            Slot::Longest => Some(Region::Elements(Kind::Reference)),
+            Slot::Cell { kind, .. } => Some(Region::Elements(kind)),
+            Slot::Initialisation(class) => Some(Region::Initialisation(class)),
+        }
+    }
+
+    /// The slot's name in an object called `owner`, which is empty for the static fields.
+    pub(crate) fn name_in(self, owner: &str, world: &World) -> String {
+        let simple = |class: ClassId| {
+            let name = &world.classes.class(class).name;
+            identifier(name.rsplit('/').next().unwrap_or(name))
+        };
+        match self {
+            Slot::Field(field) => {
+                let name = identifier(&world.field(field).reference.name);
+                let owner = if owner.is_empty() { &simple(field.class) } else { owner };
+                format!("{owner}.{name}")
+            }
+            Slot::Length => format!("len({owner})"),
+            Slot::Longest => format!("maxlen({owner})"),
+            Slot::Cell { index, .. } => format!("{owner}[{index}]"),
+            Slot::Initialisation(class) => format!("{}.initialised", simple(class)),
+        }
+    }
+}
+
+/// What a method finds, on entry, by following slots from a parameter or the static fields.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Size {
+    /// The receiver counts as the first parameter. None stands for the static fields.
+    pub(crate) param: Option<usize>,
+    pub(crate) slots: Vec<Slot>,
+}
+
+impl Size {
+    pub(crate) fn then(&self, slot: Slot) -> Size {
+        Size { param: self.param, slots: self.slots.iter().copied().chain([slot]).collect() }
+    }
+
+    /// As a formula writes it: `n`, `len(this.items)`, `Config.depth`.
+    pub(crate) fn name(&self, method: &Method, world: &World) -> String {
+        let root = self.param.map_or_else(String::new, |param| param_name(method, param));
+        self.slots.iter().fold(root, |owner, slot| slot.name_in(&owner, world))
+    }
+}
+
+fn param_name(method: &Method, param: usize) -> String {
+    let Some(declared) = param.checked_sub(usize::from(!method.access.is_static())) else {
+        return "this".to_owned();
+    };
+    match method.param_names.get(declared) {
+        Some(Some(name)) => identifier(name),
+        _ => format!("arg{declared}"),
+    }
+}
+
+/// Class files allow nearly any character in a name, and formulas must stay readable by programs.
+pub(crate) fn identifier(name: &str) -> String {
+    let lead = name.starts_with(|c: char| c.is_numeric()).then_some('_');
+    let rest = name.chars().map(|c| if c.is_alphanumeric() { c } else { '_' });
+    lead.into_iter().chain(rest).collect()
+}

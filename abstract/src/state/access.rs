@@ -1,0 +1,241 @@
+//! Reading and writing the slots of objects.
+//!
+//! A write forgets the slot in every object that may be the one written to, so a slot that is still
+//! listed is still true. A slot that is read for the first time is one of the method's inputs if
+//! its object is, and if nothing of that region has been written since the method began.
+
+use std::sync::Arc;
+
+use bytebound_frontend::MethodId;
+use bytebound_frontend::class::{Kind, Type};
+use bytebound_frontend::rules::Constant;
+use bytebound_polyhedra::Constraint;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{OBJECT, Object, ObjectId, STRING, Trace, Types, Value};
+use crate::flow::{Input, Range, Term, input_var};
+use crate::size::{Region, Size, Slot};
+use crate::summary::Writes;
+use crate::world::{FieldId, World};
+
+/// Inputs are at most this many slots away from a parameter.
+const LONGEST_SIZE: usize = 4;
+
+/// What is known of memory on all paths.
+pub(crate) struct Memory<'a> {
+    pub world: &'a World<'a>,
+    method: MethodId,
+    pub inputs: Vec<Input>,
+    /// In a closed world, the types of all that is ever stored in a region.
+    stored: FxHashMap<Region, Types>,
+    consulted: FxHashSet<Region>,
+    /// Whether `stored` has grown since a load relied on it, so that exploration must start again.
+    pub stale: bool,
+}
+
+impl<'a> Memory<'a> {
+    pub(crate) fn new(world: &'a World<'a>, method: MethodId) -> Memory<'a> {
+        Memory {
+            world,
+            method,
+            inputs: Vec::new(),
+            stored: FxHashMap::default(),
+            consulted: FxHashSet::default(),
+            stale: false,
+        }
+    }
+
+    pub(crate) fn restart(&mut self) {
+        self.consulted.clear();
+        self.stale = false;
+    }
+
+    /// The value that the method finds at `size` on entry.
+    pub(crate) fn input(&mut self, trace: &mut Trace, size: Size, ty: &Type) -> Value {
+        let range = match (ty, size.slots.last()) {
+            (Type::Reference(class), _) => {
+                let object = Object::unknown(Types::Below(class.clone()));
+                return trace.add(Object { origin: Some(Arc::new(size)), ..object });
+            }
+            (_, Some(Slot::Length | Slot::Longest)) => Range::LENGTH,
+            _ => match Range::of(ty, self.world.wrapping) {
+                Some(range) => range,
+                None => return Value::Ignored,
+            },
+        };
+        let index = self.inputs.iter().position(|input| input.size == size).unwrap_or_else(|| {
+            let mut name = size.name(self.world.classes.method(self.method), self.world);
+            while self.inputs.iter().any(|input| input.name == name) {
+                name.push('_');
+            }
+            self.inputs.push(Input { size, name, range });
+            self.inputs.len() - 1
+        });
+        let term = Term::Var(input_var(index));
+        if *ty == Type::Long { Value::Long(term) } else { Value::Int(term) }
+    }
+
+    pub(crate) fn load(&mut self, trace: &mut Trace, object: ObjectId, slot: Slot) -> Value {
+        if let Some(value) = trace.state[object].slot(slot) {
+            return value;
+        }
+        let value = self.first_load(trace, object, slot);
+        if value != Value::Ignored {
+            trace.state[object].set_slot(slot, value);
+        }
+        value
+    }
+
+    fn first_load(&mut self, trace: &mut Trace, object: ObjectId, slot: Slot) -> Value {
+        let untouched = slot.region().is_none_or(|region| !trace.state.written.contains(region));
+        let size = trace.state[object].origin.as_ref().map(|origin| origin.then(slot));
+        let size = size.filter(|size| untouched && size.slots.len() <= LONGEST_SIZE);
+        match (slot, size) {
+            (Slot::Cell { kind, .. }, _) => self.element(trace, object, &widest_type(kind)),
+            (Slot::Initialisation(_), Some(_)) => Value::Int(Term::Const(0)),
+            (Slot::Initialisation(_), None) => {
+                Value::Int(trace.unknown_term(Range { least: 0, greatest: 2 }))
+            }
+            (Slot::Length | Slot::Longest, Some(size)) => self.input(trace, size, &Type::Int),
+            (Slot::Length | Slot::Longest, None) => Value::Int(trace.unknown_term(Range::LENGTH)),
+            (Slot::Field(field), size) => self.field(trace, field, size),
+        }
+    }
+
+    fn field(&mut self, trace: &mut Trace, id: FieldId, size: Option<Size>) -> Value {
+        let field = self.world.field(id);
+        let ty = &field.reference.ty;
+        let initial = field.initial.as_ref().filter(|_| field.access.is_static());
+        match (size, initial) {
+            (Some(_), Some(constant)) if field.access.is_final() || self.world.is_closed() => {
+                trace.constant(constant, self.world)
+            }
+            (Some(_), None) if field.access.is_static() && self.world.is_closed() => {
+                Value::zero(ty)
+            }
+            (Some(size), _) if !self.world.is_closed() => self.input(trace, size, ty),
+            (_, Some(_)) => trace.unknown(ty, self.world),
+            _ => self.stored_value(trace, Region::Field(id), ty),
+        }
+    }
+
+    /// Any element of an array, whose elements are at most of type `declared`.
+    pub(crate) fn element(&mut self, trace: &mut Trace, array: ObjectId, declared: &Type) -> Value {
+        let types = &trace.state[array].types;
+        let own = match types.names() {
+            [class] => Type::element_of(class).filter(|own| own.kind() == declared.kind()),
+            _ => None,
+        };
+        let ty = own.as_ref().unwrap_or(declared);
+        // An array that code outside the view made can hold what no instruction in view stored.
+        let value = match types {
+            Types::OneOf(_) => self.stored_value(trace, Region::Elements(ty.kind()), ty),
+            Types::Below(_) => trace.unknown(ty, self.world),
+        };
+        let has_length = matches!(ty, Type::Reference(c) if c.starts_with('[') || &**c == STRING);
+        if let Some(element) = value.object().filter(|_| has_length)
+            && let Some(longest) = self.load(trace, array, Slot::Longest).term()
+        {
+            let length = trace.unknown_var(Range::LENGTH);
+            trace.fact(length, vec![Constraint::le(length, longest)]);
+            trace.state[element].set_slot(Slot::Length, Value::Int(Term::Var(length)));
+        }
+        value
+    }
+
+    fn stored_value(&mut self, trace: &mut Trace, region: Region, ty: &Type) -> Value {
+        match ty {
+            Type::Reference(class) if self.world.is_closed() => {
+                self.consulted.insert(region);
+                let stored = self.stored.get(&region);
+                let types = stored.map(|types| types.filter(class, true, self.world.classes));
+                trace.add(Object::unknown(types.unwrap_or_else(Types::none)))
+            }
+            _ => trace.unknown(ty, self.world),
+        }
+    }
+
+    /// Notes that objects of these types may be stored in a region.
+    pub(crate) fn admit(&mut self, region: Region, types: &Types) {
+        if !self.world.is_closed() {
+            return;
+        }
+        let stored = self.stored.entry(region).or_insert_with(Types::none);
+        let joined = stored.join(types, self.world.classes);
+        if joined != *stored {
+            *stored = joined;
+            self.stale |= self.consulted.contains(&region);
+        }
+    }
+
+    /// Follows slots from a value. A size that null is in the way of can be taken to be anything.
+    pub(crate) fn measure(&mut self, trace: &mut Trace, start: Value, slots: &[Slot]) -> Term {
+        let end = slots.iter().try_fold(start, |value, slot| match (value, slot) {
+            (Value::Object(object), _) => Some(self.load(trace, object, *slot)),
+            _ => None,
+        });
+        end.and_then(Value::term).unwrap_or(Term::Const(0))
+    }
+}
+
+impl Trace {
+    /// Forgets what a write to `region` of `object` may change. `cell` is the index, if known.
+    pub(crate) fn overwrite(&mut self, object: ObjectId, region: Region, cell: Option<u8>) {
+        let survives = |slot: Slot| match (slot, cell) {
+            (Slot::Cell { index, .. }, Some(written)) if index != written => true,
+            _ => slot.region() != Some(region),
+        };
+        for other in self.state.ids() {
+            if self.state.may_alias(object, other) {
+                self.state[other].slots.retain(|(slot, _)| survives(*slot));
+            }
+        }
+        if !self.state[object].fresh && !self.state.written.contains(region) {
+            Arc::make_mut(&mut self.state.written).add(&region.into());
+        }
+    }
+
+    /// Forgets what these writes may change, in any object that the heap refers to.
+    pub(crate) fn overwrite_all(&mut self, writes: &Writes) {
+        if writes.is_empty() {
+            return;
+        }
+        for object in self.state.ids() {
+            if self.state[object].exposed {
+                let survives = |slot: Slot| slot.region().is_none_or(|r| !writes.contains(r));
+                self.state[object].slots.retain(|(slot, _)| survives(*slot));
+            }
+        }
+        if !self.state.written.includes(writes) {
+            Arc::make_mut(&mut self.state.written).add(writes);
+        }
+    }
+
+    pub(crate) fn constant(&mut self, constant: &Constant, world: &World) -> Value {
+        match constant {
+            Constant::Number(number) => Value::of_constant(*number),
+            Constant::String(units) => {
+                let length = Value::Int(Term::Const(units.len() as i64));
+                self.add(Object {
+                    slots: vec![(Slot::Length, length)],
+                    ..Object::non_null(Types::exactly(STRING))
+                })
+            }
+            Constant::Class(_) => self.add(Object::non_null(Types::exactly("java/lang/Class"))),
+            Constant::MethodType(_) | Constant::MethodHandle(_) => {
+                self.add(Object::non_null(Types::Below(OBJECT.into())))
+            }
+            Constant::Dynamic { ty, .. } => self.unknown(ty, world),
+        }
+    }
+}
+
+fn widest_type(kind: Kind) -> Type {
+    match kind {
+        Kind::Int => Type::Int,
+        Kind::Long => Type::Long,
+        Kind::Float => Type::Float,
+        Kind::Double => Type::Double,
+        Kind::Reference => Type::Reference(OBJECT.into()),
+    }
+}

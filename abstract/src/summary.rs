@@ -1,0 +1,99 @@
+//! What a caller needs to know of a method that it does not inline.
+
+use std::collections::BTreeSet;
+
+use bytebound_frontend::MethodId;
+
+use crate::size::{Region, Size};
+use crate::state::Types;
+
+/// Chooses, for each callee, between its summary and its code.
+pub trait Summaries {
+    /// None asks for the callee to be inlined.
+    fn summary(&self, caller: MethodId, callee: MethodId) -> Option<&Summary>;
+}
+
+#[derive(Clone, Debug)]
+pub struct Summary {
+    pub behaviour: Behaviour,
+    pub cost: Cost,
+}
+
+#[derive(Clone, Debug)]
+pub enum Cost {
+    Constant(u64),
+    /// Some function of these sizes, which only the cost solver needs to know.
+    Over(Vec<Size>),
+}
+
+/// What a method writes and returns, on any input.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Behaviour {
+    /// In any object that existed before the call.
+    pub(crate) writes: Writes,
+    /// In the object that is passed as this parameter.
+    pub(crate) param_writes: BTreeSet<(usize, Region)>,
+    pub(crate) returns: bool,
+    pub(crate) throws: bool,
+    /// What is known of a result that is a reference.
+    pub(crate) result: Option<Reference>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Reference {
+    pub types: Types,
+    pub nullable: bool,
+}
+
+impl Behaviour {
+    /// Of a method that could not be explored.
+    pub fn arbitrary() -> Behaviour {
+        Behaviour { writes: Writes::All, returns: true, throws: true, ..Behaviour::default() }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Writes {
+    Only(BTreeSet<Region>),
+    All,
+}
+
+impl Default for Writes {
+    fn default() -> Writes {
+        Writes::Only(BTreeSet::new())
+    }
+}
+
+impl Writes {
+    pub(crate) fn contains(&self, region: Region) -> bool {
+        match self {
+            Writes::Only(regions) => regions.contains(&region),
+            Writes::All => true,
+        }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        matches!(self, Writes::Only(regions) if regions.is_empty())
+    }
+
+    pub(crate) fn includes(&self, other: &Writes) -> bool {
+        match (self, other) {
+            (Writes::All, _) => true,
+            (Writes::Only(_), Writes::All) => false,
+            (Writes::Only(mine), Writes::Only(theirs)) => theirs.is_subset(mine),
+        }
+    }
+
+    pub(crate) fn add(&mut self, other: &Writes) {
+        match (&mut *self, other) {
+            (Writes::Only(mine), Writes::Only(theirs)) => mine.extend(theirs),
+            _ => *self = Writes::All,
+        }
+    }
+}
+
+impl From<Region> for Writes {
+    fn from(region: Region) -> Writes {
+        Writes::Only(BTreeSet::from([region]))
+    }
+}

@@ -1,0 +1,97 @@
+//! What every method's compilation shares: the classes, the contracts, and numbers for fields.
+
+use std::sync::OnceLock;
+
+use bytebound_frontend::class::{FieldRef, Name, Type};
+use bytebound_frontend::rules::Effect;
+use bytebound_frontend::{ClassId, Classes, Field, MethodId};
+
+use crate::contracts::Contracts;
+
+/// The code in view.
+pub struct World<'a> {
+    pub classes: &'a Classes,
+    pub(crate) contracts: Contracts,
+    /// Whether integers wrap as on a JVM, or are unbounded.
+    pub(crate) wrapping: bool,
+    has_lambdas: Vec<OnceLock<bool>>,
+}
+
+/// A field of a loaded class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FieldId {
+    pub(crate) class: ClassId,
+    pub(crate) index: u16,
+}
+
+impl<'a> World<'a> {
+    pub fn new(classes: &'a Classes, wrapping: bool) -> World<'a> {
+        let has_lambdas = classes.class_ids().map(|_| OnceLock::new()).collect();
+        World { classes, contracts: Contracts::of_jdk(), wrapping, has_lambdas }
+    }
+
+    /// Whether no code but that in view can extend a class or call a method.
+    pub(crate) fn is_closed(&self) -> bool {
+        self.classes.is_whole_program()
+    }
+
+    pub(crate) fn field(&self, id: FieldId) -> &'a Field {
+        &self.classes.class(id.class).fields[usize::from(id.index)]
+    }
+
+    /// The field that an instruction means, unless it is declared in an absent class.
+    pub(crate) fn field_id(&self, reference: &FieldRef) -> Option<FieldId> {
+        let field = self.classes.resolve_field(reference)?;
+        let class = self.classes.find(&field.reference.class)?;
+        self.fields_of(class).find(|id| std::ptr::eq(self.field(*id), field))
+    }
+
+    fn fields_of(&self, class: ClassId) -> impl Iterator<Item = FieldId> + use<> {
+        (0..=u16::MAX)
+            .take(self.classes.class(class).fields.len())
+            .map(move |index| FieldId { class, index })
+    }
+
+    /// The loaded classes among `class` and its superclasses, from the bottom up.
+    pub(crate) fn lineage(&self, class: &str) -> impl Iterator<Item = ClassId> {
+        let parent = |id: &ClassId| self.classes.find(self.classes.class(*id).superclass.as_ref()?);
+        // A broken hierarchy can be cyclic.
+        std::iter::successors(self.classes.find(class), parent).take(self.has_lambdas.len())
+    }
+
+    /// The instance fields that loaded classes give to an object of `class`.
+    pub(crate) fn instance_fields(&self, class: &str) -> impl Iterator<Item = FieldId> {
+        let declared = self.lineage(class).flat_map(|class| self.fields_of(class));
+        declared.filter(|id| !self.field(*id).access.is_static())
+    }
+
+    /// Whether an `invokedynamic` in view may make an instance of this interface.
+    pub(crate) fn has_lambdas(&self, interface: ClassId) -> bool {
+        *self.has_lambdas[interface.index()].get_or_init(|| {
+            let interface = self.classes.class(interface);
+            let sees = |class: &ClassId| {
+                interface.access.is_public()
+                    || self.classes.class(*class).package() == interface.package()
+            };
+            self.classes.class_ids().filter(sees).any(|class| self.makes(class, &interface.name))
+        })
+    }
+
+    /// The statements of a method, in no particular order.
+    pub fn effects(&self, method: MethodId) -> impl Iterator<Item = &'a Effect> + use<'a> {
+        let procedures = self.classes.rules(method).into_iter().flat_map(|rules| &rules.procedures);
+        procedures
+            .flat_map(|p| &p.rules)
+            .flat_map(|rule| &rule.body)
+            .map(|statement| &statement.effect)
+    }
+
+    fn makes(&self, class: ClassId, interface: &Name) -> bool {
+        self.classes.methods_of(class).flat_map(|id| self.effects(id)).any(|effect| match effect {
+            Effect::InvokeDynamic { site, .. } => {
+                matches!(&site.signature.result, Some(Type::Reference(made)) if made == interface)
+            }
+            _ => false,
+        })
+    }
+}
