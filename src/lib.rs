@@ -1,1 +1,36 @@
-//! A cost and termination analyzer for JVM bytecode.
+//! Proves that JVM methods end, finds inputs on which they hang, and bounds what they cost.
+//!
+//! An [`Analyzer`] reads jars, class files or transition systems, and answers with a
+//! [`report::Report`].
+//!
+//! ```no_run
+//! use bytebound::{Analyzer, Options};
+//!
+//! let mut options = Options::default();
+//! options.methods.push("com.acme.*".to_owned());
+//! let analyzer = Analyzer::open(&["app.jar"], &options)?;
+//! for method in analyzer.bounds()?.methods {
+//!     match method.bound {
+//!         Some(bound) => println!("{} costs at most {}", method.id, bound.expr),
+//!         None => println!("{} is {}", method.id, method.verdict),
+//!     }
+//! }
+//! # Ok::<(), bytebound::Error>(())
+//! ```
+
+mod analysis;
+mod analyzer;
+mod error;
+mod select;
+
+pub use analysis::Stage;
+pub use analyzer::{Analyzer, Options};
+pub use error::Error;
+
+/// The results. Serialised, they are the JSON report.
+pub mod report {
+    pub use bytebound_report::{
+        BoundReport, Condition, ConditionKind, InputError, Ints, LoopReport, MethodReport, Report,
+        SCHEMA, Source, Verdict, Witness,
+    };
+}

@@ -1,0 +1,167 @@
+//! From files and options to reports.
+
+use std::fs;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use bytebound_frontend::{Classes, LoadError, Loaded, MethodId};
+
+use crate::analysis::{self, Settings, Stage};
+use crate::report::{InputError, Ints, Report, SCHEMA};
+use crate::{Error, select};
+
+/// What to analyse, and under which assumptions. Start from [`Options::default`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Jars and folders whose code is analysed when it is called, but is not reported.
+    pub classpath: Vec<PathBuf>,
+    /// Globs that select the methods to report, such as `Sort.quick`, `com.acme.*` or a full id.
+    /// With none, every method that has code is reported.
+    pub methods: Vec<String>,
+    /// Analyse one whole program, class initialisers included. It starts at the one method that
+    /// `methods` selects, else in the manifest's `Main-Class`, else at the only `main`.
+    pub whole_program: bool,
+    /// Whether integers wrap. Those of a transition system never do.
+    pub ints: Ints,
+    /// The number of threads; by default one for each core. It has no effect on the results.
+    pub jobs: Option<NonZeroUsize>,
+}
+
+/// Inputs that have been read, ready to be asked about.
+#[derive(Debug)]
+pub struct Analyzer {
+    classes: Classes,
+    selected: Vec<MethodId>,
+    systems: Vec<System>,
+    errors: Vec<InputError>,
+    warnings: Vec<String>,
+    ints: Ints,
+    jobs: Option<NonZeroUsize>,
+}
+
+/// An integer transition system.
+#[derive(Debug)]
+struct System {
+    path: PathBuf,
+    text: String,
+}
+
+impl Analyzer {
+    /// Reads the inputs: jars, jmods, class files, folders of classes, JDK homes, and transition
+    /// systems in files that end in `.koat`. No code of theirs is ever run.
+    pub fn open(inputs: &[impl AsRef<Path>], options: &Options) -> Result<Analyzer, Error> {
+        let paths = inputs.iter().map(|input| input.as_ref().to_owned());
+        let (systems, bytecode): (Vec<_>, Vec<_>) = paths.partition(|path| System::is_named(path));
+        let systems = systems.into_iter().map(System::read).collect::<Result<Vec<_>, _>>()?;
+        let Loaded { mut classes, main_class, errors, warnings } = load(&bytecode, options)?;
+        let has_classes = classes.class_ids().any(|class| classes.is_input(class));
+        if !has_classes && systems.is_empty() {
+            return Err(errors.into_iter().next().map_or(Error::NoClasses, |error| {
+                Error::Unreadable { input: error.input.into(), cause: error.message }
+            }));
+        }
+        classes.set_whole_program(options.whole_program);
+        let selected = match options.whole_program && has_classes {
+            true => vec![select::entry(&classes, &options.methods, main_class.as_deref())?],
+            false => select::matching(&classes, &options.methods)?,
+        };
+        let errors = errors.into_iter().map(|e| InputError { input: e.input, message: e.message });
+        Ok(Analyzer {
+            classes,
+            selected,
+            systems,
+            errors: errors.collect(),
+            warnings,
+            ints: if has_classes { options.ints } else { Ints::Math },
+            jobs: options.jobs,
+        })
+    }
+
+    /// What is odd about the inputs, such as a class that is defined twice.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The class files that could not be read. Each report lists them too.
+    pub fn errors(&self) -> &[InputError] {
+        &self.errors
+    }
+
+    /// How many methods are selected. A transition system is not one.
+    pub fn method_count(&self) -> usize {
+        self.selected.len()
+    }
+
+    /// A verdict on the termination of each selected method. Fails on a malformed transition system.
+    pub fn check(&self) -> Result<Report, Error> {
+        self.report(&self.settings(false))
+    }
+
+    /// As [`Analyzer::check`], with a bound on the instructions that each method runs.
+    pub fn bounds(&self) -> Result<Report, Error> {
+        self.report(&self.settings(true))
+    }
+
+    /// The proof for each selected method in turn, or one stage of it. The text is for people to
+    /// read, and its form may change in any release.
+    pub fn explain(&self, stage: Option<Stage>) -> impl Iterator<Item = Result<String, Error>> {
+        let settings = self.settings(true);
+        let method = move |&id| Ok(analysis::explain(&self.classes, id, &settings, stage));
+        let system = move |system: &System| {
+            analysis::explain_system(&system.text, stage).map_err(|cause| system.malformed(cause))
+        };
+        self.selected.iter().map(method).chain(self.systems.iter().map(system))
+    }
+
+    fn settings(&self, bounds: bool) -> Settings {
+        Settings {
+            wrapping: self.ints == Ints::Jvm,
+            whole_program: self.classes.is_whole_program(),
+            bounds,
+            jobs: self.jobs.map(NonZeroUsize::get),
+        }
+    }
+
+    fn report(&self, settings: &Settings) -> Result<Report, Error> {
+        let unbounded = Settings { wrapping: false, ..*settings };
+        // The systems go first, so that a malformed one fails before a long analysis.
+        let systems = self.systems.iter().map(|system| {
+            analysis::analyse_system(&system.path.to_string_lossy(), &system.text, &unbounded)
+                .map_err(|cause| system.malformed(cause))
+        });
+        let systems = systems.collect::<Result<Vec<_>, _>>()?;
+        let mut methods = analysis::analyse(&self.classes, &self.selected, settings);
+        methods.extend(systems);
+        let (metric, errors) = ("instructions".to_owned(), self.errors.clone());
+        Ok(Report { schema: SCHEMA, ints: self.ints, metric, methods, errors })
+    }
+}
+
+impl System {
+    fn is_named(path: &Path) -> bool {
+        path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("koat")) && !path.is_dir()
+    }
+
+    fn read(path: PathBuf) -> Result<System, Error> {
+        match fs::read_to_string(&path) {
+            Ok(text) => Ok(System { path, text }),
+            Err(error) => Err(Error::Unreadable { input: path, cause: error.to_string() }),
+        }
+    }
+
+    fn malformed(&self, cause: String) -> Error {
+        Error::Unreadable { input: self.path.clone(), cause }
+    }
+}
+
+fn load(inputs: &[PathBuf], options: &Options) -> Result<Loaded, Error> {
+    let load = || bytebound_frontend::load(inputs, &options.classpath);
+    // The global pool starts its threads only for a large archive, but does not heed `jobs`.
+    let pool = |jobs: NonZeroUsize| rayon::ThreadPoolBuilder::new().num_threads(jobs.get()).build();
+    let loaded = match options.jobs.map(pool) {
+        Some(Ok(pool)) => pool.install(load),
+        _ => load(),
+    };
+    loaded.map_err(|LoadError { input, cause }| Error::Unreadable { input, cause })
+}

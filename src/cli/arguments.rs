@@ -1,0 +1,211 @@
+//! The commands and their options, with the text of `--help`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use bytebound::report::{Ints, Verdict};
+use bytebound::{Options, Stage};
+use bytebound_frontend::parse_classpath;
+use clap::builder::{RangedU64ValueParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+/// Far more threads than cores only use up memory.
+const MAX_JOBS: u64 = 1024;
+
+const OVERVIEW: &str = "\
+Examples:
+  bytebound check app.jar                        Find the methods that can hang
+  bytebound bounds target/classes                Bound what each method costs
+  bytebound explain app.jar --method Sort.quick  Show one proof
+
+Exit status: 0 no finding, 1 findings, 2 wrong usage or unreadable input, 3 a fault of bytebound";
+
+const CHECK_EXAMPLES: &str = "\
+Verdicts:
+  terminates   Proved to end on every input. Throwing is one way to end
+  conditional  Proved to end where the listed conditions hold
+  unknown      Not proved; the reason names the loop or call in the way
+  diverges     Proved to run for ever on the input shown
+
+Examples:
+  bytebound check app.jar --classpath 'lib/*'
+  bytebound check target/classes --method 'com.acme.*' --deny unknown
+  bytebound check program.jar --main --ints math --format termcomp";
+
+const BOUNDS_EXAMPLES: &str = "\
+A bound is a formula over the sizes at entry: nat(e) is max(e, 0), and len(a) is the length of a.
+Compile with `javac -g` to see the names of parameters in it.
+
+Examples:
+  bytebound bounds target/classes --method Sort.quick
+  bytebound bounds app.jar --format json --output bounds.json
+  bytebound bounds system.koat --format termcomp";
+
+const EXPLAIN_EXAMPLES: &str = "\
+Examples:
+  bytebound explain target/classes --method Sort.quick
+  bytebound explain app.jar --main --stage invariants
+  bytebound explain system.koat --stage equations";
+
+/// Proves that JVM methods end, finds inputs on which they hang, and bounds what they cost
+#[derive(Debug, Parser)]
+#[command(name = "bytebound", version, after_help = OVERVIEW)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Give each method a verdict on its termination
+    #[command(after_help = CHECK_EXAMPLES)]
+    Check {
+        #[command(flatten)]
+        common: Common,
+        /// The mildest verdict that is a finding
+        #[arg(long, value_name = "VERDICT", default_value = "diverges")]
+        deny: Deny,
+        #[command(flatten)]
+        layout: Layout,
+    },
+    /// Give each method a verdict and an upper bound on its cost
+    #[command(after_help = BOUNDS_EXAMPLES)]
+    Bounds {
+        #[command(flatten)]
+        common: Common,
+        /// What to count
+        #[arg(long, default_value = "instructions")]
+        metric: Metric,
+        #[command(flatten)]
+        layout: Layout,
+    },
+    /// Show the proof for a method
+    #[command(after_help = EXPLAIN_EXAMPLES)]
+    Explain {
+        #[command(flatten)]
+        common: Common,
+        /// What to count
+        #[arg(long, default_value = "instructions")]
+        metric: Metric,
+        /// Show only this stage
+        #[arg(long)]
+        stage: Option<StageName>,
+    },
+}
+
+/// The options of every command.
+#[derive(Debug, Args)]
+pub struct Common {
+    /// A jar, jmod, class file, folder of classes, JDK home, or .koat transition system
+    #[arg(value_name = "INPUT", required = true)]
+    pub inputs: Vec<PathBuf>,
+    /// Code to analyse when it is called, but not to report; as for java, `dir/*` included
+    #[arg(long, value_name = "PATH", alias = "class-path")]
+    classpath: Vec<String>,
+    /// Report only these methods: Sort.quick, 'com.acme.*' or a full id; may be repeated
+    #[arg(long = "method", value_name = "GLOB")]
+    methods: Vec<String>,
+    /// Analyse the whole program that starts in the manifest's Main-Class, or at --method
+    #[arg(long)]
+    main: bool,
+    /// Whether integers wrap as on the JVM, or are unbounded
+    #[arg(long, default_value = "jvm")]
+    ints: IntsName,
+    /// The number of threads, which has no effect on the report [default: one for each core]
+    #[arg(long, short, value_name = "N", value_parser = jobs())]
+    jobs: Option<NonZeroUsize>,
+    /// Write to this file, which is replaced only by a complete report
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+/// How a report is written.
+#[derive(Clone, Copy, Debug, Args)]
+pub struct Layout {
+    /// The form of the report; termcomp starts with the Termination Competition's answer
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    /// In text, show every method with its ranking functions, however many there are
+    #[arg(long, short)]
+    pub verbose: bool,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+    Termcomp,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Metric {
+    Instructions,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Deny {
+    Diverges,
+    Unknown,
+    Conditional,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum IntsName {
+    Jvm,
+    Math,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum StageName {
+    Rules,
+    Abstract,
+    Invariants,
+    Transitions,
+    Equations,
+}
+
+fn jobs() -> impl TypedValueParser<Value = NonZeroUsize> {
+    RangedU64ValueParser::<usize>::new().range(1..=MAX_JOBS).try_map(NonZeroUsize::try_from)
+}
+
+impl Common {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.classpath = self.classpath.iter().flat_map(|path| parse_classpath(path)).collect();
+        options.methods = self.methods.clone();
+        options.whole_program = self.main;
+        options.ints = match self.ints {
+            IntsName::Jvm => Ints::Jvm,
+            IntsName::Math => Ints::Math,
+        };
+        options.jobs = self.jobs;
+        options
+    }
+
+    /// Whether the options pick out methods, and do not leave them all.
+    pub fn selects(&self) -> bool {
+        self.main || !self.methods.is_empty()
+    }
+}
+
+impl From<Deny> for Verdict {
+    fn from(deny: Deny) -> Verdict {
+        match deny {
+            Deny::Diverges => Verdict::Diverges,
+            Deny::Unknown => Verdict::Unknown,
+            Deny::Conditional => Verdict::Conditional,
+        }
+    }
+}
+
+impl From<StageName> for Stage {
+    fn from(name: StageName) -> Stage {
+        match name {
+            StageName::Rules => Stage::Rules,
+            StageName::Abstract => Stage::Abstract,
+            StageName::Invariants => Stage::Invariants,
+            StageName::Transitions => Stage::Transitions,
+            StageName::Equations => Stage::Equations,
+        }
+    }
+}

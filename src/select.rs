@@ -1,0 +1,174 @@
+//! Which methods are reported.
+
+use std::collections::BTreeSet;
+use std::iter;
+
+use bytebound_frontend::class::MethodRef;
+use bytebound_frontend::{Classes, MethodId};
+use wildmatch::WildMatch;
+
+use crate::Error;
+
+const MAIN_DESCRIPTOR: &str = "([Ljava/lang/String;)V";
+
+/// The methods of the inputs that some pattern matches, or all of them if there is no pattern.
+pub fn matching(classes: &Classes, patterns: &[String]) -> Result<Vec<MethodId>, Error> {
+    if patterns.is_empty() {
+        return Ok(reportable(classes).collect());
+    }
+    let mut selected = BTreeSet::new();
+    for pattern in patterns {
+        selected.extend(matching_one(classes, pattern)?);
+    }
+    Ok(selected.into_iter().collect())
+}
+
+/// Where a whole program starts: at the one method that the patterns select, else in the
+/// manifest's class, else at the only `main`.
+pub fn entry(
+    classes: &Classes,
+    patterns: &[String],
+    main_class: Option<&str>,
+) -> Result<MethodId, Error> {
+    if let (Some(class), []) = (main_class, patterns) {
+        return main_of(classes, class);
+    }
+    let selected = matching(classes, patterns)?;
+    let mains: Vec<_> = selected.iter().copied().filter(|&id| is_main(classes, id)).collect();
+    let candidates = if mains.is_empty() && !patterns.is_empty() { selected } else { mains };
+    match candidates[..] {
+        [] => Err(Error::NoMain),
+        [only] => Ok(only),
+        _ => {
+            let name = |&id| classes.method(id).reference.to_string();
+            Err(Error::SeveralMains { candidates: candidates.iter().map(name).collect() })
+        }
+    }
+}
+
+fn reportable(classes: &Classes) -> impl Iterator<Item = MethodId> {
+    let inputs = classes.class_ids().filter(|&class| classes.is_input(class));
+    inputs.flat_map(|class| classes.methods_of(class)).filter(|&id| classes.method(id).has_code())
+}
+
+fn is_main(classes: &Classes, id: MethodId) -> bool {
+    let method = classes.method(id);
+    method.access.is_static()
+        && method.has_code()
+        && &*method.reference.name == "main"
+        && &*method.reference.signature.descriptor == MAIN_DESCRIPTOR
+}
+
+fn main_of(classes: &Classes, class: &str) -> Result<MethodId, Error> {
+    let bad = |defect| Error::BadMainClass { class: class.replace('/', "."), defect };
+    let owner =
+        classes.find(class).ok_or_else(|| bad("is not among the classes that were read"))?;
+    // An inherited `main` will not do: its proof would miss the named class's initialiser.
+    let main = classes.declared_method(owner, "main", MAIN_DESCRIPTOR);
+    main.filter(|&id| is_main(classes, id))
+        .ok_or_else(|| bad("declares no method `static void main(String[])`"))
+}
+
+fn matching_one(classes: &Classes, text: &str) -> Result<Vec<MethodId>, Error> {
+    let reference = |id| &classes.method(id).reference;
+    let pattern = Pattern::new(text);
+    let matches: Vec<_> =
+        reportable(classes).filter(|&id| pattern.matches(reference(id))).collect();
+    // A full id means one method, though it may also be the end of a longer one.
+    if let Some(&exact) = matches.iter().find(|&&id| reference(id).to_string() == text) {
+        return Ok(vec![exact]);
+    }
+    if matches.is_empty() {
+        let nearest = nearest(text, reportable(classes).map(reference));
+        return Err(Error::NoMatch { pattern: text.to_owned(), nearest });
+    }
+    Ok(matches)
+}
+
+/// A glob over a class, a method or a method with its descriptor. Leading packages may be left out.
+struct Pattern {
+    glob: WildMatch,
+    has_descriptor: bool,
+}
+
+impl Pattern {
+    fn new(text: &str) -> Pattern {
+        Pattern { glob: WildMatch::new(text), has_descriptor: text.contains('(') }
+    }
+
+    fn matches(&self, method: &MethodRef) -> bool {
+        let descriptor = if self.has_descriptor { &*method.signature.descriptor } else { "" };
+        let matches_end = |name: &str| endings(name).any(|ending| self.glob.matches(ending));
+        let matches_as = |class: String| {
+            matches_end(&class) || matches_end(&format!("{class}.{}{descriptor}", method.name))
+        };
+        // Java writes a nested class with a dot where its file has a dollar.
+        matches_as(method.class.replace('/', "."))
+            || method.class.contains('$') && matches_as(method.class.replace(['/', '$'], "."))
+    }
+}
+
+/// A dotted name, and what is left of it as each leading part is dropped.
+fn endings(name: &str) -> impl Iterator<Item = &str> {
+    iter::successors(Some(name), |name| Some(name.split_once('.')?.1))
+}
+
+/// The names of the methods that a mistyped pattern most probably meant.
+fn nearest<'a>(pattern: &str, methods: impl Iterator<Item = &'a MethodRef>) -> Vec<String> {
+    const SUGGESTIONS: usize = 3;
+    let (wanted, has_descriptor) =
+        pattern.split_once('(').map_or((pattern, false), |(name, _)| (name, true));
+    let tolerance = (wanted.len() / 4).clamp(1, 3);
+    let distance = |name: &str| {
+        let similar = endings(name).filter(|end| end.len().abs_diff(wanted.len()) <= tolerance);
+        similar.map(|ending| strsim::osa_distance(ending, wanted)).min()
+    };
+    let mut close = BTreeSet::new();
+    for method in methods {
+        let class = method.class.replace('/', ".");
+        let name = format!("{class}.{}", method.name);
+        close.extend(distance(&class).filter(|&d| d <= tolerance).map(|d| (d, class)));
+        if let Some(distance) = distance(&name).filter(|&d| d <= tolerance) {
+            close.insert((distance, if has_descriptor { method.to_string() } else { name }));
+        }
+    }
+    close.into_iter().take(SUGGESTIONS).map(|(_, name)| name).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use bytebound_frontend::class::Signature;
+
+    use super::*;
+
+    fn quick() -> MethodRef {
+        let signature = Arc::new(Signature::parse("([ILjava/util/List;)V").unwrap());
+        MethodRef { class: "com/acme/Outer$Sort".into(), name: "quick".into(), signature }
+    }
+
+    #[test]
+    fn a_pattern_may_leave_out_leading_packages_and_the_descriptor() {
+        let id = "com.acme.Outer$Sort.quick([ILjava/util/List;)V";
+        let patterns = [id, "quick", "Sort.quick", "Outer$Sort", "com.acme.*", "q?ick([I*", "*"];
+        for pattern in patterns {
+            assert!(Pattern::new(pattern).matches(&quick()), "{pattern}");
+        }
+    }
+
+    #[test]
+    fn a_pattern_matches_only_whole_parts_of_a_name() {
+        for pattern in ["", "uick", "qui", "ort.quick", "com.acme", "*List*", "quick()V"] {
+            assert!(!Pattern::new(pattern).matches(&quick()), "{pattern}");
+        }
+    }
+
+    #[test]
+    fn a_slip_gets_a_suggestion_and_another_word_gets_none() {
+        let nearest = |pattern| nearest(pattern, iter::once(&quick()));
+        assert_eq!(nearest("qiuck"), ["com.acme.Outer$Sort.quick"]);
+        assert_eq!(nearest("quick()V"), [quick().to_string()]);
+        assert_eq!(nearest("merge"), [""; 0]);
+    }
+}
