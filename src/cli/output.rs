@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+const DESCRIPTORS: [&str; 4] = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"];
+
 pub type Writer<'a> = BufWriter<&'a mut dyn Write>;
 
 pub enum Output {
@@ -21,8 +23,10 @@ impl Output {
     /// Fails now, and not after a long analysis, if the file cannot be written.
     pub fn open(path: Option<&Path>, inputs: &[PathBuf]) -> io::Result<Output> {
         let Some(path) = path else { return Ok(Output::Standard) };
-        if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
-            return File::options().write(true).open(path).map(Output::Stream);
+        // These name an open stream even when it has been redirected to an ordinary file.
+        let is_descriptor = DESCRIPTORS.iter().any(|descriptors| path.starts_with(descriptors));
+        if is_descriptor || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+            return File::options().append(true).open(path).map(Output::Stream);
         }
         // A symbolic link stays, and its target is replaced.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
