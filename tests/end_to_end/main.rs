@@ -1,0 +1,8 @@
+//! Tests of the whole product. They need JDK 17's `javac` and `java` on PATH.
+//!
+//! They share one binary, since linking each would take longer than running it.
+
+mod cli;
+mod labelled;
+mod soundness;
+mod support;

@@ -1,0 +1,197 @@
+//! Draws a program from the grammar. A template is Java with these holes:
+//!
+//! | Hole | Becomes |
+//! | --- | --- |
+//! | `@name` | One alternative of that rule |
+//! | `any(a; b; c)` | One of the choices |
+//! | `near(a; b; c)` | Mostly the first choice, which keeps a proof alive; else a near miss |
+//! | `@block`, `@body` | A few statements; `@body` is inside the template's loop |
+//! | `@counter` | The `$i`, or else the `$v`, of a loop around this place |
+//! | `@leave` | A jump out of a loop around this place, or a return |
+//! | `$v`, `$u` | Two different int variables, each the same throughout the template |
+//! | `$` and another letter | A fresh name, the same throughout the template |
+//!
+//! Templates use the `VARIABLES` and `FIELDS` freely: each is declared where it turns out to be used.
+
+use fastrand::Rng;
+
+use super::grammar;
+use super::program::{Program, words};
+
+/// The type, name and first value of each variable. A method whose parameters are not fixed takes
+/// those before `FIRST_LOCAL` as parameters.
+const VARIABLES: [(&str, &str, &str); 13] = [
+    ("int", "n", "@small"),
+    ("int", "m", "@positive"),
+    ("long", "w", "any(@positive; @long_edge)"),
+    ("int[]", "a", "new int[@positive]"),
+    ("int[]", "c", "new int[@positive]"),
+    ("boolean", "b", "any(true; false)"),
+    ("byte", "p", "@small"),
+    ("short", "q", "@small"),
+    ("char", "r", "@positive"),
+    ("int", "x", "@constant"),
+    ("int", "y", "@small"),
+    ("long", "z", "any(@small; @long_edge)"),
+    ("int", "s", "0"),
+];
+const FIRST_LOCAL: usize = 9;
+const FIELDS: [(&str, &str); 2] = [("int", "f"), ("int", "g")];
+
+const NEAR_MISS_PERCENT: u32 = 20;
+/// How many statements of a program, beyond its first loop or call, may hold other statements.
+const COMPOUND_STATEMENTS: u32 = 3;
+
+pub fn generate(seed: u64) -> Program {
+    let mut rng = Rng::with_seed(seed);
+    let compounds_left = rng.u32(0..=COMPOUND_STATEMENTS);
+    let mut generator =
+        Generator { rng, compounds_left, names: 0, counters: Vec::new(), members: Vec::new() };
+    let body = generator.rule("entry") + "\nreturn s;\n}";
+    let used = VARIABLES[..FIRST_LOCAL].iter().filter(|variable| mentions(&body, variable.1));
+    let parameters: Vec<_> = used.map(|(ty, name, _)| format!("{ty} {name}")).collect();
+    generator.add_member(&format!("static int run({}) {{\n{body}", parameters.join(", ")));
+    let methods = generator.members.into_iter().rev().collect::<Vec<_>>().join("\n");
+    let fields = FIELDS.iter().filter(|(_, name)| mentions(&methods, name));
+    let fields: String = fields.map(|(ty, name)| format!("static {ty} {name};\n")).collect();
+    Program::new(seed, &(fields + &methods))
+}
+
+fn mentions(code: &str, name: &str) -> bool {
+    words(code).any(|word| word == name)
+}
+
+struct Generator {
+    rng: Rng,
+    compounds_left: u32,
+    /// How many templates have taken fresh names.
+    names: u32,
+    /// The counter of each loop around the hole that is being filled.
+    counters: Vec<String>,
+    members: Vec<String>,
+}
+
+/// The names of one use of a template.
+struct Names {
+    suffix: u32,
+    v: &'static str,
+    u: &'static str,
+    counter: String,
+}
+
+impl Generator {
+    fn rule(&mut self, name: &str) -> String {
+        let rule = grammar::choose(name, &mut self.rng);
+        let names = self.names_for(&rule.template);
+        let around = std::mem::take(&mut self.counters);
+        for member in &rule.members {
+            let names = Names { counter: counter_of(member, names.suffix, names.v), ..names };
+            let method = self.fill(member, &names);
+            self.add_member(&method);
+        }
+        self.counters = around;
+        self.fill(&rule.template, &names)
+    }
+
+    fn names_for(&mut self, template: &str) -> Names {
+        self.names += u32::from(template.contains('$'));
+        let pairs = [("n", "m"), ("n", "m"), ("m", "n"), ("n", "x"), ("x", "n"), ("m", "y")];
+        let (v, u) = self.rng.choice(pairs).unwrap();
+        Names { suffix: self.names, v, u, counter: counter_of(template, self.names, v) }
+    }
+
+    fn add_member(&mut self, method: &str) {
+        let (header, body) = method.split_once('\n').unwrap();
+        let mut declared = format!("{header}\n");
+        for (ty, name, first) in VARIABLES {
+            if mentions(body, name) && !mentions(header, name) {
+                let names = self.names_for(first);
+                declared += &format!("{ty} {name} = {};\n", self.fill(first, &names));
+            }
+        }
+        self.members.push(declared + body);
+    }
+
+    fn fill(&mut self, template: &str, names: &Names) -> String {
+        let (mut java, mut rest) = (String::new(), template);
+        while let Some(next) = rest.chars().next() {
+            if let Some(after) = rest.strip_prefix('@') {
+                let name = words(after).next().unwrap();
+                java += &self.hole(name, names);
+                rest = &after[name.len()..];
+            } else if let Some(after) = rest.strip_prefix('$') {
+                java += &match &after[..1] {
+                    "v" => names.v.to_owned(),
+                    "u" => names.u.to_owned(),
+                    letter => format!("{letter}{}", names.suffix),
+                };
+                rest = &after[1..];
+            } else if let Some(after) = rest.strip_prefix("any(").or(rest.strip_prefix("near(")) {
+                let (choices, after) = choices(after);
+                let chosen = match next {
+                    'a' => self.rng.usize(..choices.len()),
+                    _ if self.rng.u32(..100) < NEAR_MISS_PERCENT => {
+                        self.rng.usize(1..choices.len())
+                    }
+                    _ => 0,
+                };
+                java += &self.fill(choices[chosen], names);
+                rest = after;
+            } else {
+                java.push(next);
+                rest = &rest[next.len_utf8()..];
+            }
+        }
+        java
+    }
+
+    fn hole(&mut self, name: &str, names: &Names) -> String {
+        match name {
+            "block" => self.block(),
+            "body" => {
+                self.counters.push(names.counter.clone());
+                let body = self.block();
+                self.counters.pop();
+                body
+            }
+            "counter" => self.rng.choice(&self.counters).cloned().unwrap_or("n".to_owned()),
+            "leave" if self.counters.is_empty() => "return s".to_owned(),
+            "leave" => self.rule("loop_jump"),
+            _ => self.rule(name),
+        }
+    }
+
+    fn block(&mut self) -> String {
+        let length = self.rng.choice([0, 0, 1, 1, 1, 2]).unwrap();
+        let statement = |_| match self.compounds_left.checked_sub(1) {
+            Some(left) => {
+                self.compounds_left = left;
+                self.rule("statement")
+            }
+            None => self.rule("simple"),
+        };
+        (0..length).map(statement).collect::<Vec<_>>().join("\n")
+    }
+}
+
+fn counter_of(template: &str, suffix: u32, v: &str) -> String {
+    if template.contains("$i") { format!("i{suffix}") } else { v.to_owned() }
+}
+
+/// The choices up to the closing parenthesis, and what follows it.
+fn choices(text: &str) -> (Vec<&str>, &str) {
+    let (mut choices, mut start, mut depth) = (Vec::new(), 0, 0);
+    for (at, c) in text.char_indices() {
+        if depth == 0 && matches!(c, ';' | ')') {
+            choices.push(text[start..at].trim());
+            start = at + 1;
+        }
+        match c {
+            '(' => depth += 1,
+            ')' if depth == 0 => return (choices, &text[start..]),
+            ')' => depth -= 1,
+            _ => {}
+        }
+    }
+    panic!("a choice is not closed: {text}")
+}

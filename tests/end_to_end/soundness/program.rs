@@ -1,0 +1,84 @@
+//! One class of static members, with one statement to a line.
+
+use std::fmt::Write;
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub seed: u64,
+    /// The name of the class, which is unique within a batch.
+    pub name: String,
+    lines: Vec<String>,
+}
+
+/// A parameter or a static field.
+#[derive(Clone, Copy, Debug)]
+pub struct Variable<'a> {
+    pub ty: &'a str,
+    pub name: &'a str,
+}
+
+impl Program {
+    pub fn new(seed: u64, members: &str) -> Program {
+        let lines = members.lines().map(str::trim).filter(|line| !line.is_empty());
+        Program { seed, name: format!("P{seed}"), lines: lines.map(str::to_owned).collect() }
+    }
+
+    pub fn source(&self) -> String {
+        let (mut source, mut depth) = (format!("class {} {{\n", self.name), 1);
+        for line in &self.lines {
+            depth -= usize::from(line.starts_with('}'));
+            writeln!(source, "{}{line}", "  ".repeat(depth)).unwrap();
+            depth += usize::from(line.ends_with('{'));
+        }
+        source + "}\n"
+    }
+
+    pub fn fields(&self) -> Vec<Variable<'_>> {
+        let declarations = self.lines.iter().filter_map(|line| line.strip_prefix("static "));
+        declarations.filter_map(|line| variable(line.strip_suffix(';')?)).collect()
+    }
+
+    /// The parameters of the method with this name, if anyone may call it with any arguments.
+    pub fn parameters(&self, method: &str) -> Option<Vec<Variable<'_>>> {
+        let mut headers = self.lines.iter().filter_map(|line| line.strip_prefix("static "));
+        let (_, list) = headers.find_map(|header| header.split_once(&format!(" {method}(")))?;
+        Some(list.split_once(')')?.0.split(", ").filter_map(variable).collect())
+    }
+
+    /// The programs that lack one line, one block, or the braces of one block, with the shortest
+    /// first. Some of them do not compile.
+    pub fn reductions(&self) -> Vec<Program> {
+        let mut removals: Vec<Vec<usize>> = Vec::new();
+        // For each open block, its lines that have braces.
+        let mut open: Vec<Vec<usize>> = Vec::new();
+        for (at, line) in self.lines.iter().enumerate() {
+            match (line.starts_with('}'), line.ends_with('{')) {
+                (false, false) => removals.push(vec![at]),
+                (false, true) => open.push(vec![at]),
+                (true, true) => open.last_mut().unwrap().push(at),
+                (true, false) => {
+                    let mut braces = open.pop().unwrap();
+                    removals.push((braces[0]..=at).collect());
+                    braces.push(at);
+                    removals.push(braces);
+                }
+            }
+        }
+        removals.sort_by_key(|removed| std::cmp::Reverse(removed.len()));
+        let without = |(number, removed): (usize, &Vec<usize>)| {
+            let kept = (0..self.lines.len()).filter(|at| !removed.contains(at));
+            let lines = kept.map(|at| self.lines[at].clone()).collect();
+            Program { seed: self.seed, name: format!("P{}_{number}", self.seed), lines }
+        };
+        removals.iter().enumerate().map(without).collect()
+    }
+}
+
+fn variable(declaration: &str) -> Option<Variable<'_>> {
+    declaration.split_once(' ').map(|(ty, name)| Variable { ty, name })
+}
+
+/// The identifiers and numbers in Java code.
+pub fn words(code: &str) -> impl Iterator<Item = &str> {
+    code.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
+}
