@@ -77,6 +77,14 @@ demo/Sums.java:12: diverges: demo.Sums.stride(II)I
 }
 
 #[test]
+fn a_condition_names_its_line_once() {
+    let mut method = conditional();
+    method["conditions"][1]["text"] = json!("line 13 does not overflow");
+    let text = as_text(&report(vec![method]), CHECK, false, false);
+    assert!(text.contains("and: line 13 does not overflow\n"), "{text}");
+}
+
+#[test]
 fn a_long_check_keeps_to_what_needs_attention() {
     let mut hang = stride();
     hang["bound"] = Value::Null;
@@ -110,7 +118,7 @@ fn a_fault_is_never_left_out() {
         MethodReport { id: "A.f()V".into(), reason, fault: true, ..Default::default() };
     let expected = "\
 unknown: A.f()V
- our fault: index out of range
+     fault: index out of range
 
 20 methods: 19 terminate, 1 unknown; no findings; 1 internal fault
 ";

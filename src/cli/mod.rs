@@ -92,7 +92,7 @@ fn answer(common: &Common, question: Question, layout: Layout) -> Result<Status,
     output.write(render).map_err(|cause| unwritable(common, cause))?;
     for method in report.methods.iter().filter(|method| method.fault) {
         let reason = method.reason.as_deref().unwrap_or("no cause is known");
-        error(&format!("bytebound failed on {}; please report it: {reason}", method.id));
+        error(&format!("{}: {reason}; please report this fault", method.id));
     }
     Ok(status(&report, question))
 }

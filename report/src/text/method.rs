@@ -53,7 +53,7 @@ fn notes(method: &MethodReport, detail: Detail) -> Vec<Note> {
         notes.extend(bound.value.clone().map(|value| ("value", value)));
     }
     let label = match method.verdict {
-        _ if method.fault => "our fault",
+        _ if method.fault => "fault",
         Verdict::Unknown => "because",
         _ => "no bound",
     };
@@ -80,11 +80,10 @@ fn hang_site(method: &MethodReport, witness: &Witness) -> Option<Note> {
 
 fn describe_condition(condition: &Condition) -> String {
     let claim = condition.formula.as_ref().unwrap_or(&condition.text);
-    match (condition.line, &condition.method) {
-        (Some(line), Some(method)) if !claim.contains(method) => {
-            format!("{claim} (line {line}, {method})")
-        }
-        (Some(line), _) => format!("{claim} (line {line})"),
+    let place = condition.line.map(|line| format!("line {line}"));
+    match (place.filter(|place| !claim.contains(place)), &condition.method) {
+        (Some(place), Some(method)) => format!("{claim} ({place} of {method})"),
+        (Some(place), None) => format!("{claim} ({place})"),
         (None, _) => claim.clone(),
     }
 }
