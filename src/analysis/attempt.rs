@@ -1,0 +1,172 @@
+//! One pass through the pipeline: a flow graph, lowered in one way, to a proof and a bound.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use bytebound_abstract::{Breadth, Callee, Flow, Lowered, Lowering, Overflow, Priced, Site, lower};
+use bytebound_clauses::{PlaceId, ProcId, Program, Relations, Role, simplify};
+use bytebound_cost::{Bound, Cause, Solution, solve};
+use bytebound_fixpoint::{
+    Invariants, Options, analyse, cost_relations, transitions, unproved_checks,
+};
+use bytebound_polyhedra::{Budget, Constraint, Var};
+use bytebound_ranking::{Proof, prove};
+
+use super::Analysis;
+use super::finding::{Bounded, Obstacle, Unbounded};
+
+/// A flow graph, and what all attempts on it share.
+#[derive(Clone, Copy)]
+pub(super) struct Subject<'s> {
+    pub analysis: &'s Analysis<'s>,
+    pub flow: &'s Flow,
+    pub budget: &'s Budget,
+}
+
+/// One way to lower it.
+#[derive(Clone)]
+pub(super) struct Model {
+    pub breadth: Breadth,
+    pub keeps_result: bool,
+    pub overflows: BTreeMap<Site, Overflow>,
+    pub assumptions: Vec<Constraint>,
+}
+
+impl Model {
+    pub(super) fn new(breadth: Breadth, assumptions: &[Constraint]) -> Model {
+        Model {
+            breadth,
+            keeps_result: false,
+            overflows: BTreeMap::new(),
+            assumptions: assumptions.to_vec(),
+        }
+    }
+}
+
+pub(super) struct Attempt<'s> {
+    pub subject: Subject<'s>,
+    pub model: Model,
+    pub lowered: Lowered,
+    pub program: Program,
+    pub invariants: Invariants,
+}
+
+impl<'s> Subject<'s> {
+    pub(super) fn lower(self, model: &Model) -> Lowered {
+        let Model { breadth, keeps_result, ref overflows, ref assumptions } = *model;
+        lower(
+            &self.analysis.world,
+            self.flow,
+            &Lowering { breadth, keeps_result, overflows, assumptions },
+        )
+    }
+
+    pub(super) fn attempt(self, model: Model) -> Attempt<'s> {
+        let lowered = self.lower(&model);
+        let program = self.share(|budget| simplify(&lowered.program, budget));
+        let options = Options { entry_post: model.keeps_result, ..Options::default() };
+        let invariants = self.share(|budget| analyse(&program, &options, budget));
+        Attempt { subject: self, model, lowered, program, invariants }
+    }
+
+    /// No one stage may use up what the later stages and attempts need.
+    fn share<T>(self, stage: impl FnOnce(&Budget) -> T) -> T {
+        self.budget.capped(self.budget.remaining() / 3, stage)
+    }
+
+    /// The bound of each call that was not inlined.
+    fn callee_bounds(self) -> Result<Vec<Bound>, Unbounded> {
+        let bound = |priced: &Priced| match priced {
+            Priced::Call(Callee::Summarised(callee)) => {
+                let proved = self.analysis.finding(*callee).and_then(|found| found.general_proof());
+                let bounded = proved.and_then(|proved| proved.bounded());
+                bounded.map(|bounded| bounded.bound.clone()).ok_or(Unbounded::Callee(*callee))
+            }
+            Priced::Call(Callee::Unknown(method)) => Ok(Bound::unknown_cost(&format!(
+                "{}.{}",
+                method.class.replace('/', "."),
+                method.name
+            ))),
+            Priced::Formula { text, sizes } => {
+                let var = |name: &str| sizes.iter().position(|size| size == name).map(Var::at);
+                Bound::parse(text, var).map_err(|_| Unbounded::Argument(None))
+            }
+        };
+        self.flow.costs.iter().map(bound).collect()
+    }
+}
+
+impl Attempt<'_> {
+    pub(super) fn transitions(&self) -> Relations {
+        self.subject.share(|budget| {
+            transitions(&self.program, &self.invariants, &Options::default(), budget)
+        })
+    }
+
+    pub(super) fn equations(&self) -> Relations {
+        self.subject.share(|budget| {
+            cost_relations(&self.program, &self.invariants, &Options::default(), budget)
+        })
+    }
+
+    pub(super) fn prove(&self) -> Result<Proof, Obstacle> {
+        let transitions = self.transitions();
+        self.subject.share(|budget| prove(&transitions, budget)).map_err(|failure| Obstacle::Loop {
+            site: self.site(failure.location),
+            is_recursion: self.program.procedures[failure.location.index()].role == Role::Method,
+            out_of_budget: failure.out_of_budget,
+        })
+    }
+
+    fn site(&self, location: ProcId) -> Site {
+        let place = |id: ProcId| self.program.procedures[id.index()].place;
+        self.lowered.place(place(location).or(place(self.program.entry)).unwrap_or(PlaceId(0)))
+    }
+
+    pub(super) fn rankings(&self, proof: &Proof) -> Vec<(Site, String)> {
+        let is_head = |id: &ProcId| self.program.procedures[id.index()].role != Role::Block;
+        let heads = proof.rankings().into_iter().filter(|(id, _)| is_head(id));
+        heads.map(|(id, ranking)| (self.site(id), ranking)).collect()
+    }
+
+    /// The operations that were taken to stay in range, and were not proved to.
+    pub(super) fn risky(&self) -> BTreeSet<Site> {
+        let Attempt { subject, program, .. } = self;
+        let mut unproved =
+            subject.share(|budget| unproved_checks(program, &self.invariants, budget));
+        if !unproved.is_empty() {
+            // The ranges of types are dear in invariants, but bound what is only related to them.
+            let options = Options { hints: true, ..Options::default() };
+            let ranged = subject.share(|budget| analyse(program, &options, budget));
+            unproved =
+                &unproved & &subject.share(|budget| unproved_checks(program, &ranged, budget));
+        }
+        unproved.into_iter().map(|check| self.lowered.check(check)).collect()
+    }
+
+    pub(super) fn solve(&self) -> Result<Solution, Unbounded> {
+        let callees = self.subject.callee_bounds()?;
+        let equations = self.equations();
+        let solution = self.subject.share(|budget| solve(&equations, &callees, budget));
+        solution.map_err(|unbounded| match unbounded.cause {
+            Cause::Loop(location) => Unbounded::Loop(self.site(location)),
+            Cause::Summary(id) => {
+                Unbounded::Argument(match self.subject.flow.costs[id.0 as usize] {
+                    Priced::Call(Callee::Summarised(callee)) => Some(callee),
+                    _ => None,
+                })
+            }
+            Cause::OutOfBudget => Unbounded::OutOfBudget,
+        })
+    }
+
+    /// None if no bound is asked for.
+    pub(super) fn bound(&self) -> Option<Result<Bounded, Unbounded>> {
+        let bounded = |solution: Solution| {
+            let read = solution.bound.sizes();
+            let position = |var| Var::at(read.iter().position(|read| *read == var).unwrap_or(0));
+            let sizes = read.iter().map(|var| self.subject.flow.inputs[var.index()].clone());
+            Bounded { bound: solution.bound.rename(position), sizes: sizes.collect() }
+        };
+        self.subject.analysis.settings.bounds.then(|| self.solve().map(bounded))
+    }
+}

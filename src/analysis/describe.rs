@@ -1,0 +1,180 @@
+//! Puts a finding into the words and the shape of a report.
+
+use bytebound_abstract::Site;
+use bytebound_clauses::Param;
+use bytebound_cost::Bound;
+use bytebound_frontend::class::MethodRef;
+use bytebound_frontend::{Classes, MethodId};
+use bytebound_report::{
+    BoundReport, Condition, ConditionKind, LoopReport, MethodReport, Source, Verdict,
+};
+
+use super::finding::{Assumption, Bounded, Finding, Obstacle, Unbounded};
+
+/// Describes things from the point of view of one method.
+struct Narrator<'n> {
+    classes: &'n Classes,
+    method: MethodId,
+}
+
+pub(super) fn method(classes: &Classes, method: MethodId, finding: &Finding) -> MethodReport {
+    let narrator = Narrator { classes, method };
+    let proved = finding.outcome.as_ref().ok();
+    let assumptions = proved.iter().flat_map(|proved| &proved.assumptions);
+    let mut conditions: Vec<Condition> = assumptions.map(|a| narrator.condition(a)).collect();
+    conditions.dedup();
+    let verdict = match proved {
+        _ if finding.witness.is_some() => Verdict::Diverges,
+        Some(_) if conditions.is_empty() => Verdict::Terminates,
+        Some(_) => Verdict::Conditional,
+        None => Verdict::Unknown,
+    };
+    let reason = match &finding.outcome {
+        Ok(proved) => {
+            proved.bound.as_ref().and_then(|b| b.as_ref().err()).map(|why| narrator.unbounded(why))
+        }
+        Err(obstacle) => (verdict == Verdict::Unknown).then(|| narrator.obstacle(obstacle)),
+    };
+    MethodReport {
+        id: classes.method(method).reference.to_string(),
+        source: source(classes, method, classes.method(method).line),
+        verdict,
+        witness: finding.witness.clone(),
+        conditions,
+        bound: proved.and_then(|proved| proved.bounded()).map(bounded),
+        loops: narrator.loops(proved.map_or(&[], |proved| &proved.rankings)),
+        reason,
+        fault: matches!(finding.outcome, Err(Obstacle::Fault(_))),
+    }
+}
+
+pub(super) fn source(classes: &Classes, method: MethodId, line: Option<u32>) -> Option<Source> {
+    let class = classes.class(classes.owner(method));
+    let file = match (class.package(), class.source_file.as_ref()?) {
+        ("", file) => file.to_string(),
+        (package, file) => format!("{package}/{file}"),
+    };
+    Some(Source { file, line })
+}
+
+fn bounded(bounded: &Bounded) -> BoundReport {
+    let sizes = bounded.sizes.iter();
+    let names: Vec<Param> = sizes
+        .map(|size| Param { name: size.name.clone(), natural: size.range.least >= 0 })
+        .collect();
+    bound(&bounded.bound, &names)
+}
+
+pub(super) fn bound(bound: &Bound, names: &[Param]) -> BoundReport {
+    let growth = bound.growth();
+    BoundReport {
+        expr: bound.display(names),
+        class: growth.to_string(),
+        degree: growth.degree(),
+        value: None,
+    }
+}
+
+fn short_name(method: &MethodRef) -> String {
+    format!("{}.{}", method.class.replace('/', "."), method.name)
+}
+
+impl Narrator<'_> {
+    fn name(&self, method: MethodId) -> String {
+        short_name(&self.classes.method(method).reference)
+    }
+
+    fn place(&self, site: Site) -> String {
+        let at = match site.origin.line {
+            Some(line) => format!("line {line}"),
+            None => format!("offset {}", site.origin.offset),
+        };
+        if site.method == self.method { at } else { format!("{at} of {}", self.name(site.method)) }
+    }
+
+    fn condition(&self, assumption: &Assumption) -> Condition {
+        let condition =
+            |kind, text| Condition { kind, formula: None, line: None, method: None, text };
+        match assumption {
+            Assumption::Precondition(formula) => Condition {
+                formula: Some(formula.clone()),
+                ..condition(ConditionKind::Precondition, format!("{formula} on entry"))
+            },
+            Assumption::NoOverflow(site) => Condition {
+                line: site.origin.line,
+                method: (site.method != self.method)
+                    .then(|| self.classes.method(site.method).reference.to_string()),
+                ..condition(
+                    ConditionKind::NoOverflow,
+                    format!("the arithmetic at {} does not overflow", self.place(*site)),
+                )
+            },
+            Assumption::Callee(callee) => Condition {
+                method: Some(callee.to_string()),
+                ..condition(
+                    ConditionKind::Callee,
+                    format!("{} ends and leaves alone what the proof reads", short_name(callee)),
+                )
+            },
+        }
+    }
+
+    fn obstacle(&self, obstacle: &Obstacle) -> String {
+        match obstacle {
+            Obstacle::Loop { site, is_recursion, out_of_budget } => {
+                let what = match is_recursion {
+                    true => format!("the recursion of {}", self.name(site.method)),
+                    false => format!("the loop at {}", self.place(*site)),
+                };
+                match out_of_budget {
+                    true => {
+                        format!("the search for a ranking function for {what} ran out of steps")
+                    }
+                    false => format!("nothing was found that falls on every turn of {what}"),
+                }
+            }
+            Obstacle::Call { callee, site } => {
+                format!(
+                    "{}, called at {}, is not proved to end",
+                    self.name(*callee),
+                    self.place(*site)
+                )
+            }
+            Obstacle::Unexplored(error) => error.to_string(),
+            Obstacle::Fault(message) => format!("bytebound failed on this method: {message}"),
+        }
+    }
+
+    fn unbounded(&self, why: &Unbounded) -> String {
+        match why {
+            Unbounded::Loop(site) => {
+                format!("no size of the input bounds how often {} is reached", self.place(*site))
+            }
+            Unbounded::Callee(callee) => {
+                format!("it calls {}, which has no bound", self.name(*callee))
+            }
+            Unbounded::Argument(callee) => {
+                let callee =
+                    callee.map_or("a method of the JDK".to_owned(), |callee| self.name(callee));
+                format!("the cost of {callee} depends on a size that has no bound here")
+            }
+            Unbounded::Context => "it ends as its callers do, and only they have bounds".to_owned(),
+            Unbounded::OutOfBudget => "the search for a bound ran out of steps".to_owned(),
+        }
+    }
+
+    /// The method's own recursion, if it has a ranking function, and all its loops.
+    fn loops(&self, rankings: &[(Site, String)]) -> Vec<LoopReport> {
+        let procedures = self.classes.rules(self.method).into_iter().flat_map(|r| &r.procedures);
+        let mut loops: Vec<LoopReport> = Vec::new();
+        let starts_with_loop = procedures.clone().any(|p| p.is_loop && p.origin.offset == 0);
+        for (index, procedure) in procedures.enumerate() {
+            let site = Site { method: self.method, origin: procedure.origin };
+            let ranking = rankings.iter().find(|(at, _)| *at == site).map(|(_, text)| text.clone());
+            if procedure.is_loop || index == 0 && ranking.is_some() && !starts_with_loop {
+                loops.push(LoopReport { line: procedure.origin.line, ranking });
+            }
+        }
+        loops
+    }
+}

@@ -1,0 +1,171 @@
+//! The analysis of one method: cheap attempts first, and dearer ones while the result can improve.
+
+use bytebound_abstract::{Breadth, Callee, Cost, Flow, Summary};
+use bytebound_frontend::MethodId;
+use bytebound_polyhedra::{Budget, Constraint};
+use bytebound_witness::{LIBRARY_BUDGET, PROGRAM_BUDGET, Query, find_hang};
+
+use super::attempt::{Model, Subject};
+use super::finding::{Assumption, Finding, Obstacle, Proved};
+use super::inlining::{Depth, FARTHEST};
+use super::overflow::Settled;
+use super::{Analysis, witness};
+
+const LIBRARY_STEPS: u64 = 600 * Budget::STEPS_PER_MILLISECOND;
+const PROGRAM_STEPS: u64 = 8_000 * Budget::STEPS_PER_MILLISECOND;
+
+/// A flow graph, and the best that was proved of it.
+pub(super) struct Examined {
+    pub flow: Flow,
+    pub outcome: Result<Settled, Obstacle>,
+}
+
+/// The better of two outcomes, and the first if they are alike.
+fn improves(new: &Result<Settled, Obstacle>, old: &Result<Settled, Obstacle>) -> bool {
+    match (new, old) {
+        (Ok(new), Ok(old)) => new.proved.rank() < old.proved.rank(),
+        (Err(Obstacle::Loop { .. }), Err(Obstacle::Call { .. })) => false,
+        (new, old) => new.is_ok() && old.is_err(),
+    }
+}
+
+fn is_complete(outcome: &Result<Settled, Obstacle>) -> bool {
+    outcome.as_ref().is_ok_and(|settled| settled.proved.is_complete())
+}
+
+impl Analysis<'_> {
+    pub(super) fn budget(&self) -> Budget {
+        Budget::new(if self.settings.whole_program { PROGRAM_STEPS } else { LIBRARY_STEPS })
+    }
+
+    pub(super) fn examine(&self, method: MethodId) -> Finding {
+        let mut finding = match self.best_proof(method) {
+            Ok(examined) => self.finding_of(method, examined),
+            Err(obstacle) => Finding::stopped(obstacle),
+        };
+        let is_open = !finding.outcome.as_ref().is_ok_and(|proved| !proved.restricts_inputs());
+        if is_open {
+            let (whole_program, wrapping) = (self.settings.whole_program, self.settings.wrapping);
+            let budget = Budget::new(if whole_program { PROGRAM_BUDGET } else { LIBRARY_BUDGET });
+            finding.hang =
+                find_hang(self.world.classes, &Query { method, whole_program, wrapping }, &budget);
+            finding.witness =
+                finding.hang.as_ref().map(|hang| witness::of(self.world.classes, hang));
+        }
+        finding
+    }
+
+    pub(super) fn best_proof(&self, method: MethodId) -> Result<Examined, Obstacle> {
+        let budget = &self.budget();
+        let examined = |flow: Flow| {
+            let outcome = Subject { analysis: self, flow: &flow, budget }.prove(&[]);
+            Examined { flow, outcome }
+        };
+        let shallow = self.explore(method, Depth::Shallow, None);
+        let shallow = shallow.or_else(|_| self.explore(method, Depth::None, None));
+        let mut best = examined(shallow.map_err(Obstacle::Unexplored)?);
+        if !is_complete(&best.outcome)
+            && self.summarised(&best.flow).next().is_some()
+            && self.distance(method, &best) <= FARTHEST
+            && let Ok(flow) = self.explore(method, Depth::Deep, None)
+            && flow.calls != best.flow.calls
+        {
+            let deep = examined(flow);
+            if improves(&deep.outcome, &best.outcome) {
+                best = deep;
+            }
+        }
+        if let Err(Obstacle::Loop { site, .. }) = best.outcome {
+            let subject = Subject { analysis: self, flow: &best.flow, budget };
+            let stuck = subject.attempt(Model::new(Breadth::Narrow, &[]));
+            let restricted =
+                || (!self.settings.whole_program).then(|| stuck.find_precondition(site))?;
+            if let Some(settled) = stuck.prove_by_wrapping().or_else(restricted) {
+                best.outcome = subject.inherit(settled);
+            }
+        }
+        Ok(best)
+    }
+
+    fn summarised<'f>(&'f self, flow: &'f Flow) -> impl Iterator<Item = &'f Finding> {
+        flow.calls.iter().filter_map(|(callee, _)| match callee {
+            Callee::Summarised(callee) => self.finding(*callee),
+            Callee::Unknown(_) => None,
+        })
+    }
+
+    /// How many calls away the code is that spoils the result.
+    fn distance(&self, method: MethodId, examined: &Examined) -> u32 {
+        let procedures = self.world.classes.rules(method).into_iter().flat_map(|r| &r.procedures);
+        if is_complete(&examined.outcome) || procedures.into_iter().any(|p| p.is_loop) {
+            return 0;
+        }
+        let others = self
+            .graph
+            .callees(method)
+            .iter()
+            .filter(|callee| !self.graph.are_mutually_recursive(method, **callee));
+        let spoilt = others.filter_map(|callee| self.finding(*callee));
+        let spoilt =
+            spoilt.filter(|callee| !callee.outcome.as_ref().is_ok_and(Proved::is_complete));
+        spoilt.map(|callee| callee.distance + 1).max().unwrap_or(0)
+    }
+
+    pub(super) fn finding_of(&self, method: MethodId, examined: Examined) -> Finding {
+        let distance = self.distance(method, &examined);
+        let Examined { flow, outcome } = examined;
+        let outcome = outcome.map(|settled| settled.proved);
+        let cost = match outcome.as_ref().ok().and_then(Proved::bounded) {
+            Some(bounded) => match bounded.bound.as_constant() {
+                Some(units) => Cost::Constant(units),
+                None => Cost::Over(bounded.sizes.iter().map(|input| input.size.clone()).collect()),
+            },
+            None => Cost::Over(Vec::new()),
+        };
+        let (weight, repeats) = (flow.weight(), flow.repeats());
+        let summary = Summary { behaviour: flow.behaviour, cost };
+        Finding { outcome, hang: None, witness: None, summary, weight, repeats, distance }
+    }
+}
+
+impl Subject<'_> {
+    /// The best result for the inputs that satisfy `assumptions`.
+    pub(super) fn prove(self, assumptions: &[Constraint]) -> Result<Settled, Obstacle> {
+        let narrow = Model::new(Breadth::Narrow, assumptions);
+        let only_calls =
+            self.inherit(Settled { proved: Proved::default(), model: narrow.clone() })?;
+        if !self.flow.repeats() && !self.analysis.settings.bounds {
+            return Ok(only_calls);
+        }
+        let prove_in = |model| {
+            let attempt = self.attempt(model);
+            let proof = attempt.prove()?;
+            Ok(attempt.settle(&proof))
+        };
+        let mut best = prove_in(narrow.clone());
+        let wide = Model::new(Breadth::Wide, assumptions);
+        if !is_complete(&best) && self.lower(&wide).program != self.lower(&narrow).program {
+            let wider = prove_in(wide);
+            if improves(&wider, &best) {
+                best = wider;
+            }
+        }
+        self.inherit(best?)
+    }
+
+    /// Adds what the calls that were not inlined assume.
+    fn inherit(self, mut settled: Settled) -> Result<Settled, Obstacle> {
+        let assumptions = &mut settled.proved.assumptions;
+        for (callee, site) in &self.flow.calls {
+            match callee {
+                Callee::Unknown(method) => assumptions.extend([Assumption::Callee(method.clone())]),
+                Callee::Summarised(callee) => {
+                    let proved = self.analysis.finding(*callee).and_then(Finding::general_proof);
+                    let proved = proved.ok_or(Obstacle::Call { callee: *callee, site: *site })?;
+                    assumptions.extend(proved.assumptions.iter().cloned());
+                }
+            }
+        }
+        Ok(settled)
+    }
+}

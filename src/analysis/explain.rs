@@ -1,0 +1,118 @@
+//! The proof of one method, stage by stage.
+
+use std::fmt::Write;
+
+use bytebound_abstract::Breadth;
+use bytebound_frontend::{Classes, MethodId};
+
+use super::attempt::{Attempt, Model, Subject};
+use super::{Analysis, Settings, guarded, in_pool};
+
+/// A stage of the analysis, whose result `explain` can print.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// The guarded rules that the bytecode is lifted to.
+    Rules,
+    /// The abstract program, with linear constraints and `op_*` procedures.
+    Abstract,
+    /// Its pre- and post-conditions.
+    Invariants,
+    /// The transitions that must not go on for ever.
+    Transitions,
+    /// The cost relations.
+    Equations,
+}
+
+impl Stage {
+    pub(super) const ABSTRACT: [Stage; 4] =
+        [Stage::Abstract, Stage::Invariants, Stage::Transitions, Stage::Equations];
+
+    pub(super) fn title(self) -> &'static str {
+        match self {
+            Stage::Rules => "Rules",
+            Stage::Abstract => "Abstract program",
+            Stage::Invariants => "Invariants",
+            Stage::Transitions => "Transitions",
+            Stage::Equations => "Cost relations",
+        }
+    }
+}
+
+pub(super) fn section(text: &mut String, title: &str, body: &str) {
+    let _ = writeln!(text, "== {title} ==\n{}\n", body.trim_end());
+}
+
+/// One stage, or all of them and the proof that they lead to.
+pub fn explain(
+    classes: &Classes,
+    method: MethodId,
+    settings: &Settings,
+    stage: Option<Stage>,
+) -> String {
+    let rules =
+        classes.rules(method).map_or_else(|error| format!("{error}\n"), ToString::to_string);
+    if stage == Some(Stage::Rules) {
+        return rules;
+    }
+    let explained = || Analysis::run(classes, &[method], settings).explain(method, &rules, stage);
+    in_pool(settings, 1, || guarded(explained))
+        .unwrap_or_else(|fault| format!("bytebound failed: {fault}\n"))
+}
+
+impl Analysis<'_> {
+    fn explain(&self, method: MethodId, rules: &str, stage: Option<Stage>) -> String {
+        let mut text = String::new();
+        section(&mut text, Stage::Rules.title(), rules);
+        if let Ok(examined) = self.best_proof(method) {
+            let subject = Subject { analysis: self, flow: &examined.flow, budget: &self.budget() };
+            let model =
+                examined.outcome.map_or(Model::new(Breadth::Wide, &[]), |settled| settled.model);
+            // The proof slices the result away, but a reader looks for it in the invariants.
+            let shown = subject.attempt(Model { keeps_result: true, ..model.clone() });
+            if let Some(stage) = stage {
+                return shown.stage(stage);
+            }
+            for stage in Stage::ABSTRACT {
+                section(&mut text, stage.title(), &shown.stage(stage));
+            }
+            let attempt = subject.attempt(model);
+            if let Ok(proof) = attempt.prove() {
+                section(&mut text, "Termination", &proof.to_string());
+                if let Ok(solution) = attempt.solve() {
+                    section(&mut text, "Cost", &solution.to_string());
+                }
+            }
+        }
+        section(&mut text, "Result", &summary(&self.report(method)));
+        text
+    }
+}
+
+impl Attempt<'_> {
+    fn stage(&self, stage: Stage) -> String {
+        match stage {
+            Stage::Rules | Stage::Abstract => self.program.to_string(),
+            Stage::Invariants => self.invariants.display(&self.program),
+            Stage::Transitions => self.transitions().to_string(),
+            Stage::Equations => self.equations().to_string(),
+        }
+    }
+}
+
+pub(super) fn summary(report: &bytebound_report::MethodReport) -> String {
+    let mut lines = vec![format!("{}: {}", report.id, report.verdict)];
+    lines.extend(report.witness.iter().map(|witness| format!("hangs on {}", witness.call)));
+    lines.extend(
+        report.conditions.iter().map(|condition| format!("assumes that {}", condition.text)),
+    );
+    for repeated in &report.loops {
+        let line = repeated.line.map_or_else(String::new, |line| format!(" at line {line}"));
+        lines.extend(repeated.ranking.iter().map(|ranking| format!("ranking{line}: {ranking}")));
+    }
+    lines.extend(
+        report.bound.iter().map(|bound| format!("bound: {}, which is {}", bound.expr, bound.class)),
+    );
+    lines.extend(report.reason.clone());
+    lines.join("\n")
+}

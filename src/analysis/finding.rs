@@ -1,0 +1,124 @@
+//! What is known of one method.
+
+use std::collections::BTreeSet;
+
+use bytebound_abstract::{Behaviour, Cost, ExploreError, Input, Site, Summary};
+use bytebound_cost::{Bound, Growth};
+use bytebound_frontend::MethodId;
+use bytebound_frontend::class::MethodRef;
+use bytebound_report::Witness;
+use bytebound_witness::Hang;
+
+#[derive(Clone)]
+pub(super) struct Finding {
+    pub outcome: Result<Proved, Obstacle>,
+    pub hang: Option<Hang>,
+    pub witness: Option<Witness>,
+    pub summary: Summary,
+    /// About how many paths inlining it adds.
+    pub weight: usize,
+    /// Whether it, or what it inlined, has a loop or a recursion.
+    pub repeats: bool,
+    /// How many calls lie between it and the code that spoils its result.
+    pub distance: u32,
+}
+
+/// The method ends wherever the assumptions hold.
+#[derive(Clone, Default)]
+pub(super) struct Proved {
+    pub assumptions: BTreeSet<Assumption>,
+    /// None if none was asked for.
+    pub bound: Option<Result<Bounded, Unbounded>>,
+    /// The ranking function of each loop and recursion.
+    pub rankings: Vec<(Site, String)>,
+}
+
+#[derive(Clone)]
+pub(super) struct Bounded {
+    pub bound: Bound,
+    /// The variables of the bound.
+    pub sizes: Vec<Input>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Assumption {
+    /// A comparison over the sizes at entry.
+    Precondition(String),
+    NoOverflow(Site),
+    Callee(MethodRef),
+}
+
+/// Why termination was not proved.
+#[derive(Clone, Debug)]
+pub(super) enum Obstacle {
+    Loop { site: Site, is_recursion: bool, out_of_budget: bool },
+    Call { callee: MethodId, site: Site },
+    Unexplored(ExploreError),
+    Fault(String),
+}
+
+/// Why a method that ends has no bound.
+#[derive(Clone, Debug)]
+pub(super) enum Unbounded {
+    Loop(Site),
+    Callee(MethodId),
+    /// The cost of this callee depends on a size that has no bound.
+    Argument(Option<MethodId>),
+    Context,
+    OutOfBudget,
+}
+
+impl Finding {
+    pub(super) fn stopped(obstacle: Obstacle) -> Finding {
+        Finding {
+            outcome: Err(obstacle),
+            hang: None,
+            witness: None,
+            summary: Summary { behaviour: Behaviour::arbitrary(), cost: Cost::Over(Vec::new()) },
+            weight: usize::MAX,
+            repeats: true,
+            distance: 0,
+        }
+    }
+
+    pub(super) fn fault(message: String) -> Finding {
+        Finding::stopped(Obstacle::Fault(message))
+    }
+
+    /// Its proof, if that holds for every argument.
+    pub(super) fn general_proof(&self) -> Option<&Proved> {
+        let is_precondition = |assumption| matches!(assumption, &Assumption::Precondition(_));
+        self.outcome.as_ref().ok().filter(|proved| !proved.assumptions.iter().any(is_precondition))
+    }
+}
+
+impl Proved {
+    pub(super) fn bounded(&self) -> Option<&Bounded> {
+        self.bound.as_ref()?.as_ref().ok()
+    }
+
+    /// Whether it assumes something of the inputs, and not only of absent code.
+    pub(super) fn restricts_inputs(&self) -> bool {
+        self.assumptions.iter().any(|assumption| !matches!(assumption, Assumption::Callee(_)))
+    }
+
+    /// Whether more effort has nothing to gain.
+    pub(super) fn is_complete(&self) -> bool {
+        !self.restricts_inputs() && !matches!(self.bound, Some(Err(_)))
+    }
+
+    /// Less is better.
+    pub(super) fn rank(&self) -> (bool, bool, Option<Growth>, usize) {
+        let growth = self.bounded().map(|bounded| bounded.bound.growth());
+        (self.restricts_inputs(), growth.is_none(), growth, self.assumptions.len())
+    }
+}
+
+/// The better of two outcomes, and the first if they are alike.
+pub(super) fn better<E>(first: Result<Proved, E>, second: Result<Proved, E>) -> Result<Proved, E> {
+    match (&first, &second) {
+        (Ok(old), Ok(new)) if new.rank() < old.rank() => second,
+        (Err(_), Ok(_)) => second,
+        _ => first,
+    }
+}

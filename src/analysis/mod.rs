@@ -1,0 +1,113 @@
+//! The driver: runs the stages on each method, callees first, and puts the results into words.
+
+mod attempt;
+mod context;
+mod describe;
+mod examine;
+mod explain;
+mod finding;
+mod inlining;
+mod overflow;
+mod precondition;
+mod schedule;
+mod system;
+mod witness;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::OnceLock;
+
+use bytebound_abstract::World;
+use bytebound_frontend::{Classes, MethodId};
+use bytebound_report::MethodReport;
+use rayon::prelude::*;
+
+pub use explain::{Stage, explain};
+use finding::Finding;
+use schedule::CallGraph;
+pub use system::{analyse_system, explain_system};
+
+/// The solvers recurse over nested loops and formulas, to depths that they limit.
+const STACK_BYTES: usize = 64 << 20;
+
+pub struct Settings {
+    pub wrapping: bool,
+    pub whole_program: bool,
+    /// Whether costs are bounded, or only termination is decided.
+    pub bounds: bool,
+    pub jobs: Option<usize>,
+}
+
+/// One run over some methods and all that they depend on.
+struct Analysis<'a> {
+    world: World<'a>,
+    settings: &'a Settings,
+    graph: CallGraph,
+    /// By method. Each holds for any input.
+    findings: Vec<OnceLock<Box<Finding>>>,
+}
+
+/// The results, in the order of `selected`.
+pub fn analyse(classes: &Classes, selected: &[MethodId], settings: &Settings) -> Vec<MethodReport> {
+    in_pool(settings, selected.len(), || {
+        let analysis = Analysis::run(classes, selected, settings);
+        let report = |method: &MethodId| {
+            let report = guarded(|| analysis.report(*method));
+            report
+                .unwrap_or_else(|fault| describe::method(classes, *method, &Finding::fault(fault)))
+        };
+        selected.par_iter().map(report).collect()
+    })
+}
+
+impl<'a> Analysis<'a> {
+    fn run(classes: &'a Classes, selected: &[MethodId], settings: &'a Settings) -> Analysis<'a> {
+        let world = World::new(classes, settings.wrapping);
+        let graph = if settings.whole_program {
+            CallGraph::unconnected(selected)
+        } else {
+            CallGraph::around(&world, selected)
+        };
+        let findings = classes.method_ids().map(|_| OnceLock::new()).collect();
+        let analysis = Analysis { world, settings, graph, findings };
+        analysis.graph.callees_first(|method| {
+            let finding = guarded(|| analysis.examine(method)).unwrap_or_else(Finding::fault);
+            analysis.findings[method.index()].get_or_init(|| Box::new(finding));
+        });
+        analysis
+    }
+
+    fn finding(&self, method: MethodId) -> Option<&Finding> {
+        self.findings[method.index()].get().map(Box::as_ref)
+    }
+
+    fn report(&self, method: MethodId) -> MethodReport {
+        let in_context = self.in_context(method);
+        match in_context.as_ref().or(self.finding(method)) {
+            Some(finding) => describe::method(self.world.classes, method, finding),
+            None => describe::method(
+                self.world.classes,
+                method,
+                &Finding::fault("it was skipped".into()),
+            ),
+        }
+    }
+}
+
+/// Runs `work` with as many threads as are asked for and can be used.
+fn in_pool<T: Send>(settings: &Settings, methods: usize, work: impl FnOnce() -> T + Send) -> T {
+    let threads = if methods <= 1 { 1 } else { settings.jobs.unwrap_or(0) };
+    match rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build() {
+        Ok(pool) => pool.install(work),
+        Err(_) => work(),
+    }
+}
+
+/// Turns a panic into its message, so that one method's fault costs no other result.
+fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
+        let text = payload.downcast_ref::<&str>().copied();
+        text.or(payload.downcast_ref::<String>().map(String::as_str))
+            .unwrap_or("a panic")
+            .to_owned()
+    })
+}

@@ -1,0 +1,93 @@
+//! Looks for weak and simple comparisons of the inputs under which a method ends.
+//!
+//! A strong guess is tried first, so that a hopeless method costs few attempts. Each of its parts is
+//! then dropped or weakened for as long as the proof stands. A guess under which the loop in the way
+//! never repeats says nothing of use, and is refused.
+
+use bytebound_abstract::Site;
+use bytebound_polyhedra::{Constraint, Var};
+
+use super::attempt::{Attempt, Model};
+use super::finding::Assumption;
+use super::overflow::Settled;
+
+/// Pairs of inputs are compared only if there are at most this many.
+const MOST_COMPARED: usize = 4;
+const MOST_INPUTS: usize = 10;
+
+/// Ever stronger forms of one comparison.
+type Ladder = Vec<Constraint>;
+
+impl Attempt<'_> {
+    /// `stuck` is the loop for which this attempt found no proof.
+    pub(super) fn find_precondition(&self, stuck: Site) -> Option<Settled> {
+        let prove = |chosen: &[Constraint]| {
+            let assumptions = [&self.model.assumptions, chosen].concat();
+            let attempt = self.subject.attempt(Model { assumptions, ..self.model.clone() });
+            let proof = attempt.prove().ok()?;
+            attempt
+                .rankings(&proof)
+                .iter()
+                .any(|(site, _)| *site == stuck)
+                .then_some((attempt, proof))
+        };
+        let strongest = |guess: &[Ladder]| -> Vec<_> {
+            guess.iter().filter_map(|l| l.last().cloned()).collect()
+        };
+        let mut guesses = self.guesses().into_iter();
+        let (mut guess, mut found) =
+            guesses.find_map(|guess| Some((guess.clone(), prove(&strongest(&guess))?)))?;
+        for part in 0..guess.len() {
+            let full = guess[part].clone();
+            let weaker = (0..full.len()).find_map(|length| {
+                guess[part] = full[..length].to_vec();
+                let chosen = strongest(&guess);
+                if chosen.is_empty() { None } else { prove(&chosen) }
+            });
+            match weaker {
+                Some(weaker) => found = weaker,
+                None => guess[part] = full,
+            }
+        }
+        let (attempt, proof) = found;
+        let mut settled = attempt.settle(&proof);
+        let names: Vec<String> =
+            self.subject.flow.inputs.iter().map(|input| input.name.clone()).collect();
+        let formulas = strongest(&guess).into_iter().map(|chosen| chosen.display(&names[..]));
+        settled.proved.assumptions.extend(formulas.map(Assumption::Precondition));
+        Some(settled)
+    }
+
+    fn guesses(&self) -> Vec<Vec<Ladder>> {
+        let inputs = &self.subject.flow.inputs;
+        let read = (0..inputs.len()).filter(|input| self.lowered.reads[*input]).take(MOST_INPUTS);
+        let (flags, numbers): (Vec<Var>, Vec<Var>) =
+            read.map(Var::at).partition(|var| inputs[var.index()].range.greatest == 1);
+        let positive = |var: &Var| -> Ladder {
+            let least = inputs[var.index()].range.least;
+            (0..=2)
+                .filter(|limit| *limit > least)
+                .map(|limit| Constraint::ge(*var, limit))
+                .collect()
+        };
+        let mut guesses = vec![numbers.iter().map(positive).collect::<Vec<_>>()];
+        if numbers.len() <= MOST_COMPARED {
+            for x in &numbers {
+                if numbers.len() > 1 {
+                    guesses.push(vec![positive(x)]);
+                }
+                if inputs[x.index()].range.least < 0 {
+                    guesses.push(vec![vec![Constraint::le(*x, 0), Constraint::le(*x, -1)]]);
+                }
+                for y in numbers.iter().filter(|y| *y != x) {
+                    guesses.push(vec![vec![Constraint::le(*x, *y), Constraint::lt(*x, *y)]]);
+                }
+            }
+        }
+        for flag in flags {
+            guesses.extend([0, 1].map(|value| vec![vec![Constraint::eq(flag, value)]]));
+        }
+        guesses.retain(|guess| !guess.is_empty());
+        guesses
+    }
+}

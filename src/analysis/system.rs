@@ -1,0 +1,97 @@
+//! The analysis of a `.koat` transition system, which starts as an abstract program.
+
+use bytebound_abstract::koat;
+use bytebound_clauses::{Program, Relations, simplify};
+use bytebound_cost::{Solution, solve};
+use bytebound_fixpoint::{Invariants, Options, analyse, cost_relations, transitions};
+use bytebound_polyhedra::Budget;
+use bytebound_ranking::prove;
+use bytebound_report::{MethodReport, Verdict};
+
+use super::explain::{Stage, section};
+use super::{Settings, describe, guarded, in_pool};
+
+/// For each stage.
+const STEPS: u64 = 2_000 * Budget::STEPS_PER_MILLISECOND;
+
+struct System {
+    program: Program,
+    invariants: Invariants,
+}
+
+impl System {
+    fn new(program: &Program) -> System {
+        let program = simplify(program, &Budget::new(STEPS));
+        let invariants = analyse(&program, &Options::default(), &Budget::new(STEPS));
+        System { program, invariants }
+    }
+
+    fn transitions(&self) -> Relations {
+        transitions(&self.program, &self.invariants, &Options::default(), &Budget::new(STEPS))
+    }
+
+    fn equations(&self) -> Relations {
+        cost_relations(&self.program, &self.invariants, &Options::default(), &Budget::new(STEPS))
+    }
+
+    fn solve(&self) -> Option<Solution> {
+        solve(&self.equations(), &[], &Budget::new(STEPS)).ok()
+    }
+
+    fn report(&self, settings: &Settings) -> MethodReport {
+        let names = &self.program.procedures[self.program.entry.index()].inputs;
+        let solution = settings.bounds.then(|| self.solve()).flatten();
+        let bound = solution.map(|solution| describe::bound(&solution.bound, names));
+        // Every transition costs one, so a bound is a proof of termination too.
+        let failure = bound
+            .is_none()
+            .then(|| prove(&self.transitions(), &Budget::new(STEPS)).err())
+            .flatten();
+        let reason = match failure {
+            Some(failure) => {
+                let location = &self.program.procedures[failure.location.index()].name;
+                Some(format!(
+                    "nothing was found that falls on every turn of the loop at {location}"
+                ))
+            }
+            None => (settings.bounds && bound.is_none()).then(|| "no bound was found".to_owned()),
+        };
+        let verdict = if failure.is_some() { Verdict::Unknown } else { Verdict::Terminates };
+        MethodReport { verdict, bound, reason, ..MethodReport::default() }
+    }
+
+    fn stage(&self, stage: Stage) -> String {
+        match stage {
+            Stage::Rules | Stage::Abstract => self.program.to_string(),
+            Stage::Invariants => self.invariants.display(&self.program),
+            Stage::Transitions => self.transitions().to_string(),
+            Stage::Equations => self.equations().to_string(),
+        }
+    }
+}
+
+pub fn analyse_system(name: &str, text: &str, settings: &Settings) -> Result<MethodReport, String> {
+    let program = koat::parse(text).map_err(|error| error.to_string())?;
+    let report = in_pool(settings, 1, || guarded(|| System::new(&program).report(settings)));
+    let faulty = |fault| MethodReport {
+        reason: Some(format!("bytebound failed on this system: {fault}")),
+        fault: true,
+        ..MethodReport::default()
+    };
+    Ok(MethodReport { id: name.to_owned(), ..report.unwrap_or_else(faulty) })
+}
+
+pub fn explain_system(text: &str, stage: Option<Stage>) -> Result<String, String> {
+    let system = System::new(&koat::parse(text).map_err(|error| error.to_string())?);
+    if let Some(stage) = stage {
+        return Ok(system.stage(stage));
+    }
+    let mut text = String::new();
+    for stage in Stage::ABSTRACT {
+        section(&mut text, stage.title(), &system.stage(stage));
+    }
+    let cost =
+        system.solve().map_or("no bound was found".to_owned(), |solution| solution.to_string());
+    section(&mut text, "Cost", &cost);
+    Ok(text)
+}

@@ -1,0 +1,53 @@
+//! A proved hang, in the form that reports give it.
+
+use bytebound_frontend::{Classes, MethodId};
+use bytebound_report::Witness;
+use bytebound_witness::{Hang, Input};
+use serde_json::{Value, json};
+
+use super::describe;
+
+pub(super) fn of(classes: &Classes, hang: &Hang) -> Witness {
+    Witness {
+        args: hang.args.iter().map(value).collect(),
+        receiver: hang.receiver.as_ref().map(value),
+        call: hang.java_call(),
+        method: classes.method(hang.method).reference.to_string(),
+        source: describe::source(classes, hang.method, hang.origin.line),
+        why: hang.certificate.to_string(),
+    }
+}
+
+/// The same hang as seen from a private method that is active in it. The call stays the one that
+/// a client can make.
+pub(super) fn inside(classes: &Classes, hang: &Hang, method: MethodId) -> Option<Witness> {
+    let args = hang.chain.iter().find(|call| call.method == method)?.args.as_ref()?;
+    Some(Witness { args: args.iter().map(value).collect(), receiver: None, ..of(classes, hang) })
+}
+
+fn value(input: &Input) -> Value {
+    // JSON has no NaN and no infinity, so those are given as Java names them.
+    let real = |real: f64| match serde_json::Number::from_f64(real) {
+        Some(number) => Value::Number(number),
+        None => real.to_string().replace("inf", "Infinity").into(),
+    };
+    let class = |name: &str| name.replace('/', ".");
+    match input {
+        Input::Boolean(flag) => (*flag).into(),
+        Input::Char(unit) => (*unit).into(),
+        Input::Integer(_, number) => (*number).into(),
+        Input::Float(number) => real((*number).into()),
+        Input::Double(number) => real(*number),
+        Input::Null => Value::Null,
+        Input::String(units) => String::from_utf16_lossy(units).into(),
+        Input::Boxed(inner) => value(inner),
+        Input::Array { items, .. } => items.iter().map(value).collect(),
+        Input::Constant(field) => json!({ "class": class(&field.class), "constant": &*field.name }),
+        Input::Object { constructor, args, fields } => json!({
+            "class": class(&constructor.class),
+            "constructor": &*constructor.signature.descriptor,
+            "args": args.iter().map(value).collect::<Value>(),
+            "fields": fields.iter().map(|(field, input)| (&*field.name, value(input))).collect::<Value>(),
+        }),
+    }
+}
