@@ -27,6 +27,8 @@ pub(super) struct Subject<'s> {
 pub(super) struct Model {
     pub breadth: Breadth,
     pub keeps_result: bool,
+    /// Whether the invariants include the ranges of types.
+    pub ranges: bool,
     pub overflows: BTreeMap<Site, Overflow>,
     pub assumptions: Vec<Constraint>,
 }
@@ -35,7 +37,7 @@ impl Model {
     pub(super) fn new(breadth: Breadth, assumptions: &[Constraint]) -> Model {
         Model {
             breadth,
-            keeps_result: false,
+            keeps_result: false, ranges: false,
             overflows: BTreeMap::new(),
             assumptions: assumptions.to_vec(),
         }
@@ -52,18 +54,18 @@ pub(super) struct Attempt<'s> {
 
 impl<'s> Subject<'s> {
     pub(super) fn lower(self, model: &Model) -> Lowered {
-        let Model { breadth, keeps_result, ref overflows, ref assumptions } = *model;
+        let Model { breadth, keeps_result, ranges, ref overflows, ref assumptions } = *model;
         lower(
             &self.analysis.world,
             self.flow,
-            &Lowering { breadth, keeps_result, overflows, assumptions },
+            &Lowering { breadth, keeps_result, ranges, overflows, assumptions },
         )
     }
 
     pub(super) fn attempt(self, model: Model) -> Attempt<'s> {
         let lowered = self.lower(&model);
         let program = self.share(|budget| simplify(&lowered.program, budget));
-        let options = Options { entry_post: model.keeps_result, ..Options::default() };
+        let options = Options { entry_post: model.keeps_result, hints: model.ranges, ..Options::default() };
         let invariants = self.share(|budget| analyse(&program, &options, budget));
         Attempt { subject: self, model, lowered, program, invariants }
     }
@@ -130,17 +132,13 @@ impl Attempt<'_> {
 
     /// The operations that were taken to stay in range, and were not proved to.
     pub(super) fn risky(&self) -> BTreeSet<Site> {
-        let Attempt { subject, program, .. } = self;
-        let mut unproved =
-            subject.share(|budget| unproved_checks(program, &self.invariants, budget));
-        if !unproved.is_empty() {
-            // The ranges of types are dear in invariants, but bound what is only related to them.
-            let options = Options { hints: true, ..Options::default() };
-            let ranged = subject.share(|budget| analyse(program, &options, budget));
-            unproved =
-                &unproved & &subject.share(|budget| unproved_checks(program, &ranged, budget));
+        let unproved = self.subject.share(|budget| unproved_checks(&self.program, &self.invariants, budget));
+        let risky: BTreeSet<Site> = unproved.into_iter().map(|id| self.lowered.check(id)).collect();
+        if risky.is_empty() || self.model.ranges {
+            return risky;
         }
-        unproved.into_iter().map(|check| self.lowered.check(check)).collect()
+        // The ranges of types are dear in invariants, but bound what is only related to them.
+        &risky & &self.subject.attempt(Model { ranges: true, ..self.model.clone() }).risky()
     }
 
     pub(super) fn solve(&self) -> Result<Solution, Unbounded> {

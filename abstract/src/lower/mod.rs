@@ -26,6 +26,8 @@ pub struct Lowering<'l> {
     pub breadth: Breadth,
     /// Whether the method's result is an output, although nothing depends on it.
     pub keeps_result: bool,
+    /// Whether every rule has the ranges of its variables as hints, or only those with a check.
+    pub ranges: bool,
     /// The operations that are not taken to stay in range.
     pub overflows: &'l BTreeMap<Site, Overflow>,
     /// What holds on entry, where each variable is an index into [`Flow::inputs`].

@@ -49,6 +49,9 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
         builder.state_what_holds_on_entry();
         select(&path.items, kept).for_each(|item| builder.item(item));
         builder.end(path);
+        if !builder.lowerer.lowering.ranges {
+            builder.rule.body.retain(|step| !matches!(step, Step::Hint(_)));
+        }
         builder.checks.into_iter().chain([builder.rule]).collect()
     }
 
