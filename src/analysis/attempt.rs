@@ -37,7 +37,8 @@ impl Model {
     pub(super) fn new(breadth: Breadth, assumptions: &[Constraint]) -> Model {
         Model {
             breadth,
-            keeps_result: false, ranges: false,
+            keeps_result: false,
+            ranges: false,
             overflows: BTreeMap::new(),
             assumptions: assumptions.to_vec(),
         }
@@ -65,7 +66,8 @@ impl<'s> Subject<'s> {
     pub(super) fn attempt(self, model: Model) -> Attempt<'s> {
         let lowered = self.lower(&model);
         let program = self.share(|budget| simplify(&lowered.program, budget));
-        let options = Options { entry_post: model.keeps_result, hints: model.ranges, ..Options::default() };
+        let options =
+            Options { entry_post: model.keeps_result, hints: model.ranges, ..Options::default() };
         let invariants = self.share(|budget| analyse(&program, &options, budget));
         Attempt { subject: self, model, lowered, program, invariants }
     }
@@ -132,7 +134,8 @@ impl Attempt<'_> {
 
     /// The operations that were taken to stay in range, and were not proved to.
     pub(super) fn risky(&self) -> BTreeSet<Site> {
-        let unproved = self.subject.share(|budget| unproved_checks(&self.program, &self.invariants, budget));
+        let unproved =
+            self.subject.share(|budget| unproved_checks(&self.program, &self.invariants, budget));
         let risky: BTreeSet<Site> = unproved.into_iter().map(|id| self.lowered.check(id)).collect();
         if risky.is_empty() || self.model.ranges {
             return risky;

@@ -40,7 +40,8 @@ impl Path {
         }
     }
 
-    /// Drops calls that `is_pure` allows, and whose results at most hints mention.
+    /// Drops calls that `is_pure` allows, and whose results at most hints mention. An operation
+    /// without results is a test of its arguments, and stays.
     pub fn drop_unused_calls(&mut self, arity: usize, is_pure: impl Fn(&crate::Call) -> bool) {
         if !self.calls().any(&is_pure) {
             return;
@@ -49,7 +50,9 @@ impl Path {
         is_read[..arity].fill(true);
         for segment in self.segments.iter_mut().rev() {
             if segment.call().is_some_and(|call| {
-                is_pure(call) && !call.results.iter().any(|var| is_read[var.index()])
+                is_pure(call)
+                    && !call.results.is_empty()
+                    && !call.results.iter().any(|var| is_read[var.index()])
             }) {
                 segment.end = None;
             }
