@@ -171,7 +171,6 @@ impl<'a, D: Domain> Engine<'a, D> {
     fn descend(&mut self, heads: &[Node], body: &[Element]) -> Result<(), Exhausted> {
         let mut inner = Vec::new();
         body.iter().for_each(|element| element.collect_nodes(&mut inner));
-        inner.retain(|node| matches!(node, Node::Pre(_)));
         for _ in 0..self.options.narrowing_passes {
             if !self.narrow(heads)? {
                 break;
@@ -181,33 +180,40 @@ impl<'a, D: Domain> Engine<'a, D> {
         Ok(())
     }
 
-    /// Recomputes nodes from nothing, and tells whether any became smaller.
+    /// Recomputes each PRE from nothing, and tells whether any became smaller.
+    ///
+    /// Only plain constraints and those parallel to a guard are taken over. A quantity that grows
+    /// along a curve would otherwise gain one more tangent with every pass.
     fn narrow(&mut self, nodes: &[Node]) -> Result<bool, Exhausted> {
         let mut narrowed = false;
-        for node in nodes {
+        for &node in nodes {
+            let Node::Pre(id) = node else { continue };
             let mut value = Vec::new();
             for source in &self.flow.feeders[node.index()] {
                 self.absorb(&self.flow.sources[*source], &mut value)?;
             }
-            let old = &self.values[node.index()];
-            if !self.covers(&value, old)? && self.covers(old, &value)? {
-                self.set(*node, value);
-                narrowed = true;
+            let Some((_, fresh)) = value.pop() else { continue };
+            let guards = thresholds(self.program, self.flow, node, [].into_iter(), self.options);
+            let is_plain = |c: &&Constraint| {
+                c.is_equality
+                    || c.expr.terms().iter().all(|(_, coefficient)| coefficient.abs().is_one())
+                    || guards.iter().any(|guard| guard.expr.terms() == c.expr.terms())
+            };
+            let old = self.pre_of(id);
+            let gained = fresh.constraints().iter().filter(|c| !old.contains(c)).filter(is_plain);
+            let both: Vec<_> = old.iter().chain(gained).cloned().collect();
+            if both.len() > old.len() {
+                let meet = D::image(&both, &self.identity(node), self.budget)?;
+                if meet.constraints() != old && !meet.is_empty() {
+                    self.set(node, vec![(Key::default(), meet)]);
+                    narrowed = true;
+                }
             }
         }
         Ok(narrowed)
     }
 
-    fn covers(&self, outer: &Value<D>, inner: &Value<D>) -> Result<bool, Exhausted> {
-        for (_, case) in inner {
-            if !self.covers_case(outer, case)? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
-    fn covers_case(&self, outer: &Value<D>, inner: &D) -> Result<bool, Exhausted> {
+    fn covers(&self, outer: &Value<D>, inner: &D) -> Result<bool, Exhausted> {
         for (_, case) in outer {
             if case.includes(inner, self.budget)? {
                 return Ok(true);
@@ -250,7 +256,7 @@ impl<'a, D: Domain> Engine<'a, D> {
                 continue;
             }
             let image = D::image(&path.case.constraints, exprs, self.budget)?;
-            if image.is_empty() || self.covers_case(value, &image)? {
+            if image.is_empty() || self.covers(value, &image)? {
                 continue;
             }
             changed = true;

@@ -11,7 +11,7 @@ pub struct Options {
     pub widening_delay: usize,
     /// The most thresholds that one widening tries.
     pub max_thresholds: usize,
-    /// Descending passes over a cycle once it is stable.
+    /// Descending passes over each PRE of a cycle once it is stable.
     pub narrowing_passes: usize,
     /// The cases that a POST keeps apart. Further ones are joined into one for the base rules and
     /// one for the recursive rules.

@@ -117,3 +117,25 @@ impl Site<'_> {
         Ok(budget.capped(PROOF_STEPS, |share| refutes(&solver, facts, &choices, share)) == Ok(true))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use bytebound_polyhedra::Var;
+
+    use super::*;
+    use crate::{Options, analyse};
+
+    #[test]
+    fn false_claims_go_and_true_ones_stay() {
+        let text = "m(<>, <r>) <- w(<0>, <r>). loop w(<i>, <r>) <- w(<i + 1>, <r>). w(<i>, <r>) <- {r = i}.";
+        let (program, budget): (Program, _) = (text.parse().unwrap(), Budget::unlimited());
+        let mut tables = analyse(&program, &Options::default(), &budget);
+        let (i, r) = (Var(0), Var(1));
+        tables.pre[1] = Polyhedron::unreduced(vec![Constraint::ge(i, 0), Constraint::le(i, 9)]);
+        let post = Polyhedron::unreduced(vec![Constraint::ge(r, i), Constraint::le(r, 9)]);
+        tables.post[1] = Some(vec![post]);
+        make_inductive(&program, &mut tables, false, &budget).unwrap();
+        assert_eq!(tables.pre[1].constraints(), [Constraint::ge(i, 0)]);
+        assert_eq!(tables.post[1], Some(vec![Polyhedron::unreduced(vec![Constraint::ge(r, i)])]));
+    }
+}

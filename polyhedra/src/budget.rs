@@ -3,8 +3,7 @@
 use std::cell::Cell;
 use std::fmt;
 
-/// The steps that are left. One step is about one update of a tableau cell, and roughly
-/// [`Budget::STEPS_PER_MILLISECOND`] of them take a millisecond in a release build.
+/// The steps that are left. One step is about one update of a tableau cell.
 #[derive(Debug)]
 pub struct Budget {
     remaining: Cell<u64>,
@@ -15,6 +14,7 @@ pub struct Budget {
 pub struct Exhausted;
 
 impl Budget {
+    /// The nominal rate, for sizing budgets. A release build of the fixpoint does 40,000 to 70,000.
     pub const STEPS_PER_MILLISECOND: u64 = 100_000;
 
     pub fn new(steps: u64) -> Budget {
