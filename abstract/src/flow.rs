@@ -211,6 +211,8 @@ pub(crate) struct Arithmetic {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operation {
     Binary(BinaryOp),
+    /// A sum that is never wrapped.
+    TrueSum,
     /// A cast of the first operand to a narrower type.
     Narrow,
 }

@@ -11,7 +11,7 @@ use super::inlining::{Depth, FARTHEST};
 use super::overflow::Settled;
 use super::{Analysis, witness};
 
-const LIBRARY_STEPS: u64 = 600 * Budget::STEPS_PER_MILLISECOND;
+const LIBRARY_STEPS: u64 = 100 * Budget::STEPS_PER_MILLISECOND;
 const PROGRAM_STEPS: u64 = 8_000 * Budget::STEPS_PER_MILLISECOND;
 
 /// A flow graph, and the best that was proved of it.

@@ -6,7 +6,7 @@ use bytebound_abstract::Breadth;
 use bytebound_frontend::{Classes, MethodId};
 
 use super::attempt::{Attempt, Model, Subject};
-use super::{Analysis, Settings, guarded, in_pool};
+use super::{Analysis, Settings, in_pool};
 
 /// A stage of the analysis, whose result `explain` can print.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,8 +56,7 @@ pub fn explain(
         return rules;
     }
     let explained = || Analysis::run(classes, &[method], settings).explain(method, &rules, stage);
-    in_pool(settings, 1, || guarded(explained))
-        .unwrap_or_else(|fault| format!("bytebound failed: {fault}\n"))
+    in_pool(settings, 1, explained)
 }
 
 impl Analysis<'_> {

@@ -20,7 +20,7 @@ const HEAVY: usize = 400;
 /// If this many callers in a row could not mend a result, those above them do not try.
 pub(super) const FARTHEST: u32 = 2;
 
-const LIBRARY_STEPS: usize = 60_000;
+const LIBRARY_STEPS: usize = 12_000;
 const PROGRAM_STEPS: usize = 2_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

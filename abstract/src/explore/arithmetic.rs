@@ -26,6 +26,10 @@ impl Explorer<'_, '_> {
             (BinaryOp::Add | BinaryOp::Sub, _, Term::Const(0)) => Some(x),
             _ => None,
         };
+        let x = match (op, y) {
+            (BinaryOp::Ushr, Term::Const(1..32)) => unwrapped(trace, site, x),
+            _ => x,
+        };
         let operation = Operation::Binary(op);
         left.with_term(folded.unwrap_or_else(|| record(trace, site, operation, range, [x, y])))
     }
@@ -74,6 +78,19 @@ fn record(
     let result = trace.new_var();
     trace.items.push(Item::Arithmetic(Arithmetic { site, operation, range, operands, result }));
     Term::Var(result)
+}
+
+/// An unsigned shift reads its operand modulo the width, so it undoes the overflow of a sum. Given
+/// the true sum, the midpoint `(low + high) >>> 1` needs no check.
+fn unwrapped(trace: &mut Trace, site: Site, operand: Term) -> Term {
+    let sum = trace.items.iter().find_map(|item| match item {
+        Item::Arithmetic(sum) if Term::Var(sum.result) == operand => Some(*sum),
+        _ => None,
+    });
+    match sum.filter(|sum| sum.operation == Operation::Binary(BinaryOp::Add)) {
+        Some(sum) => record(trace, site, Operation::TrueSum, sum.range, sum.operands),
+        None => operand,
+    }
 }
 
 /// The value in `range` that is congruent to `exact`.

@@ -235,7 +235,6 @@ fn shift_right(operands: &Operands, unsigned: bool) -> Cases {
         let mut filled = vec![C::lt(x, 0), C::ge(z, 0)];
         if wrapping {
             filled.extend(shifted(&(x + Int::power_of_two(bits as u32))));
-            filled.push(C::ge(x, operands.range.least));
         }
         return vec![[shifted(x), vec![C::ge(x, 0), C::ge(z, 0)]].concat(), filled];
     }

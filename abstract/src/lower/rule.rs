@@ -228,6 +228,10 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
         }
         let [x, y] = arithmetic.operands.map(|term| self.term(term));
         let (exact, can_overflow) = match operation {
+            Operation::TrueSum => {
+                let sum = self.define(arithmetic.result);
+                return self.rule.body.push(Step::Assume(Constraint::eq(sum, x + y)));
+            }
             Operation::Narrow => (x.as_var().unwrap_or_else(|| self.new_var()), true),
             Operation::Binary(op) => {
                 (self.exact_result(op, arithmetic, &x, &y), operations::can_overflow(op, &y))

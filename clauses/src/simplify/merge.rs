@@ -9,10 +9,10 @@ use bytebound_polyhedra::{Budget, Constraint, Exhausted, Int, LinExpr};
 use rustc_hash::FxBuildHasher;
 
 use super::path::{Path, Segment};
-use crate::Procedure;
+use crate::{Procedure, Role};
 
 /// Beyond this many rules that only return, those that return the same are merged even though
-/// their guards are lost.
+/// their guards are lost. The guards of an operation are what it is for, so they stay.
 const MAX_ENDINGS: usize = 12;
 
 pub(super) fn merge(
@@ -25,7 +25,9 @@ pub(super) fn merge(
         merge_with(paths, exact_union);
     }
     let is_ending = |path: &Path| path.segments.len() == 1;
-    if paths.iter().filter(|path| is_ending(path)).count() > MAX_ENDINGS {
+    if head.role != Role::Operation
+        && paths.iter().filter(|path| is_ending(path)).count() > MAX_ENDINGS
+    {
         let outputs = head.inputs.len()..head.arity();
         let on_outputs = |c: &&Constraint| c.expr.vars().any(|var| outputs.contains(&var.index()));
         merge_with(paths, |left, right| {
