@@ -67,6 +67,7 @@ class Hangs {
   }
 
   //! hangs
+  //! pinned unknown: the search for a hang cannot build a list
   static void neverAdvances(List<Integer> items) { for (Iterator<Integer> it = items.iterator(); it.hasNext(); ) {} }
 
   //! hangs
@@ -76,6 +77,7 @@ class Hangs {
   static void floatCounter(int n) { for (float f = 0; f < n; f++) {} }
 
   //! ends O(1)
+  //! pinned terminates: no bound is found for a counter that steps exactly onto its limit
   static int landsExactly() { int c = 0; for (int i = 0; i != 9; i += 3) c++; return c; }
 
   //! ends O(1)

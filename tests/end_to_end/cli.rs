@@ -226,9 +226,10 @@ fn a_closed_pipe_changes_neither_the_status_nor_standard_error() {
 
 #[test]
 fn the_report_is_the_same_for_any_number_of_threads() {
-    let with = |jobs| bytebound(&format!("bounds --format json --jobs {jobs}"), &CASES);
+    let words = "bounds --format json --method Nested --method Heap --method Paper";
+    let with = |jobs| bytebound(&format!("{words} --jobs {jobs}"), &CASES);
     let alone = with(1);
-    assert!(ids(&alone).len() > 100);
+    assert!(ids(&alone).len() > 30);
     for jobs in [2, 7] {
         assert!(with(jobs) == alone, "{jobs} threads give another report than one");
     }

@@ -85,7 +85,9 @@ impl Case<'_> {
         let (indent, label) = self.label_line.split_once(LABEL).unwrap();
         let (verdict, class) = (self.answer.verdict, self.answer.bound.as_ref().map(|b| &*b.class));
         let given = class.map_or(verdict.to_string(), |class| format!("{verdict} {class}"));
-        let grade = grade(label, verdict, class);
+        // The class takes an unknown cost as constant, so it says nothing of the true growth.
+        let is_closed = self.answer.bound.as_ref().is_some_and(|b| !b.expr.contains("cost("));
+        let grade = grade(label, verdict, class.filter(|_| is_closed));
         let failure = match (&grade, self.pin) {
             (Grade::Unsound, _) => Some("UNSOUND"),
             (Grade::Met, Some(_)) => Some("met, so the pin must go"),

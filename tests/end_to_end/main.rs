@@ -4,5 +4,6 @@
 
 mod cli;
 mod labelled;
+mod paper;
 mod soundness;
 mod support;
