@@ -124,7 +124,7 @@ impl<'a> Reader<'a> {
             ("floor", [x]) => Ok(x.floor()),
             ("ceil", [x]) => Ok(x.ceil()),
             ("log2", [x]) => exact(approximate(x).clamp(1.0, f64::MAX).log2()),
-            ("sqrt", [x]) => exact(approximate(x).min(f64::MAX).sqrt()),
+            ("sqrt", [x]) => exact(approximate(x).clamp(0.0, f64::MAX).sqrt()),
             _ => Err(format!("there is no function {name} of {} arguments", arguments.len())),
         }
     }
@@ -172,7 +172,7 @@ fn formulas_are_read_as_the_report_means_them() {
     let cases = [
         ("1 + 2*nat(n - 5)^2 - nat(-n)", 19.0),
         ("-n^2/32 + 2^len(a)", 6.0),
-        ("ceil(log2(n + 1)) + log2(0) + floor(sqrt(n))", 6.0),
+        ("ceil(log2(n + 1)) + log2(0) + floor(sqrt(n)) + sqrt(-1)", 6.0),
         ("max(1, min(n, 4), 2) + cost(\"A.f(I)V\")", 4.0),
         ("P.f - 9223372036854775806", 1.0),
     ];

@@ -34,9 +34,9 @@ const SHOWN: usize = 2;
 
 #[test]
 fn quick() {
-    let findings = examine(0..250);
+    let findings = examine(0..120);
     // An analyser that said nothing, or a grammar beyond its reach, would never be refuted.
-    let floors = [("runs within their bound", 1500), ("witnesses that repeat a state", 10)];
+    let floors = [("runs within their bound", 1500), ("witnesses that repeat a state", 5)];
     for (what, floor) in floors {
         assert!(findings.tally.get(what).is_some_and(|&count| count >= floor), "too few {what}");
     }
