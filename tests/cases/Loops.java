@@ -71,7 +71,6 @@ class Loops {
   }
 
   //! ends O(log n)
-  //! pinned conditional O(log n): lo + hi may wrap, and the proof misses that >>> 1 undoes it
   static int search(int[] a, int key) {
     int lo = 0, hi = a.length - 1;
     while (lo <= hi) {

@@ -31,7 +31,6 @@ class Recursion {
   }
 
   //! ends O(n log n)
-  //! pinned terminates: no bound is found for the recursion of sortRange
   static void mergeSort(int[] a) { sortRange(a, new int[a.length], 0, a.length); }
 
   private static void sortRange(int[] a, int[] spare, int lo, int hi) {
