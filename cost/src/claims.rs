@@ -2,6 +2,7 @@
 
 use bytebound_polyhedra::{Int, LinExpr};
 
+use crate::extent::Extent;
 use crate::region::Region;
 use crate::synthesis::{Claim, Form, Function, Measure, Search};
 use crate::system::{EqId, System};
@@ -136,7 +137,12 @@ impl<'a> System<'a> {
         f: &Measure,
     ) -> Option<Function> {
         let mut search = search.feasible(self)?;
-        search.keep_small_at_entry(self, region, |call| f.after(region, call));
+        let contexts = search.keep_small_at_entry(self, region, |call| f.after(region, call));
+        // Otherwise `n - j + i` beats `n - j` where j starts at i, and no series can follow it.
+        let plainness = (self.weight(Extent::Constant) + 1) * contexts;
+        let first =
+            region.equations.iter().find(|id| self.equation(**id).source == region.head())?;
+        search.keep_plain(&f.before(self, region, *first), |_, _| plainness);
         Some(search.solve(self)?.function(self, region, f))
     }
 }

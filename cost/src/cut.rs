@@ -19,10 +19,12 @@ pub(crate) struct Cut<'a> {
     pub counter: Rc<Counter>,
     /// What the counter counts, where the region branches.
     pub sharing: Sharing,
+    /// The number of functions that the counter rests on.
+    pub phases: u64,
     pub rest: Vec<Part<'a>>,
 }
 
-const MOST_PHASES: u64 = 5;
+const MOST_PHASES: u64 = 6;
 
 /// Phases are sought for single equations only in regions with at most this many.
 const MOST_EQUATIONS_FOR_PHASES: usize = 12;
@@ -32,15 +34,19 @@ type Choice = (Vec<EqId>, Rc<Counter>, Sharing);
 impl<'a> System<'a> {
     pub fn cut<'r>(&self, region: &'r Region<'a>) -> Option<&'r Cut<'a>> {
         let cut = region.cut.get_or_init(|| {
-            let (group, counter, sharing) = self.choose_group(region)?;
+            let by_source = self.by_source(region);
+            let plain = self.choose_group(region, &by_source).map(|choice| (choice, 1));
+            let ((group, counter, sharing), phases) =
+                plain.or_else(|| self.choose_phases(region, &by_source))?;
             let outside = |id: &EqId| group.binary_search(id).is_err();
             let rest: Vec<EqId> = region.equations.iter().copied().filter(outside).collect();
-            Some(Cut { group, counter, sharing, rest: self.parts(&rest) })
+            Some(Cut { group, counter, sharing, phases, rest: self.parts(&rest) })
         });
         cut.as_ref()
     }
 
-    fn choose_group(&self, region: &Region<'a>) -> Option<Choice> {
+    /// The equations of each location, those of the entries first.
+    fn by_source(&self, region: &Region) -> Vec<Vec<EqId>> {
         let inner = region.locations.iter().filter(|location| !region.entries.contains(location));
         let from = |source: &ProcId| -> Vec<EqId> {
             region
@@ -50,7 +56,10 @@ impl<'a> System<'a> {
                 .filter(|id| self.equation(*id).source == *source)
                 .collect()
         };
-        let by_source: Vec<Vec<EqId>> = region.entries.iter().chain(inner).map(from).collect();
+        region.entries.iter().chain(inner).map(from).collect()
+    }
+
+    fn choose_group(&self, region: &Region<'a>, by_source: &[Vec<EqId>]) -> Option<Choice> {
         let modes = &[Sharing::Divided, Sharing::Copied][..1 + usize::from(region.branches)];
         let mut best: Option<Choice> = None;
         for (&sharing, siblings) in
@@ -70,7 +79,7 @@ impl<'a> System<'a> {
                 }
             }
         }
-        best.or_else(|| self.choose_phases(region, &by_source))
+        best
     }
 
     /// Adds the other equations from the same location that the same function counts.
@@ -88,13 +97,14 @@ impl<'a> System<'a> {
         }
     }
 
-    fn choose_phases(&self, region: &Region<'a>, by_source: &[Vec<EqId>]) -> Option<Choice> {
+    fn choose_phases(&self, region: &Region<'a>, by_source: &[Vec<EqId>]) -> Option<(Choice, u64)> {
         let tries =
             if region.equations.len() <= MOST_EQUATIONS_FOR_PHASES { usize::MAX } else { 1 };
         let candidates = || by_source.iter().flat_map(|siblings| groups(siblings).take(tries));
         (2..=MOST_PHASES).find_map(|depth| {
             candidates().find_map(|group| {
-                Some((group.to_vec(), Rc::new(self.phases(region, group, depth)?), Sharing::Copied))
+                let counter = Rc::new(self.phases(region, group, depth)?);
+                Some(((group.to_vec(), counter, Sharing::Copied), depth))
             })
         })
     }

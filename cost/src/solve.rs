@@ -2,7 +2,7 @@
 
 use bytebound_clauses::{Charge, ProcId, Relations, SummaryId};
 use bytebound_polyhedra::{Budget, Int, Var};
-use bytebound_ranking::refine;
+use bytebound_ranking::{components, refine};
 
 use crate::bound::VAST;
 use crate::explain::{Explanation, Note, Source};
@@ -51,6 +51,7 @@ pub fn solve(
         Err(cause) => *cause == Cause::OutOfBudget,
     };
     let refined = || {
+        components(relations.equations.iter().enumerate()).iter().find(|part| part.is_cyclic)?;
         let refined = budget.capped(budget.remaining() / 2, |share| refine(relations, share))?;
         best_attempt(&refined.relations, summaries, budget).ok()
     };

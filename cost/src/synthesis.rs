@@ -224,16 +224,20 @@ impl Search {
 
     /// Adds the size of a form to the objective, given what each variable weighs in each direction.
     pub fn keep_small(&mut self, form: &Form, weight: impl Fn(Var, i64) -> i64) {
-        let template = form.template();
-        for (var, coefficient) in template.coefficients() {
+        self.keep_plain(form, weight);
+        let excess = self.natural_unknown();
+        self.program.constrain(Constraint::ge(excess + LEAST_CONSTANT, form.template().constant()));
+        self.penalize(excess, 1);
+    }
+
+    /// As [`Search::keep_small`], but leaves the constant free.
+    pub fn keep_plain(&mut self, form: &Form, weight: impl Fn(Var, i64) -> i64) {
+        for (var, coefficient) in form.template().coefficients() {
             let (up, down) = (self.natural_unknown(), self.natural_unknown());
             self.program.constrain(Constraint::eq(coefficient, up - down));
             self.penalize(up, weight(var, 1));
             self.penalize(down, weight(var, -1));
         }
-        let excess = self.natural_unknown();
-        self.program.constrain(Constraint::ge(excess + LEAST_CONSTANT, template.constant()));
-        self.penalize(excess, 1);
     }
 
     /// Adds the size of a form at the calls into a region to the objective, and tells how many

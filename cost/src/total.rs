@@ -36,8 +36,6 @@ pub(crate) struct Tally<'s, 'a> {
 /// A region whose inner loops are being summed.
 pub(crate) struct Enclosing<'r, 'a> {
     region: &'r Region<'a>,
-    /// The group of its cut.
-    group: &'r [EqId],
     /// A guess at how often one visit to it enters an inner loop.
     rounds: f64,
     /// By entry, what inner groups cost over one visit to it.
@@ -128,13 +126,7 @@ impl<'s, 'a> Tally<'s, 'a> {
                 return None;
             };
             let rounds = cut.counter.estimate + 1.0;
-            let here = Enclosing {
-                region,
-                group: &cut.group,
-                rounds,
-                amortized: RefCell::new(nothing),
-                outer,
-            };
+            let here = Enclosing { region, rounds, amortized: RefCell::new(nothing), outer };
             let first_round = self.sum_parts(&cut.rest, Some(&here))?;
             self.add_callees(&cut.group, &first_round)?;
 
@@ -208,21 +200,19 @@ impl<'s, 'a> Tally<'s, 'a> {
         if estimate <= FEW_ROUNDS {
             return false;
         }
-        let (group, piles_up) = (members(costs), !system.is_modest(estimate));
-        let (mut best, mut refills, mut needs_refills) = (None, Vec::new(), false);
+        let group = members(costs);
+        let (mut best, mut needs_refills) = (None, false);
         for enclosing in std::iter::successors(outer, |enclosing| enclosing.outer) {
-            refills.extend(enclosing.group);
+            let wider = enclosing.region;
+            let plain = || match cut.phases {
+                1 => system.counter(wider, &group, Sharing::Divided),
+                _ if wider.branches => None,
+                phases => system.phases(wider, &group, phases).map(Rc::new),
+            };
             // What cannot be counted in a region cannot be in a larger one.
-            let mut counter = (!needs_refills)
-                .then(|| system.counter(enclosing.region, &group, Sharing::Divided))
-                .flatten();
+            let counter = if needs_refills { None } else { plain() };
             needs_refills = counter.is_none();
-            // Refills gain nothing unless they have piled up in the value that the loop starts from.
-            if needs_refills && piles_up {
-                counter = system
-                    .nested(|| system.refilled(enclosing.region, &group, &refills))
-                    .map(Rc::new);
-            }
+            let counter = counter.or_else(|| system.refilled(wider, region, &group));
             estimate *= enclosing.rounds;
             if let Some(counter) = counter.filter(|counter| counter.estimate * 2.0 < estimate) {
                 estimate = counter.estimate;

@@ -167,13 +167,12 @@ impl<'a> System<'a> {
                 let least = (-&self.greatest(*id, &(at_call(f, call) - f))?).div_floor(unit);
                 Some(least.to_i64()?.clamp(1, GREATEST_DROP))
             };
-            let mut drops: Vec<i64> =
-                self.calls_in(region, *id).map(|call| drop(call).unwrap_or(1)).collect();
-            // An equation with one call is treated as if it had a second.
-            drops.resize(drops.len().max(2), drops[0]);
-            drops
+            self.calls_in(region, *id).map(|call| drop(call).unwrap_or(1)).collect()
         };
-        let drops: Vec<Vec<i64>> = cut.group.iter().map(drops_of).collect();
+        let mut drops: Vec<Vec<i64>> = cut.group.iter().map(drops_of).collect();
+        let greatest = *drops.iter().flatten().max()?;
+        // An equation with one call is treated as if it had a second.
+        drops.iter_mut().filter(|drops| drops.len() == 1).for_each(|drops| drops.push(greatest));
         let suffices = |base: &Rational| {
             let share = |drop: &i64| (0..*drop).fold(Rational::ONE, |share, _| &share / base);
             drops.iter().all(|drops| {
@@ -183,7 +182,7 @@ impl<'a> System<'a> {
         let most_calls = drops.iter().map(Vec::len).max()? as i64;
         let base =
             (9..8 * most_calls.min(8)).map(|eighths| Rational::new(eighths, 8)).find(suffices)?;
-        let slack = Bound::constant(*drops.iter().flatten().max()? as u64 - 1);
+        let slack = Bound::constant(greatest as u64 - 1);
         Some(cut.counter.count.iter().map(|depth| depth.add(&slack).exponential(&base)).collect())
     }
 }

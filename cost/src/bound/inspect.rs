@@ -75,6 +75,8 @@ impl Bound {
         self.visit_linear(&mut |expr| {
             sizes.extend(expr.terms().iter().map(|(var, k)| (*var, k.signum())))
         });
+        sizes.sort();
+        sizes.dedup();
         sizes
     }
 

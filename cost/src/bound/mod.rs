@@ -76,6 +76,10 @@ const LARGEST_FOLDED_EXPONENT: i64 = 64;
 /// Nor is a power of a logarithm turned into a polynomial of a greater degree.
 const LARGEST_FOLDED_DEGREE: u32 = 6;
 
+/// Repeated squaring would otherwise make formulas that no budget stops in time.
+const MOST_COMPOSED_TERMS: usize = 512;
+const GREATEST_COMPOSED_DEGREE: usize = 32;
+
 impl Bound {
     pub fn constant(value: u64) -> Bound {
         Bound::number(Int::from(num_bigint::BigInt::from(value)).into())
@@ -224,9 +228,7 @@ impl Bound {
 
     /// The sizes that it reads, in order.
     pub fn sizes(&self) -> Vec<Var> {
-        let mut sizes = Vec::new();
-        self.visit_linear(&mut |expr| sizes.extend(expr.vars()));
-        sizes.sort();
+        let mut sizes: Vec<Var> = self.signed_sizes().into_iter().map(|(var, _)| var).collect();
         sizes.dedup();
         sizes
     }
@@ -253,7 +255,16 @@ impl Bound {
             .expect("every expression has a replacement")
     }
 
-    /// Replaces every `nat(e)` by what `above` gives as a bound on it.
+    /// Whether multiplying by `factor` is affordable. It always is for a single `nat(e)`.
+    fn can_take(&self, factor: &Bound) -> bool {
+        let degree = |bound: &Bound| {
+            bound.terms.iter().map(|(monomial, _)| monomial.len()).max().unwrap_or(0)
+        };
+        (factor.terms.len() <= 1 || self.terms.len() * factor.terms.len() <= MOST_COMPOSED_TERMS)
+            && (degree(factor) <= 1 || degree(self) + degree(factor) <= GREATEST_COMPOSED_DEGREE)
+    }
+
+    /// Replaces every `nat(e)` by what `above` gives as a bound on it, unless the result is huge.
     pub(crate) fn compose(
         &self,
         above: &mut dyn FnMut(&LinExpr) -> Option<Bound>,
@@ -273,7 +284,9 @@ impl Bound {
             for atom in monomial {
                 let mut within = |inner: &Bound| inner.compose(&mut |expr| above(expr, false));
                 product = product.mul(&match atom {
-                    Atom::Nat(expr) => above(expr, true)?,
+                    Atom::Nat(expr) => {
+                        above(expr, true).filter(|factor| product.can_take(factor))?
+                    }
                     Atom::Sqrt(inner) => within(inner)?.sqrt(),
                     Atom::Log(inner) => within(inner)?.log2(),
                     Atom::Power(base, inner) => within(inner)?.exponential(base),

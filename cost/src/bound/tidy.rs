@@ -4,7 +4,7 @@
 //! and `nat(n - 1)` do. One monomial then covers both, and keeps formulas from growing with every
 //! sum.
 
-use bytebound_polyhedra::{Int, LinExpr, Rational};
+use bytebound_polyhedra::{Constraint, Int, LinExpr, Rational};
 
 use super::{Atom, Bound, Monomial};
 
@@ -37,7 +37,7 @@ impl Bound {
         }
         for (monomial, coefficient) in unmatched {
             let mut free = (0..taken.len()).filter(|at| !taken[*at]);
-            match free.find_map(|at| Some((at, cover(&terms[at].0, monomial)?))) {
+            match free.find_map(|at| Some((at, cover(&terms[at].0, monomial, joinable)?))) {
                 Some((at, covering)) => {
                     taken[at] = true;
                     terms[at] = (covering, Ord::max(&terms[at].1, coefficient).clone());
@@ -58,8 +58,8 @@ impl Bound {
         let mut sized: Vec<usize> = Vec::new();
         for (monomial, coefficient) in self.terms {
             if monomial.first().is_some_and(|atom| !matches!(atom, Atom::Cost(_))) {
-                let alike = |at: &usize| Some((*at, cover(&merged[*at].0, &monomial)?));
-                if let Some((at, covering)) = sized.iter().find_map(alike) {
+                let partner = |at: &usize| Some((*at, cover(&merged[*at].0, &monomial, alike)?));
+                if let Some((at, covering)) = sized.iter().find_map(partner) {
                     merged[at] = (covering, &merged[at].1 + &coefficient);
                     continue;
                 }
@@ -70,10 +70,32 @@ impl Bound {
         Bound::from_terms(merged)
     }
 
+    /// Writes `nat(3*n - 5)` as `3*nat(n - 1)`, and gives atoms that are alike one constant.
+    fn with_common_atoms(&self) -> Bound {
+        // `-e >= 0` tightens to `-r >= 0`, where `e <= factor * r` and `r` has coprime coefficients.
+        let reduced = |expr: &LinExpr| -Constraint::le(expr, 0).tightened().expr;
+        let mut all = Vec::new();
+        self.visit_linear(&mut |expr| all.push(reduced(expr)));
+        let common = |expr: &LinExpr| {
+            let own = reduced(expr);
+            let factor = expr.terms()[0].1.div_floor(&own.terms()[0].1);
+            let is_close = |other: &&LinExpr| {
+                other.terms() == own.terms()
+                    && (other.constant() - own.constant()) <= Int::from(SMALL_OFFSET)
+                    && (other.constant().signum() <= 0 || **other == own)
+            };
+            Some(Bound::nat(all.iter().filter(is_close).max()?).scale(&factor.into()))
+        };
+        self.compose_factors(&mut |expr, is_factor| {
+            if is_factor { common(expr) } else { Some(Bound::nat(expr)) }
+        })
+        .unwrap_or_else(|| self.clone())
+    }
+
     /// A slightly greater bound that is easier to read.
     pub fn simplified(&self) -> Bound {
         let mut sum = Vec::new();
-        for (monomial, coefficient) in &self.terms {
+        for (monomial, coefficient) in &self.with_common_atoms().terms {
             let start = Bound::number(coefficient.clone());
             let product = monomial.iter().fold(start, |product, atom| product.mul(&plain(atom)));
             sum.extend(product.terms);
@@ -112,9 +134,9 @@ fn round(coefficient: &Rational) -> Rational {
     Rational::new((coefficient * &Rational::from(steps.clone())).ceil(), steps)
 }
 
-/// A monomial that is at least both of these, if they are alike.
-fn cover(left: &Monomial, right: &Monomial) -> Option<Monomial> {
-    if left.len() != right.len() || !left.iter().zip(right).all(|(a, b)| alike(a, b)) {
+/// A monomial that is at least both of these, if their atoms fit.
+fn cover(left: &Monomial, right: &Monomial, fit: fn(&Atom, &Atom) -> bool) -> Option<Monomial> {
+    if left.len() != right.len() || !left.iter().zip(right).all(|(a, b)| fit(a, b)) {
         return None;
     }
     let mut covering: Monomial = left.iter().zip(right).map(|(a, b)| greater(a, b)).collect();
@@ -126,9 +148,16 @@ fn alike(left: &Atom, right: &Atom) -> bool {
     let near = |a: &LinExpr, b: &LinExpr| (a.constant() - b.constant()).abs() <= Int::from(NEAR);
     match (left, right) {
         (Atom::Nat(a), Atom::Nat(b)) => a.terms() == b.terms() && near(a, b),
-        (Atom::Log(a), Atom::Log(b)) | (Atom::Sqrt(a), Atom::Sqrt(b)) => a.sizes() == b.sizes(),
+        (Atom::Log(a), Atom::Log(b)) | (Atom::Sqrt(a), Atom::Sqrt(b)) => {
+            a.signed_sizes() == b.signed_sizes()
+        }
         _ => left == right,
     }
+}
+
+/// The greater of two logarithms is the logarithm of the greater argument, whatever they read.
+fn joinable(left: &Atom, right: &Atom) -> bool {
+    matches!((left, right), (Atom::Log(_), Atom::Log(_))) || alike(left, right)
 }
 
 fn greater(left: &Atom, right: &Atom) -> Atom {

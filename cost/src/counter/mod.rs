@@ -19,7 +19,12 @@ use crate::region::Region;
 use crate::synthesis::{Function, Measure};
 use crate::system::{EqId, System, at_call};
 
-pub(crate) type CounterMemo = FxHashMap<(Vec<EqId>, Sharing), Option<Rc<Counter>>>;
+/// The counters of a region's groups, as far as they have been sought.
+#[derive(Default)]
+pub(crate) struct CounterMemo {
+    plain: FxHashMap<(Vec<EqId>, Sharing), Option<Rc<Counter>>>,
+    refilled: FxHashMap<Vec<EqId>, Option<Rc<Counter>>>,
+}
 
 pub(crate) struct Counter {
     /// By entry. With [`Sharing::Copied`], it counts along one path only.
@@ -54,11 +59,11 @@ impl<'a> System<'a> {
         sharing: Sharing,
     ) -> Option<Rc<Counter>> {
         let key = (group.to_vec(), if region.branches { sharing } else { Sharing::Copied });
-        if let Some(known) = region.counters.borrow().get(&key) {
+        if let Some(known) = region.counters.borrow().plain.get(&key) {
             return known.clone();
         }
         let found = self.find_counter(region, group, key.1).map(Rc::new);
-        region.counters.borrow_mut().insert(key, found.clone());
+        region.counters.borrow_mut().plain.insert(key, found.clone());
         found
     }
 

@@ -3,6 +3,8 @@
 //! If `f` falls by a step at the group, and each other equation raises it by at most some `r`, then
 //! the group applies at most `nat(f)` times plus the sum of `nat(r)` over the visit.
 
+use std::rc::Rc;
+
 use bytebound_polyhedra::{Int, Var};
 
 use super::{Counter, Pace};
@@ -12,17 +14,38 @@ use crate::synthesis::{Claim, Search, nat_over};
 use crate::system::{EqId, System};
 use crate::total::{Tally, add_each};
 
+/// A refill is paid many times, and the value at entry once.
+const REFILL_PENALTY: i64 = 16;
+
 impl<'a> System<'a> {
-    /// `refills` are the equations that may raise the function. They must be counted without it.
+    /// For a group of `inner`, whose equations do not raise the function. The others in `region` may.
     pub fn refilled(
+        &self,
+        region: &Region<'a>,
+        inner: &Region,
+        group: &[EqId],
+    ) -> Option<Rc<Counter>> {
+        if region.branches {
+            return None;
+        }
+        if let Some(known) = region.counters.borrow().refilled.get(group) {
+            return known.clone();
+        }
+        // Summing the refills may come back to this group, which must then be counted otherwise.
+        region.counters.borrow_mut().refilled.insert(group.to_vec(), None);
+        let outside = |id: &EqId| inner.equations.binary_search(id).is_err();
+        let refills: Vec<EqId> = region.equations.iter().copied().filter(outside).collect();
+        let found = self.find_refilled(region, group, &refills).map(Rc::new);
+        region.counters.borrow_mut().refilled.insert(group.to_vec(), found.clone());
+        found
+    }
+
+    fn find_refilled(
         &self,
         region: &Region<'a>,
         group: &[EqId],
         refills: &[EqId],
     ) -> Option<Counter> {
-        if region.branches {
-            return None;
-        }
         let mut search = Search::default();
         let f = self.add_falling_except(&mut search, region, Sharing::Copied, refills);
         for id in group {
@@ -37,7 +60,6 @@ impl<'a> System<'a> {
             let allowed = f.before(self, region, id) + amount.clone();
             let claim = |call| Claim::new(id, allowed.clone() - f.after(region, call));
             search.require(self, self.calls_in(region, id).map(claim));
-            // A refill is paid many times, and the value at entry once.
             let weight =
                 |var: Var, sign| REFILL_PENALTY * self.weight_in(region, source, var, sign);
             search.keep_small(&amount, weight);
@@ -54,5 +76,3 @@ impl<'a> System<'a> {
         Some(self.new_counter(region, count, Pace::Irregular, function))
     }
 }
-
-const REFILL_PENALTY: i64 = 16;

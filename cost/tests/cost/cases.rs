@@ -53,6 +53,13 @@ fn an_empty_budget_is_named() {
 }
 
 #[test]
+fn repeated_squaring_is_given_up_on() {
+    let square = |k| format!("f{k}(x, y) <- product p = (x + y + 1) * (x + 1), f{}(p, y).", k + 1);
+    let text = (0..40).map(square).collect::<String>() + "f40(x, y) <- spend summary 0(x).";
+    assert!(solve(&text.parse().unwrap(), &summaries(), &Budget::new(50_000_000)).is_err());
+}
+
+#[test]
 fn the_explanation_names_each_loop_and_summary() {
     let text = "main(n) <- spend summary 1(n), outer(n, 0).
         outer(n, h) <- {n > 0}, spend 2, drain(n, h + 1).
