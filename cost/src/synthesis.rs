@@ -225,9 +225,14 @@ impl Search {
     /// Adds the size of a form to the objective, given what each variable weighs in each direction.
     pub fn keep_small(&mut self, form: &Form, weight: impl Fn(Var, i64) -> i64) {
         self.keep_plain(form, weight);
+        self.keep_constant_low(&(form.clone() - LEAST_CONSTANT), 1);
+    }
+
+    /// Adds the constant of a form to the objective, as far as it is positive.
+    pub fn keep_constant_low(&mut self, form: &Form, weight: i64) {
         let excess = self.natural_unknown();
-        self.program.constrain(Constraint::ge(excess + LEAST_CONSTANT, form.template().constant()));
-        self.penalize(excess, 1);
+        self.program.constrain(Constraint::ge(excess, form.template().constant()));
+        self.penalize(excess, weight);
     }
 
     /// As [`Search::keep_small`], but leaves the constant free.

@@ -214,7 +214,10 @@ impl<'s, 'a> Tally<'s, 'a> {
             needs_refills = counter.is_none();
             let counter = counter.or_else(|| system.refilled(wider, region, &group));
             estimate *= enclosing.rounds;
-            if let Some(counter) = counter.filter(|counter| counter.estimate * 2.0 < estimate) {
+            // Summing refills gains what summing the nest as a series would, which `estimate` leaves out.
+            let margin =
+                if needs_refills { 2.0 * (system.typical_size as f64).sqrt() } else { 2.0 };
+            if let Some(counter) = counter.filter(|counter| counter.estimate * margin < estimate) {
                 estimate = counter.estimate;
                 best = Some((enclosing, counter));
             }

@@ -62,7 +62,8 @@ impl<'a> System<'a> {
             search.require(self, self.calls_in(region, id).map(claim));
             let weight =
                 |var: Var, sign| REFILL_PENALTY * self.weight_in(region, source, var, sign);
-            search.keep_small(&amount, weight);
+            search.keep_plain(&amount, weight);
+            search.keep_constant_low(&amount, REFILL_PENALTY);
             amounts.push((id, amount));
         }
         let model = search.solve(self)?;
