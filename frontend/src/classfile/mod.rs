@@ -28,6 +28,8 @@ pub struct Class {
     /// A file's name, without its folders.
     pub source_file: Option<Name>,
     pub nest_host: Option<Name>,
+    /// The other classes of the nest that this class hosts.
+    pub nest_members: Vec<Name>,
     /// `None` for a top-level class.
     pub nesting: Option<Nesting>,
     pub fields: Vec<Field>,
@@ -142,6 +144,11 @@ impl Access {
     /// Of a field only: a method uses the same bit for another purpose.
     pub fn is_volatile(self) -> bool {
         self.has(0x0040)
+    }
+
+    /// Of a field only.
+    pub fn is_transient(self) -> bool {
+        self.has(0x0080)
     }
 
     pub fn is_native(self) -> bool {
