@@ -7,6 +7,8 @@
 
 mod contracts;
 mod explore;
+#[allow(dead_code)]
+mod field_facts;
 mod flow;
 pub mod koat;
 mod lower;
