@@ -1,0 +1,32 @@
+//! Measures the `bytebound` binary on benchmark suites.
+
+mod table;
+mod tool;
+mod tpdb;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Measures the bytebound binary on benchmark suites.
+///
+/// The exit status is 1 if a run failed or an answer is wrong, and 2 if nothing could be measured.
+#[derive(Parser)]
+enum Benchmark {
+    /// Runs the problems in a checkout of the Termination Problem Database
+    Tpdb(tpdb::Options),
+}
+
+fn main() -> ExitCode {
+    let passed = match Benchmark::parse() {
+        Benchmark::Tpdb(options) => tpdb::run(&options),
+    };
+    match passed {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::from(1),
+        Err(message) => {
+            eprintln!("error: {message}");
+            ExitCode::from(2)
+        }
+    }
+}
