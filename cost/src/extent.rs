@@ -8,7 +8,7 @@ use bytebound_clauses::{Equation, ProcId, Target};
 use bytebound_polyhedra::{Int, LinExpr, Var};
 
 use crate::Bound;
-use crate::bound::{VAST, approximate};
+use crate::bound::{ARBITRARY, VAST, approximate};
 use crate::region::Region;
 use crate::system::{EqId, System, at_call};
 
@@ -67,7 +67,7 @@ impl System<'_> {
             let expr = at_call(expr, call);
             let term = |(var, factor): &(Var, Int)| {
                 let size = match self.local_extent(id, *var, factor.signum()) {
-                    Extent::Wild => 1e40,
+                    Extent::Wild => ARBITRARY * 1e5,
                     extent => self.weight(extent) as f64,
                 };
                 size * approximate(factor)

@@ -12,6 +12,9 @@ use crate::system::{EqId, System};
 /// How much a parameter that a loop changes is avoided in favour of one that it does not.
 const UNSTEADY_PENALTY: i64 = 4;
 
+/// An offset from this on comes from wrapping, and a size may give a bound without it.
+const WRAPPING_JUMP: i64 = 1 << 30;
+
 /// The deepest product of products that is unfolded.
 const DEEPEST_PRODUCT: u32 = 5;
 
@@ -25,6 +28,33 @@ impl<'a> System<'a> {
     ) -> Option<Bound> {
         self.spend(cost.work())?;
         cost.compose(&mut |expr| self.linear_over_params(id, expr, region, &[]))
+    }
+
+    /// A bound on the cost of whichever of these equations applies, each cost over their parameters.
+    ///
+    /// Branches that clamp a value, as `min(k, len)` does, would give `nat(k) + len`. So a cost is
+    /// dropped if its guard shows that the plainer ones cover it.
+    pub fn join_branches(&self, mut costs: Vec<(EqId, Bound)>) -> Bound {
+        let intricacy = |(id, cost): &(EqId, Bound)| {
+            let params = &self.relations.locations[self.equation(*id).source.index()].params;
+            let sizes = cost.sizes();
+            (sizes.len(), sizes.iter().filter(|size| !params[size.index()].natural).count())
+        };
+        costs.sort_by_cached_key(intricacy);
+        costs.into_iter().fold(Bound::default(), |joined, (id, cost)| {
+            let plain = joined.max(&cost);
+            if plain.sized_terms() == joined.sized_terms() || joined.sized_terms().is_empty() {
+                return plain;
+            }
+            let mut known = Vec::new();
+            joined.visit_linear(&mut |expr| known.push(expr.clone()));
+            let covering = |expr: &LinExpr| {
+                let above = known.iter().find(|above| self.entails(id, &(*above - expr)));
+                Some(Bound::nat(above.unwrap_or(expr)))
+            };
+            let covered = cost.compose(&mut { covering }).map(|cost| joined.max(&cost));
+            covered.filter(|covered| covered.sized_terms() == joined.sized_terms()).unwrap_or(plain)
+        })
     }
 
     /// `unfolding` holds the products whose factors are being bounded, and so cannot be used.
@@ -45,7 +75,9 @@ impl<'a> System<'a> {
         };
         let is_light =
             |(var, factor): &(Var, Int)| weight(*var, factor.signum()) <= self.weight(Extent::Size);
-        if self.is_over_params(id, expr)
+        let jumps = expr.constant().abs() >= Int::from(WRAPPING_JUMP);
+        if !jumps
+            && self.is_over_params(id, expr)
             && (expr.terms().iter().all(is_light) || !self.is_constrained(id, expr))
         {
             return Some(Bound::nat(expr));
@@ -54,6 +86,10 @@ impl<'a> System<'a> {
         let mut search = Search::default();
         let linear = search.over_params(self, equation.source);
         search.keep_small(&linear, weight);
+        if jumps {
+            // Beside a huge constant, a lower offset could be bought with an odd coefficient.
+            search.keep_constant_low(&-linear.clone(), 2);
+        }
         let mut multiples = Vec::new();
         let mut claim = linear.clone() - expr;
         for (index, product) in equation.products.iter().enumerate() {

@@ -85,10 +85,10 @@ impl<'s, 'a> Tally<'s, 'a> {
     }
 
     /// The cost of one application of any of these equations, over the parameters of their source.
-    pub fn dearest(&self, mut equations: impl Iterator<Item = EqId>) -> Option<Bound> {
-        equations.try_fold(Bound::default(), |dearest, id| {
-            Some(dearest.max(&self.system.over_params(id, &self.costs[id], None)?))
-        })
+    pub fn dearest(&self, equations: impl Iterator<Item = EqId>) -> Option<Bound> {
+        let costs =
+            equations.map(|id| Some((id, self.system.over_params(id, &self.costs[id], None)?)));
+        Some(self.system.join_branches(costs.collect::<Option<_>>()?))
     }
 
     fn sum_with_exits(

@@ -7,6 +7,9 @@ use super::{Atom, Bound};
 /// A number from this on is most likely the limit of a type, and says nothing of a real run.
 pub(crate) const VAST: i64 = i16::MAX as i64;
 
+/// An estimate above this rests on a value that seems to have no bound.
+pub(crate) const ARBITRARY: f64 = 1e35;
+
 /// The size of a number in an estimate. A vast one outweighs any polynomial of low degree.
 pub(crate) fn approximate(number: &Int) -> f64 {
     match number.abs().to_i64() {
@@ -34,7 +37,7 @@ impl Bound {
             Atom::Sqrt(inner) => inner.estimate(linear).sqrt(),
             Atom::Log(inner) => match inner.estimate(linear) {
                 // The logarithm of an arbitrary value is arbitrary.
-                arbitrary if arbitrary > 1e35 => arbitrary / 1e3,
+                arbitrary if arbitrary > ARBITRARY => arbitrary / 1e3,
                 value => f64::from((value as u128).max(1).ilog2()),
             },
             Atom::Power(_, exponent) => 1e32 * exponent.estimate(linear).max(1.0),
@@ -52,6 +55,12 @@ impl Bound {
             monomial.iter().fold(factor, |product, atom| (product * of_atom(atom)).min(1e150))
         };
         self.terms.iter().map(term).sum()
+    }
+
+    /// The terms that read a size, for comparing.
+    pub(crate) fn sized_terms(&self) -> Vec<&(impl PartialEq + use<>)> {
+        let reads_size = |atom: &Atom| !matches!(atom, Atom::Cost(_));
+        self.terms.iter().filter(|(monomial, _)| monomial.iter().any(reads_size)).collect()
     }
 
     pub(crate) fn terms(&self) -> impl Iterator<Item = Bound> {

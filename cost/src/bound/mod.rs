@@ -17,7 +17,7 @@ use std::sync::Arc;
 use bytebound_polyhedra::{Int, LinExpr, Rational, Var};
 
 pub use growth::Growth;
-pub(crate) use inspect::{VAST, approximate};
+pub(crate) use inspect::{ARBITRARY, VAST, approximate};
 pub use parse::FormulaError;
 pub(crate) use print::linear;
 
@@ -233,7 +233,7 @@ impl Bound {
         sizes
     }
 
-    fn visit_linear(&self, visit: &mut dyn FnMut(&LinExpr)) {
+    pub(crate) fn visit_linear(&self, visit: &mut dyn FnMut(&LinExpr)) {
         for atom in self.terms.iter().flat_map(|(monomial, _)| monomial) {
             match atom {
                 Atom::Nat(expr) => visit(expr),

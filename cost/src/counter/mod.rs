@@ -14,6 +14,7 @@ use bytebound_polyhedra::{Int, LinExpr, Rational};
 use rustc_hash::FxHashMap;
 
 use crate::Bound;
+use crate::bound::{ARBITRARY, VAST};
 use crate::claims::Sharing;
 use crate::region::Region;
 use crate::synthesis::{Function, Measure};
@@ -166,8 +167,10 @@ impl<'a> System<'a> {
             && let Some(limit) =
                 group.iter().try_fold(Int::ZERO, |most, id| Some(most.max(limit(id)?)))
         {
+            // The limit of a type can wait: it is still there if no size bounds the value at entry.
+            let is_worthwhile = limit < Int::from(VAST) || counter.estimate > ARBITRARY;
             let count = vec![Bound::number(limit.into()); region.entries.len()];
-            if self.estimate(region, &count) < counter.estimate {
+            if is_worthwhile && self.estimate(region, &count) < counter.estimate {
                 return self.new_counter(region, count, Pace::Irregular, counter.function);
             }
         }
