@@ -9,6 +9,7 @@ use bytebound_frontend::class::{MethodRef, Type};
 use bytebound_frontend::rules::{BinaryOp, Origin};
 use bytebound_polyhedra::{Constraint, LinExpr, Var};
 
+use crate::links::Walked;
 use crate::size::Size;
 use crate::summary::Behaviour;
 
@@ -26,6 +27,11 @@ pub struct Flow {
     /// The calls that were not inlined, each with one place that makes it.
     pub calls: Vec<(Callee, Site)>,
     pub behaviour: Behaviour,
+    /// Whether some write may close a cycle of links.
+    pub closes_cycles: bool,
+    /// Whether the head of some loop tests whether references are null or equal.
+    pub tests_references: bool,
+    pub(crate) walked: Walked,
 }
 
 impl Flow {
@@ -85,6 +91,9 @@ impl Range {
     pub const INT: Range = Range { least: i32::MIN as i64, greatest: i32::MAX as i64 };
     pub const LONG: Range = Range { least: i64::MIN, greatest: i64::MAX };
     pub const LENGTH: Range = Range { least: 0, ..Range::INT };
+
+    /// Of a linked structure. It counts paths, so it has no upper limit.
+    pub const SIZE: Range = Range { least: 0, ..Range::LONG };
 
     /// With unbounded integers no cast narrows, so only a boolean has a smaller range than `int`.
     pub(crate) fn of(ty: &Type, wrapping: bool) -> Option<Range> {

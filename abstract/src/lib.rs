@@ -11,14 +11,16 @@ mod explore;
 mod field_facts;
 mod flow;
 pub mod koat;
+mod links;
 mod lower;
 mod size;
 mod state;
 mod summary;
 mod world;
 
-pub use explore::{ExploreError, Request, callees, explore};
+pub use explore::{ExploreError, Heap, Request, callees, explore};
 pub use flow::{Callee, Flow, Input, Priced, Range, Site};
+pub use links::{Measure, measures_for};
 pub use lower::{Breadth, Lowered, Lowering, Overflow, lower};
 pub use size::Size;
 pub use summary::{Behaviour, Cost, Summaries, Summary};

@@ -18,6 +18,16 @@ pub(crate) enum Slot {
         index: u8,
         kind: Kind,
     },
+    /// The size of the structure below an object, under the measure with this index.
+    Size(u8),
+    /// Of an input: at least its size under any measure of that sort.
+    Depth,
+    Nodes,
+    /// The index of the one cell of an array that is tracked as a link, that cell, and a stand-in
+    /// for the others.
+    OpenedAt,
+    Opened,
+    Rest,
     /// How far the initialisation of a class has come.
     Initialisation(ClassId),
 }
@@ -35,8 +45,10 @@ impl Slot {
     pub(crate) fn region(self) -> Option<Region> {
         match self {
             Slot::Field(field) => Some(Region::Field(field)),
-            Slot::Length => None,
-            Slot::Longest => Some(Region::Elements(Kind::Reference)),
+            Slot::Length | Slot::Size(_) | Slot::Depth | Slot::Nodes => None,
+            Slot::Longest | Slot::OpenedAt | Slot::Opened | Slot::Rest => {
+                Some(Region::Elements(Kind::Reference))
+            }
             Slot::Cell { kind, .. } => Some(Region::Elements(kind)),
             Slot::Initialisation(class) => Some(Region::Initialisation(class)),
         }
@@ -56,6 +68,12 @@ impl Slot {
             }
             Slot::Length => format!("len({owner})"),
             Slot::Longest => format!("maxlen({owner})"),
+            Slot::Size(_) => format!("size({owner})"),
+            Slot::Depth => format!("depth({owner})"),
+            Slot::Nodes => format!("nodes({owner})"),
+            Slot::OpenedAt => format!("{owner}.index"),
+            Slot::Opened => format!("{owner}.cell"),
+            Slot::Rest => format!("{owner}.rest"),
             Slot::Cell { index, .. } => format!("{owner}[{index}]"),
             Slot::Initialisation(class) => format!("{}.initialised", simple(class)),
         }
@@ -73,6 +91,11 @@ pub struct Size {
 impl Size {
     pub(crate) fn then(&self, slot: Slot) -> Size {
         Size { param: self.param, slots: self.slots.iter().copied().chain([slot]).collect() }
+    }
+
+    /// Whether it is the size of a linked structure, which is taken to be acyclic.
+    pub fn is_structure(&self) -> bool {
+        matches!(self.slots.last(), Some(Slot::Depth | Slot::Nodes))
     }
 
     /// As a formula writes it: `n`, `len(this.items)`, `Config.depth`.

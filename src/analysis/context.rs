@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bytebound_abstract::{Breadth, Flow, Lowered, Overflow, World};
+use bytebound_abstract::{Breadth, Flow, Heap, Lowered, Overflow, World};
 use bytebound_clauses::ProcId;
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::rules::{Constant, Effect, Handle};
@@ -15,7 +15,6 @@ use bytebound_polyhedra::{Constraint, Polyhedron};
 use rayon::prelude::*;
 
 use super::attempt::{Model, Subject};
-use super::examine::Examined;
 use super::finding::{Finding, Proved, Unbounded, better};
 use super::inlining::{Depth, Watch};
 use super::{Analysis, witness};
@@ -128,7 +127,7 @@ impl Analysis<'_> {
     }
 
     fn prove_for_callers(&self, method: MethodId, callers: &Callers) -> Option<Proved> {
-        let Examined { flow, .. } = self.best_proof(method).ok()?;
+        let flow = self.explore(method, Depth::Shallow, &Heap::default(), None).ok()?;
         let assumptions = self.entry_condition(method, &flow, callers)?;
         let budget = &self.budget();
         Some(Subject { analysis: self, flow: &flow, budget }.prove(&assumptions).ok()?.proved)
@@ -149,7 +148,7 @@ impl Analysis<'_> {
         let budget = &self.budget();
         let mut known = Polyhedron::bottom();
         for root in &callers.roots {
-            let flow = &self.explore(*root, Depth::Shallow, Some(&watch)).ok()?;
+            let flow = &self.explore(*root, Depth::Shallow, &Heap::default(), Some(&watch)).ok()?;
             let (model, none) = (Model::new(Breadth::Wide, &[]), BTreeSet::new());
             let subject = Subject { analysis: self, flow, budget };
             let (attempt, ()) =

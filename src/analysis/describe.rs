@@ -109,6 +109,17 @@ impl Narrator<'_> {
                     format!("the arithmetic at {} does not overflow", self.place(*site)),
                 )
             },
+            Assumption::Acyclic { root, links } => condition(
+                ConditionKind::Acyclic,
+                format!("following {links} from {root} never leads back"),
+            ),
+            Assumption::Tree { root, links } => {
+                condition(ConditionKind::Unshared, format!("{root} is a tree along {links}"))
+            }
+            Assumption::Disjoint(roots) => condition(
+                ConditionKind::Unshared,
+                format!("{} do not overlap", roots.join(" and ")),
+            ),
             Assumption::Callee(callee) => Condition {
                 method: Some(callee.to_string()),
                 ..condition(

@@ -1,6 +1,6 @@
 //! The analysis of one method: cheap attempts first, and dearer ones while the result can improve.
 
-use bytebound_abstract::{Breadth, Callee, Cost, Flow, Summary};
+use bytebound_abstract::{Breadth, Callee, Cost, Flow, Heap, Summary};
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::{Budget, Constraint};
 use bytebound_witness::{LIBRARY_BUDGET, PROGRAM_BUDGET, Query, find_hang};
@@ -20,11 +20,11 @@ pub(super) struct Examined {
     pub outcome: Result<Settled, Obstacle>,
 }
 
-/// The better of two outcomes, and the first if they are alike.
-fn improves(new: &Result<Settled, Obstacle>, old: &Result<Settled, Obstacle>) -> bool {
+/// A loop in the way is better than a call, as a measure or a precondition may get past it.
+pub(super) fn improves(new: &Result<Settled, Obstacle>, old: &Result<Settled, Obstacle>) -> bool {
     match (new, old) {
         (Ok(new), Ok(old)) => new.proved.rank() < old.proved.rank(),
-        (Err(Obstacle::Loop { .. }), Err(Obstacle::Call { .. })) => false,
+        (Err(Obstacle::Loop { .. }), Err(Obstacle::Call { .. })) => true,
         (new, old) => new.is_ok() && old.is_err(),
     }
 }
@@ -43,8 +43,7 @@ impl Analysis<'_> {
             Ok(examined) => self.finding_of(method, examined),
             Err(obstacle) => Finding::stopped(obstacle),
         };
-        let is_open = !finding.outcome.as_ref().is_ok_and(|proved| !proved.restricts_inputs());
-        if is_open {
+        if finding.outcome.as_ref().map_or(true, Proved::may_hang) {
             let (whole_program, wrapping) = (self.settings.whole_program, self.settings.wrapping);
             let budget = Budget::new(if whole_program { PROGRAM_BUDGET } else { LIBRARY_BUDGET });
             finding.hang =
@@ -61,20 +60,22 @@ impl Analysis<'_> {
             let outcome = Subject { analysis: self, flow: &flow, budget }.prove(&[]);
             Examined { flow, outcome }
         };
-        let shallow = self.explore(method, Depth::Shallow, None);
-        let shallow = shallow.or_else(|_| self.explore(method, Depth::None, None));
-        let mut best = examined(shallow.map_err(Obstacle::Unexplored)?);
+        let explore = |depth| Ok((depth, self.explore(method, depth, &Heap::default(), None)?));
+        let shallow = explore(Depth::Shallow).or_else(|_| explore(Depth::None));
+        let (mut depth, flow) = shallow.map_err(Obstacle::Unexplored)?;
+        let mut best = examined(flow);
         if !is_complete(&best.outcome)
             && self.summarised(&best.flow).next().is_some()
             && self.distance(method, &best) <= FARTHEST
-            && let Ok(flow) = self.explore(method, Depth::Deep, None)
+            && let Ok((deeper, flow)) = explore(Depth::Deep)
             && flow.calls != best.flow.calls
         {
             let deep = examined(flow);
             if improves(&deep.outcome, &best.outcome) {
-                best = deep;
+                (depth, best) = (deeper, deep);
             }
         }
+        best = self.follow_links(method, depth, best, budget);
         if let Err(Obstacle::Loop { site, .. }) = best.outcome {
             let subject = Subject { analysis: self, flow: &best.flow, budget };
             let stuck = subject.attempt(Model::new(Breadth::Narrow, &[]));

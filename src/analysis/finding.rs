@@ -45,6 +45,18 @@ pub(super) enum Assumption {
     /// A comparison over the sizes at entry.
     Precondition(String),
     NoOverflow(Site),
+    /// Following these links from this input never leads back.
+    Acyclic {
+        root: String,
+        links: String,
+    },
+    /// Nor do two paths from it meet.
+    Tree {
+        root: String,
+        links: String,
+    },
+    /// The structures of these parameters do not overlap.
+    Disjoint(Vec<String>),
     Callee(MethodRef),
 }
 
@@ -87,8 +99,9 @@ impl Finding {
 
     /// Its proof, if that holds for every argument.
     pub(super) fn general_proof(&self) -> Option<&Proved> {
-        let is_precondition = |assumption| matches!(assumption, &Assumption::Precondition(_));
-        self.outcome.as_ref().ok().filter(|proved| !proved.assumptions.iter().any(is_precondition))
+        let is_general =
+            |assumption| matches!(assumption, &Assumption::NoOverflow(_) | &Assumption::Callee(_));
+        self.outcome.as_ref().ok().filter(|proved| proved.assumptions.iter().all(is_general))
     }
 }
 
@@ -100,6 +113,14 @@ impl Proved {
     /// Whether it assumes something of the inputs, and not only of absent code.
     pub(super) fn restricts_inputs(&self) -> bool {
         self.assumptions.iter().any(|assumption| !matches!(assumption, Assumption::Callee(_)))
+    }
+
+    /// Whether some input that a caller can make is left out. A cyclic one is no witness.
+    pub(super) fn may_hang(&self) -> bool {
+        let leaves_out = |assumption| {
+            matches!(assumption, &Assumption::NoOverflow(_) | &Assumption::Precondition(_))
+        };
+        self.assumptions.iter().any(leaves_out)
     }
 
     /// Whether more effort has nothing to gain.

@@ -6,7 +6,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use bytebound_abstract::{ExploreError, Flow, Request, Size, Summaries, Summary, explore};
+use bytebound_abstract::{ExploreError, Flow, Heap, Request, Size, Summaries, Summary, explore};
 use bytebound_frontend::MethodId;
 use rustc_hash::FxHashSet;
 
@@ -87,6 +87,7 @@ impl Analysis<'_> {
         &self,
         method: MethodId,
         depth: Depth,
+        heap: &Heap,
         watch: Option<&Watch>,
     ) -> Result<Flow, ExploreError> {
         let procedures = self.world.classes.rules(method).into_iter().flat_map(|r| &r.procedures);
@@ -103,6 +104,6 @@ impl Analysis<'_> {
         };
         let steps = if self.settings.whole_program { PROGRAM_STEPS } else { LIBRARY_STEPS };
         let watch = watch.map(|watch| (watch.method, watch.sizes));
-        explore(&self.world, Request { method, summaries, steps, watch })
+        explore(&self.world, Request { method, summaries, steps, heap, watch })
     }
 }

@@ -10,6 +10,7 @@ mod inlining;
 mod overflow;
 mod precondition;
 mod schedule;
+mod structures;
 mod system;
 mod witness;
 

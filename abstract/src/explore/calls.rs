@@ -192,9 +192,12 @@ impl Explorer<'_, '_> {
         }
         call.args.iter().for_each(|arg| trace.state.expose(*arg));
         let behaviour = &summary.behaviour;
+        let mut writes = behaviour.writes.clone();
+        behaviour.param_writes.iter().for_each(|(_, region)| writes.add(&(*region).into()));
+        self.run_blindly(&mut trace, &writes);
         for (param, region) in &behaviour.param_writes {
             if let Some(object) = call.args[*param].object() {
-                self.overwrite(&mut trace, object, *region, None);
+                self.overwrite(&mut trace, object, *region);
             }
         }
         self.overwrite_all(&mut trace, &behaviour.writes);

@@ -42,6 +42,9 @@ impl Explorer<'_, '_> {
             costs: self.costs,
             calls: calls.into_iter().collect(),
             behaviour: self.behaviour,
+            closes_cycles: self.routines[0].footprint.cuts,
+            tests_references: self.tests_references,
+            walked: self.walked,
         }
     }
 

@@ -17,6 +17,8 @@ impl Explorer<'_, '_> {
         match *test {
             Test::Compare(relation, left, right) => {
                 let (left, right) = (value(left), value(right));
+                self.tests_references |=
+                    left.object().is_some() && self.procedure(place).is_ok_and(|p| p.is_loop);
                 match (left.term(), right.term(), relation) {
                     (Some(a), Some(b), _) => trace.guard(comparison(relation, a, b), false),
                     (_, _, Relation::Eq) => self.assume_same(trace, left, right),
@@ -81,7 +83,7 @@ impl Explorer<'_, '_> {
 
     fn assume_null(&mut self, trace: &mut Trace, object: ObjectId) -> bool {
         trace.state.replace(object, Value::Null);
-        trace.state[object].nullable
+        trace.state[object].nullable && self.memory.size_null(trace, object)
     }
 
     pub(super) fn assume_instance(

@@ -135,7 +135,7 @@ impl Explorer<'_, '_> {
     }
 
     fn set_flag(&mut self, trace: &mut Trace, class: ClassId, flag: i64) {
-        self.overwrite(trace, ObjectId::STATICS, Region::Initialisation(class), None);
+        self.overwrite(trace, ObjectId::STATICS, Region::Initialisation(class));
         let flag = Value::Int(Term::Const(flag));
         trace.state[ObjectId::STATICS].set_slot(Slot::Initialisation(class), flag);
     }

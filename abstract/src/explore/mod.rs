@@ -13,6 +13,7 @@ mod dispatch;
 mod finish;
 mod guards;
 mod initialise;
+mod objects;
 mod outside;
 mod recursion;
 mod statements;
@@ -25,8 +26,9 @@ use bytebound_frontend::rules::{End, Jump, MethodRules, Operand, ProcId, Procedu
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::flow::{Flow, Priced, Site, Term};
+use crate::links::{Measure, Walked};
 use crate::size::{Region, Size};
-use crate::state::{Memory, STRING, Shape, Trace, Types, Value};
+use crate::state::{Memory, STRING, Shape, State, Trace, Types, Value};
 use crate::summary::{Behaviour, Summaries};
 use crate::world::World;
 use context::{ContextId, Contexts, Place, Resume, Step};
@@ -38,6 +40,9 @@ const LONGEST_PATH: usize = 48;
 /// After this many changes a shape stops gaining slots.
 const COMPLETING_JOINS: u32 = 12;
 
+/// The most shapes at one point. The last takes all further states.
+const MOST_PATTERNS: usize = 6;
+
 /// What to explore, and how far.
 #[derive(Clone, Copy)]
 pub struct Request<'r> {
@@ -45,8 +50,22 @@ pub struct Request<'r> {
     pub summaries: &'r dyn Summaries,
     /// The most rules that may be applied.
     pub steps: usize,
+    pub heap: &'r Heap,
     /// A method whose calls are recorded, with the values of these of its sizes.
     pub watch: Option<(MethodId, &'r [Size])>,
+}
+
+/// How closely objects are followed. The default tracks fields, but no structure's size.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Heap {
+    /// At most 32.
+    pub measures: Vec<Measure>,
+    /// The sizes of the input structures that are taken to be acyclic. None stands for all.
+    pub acyclic: Option<Vec<Size>>,
+    /// Whether those that are passed as parameters are also taken not to overlap.
+    pub disjoint: bool,
+    /// Whether states that differ in which references are null or equal get shapes of their own.
+    pub splits: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -59,7 +78,7 @@ pub enum ExploreError {
 
 /// Explores a method on all inputs, or as a whole program if the classes were loaded as one.
 pub fn explore(world: &World, request: Request) -> Result<Flow, ExploreError> {
-    let mut memory = Memory::new(world, request.method);
+    let mut memory = Memory::new(world, request.method, request.heap);
     let mut recursive = FxHashSet::default();
     let mut steps = request.steps;
     // Each round starts again because it found a recursive method or a class that a field holds.
@@ -145,7 +164,8 @@ struct Explorer<'e, 'a> {
     steps: &'e mut usize,
     contexts: Contexts,
     nodes: Vec<Node>,
-    node_at: FxHashMap<Point, usize>,
+    /// The nodes of each point, with the patterns of references that they are for.
+    nodes_at: FxHashMap<Point, Vec<(u64, usize)>>,
     queue: BTreeSet<(Vec<u32>, usize)>,
     /// The node whose paths are being explored, and those that are not yet at their end.
     current: usize,
@@ -155,6 +175,8 @@ struct Explorer<'e, 'a> {
     joins: FxHashMap<MethodId, Vec<bool>>,
     costs: Vec<Priced>,
     behaviour: Behaviour,
+    walked: Walked,
+    tests_references: bool,
 }
 
 impl<'e, 'a> Explorer<'e, 'a> {
@@ -172,7 +194,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
             steps,
             contexts: Contexts::default(),
             nodes: Vec::new(),
-            node_at: FxHashMap::default(),
+            nodes_at: FxHashMap::default(),
             queue: BTreeSet::new(),
             current: 0,
             tasks: Vec::new(),
@@ -180,6 +202,8 @@ impl<'e, 'a> Explorer<'e, 'a> {
             joins: FxHashMap::default(),
             costs: Vec::new(),
             behaviour: Behaviour::default(),
+            walked: Walked::default(),
+            tests_references: false,
         }
     }
 
@@ -212,7 +236,10 @@ impl<'e, 'a> Explorer<'e, 'a> {
         let method = self.world.classes.method(self.request.method);
         let receiver = Type::Reference(method.reference.class.clone());
         let receiver = Some(&receiver).filter(|_| !method.access.is_static());
-        let mut trace = Trace::new(crate::state::State::new(), 0);
+        let mut trace = Trace::new(
+            State::new(vec![!self.world.is_closed(); self.request.heap.measures.len()]),
+            0,
+        );
         for (param, ty) in
             receiver.into_iter().chain(&method.reference.signature.params).enumerate()
         {
@@ -403,14 +430,17 @@ impl<'e, 'a> Explorer<'e, 'a> {
 
     /// Ends the current path at a cut.
     fn arrive(&mut self, trace: Trace, point: Point) {
-        let node = self.cover(&trace, point);
+        let splits = self.request.heap.splits && !matches!(point, Point::Exit { .. });
+        let node = self.cover(&trace, point, if splits { trace.state.pattern() } else { 0 });
         self.nodes[self.current].paths.push((trace, Target::Node(node)));
     }
 
     /// Makes the shape at `point` cover a state, and schedules what depends on it.
-    fn cover(&mut self, trace: &Trace, point: Point) -> usize {
-        let index = match self.node_at.get(&point) {
-            Some(&index) => {
+    fn cover(&mut self, trace: &Trace, point: Point, pattern: u64) -> usize {
+        let nodes = self.nodes_at.entry(point).or_default();
+        let alike = nodes.iter().find(|(known, _)| *known == pattern);
+        let index = match alike.or(nodes.get(MOST_PATTERNS - 1)) {
+            Some(&(_, index)) => {
                 let node = &mut self.nodes[index];
                 let shape = node.shape.join(trace, self.memory, node.changes < COMPLETING_JOINS);
                 if shape == node.shape {
@@ -422,12 +452,17 @@ impl<'e, 'a> Explorer<'e, 'a> {
             None => {
                 let shape = Shape::of(trace, self.memory);
                 self.nodes.push(Node { point, shape, changes: 0, paths: Vec::new() });
-                self.node_at.insert(point, self.nodes.len() - 1);
+                nodes.push((pattern, self.nodes.len() - 1));
                 self.nodes.len() - 1
             }
         };
         self.schedule(index);
         index
+    }
+
+    /// The node of a point whose states are never split.
+    fn node_at(&self, point: Point) -> Option<&Node> {
+        Some(&self.nodes[self.nodes_at.get(&point)?.first()?.1])
     }
 
     fn schedule(&mut self, node: usize) {

@@ -10,6 +10,7 @@ use super::Explorer;
 use super::calls::Call;
 use crate::contracts::{Contract, Quantity, Returned, Subject};
 use crate::flow::{Callee, Item, Priced, Term};
+use crate::links::Footprint;
 use crate::size::{Region, Slot};
 use crate::state::{OBJECT, Object, THROWABLE, Trace, Types, Value};
 use crate::summary::Writes;
@@ -52,6 +53,7 @@ impl Explorer<'_, '_> {
             self.overwrite_elements(&mut trace, *arg);
         }
         let writes = self.evident_writes(method);
+        self.run_blindly(&mut trace, &writes);
         self.overwrite_all(&mut trace, &writes);
         self.throw_any(trace.clone(), call, &THROWABLE.into());
         let result = call.signature.result.as_ref().map(|ty| trace.unknown(ty, self.world));
@@ -83,8 +85,11 @@ impl Explorer<'_, '_> {
         for kind in types.names().iter().flat_map(|class| kinds_of(class)) {
             if kind == Kind::Reference {
                 self.memory.admit(Region::Elements(kind), &Types::Below(OBJECT.into()));
+                if self.memory.measures.follows_elements() {
+                    self.run_blindly(trace, &Region::Elements(kind).into());
+                }
             }
-            self.overwrite(trace, array, Region::Elements(kind), None);
+            self.overwrite(trace, array, Region::Elements(kind));
         }
     }
 
@@ -114,6 +119,9 @@ impl Explorer<'_, '_> {
         }
         // A constructor or a query does not hand its receiver on.
         let gives_object = matches!(call.signature.result, Some(Type::Reference(_)));
+        if gives_object {
+            self.note_footprint(&Footprint { roams: u32::MAX, cuts: false });
+        }
         let kept = if gives_object { 0 } else { call.args.len() - call.signature.params.len() };
         call.args[kept..].iter().for_each(|arg| trace.state.expose(*arg));
         if let Some(class) = &contract.throws {

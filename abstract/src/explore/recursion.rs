@@ -14,7 +14,8 @@ use bytebound_polyhedra::{Constraint, Var};
 use super::context::{ContextId, Place};
 use super::{Explorer, Point, Target};
 use crate::flow::{Item, Term};
-use crate::state::{ObjectId, Shape, Trace, Types, Value, arguments};
+use crate::links::{Footprint, Passage};
+use crate::state::{Memory, ObjectId, Shape, Trace, Types, Value, arguments};
 use crate::summary::{Reference, Writes};
 
 pub(super) struct Routine {
@@ -23,6 +24,7 @@ pub(super) struct Routine {
     /// The call, outside any recursion, that this copy of the method serves.
     family: Option<(ContextId, ProcId)>,
     writes: Writes,
+    pub footprint: Footprint,
     callers: BTreeSet<usize>,
 }
 
@@ -32,7 +34,14 @@ impl Routine {
         context: ContextId,
         family: Option<(ContextId, ProcId)>,
     ) -> Routine {
-        Routine { method, context, family, writes: Writes::default(), callers: BTreeSet::new() }
+        Routine {
+            method,
+            context,
+            family,
+            writes: Writes::default(),
+            footprint: Footprint::default(),
+            callers: BTreeSet::new(),
+        }
     }
 
     pub(super) fn entry(&self) -> Place {
@@ -66,6 +75,16 @@ impl Explorer<'_, '_> {
         }
     }
 
+    pub(super) fn note_footprint(&mut self, footprint: &Footprint) {
+        let routine = self.current_routine();
+        let known = &mut self.routines[routine].footprint;
+        let joined =
+            Footprint { roams: known.roams | footprint.roams, cuts: known.cuts || footprint.cuts };
+        if std::mem::replace(known, joined.clone()) != joined {
+            self.schedule_callers(routine);
+        }
+    }
+
     pub(super) fn schedule_callers(&mut self, routine: usize) {
         for caller in self.routines[routine].callers.clone() {
             self.schedule(caller);
@@ -94,8 +113,8 @@ impl Explorer<'_, '_> {
             inside.state[object].fresh = false;
         }
         let point = Point::Procedure(self.routines[routine].entry());
-        let before = self.node_at.get(&point).map(|node| self.nodes[*node].changes);
-        let block = self.cover(&inside, point);
+        let before = self.node_at(point).map(|node| node.changes);
+        let block = self.cover(&inside, point, 0);
         if before != Some(self.nodes[block].changes) {
             self.schedule_callers(routine);
         }
@@ -105,7 +124,14 @@ impl Explorer<'_, '_> {
 
         given.iter().for_each(|value| trace.state.expose(*value));
         let writes = self.routines[routine].writes.clone();
+        let footprint = self.routines[routine].footprint.clone();
+        let before = trace.state.clone();
+        let passage =
+            Passage { before: &before, given: &given, writes: &writes, footprint: &footprint };
         self.overwrite_all(&mut trace, &writes);
+        self.note_footprint(&footprint);
+        self.note_walk_of(from, routine);
+        self.memory.pass(&mut trace.state, &passage);
         let [normal, thrown] =
             [false, true].map(|throws| self.exit_shape(routine, throws).cloned());
         // The first output tells whether it threw.
@@ -116,7 +142,7 @@ impl Explorer<'_, '_> {
         if let Some(shape) = thrown {
             let mut trace = trace.clone();
             let terms: Vec<Term> = shape.ranges.iter().map(|r| trace.unknown_term(*r)).collect();
-            let thrown = trace.adopt(&shape, &terms, &given).unwrap_or(Value::Null);
+            let thrown = trace.adopt(&shape, &terms, &passage, self.memory).unwrap_or(Value::Null);
             ends.push((trace, signature.result.iter().map(Value::zero).chain([thrown]).collect()));
         }
         match normal {
@@ -124,7 +150,7 @@ impl Explorer<'_, '_> {
                 let cases = vec![vec![Constraint::eq(results[0], 0)]];
                 trace.items.push(Item::Fact { about: results[1..].to_vec(), cases });
                 let terms: Vec<Term> = results[1..].iter().copied().map(Term::Var).collect();
-                let result = trace.adopt(&shape, &terms, &given);
+                let result = trace.adopt(&shape, &terms, &passage, self.memory);
                 ends.push((trace, result.into_iter().chain([Value::Null]).collect()));
             }
             // The call must stay in the graph even if it never returns.
@@ -134,7 +160,7 @@ impl Explorer<'_, '_> {
     }
 
     pub(super) fn exit_shape(&self, routine: usize, throws: bool) -> Option<&Shape> {
-        self.node_at.get(&Point::Exit { routine, throws }).map(|node| &self.nodes[*node].shape)
+        self.node_at(Point::Exit { routine, throws }).map(|node| &node.shape)
     }
 
     fn routine_for(&mut self, from: Place, callee: MethodId, given: usize) -> usize {
@@ -190,9 +216,16 @@ impl Explorer<'_, '_> {
 }
 
 impl Trace {
-    /// Learns what the shape at a routine's exit says, where `terms` are its variables and `given`
-    /// the references that the routine was called with. Gives the value above those, if any.
-    fn adopt(&mut self, exit: &Shape, terms: &[Term], given: &[Value]) -> Option<Value> {
+    /// Learns what the shape at a routine's exit says, where `terms` are its variables. Gives the
+    /// result or the exception, if any.
+    fn adopt(
+        &mut self,
+        exit: &Shape,
+        terms: &[Term],
+        passage: &Passage,
+        memory: &mut Memory,
+    ) -> Option<Value> {
+        let given = passage.given;
         let mut own: Vec<Option<Value>> = vec![None; exit.state.ids().len()];
         own[ObjectId::STATICS.index()] = Some(Value::Object(ObjectId::STATICS));
         for (theirs, mine) in exit.state.stack.iter().zip(given) {
@@ -233,6 +266,8 @@ impl Trace {
                 }
             }
         }
+        let own: Vec<Option<ObjectId>> = own.into_iter().map(|value| value?.object()).collect();
+        memory.adopt_links(&mut self.state, passage, exit, &own);
         result
     }
 }

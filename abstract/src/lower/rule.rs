@@ -82,7 +82,7 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
             if (-SMALL_BOUND..=SMALL_BOUND).contains(&limit) {
                 Some(Step::Assume(constraint))
             } else {
-                wrapping.then_some(Step::Hint(constraint))
+                (wrapping && range != Range::SIZE).then_some(Step::Hint(constraint))
             }
         })
     }

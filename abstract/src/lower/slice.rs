@@ -152,7 +152,10 @@ impl Slice {
             End::Stuck => {}
         }
         let mut kept = vec![false; path.items.len()];
-        for (item, kept) in path.items.iter().zip(&mut kept).rev() {
+        // A fact can be about a variable that only an earlier item needs, so it takes a second pass.
+        let backwards = (0..path.items.len()).rev();
+        for at in backwards.clone().chain(backwards) {
+            let (item, kept) = (&path.items[at], &mut kept[at]);
             match item {
                 Item::Guard { any_of, implicit } => {
                     let sees = vars_of(any_of).all(|var| blind.get(var.index()) != Some(&true));

@@ -13,7 +13,9 @@ use bytebound_polyhedra::Constraint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{OBJECT, Object, ObjectId, STRING, Trace, Types, Value};
+use crate::explore::Heap;
 use crate::flow::{Input, Range, Term, input_var};
+use crate::links::Measures;
 use crate::size::{Region, Size, Slot};
 use crate::summary::Writes;
 use crate::world::{FieldId, World};
@@ -26,6 +28,11 @@ pub(crate) struct Memory<'a> {
     pub world: &'a World<'a>,
     method: MethodId,
     pub inputs: Vec<Input>,
+    pub measures: Measures<'a>,
+    /// The structures that are taken to be acyclic, if not all are.
+    pub acyclic: Option<&'a [Size]>,
+    /// Whether the structures that are passed as parameters are taken not to overlap.
+    pub disjoint: bool,
     /// In a closed world, the types of all that is ever stored in a region.
     stored: FxHashMap<Region, Types>,
     consulted: FxHashSet<Region>,
@@ -34,11 +41,14 @@ pub(crate) struct Memory<'a> {
 }
 
 impl<'a> Memory<'a> {
-    pub(crate) fn new(world: &'a World<'a>, method: MethodId) -> Memory<'a> {
+    pub(crate) fn new(world: &'a World<'a>, method: MethodId, heap: &'a Heap) -> Memory<'a> {
         Memory {
             world,
             method,
             inputs: Vec::new(),
+            measures: Measures::new(&heap.measures),
+            acyclic: heap.acyclic.as_deref(),
+            disjoint: heap.disjoint,
             stored: FxHashMap::default(),
             consulted: FxHashSet::default(),
             stale: false,
@@ -55,9 +65,12 @@ impl<'a> Memory<'a> {
         let range = match (ty, size.slots.last()) {
             (Type::Reference(class), _) => {
                 let object = Object::unknown(Types::Below(class.clone()));
-                return trace.add(Object { origin: Some(Arc::new(size)), ..object });
+                let object = trace.state.add(Object { origin: Some(Arc::new(size)), ..object });
+                self.assume_acyclic(trace, object);
+                return Value::Object(object);
             }
             (_, Some(Slot::Length | Slot::Longest)) => Range::LENGTH,
+            (_, Some(Slot::Depth | Slot::Nodes)) => Range::SIZE,
             _ => match Range::of(ty, self.world.wrapping) {
                 Some(range) => range,
                 None => return Value::Ignored,
@@ -92,6 +105,15 @@ impl<'a> Memory<'a> {
         let size = size.filter(|size| untouched && size.slots.len() <= LONGEST_SIZE);
         match (slot, size) {
             (Slot::Cell { kind, .. }, _) => self.element(trace, object, &widest_type(kind)),
+            (Slot::Size(k), _) => {
+                match self.linked(&trace.state, k.into(), Value::Object(object)) {
+                    Some(_) => Value::Int(trace.unknown_term(Range::SIZE)),
+                    None => Value::Int(Term::Const(0)),
+                }
+            }
+            (Slot::Depth | Slot::Nodes | Slot::OpenedAt | Slot::Opened | Slot::Rest, _) => {
+                Value::Ignored
+            }
             (Slot::Initialisation(_), Some(_)) => Value::Int(Term::Const(0)),
             (Slot::Initialisation(_), None) => {
                 Value::Int(trace.unknown_term(Range { least: 0, greatest: 2 }))

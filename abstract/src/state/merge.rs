@@ -93,7 +93,9 @@ impl Shape {
 }
 
 fn bare(trace: &Trace) -> Trace {
-    Trace::new(trace.state.clone(), trace.vars as usize)
+    let mut state = trace.state.clone();
+    state.settle_cuts();
+    Trace::new(state, trace.vars as usize)
 }
 
 impl<'m, 'a> Merge<'m, 'a> {
@@ -113,8 +115,12 @@ impl<'m, 'a> Merge<'m, 'a> {
         if !written.includes(&right.state.written) {
             Arc::make_mut(&mut written).add(&right.state.written);
         }
-        let mut state = State { stack, objects, written };
+        let mut state =
+            State { stack, objects, written, stray_cuts: left.state.stray_cuts.clone() };
         merge.relate(&mut state);
+        let origins: Vec<_> =
+            merge.objects.iter().map(|(pair, _)| pair.map(|value| value?.object())).collect();
+        state.merge_links([&left.state, &right.state], &origins);
         Shape { state, ranges: merge.vars.into_iter().map(|(_, range)| range).collect() }
     }
 
@@ -147,7 +153,8 @@ impl<'m, 'a> Merge<'m, 'a> {
         match slot {
             Slot::Length | Slot::Longest => Some(Range::LENGTH),
             Slot::Field(field) => Range::of(&world.field(field).reference.ty, world.wrapping),
-            Slot::Cell { .. } | Slot::Initialisation(_) => None,
+            Slot::Size(_) => Some(Range::SIZE),
+            _ => None,
         }
     }
 
@@ -182,6 +189,10 @@ impl<'m, 'a> Merge<'m, 'a> {
         object.nullable |= pair.contains(&Some(Value::Null));
         let mut slots: Vec<Slot> =
             present.iter().flatten().flat_map(|side| &side.slots).map(|(slot, _)| *slot).collect();
+        if pair.contains(&Some(Value::Null)) {
+            let measures = 0..self.memory.measures.all.len();
+            slots.extend(measures.filter(|_| self.completes).map(|k| Slot::Size(k as u8)));
+        }
         slots.sort_unstable();
         slots.dedup();
         slots.retain(|slot| {
@@ -191,6 +202,11 @@ impl<'m, 'a> Merge<'m, 'a> {
         for slot in slots {
             let values = [0, 1]
                 .map(|side| ids[side].map(|id| self.memory.load(&mut self.sides[side], id, slot)));
+            // Unlike any other slot, a size is known where there is no object.
+            let of_null =
+                |side: usize| matches!((slot, pair[side]), (Slot::Size(_), Some(Value::Null)));
+            let values = [0, 1]
+                .map(|side| values[side].or(of_null(side).then_some(Value::Int(Term::Const(0)))));
             match self.value(values, Some(slot), depth + 1) {
                 Value::Ignored => {}
                 value => object.slots.push((slot, value)),
@@ -201,6 +217,9 @@ impl<'m, 'a> Merge<'m, 'a> {
 
     /// Completing a field that leads to its own class would unroll a list at every join.
     fn is_link(&self, slot: Slot) -> bool {
+        if self.memory.measures.is_link(slot) || slot == Slot::OpenedAt {
+            return true;
+        }
         let Slot::Field(field) = slot else { return false };
         let field = self.memory.world.field(field);
         !field.access.is_static()
@@ -228,6 +247,12 @@ impl Object {
             origin: self.origin.clone().filter(|_| self.origin == other.origin),
             fresh: self.fresh && other.fresh,
             exposed: self.exposed || other.exposed,
+            links: self
+                .links
+                .iter()
+                .zip(&other.links)
+                .map(|(own, other)| own.weaken(other))
+                .collect(),
             ..Object::unknown(self.types.join(&other.types, classes))
         }
     }

@@ -10,19 +10,22 @@ mod object_set;
 mod trace;
 mod types;
 
+use std::hash::{Hash, Hasher};
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use bytebound_frontend::class::Type;
 use bytebound_frontend::rules::Operand;
+use rustc_hash::FxHasher;
 
 pub(crate) use access::Memory;
 pub(crate) use merge::{Shape, arguments};
-use object_set::ObjectSet;
+pub(crate) use object_set::ObjectSet;
 pub(crate) use trace::Trace;
 pub(crate) use types::{OBJECT, STRING, THROWABLE, Types};
 
 use crate::flow::Term;
+use crate::links::Links;
 use crate::size::{Size, Slot};
 use crate::summary::Writes;
 
@@ -95,6 +98,8 @@ pub(crate) struct Object {
     /// Whether the heap may refer to it. If not, no load and no callee can come across it.
     pub exposed: bool,
     pub aliases: ObjectSet,
+    /// By measure.
+    pub links: Vec<Links>,
     /// Sorted by slot.
     pub slots: Vec<(Slot, Value)>,
 }
@@ -109,6 +114,7 @@ impl Object {
             fresh: false,
             exposed: true,
             aliases: ObjectSet::default(),
+            links: Vec::new(),
             slots: Vec::new(),
         }
     }
@@ -145,16 +151,18 @@ pub(crate) struct State {
     objects: Vec<Object>,
     /// What may have been written, since the method began, in objects older than that.
     pub written: Arc<Writes>,
+    /// By measure, whether an object may be cut that is not an anchor.
+    pub stray_cuts: Vec<bool>,
 }
 
 impl State {
-    pub(crate) fn new() -> State {
+    pub(crate) fn new(stray_cuts: Vec<bool>) -> State {
         let statics = Object {
             nullable: false,
             origin: Some(Arc::new(Size { param: None, slots: Vec::new() })),
             ..Object::unknown(Types::none())
         };
-        State { stack: Vec::new(), objects: vec![statics], written: Arc::default() }
+        State { stack: Vec::new(), objects: vec![statics], written: Arc::default(), stray_cuts }
     }
 
     pub(crate) fn ids(&self) -> impl ExactSizeIterator<Item = ObjectId> + Clone + use<> {
@@ -170,6 +178,7 @@ impl State {
             let possible = !new.fresh && old.exposed && !(old.fresh && new.origin.is_some());
             self.set_alias(id, other, possible);
         }
+        self.link_added(id);
         id
     }
 
@@ -198,6 +207,7 @@ impl State {
             let possible = self.may_alias(kept, other) && self.may_alias(dropped, other);
             self.set_alias(kept, other, possible);
         }
+        self.unify_links(kept, dropped);
         let dropped_object = self[dropped].clone();
         let object = &mut self[kept];
         object.nullable &= dropped_object.nullable;
@@ -213,6 +223,25 @@ impl State {
             }
         }
         self.replace(dropped, Value::Object(kept));
+    }
+
+    /// A digest of which references on the stack, and in their objects, are null or equal, and of
+    /// their classes.
+    pub(crate) fn pattern(&self) -> u64 {
+        let objects = self.stack.iter().filter_map(|value| value.object());
+        let held = objects.flat_map(|object| &self[object].slots).map(|(_, value)| value);
+        let mut hasher = FxHasher::default();
+        for value in self.stack.iter().chain(held) {
+            match *value {
+                Value::Null => hasher.write_u8(0),
+                Value::Object(id) => {
+                    let first = self.stack.iter().position(|other| other == value);
+                    (first, self[id].nullable, &self[id].types).hash(&mut hasher);
+                }
+                _ => {}
+            }
+        }
+        hasher.finish()
     }
 
     /// Notes that the heap may now refer to `value`, under any of its names.

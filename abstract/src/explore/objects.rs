@@ -1,0 +1,258 @@
+//! Allocating, reading and writing objects, and noting what that means to the routine's callers.
+
+use bytebound_frontend::class::{Kind, Name, Type};
+use bytebound_polyhedra::Constraint;
+
+use super::Explorer;
+use super::context::{Place, Resume};
+use crate::flow::{Range, Site, Term};
+use crate::links::Footprint;
+use crate::size::{Region, Slot};
+use crate::state::{Object, ObjectId, Trace, Types, Value};
+use crate::summary::Writes;
+use crate::world::FieldId;
+
+/// The cells of an array that are tracked when a constant indexes them.
+const TRACKED_CELLS: u8 = 8;
+
+impl Explorer<'_, '_> {
+    pub(super) fn allocate(&mut self, trace: &mut Trace, class: &Name) -> Value {
+        let mut object = Object::allocated(Types::exactly(class.clone()));
+        for field in self.world.instance_fields(class) {
+            match Value::zero(&self.world.field(field).reference.ty) {
+                Value::Ignored => {}
+                zero => object.set_slot(Slot::Field(field), zero),
+            }
+        }
+        let object = trace.state.add(object);
+        self.memory.size_new(trace, object, true);
+        Value::Object(object)
+    }
+
+    pub(super) fn allocate_array(
+        &mut self,
+        trace: &mut Trace,
+        class: &Name,
+        lengths: &[Value],
+    ) -> Value {
+        let mut array = Object::allocated(Types::exactly(class.clone()));
+        for (slot, length) in [Slot::Length, Slot::Longest].into_iter().zip(lengths) {
+            // The guard that the length is not negative can be sliced away, so it is said again.
+            let length = match length.term() {
+                Some(Term::Var(length)) => {
+                    let own = trace.unknown_var(Range::LENGTH);
+                    trace.fact(own, vec![Constraint::eq(own, length)]);
+                    Value::Int(Term::Var(own))
+                }
+                _ => *length,
+            };
+            array.set_slot(slot, length);
+        }
+        for depth in 1..lengths.len() {
+            self.memory.admit(Region::Elements(Kind::Reference), &Types::exactly(&class[depth..]));
+        }
+        let array = trace.state.add(array);
+        self.memory.size_new(trace, array, lengths.len() == 1);
+        Value::Object(array)
+    }
+
+    pub(super) fn read_field(
+        &mut self,
+        trace: &mut Trace,
+        place: Place,
+        object: ObjectId,
+        field: FieldId,
+    ) -> Value {
+        let value = self.read(trace, object, Slot::Field(field));
+        if let Some(found) = value.object().filter(|_| object != ObjectId::STATICS) {
+            let (loops, types) = (self.loops_around(place), &trace.state[found].types);
+            if !loops.is_empty() {
+                let known = self.walked.types.entry(field).or_insert_with(Types::none);
+                *known = known.join(types, self.world.classes);
+            }
+            loops
+                .into_iter()
+                .for_each(|site| self.walked.by_loop.entry(site).or_default().extend([field]));
+        }
+        value
+    }
+
+    pub(super) fn read_cell(
+        &mut self,
+        trace: &mut Trace,
+        array: ObjectId,
+        index: Value,
+        element: &Type,
+    ) -> Value {
+        self.walked.reads_arrays |= element.kind() == Kind::Reference;
+        if element.kind() == Kind::Reference && self.memory.measures.follows_elements() {
+            self.memory.open_cell(trace, array, index, element);
+            return self.read(trace, array, Slot::Opened);
+        }
+        if let Some(index) = cell(index, element) {
+            return self.read(trace, array, Slot::Cell { index, kind: element.kind() });
+        }
+        let value = self.memory.element(trace, array, element);
+        self.note_roaming(trace, value, &[]);
+        value
+    }
+
+    pub(super) fn read_untracked(&mut self, trace: &mut Trace, ty: &Type) -> Value {
+        let value = trace.unknown(ty, self.world);
+        self.note_roaming(trace, value, &[]);
+        value
+    }
+
+    fn read(&mut self, trace: &mut Trace, object: ObjectId, slot: Slot) -> Value {
+        let value = self.memory.load(trace, object, slot);
+        let steps = self.memory.follow(trace, object, slot);
+        self.note_roaming(trace, value, &steps);
+        value
+    }
+
+    /// Notes that `value` was come across other than as a child, apart from the measures in `steps`.
+    fn note_roaming(&mut self, trace: &Trace, value: Value, steps: &[bool]) {
+        for k in trace.state.measures().filter(|k| steps.get(*k) != Some(&true)) {
+            if self.memory.linked(&trace.state, k, value).is_some() {
+                self.note_footprint(&Footprint { roams: 1 << k, cuts: false });
+            }
+        }
+    }
+
+    /// The heads of the loops that `place` is in, and the entry of its routine if that is recursive.
+    fn loops_around(&self, place: Place) -> Vec<Site> {
+        let head = |resume: Resume| match resume {
+            Resume::Loop(step) => {
+                let procedure = self.rule(step).ok()?.end.jumps().next()?.target;
+                self.site_of(Place { procedure, ..step.place })
+            }
+            Resume::Routine(routine @ 1..) => self.site_of(self.routines[routine].entry()),
+            _ => None,
+        };
+        self.contexts.chain(place.context).filter_map(|context| head(context.resume)).collect()
+    }
+
+    fn site_of(&self, place: Place) -> Option<Site> {
+        Some(Site { method: place.method, origin: self.procedure(place).ok()?.origin })
+    }
+
+    /// The loops around a call also walk what the routine that it calls does.
+    pub(super) fn note_walk_of(&mut self, call: Place, routine: usize) {
+        let entry = self.site_of(self.routines[routine].entry());
+        let fields =
+            entry.and_then(|entry| self.walked.by_loop.get(&entry)).cloned().unwrap_or_default();
+        for site in self.loops_around(call) {
+            self.walked.by_loop.entry(site).or_default().extend(&fields);
+        }
+    }
+
+    pub(super) fn write_field(
+        &mut self,
+        trace: &mut Trace,
+        object: ObjectId,
+        field: FieldId,
+        value: Value,
+    ) {
+        let region = Region::Field(field);
+        self.note_store(trace, object, region, value);
+        self.link(trace, object, Slot::Field(field), value, |trace| {
+            trace.overwrite(object, region, None)
+        });
+    }
+
+    pub(super) fn write_cell(
+        &mut self,
+        trace: &mut Trace,
+        array: ObjectId,
+        index: Value,
+        element: &Type,
+        value: Value,
+    ) {
+        let (kind, tracked) = (element.kind(), cell(index, element));
+        let region = Region::Elements(kind);
+        self.note_store(trace, array, region, value);
+        if kind == Kind::Reference && self.memory.measures.follows_elements() {
+            self.memory.open_cell(trace, array, index, element);
+            let others = [Slot::OpenedAt, Slot::Rest]
+                .map(|slot| Some((slot, trace.state[array].slot(slot)?)));
+            return self.link(trace, array, Slot::Opened, value, |trace| {
+                trace.overwrite(array, region, None);
+                others
+                    .into_iter()
+                    .flatten()
+                    .for_each(|(slot, held)| trace.state[array].set_slot(slot, held));
+            });
+        }
+        trace.overwrite(array, region, tracked);
+        if let Some(index) = tracked {
+            trace.state[array].set_slot(Slot::Cell { index, kind }, value);
+        }
+    }
+
+    fn link(
+        &mut self,
+        trace: &mut Trace,
+        object: ObjectId,
+        slot: Slot,
+        value: Value,
+        write: impl FnOnce(&mut Trace),
+    ) {
+        if value == Value::Ignored {
+            return write(trace);
+        }
+        if self.memory.relink(trace, object, slot, value, write) {
+            self.note_footprint(&Footprint { roams: 0, cuts: true });
+        }
+    }
+
+    fn note_store(&mut self, trace: &mut Trace, object: ObjectId, region: Region, value: Value) {
+        trace.state.expose(value);
+        if let Some(stored) = value.object() {
+            self.memory.admit(region, &trace.state[stored].types);
+        }
+        self.note_write(trace, object, region);
+    }
+
+    fn note_write(&mut self, trace: &Trace, object: ObjectId, region: Region) {
+        let target = &trace.state[object];
+        let origin = target.origin.as_ref().filter(|origin| origin.slots.is_empty());
+        match origin.and_then(|origin| origin.param) {
+            _ if target.fresh => {}
+            Some(param) if self.current_routine() == 0 => {
+                self.behaviour.param_writes.insert((param, region));
+            }
+            _ => self.note_writes(&region.into()),
+        }
+    }
+
+    /// Applies a write of an unknown value to one object.
+    pub(super) fn overwrite(&mut self, trace: &mut Trace, object: ObjectId, region: Region) {
+        trace.overwrite(object, region, None);
+        self.note_write(trace, object, region);
+    }
+
+    /// Applies writes to unknown objects.
+    pub(super) fn overwrite_all(&mut self, trace: &mut Trace, writes: &Writes) {
+        trace.overwrite_all(writes);
+        self.note_writes(writes);
+    }
+
+    /// Lets code that is not explored, and makes these writes, do what it likes with links.
+    pub(super) fn run_blindly(&mut self, trace: &mut Trace, writes: &Writes) {
+        if !trace.state.measures().is_empty() {
+            trace.overwrite_all(writes);
+            self.memory.relink_blindly(&mut trace.state, writes);
+            self.note_footprint(&Footprint { roams: u32::MAX, cuts: true });
+        }
+    }
+}
+
+/// The index of a cell that is tracked. A store to a narrow type drops bits without saying so.
+fn cell(index: Value, element: &Type) -> Option<u8> {
+    let (Term::Const(index), Type::Int | Type::Long | Type::Reference(_)) =
+        (index.term()?, element)
+    else {
+        return None;
+    };
+    u8::try_from(index).ok().filter(|index| *index < TRACKED_CELLS)
+}

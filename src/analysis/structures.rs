@@ -1,0 +1,158 @@
+//! Looks for measures of linked structures under which the loops that are in the way end.
+//!
+//! Each such loop suggests measures from the fields that it reads. One that lets the proof get past
+//! that loop is kept, and the next loop in the way adds its own.
+
+use bytebound_abstract::{Flow, Heap, Site, measures_for};
+use bytebound_frontend::MethodId;
+use bytebound_polyhedra::Budget;
+
+use super::Analysis;
+use super::attempt::Subject;
+use super::examine::{Examined, improves};
+use super::finding::{Assumption, Obstacle, Unbounded};
+use super::inlining::Depth;
+
+const MOST_EXPLORATIONS: usize = 24;
+/// In a library, states are split by their references only in a method up to this weight.
+const HEAVIEST_SPLIT: usize = 60;
+
+struct Search<'s> {
+    analysis: &'s Analysis<'s>,
+    method: MethodId,
+    depth: Depth,
+    budget: &'s Budget,
+    tried: Vec<Heap>,
+    best: Examined,
+}
+
+impl Analysis<'_> {
+    /// Improves on a result that knows nothing of structures.
+    pub(super) fn follow_links(
+        &self,
+        method: MethodId,
+        depth: Depth,
+        plain: Examined,
+        budget: &Budget,
+    ) -> Examined {
+        let site = match &plain.outcome {
+            Err(Obstacle::Loop { site, .. }) => *site,
+            Ok(settled) => match settled.proved.bound {
+                Some(Err(Unbounded::Loop(site))) => site,
+                _ => return plain,
+            },
+            Err(_) => return plain,
+        };
+        let candidates = self.extensions(&Heap::default(), &plain.flow, site);
+        let mut search =
+            Search { analysis: self, method, depth, budget, tried: Vec::new(), best: plain };
+        search.run(candidates, &[site]);
+        search.best
+    }
+
+    fn extensions(&self, heap: &Heap, flow: &Flow, site: Site) -> Vec<Heap> {
+        let measures = measures_for(&self.world, flow, site).into_iter();
+        let extended = measures.filter(|measure| !heap.measures.contains(measure)).map(|measure| {
+            let kept = heap.measures.iter().filter(|old| old.combines() && measure.combines());
+            Heap { measures: kept.chain([&measure]).cloned().collect(), ..heap.clone() }
+        });
+        let may_split = !heap.splits
+            && (self.settings.whole_program
+                || flow.weight() <= HEAVIEST_SPLIT && flow.tests_references);
+        extended.chain(may_split.then(|| Heap { splits: true, ..heap.clone() })).collect()
+    }
+}
+
+impl Search<'_> {
+    fn is_done(&self) -> bool {
+        let is_good = self.best.outcome.as_ref().is_ok_and(|settled| match &settled.proved.bound {
+            Some(bound) => bound.as_ref().is_ok_and(|b| b.bound.growth().degree().is_some()),
+            None => true,
+        });
+        is_good || self.tried.len() >= MOST_EXPLORATIONS || self.budget.remaining() == 0
+    }
+
+    /// `stuck` has the loops that were in the way so far, the current one last.
+    fn run(&mut self, mut candidates: Vec<Heap>, stuck: &[Site]) {
+        let mut next = 0;
+        while let Some(heap) = candidates.get(next).cloned().filter(|_| !self.is_done()) {
+            next += 1;
+            if self.tried.contains(&heap) {
+                continue;
+            }
+            self.tried.push(heap.clone());
+            let Some(examined) = self.examine(&heap) else { continue };
+            match examined.outcome {
+                Err(Obstacle::Loop { site, .. }) if !stuck.contains(&site) => {
+                    let further = self.analysis.extensions(&heap, &examined.flow, site);
+                    self.run(further, &[stuck, &[site]].concat());
+                }
+                Err(_) if examined.flow.closes_cycles => {
+                    candidates.extend(self.around_cycles(heap))
+                }
+                Ok(_) if improves(&examined.outcome, &self.best.outcome) => {
+                    self.best = self.with_fewer_conditions(&heap, examined);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn around_cycles(&self, heap: Heap) -> Vec<Heap> {
+        let measures = heap.measures.iter().map(|measure| measure.cutting_targets()).collect();
+        let apart = (!self.analysis.settings.whole_program)
+            .then(|| Heap { disjoint: true, ..heap.clone() });
+        apart.into_iter().chain([Heap { measures, ..heap }]).collect()
+    }
+
+    fn examine(&self, heap: &Heap) -> Option<Examined> {
+        let flow = self.analysis.explore(self.method, self.depth, heap, None).ok()?;
+        let mut outcome = self.subject(&flow).prove(&[]);
+        if let Ok(settled) = &mut outcome {
+            settled.proved.assumptions.extend(self.conditions(heap, &flow));
+        }
+        Some(Examined { flow, outcome })
+    }
+
+    fn subject<'f>(&'f self, flow: &'f Flow) -> Subject<'f> {
+        Subject { analysis: self.analysis, flow, budget: self.budget }
+    }
+
+    /// At first every input is taken to be acyclic. Mostly only those whose size is read need be.
+    fn with_fewer_conditions(&self, heap: &Heap, examined: Examined) -> Examined {
+        let Ok(settled) = &examined.outcome else { return examined };
+        let reads = self.subject(&examined.flow).lower(&settled.model).reads;
+        let structures =
+            examined.flow.inputs.iter().zip(reads).filter(|(input, _)| input.size.is_structure());
+        let (read, unread): (Vec<_>, Vec<_>) = structures.partition(|(_, is_read)| *is_read);
+        if unread.is_empty() {
+            return examined;
+        }
+        let acyclic = Some(read.into_iter().map(|(input, _)| input.size.clone()).collect());
+        let fewer = self.examine(&Heap { acyclic, ..heap.clone() });
+        fewer.filter(|fewer| improves(&fewer.outcome, &examined.outcome)).unwrap_or(examined)
+    }
+
+    fn conditions(&self, heap: &Heap, flow: &Flow) -> Vec<Assumption> {
+        let (mut conditions, mut roots) = (Vec::new(), Vec::new());
+        for input in flow.inputs.iter().filter(|input| input.size.is_structure()) {
+            let Some((sizing, root)) = input.name.trim_end_matches(')').split_once('(') else {
+                continue;
+            };
+            let is_tree = sizing == "nodes";
+            for measure in heap.measures.iter().filter(|measure| measure.needs_trees() == is_tree) {
+                let (root, links) = (root.to_owned(), measure.link_names(&self.analysis.world));
+                conditions.extend(
+                    is_tree.then(|| Assumption::Tree { root: root.clone(), links: links.clone() }),
+                );
+                conditions.push(Assumption::Acyclic { root, links });
+            }
+            roots.extend(
+                (!root.contains('.') && !roots.contains(&root.to_owned())).then(|| root.to_owned()),
+            );
+        }
+        conditions
+            .extend((heap.disjoint && roots.len() > 1).then_some(Assumption::Disjoint(roots)));
+        conditions
+    }
+}
