@@ -119,12 +119,13 @@ impl Analyzer {
             wrapping: self.ints == Ints::Jvm,
             whole_program: self.classes.is_whole_program(),
             bounds,
+            metric: Default::default(),
             jobs: self.jobs.map(NonZeroUsize::get),
         }
     }
 
     fn report(&self, settings: &Settings) -> Result<Report, Error> {
-        let unbounded = Settings { wrapping: false, ..*settings };
+        let unbounded = Settings { wrapping: false, metric: settings.metric.clone(), ..*settings };
         // The systems go first, so that a malformed one fails before a long analysis.
         let systems = self.systems.iter().map(|system| {
             analysis::analyse_system(&system.path.to_string_lossy(), &system.text, &unbounded)

@@ -192,16 +192,18 @@ pub(crate) enum Item {
         cases: Vec<Vec<Constraint>>,
     },
     Arithmetic(Arithmetic),
-    /// A call of a recursive method.
+    /// A call of a recursive method. `frames` are those below it, if the stack is the metric.
     Call {
         block: usize,
         args: Vec<Term>,
         results: Vec<Var>,
+        frames: u64,
     },
     /// The cost of [`Flow::costs`] at this index.
     Spend {
         cost: usize,
         sizes: Vec<Term>,
+        frames: u64,
     },
     /// The sizes with which the watched method is called.
     Probe(Vec<Term>),

@@ -7,12 +7,12 @@
 
 mod contracts;
 mod explore;
-#[allow(dead_code)]
 mod field_facts;
 mod flow;
 pub mod koat;
 mod links;
 mod lower;
+mod metric;
 mod size;
 mod state;
 mod summary;
@@ -21,7 +21,8 @@ mod world;
 pub use explore::{ExploreError, Heap, Request, callees, explore};
 pub use flow::{Callee, Flow, Input, Priced, Range, Site};
 pub use links::{Measure, measures_for};
-pub use lower::{Breadth, Lowered, Lowering, Overflow, lower};
+pub use lower::{Breadth, Lowered, Lowering, Overflow, deepest_chain, lower};
+pub use metric::Metric;
 pub use size::Size;
 pub use summary::{Behaviour, Cost, Summaries, Summary};
 pub use world::World;

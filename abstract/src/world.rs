@@ -7,6 +7,8 @@ use bytebound_frontend::rules::Effect;
 use bytebound_frontend::{ClassId, Classes, Field, MethodId};
 
 use crate::contracts::Contracts;
+use crate::field_facts::{FieldFact, FieldFacts};
+use crate::metric::Metric;
 
 /// The code in view.
 pub struct World<'a> {
@@ -14,6 +16,8 @@ pub struct World<'a> {
     pub(crate) contracts: Contracts,
     /// Whether integers wrap as on a JVM, or are unbounded.
     pub(crate) wrapping: bool,
+    pub(crate) metric: Metric,
+    facts: FieldFacts,
     has_lambdas: Vec<OnceLock<bool>>,
 }
 
@@ -25,9 +29,16 @@ pub struct FieldId {
 }
 
 impl<'a> World<'a> {
-    pub fn new(classes: &'a Classes, wrapping: bool) -> World<'a> {
+    pub fn new(classes: &'a Classes, wrapping: bool, metric: Metric) -> World<'a> {
         let has_lambdas = classes.class_ids().map(|_| OnceLock::new()).collect();
-        World { classes, contracts: Contracts::of_jdk(), wrapping, has_lambdas }
+        World {
+            classes,
+            contracts: Contracts::of_jdk(),
+            wrapping,
+            metric,
+            facts: FieldFacts::new(classes, wrapping),
+            has_lambdas,
+        }
     }
 
     /// Whether no code but that in view can extend a class or call a method.
@@ -37,6 +48,10 @@ impl<'a> World<'a> {
 
     pub(crate) fn field(&self, id: FieldId) -> &'a Field {
         &self.classes.class(id.class).fields[usize::from(id.index)]
+    }
+
+    pub(crate) fn fact(&self, id: FieldId) -> &FieldFact {
+        self.facts.get(self.classes, id.class, id.index)
     }
 
     /// The field that an instruction means, unless it is declared in an absent class.

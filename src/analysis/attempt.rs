@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bytebound_abstract::{Breadth, Callee, Flow, Lowered, Lowering, Overflow, Priced, Site, lower};
+use bytebound_abstract::{
+    Breadth, Callee, Flow, Lowered, Lowering, Metric, Overflow, Priced, Site, deepest_chain, lower,
+};
 use bytebound_clauses::{PlaceId, ProcId, Program, Relations, Role, simplify};
 use bytebound_cost::{Bound, Cause, Solution, solve};
 use bytebound_fixpoint::{
@@ -107,9 +109,14 @@ impl Attempt<'_> {
     }
 
     pub(super) fn equations(&self) -> Relations {
-        self.subject.share(|budget| {
+        let relations = self.subject.share(|budget| {
             cost_relations(&self.program, &self.invariants, &Options::default(), budget)
-        })
+        });
+        if self.subject.analysis.settings.metric == Metric::Stack {
+            deepest_chain(relations)
+        } else {
+            relations
+        }
     }
 
     pub(super) fn prove(&self) -> Result<Proof, Obstacle> {

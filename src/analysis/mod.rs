@@ -17,7 +17,7 @@ mod witness;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::OnceLock;
 
-use bytebound_abstract::World;
+use bytebound_abstract::{Metric, World};
 use bytebound_frontend::{Classes, MethodId};
 use bytebound_report::MethodReport;
 use rayon::prelude::*;
@@ -35,6 +35,7 @@ pub struct Settings {
     pub whole_program: bool,
     /// Whether costs are bounded, or only termination is decided.
     pub bounds: bool,
+    pub metric: Metric,
     pub jobs: Option<usize>,
 }
 
@@ -62,7 +63,7 @@ pub fn analyse(classes: &Classes, selected: &[MethodId], settings: &Settings) ->
 
 impl<'a> Analysis<'a> {
     fn run(classes: &'a Classes, selected: &[MethodId], settings: &'a Settings) -> Analysis<'a> {
-        let world = World::new(classes, settings.wrapping);
+        let world = World::new(classes, settings.wrapping, settings.metric.clone());
         let graph = if settings.whole_program {
             CallGraph::unconnected(selected)
         } else {

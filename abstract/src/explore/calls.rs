@@ -85,6 +85,12 @@ impl Explorer<'_, '_> {
         code: Code,
         method: &MethodRef,
     ) -> Result<(), Stop> {
+        let runs = match code {
+            Code::Method(callee) => &self.world.classes.method(callee).reference,
+            _ => method,
+        };
+        let is_counted = [method, runs].iter().any(|method| self.world.metric.counts_call(method));
+        self.charge(&mut trace, call.step.place, is_counted.into());
         let callee = match code {
             Code::Method(callee) => callee,
             Code::Absent(class) => {
@@ -107,8 +113,13 @@ impl Explorer<'_, '_> {
             return Ok(());
         }
         if self.recursive.contains(&callee) {
-            for (mut trace, outputs) in self.call_routine(trace, call.step.place, callee, call.args)
-            {
+            for (mut trace, outputs) in self.call_routine(
+                trace,
+                call.step.place,
+                callee,
+                call.args,
+                self.frames(call.step.place),
+            ) {
                 trace.state.stack.extend(outputs);
                 self.tasks.push((trace, Task::Continue { step: call.step, merged: call.merged }));
             }
@@ -129,7 +140,7 @@ impl Explorer<'_, '_> {
             return self.tasks.push((trace, Task::Choose { place, merged }));
         }
         let args = std::mem::take(&mut trace.state.stack);
-        for (trace, outputs) in self.call_routine(trace, place, place.method, &args) {
+        for (trace, outputs) in self.call_routine(trace, place, place.method, &args, 0) {
             self.exit(trace, 0, &outputs);
         }
     }
@@ -184,10 +195,15 @@ impl Explorer<'_, '_> {
     ) {
         trace.calls.push((Callee::Summarised(callee), call.site));
         match &summary.cost {
-            Cost::Constant(units) => trace.units = trace.units.saturating_add(*units),
+            Cost::Constant(units) => self.charge(&mut trace, call.step.place, *units),
             Cost::Over(sizes) => {
                 let sizes = self.sizes_at(&mut trace, call.args, sizes);
-                self.spend(&mut trace, Priced::Call(Callee::Summarised(callee)), sizes);
+                self.spend(
+                    &mut trace,
+                    call.step.place,
+                    Priced::Call(Callee::Summarised(callee)),
+                    sizes,
+                );
             }
         }
         call.args.iter().for_each(|arg| trace.state.expose(*arg));
@@ -214,14 +230,6 @@ impl Explorer<'_, '_> {
             };
             self.return_from(trace, call, result, Value::Null);
         }
-    }
-
-    pub(super) fn spend(&mut self, trace: &mut Trace, priced: Priced, sizes: Vec<Term>) {
-        let cost = self.costs.iter().position(|known| *known == priced).unwrap_or_else(|| {
-            self.costs.push(priced);
-            self.costs.len() - 1
-        });
-        trace.items.push(Item::Spend { cost, sizes });
     }
 
     /// Ends a call that was not inlined with an exception of this class or below.

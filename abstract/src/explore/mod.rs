@@ -8,6 +8,7 @@
 
 mod arithmetic;
 mod calls;
+mod charges;
 mod context;
 mod dispatch;
 mod finish;
@@ -212,8 +213,8 @@ impl<'e, 'a> Explorer<'e, 'a> {
         let context = self.contexts.routine(0, 0, None);
         self.routines.push(Routine::new(method, context, None));
         let place = Place { context, method, procedure: ProcId::ENTRY };
-        let trace = self.inputs();
-        let shape = Shape::of(&trace, self.memory);
+        let stray_cuts = vec![!self.world.is_closed(); self.request.heap.measures.len()];
+        let shape = Shape::of(&Trace::new(State::new(stray_cuts), 0), self.memory);
         self.nodes.push(Node { point: Point::Procedure(place), shape, changes: 0, paths: vec![] });
         self.schedule(0);
         while let Some((_, node)) = self.queue.pop_first() {
@@ -231,15 +232,11 @@ impl<'e, 'a> Explorer<'e, 'a> {
         Ok(())
     }
 
-    /// The state on entry, with the arguments on the stack.
-    fn inputs(&mut self) -> Trace {
+    /// Puts the arguments on the stack.
+    fn with_inputs(&mut self, mut trace: Trace) -> Trace {
         let method = self.world.classes.method(self.request.method);
         let receiver = Type::Reference(method.reference.class.clone());
         let receiver = Some(&receiver).filter(|_| !method.access.is_static());
-        let mut trace = Trace::new(
-            State::new(vec![!self.world.is_closed(); self.request.heap.measures.len()]),
-            0,
-        );
         for (param, ty) in
             receiver.into_iter().chain(&method.reference.signature.params).enumerate()
         {
@@ -262,7 +259,10 @@ impl<'e, 'a> Explorer<'e, 'a> {
         while let Some((trace, task)) = self.tasks.pop() {
             *self.steps = self.steps.checked_sub(1).ok_or(Stop::Failed(ExploreError::TooLarge))?;
             match task {
-                Task::Start(place) => self.start(trace, place)?,
+                Task::Start(place) => {
+                    let trace = self.with_inputs(trace);
+                    self.start(trace, place)?;
+                }
                 Task::Enter { place, merged } => self.enter(trace, place, merged)?,
                 Task::Choose { place, merged } => self.choose(trace, place, merged)?,
                 Task::Apply(step) => self.apply(trace, step)?,
@@ -333,7 +333,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
 
     fn apply(&mut self, mut trace: Trace, step: Step) -> Result<(), Stop> {
         let rule = self.rule(step)?;
-        trace.units = trace.units.saturating_add(rule.instructions.into());
+        self.charge(&mut trace, step.place, self.world.metric.of_instructions(rule.instructions));
         for statement in &rule.body {
             let site = Site { method: step.place.method, origin: statement.origin };
             if statement.effect.is_call() {

@@ -38,7 +38,12 @@ impl Explorer<'_, '_> {
             return self.call_unknown(trace, call, &site.bootstrap);
         };
         call.args.iter().for_each(|arg| trace.state.expose(*arg));
-        trace.units += 1;
+        self.pay(
+            &mut trace,
+            call.step.place,
+            self.world.metric.of_contract(None, true),
+            Vec::new(),
+        );
         let lambda = Object::non_null(Types::Below(interface.clone()));
         let lambda = trace.add(lambda);
         self.return_from(trace, call, Some(lambda), Value::Null);
@@ -47,7 +52,7 @@ impl Explorer<'_, '_> {
     pub(super) fn call_unknown(&mut self, mut trace: Trace, call: Call, method: &MethodRef) {
         let callee = Callee::Unknown(method.clone());
         trace.calls.push((callee.clone(), call.site));
-        self.spend(&mut trace, Priced::Call(callee), Vec::new());
+        self.spend(&mut trace, call.step.place, Priced::Call(callee), Vec::new());
         for arg in call.args {
             trace.state.expose(*arg);
             self.overwrite_elements(&mut trace, *arg);
@@ -106,14 +111,21 @@ impl Explorer<'_, '_> {
             let value = subject(quantity.subject, result).unwrap_or(Value::Null);
             explorer.memory.measure(trace, value, slots)
         };
-        match &contract.cost {
-            None => trace.units += 1,
-            Some((text, quantities)) => {
-                let terms = quantities.iter().map(|q| measure(self, &mut trace, q, None)).collect();
-                let sizes = quantities.iter().map(Quantity::to_string).collect();
-                self.spend(&mut trace, Priced::Formula { text: text.clone(), sizes }, terms);
-            }
-        }
+        let (steps, quantities) = contract
+            .cost
+            .as_ref()
+            .map_or((None, &[][..]), |(text, sizes)| (Some(&text[..]), sizes));
+        let sizes = quantities
+            .iter()
+            .map(|q| (q.to_string(), measure(self, &mut trace, q, None)))
+            .collect();
+        let allocates = matches!(contract.returned, Returned::NonNull);
+        self.pay(
+            &mut trace,
+            call.step.place,
+            self.world.metric.of_contract(steps, allocates),
+            sizes,
+        );
         for written in contract.writes.iter().filter_map(|written| subject(*written, None)) {
             self.overwrite_elements(&mut trace, written);
         }

@@ -98,6 +98,7 @@ impl Explorer<'_, '_> {
         from: Place,
         callee: MethodId,
         args: &[Value],
+        frames: u64,
     ) -> Vec<(Trace, Vec<Value>)> {
         let method = self.world.classes.method(callee);
         let signature = &method.reference.signature;
@@ -107,7 +108,7 @@ impl Explorer<'_, '_> {
         let given: Vec<Value> = references.map(|(_, value)| *value).collect();
         let routine = self.routine_for(from, callee, given.len());
 
-        let frames = std::mem::replace(&mut trace.state.stack, [&given, args].concat());
+        let waiting = std::mem::replace(&mut trace.state.stack, [&given, args].concat());
         let mut inside = trace.clone();
         for object in inside.state.ids() {
             inside.state[object].fresh = false;
@@ -120,7 +121,7 @@ impl Explorer<'_, '_> {
         }
         self.routines[routine].callers.insert(self.current);
         let args = arguments(&self.nodes[block].shape, &mut trace, self.memory);
-        trace.state.stack = frames;
+        trace.state.stack = waiting;
 
         given.iter().for_each(|value| trace.state.expose(*value));
         let writes = self.routines[routine].writes.clone();
@@ -137,7 +138,7 @@ impl Explorer<'_, '_> {
         // The first output tells whether it threw.
         let outputs = 1 + normal.as_ref().map_or(0, |shape| shape.ranges.len());
         let results: Vec<Var> = (0..outputs).map(|_| trace.new_var()).collect();
-        trace.items.push(Item::Call { block, args, results: results.clone() });
+        trace.items.push(Item::Call { block, args, results: results.clone(), frames });
         let mut ends = Vec::new();
         if let Some(shape) = thrown {
             let mut trace = trace.clone();

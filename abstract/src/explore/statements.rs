@@ -40,9 +40,23 @@ impl Explorer<'_, '_> {
             }
             Effect::Constant(constant) => trace.constant(constant, self.world),
             Effect::InstanceOf(..) => Value::Int(trace.unknown_term(Range::BOOLEAN)),
-            Effect::New(class) | Effect::Raise(class) => self.allocate(trace, class),
+            Effect::Raise(class) => self.allocate(trace, class),
+            Effect::New(class) => {
+                self.charge(trace, place, self.world.metric.of_object(self.world, class));
+                self.allocate(trace, class)
+            }
             Effect::NewArray { class, lengths } => {
                 let lengths: Vec<Value> = lengths.iter().map(value).collect();
+                let named = lengths
+                    .iter()
+                    .enumerate()
+                    .filter_map(|(at, n)| Some((format!("arg{at}"), n.term()?)));
+                self.pay(
+                    trace,
+                    place,
+                    self.world.metric.of_array(class, lengths.len()),
+                    named.collect(),
+                );
                 self.allocate_array(trace, class, &lengths)
             }
             Effect::ArrayLength(array) => {

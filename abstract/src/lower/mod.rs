@@ -7,6 +7,7 @@
 mod operations;
 mod rule;
 mod slice;
+mod stack;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -15,10 +16,13 @@ use bytebound_polyhedra::Constraint;
 use rustc_hash::FxHashMap;
 
 use crate::flow::{Block, End, Flow, Item, Path, Range, Site, Term, input_index};
+use crate::metric::Metric;
 use crate::world::World;
 use operations::Cases;
 use rule::RuleBuilder;
 use slice::{Slice, select, vars_of};
+use stack::Above;
+pub use stack::deepest_chain;
 
 /// How to lower a flow graph.
 #[derive(Clone, Copy)]
@@ -90,6 +94,9 @@ struct Lowerer<'l> {
     /// The procedures that follow those of the blocks.
     extra: Vec<Procedure>,
     operations: FxHashMap<(usize, Option<Site>, Cases), ProcId>,
+    /// Whether the metric is the depth of the stack.
+    is_stack: bool,
+    frames: FxHashMap<(u64, Above), ProcId>,
     probe: Option<ProcId>,
     stop: Option<ProcId>,
     sites: Vec<Site>,
@@ -109,6 +116,8 @@ pub fn lower(world: &World, flow: &Flow, lowering: &Lowering) -> Lowered {
         inputs: Vec::new(),
         extra: Vec::new(),
         operations: FxHashMap::default(),
+        is_stack: world.metric == Metric::Stack,
+        frames: FxHashMap::default(),
         probe: None,
         stop: None,
         sites: Vec::new(),
@@ -198,7 +207,7 @@ impl Lowerer<'_> {
             while inputs.iter().any(|input| input.name == name) {
                 name.insert(name.trim_end_matches(')').len(), '0');
             }
-            inputs.push(Param { name, natural: range.least == 0 });
+            inputs.push(Param { name, natural: range.least >= 0 });
         }
         let outputs = self.outputs_of(index).iter().filter(|kept| **kept).count();
         let place = Some(PlaceId(self.site_id(block.site)));

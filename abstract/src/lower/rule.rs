@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::operations::{self, Cases, Operands};
 use super::slice::{select, vars_of};
+use super::stack::Above;
 use super::{Lowered, Lowerer, Overflow};
 use crate::flow::{Arithmetic, End, Item, Operation, Path, Range, Site, Term, input_var};
 
@@ -139,7 +140,7 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
                 self.choose("op_cases", None, cases, None, &[]);
             }
             Item::Arithmetic(arithmetic) => self.postponed.push(*arithmetic),
-            Item::Call { block, args, results } => {
+            Item::Call { block, args, results, frames } => {
                 let args = self.arguments(*block, args);
                 let routine = self.lowerer.flow.blocks[*block].routine;
                 let kept = self.lowerer.slice.outputs[routine].clone();
@@ -151,16 +152,21 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
                     .zip(ranges)
                     .flat_map(|(var, range)| self.range_steps(*var, *range))
                     .collect();
-                self.rule.body.push(Step::Call(Call {
-                    callee: ProcId(*block as u32),
-                    args,
-                    results,
-                }));
+                let mut callee = ProcId(*block as u32);
+                if self.lowerer.is_stack {
+                    callee = self.lowerer.frames(
+                        *frames,
+                        Above::Routine(callee),
+                        args.len(),
+                        results.len(),
+                    );
+                }
+                self.rule.body.push(Step::Call(Call { callee, args, results }));
                 self.rule.body.extend(limits);
             }
-            Item::Spend { cost, sizes } => {
+            Item::Spend { cost, sizes, frames } => {
                 let sizes = sizes.iter().map(|size| self.term(*size)).collect();
-                self.rule.body.push(Step::Spend(Charge::Summary(SummaryId(*cost as u32), sizes)));
+                self.spend(*frames, Charge::Summary(SummaryId(*cost as u32), sizes));
             }
             Item::Probe(sizes) => {
                 let args = sizes.iter().map(|size| self.term(*size)).collect();
@@ -203,8 +209,20 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
             }
             End::Stuck => self.stop(),
         };
-        self.rule.body.extend((path.units > 0).then_some(Step::Spend(Charge::Units(path.units))));
+        if path.units > 0 {
+            self.spend(path.units, Charge::Units(path.units));
+        }
         self.rule.body.extend(last.map(Step::Call));
+    }
+
+    fn spend(&mut self, frames: u64, charge: Charge) {
+        let (above, args) = match charge {
+            _ if !self.lowerer.is_stack => return self.rule.body.push(Step::Spend(charge)),
+            Charge::Units(_) => (Above::Nothing, Vec::new()),
+            Charge::Summary(id, sizes) => (Above::Summary(id), sizes),
+        };
+        let callee = self.lowerer.frames(frames, above, args.len(), 0);
+        self.rule.body.push(Step::Call(Call { callee, args, results: Vec::new() }));
     }
 
     /// A call that never returns, which keeps a rule out of its procedure's post-condition.

@@ -176,7 +176,7 @@ impl Slice {
                         needs.add(arithmetic.operands.iter().filter_map(|term| term.var()));
                     }
                 }
-                Item::Call { block, args, results } => {
+                Item::Call { block, args, results, .. } => {
                     *kept = true;
                     needs.add_selected(args, &needs.slice.params[*block].clone());
                     let routine = flow.blocks[*block].routine;

@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{OBJECT, Object, ObjectId, STRING, Trace, Types, Value};
 use crate::explore::Heap;
-use crate::flow::{Input, Range, Term, input_var};
+use crate::flow::{Input, Item, Range, Term, input_index, input_var};
 use crate::links::Measures;
 use crate::size::{Region, Size, Slot};
 use crate::summary::Writes;
@@ -124,7 +124,44 @@ impl<'a> Memory<'a> {
         }
     }
 
+    /// A field that is read for the first time, with what all the code that writes it ensures.
     fn field(&mut self, trace: &mut Trace, id: FieldId, size: Option<Size>) -> Value {
+        let fact = self.world.fact(id);
+        let value = self.field_value(trace, id, size);
+        let constant = fact
+            .range
+            .filter(|range| range.least == range.greatest)
+            .map(|range| Term::Const(range.least));
+        match (value, fact.range) {
+            (Value::Object(object), _) => {
+                let object = &mut trace.state[object];
+                object.nullable &= !fact.non_null;
+                object.slots.extend(constant.map(|length| (Slot::Length, Value::Int(length))));
+                object.slots.sort_by_key(|(slot, _)| *slot);
+                match &fact.classes {
+                    Some(classes) if classes.is_empty() => return Value::Null,
+                    Some(classes) if !self.world.is_closed() => {
+                        object.types = Types::OneOf(classes[..].into())
+                    }
+                    _ => {}
+                }
+                value
+            }
+            (Value::Int(Term::Var(var)) | Value::Long(Term::Var(var)), Some(range)) => {
+                match input_index(var) {
+                    Some(input) => self.inputs[input].range = range,
+                    None => trace.items.iter_mut().for_each(|item| match item {
+                        Item::Unknown(own, known) if *own == var => *known = range,
+                        _ => {}
+                    }),
+                }
+                value.with_term(constant.unwrap_or(Term::Var(var)))
+            }
+            _ => value,
+        }
+    }
+
+    fn field_value(&mut self, trace: &mut Trace, id: FieldId, size: Option<Size>) -> Value {
         let field = self.world.field(id);
         let ty = &field.reference.ty;
         let initial = field.initial.as_ref().filter(|_| field.access.is_static());

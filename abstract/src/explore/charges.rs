@@ -1,0 +1,58 @@
+//! Charging a path for what it does, under the metric that was asked for.
+
+use super::Explorer;
+use super::context::{Place, Resume};
+use crate::flow::{Item, Priced, Term};
+use crate::metric::{Metric, Price};
+use crate::state::Trace;
+
+impl Explorer<'_, '_> {
+    /// The frames of the current routine at `place`, if frames are what is counted.
+    pub(super) fn frames(&self, place: Place) -> u64 {
+        if self.world.metric != Metric::Stack {
+            return 0;
+        }
+        let calls =
+            self.contexts.chain(place.context).filter(|c| matches!(c.resume, Resume::Call(_)));
+        1 + calls.count() as u64
+    }
+
+    /// Charges a step at `place`. For the stack, the units are the frames that the step adds.
+    pub(super) fn charge(&self, trace: &mut Trace, place: Place, units: u64) {
+        trace.units = match self.world.metric {
+            Metric::Stack => trace.units.max(self.frames(place).saturating_add(units)),
+            _ => trace.units.saturating_add(units),
+        };
+    }
+
+    /// Charges a price whose formula has these names for these sizes.
+    pub(super) fn pay(
+        &mut self,
+        trace: &mut Trace,
+        place: Place,
+        price: Price,
+        sizes: Vec<(String, Term)>,
+    ) {
+        match price {
+            Price::Units(units) => self.charge(trace, place, units),
+            Price::Formula(text) => {
+                let (sizes, terms) = sizes.into_iter().unzip();
+                self.spend(trace, place, Priced::Formula { text, sizes }, terms);
+            }
+        }
+    }
+
+    pub(super) fn spend(
+        &mut self,
+        trace: &mut Trace,
+        place: Place,
+        priced: Priced,
+        sizes: Vec<Term>,
+    ) {
+        let cost = self.costs.iter().position(|known| *known == priced).unwrap_or_else(|| {
+            self.costs.push(priced);
+            self.costs.len() - 1
+        });
+        trace.items.push(Item::Spend { cost, sizes, frames: self.frames(place) });
+    }
+}
