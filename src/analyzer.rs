@@ -8,7 +8,7 @@ use bytebound_frontend::{Classes, LoadError, Loaded, MethodId};
 
 use crate::analysis::{self, Settings, Stage};
 use crate::report::{InputError, Ints, Report, SCHEMA};
-use crate::{Error, select};
+use crate::{Error, Metric, Sizes, select};
 
 /// What to analyse, and under which assumptions. Start from [`Options::default`].
 #[derive(Clone, Debug, Default)]
@@ -24,6 +24,10 @@ pub struct Options {
     pub whole_program: bool,
     /// Whether integers wrap. Those of a transition system never do.
     pub ints: Ints,
+    /// What bounds count. A transition system takes only the default, and counts its transitions.
+    pub metric: Metric,
+    /// The sizes at which each bound is also evaluated.
+    pub at: Option<Sizes>,
     /// The number of threads; by default one for each core. It has no effect on the results.
     pub jobs: Option<NonZeroUsize>,
 }
@@ -36,8 +40,7 @@ pub struct Analyzer {
     systems: Vec<System>,
     errors: Vec<InputError>,
     warnings: Vec<String>,
-    ints: Ints,
-    jobs: Option<NonZeroUsize>,
+    options: Options,
 }
 
 /// An integer transition system.
@@ -54,6 +57,9 @@ impl Analyzer {
         let paths = inputs.iter().map(|input| input.as_ref().to_owned());
         let (systems, bytecode): (Vec<_>, Vec<_>) = paths.partition(|path| System::is_named(path));
         let systems = systems.into_iter().map(System::read).collect::<Result<Vec<_>, _>>()?;
+        if let Some(system) = systems.first().filter(|_| options.metric != Metric::default()) {
+            return Err(Error::NoSuchMetric { input: system.path.clone() });
+        }
         let Loaded { mut classes, main_class, errors, warnings } = load(&bytecode, options)?;
         let has_classes = classes.class_ids().any(|class| classes.is_input(class));
         if !has_classes && systems.is_empty() {
@@ -67,14 +73,14 @@ impl Analyzer {
             false => select::matching(&classes, &options.methods)?,
         };
         let errors = errors.into_iter().map(|e| InputError { input: e.input, message: e.message });
+        let ints = if has_classes { options.ints } else { Ints::Math };
         Ok(Analyzer {
             classes,
             selected,
             systems,
             errors: errors.collect(),
             warnings,
-            ints: if has_classes { options.ints } else { Ints::Math },
-            jobs: options.jobs,
+            options: Options { ints, ..options.clone() },
         })
     }
 
@@ -98,7 +104,7 @@ impl Analyzer {
         self.report(&self.settings(false))
     }
 
-    /// As [`Analyzer::check`], with a bound on the instructions that each method runs.
+    /// As [`Analyzer::check`], with a bound on what each method costs under [`Options::metric`].
     pub fn bounds(&self) -> Result<Report, Error> {
         self.report(&self.settings(true))
     }
@@ -116,16 +122,17 @@ impl Analyzer {
 
     fn settings(&self, bounds: bool) -> Settings {
         Settings {
-            wrapping: self.ints == Ints::Jvm,
+            wrapping: self.options.ints == Ints::Jvm,
             whole_program: self.classes.is_whole_program(),
             bounds,
-            metric: Default::default(),
-            jobs: self.jobs.map(NonZeroUsize::get),
+            metric: self.options.metric.0.clone(),
+            at: self.options.at.clone(),
+            jobs: self.options.jobs.map(NonZeroUsize::get),
         }
     }
 
     fn report(&self, settings: &Settings) -> Result<Report, Error> {
-        let unbounded = Settings { wrapping: false, metric: settings.metric.clone(), ..*settings };
+        let unbounded = Settings { wrapping: false, ..settings.clone() };
         // The systems go first, so that a malformed one fails before a long analysis.
         let systems = self.systems.iter().map(|system| {
             analysis::analyse_system(&system.path.to_string_lossy(), &system.text, &unbounded)
@@ -134,8 +141,8 @@ impl Analyzer {
         let systems = systems.collect::<Result<Vec<_>, _>>()?;
         let mut methods = analysis::analyse(&self.classes, &self.selected, settings);
         methods.extend(systems);
-        let (metric, errors) = ("instructions".to_owned(), self.errors.clone());
-        Ok(Report { schema: SCHEMA, ints: self.ints, metric, methods, errors })
+        let (metric, errors) = (settings.metric.to_string(), self.errors.clone());
+        Ok(Report { schema: SCHEMA, ints: self.options.ints, metric, methods, errors })
     }
 }
 

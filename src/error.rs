@@ -15,6 +15,15 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
+    /// Text that is not a [`Metric`](crate::Metric) or a list of [`Sizes`](crate::Sizes).
+    #[error("{0}")]
+    Malformed(String),
+    /// A metric that only bytecode has was asked of a transition system.
+    #[error("{} is a transition system, which has no metric but its transitions", input.display())]
+    NoSuchMetric {
+        /// The file.
+        input: PathBuf,
+    },
     /// The inputs hold no code.
     #[error("the inputs hold no classes")]
     NoClasses,

@@ -21,11 +21,13 @@
 mod analysis;
 mod analyzer;
 mod error;
+mod query;
 mod select;
 
 pub use analysis::Stage;
 pub use analyzer::{Analyzer, Options};
 pub use error::Error;
+pub use query::{Metric, Sizes};
 
 /// The results. Serialised, they are the JSON report.
 pub mod report {

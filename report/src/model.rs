@@ -165,6 +165,9 @@ pub struct BoundReport {
     /// The formula's value at the sizes that the user gave.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub value: Option<String>,
+    /// The sizes that the formula reads and the user did not give, which leave it without a value.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub missing: Vec<String>,
 }
 
 /// A loop or recursion, and why it ends.

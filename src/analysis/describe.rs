@@ -5,11 +5,14 @@ use bytebound_clauses::Param;
 use bytebound_cost::Bound;
 use bytebound_frontend::class::MethodRef;
 use bytebound_frontend::{Classes, MethodId};
+use bytebound_polyhedra::Int;
 use bytebound_report::{
     BoundReport, Condition, ConditionKind, LoopReport, MethodReport, Source, Verdict,
 };
 
+use super::Analysis;
 use super::finding::{Assumption, Bounded, Finding, Obstacle, Unbounded};
+use crate::Sizes;
 
 /// Describes things from the point of view of one method.
 struct Narrator<'n> {
@@ -17,34 +20,39 @@ struct Narrator<'n> {
     method: MethodId,
 }
 
-pub(super) fn method(classes: &Classes, method: MethodId, finding: &Finding) -> MethodReport {
-    let narrator = Narrator { classes, method };
-    let proved = finding.outcome.as_ref().ok();
-    let assumptions = proved.iter().flat_map(|proved| &proved.assumptions);
-    let mut conditions: Vec<Condition> = assumptions.map(|a| narrator.condition(a)).collect();
-    conditions.dedup();
-    let verdict = match proved {
-        _ if finding.witness.is_some() => Verdict::Diverges,
-        Some(_) if conditions.is_empty() => Verdict::Terminates,
-        Some(_) => Verdict::Conditional,
-        None => Verdict::Unknown,
-    };
-    let reason = match &finding.outcome {
-        Ok(proved) => {
-            proved.bound.as_ref().and_then(|b| b.as_ref().err()).map(|why| narrator.unbounded(why))
+impl Analysis<'_> {
+    pub(super) fn describe(&self, method: MethodId, finding: &Finding) -> MethodReport {
+        let (classes, at) = (self.world.classes, self.settings.at.as_ref());
+        let narrator = Narrator { classes, method };
+        let proved = finding.outcome.as_ref().ok();
+        let assumptions = proved.iter().flat_map(|proved| &proved.assumptions);
+        let mut conditions: Vec<Condition> = assumptions.map(|a| narrator.condition(a)).collect();
+        conditions.dedup();
+        let verdict = match proved {
+            _ if finding.witness.is_some() => Verdict::Diverges,
+            Some(_) if conditions.is_empty() => Verdict::Terminates,
+            Some(_) => Verdict::Conditional,
+            None => Verdict::Unknown,
+        };
+        let reason = match &finding.outcome {
+            Ok(proved) => proved
+                .bound
+                .as_ref()
+                .and_then(|b| b.as_ref().err())
+                .map(|why| narrator.unbounded(why)),
+            Err(obstacle) => (verdict == Verdict::Unknown).then(|| narrator.obstacle(obstacle)),
+        };
+        MethodReport {
+            id: classes.method(method).reference.to_string(),
+            source: source(classes, method, classes.method(method).line),
+            verdict,
+            witness: finding.witness.clone(),
+            conditions,
+            bound: proved.and_then(|proved| proved.bounded()).map(|found| bounded(found, at)),
+            loops: narrator.loops(proved.map_or(&[], |proved| &proved.rankings)),
+            reason,
+            fault: matches!(finding.outcome, Err(Obstacle::Fault(_))),
         }
-        Err(obstacle) => (verdict == Verdict::Unknown).then(|| narrator.obstacle(obstacle)),
-    };
-    MethodReport {
-        id: classes.method(method).reference.to_string(),
-        source: source(classes, method, classes.method(method).line),
-        verdict,
-        witness: finding.witness.clone(),
-        conditions,
-        bound: proved.and_then(|proved| proved.bounded()).map(bounded),
-        loops: narrator.loops(proved.map_or(&[], |proved| &proved.rankings)),
-        reason,
-        fault: matches!(finding.outcome, Err(Obstacle::Fault(_))),
     }
 }
 
@@ -57,21 +65,30 @@ pub(super) fn source(classes: &Classes, method: MethodId, line: Option<u32>) -> 
     Some(Source { file, line })
 }
 
-fn bounded(bounded: &Bounded) -> BoundReport {
+fn bounded(bounded: &Bounded, at: Option<&Sizes>) -> BoundReport {
     let sizes = bounded.sizes.iter();
     let names: Vec<Param> = sizes
         .map(|size| Param { name: size.name.clone(), natural: size.range.least >= 0 })
         .collect();
-    bound(&bounded.bound, &names)
+    bound(&bounded.bound, &names, at)
 }
 
-pub(super) fn bound(bound: &Bound, names: &[Param]) -> BoundReport {
+pub(super) fn bound(bound: &Bound, names: &[Param], at: Option<&Sizes>) -> BoundReport {
+    let mut missing = Vec::new();
+    let value = at.and_then(|at| {
+        bound.evaluate_named(names, |name| {
+            let value = at.get(name).map(Int::from);
+            missing.extend(value.is_none().then(|| name.to_owned()));
+            value
+        })
+    });
     let growth = bound.growth();
     BoundReport {
         expr: bound.display(names),
         class: growth.to_string(),
         degree: growth.degree(),
-        value: None,
+        value: value.map(|value| value.to_string()),
+        missing,
     }
 }
 

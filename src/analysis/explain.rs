@@ -112,6 +112,8 @@ pub(super) fn summary(report: &bytebound_report::MethodReport) -> String {
     lines.extend(
         report.bound.iter().map(|bound| format!("bound: {}, which is {}", bound.expr, bound.class)),
     );
+    let value = report.bound.iter().filter_map(|bound| bound.value.as_ref());
+    lines.extend(value.map(|value| format!("value: {value}")));
     lines.extend(report.reason.clone());
     lines.join("\n")
 }

@@ -30,12 +30,14 @@ pub use system::{analyse_system, explain_system};
 /// The solvers recurse over nested loops and formulas, to depths that they limit.
 const STACK_BYTES: usize = 64 << 20;
 
+#[derive(Clone)]
 pub struct Settings {
     pub wrapping: bool,
     pub whole_program: bool,
     /// Whether costs are bounded, or only termination is decided.
     pub bounds: bool,
     pub metric: Metric,
+    pub at: Option<crate::Sizes>,
     pub jobs: Option<usize>,
 }
 
@@ -54,8 +56,7 @@ pub fn analyse(classes: &Classes, selected: &[MethodId], settings: &Settings) ->
         let analysis = Analysis::run(classes, selected, settings);
         let report = |method: &MethodId| {
             let report = guarded(|| analysis.report(*method));
-            report
-                .unwrap_or_else(|fault| describe::method(classes, *method, &Finding::fault(fault)))
+            report.unwrap_or_else(|fault| analysis.describe(*method, &Finding::fault(fault)))
         };
         selected.par_iter().map(report).collect()
     })
@@ -85,12 +86,8 @@ impl<'a> Analysis<'a> {
     fn report(&self, method: MethodId) -> MethodReport {
         let in_context = self.in_context(method);
         match in_context.as_ref().or(self.finding(method)) {
-            Some(finding) => describe::method(self.world.classes, method, finding),
-            None => describe::method(
-                self.world.classes,
-                method,
-                &Finding::fault("it was skipped".into()),
-            ),
+            Some(finding) => self.describe(method, finding),
+            None => self.describe(method, &Finding::fault("it was skipped".into())),
         }
     }
 }

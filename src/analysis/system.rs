@@ -41,7 +41,8 @@ impl System {
     fn report(&self, settings: &Settings) -> MethodReport {
         let names = &self.program.procedures[self.program.entry.index()].inputs;
         let solution = settings.bounds.then(|| self.solve()).flatten();
-        let bound = solution.map(|solution| describe::bound(&solution.bound, names));
+        let bound =
+            solution.map(|solution| describe::bound(&solution.bound, names, settings.at.as_ref()));
         // Every transition costs one, so a bound is a proof of termination too.
         let failure = bound
             .is_none()

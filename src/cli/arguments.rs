@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use bytebound::report::{Ints, Verdict};
-use bytebound::{Options, Stage};
+use bytebound::{Metric, Options, Sizes, Stage};
 use bytebound_frontend::parse_classpath;
 use clap::builder::{RangedU64ValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -38,6 +38,7 @@ Compile with `javac -g` to see the names of parameters in it.
 
 Examples:
   bytebound bounds target/classes --method Sort.quick
+  bytebound bounds app.jar --metric heap-bytes --at 'n=10,len(a)=500'
   bytebound bounds app.jar --format json --output bounds.json
   bytebound bounds system.koat --format termcomp";
 
@@ -73,9 +74,8 @@ pub enum Command {
     Bounds {
         #[command(flatten)]
         common: Common,
-        /// What to count
-        #[arg(long, default_value = "instructions")]
-        metric: Metric,
+        #[command(flatten)]
+        costs: Costs,
         #[command(flatten)]
         layout: Layout,
     },
@@ -84,9 +84,8 @@ pub enum Command {
     Explain {
         #[command(flatten)]
         common: Common,
-        /// What to count
-        #[arg(long, default_value = "instructions")]
-        metric: Metric,
+        #[command(flatten)]
+        costs: Costs,
         /// Show only this stage
         #[arg(long)]
         stage: Option<StageName>,
@@ -119,6 +118,17 @@ pub struct Common {
     pub output: Option<PathBuf>,
 }
 
+/// The options of the commands that bound costs.
+#[derive(Debug, Args)]
+pub struct Costs {
+    /// What to count: instructions, allocations, heap-bytes, stack or calls:GLOB
+    #[arg(long, default_value = "instructions")]
+    metric: Metric,
+    /// Also give each bound's value at these sizes: 'n=10,len(a)=500'
+    #[arg(long, value_name = "SIZES")]
+    at: Option<Sizes>,
+}
+
 /// How a report is written.
 #[derive(Clone, Copy, Debug, Args)]
 pub struct Layout {
@@ -135,11 +145,6 @@ pub enum Format {
     Text,
     Json,
     Termcomp,
-}
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-pub enum Metric {
-    Instructions,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -166,6 +171,15 @@ pub enum StageName {
 
 fn jobs() -> impl TypedValueParser<Value = NonZeroUsize> {
     RangedU64ValueParser::<usize>::new().range(1..=MAX_JOBS).try_map(NonZeroUsize::try_from)
+}
+
+impl Costs {
+    pub fn options(&self, common: &Common) -> Options {
+        let mut options = common.options();
+        options.metric = self.metric.clone();
+        options.at = self.at.clone();
+        options
+    }
 }
 
 impl Common {

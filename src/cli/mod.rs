@@ -10,11 +10,11 @@ use std::process::ExitCode;
 
 use anstyle::{AnsiColor, Style};
 use bytebound::report::Report;
-use bytebound::{Analyzer, Error, Stage};
+use bytebound::{Analyzer, Error, Options, Stage};
 use bytebound_report::{Escaped, Question, json, termcomp, text};
 use clap::Parser;
 
-use arguments::{Arguments, Command, Common, Format, Layout, Metric};
+use arguments::{Arguments, Command, Common, Format, Layout};
 use output::{Output, Writer};
 
 #[derive(Clone, Copy, Debug)]
@@ -62,19 +62,24 @@ pub fn main() -> ExitCode {
 fn run(command: &Command) -> Result<Status, Failure> {
     match *command {
         Command::Check { ref common, deny, layout } => {
-            answer(common, Question::Termination { deny: deny.into() }, layout)
+            answer(common, &common.options(), Question::Termination { deny: deny.into() }, layout)
         }
-        Command::Bounds { ref common, metric: Metric::Instructions, layout } => {
-            answer(common, Question::Bounds, layout)
+        Command::Bounds { ref common, ref costs, layout } => {
+            answer(common, &costs.options(common), Question::Bounds, layout)
         }
-        Command::Explain { ref common, metric: Metric::Instructions, stage } => {
-            explain(common, stage.map(Stage::from))
+        Command::Explain { ref common, ref costs, stage } => {
+            explain(common, &costs.options(common), stage.map(Stage::from))
         }
     }
 }
 
-fn answer(common: &Common, question: Question, layout: Layout) -> Result<Status, Failure> {
-    let (analyzer, output) = open(common)?;
+fn answer(
+    common: &Common,
+    options: &Options,
+    question: Question,
+    layout: Layout,
+) -> Result<Status, Failure> {
+    let (analyzer, output) = open(common, options)?;
     let report = match question {
         Question::Termination { .. } => analyzer.check()?,
         Question::Bounds => analyzer.bounds()?,
@@ -107,8 +112,8 @@ fn status(report: &Report, question: Question) -> Status {
     }
 }
 
-fn explain(common: &Common, stage: Option<Stage>) -> Result<Status, Failure> {
-    let (analyzer, output) = open(common)?;
+fn explain(common: &Common, options: &Options, stage: Option<Stage>) -> Result<Status, Failure> {
+    let (analyzer, output) = open(common, options)?;
     if !common.selects() && analyzer.method_count() > 0 {
         return Err(Failure::NothingSelected);
     }
@@ -120,8 +125,8 @@ fn explain(common: &Common, stage: Option<Stage>) -> Result<Status, Failure> {
 }
 
 /// The analyzer is never dropped: the end of the process frees a large jar much faster.
-fn open(common: &Common) -> Result<(ManuallyDrop<Analyzer>, Output), Failure> {
-    let analyzer = Analyzer::open(&common.inputs, &common.options())?;
+fn open(common: &Common, options: &Options) -> Result<(ManuallyDrop<Analyzer>, Output), Failure> {
+    let analyzer = Analyzer::open(&common.inputs, options)?;
     let skipped = analyzer.errors().iter().map(|e| format!("skipping {}: {}", e.input, e.message));
     for warning in skipped.chain(analyzer.warnings().iter().cloned()) {
         say("warning", AnsiColor::Yellow, &warning);

@@ -1,6 +1,7 @@
 //! The value of a bound at given sizes. Logarithms and roots are rounded up, in integer arithmetic.
 
-use bytebound_polyhedra::{Int, Rational};
+use bytebound_clauses::Param;
+use bytebound_polyhedra::{Int, Rational, Var};
 use num_bigint::BigInt;
 
 use super::{Atom, Bound};
@@ -15,18 +16,39 @@ impl Bound {
     /// Its value, rounded up, where `Var(i)` is `sizes[i]`. There is none if it reads a size beyond
     /// the list or an unknown cost, or if the value has thousands of digits.
     pub fn evaluate(&self, sizes: &[Int]) -> Option<Int> {
-        Some(self.value(sizes)?.ceil())
+        Some(self.value(sizes, &[])?.ceil())
     }
 
-    fn value(&self, sizes: &[Int]) -> Option<Rational> {
+    /// As [`Bound::evaluate`], but asks once for each size and unknown cost, by its printed name.
+    pub fn evaluate_named(
+        &self,
+        names: &[Param],
+        mut given: impl FnMut(&str) -> Option<Int>,
+    ) -> Option<Int> {
+        let read = self.sizes();
+        let size = |(at, param): (usize, &Param)| {
+            if read.contains(&Var::at(at)) { given(&param.name) } else { Some(Int::ZERO) }
+        };
+        let sizes: Vec<Option<Int>> = names.iter().enumerate().map(size).collect();
+        let mut unknown: Vec<&Atom> = self.terms.iter().flat_map(|(atoms, _)| atoms).collect();
+        unknown.retain(|atom| matches!(atom, Atom::Cost(_)));
+        unknown.sort();
+        unknown.dedup();
+        let cost =
+            |atom: &Atom| Some((atom.clone(), given(&Bound::atom(atom.clone()).display(names))?));
+        let costs: Vec<(Atom, Int)> = unknown.into_iter().filter_map(cost).collect();
+        Some(self.value(&sizes.into_iter().collect::<Option<Vec<_>>>()?, &costs)?.ceil())
+    }
+
+    fn value(&self, sizes: &[Int], costs: &[(Atom, Int)]) -> Option<Rational> {
         self.terms.iter().try_fold(Rational::ZERO, |sum, (monomial, coefficient)| {
-            let times = |product: Rational, atom| Some(&product * &atom_value(atom, sizes)?);
+            let times = |product: Rational, atom| Some(&product * &atom_value(atom, sizes, costs)?);
             Some(&sum + &monomial.iter().try_fold(coefficient.clone(), times)?)
         })
     }
 }
 
-fn atom_value(atom: &Atom, sizes: &[Int]) -> Option<Rational> {
+fn atom_value(atom: &Atom, sizes: &[Int], costs: &[(Atom, Int)]) -> Option<Rational> {
     Some(match atom {
         Atom::Nat(expr) => {
             let mut value = expr.constant().clone();
@@ -35,17 +57,17 @@ fn atom_value(atom: &Atom, sizes: &[Int]) -> Option<Rational> {
             }
             value.max(Int::ZERO).into()
         }
-        Atom::Sqrt(inner) => sqrt_above(&inner.value(sizes)?, PRECISION),
-        Atom::Log(inner) => log2_above(&inner.value(sizes)?, PRECISION),
+        Atom::Sqrt(inner) => sqrt_above(&inner.value(sizes, costs)?, PRECISION),
+        Atom::Log(inner) => log2_above(&inner.value(sizes, costs)?, PRECISION),
         Atom::Power(base, exponent) => {
-            let exponent = u32::try_from(exponent.value(sizes)?.ceil().to_i64()?).ok();
+            let exponent = u32::try_from(exponent.value(sizes, costs)?.ceil().to_i64()?).ok();
             let exponent = exponent.filter(|exponent| *exponent <= LARGEST_EXPONENT)?;
             Rational::new(
                 base.numerator().to_big().pow(exponent),
                 base.denominator().to_big().pow(exponent),
             )
         }
-        Atom::Cost(_) => return None,
+        Atom::Cost(_) => costs.iter().find(|(known, _)| known == atom)?.1.clone().into(),
     })
 }
 

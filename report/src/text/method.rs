@@ -51,6 +51,9 @@ fn notes(method: &MethodReport, detail: Detail) -> Vec<Note> {
     if let Some(bound) = &method.bound {
         notes.push(("bound", format!("{}  {}", bound.class, bound.expr)));
         notes.extend(bound.value.clone().map(|value| ("value", value)));
+        if !bound.missing.is_empty() {
+            notes.push(("no value", format!("--at does not give {}", bound.missing.join(", "))));
+        }
     }
     let label = match method.verdict {
         _ if method.fault => "fault",
