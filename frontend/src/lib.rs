@@ -14,6 +14,8 @@ mod load;
 pub mod rules;
 
 pub use classes::{ClassId, Classes, Lookup, MethodId};
-pub use classfile::{Access, Class, ClassError, Field, Method, Nesting};
+pub use classfile::{
+    Access, Annotation, AnnotationValue, Class, ClassError, Field, Method, Nesting,
+};
 pub use lift::LiftError;
-pub use load::{InputError, LoadError, Loaded, load, parse_classpath};
+pub use load::{InputError, Jdk, LoadError, Loaded, load, parse_classpath};

@@ -88,11 +88,11 @@ impl Classes {
     }
 
     /// The loaded classes from `start` upwards, and the absent class that ends them, if one does.
-    fn superclasses<'a>(&'a self, start: &'a str) -> (Vec<ClassId>, Option<&'a str>) {
+    pub(super) fn superclasses<'a>(&'a self, start: &'a str) -> (Vec<ClassId>, Option<&'a str>) {
         let mut chain = Vec::new();
         let mut next = Some(if start.starts_with('[') { OBJECT } else { start });
         // Only a cycle makes a chain longer than the number of classes.
-        while let Some(name) = next.filter(|_| chain.len() <= self.classes.len()) {
+        while let Some(name) = next.filter(|_| chain.len() <= self.by_name.len()) {
             let Some(id) = self.find(name) else { return (chain, Some(name)) };
             chain.push(id);
             next = self.class(id).superclass.as_deref();

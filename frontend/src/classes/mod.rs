@@ -1,5 +1,6 @@
 //! All loaded classes: their ids, their hierarchy, and the rules of their methods.
 
+mod borrow;
 mod lookup;
 pub(crate) mod platform;
 mod subtype;
@@ -10,12 +11,12 @@ use rustc_hash::FxHashMap;
 
 pub use lookup::Lookup;
 
-use crate::class::Name;
+use crate::class::{MethodRef, Name};
 use crate::classfile::{Class, Method};
 use crate::lift::{LiftError, lift};
 use crate::rules::MethodRules;
 
-/// Dense, and ordered by the class's name.
+/// Dense, and ordered by the class's name. Borrowed classes follow all others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ClassId(u32);
 
@@ -38,7 +39,10 @@ impl MethodId {
 #[derive(Debug, Default)]
 pub struct Classes {
     classes: Vec<Entry>,
+    /// Without the borrowed classes.
     by_name: FxHashMap<Name, ClassId>,
+    /// By a reference that starts at an absent class, the JDK method that it means.
+    borrowed: FxHashMap<MethodRef, MethodId>,
     methods: Vec<MethodEntry>,
     subclasses: OnceLock<FxHashMap<Name, Vec<ClassId>>>,
     whole_program: bool,
@@ -47,8 +51,15 @@ pub struct Classes {
 #[derive(Debug)]
 struct Entry {
     class: Class,
-    is_input: bool,
+    role: Role,
     first_method: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Role {
+    Input,
+    Classpath,
+    Borrowed,
 }
 
 #[derive(Debug)]
@@ -60,20 +71,27 @@ struct MethodEntry {
 impl Classes {
     /// Of several classes with one name, the first counts.
     pub fn new(inputs: Vec<Class>, classpath: Vec<Class>) -> Classes {
-        let inputs = inputs.into_iter().map(|class| (class, true));
-        let mut all: Vec<_> = inputs.chain(classpath.into_iter().map(|c| (c, false))).collect();
+        let inputs = inputs.into_iter().map(|class| (class, Role::Input));
+        let mut all: Vec<_> =
+            inputs.chain(classpath.into_iter().map(|c| (c, Role::Classpath))).collect();
         all.sort_by_cached_key(|(class, _)| class.name.clone());
         all.dedup_by(|later, first| later.0.name == first.0.name);
         let mut classes = Classes::default();
-        for (class, is_input) in all {
-            let owner = ClassId(classes.classes.len() as u32);
-            let first_method = classes.methods.len() as u32;
-            let entry = |_| MethodEntry { owner, rules: OnceLock::new() };
-            classes.methods.extend(class.methods.iter().map(entry));
-            classes.by_name.insert(class.name.clone(), owner);
-            classes.classes.push(Entry { class, is_input, first_method });
+        for (class, role) in all {
+            let name = class.name.clone();
+            let id = classes.push(class, role);
+            classes.by_name.insert(name, id);
         }
         classes
+    }
+
+    fn push(&mut self, class: Class, role: Role) -> ClassId {
+        let owner = ClassId(self.classes.len() as u32);
+        let first_method = self.methods.len() as u32;
+        let entry = |_| MethodEntry { owner, rules: OnceLock::new() };
+        self.methods.extend(class.methods.iter().map(entry));
+        self.classes.push(Entry { class, role, first_method });
+        owner
     }
 
     pub fn class(&self, id: ClassId) -> &Class {
@@ -106,10 +124,12 @@ impl Classes {
         Some(MethodId(entry.first_method + position as u32))
     }
 
+    /// Without the borrowed classes.
     pub fn class_ids(&self) -> impl ExactSizeIterator<Item = ClassId> + Clone + use<> {
-        (0..self.classes.len() as u32).map(ClassId)
+        (0..self.by_name.len() as u32).map(ClassId)
     }
 
+    /// With the methods of borrowed classes.
     pub fn method_ids(&self) -> impl ExactSizeIterator<Item = MethodId> + Clone + use<> {
         (0..self.methods.len() as u32).map(MethodId)
     }
@@ -126,9 +146,14 @@ impl Classes {
         self.methods.len()
     }
 
-    /// False for a class from the classpath.
+    /// False for a class from the classpath or the JDK.
     pub fn is_input(&self, id: ClassId) -> bool {
-        self.classes[id.index()].is_input
+        self.classes[id.index()].role == Role::Input
+    }
+
+    /// Whether [`Classes::borrow_from`] added the class, which no search of the hierarchy finds.
+    pub fn is_borrowed(&self, id: ClassId) -> bool {
+        self.classes[id.index()].role == Role::Borrowed
     }
 
     /// The method's rules, lifted on first use. A method without code has none.

@@ -56,6 +56,37 @@ pub(crate) fn may_extend(sub: &str, sup: &str) -> bool {
     !sub.starts_with("java/") || PACKAGES.iter().any(|package| sup.starts_with(package))
 }
 
+/// Whether the class is in one of the JDK's packages. Libraries have others in `javax` and `com.sun`.
+pub(crate) fn owns(class: &str) -> bool {
+    const ROOTS: [(&str, &str); 5] = [
+        ("", "java jdk sun netscape/javascript org/w3c/dom org/xml/sax org/ietf/jgss"),
+        (
+            "javax/",
+            "accessibility annotation/processing crypto imageio lang/model management \
+            naming net print rmi/ssl script smartcardio sound sql swing tools transaction/xa",
+        ),
+        ("javax/security/", "auth cert sasl"),
+        (
+            "javax/xml/",
+            "XMLConstants catalog crypto datatype namespace parsers stream transform \
+            validation xpath",
+        ),
+        (
+            "com/sun/",
+            "beans crypto imageio jarsigner java jdi jmx jndi management media \
+            net/httpserver nio org/apache rowset security source tools",
+        ),
+    ];
+    let is_under = |rest: &str, part: &str| {
+        rest.strip_prefix(part).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+    };
+    ROOTS.iter().any(|(root, parts)| {
+        class
+            .strip_prefix(root)
+            .is_some_and(|rest| parts.split(' ').any(|part| is_under(rest, part)))
+    })
+}
+
 /// Whether this is an interface that declares no method.
 pub(crate) fn is_marker(interface: &str) -> bool {
     matches!(interface, "java/io/Serializable" | "java/lang/Cloneable" | "java/util/RandomAccess")

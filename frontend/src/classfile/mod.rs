@@ -3,11 +3,15 @@
 //! The reader is our own because those on offer fail on valid classes: `cafebabe` rejects a dynamic
 //! constant among bootstrap arguments, and `noak` counts past a `tableswitch` key of `i32::MAX`.
 
+mod annotation;
 mod code;
 mod parse;
 mod pool;
 mod reader;
 
+use std::ops::Range;
+
+pub use annotation::{Annotation, AnnotationValue};
 pub(crate) use code::Code;
 pub(crate) use parse::MAGIC;
 pub(crate) use pool::Pool;
@@ -35,6 +39,7 @@ pub struct Class {
     pub fields: Vec<Field>,
     pub methods: Vec<Method>,
     pub(crate) pool: Pool,
+    annotation_tables: Box<[Range<usize>]>,
 }
 
 /// How the source declares a nested class.
@@ -63,6 +68,7 @@ pub struct Method {
     /// One for each parameter, without the receiver.
     pub param_names: Vec<Option<Name>>,
     pub(crate) code: Option<Code>,
+    annotation_tables: Box<[Range<usize>]>,
 }
 
 /// Why bytes are not a class file.
@@ -76,6 +82,8 @@ pub enum ClassError {
     Truncated(&'static str),
     #[error("entry {0} of the constant pool is not {1}")]
     Constant(u16, &'static str),
+    #[error("an annotation {0}")]
+    Annotation(&'static str),
 }
 
 impl Class {

@@ -1,5 +1,7 @@
 //! The structure of a class file (JVMS 4.1).
 
+use std::ops::Range;
+
 use super::code::Code;
 use super::pool::{Bootstrap, Pool};
 use super::reader::Reader;
@@ -34,7 +36,9 @@ impl Class {
         reader.part = "the class's attributes";
         let (mut source_file, mut nest_host, mut bootstraps) = (None, None, Vec::new());
         let (mut nesting, mut nest_members) = (None, Vec::new());
-        for (attribute, mut body) in attributes(&mut reader, &pool)? {
+        let attributes = attributes(&mut reader, &pool)?;
+        let annotation_tables = annotation_tables(&attributes);
+        for (attribute, mut body) in attributes {
             match attribute {
                 b"InnerClasses" => nesting = own_nesting(body, &pool, &name)?,
                 b"SourceFile" => source_file = Some(pool.name(body.u16()?)?),
@@ -62,6 +66,7 @@ impl Class {
             fields,
             methods,
             pool,
+            annotation_tables,
         })
     }
 }
@@ -75,6 +80,15 @@ pub(super) fn attributes<'a>(
         let (name, length) = (pool.encoded(reader.u16()?)?, reader.u32()?);
         Ok((name, reader.section(length as usize)?))
     })
+}
+
+fn annotation_tables(attributes: &[(&[u8], Reader<'_>)]) -> Box<[Range<usize>]> {
+    let names: [&[u8]; 2] = [b"RuntimeVisibleAnnotations", b"RuntimeInvisibleAnnotations"];
+    attributes
+        .iter()
+        .filter(|(name, _)| names.contains(name))
+        .map(|(_, body)| body.rest())
+        .collect()
 }
 
 /// The row of an `InnerClasses` attribute that is about `class` itself.
@@ -115,7 +129,9 @@ fn method<'a>(reader: &mut Reader<'a>, pool: &'a Pool, class: &Name) -> Result<M
     }
     let mut code = None;
     let mut param_names = vec![None; signature.params.len()];
-    for (name, mut body) in attributes(reader, pool)? {
+    let attributes = attributes(reader, pool)?;
+    let annotation_tables = annotation_tables(&attributes);
+    for (name, mut body) in attributes {
         match name {
             b"Code" => code = Some(Code::parse(body, pool)?),
             b"MethodParameters" if usize::from(body.u8()?) == param_names.len() => {
@@ -136,5 +152,5 @@ fn method<'a>(reader: &mut Reader<'a>, pool: &'a Pool, class: &Name) -> Result<M
     }
     let line = code.as_ref().and_then(Code::first_line);
     let reference = MethodRef { class: class.clone(), name, signature };
-    Ok(Method { reference, access, line, param_names, code })
+    Ok(Method { reference, access, line, param_names, code, annotation_tables })
 }

@@ -208,6 +208,22 @@ impl Pool {
         Ok(MethodRef { class, name, signature: self.signature(descriptor)? })
     }
 
+    /// The indices of the entries that have one of `tags`.
+    fn indices(&self, tags: &'static [u8]) -> impl Iterator<Item = u16> {
+        let has_tag = |start: u32| start != 0 && tags.contains(&self.bytes[start as usize]);
+        (0..=u16::MAX).zip(&self.starts).filter(move |(_, start)| has_tag(**start)).map(|row| row.0)
+    }
+
+    /// All well-formed references to methods.
+    pub fn methods(&self) -> impl Iterator<Item = MethodRef> {
+        self.indices(&[METHOD, INTERFACE_METHOD]).filter_map(|index| self.method(index).ok())
+    }
+
+    /// All well-formed references to classes.
+    pub fn classes(&self) -> impl Iterator<Item = Name> {
+        self.indices(&[CLASS]).filter_map(|index| self.class(index).ok())
+    }
+
     fn handle(&self, index: u16) -> Result<Handle, ClassError> {
         let (_, mut entry) = self.entry(index, &[METHOD_HANDLE], "a method handle")?;
         let (kind, member) = (entry.u8()?, entry.u16()?);

@@ -1,5 +1,7 @@
 //! A cursor over big-endian bytes that fails, and does not panic, at their end.
 
+use std::ops::Range;
+
 use super::ClassError;
 
 #[derive(Clone)]
@@ -17,6 +19,11 @@ impl<'a> Reader<'a> {
 
     pub fn position(&self) -> usize {
         self.position
+    }
+
+    /// The positions that are still to be read.
+    pub fn rest(&self) -> Range<usize> {
+        self.position..self.bytes.len()
     }
 
     pub fn is_at_end(&self) -> bool {

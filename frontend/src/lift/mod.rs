@@ -29,8 +29,9 @@ mod translate;
 
 use std::cell::Cell;
 
+use crate::class::MethodRef;
 use crate::classfile::{Class, ClassError, Method};
-use crate::rules::MethodRules;
+use crate::rules::{Constant, Handle, MethodRules};
 
 /// Why a method has no rules, as a sentence that names it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -58,6 +59,25 @@ pub(crate) fn lift(
     stages().map_err(|Fault(cause)| {
         LiftError(format!("{} cannot be analysed: {cause}", method.reference))
     })
+}
+
+/// The methods that `method` calls or makes lambdas of; none if its code is broken.
+pub(crate) fn callees(class: &Class, method: &Method) -> Vec<MethodRef> {
+    let decoded = |code| decode::decode(code, &class.pool, &Budget::default()).ok();
+    let mut found = Vec::new();
+    for instruction in method.code.as_ref().and_then(decoded).unwrap_or_default() {
+        match instruction.op {
+            decode::Op::Invoke(_, callee) => found.push(callee),
+            decode::Op::InvokeDynamic(site) => {
+                found.extend(site.arguments.iter().filter_map(|argument| match argument {
+                    Constant::MethodHandle(Handle::Method(_, callee)) => Some(callee.clone()),
+                    _ => None,
+                }))
+            }
+            _ => {}
+        }
+    }
+    found
 }
 
 /// What is wrong with the code, as a clause.

@@ -1,12 +1,12 @@
 //! The classes in a folder and below it.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use super::{Contents, Found, archive, cause, is_class_entry, list, read_class};
+use super::{Contents, Found, archive, cause, is_class_entry, list, open, read_class};
 
 pub(super) fn read(root: &Path) -> io::Result<Contents> {
     let mut classes = Vec::new();
@@ -35,13 +35,4 @@ pub(super) fn read(root: &Path) -> io::Result<Contents> {
     }
     let manifest = open(&root.join("META-INF/MANIFEST.MF")).ok();
     Ok(Contents { classes, main_class: manifest.and_then(|(_, file)| archive::main_class(file)) })
-}
-
-/// A regular file and its size. Opening anything else, such as a pipe, might never return.
-fn open(path: &Path) -> io::Result<(u64, File)> {
-    let metadata = fs::metadata(path)?;
-    if !metadata.is_file() {
-        return Err(io::Error::other("it is not a regular file"));
-    }
-    Ok((metadata.len(), File::open(path)?))
 }

@@ -5,6 +5,8 @@
 mod archive;
 mod classpath;
 mod folder;
+mod image;
+mod jdk;
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -14,6 +16,8 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 pub use classpath::parse_classpath;
+pub use jdk::Jdk;
+pub(crate) use jdk::Library;
 
 use crate::class::Name;
 use crate::classes::Classes;
@@ -125,11 +129,11 @@ fn read(path: &Path) -> Result<Contents, LoadError> {
     if !path.is_dir() {
         return read_file(path).map_err(failure);
     }
-    let modules = files_with_extension(&path.join("jmods"), "jmod").unwrap_or_default();
+    let modules = Jdk::at(path).map(|jdk| jdk.jmods()).unwrap_or_default();
     if modules.is_empty() {
-        if path.join("lib/modules").is_file() {
-            let advice = "this JDK has no jmods; unpack its lib/modules with `jimage extract`";
-            return Err(failure(advice.to_owned()));
+        let input = path.join(jdk::IMAGE);
+        if input.is_file() {
+            return read_image(&input).map_err(|cause| LoadError { input, cause });
         }
         return folder::read(path).map_err(|error| failure(cause(&error)));
     }
@@ -140,6 +144,19 @@ fn read(path: &Path) -> Result<Contents, LoadError> {
             .extend(read_file(&input).map_err(|cause| LoadError { input, cause })?.classes);
     }
     Ok(contents)
+}
+
+fn read_image(path: &Path) -> Result<Contents, String> {
+    let image = image::Image::open(path)?;
+    let sizes = image.resources.iter().map(|resource| resource.size.min(MAX_CLASS_BYTES));
+    if sizes.sum::<u64>() > MAX_EXPANDED_BYTES {
+        return Err(format!("its classes expand to more than {} MiB", MAX_EXPANDED_BYTES >> 20));
+    }
+    let found = |resource: &image::Resource| Found {
+        input: format!("{}!/{}.class", path.display(), resource.name),
+        class: image.class(resource),
+    };
+    Ok(Contents { classes: image.resources.iter().map(found).collect(), main_class: None })
 }
 
 /// Reads a class file or an archive, whichever its bytes are.
@@ -184,6 +201,15 @@ fn is_class_entry(path: &str) -> bool {
         && file != "module-info.class"
         && !file.starts_with("._")
         && !path.starts_with("META-INF/")
+}
+
+/// A regular file and its size. Opening anything else, such as a pipe, might never return.
+fn open(path: &Path) -> io::Result<(u64, File)> {
+    let metadata = fs::metadata(path)?;
+    if !metadata.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    Ok((metadata.len(), File::open(path)?))
 }
 
 /// The entries of a folder, in order.

@@ -77,8 +77,17 @@ impl Assembler {
 
     /// An instruction on the static member `T.x`; the tag is 9 for a field and 10 for a method.
     pub fn member(&mut self, opcode: u8, tag: u8, descriptor: &str) -> &mut Self {
+        self.refer(opcode, tag, ["T", "x", descriptor])
+    }
+
+    /// Calls a static method with no parameter and no result.
+    pub fn call(&mut self, class: &str, name: &str) -> &mut Self {
+        self.refer(184, 10, [class, name, "()V"])
+    }
+
+    fn refer(&mut self, opcode: u8, tag: u8, [class, name, descriptor]: [&str; 3]) -> &mut Self {
         let (class, name, descriptor) =
-            (self.class_entry("T"), self.text("x"), self.text(descriptor));
+            (self.class_entry(class), self.text(name), self.text(descriptor));
         let name_and_type = self.entry(12, &shorts(&[name, descriptor]));
         let member = self.entry(tag, &shorts(&[class, name_and_type]));
         self.ops(&[opcode]).ops(&shorts(&[member]))

@@ -11,24 +11,24 @@ use zip::write::SimpleFileOptions;
 
 use crate::assembler::{Assembler, RETURN};
 
-struct Disk(TempDir);
+pub struct Disk(TempDir);
 
 impl Disk {
-    fn new() -> Disk {
+    pub fn new() -> Disk {
         Disk(tempfile::tempdir().unwrap())
     }
 
-    fn path(&self, name: &str) -> PathBuf {
+    pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
 
-    fn write(&self, name: &str, bytes: &[u8]) -> PathBuf {
+    pub fn write(&self, name: &str, bytes: &[u8]) -> PathBuf {
         fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), bytes).unwrap();
         self.path(name)
     }
 
-    fn relative(&self, message: &str) -> String {
+    pub fn relative(&self, message: &str) -> String {
         message.replace(self.path("").to_str().unwrap(), "")
     }
 }
@@ -38,7 +38,7 @@ fn class(name: &str) -> Vec<u8> {
 }
 
 /// Entries whose names start with `B` are stored without compression.
-fn archive(entries: &[(&str, &[u8])]) -> Vec<u8> {
+pub fn archive(entries: &[(&str, &[u8])]) -> Vec<u8> {
     let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in entries {
         let method = if name.starts_with('B') {
@@ -124,7 +124,7 @@ fn an_unreadable_input_is_named_with_the_cause() {
             disk.write("Cut.class", &class("A")[..9]),
             "Cut.class: the file ends inside the constant pool",
         ),
-        (disk.path("jre"), "jre: this JDK has no jmods"),
+        (disk.path("jre"), "jre/lib/modules: it is not a runtime image"),
     ] {
         let error = disk.relative(&load(&[input], &[]).unwrap_err().to_string());
         assert!(error.starts_with(&format!("cannot read {expected}")), "{error}");

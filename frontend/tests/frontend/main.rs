@@ -1,6 +1,8 @@
 //! The front end's tests, in one binary so that they share their compiled Java.
 
+mod annotations;
 mod assembler;
+mod borrowing;
 mod damaged;
 mod hierarchy;
 mod javac;

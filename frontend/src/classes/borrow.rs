@@ -1,0 +1,164 @@
+//! JDK methods that loaded code calls, read from the installed JDK.
+//!
+//! Only a method that nobody can override is borrowed, so its code is what every call of it runs.
+//! Its class stays out of the hierarchy: an analysis that saw some of the JDK's classes would take
+//! them for all subclasses of a type, or for all writers of a field.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{ClassId, Classes, Lookup, MethodId, Role, platform};
+use crate::class::{MethodRef, Name};
+use crate::classfile::{Access, Class};
+use crate::lift::callees;
+use crate::load::{Jdk, Library};
+
+/// The longest chain of borrowed methods that is followed from loaded code.
+const MAX_DEPTH: usize = 4;
+/// The most methods that are borrowed because other borrowed methods call them.
+const MAX_INDIRECT: usize = 1000;
+/// Far more superclasses than a JDK class has. It ends the search in a cyclic hierarchy.
+const MAX_SUPERCLASSES: usize = 32;
+
+impl Classes {
+    /// Adds the JDK's methods that loaded code calls, that cannot be overridden and that are not
+    /// covered, and then those that these call. The JDK is not opened if all calls are covered.
+    /// Returns a warning if some of it cannot be read.
+    pub fn borrow_from(
+        &mut self,
+        jdk: &Jdk,
+        is_covered: &(dyn Fn(&MethodRef) -> bool + Sync),
+    ) -> Option<String> {
+        let mut seen = FxHashSet::default();
+        let mut wanted = |classes: &Classes, call: MethodRef| {
+            let absent = seen.insert(call.clone()).then(|| classes.absent_target(&call))??;
+            let is_covered = is_covered(&call) || (absent != call && is_covered(&absent));
+            (!is_covered).then_some(absent)
+        };
+        let calls = self.class_ids().flat_map(|id| self.class(id).pool.methods());
+        let mut level: Vec<MethodRef> = calls.filter_map(|call| wanted(self, call)).collect();
+        if level.is_empty() {
+            return None;
+        }
+        let mut shelf = match jdk.open() {
+            Ok(library) => Shelf { library, read: FxHashMap::default(), warning: None },
+            Err(error) => return Some(format!("{error}; only contracts describe the JDK")),
+        };
+        let mut room = usize::MAX;
+        let mut followed = FxHashSet::default();
+        for _ in 0..MAX_DEPTH {
+            for call in std::mem::take(&mut level) {
+                if followed.len() >= room {
+                    break;
+                }
+                let Some(id) = self.borrow(&call, &mut shelf) else { continue };
+                self.borrowed.insert(call, id);
+                if followed.insert(id) {
+                    let calls = callees(self.class(self.owner(id)), self.method(id));
+                    level.extend(calls.into_iter().filter_map(|call| wanted(self, call)));
+                }
+            }
+            room = room.min(followed.len() + MAX_INDIRECT);
+        }
+        shelf.warning.map(|cause| format!("in the JDK at {}, {cause}", jdk.home().display()))
+    }
+
+    /// The JDK method, with code, that every call of `method` runs, if it was borrowed.
+    pub fn borrowed_method(&self, method: &MethodRef) -> Option<MethodId> {
+        if self.borrowed.is_empty() {
+            return None;
+        }
+        self.borrowed.get(&self.absent_target(method)?).copied()
+    }
+
+    /// The packages, as Java writes them and in order, of the classes that loaded code refers to
+    /// but that are neither loaded nor the JDK's. The unnamed package is `(default)`.
+    pub fn missing_packages(&self) -> Vec<String> {
+        let mut packages = BTreeSet::new();
+        for name in self.class_ids().flat_map(|id| self.class(id).pool.classes()) {
+            let element = || name.trim_start_matches('[').strip_prefix('L')?.strip_suffix(';');
+            let class = if name.starts_with('[') { element() } else { Some(&*name) };
+            if let Some(class) = class.filter(|c| !platform::owns(c) && self.find(c).is_none()) {
+                let package = class.rsplit_once('/').map_or("(default)", |(package, _)| package);
+                packages.insert(package.replace('/', "."));
+            }
+        }
+        packages.into_iter().collect()
+    }
+
+    /// `call` as a reference to the absent JDK class at which its resolution leaves loaded code.
+    fn absent_target(&self, call: &MethodRef) -> Option<MethodRef> {
+        let Lookup::Outside(class) = self.resolve_method(call) else { return None };
+        // A class inherits nothing from an interface that it could not override.
+        let is_above = || self.superclasses(&call.class).1 == Some(&*class);
+        (platform::owns(&class) && is_above()).then(|| MethodRef { class, ..call.clone() })
+    }
+
+    /// Resolves `call` through the JDK's superclasses, and adds the class that declares it.
+    fn borrow(&mut self, call: &MethodRef, shelf: &mut Shelf) -> Option<MethodId> {
+        let (name, descriptor) = (&*call.name, &*call.signature.descriptor);
+        let is_final_class = shelf.class(self, &call.class)?.access.is_final();
+        let mut owner = call.class.clone();
+        for _ in 0..MAX_SUPERCLASSES {
+            let class = shelf.class(self, &owner)?;
+            let Some(position) = class.method_position(name, descriptor) else {
+                owner = class.superclass.clone().filter(|above| self.find(above).is_none())?;
+                continue;
+            };
+            let method = &class.methods[position];
+            let is_fixed = match name {
+                "<init>" => owner == call.class,
+                _ if is_final_class => true,
+                _ => [Access::is_static, Access::is_private, Access::is_final]
+                    .iter()
+                    .any(|has| has(method.access)),
+            };
+            if !is_fixed || !method.has_code() {
+                return None;
+            }
+            let id = match shelf.read.remove(&owner)? {
+                Read::Spare(class) => self.push(*class, Role::Borrowed),
+                Read::Borrowed(id) => id,
+                Read::Absent => return None,
+            };
+            shelf.read.insert(owner, Read::Borrowed(id));
+            return self.methods_of(id).nth(position);
+        }
+        None
+    }
+}
+
+/// The JDK, and what has been read from it.
+struct Shelf {
+    library: Library,
+    read: FxHashMap<Name, Read>,
+    /// About the first class that could not be read.
+    warning: Option<String>,
+}
+
+enum Read {
+    Absent,
+    /// Read to resolve a call, but no method of it is borrowed.
+    Spare(Box<Class>),
+    Borrowed(ClassId),
+}
+
+impl Shelf {
+    fn class<'a>(&'a mut self, classes: &'a Classes, name: &Name) -> Option<&'a Class> {
+        let read = || match self.library.class(name) {
+            Ok(Some(class)) if class.name == *name => Read::Spare(Box::new(class)),
+            Ok(_) => Read::Absent,
+            Err(cause) => {
+                let name = name.replace('/', ".");
+                self.warning.get_or_insert(format!("{name} cannot be read: {cause}"));
+                Read::Absent
+            }
+        };
+        match self.read.entry(name.clone()).or_insert_with(read) {
+            Read::Absent => None,
+            Read::Spare(class) => Some(class),
+            Read::Borrowed(id) => Some(classes.class(*id)),
+        }
+    }
+}

@@ -1,0 +1,20 @@
+import java.lang.annotation.*;
+
+@Deprecated
+@Annotated.Note("on the class")
+class Annotated {
+    @Repeatable(Notes.class)
+    @interface Note { String value(); int id() default 0; }
+
+    @interface Notes { Note[] value(); }
+
+    @Retention(RetentionPolicy.RUNTIME)
+    @interface Mixed { boolean flag(); long big(); float part(); ElementType where(); Class<?>[] types(); }
+
+    @Note(value = "n ≥ 0 𝔸", id = -1)
+    @Note("second")
+    void repeated() {}
+
+    @Mixed(flag = true, big = 1L << 40, part = 0.5f, where = ElementType.FIELD, types = {int.class, void.class})
+    void mixed() {}
+}
