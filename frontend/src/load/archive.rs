@@ -1,4 +1,4 @@
-//! The classes of a jar or jmod.
+//! The classes of a zip archive, such as a jar, war or jmod, and of the archives in it.
 
 use std::io::{Cursor, Read};
 
@@ -7,47 +7,89 @@ use flate2::bufread::DeflateDecoder;
 use rayon::prelude::*;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::{Contents, Found, MAX_CLASS_BYTES, MAX_EXPANDED_BYTES, is_class_entry, read_class};
-use crate::class::Name;
-use crate::classfile::Class;
+use super::layout::{self, ClassFile, Layout};
+use super::limits::{Allowance, MAX_CLASS_BYTES, MAX_EXPANDED_BYTES, MAX_NESTING, class_cost};
+use super::manifest::{self, Manifest};
+use super::{Contents, Found, check_class_size, extent, parse_class, read_sized};
 
 /// Below this many classes, starting threads costs more than it saves.
 const PARALLEL_FROM: usize = 128;
 
+const JMOD_MAGIC: &[u8] = b"JM";
+
 /// Reads the archive in `bytes`, which is called `label`. The error is a cause, in words.
 pub(super) fn read(label: &str, bytes: &[u8]) -> Result<Contents, String> {
-    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(|error| {
-        match bytes.starts_with(b"PK") || bytes.starts_with(b"JM") {
-            true => format!("the archive is damaged ({error})"),
-            false => "it is not a jar, a jmod or a class file".to_owned(),
-        }
-    })?;
-    let names = archive.file_names_raw().map(String::from_utf8_lossy).enumerate();
-    let entries: Vec<(usize, String)> = names
-        .filter(|(_, name)| is_class_entry(name))
-        .map(|(index, name)| (index, format!("{label}!/{name}")))
-        .collect();
+    read_nested(label, bytes, 0, &mut Allowance::for_file(bytes.len() as u64))
+}
 
-    // No entry is read past the size that it declares, so this bounds the memory that is used.
-    let declared = entries.iter().filter_map(|&(index, _)| archive.by_index_data(index).ok());
-    let expanded: u64 =
-        declared.map(|entry| entry.size()).filter(|&size| size <= MAX_CLASS_BYTES).sum();
-    if expanded > MAX_EXPANDED_BYTES {
-        return Err(format!("its classes expand to more than {} MiB", MAX_EXPANDED_BYTES >> 20));
-    }
-
+fn read_nested(
+    label: &str,
+    bytes: &[u8],
+    depth: usize,
+    allowance: &mut Allowance,
+) -> Result<Contents, String> {
+    let is_jmod = bytes.starts_with(JMOD_MAGIC);
+    let bytes = extent::archive_in(bytes)?;
+    let archive = ZipArchive::new(Cursor::new(bytes))
+        .map_err(|error| format!("the archive is damaged ({error})"))?;
     let unpacker =
         || Unpacker { archive: archive.clone(), bytes, inflater: DeflateDecoder::new(&[]) };
-    let class =
-        |unpacker: &mut Unpacker<'_>, (index, input)| Found { input, class: unpacker.class(index) };
-    let classes = if entries.len() < PARALLEL_FROM {
-        let mut unpacker = unpacker();
-        entries.into_iter().map(|entry| class(&mut unpacker, entry)).collect()
-    } else {
-        entries.into_par_iter().map_init(unpacker, class).collect()
+    let size = |position| archive.by_index_data(position).map_or(0, |entry| entry.size());
+    let paths: Vec<Vec<u8>> = archive.file_names_raw().map(layout::normalised).collect();
+    let label_of =
+        |position: usize| format!("{label}!/{}", String::from_utf8_lossy(&paths[position]));
+
+    let mut contents = Contents::default();
+    let mut manifest = Manifest::default();
+    let is_manifest = |path: &Vec<u8>| path.eq_ignore_ascii_case(manifest::PATH.as_bytes());
+    if let Some(at) = paths.iter().rposition(is_manifest).filter(|&at| size(at) <= MAX_CLASS_BYTES)
+    {
+        allowance.spend([size(at)])?;
+        match unpacker().bytes(at) {
+            Ok(bytes) => manifest = Manifest::parse(&bytes),
+            Err(cause) => contents.fail(label_of(at), cause),
+        }
+    }
+    contents.main_class = manifest.main_class;
+    let Layout { classes, mut archives, archive_owner } =
+        Layout::of(&paths, manifest.is_multi_release);
+    if is_jmod {
+        // They are no part of the module: `java.base` has one that repeats some of its classes.
+        archives.clear();
+    }
+
+    let positions = || classes.iter().map(|class| class.position).chain(archives.iter().copied());
+    // Entries that share their data could have the same bytes inflated again and again.
+    let packed = positions().filter_map(|position| archive.by_index_data(position).ok());
+    let packed = packed.map(|entry| entry.compressed_size()).filter(|&n| n <= bytes.len() as u64);
+    if packed.sum::<u64>() > bytes.len() as u64 {
+        return Err("the entries of the archive overlap".to_owned());
+    }
+    let sizes = classes.iter().map(|class| class_cost(size(class.position)));
+    let labels = positions().map(|_| label.len() as u64);
+    allowance.spend(sizes.chain(archives.iter().map(|&position| size(position))).chain(labels))?;
+
+    let class = |unpacker: &mut Unpacker<'_>, file: &ClassFile<'_>| {
+        let bytes =
+            check_class_size(size(file.position)).and_then(|()| unpacker.bytes(file.position));
+        Found::new(file, bytes.and_then(parse_class), || label_of(file.position))
     };
-    let main_class = archive.by_name("META-INF/MANIFEST.MF").ok().and_then(main_class);
-    Ok(Contents { classes, main_class })
+    let mut own = unpacker();
+    let found = match classes.len() < PARALLEL_FROM {
+        true => classes.iter().map(|file| class(&mut own, file)).collect(),
+        false => classes.par_iter().map_init(unpacker, class).collect(),
+    };
+    contents.add(label, found);
+    for position in archives {
+        let label = label_of(position);
+        let nested = match depth < MAX_NESTING {
+            true => own.bytes(position),
+            false => Err(format!("it is inside more than {MAX_NESTING} archives")),
+        };
+        let nested = nested.and_then(|bytes| read_nested(&label, &bytes, depth + 1, allowance));
+        contents.nest(label, nested, archive_owner);
+    }
+    Ok(contents)
 }
 
 /// Reads entries with one inflater. `zip` would allocate one for each, and the holes that they leave
@@ -59,8 +101,10 @@ struct Unpacker<'a> {
 }
 
 impl Unpacker<'_> {
-    fn class(&mut self, index: usize) -> Result<Class, String> {
-        let entry = self.archive.by_index_raw(index).map_err(|error| error.to_string())?;
+    /// The caller has checked the entry's size.
+    fn bytes(&mut self, position: usize) -> Result<Vec<u8>, String> {
+        let entry = self.archive.by_index_raw(position).map_err(|error| error.to_string())?;
+        debug_assert!(entry.size() <= MAX_EXPANDED_BYTES);
         let data = entry.data_start().and_then(|start| {
             self.bytes
                 .get(start.try_into().ok()?..)?
@@ -77,30 +121,10 @@ impl Unpacker<'_> {
             _ => return Err("the entry is compressed in a way that Java does not read".to_owned()),
         };
         let mut source = CrcReader::new(source);
-        let class = read_class(entry.size(), &mut source)?;
+        let bytes = read_sized(entry.size(), &mut source)?;
         if source.crc().sum() != entry.crc32() {
             return Err("the entry does not match its checksum".to_owned());
         }
-        Ok(class)
+        Ok(bytes)
     }
-}
-
-/// The `Main-Class` of a manifest, in internal form.
-pub(super) fn main_class(manifest: impl Read) -> Option<Name> {
-    let mut bytes = Vec::new();
-    manifest.take(MAX_CLASS_BYTES).read_to_end(&mut bytes).ok()?;
-    // Lines are joined before they are decoded, as a break may fall inside a character.
-    let mut joined = Vec::new();
-    let line_end = if bytes.contains(&b'\n') { b'\n' } else { b'\r' };
-    for line in bytes.split(|&byte| byte == line_end) {
-        match line.strip_suffix(b"\r").unwrap_or(line) {
-            [] => break,
-            [b' ', continued @ ..] => joined.extend(continued),
-            line => joined.extend(b"\n".iter().chain(line)),
-        }
-    }
-    String::from_utf8_lossy(&joined).lines().find_map(|line| {
-        let (key, value) = line.trim_start_matches('\u{feff}').split_once(':')?;
-        key.eq_ignore_ascii_case("Main-Class").then(|| value.trim().replace('.', "/").into())
-    })
 }

@@ -1,38 +1,90 @@
 //! The classes in a folder and below it.
 
+use std::collections::VecDeque;
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use super::{Contents, Found, archive, cause, is_class_entry, list, open, read_class};
+use super::layout::{self, ClassFile, Layout};
+use super::manifest::{self, Manifest};
+use super::{
+    Contents, Found, Owner, cause, check_class_size, list, open, parse_class, read_file, read_sized,
+};
 
-pub(super) fn read(root: &Path) -> io::Result<Contents> {
-    let mut classes = Vec::new();
-    // Symbolic links are followed, and may lead in a circle.
+pub(super) fn read(root: &Path, owner: Owner) -> io::Result<Contents> {
+    let mut contents = Contents::default();
+    let files = files_below(root, &mut contents)?;
+    let relative = |file: &PathBuf| {
+        layout::normalised(file.strip_prefix(root).unwrap_or(file).as_os_str().as_encoded_bytes())
+    };
+    let paths: Vec<Vec<u8>> = files.iter().map(relative).collect();
+    let manifest = small_file(&root.join(manifest::PATH));
+    let manifest = manifest.map(|bytes| Manifest::parse(&bytes)).unwrap_or_default();
+    contents.main_class = manifest.main_class;
+    let Layout { classes, archives, archive_owner } = Layout::of(&paths, manifest.is_multi_release);
+    let found = |file: &ClassFile| {
+        let path = &files[file.position];
+        Found::new(file, small_file(path).and_then(parse_class), || path.display().to_string())
+    };
+    contents.add(&root.display().to_string(), classes.iter().map(found).collect());
+
+    // A jar beside classes is mostly a copy of them, as in the output folder of a build.
+    let is_folder_of_archives = owner == Owner::Input && archive_owner == Owner::Input;
+    let (wanted, skipped): (Vec<_>, Vec<_>) = archives
+        .into_iter()
+        .partition(|&at| is_folder_of_archives || layout::is_library(&paths[at]));
+    for path in wanted.into_iter().map(|position| &files[position]) {
+        let inner = open(path).map_err(|error| cause(&error)).and_then(|_| read_file(path));
+        contents.nest(path.display().to_string(), inner, archive_owner);
+    }
+    if let (Owner::Input, [first, others @ ..]) = (owner, &skipped[..]) {
+        let first = files[*first].display();
+        let subject = match others.len() {
+            0 => format!("{first} is"),
+            more => format!("{first} and {more} more archives are"),
+        };
+        let advice = "name an archive as an input or on the classpath to have it read";
+        contents.warnings.push(format!("{subject} skipped, as the folder has classes; {advice}"));
+    }
+    Ok(contents)
+}
+
+/// Symbolic links are followed, and may lead in a circle, so each folder is listed once.
+fn files_below(root: &Path, contents: &mut Contents) -> io::Result<Vec<PathBuf>> {
     let mut seen = FxHashSet::from_iter([fs::canonicalize(root)?]);
-    let mut pending: Vec<PathBuf> = list(root)?.into_iter().rev().collect();
-    while let Some(path) = pending.pop() {
-        let input = path.display().to_string();
-        let relative =
-            path.strip_prefix(root).unwrap_or(&path).to_string_lossy().replace('\\', "/");
-        if path.is_dir() {
-            if fs::canonicalize(&path).is_ok_and(|real| !seen.insert(real)) {
+    let (mut pending, mut links, mut files) =
+        (VecDeque::from(list(root)?), VecDeque::new(), Vec::new());
+    // Links wait, so that a folder is known by its own path if it has one.
+    loop {
+        let path = match pending.pop_front() {
+            Some(path) if !path.is_dir() => {
+                files.push(path);
                 continue;
             }
-            match list(&path) {
-                Ok(children) => pending.extend(children.into_iter().rev()),
-                Err(error) => classes.push(Found { input, class: Err(cause(&error)) }),
+            Some(path) if path.is_symlink() => {
+                links.push_back(path);
+                continue;
             }
-        } else if is_class_entry(&relative) {
-            let class = open(&path).map_err(|error| cause(&error));
-            classes.push(Found {
-                input,
-                class: class.and_then(|(size, file)| read_class(size, file)),
-            });
+            next => next.or_else(|| links.pop_front()),
+        };
+        let Some(path) = path else { break };
+        match fs::canonicalize(&path).map(|real| seen.insert(real)) {
+            Ok(false) => {}
+            is_new => match is_new.and_then(|_| list(&path)) {
+                Ok(children) => pending.extend(children),
+                Err(error) => contents.fail(path.display().to_string(), cause(&error)),
+            },
         }
     }
-    let manifest = open(&root.join("META-INF/MANIFEST.MF")).ok();
-    Ok(Contents { classes, main_class: manifest.and_then(|(_, file)| archive::main_class(file)) })
+    files.sort();
+    Ok(files)
+}
+
+/// A file that is no larger than a class may be.
+fn small_file(path: &Path) -> Result<Vec<u8>, String> {
+    let (size, file) = open(path).map_err(|error| cause(&error))?;
+    check_class_size(size)?;
+    read_sized(size, file)
 }

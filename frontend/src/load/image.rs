@@ -28,6 +28,8 @@ const DAMAGED: &str = "the runtime image is damaged";
 
 pub(super) struct Image {
     file: File,
+    /// Of the whole file.
+    pub size: u64,
     /// In the order of their names.
     pub resources: Vec<Resource>,
 }
@@ -42,7 +44,7 @@ pub(super) struct Resource {
 impl Image {
     /// Reads the index. The error is a cause, in words.
     pub fn open(path: &Path) -> Result<Image, String> {
-        let (_, mut file) = open(path).map_err(|error| cause(&error))?;
+        let (size, mut file) = open(path).map_err(|error| cause(&error))?;
         let mut header = [0; HEADER_BYTES];
         // An image has the byte order of the machine that it is for.
         let orders = [u32::from_le_bytes, u32::from_be_bytes];
@@ -91,7 +93,7 @@ impl Image {
             });
         }
         resources.sort_by(|left, right| left.name.cmp(&right.name));
-        Ok(Image { file, resources })
+        Ok(Image { file, size, resources })
     }
 
     pub fn find(&self, name: &str) -> Option<&Resource> {

@@ -1,12 +1,17 @@
-//! Reads classes from jars, jmods, class files, folders and JDK homes: the crate's only I/O.
+//! Reads classes from archives, class files, folders and JDK homes: the crate's only I/O.
 //!
 //! Large archives are read on the current `rayon` pool.
 
 mod archive;
 mod classpath;
+mod contents;
+mod extent;
 mod folder;
 mod image;
 mod jdk;
+mod layout;
+mod limits;
+mod manifest;
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -16,24 +21,21 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 pub use classpath::parse_classpath;
+use contents::{Contents, Found, Group, Owner};
 pub use jdk::Jdk;
 pub(crate) use jdk::Library;
+use limits::{Allowance, MAX_CLASS_BYTES, MAX_EXPANDED_BYTES, class_cost};
 
 use crate::class::Name;
 use crate::classes::Classes;
 use crate::classfile::{Class, MAGIC};
 
-/// The largest class file that is read, which is far beyond what compilers write.
-const MAX_CLASS_BYTES: u64 = 32 << 20;
-/// The largest archive, and the most that its classes may expand to.
-const MAX_EXPANDED_BYTES: u64 = 2 << 30;
-
 #[derive(Debug)]
 pub struct Loaded {
     pub classes: Classes,
-    /// The `Main-Class` of the first input whose manifest has one, in internal form.
+    /// The `Start-Class` or `Main-Class` of the first input that has one, in internal form.
     pub main_class: Option<Name>,
-    /// The class files that could not be read.
+    /// The class files and inner archives that could not be read.
     pub errors: Vec<InputError>,
     pub warnings: Vec<String>,
 }
@@ -53,70 +55,67 @@ pub struct LoadError {
     pub cause: String,
 }
 
-/// What one input holds.
-#[derive(Default)]
-struct Contents {
-    classes: Vec<Found>,
-    main_class: Option<Name>,
-}
-
-/// A class file, or why it cannot be read.
-struct Found {
-    input: String,
-    class: Result<Class, String>,
-}
-
-/// Loads the classes of `inputs` and then those of `classpath`. Of two classes with one name the
-/// first counts. As for `java`, an element of the classpath that does not exist is no error.
+/// Loads the classes of `inputs`, then those of the libraries inside them, and then those of
+/// `classpath`. Of two classes with one name the first counts. As for `java`, an element of the
+/// classpath that does not exist is no error.
 pub fn load(inputs: &[PathBuf], classpath: &[PathBuf]) -> Result<Loaded, LoadError> {
-    let paths: Vec<&PathBuf> = inputs.iter().chain(classpath).collect();
-    let (mut reported, mut called) = (Vec::new(), Vec::new());
-    let (mut main_class, mut errors, mut warnings) = (None, Vec::new(), Vec::new());
-    let mut providers = FxHashMap::<Name, usize>::default();
-    for (position, path) in paths.iter().enumerate() {
-        let is_input = position < inputs.len();
-        if !is_input && matches!(path.try_exists(), Ok(false)) {
-            warnings.push(format!("{} is on the classpath but does not exist", path.display()));
+    let mut all = Contents::default();
+    let libraries = classpath.iter().map(|path| (path, Owner::Library));
+    for (path, owner) in inputs.iter().map(|path| (path, Owner::Input)).chain(libraries) {
+        let label = path.display().to_string();
+        if owner == Owner::Library && matches!(path.try_exists(), Ok(false)) {
+            all.warnings.push(format!("{label} is on the classpath but does not exist"));
             continue;
         }
-        let contents = read(path)?;
-        if is_input {
-            main_class = main_class.or(contents.main_class);
-            if contents.classes.is_empty() {
-                warnings.push(format!("{} holds no classes", path.display()));
-            }
+        let contents = read(path, owner)?;
+        let is_empty = contents.groups.iter().all(|group| group.classes.is_empty());
+        if owner == Owner::Input && is_empty && contents.errors.is_empty() {
+            all.warnings.push(format!("{label} holds no classes"));
         }
+        all.nest(label, Ok(contents), owner);
+    }
+    let Contents { groups, main_class, errors, mut warnings } = all;
+    Ok(Loaded { classes: merge(groups, &mut warnings), main_class, errors, warnings })
+}
+
+fn merge(mut groups: Vec<Group>, warnings: &mut Vec<String>) -> Classes {
+    groups.sort_by_key(|group| group.owner);
+    let (mut reported, mut called, mut labels) = (Vec::new(), Vec::new(), Vec::new());
+    let mut providers = FxHashMap::<Name, usize>::default();
+    for (position, Group { label, owner, classes }) in groups.into_iter().enumerate() {
+        labels.push(label);
+        let label = &labels[position];
         let mut hidden = BTreeMap::<usize, Vec<Name>>::new();
         let mut newest = 0;
-        for Found { input, class } in contents.classes {
-            match class {
-                Err(message) => errors.push(InputError { input, message }),
-                Ok(class) if &*class.name == "module-info" => {}
-                Ok(class) => match providers.get(&class.name) {
-                    Some(&provider) => hidden.entry(provider).or_default().push(class.name),
-                    None => {
-                        providers.insert(class.name.clone(), position);
-                        newest = newest.max(class.version);
-                        if is_input { &mut reported } else { &mut called }.push(class);
-                    }
-                },
+        for class in classes.into_iter().filter(|class| &*class.name != "module-info") {
+            match providers.get(&class.name) {
+                Some(&provider) => hidden.entry(provider).or_default().push(class.name),
+                None => {
+                    providers.insert(class.name.clone(), position);
+                    newest = newest.max(class.version);
+                    if owner == Owner::Input { &mut reported } else { &mut called }.push(class);
+                }
             }
         }
-        warnings.extend(hidden.iter().map(|(&first, names)| duplicates(names, path, paths[first])));
+        warnings
+            .extend(hidden.iter().map(|(&first, names)| duplicates(names, label, &labels[first])));
         if newest > Class::NEWEST_VERSION {
             warnings.push(format!(
-                "{} has classes of version {newest}, which are read as if they had the newest known version, {}",
-                path.display(),
+                "{label} has classes of version {newest}, which are read as if they had the newest known version, {}",
                 Class::NEWEST_VERSION,
             ));
         }
     }
-    Ok(Loaded { classes: Classes::new(reported, called), main_class, errors, warnings })
+    Classes::new(reported, called)
 }
 
-fn duplicates(names: &[Name], ignored: &Path, used: &Path) -> String {
-    let (name, ignored, used) = (names[0].replace('/', "."), ignored.display(), used.display());
+fn duplicates(names: &[Name], ignored: &str, used: &str) -> String {
+    let name = names[0].replace('/', ".");
     match names.len() - 1 {
+        0 if ignored == used => format!("{name} is in {used} twice, and one copy is ignored"),
+        more if ignored == used => {
+            format!("{name} and {more} more are in {used} twice, and one copy of each is ignored")
+        }
         0 => format!("{name} in {ignored} is ignored, as {used} defines it first"),
         more => {
             format!("{name} and {more} more in {ignored} are ignored, as {used} defines them first")
@@ -124,7 +123,7 @@ fn duplicates(names: &[Name], ignored: &Path, used: &Path) -> String {
     }
 }
 
-fn read(path: &Path) -> Result<Contents, LoadError> {
+fn read(path: &Path, owner: Owner) -> Result<Contents, LoadError> {
     let failure = |cause: String| LoadError { input: path.to_owned(), cause };
     if !path.is_dir() {
         return read_file(path).map_err(failure);
@@ -135,28 +134,29 @@ fn read(path: &Path) -> Result<Contents, LoadError> {
         if input.is_file() {
             return read_image(&input).map_err(|cause| LoadError { input, cause });
         }
-        return folder::read(path).map_err(|error| failure(cause(&error)));
+        return folder::read(path, owner).map_err(|error| failure(cause(&error)));
     }
     let mut contents = Contents::default();
-    for input in modules {
-        contents
-            .classes
-            .extend(read_file(&input).map_err(|cause| LoadError { input, cause })?.classes);
+    for module in modules {
+        contents.nest(module.display().to_string(), read_file(&module), Owner::Input);
     }
     Ok(contents)
 }
 
 fn read_image(path: &Path) -> Result<Contents, String> {
     let image = image::Image::open(path)?;
-    let sizes = image.resources.iter().map(|resource| resource.size.min(MAX_CLASS_BYTES));
-    if sizes.sum::<u64>() > MAX_EXPANDED_BYTES {
-        return Err(format!("its classes expand to more than {} MiB", MAX_EXPANDED_BYTES >> 20));
+    let sizes = image.resources.iter().map(|resource| class_cost(resource.size));
+    Allowance::for_file(image.size).spend(sizes)?;
+    let mut contents = Contents::of(path.display().to_string(), Vec::new());
+    for resource in &image.resources {
+        match image.class(resource) {
+            Ok(class) => contents.groups[0].classes.push(class),
+            Err(cause) => {
+                contents.fail(format!("{}!/{}.class", path.display(), resource.name), cause)
+            }
+        }
     }
-    let found = |resource: &image::Resource| Found {
-        input: format!("{}!/{}.class", path.display(), resource.name),
-        class: image.class(resource),
-    };
-    Ok(Contents { classes: image.resources.iter().map(found).collect(), main_class: None })
+    Ok(contents)
 }
 
 /// Reads a class file or an archive, whichever its bytes are.
@@ -175,32 +175,35 @@ fn read_file(path: &Path) -> Result<Contents, String> {
         0 => Err("it is empty".to_owned()),
         size if size > MAX_EXPANDED_BYTES => Err(too_large()),
         size if bytes.starts_with(&MAGIC) => {
-            let class = Ok(read_class(size, &bytes[..])?);
-            Ok(Contents { classes: vec![Found { input, class }], main_class: None })
+            Ok(Contents::of(input, vec![read_class(size, &bytes[..])?]))
         }
         _ => archive::read(&input, &bytes),
     }
 }
 
 fn read_class(size: u64, source: impl Read) -> Result<Class, String> {
+    check_class_size(size)?;
+    parse_class(read_sized(size, source)?)
+}
+
+fn check_class_size(size: u64) -> Result<(), String> {
     if size > MAX_CLASS_BYTES {
         return Err(format!("the class file is larger than {} MiB", MAX_CLASS_BYTES >> 20));
     }
+    Ok(())
+}
+
+fn parse_class(bytes: Vec<u8>) -> Result<Class, String> {
+    Class::parse(bytes).map_err(|error| error.to_string())
+}
+
+fn read_sized(size: u64, source: impl Read) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::with_capacity(size as usize + 1);
     source.take(size + 1).read_to_end(&mut bytes).map_err(|error| cause(&error))?;
     if bytes.len() as u64 > size {
         return Err("the file is longer than its stated size".to_owned());
     }
-    Class::parse(bytes).map_err(|error| error.to_string())
-}
-
-/// Whether a path inside an input names a class to load. macOS adds `._` files beside real ones.
-fn is_class_entry(path: &str) -> bool {
-    let file = path.rsplit('/').next().unwrap_or(path);
-    file.ends_with(".class")
-        && file != "module-info.class"
-        && !file.starts_with("._")
-        && !path.starts_with("META-INF/")
+    Ok(bytes)
 }
 
 /// A regular file and its size. Opening anything else, such as a pipe, might never return.

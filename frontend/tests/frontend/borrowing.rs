@@ -5,7 +5,7 @@ use bytebound_frontend::{Class, Classes, Jdk, Lookup};
 
 use crate::assembler::{Assembler, RETURN};
 use crate::javac::COMPILED;
-use crate::loading::Disk;
+use crate::loading::{Disk, archive, class};
 
 fn borrower() -> Classes {
     Classes::new(vec![Class::parse(COMPILED["Borrower"].clone()).unwrap()], Vec::new())
@@ -67,9 +67,8 @@ fn the_jdk_is_opened_only_for_an_uncovered_call() {
 #[test]
 fn jmods_serve_where_there_is_no_image() {
     let disk = Disk::new();
-    let class = |name| Assembler::new("()V").ops(&[RETURN]).class(name, "java/lang/Object");
-    let jmod = crate::loading::archive(&[("classes/java/sql/Up.class", &class("java/sql/Up"))]);
-    disk.write("jdk/jmods/java.base.jmod", &crate::loading::archive(&[]));
+    let jmod = archive(&[("classes/java/sql/Up.class", &class("java/sql/Up"))]);
+    disk.write("jdk/jmods/java.base.jmod", &archive(&[]));
     disk.write("jdk/jmods/java.sql.jmod", &[b"JM\x01\0", &jmod[..]].concat());
     let caller = Assembler::new("()V").call("T", "m").ops(&[RETURN]).class("U", "java/lang/Object");
     let below = Assembler::new("()I").ops(&[RETURN]).class("T", "java/sql/Up");

@@ -7,7 +7,7 @@ use crate::Random;
 use crate::javac::{COMPILED, classes_without};
 use crate::samples::checked_text;
 
-fn mutate(bytes: &[u8], random: &mut Random) -> Vec<u8> {
+pub fn mutate(bytes: &[u8], random: &mut Random) -> Vec<u8> {
     let mut bytes = bytes.to_vec();
     for _ in 0..=random.below(6) {
         let position = random.below(bytes.len());
@@ -65,4 +65,18 @@ fn mutated_text_is_read_or_refused() {
         }
     }
     assert!(valid > 0 && invalid > 0 && unread > 0, "{valid} {invalid} {unread}");
+}
+
+#[test]
+fn mutated_annotations_are_read_or_refused() {
+    let mut random = Random(4);
+    let (mut read, mut refused) = (0, 0);
+    for _ in 0..5000 {
+        let Ok(class) = Class::parse(mutate(&COMPILED["Annotated"], &mut random)) else { continue };
+        let of_methods = class.methods.iter().map(|method| method.annotations(&class));
+        for annotations in of_methods.chain([class.annotations()]) {
+            *if annotations.is_ok() { &mut read } else { &mut refused } += 1;
+        }
+    }
+    assert!(read > 1000 && refused > 100, "{read} read, {refused} refused");
 }

@@ -28,12 +28,18 @@ impl Disk {
         self.path(name)
     }
 
+    /// Each error, and then each warning.
+    pub fn complaints(&self, loaded: &Loaded) -> Vec<String> {
+        let errors = loaded.errors.iter().map(|e| format!("{}: {}", e.input, e.message));
+        errors.chain(loaded.warnings.clone()).map(|text| self.relative(&text)).collect()
+    }
+
     pub fn relative(&self, message: &str) -> String {
         message.replace(self.path("").to_str().unwrap(), "")
     }
 }
 
-fn class(name: &str) -> Vec<u8> {
+pub fn class(name: &str) -> Vec<u8> {
     Assembler::new("()V").ops(&[RETURN]).class(name, "java/lang/Object")
 }
 
@@ -52,7 +58,7 @@ pub fn archive(entries: &[(&str, &[u8])]) -> Vec<u8> {
     writer.finish().unwrap().into_inner()
 }
 
-fn names(Loaded { classes, .. }: &Loaded) -> Vec<&str> {
+pub fn names(Loaded { classes, .. }: &Loaded) -> Vec<&str> {
     classes.class_ids().map(|id| &*classes.class(id).name).collect()
 }
 
@@ -68,10 +74,8 @@ fn inputs_are_told_by_their_content() {
         ("META-INF/versions/9/demo/Main.class", b"junk"),
     ]);
     disk.write("folder/deep/C.class", &class("deep/C"));
-    disk.write(
-        "jdk/jmods/one.jmod",
-        &[b"JM\x01\0", &archive(&[("classes/D.class", &class("D"))])[..]].concat(),
-    );
+    let module = archive(&[("classes/D.class", &class("D")), ("lib/tool.jar", &jar)]);
+    disk.write("jdk/jmods/one.jmod", &[b"JM\x01\0", &module[..]].concat());
     let inputs = [
         disk.write("app.run", &[b"#!/bin/sh\n", &jar[..]].concat()),
         disk.write("B.bin", &class("B")),
@@ -95,13 +99,8 @@ fn a_broken_class_costs_no_other() {
     disk.write("folder/Text.class", b"text");
     let loaded = load(&[disk.write("app.jar", &jar), disk.path("folder")], &[]).unwrap();
     assert_eq!(names(&loaded), ["A"]);
-    let errors: Vec<_> = loaded
-        .errors
-        .iter()
-        .map(|e| disk.relative(&format!("{}: {}", e.input, e.message)))
-        .collect();
     assert_eq!(
-        errors,
+        disk.complaints(&loaded),
         [
             "app.jar!/demo/Broken.class: the file ends inside the constant pool",
             "app.jar!/Huge.class: the class file is larger than 32 MiB",
@@ -165,11 +164,11 @@ fn the_classpath_comes_after_the_inputs() {
         loaded.classes.class_ids().map(|id| loaded.classes.is_input(id)).collect();
     assert_eq!(is_input, [true, false, false]);
     assert_eq!(
-        loaded.warnings.iter().map(|warning| disk.relative(warning)).collect::<Vec<_>>(),
+        disk.complaints(&loaded),
         [
+            "gone is on the classpath but does not exist",
             "A in lib/a.jar is ignored, as A.class defines it first",
             "lib/b.JAR has classes of version 70, which are read as if they had the newest known version, 69",
-            "gone is on the classpath but does not exist",
         ]
     );
 }
