@@ -3,13 +3,11 @@
 //! Arithmetic is exact, since sizes near 2^63 may cancel. Only logarithms, roots and fractional
 //! powers go through floating point.
 
-use std::collections::BTreeMap;
-
 use num_rational::BigRational as Number;
 use num_traits::{Signed, ToPrimitive, Zero};
 
 /// The value of each size, by the name that formulas give it: `n`, `len(a)`, `P7.f`.
-pub type Sizes = BTreeMap<String, i64>;
+pub type Sizes<'a> = dyn Fn(&str) -> Option<i64> + 'a;
 
 /// A power beyond this is far above any run, and would only be slow to compute.
 const MAX_EXPONENT: f64 = 256.0;
@@ -38,7 +36,7 @@ pub fn holds(comparison: &str, sizes: &Sizes) -> Result<bool, String> {
 
 struct Reader<'a> {
     rest: &'a str,
-    sizes: &'a Sizes,
+    sizes: &'a Sizes<'a>,
 }
 
 impl<'a> Reader<'a> {
@@ -89,7 +87,8 @@ impl<'a> Reader<'a> {
             let inner = self.sum()?;
             return self.close(inner);
         }
-        let word = self.take_while(|c| c.is_alphanumeric() || matches!(c, '_' | '.' | '$'));
+        let word =
+            self.take_while(|c| c.is_alphanumeric() || matches!(c, '_' | '.' | '$' | '[' | ']'));
         if let Ok(integer) = word.parse() {
             return Ok(Number::from_integer(integer));
         }
@@ -130,8 +129,8 @@ impl<'a> Reader<'a> {
     }
 
     fn size(&self, name: &str) -> Result<Number, String> {
-        let size = self.sizes.get(name).ok_or_else(|| format!("`{name}` is no size at entry"))?;
-        Ok(Number::from_integer((*size).into()))
+        let size = (self.sizes)(name).ok_or_else(|| format!("`{name}` is no size at entry"))?;
+        Ok(Number::from_integer(size.into()))
     }
 
     fn eat(&mut self, token: &str) -> bool {
@@ -168,7 +167,8 @@ fn exact(number: f64) -> Result<Number, String> {
 
 #[test]
 fn formulas_are_read_as_the_report_means_them() {
-    let sizes = Sizes::from([("n".into(), 8), ("len(a)".into(), 3), ("P.f".into(), i64::MAX)]);
+    let known = [("n", 8), ("len(a)", 3), ("P.f", i64::MAX)];
+    let sizes = |name: &str| known.iter().find(|size| size.0 == name).map(|size| size.1);
     let cases = [
         ("1 + 2*nat(n - 5)^2 - nat(-n)", 19.0),
         ("-n^2/32 + 2^len(a)", 6.0),

@@ -8,53 +8,53 @@
 //! | `@block`, `@body` | A few statements; `@body` is inside the template's loop |
 //! | `@counter` | The `$i`, or else the `$v`, of a loop around this place |
 //! | `@leave` | A jump out of a loop around this place, or a return |
-//! | `$v`, `$u` | Two different int variables, each the same throughout the template |
+//! | `$v`, `$u` | Two different variables, each the same throughout the template |
 //! | `$` and another letter | A fresh name, the same throughout the template |
 //!
-//! Templates use the `VARIABLES` and `FIELDS` freely: each is declared where it turns out to be used.
+//! Templates use their family's variables and fields freely: each is declared where it turns out to be used.
 
 use fastrand::Rng;
 
-use super::grammar;
+use super::family::{Family, Vocabulary};
 use super::program::{Program, words};
-
-/// The type, name and first value of each variable. A method whose parameters are not fixed takes
-/// those before `FIRST_LOCAL` as parameters.
-const VARIABLES: [(&str, &str, &str); 13] = [
-    ("int", "n", "@small"),
-    ("int", "m", "@positive"),
-    ("long", "w", "any(@positive; @long_edge)"),
-    ("int[]", "a", "new int[@positive]"),
-    ("int[]", "c", "new int[@positive]"),
-    ("boolean", "b", "any(true; false)"),
-    ("byte", "p", "@small"),
-    ("short", "q", "@small"),
-    ("char", "r", "@positive"),
-    ("int", "x", "@constant"),
-    ("int", "y", "@small"),
-    ("long", "z", "any(@small; @long_edge)"),
-    ("int", "s", "0"),
-];
-const FIRST_LOCAL: usize = 9;
-const FIELDS: [(&str, &str); 2] = [("int", "f"), ("int", "g")];
 
 const NEAR_MISS_PERCENT: u32 = 20;
 /// How many statements of a program, beyond its first loop or call, may hold other statements.
 const COMPOUND_STATEMENTS: u32 = 3;
 
-pub fn generate(seed: u64) -> Program {
-    let mut rng = Rng::with_seed(seed);
-    let compounds_left = rng.u32(0..=COMPOUND_STATEMENTS);
-    let mut generator =
-        Generator { rng, compounds_left, names: 0, counters: Vec::new(), members: Vec::new() };
+const MAIN: &str = "public static void main(String[] args) {\nrun(args.length);\n}";
+
+pub fn generate(family: Family, seed: u64) -> Program {
+    // The two families that share a grammar should not share their programs.
+    let mut rng = Rng::with_seed(if family == Family::WholePrograms { !seed } else { seed });
+    let (vocabulary, compounds_left) = (family.vocabulary(), rng.u32(0..=COMPOUND_STATEMENTS));
+    let mut generator = Generator {
+        vocabulary,
+        rng,
+        compounds_left,
+        names: 0,
+        counters: Vec::new(),
+        members: Vec::new(),
+    };
     let body = generator.rule("entry") + "\nreturn s;\n}";
-    let used = VARIABLES[..FIRST_LOCAL].iter().filter(|variable| mentions(&body, variable.1));
-    let parameters: Vec<_> = used.map(|(ty, name, _)| format!("{ty} {name}")).collect();
+    let given_percent = match family {
+        Family::Integers => 100,
+        Family::Heap => generator.rng.choice([0, 50, 100, 100]).unwrap(),
+        Family::WholePrograms => 0,
+    };
+    let mut is_given = |name| match family {
+        Family::Integers => mentions(&body, name),
+        // The builders take their sizes from `n`.
+        _ => name == "n" || mentions(&body, name) && generator.rng.u32(..100) < given_percent,
+    };
+    let given = vocabulary.parameters.iter().filter(|variable| is_given(variable.1));
+    let parameters: Vec<_> = given.map(|(ty, name, _)| format!("{ty} {name}")).collect();
     generator.add_member(&format!("static int run({}) {{\n{body}", parameters.join(", ")));
+    generator.members.extend((family == Family::WholePrograms).then(|| MAIN.to_owned()));
     let methods = generator.members.into_iter().rev().collect::<Vec<_>>().join("\n");
-    let fields = FIELDS.iter().filter(|(_, name)| mentions(&methods, name));
+    let fields = vocabulary.fields.iter().filter(|(_, name)| mentions(&methods, name));
     let fields: String = fields.map(|(ty, name)| format!("static {ty} {name};\n")).collect();
-    Program::new(seed, &(fields + &methods))
+    Program::new(family, seed, &(fields + &methods))
 }
 
 fn mentions(code: &str, name: &str) -> bool {
@@ -62,6 +62,7 @@ fn mentions(code: &str, name: &str) -> bool {
 }
 
 struct Generator {
+    vocabulary: &'static Vocabulary,
     rng: Rng,
     compounds_left: u32,
     /// How many templates have taken fresh names.
@@ -81,7 +82,7 @@ struct Names {
 
 impl Generator {
     fn rule(&mut self, name: &str) -> String {
-        let rule = grammar::choose(name, &mut self.rng);
+        let rule = self.vocabulary.grammar.choose(name, &mut self.rng);
         let names = self.names_for(&rule.template);
         let around = std::mem::take(&mut self.counters);
         for member in &rule.members {
@@ -95,21 +96,21 @@ impl Generator {
 
     fn names_for(&mut self, template: &str) -> Names {
         self.names += u32::from(template.contains('$'));
-        let pairs = [("n", "m"), ("n", "m"), ("m", "n"), ("n", "x"), ("x", "n"), ("m", "y")];
-        let (v, u) = self.rng.choice(pairs).unwrap();
+        let (v, u) = *self.rng.choice(self.vocabulary.pairs).unwrap();
         Names { suffix: self.names, v, u, counter: counter_of(template, self.names, v) }
     }
 
     fn add_member(&mut self, method: &str) {
         let (header, body) = method.split_once('\n').unwrap();
-        let mut declared = format!("{header}\n");
-        for (ty, name, first) in VARIABLES {
-            if mentions(body, name) && !mentions(header, name) {
+        let (mut body, Vocabulary { parameters, locals, .. }) = (body.to_owned(), self.vocabulary);
+        // A first value may use the variables that are listed before it.
+        for (ty, name, first) in parameters.iter().chain(*locals).rev() {
+            if mentions(&body, name) && !mentions(header, name) {
                 let names = self.names_for(first);
-                declared += &format!("{ty} {name} = {};\n", self.fill(first, &names));
+                body = format!("{ty} {name} = {};\n{body}", self.fill(first, &names));
             }
         }
-        self.members.push(declared + body);
+        self.members.push(format!("{header}\n{body}"));
     }
 
     fn fill(&mut self, template: &str, names: &Names) -> String {
@@ -154,7 +155,11 @@ impl Generator {
                 self.counters.pop();
                 body
             }
-            "counter" => self.rng.choice(&self.counters).cloned().unwrap_or("n".to_owned()),
+            "counter" => self
+                .rng
+                .choice(&self.counters)
+                .map_or(self.vocabulary.pairs[0].0, |name| name)
+                .to_owned(),
             "leave" if self.counters.is_empty() => "return s".to_owned(),
             "leave" => self.rule("loop_jump"),
             _ => self.rule(name),

@@ -3,16 +3,26 @@
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use super::program::Variable;
+use super::family::Family;
+use super::heap::Heap;
+use super::program::{Program, Variable};
 
 /// Values for these variables. They depend only on the seed and on each variable's name, so a
 /// reduced program meets the inputs that the original met.
-pub fn draw(seed: u64, round: u64, variables: &[Variable]) -> Vec<Value> {
-    let seed = Rng::with_seed(seed).u64(..) ^ round;
-    let style = Style::draw(&mut Rng::with_seed(seed));
+pub fn draw(program: &Program, round: u64, variables: &[Variable], heap: &mut Heap) -> Vec<Value> {
+    let seed = Rng::with_seed(program.seed).u64(..) ^ round;
+    let style = match program.family {
+        Family::Integers => Style::draw(&mut Rng::with_seed(seed)),
+        _ => Style::Between(0, 6),
+    };
     let value = |variable: &Variable| {
         let mix = |seed, byte| Rng::with_seed(seed ^ u64::from(byte)).u64(..);
-        style.value(variable.ty, &mut Rng::with_seed(variable.name.bytes().fold(seed, mix)))
+        let rng = &mut Rng::with_seed(variable.name.bytes().fold(seed, mix));
+        if variable.ty == "String[]" {
+            return json!(vec!["word"; round as usize]);
+        }
+        let structure = heap.draw(variable.ty, !round.is_multiple_of(3), &mut rng.clone());
+        structure.unwrap_or_else(|| style.value(variable.ty, rng))
     };
     variables.iter().map(value).collect()
 }

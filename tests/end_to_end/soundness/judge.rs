@@ -5,16 +5,22 @@ use std::collections::BTreeMap;
 use bytebound::report::{Condition, ConditionKind, MethodReport, Verdict};
 use serde_json::{Value, json};
 
-use super::formula::{self, Sizes};
+use super::entry::Entry;
+use super::family::Family;
+use super::heap::Heap;
 use super::inputs;
 use super::jvm::{Batch, Call, End, Run};
 use super::program::{Program, Variable};
 
 const RUNS_PER_METHOD: u64 = 40;
+/// For a method whose only input is one small number.
+const RUNS_PER_SIZE: u64 = 8;
 /// A run that is still within its bound after this many instructions shows nothing.
 const RUN_LIMIT: u64 = 50_000;
 /// Enough for a 16-bit counter to go all the way round. A false witness that ends later is missed.
 const WITNESS_LIMIT: u64 = 2_000_000;
+/// Far beyond what a heap program that ends can do on its small inputs.
+const HEAP_LIMIT: u64 = 3_000_000;
 /// Covers the rounding of logarithms and roots.
 const TOLERANCE: f64 = 1e-6;
 
@@ -23,6 +29,9 @@ pub enum Kind {
     RunAboveBound,
     /// A run repeats a state, though the method is said to end on its input.
     ProvedRunHangs,
+    /// The same for a heap program that passes `HEAP_LIMIT`. This is evidence and not a proof: a
+    /// loop that writes or allocates is never seen to repeat.
+    ProvedRunGoesOn,
     WitnessEnds,
     /// A formula cannot be evaluated, or a witness is missing or does not fit the parameters.
     MalformedAnswer,
@@ -65,9 +74,14 @@ impl Findings {
         let mut trials = Vec::new();
         for answer in answers {
             let (class, method) = answer.id.split_once('(').unwrap().0.split_once('.').unwrap();
-            let subject = Subject { program: programs[class], method, answer };
+            // A whole program's report also covers the structures' methods.
+            let Some(&program) = programs.get(class) else { continue };
+            let subject = Subject { program, method, answer };
             if answer.fault {
                 self.blame(subject, Kind::InternalFault, answer.reason.clone().unwrap_or_default());
+            }
+            if subject.program.family == Family::WholePrograms && method != "main" {
+                continue;
             }
             let Some(parameters) = subject.program.parameters(method) else { continue };
             self.count(format!("methods: {}", answer.verdict));
@@ -108,64 +122,76 @@ impl Subject<'_> {
         let (answer, mut trials) = (self.answer, Vec::new());
         if answer.verdict == Verdict::Diverges {
             let witness = answer.witness.as_ref().ok_or("it diverges without a witness")?;
-            let unset = self.program.fields().iter().map(|_| json!(0)).collect();
-            trials.push((self.call(witness.args.clone(), unset, WITNESS_LIMIT), Claim::Hangs));
+            let mut heap = Heap::default();
+            let types =
+                parameters.iter().map(|parameter| parameter.ty).chain(std::iter::repeat(""));
+            let arguments = types.zip(&witness.args).map(|(ty, arg)| heap.build(ty, arg)).collect();
+            let limit =
+                if self.program.family == Family::Integers { WITNESS_LIMIT } else { RUN_LIMIT };
+            trials.push((self.call(arguments, self.unset_fields(), heap, limit), Claim::Hangs));
         }
         let is_proved = match answer.verdict {
             Verdict::Terminates | Verdict::Conditional => true,
             Verdict::Diverges => !answer.conditions.is_empty(),
             Verdict::Unknown => false,
         };
-        if is_proved || answer.bound.is_some() {
-            for round in 0..RUNS_PER_METHOD {
+        // What a callee does is not checked, and the structures' own methods may well hang.
+        let trusts_callee = self.program.family != Family::Integers
+            && answer.conditions.iter().any(|condition| condition.kind == ConditionKind::Callee);
+        let rounds = match self.program.family {
+            Family::WholePrograms => RUNS_PER_SIZE,
+            Family::Heap if parameters.len() + self.program.fields().len() == 1 => {
+                2 * RUNS_PER_SIZE
+            }
+            _ => RUNS_PER_METHOD,
+        };
+        if (is_proved || answer.bound.is_some()) && !trusts_callee {
+            for round in 0..rounds {
                 trials.extend(self.trial_of_proof(parameters, round)?);
             }
         }
         Ok(trials)
     }
 
-    /// A call on drawn inputs, if they meet the preconditions.
+    /// A call on drawn inputs, if they meet the conditions.
     fn trial_of_proof(
         self,
         parameters: &[Variable],
         round: u64,
     ) -> Result<Option<(Call, Claim)>, String> {
-        let draw = |variables| inputs::draw(self.program.seed, round, variables);
-        let fields = self.program.fields();
-        let mut call = self.call(draw(parameters), draw(&fields), RUN_LIMIT);
-        let sizes = sizes(&call, parameters);
-        let unreadable = |formula: &str, defect| format!("cannot evaluate {formula}: {defect}");
-        for Condition { kind, formula, .. } in &self.answer.conditions {
-            if *kind == ConditionKind::Precondition {
-                let formula = formula.as_ref().ok_or("a precondition has no formula")?;
-                if !formula::holds(formula, &sizes).map_err(|e| unreadable(formula, e))? {
-                    return Ok(None);
-                }
+        let (family, mut heap) = (self.program.family, Heap::default());
+        let mut draw = |variables| inputs::draw(self.program, round, variables, &mut heap);
+        let (arguments, fields) = (draw(parameters), self.program.fields());
+        let fields =
+            if family == Family::WholePrograms { self.unset_fields() } else { draw(&fields) };
+        let mut call = self.call(arguments, fields, heap, RUN_LIMIT);
+        let entry = Entry { call: &call, parameters };
+        for condition in &self.answer.conditions {
+            if !entry.meets(condition)? {
+                return Ok(None);
             }
         }
-        let evaluate = |expr| formula::value(expr, &sizes).map_err(|e| unreadable(expr, e));
-        let bound = self.answer.bound.as_ref().map(|bound| evaluate(&bound.expr)).transpose()?;
-        // Stopping at the bound keeps a later overflow from excusing the run.
-        call.limit = bound.map_or(RUN_LIMIT, |bound| RUN_LIMIT.min((bound + TOLERANCE) as u64));
+        let bound =
+            self.answer.bound.as_ref().map(|bound| entry.evaluate(&bound.expr)).transpose()?;
+        call.limit = match bound {
+            // Stopping at the bound keeps a later overflow from excusing the run.
+            Some(bound) => RUN_LIMIT.min((bound + TOLERANCE) as u64),
+            None if family == Family::Integers => RUN_LIMIT,
+            None => HEAP_LIMIT,
+        };
         Ok(Some((call, Claim::Ends { bound })))
     }
 
-    fn call(self, arguments: Vec<Value>, fields: Vec<Value>, limit: u64) -> Call {
+    fn unset_fields(self) -> Vec<Value> {
+        let zero = |field: &Variable| if field.ty == "int" { json!(0) } else { Value::Null };
+        self.program.fields().iter().map(zero).collect()
+    }
+
+    fn call(self, arguments: Vec<Value>, fields: Vec<Value>, heap: Heap, limit: u64) -> Call {
         let names = self.program.fields().into_iter().map(|field| field.name.to_owned());
         let (class, method) = (self.program.name.clone(), self.method.to_owned());
-        Call { class, method, arguments, fields: names.zip(fields).collect(), limit }
+        Call { class, method, arguments, fields: names.zip(fields).collect(), heap, limit }
     }
-}
-
-fn sizes(call: &Call, parameters: &[Variable]) -> Sizes {
-    let arguments = parameters.iter().map(|p| p.name.to_owned()).zip(&call.arguments);
-    let fields = call.fields.iter().map(|(name, value)| (format!("{}.{name}", call.class), value));
-    let size = |(name, value): (String, &Value)| match value {
-        Value::Bool(truth) => (name, i64::from(*truth)),
-        Value::Number(number) => (name, number.as_i64().unwrap()),
-        _ => (format!("len({name})"), value.as_array().map_or(0, Vec::len) as i64),
-    };
-    arguments.chain(fields).map(size).collect()
 }
 
 /// How the run bears the claim out, or how it refutes it.
@@ -186,6 +212,9 @@ fn compare(answer: &MethodReport, claim: Claim, run: &Run) -> Result<&'static st
         (_, End::Repeated) => Err((Kind::ProvedRunHangs, format!("repeats a state; {wraps}"))),
         (Claim::Ends { bound: Some(bound) }, _) if run.instructions as f64 > bound + TOLERANCE => {
             Err((Kind::RunAboveBound, format!("runs more than {bound} instructions; {wraps}")))
+        }
+        (_, End::Stopped) if run.instructions > HEAP_LIMIT => {
+            Err((Kind::ProvedRunGoesOn, format!("still runs after {HEAP_LIMIT} instructions")))
         }
         (_, End::Stopped) => Ok("runs that reach the limit"),
         (Claim::Ends { bound: Some(_) }, End::Ended) => Ok("runs within their bound"),

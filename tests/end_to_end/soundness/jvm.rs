@@ -10,6 +10,7 @@ use serde::Deserialize;
 use serde_json::Value;
 use tempfile::TempDir;
 
+use super::heap::Heap;
 use super::program::Program;
 use crate::support::{self, QUICK_JVM};
 
@@ -22,6 +23,11 @@ const ASM: [&str; 2] = [
 static HARNESS: LazyLock<PathBuf> =
     LazyLock::new(|| support::compiled("tests/end_to_end/soundness/harness", &ASM));
 
+/// The classes that the programs build their structures from.
+pub static STRUCTURES: LazyLock<PathBuf> =
+    LazyLock::new(|| support::compiled("tests/end_to_end/soundness/structures", &[]));
+
+/// Programs of one family.
 pub struct Batch {
     pub programs: Vec<Program>,
     /// What javac said of the programs that it refused, which are left out.
@@ -36,6 +42,7 @@ pub struct Call {
     pub arguments: Vec<Value>,
     /// The values of the class's static fields.
     pub fields: Vec<(String, Value)>,
+    pub heap: Heap,
     /// The run is stopped at the first instruction beyond this many.
     pub limit: u64,
 }
@@ -69,9 +76,10 @@ impl Batch {
         for program in &batch.programs {
             fs::write(file(program), program.source()).unwrap();
         }
+        let options = ["-nowarn", "-Xmaxerrs", "9999", "-cp", STRUCTURES.to_str().unwrap()];
         while !batch.programs.is_empty()
             && let sources = batch.programs.iter().map(file).collect::<Vec<_>>()
-            && let Err(said) = support::javac(&sources, &classes, &["-nowarn", "-Xmaxerrs", "9999"])
+            && let Err(said) = support::javac(&sources, &classes, &options)
         {
             batch.programs.retain(|program| !said.contains(&format!("{}.java:", program.name)));
             assert!(batch.programs.len() < sources.len(), "javac failed: {said}");
@@ -92,7 +100,7 @@ impl Batch {
         fs::write(&requests, lines.concat()).unwrap();
         let mut java = Command::new("java");
         java.args(ASM).args(QUICK_JVM).arg("-XX:-StackTraceInThrowable");
-        java.arg("-cp").arg(&*HARNESS).arg("Harness").arg(self.classes());
+        java.arg("-cp").arg(&*HARNESS).arg("Harness").arg(self.classes()).arg(&*STRUCTURES);
         let output = java.stdin(File::open(requests).unwrap()).output().expect("java is on PATH");
         let runs = serde_json::Deserializer::from_slice(&output.stdout).into_iter();
         let runs: Vec<Run> = runs.map(Result::unwrap).collect();
@@ -108,7 +116,7 @@ impl Call {
         let arguments = self.arguments.iter().map(|value| format!(" {value}"));
         let fields = self.fields.iter().map(|(name, value)| format!(" {name}={value}"));
         let inputs: String = arguments.chain(fields).collect();
-        format!("{} {} {}{inputs}\n", self.class, self.method, self.limit)
+        format!("{} {} {}{}{inputs}\n", self.class, self.method, self.limit, self.heap.words())
     }
 }
 
@@ -116,6 +124,7 @@ impl fmt::Display for Call {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let arguments: Vec<_> = self.arguments.iter().map(Value::to_string).collect();
         write!(f, "{}({})", self.method, arguments.join(", "))?;
-        self.fields.iter().try_for_each(|(name, value)| write!(f, " with {name} = {value}"))
+        self.fields.iter().try_for_each(|(name, value)| write!(f, " with {name} = {value}"))?;
+        f.write_str(&self.heap.words())
     }
 }

@@ -1,17 +1,28 @@
 //! Generates programs, analyses them, and runs them on a real JVM to refute the answers.
 //!
-//! The long mode takes its size and its first seed from the environment:
+//! The long mode is set by the environment:
+//!
+//! | Variable | Meaning |
+//! | --- | --- |
+//! | `SOUNDNESS_PROGRAMS` | How many programs in all, shared evenly among the families |
+//! | `SOUNDNESS_SEED` | The first seed |
+//! | `SOUNDNESS_FAMILY` | Only `Integers`, `Heap` or `WholePrograms` |
+//! | `SOUNDNESS_BINARY` | The analyser to test, such as a release build |
+//! | `SOUNDNESS_REDUCED` | How many violations of each kind are reduced, which is slow |
 //!
 //! ```sh
-//! SOUNDNESS_PROGRAMS=20000 SOUNDNESS_SEED=0 \
-//!     cargo test --release --test end_to_end soundness::long -- --ignored --nocapture
+//! SOUNDNESS_PROGRAMS=20000 cargo test --test end_to_end soundness::long -- --ignored --nocapture
 //! ```
 //!
 //! A seed means the same program for as long as the grammar stays the same.
 
+mod analyser;
+mod entry;
+mod family;
 mod formula;
 mod generate;
 mod grammar;
+mod heap;
 mod inputs;
 mod judge;
 mod jvm;
@@ -22,43 +33,73 @@ use std::collections::BTreeMap;
 use std::env;
 use std::ops::Range;
 
-use bytebound::{Analyzer, Options};
-
+use family::Family;
 use judge::{Findings, Violation};
 use jvm::Batch;
 
 /// Starting javac and java costs as much as a few hundred programs do.
-const BATCH: usize = 500;
-/// How many violations of each kind are reduced and printed.
-const SHOWN: usize = 2;
+const BATCH: usize = 2000;
+/// How many violations of each kind are printed.
+const SHOWN: usize = 8;
 
 #[test]
 fn quick() {
-    let findings = examine(0..120);
-    // An analyser that said nothing, or a grammar beyond its reach, would never be refuted.
-    let floors = [("runs within their bound", 1500), ("witnesses that repeat a state", 5)];
+    expect(
+        Family::Integers,
+        120,
+        &[("runs within their bound", 1500), ("witnesses that repeat a state", 5)],
+    );
+}
+
+#[test]
+fn quick_heap() {
+    expect(Family::Heap, 80, &[("runs within their bound", 300), ("methods: diverges", 3)]);
+}
+
+#[test]
+fn quick_whole_programs() {
+    expect(Family::WholePrograms, 30, &[("runs within their bound", 40)]);
+}
+
+/// An analyser that said nothing, or a grammar beyond its reach, would never be refuted. So there
+/// are floors under what is seen.
+fn expect(family: Family, programs: u64, floors: &[(&str, u64)]) {
+    let findings = examine(family, 0..programs);
+    assert!(findings.violations.is_empty(), "{} answers are wrong", findings.violations.len());
     for (what, floor) in floors {
-        assert!(findings.tally.get(what).is_some_and(|&count| count >= floor), "too few {what}");
+        assert!(findings.tally.get(*what).is_some_and(|count| count >= floor), "too few {what}");
     }
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn long() {
-    let setting = |name, default| env::var(name).map_or(default, |text| text.parse().expect(name));
+    let mut families = Family::ALL.to_vec();
+    if let Ok(name) = env::var("SOUNDNESS_FAMILY") {
+        families.retain(|family| format!("{family:?}") == name);
+        assert!(!families.is_empty(), "{name} is not among {:?}", Family::ALL);
+    }
     let first = setting("SOUNDNESS_SEED", 0);
-    examine(first..first + setting("SOUNDNESS_PROGRAMS", 20_000));
+    let seeds =
+        first..first + setting("SOUNDNESS_PROGRAMS", 20_000).div_ceil(families.len() as u64);
+    let wrong = families.iter().map(|family| examine(*family, seeds.clone()).violations.len());
+    assert_eq!(wrong.sum::<usize>(), 0, "some answers are wrong");
 }
 
-/// Panics if any answer for these programs is refuted.
-fn examine(seeds: Range<u64>) -> Findings {
+fn setting(name: &str, default: u64) -> u64 {
+    env::var(name).map_or(default, |text| text.parse().expect(name))
+}
+
+/// Prints what was seen, and the answers that were refuted.
+fn examine(family: Family, seeds: Range<u64>) -> Findings {
     let mut findings = Findings::default();
     for first in seeds.clone().step_by(BATCH) {
-        let batch =
-            Batch::compile((first..seeds.end).take(BATCH).map(generate::generate).collect());
+        let batch = Batch::compile(
+            (first..seeds.end).take(BATCH).map(|seed| generate::generate(family, seed)).collect(),
+        );
         assert!(batch.complaints.is_empty(), "the grammar gave bad Java:\n{}", batch.complaints);
         analyse_and_judge(&batch, &mut findings);
-        println!("seeds from {first} are done: {} violations so far", findings.violations.len());
+        println!("{family:?} from seed {first}: {} violations so far", findings.violations.len());
     }
     for (what, count) in &findings.tally {
         println!("{count:>9} {what}");
@@ -70,30 +111,29 @@ fn examine(seeds: Range<u64>) -> Findings {
     for (kind, violations) in by_kind {
         let seeds: Vec<_> = violations.iter().map(|violation| violation.program.seed).collect();
         println!("\n{kind:?} at seeds {seeds:?}");
-        violations.into_iter().take(SHOWN).for_each(show_reduced);
+        let reduced = setting("SOUNDNESS_REDUCED", 1) as usize;
+        for (number, violation) in violations.into_iter().enumerate().take(SHOWN) {
+            let reductions = (number < reduced).then(|| reduce(violation)).flatten();
+            show(std::iter::successors(reductions, reduce).last().as_ref().unwrap_or(violation));
+        }
     }
-    assert!(findings.violations.is_empty(), "{} answers are wrong", findings.violations.len());
     findings
 }
 
 fn analyse_and_judge(batch: &Batch, findings: &mut Findings) {
     if !batch.programs.is_empty() {
-        let analyzer = Analyzer::open(&[batch.classes()], &Options::default()).unwrap();
-        assert_eq!(analyzer.errors(), []);
-        findings.judge(batch, &analyzer.bounds().unwrap().methods);
+        findings.judge(batch, &analyser::answers(batch));
     }
 }
 
-/// Prints the violation, in the smallest program that deleting code leads to.
-fn show_reduced(original: &Violation) {
-    let smallest = std::iter::successors(reduce(original), reduce).last();
-    let Violation { program, answer, evidence, .. } = smallest.as_ref().unwrap_or(original);
+fn show(Violation { program, answer, evidence, .. }: &Violation) {
     println!("\nseed {}: {evidence}\n{}", program.seed, serde_json::to_string(answer).unwrap());
     for (number, line) in (1..).zip(program.source().lines()) {
         println!("{number:>3} {line}");
     }
 }
 
+/// The same kind of violation in a program with less code.
 fn reduce(violation: &Violation) -> Option<Violation> {
     let mut findings = Findings::default();
     analyse_and_judge(&Batch::compile(violation.program.reductions()), &mut findings);

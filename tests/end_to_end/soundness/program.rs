@@ -2,8 +2,11 @@
 
 use std::fmt::Write;
 
+use super::family::Family;
+
 #[derive(Clone, Debug)]
 pub struct Program {
+    pub family: Family,
     pub seed: u64,
     /// The name of the class, which is unique within a batch.
     pub name: String,
@@ -18,9 +21,14 @@ pub struct Variable<'a> {
 }
 
 impl Program {
-    pub fn new(seed: u64, members: &str) -> Program {
+    pub fn new(family: Family, seed: u64, members: &str) -> Program {
         let lines = members.lines().map(str::trim).filter(|line| !line.is_empty());
-        Program { seed, name: format!("P{seed}"), lines: lines.map(str::to_owned).collect() }
+        Program {
+            family,
+            seed,
+            name: format!("P{seed}"),
+            lines: lines.map(str::to_owned).collect(),
+        }
     }
 
     pub fn source(&self) -> String {
@@ -40,25 +48,28 @@ impl Program {
 
     /// The parameters of the method with this name, if anyone may call it with any arguments.
     pub fn parameters(&self, method: &str) -> Option<Vec<Variable<'_>>> {
-        let mut headers = self.lines.iter().filter_map(|line| line.strip_prefix("static "));
+        let lines = self.lines.iter().map(|line| line.trim_start_matches("public "));
+        let mut headers = lines.filter_map(|line| line.strip_prefix("static "));
         let (_, list) = headers.find_map(|header| header.split_once(&format!(" {method}(")))?;
         Some(list.split_once(')')?.0.split(", ").filter_map(variable).collect())
     }
 
     /// The programs that lack one line, one block, or the braces of one block, with the shortest
-    /// first. Some of them do not compile.
+    /// first. Some of them do not compile. A `main` is left alone.
     pub fn reductions(&self) -> Vec<Program> {
         let mut removals: Vec<Vec<usize>> = Vec::new();
         // For each open block, its lines that have braces.
         let mut open: Vec<Vec<usize>> = Vec::new();
         for (at, line) in self.lines.iter().enumerate() {
             match (line.starts_with('}'), line.ends_with('{')) {
+                _ if line.contains("args") => open.extend(line.ends_with('{').then(Vec::new)),
                 (false, false) => removals.push(vec![at]),
                 (false, true) => open.push(vec![at]),
                 (true, true) => open.last_mut().unwrap().push(at),
                 (true, false) => {
                     let mut braces = open.pop().unwrap();
-                    removals.push((braces[0]..=at).collect());
+                    let Some(&first) = braces.first() else { continue };
+                    removals.push((first..=at).collect());
                     braces.push(at);
                     removals.push(braces);
                 }
@@ -68,7 +79,7 @@ impl Program {
         let without = |(number, removed): (usize, &Vec<usize>)| {
             let kept = (0..self.lines.len()).filter(|at| !removed.contains(at));
             let lines = kept.map(|at| self.lines[at].clone()).collect();
-            Program { seed: self.seed, name: format!("P{}_{number}", self.seed), lines }
+            Program { name: format!("P{}_{number}", self.seed), lines, ..*self }
         };
         removals.iter().enumerate().map(without).collect()
     }

@@ -3,6 +3,7 @@
 use bytebound::report::MethodReport;
 use serde_json::{Value, json};
 
+use super::family::Family;
 use super::judge::{Findings, Kind};
 use super::jvm::Batch;
 use super::program::Program;
@@ -53,13 +54,54 @@ fn the_judge_refutes_exactly_the_false_answers() {
         (hangs("narrow", json!([1_u64 << 31])), Some(Kind::MalformedAnswer)),
         (json!({ "id": "count", "verdict": "unknown", "fault": true }), Some(Kind::InternalFault)),
     ];
+    check(Family::Integers, MEMBERS, cases.into());
+}
+
+/// By javap, `walk` runs 3 + 6*depth(h) instructions.
+const HEAP_MEMBERS: &str = "
+    static void walk(Node h) {
+        while (h != null) h = h.next;
+    }
+    static void grow(Node h, Node k) {
+        for (; h != null; h = h.next) k = k.next = new Node(k.next);
+    }
+    static int size(Tree t) {
+        return t == null ? 0 : size(t.left) + size(t.right);
+    }";
+
+#[test]
+fn the_judge_holds_structures_to_exactly_the_listed_conditions() {
+    let shaped = |texts: &[&str]| {
+        let kind = |text: &str| if text.starts_with("following") { "acyclic" } else { "unshared" };
+        texts.iter().map(|text| json!({ "kind": kind(text), "text": text })).collect::<Value>()
+    };
+    let ends = |method, texts| json!({ "id": method, "verdict": "conditional", "conditions": shaped(texts) });
+    let (list, tree) = ("following next from h never leads back", "t is a tree along left, right");
+    let (acyclic, apart) = ([list], [list, "h and k do not overlap"]);
+    let dag = "following left, right from t never leads back";
+    let node = json!({ "class": "Node", "args": [null], "fields": { "value": 1 } });
+    let cases = [
+        (bounded("walk", "3 + 6*depth(h)", shaped(&[list])), None),
+        (bounded("walk", "2 + 6*depth(h)", shaped(&[list])), Some(Kind::RunAboveBound)),
+        (bounded("walk", "999 + h.value", shaped(&[])), Some(Kind::ProvedRunHangs)),
+        (ends("grow", &apart[..]), None),
+        (ends("grow", &acyclic[..]), Some(Kind::ProvedRunGoesOn)),
+        (bounded("size", "5 + 15*nodes(t)", shaped(&[tree])), None),
+        (bounded("size", "5 + 15*nodes(t)", shaped(&[dag])), Some(Kind::RunAboveBound)),
+        (hangs("walk", json!([node])), Some(Kind::WitnessEnds)),
+    ];
+    check(Family::Heap, HEAP_MEMBERS, cases.into());
+}
+
+/// Each case is an answer, and the violation that it is.
+fn check(family: Family, members: &str, cases: Vec<(Value, Option<Kind>)>) {
     let (mut answers, mut expected, mut programs) = (Vec::new(), Vec::new(), Vec::new());
     for (seed, (answer, kind)) in (0..).zip(cases) {
         let mut answer: MethodReport = serde_json::from_value(answer).unwrap();
         answer.id = format!("P{seed}.{}(", answer.id);
         answers.push(answer);
         expected.extend(kind.map(|kind| (seed, kind)));
-        programs.push(Program::new(seed, MEMBERS));
+        programs.push(Program::new(family, seed, members));
     }
     let mut findings = Findings::default();
     findings.judge(&Batch::compile(programs), &answers);

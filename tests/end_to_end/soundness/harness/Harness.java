@@ -3,39 +3,46 @@ import java.io.IOException;
 import java.io.InputStreamReader;
 import java.io.PrintWriter;
 import java.lang.reflect.Array;
+import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 
 /**
- * Runs static methods under the {@link Meter}. The argument is a folder of classes.
+ * Runs static methods under the {@link Meter}. The arguments are folders of classes.
  *
  * <p>Each line of the input is one call, in words: the class, the method, the most instructions to
- * run, and then arguments and {@code field=value} settings of static fields. Each line of the output
- * tells of one call, in JSON.
+ * run, and then objects, arguments and {@code field=value} settings of static fields. An object is
+ * written {@code +Node{"next":"#0"}}, where {@code "#0"} refers to the first one. Each line of the
+ * output tells of one call, in JSON.
  */
 public final class Harness extends ClassLoader {
   /** Enough for the deepest recursion that a limit on instructions allows. */
   private static final long STACK_BYTES = 1L << 30;
 
-  private final Path folder;
+  private final String[] folders;
+  /** The objects that the current call is given. */
+  private final List<Object> objects = new ArrayList<>();
 
-  private Harness(Path folder) {
+  private Harness(String[] folders) {
     super(Harness.class.getClassLoader());
-    this.folder = folder;
+    this.folders = folders;
   }
 
   public static void main(String[] args) {
-    new Thread(null, new Harness(Path.of(args[0]))::serve, "calls", STACK_BYTES).start();
+    new Thread(null, new Harness(args)::serve, "calls", STACK_BYTES).start();
   }
 
   @Override
   protected Class<?> findClass(String name) throws ClassNotFoundException {
     try {
-      byte[] original = Files.readAllBytes(folder.resolve(name.replace('.', '/') + ".class"));
+      var files = Arrays.stream(folders).map(folder -> Path.of(folder, name + ".class"));
+      byte[] original = Files.readAllBytes(files.filter(Files::exists).findFirst().orElseThrow());
       byte[] metered = Instrumenter.instrument(original);
       return defineClass(name, metered, 0, metered.length);
     } catch (IOException e) {
@@ -52,10 +59,13 @@ public final class Harness extends ClassLoader {
 
   private String answer(String line) {
     String[] words = line.split(" ");
-    Meter.reset(Long.parseLong(words[2]));
     String end;
     try {
-      call(loadClass(words[0]), words[1], Arrays.copyOfRange(words, 3, words.length));
+      Meter.reset(Long.MAX_VALUE);
+      build(Arrays.stream(words).filter(word -> word.startsWith("+")).toList());
+      Meter.reset(Long.parseLong(words[2]));
+      int inputs = 3 + objects.size();
+      call(loadClass(words[0]), words[1], Arrays.copyOfRange(words, inputs, words.length));
       end = "ended";
     } catch (InvocationTargetException e) {
       end = howItEnded(e.getCause());
@@ -81,7 +91,48 @@ public final class Harness extends ClassLoader {
     return "ended";
   }
 
-  private static void call(Class<?> owner, String name, String[] inputs)
+  /** Makes all the objects before it links any, since they may form cycles. */
+  private void build(List<String> descriptions) throws ReflectiveOperationException {
+    objects.clear();
+    for (String description : descriptions) {
+      String type = description.substring(1, description.indexOf('{'));
+      if (type.endsWith("[]")) {
+        objects.add(Array.newInstance(loadClass(type.replace("[]", "")), items(description).length));
+      } else {
+        Constructor<?> constructor = loadClass(type).getDeclaredConstructor();
+        constructor.setAccessible(true);
+        objects.add(constructor.newInstance());
+      }
+    }
+    for (int at = 0; at < objects.size(); at++) {
+      for (String item : items(descriptions.get(at))) {
+        String slot = item.substring(1, item.indexOf(':') - 1);
+        set(objects.get(at).getClass(), objects.get(at), slot, item.substring(slot.length() + 3));
+      }
+    }
+  }
+
+  /** What stands between the braces or brackets at the end of the text, split at commas. */
+  private static String[] items(String text) {
+    String inside = text.substring(Math.max(text.indexOf('{'), 0) + 1, text.length() - 1);
+    return inside.isEmpty() ? new String[0] : inside.split(",");
+  }
+
+  private void set(Class<?> type, Object owner, String slot, String value)
+      throws ReflectiveOperationException {
+    if (type.isArray()) {
+      Array.set(owner, Integer.parseInt(slot), parse(type.getComponentType(), value));
+    } else if (type.getSuperclass() != Object.class) {
+      // No subclass adds a field.
+      set(type.getSuperclass(), owner, slot, value);
+    } else {
+      Field field = type.getDeclaredField(slot);
+      field.setAccessible(true);
+      field.set(owner, parse(field.getType(), value));
+    }
+  }
+
+  private void call(Class<?> owner, String name, String[] inputs)
       throws ReflectiveOperationException {
     Method method =
         Arrays.stream(owner.getDeclaredMethods())
@@ -94,9 +145,7 @@ public final class Harness extends ClassLoader {
     for (String input : inputs) {
       String[] setting = input.split("=", 2);
       if (setting.length == 2) {
-        Field field = owner.getDeclaredField(setting[0]);
-        field.setAccessible(true);
-        field.set(null, parse(field.getType(), setting[1]));
+        set(owner, null, setting[0], setting[1]);
       } else if (given < types.length) {
         arguments[given] = parse(types[given++], input);
       } else {
@@ -108,13 +157,16 @@ public final class Harness extends ClassLoader {
   }
 
   /** Reads JSON that has no spaces, and refuses a value that its type cannot hold. */
-  private static Object parse(Class<?> type, String text) {
+  private Object parse(Class<?> type, String text) {
     if (text.equals("null")) {
       return null;
     }
-    if (type.isArray() && text.startsWith("[")) {
+    if (text.startsWith("\"")) {
       String inside = text.substring(1, text.length() - 1);
-      String[] elements = inside.isEmpty() ? new String[0] : inside.split(",");
+      return type == String.class ? inside : objects.get(Integer.parseInt(inside.substring(1)));
+    }
+    if (type.isArray() && text.startsWith("[")) {
+      String[] elements = items(text);
       Object array = Array.newInstance(type.getComponentType(), elements.length);
       for (int i = 0; i < elements.length; i++) {
         Array.set(array, i, parse(type.getComponentType(), elements[i]));

@@ -124,9 +124,9 @@ final class Instrumenter {
   private static boolean hasEffect(AbstractInsnNode instruction) {
     int opcode = instruction.getOpcode();
     if (instruction instanceof MethodInsnNode call) {
-      // The programs' own static methods are instrumented, and the JDK's are not.
-      boolean isJdk = call.owner.startsWith("java/");
-      return opcode != INVOKESTATIC || isJdk && !call.owner.equals("java/lang/Math");
+      // The programs' own methods are instrumented, and the JDK's are not.
+      boolean isPure = call.owner.equals("java/lang/Math") || call.owner.equals("java/lang/Object");
+      return call.owner.startsWith("java/") && !isPure;
     }
     boolean storesElement = opcode >= IASTORE && opcode <= SASTORE;
     return storesElement || opcode == PUTSTATIC || opcode == PUTFIELD || opcode == INVOKEDYNAMIC;

@@ -1,0 +1,86 @@
+//! The state in which a call starts, under the names that reports use.
+
+use bytebound::report::{Condition, ConditionKind};
+use serde_json::Value;
+
+use super::formula;
+use super::jvm::Call;
+use super::program::Variable;
+
+pub struct Entry<'a> {
+    pub call: &'a Call,
+    pub parameters: &'a [Variable<'a>],
+}
+
+impl Entry<'_> {
+    pub fn evaluate(&self, expr: &str) -> Result<f64, String> {
+        formula::value(expr, &|name| self.size(name))
+            .map_err(|defect| format!("cannot evaluate {expr}: {defect}"))
+    }
+
+    /// Whether the condition holds, if it is one on the inputs.
+    pub fn meets(&self, Condition { kind, formula, text, .. }: &Condition) -> Result<bool, String> {
+        match kind {
+            ConditionKind::Precondition => {
+                let formula = formula.as_ref().ok_or("a precondition has no formula")?;
+                formula::holds(formula, &|name| self.size(name))
+                    .map_err(|defect| format!("cannot evaluate {formula}: {defect}"))
+            }
+            ConditionKind::Acyclic | ConditionKind::Unshared => {
+                self.has_shape(text).ok_or_else(|| format!("cannot read `{text}`"))
+            }
+            _ => Ok(true),
+        }
+    }
+
+    fn has_shape(&self, text: &str) -> Option<bool> {
+        let heap = &self.call.heap;
+        if let Some(text) = text.strip_suffix(" never leads back") {
+            let (links, root) = text.strip_prefix("following ")?.split_once(" from ")?;
+            return Some(heap.is_acyclic(&self.value(root)?, links));
+        }
+        if let Some((root, links)) = text.split_once(" is a tree along ") {
+            return Some(heap.is_tree(&self.value(root)?, links));
+        }
+        let roots = text.strip_suffix(" do not overlap")?.split(" and ");
+        let parts = roots.map(|root| Some(heap.reached(&self.value(root)?)));
+        let parts: Vec<_> = parts.collect::<Option<_>>()?;
+        Some((0..parts.len()).all(|at| parts[..at].iter().all(|part| part.is_disjoint(&parts[at]))))
+    }
+
+    fn size(&self, name: &str) -> Option<i64> {
+        let Some((function, path)) = name.strip_suffix(')').and_then(|name| name.split_once('('))
+        else {
+            return match self.value(name)? {
+                Value::Null => Some(0),
+                Value::Bool(truth) => Some(truth.into()),
+                value => value.as_i64(),
+            };
+        };
+        let (heap, value) = (&self.call.heap, self.value(path)?);
+        let size = match function {
+            "len" => heap.length(&value),
+            "depth" => heap.depth(&value),
+            "nodes" => heap.reached(&value).len(),
+            _ => value.as_array()?.iter().map(|element| heap.length(element)).max().unwrap_or(0),
+        };
+        Some(size as i64)
+    }
+
+    /// What is found at a path such as `n`, `P7.kept.next` or `d[0].value`.
+    fn value(&self, path: &str) -> Option<Value> {
+        let Call { class, arguments, fields, heap, .. } = self.call;
+        let mut steps = path.split(['.', '[', ']']).filter(|step| !step.is_empty());
+        let root = match steps.next()? {
+            owner if owner == class => {
+                let field = steps.next()?;
+                &fields.iter().find(|(name, _)| name == field)?.1
+            }
+            name => &arguments[self.parameters.iter().position(|known| known.name == name)?],
+        };
+        Some(steps.fold(root.clone(), |value, step| match (&value, step.parse::<usize>()) {
+            (Value::Array(_), Ok(cell)) => value[cell].clone(),
+            _ => heap.slot(&value, step),
+        }))
+    }
+}

@@ -1,0 +1,103 @@
+//! The kinds of program that are generated.
+
+use std::sync::LazyLock;
+
+use super::grammar::Grammar;
+
+/// The type, name and first value of a variable.
+pub type Declaration = (&'static str, &'static str, &'static str);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Family {
+    Integers,
+    /// Methods that build linked structures, or are given them.
+    Heap,
+    /// The same code under a `main`, which is analysed in a closed world.
+    WholePrograms,
+}
+
+/// What the programs of a family are made of.
+pub struct Vocabulary {
+    pub grammar: LazyLock<Grammar>,
+    /// The variables that the entry may take as parameters.
+    pub parameters: &'static [Declaration],
+    pub locals: &'static [Declaration],
+    /// The type and name of each static field.
+    pub fields: &'static [(&'static str, &'static str)],
+    /// The choices for `$v` and `$u`. The first `$v` also stands in for a missing `@counter`.
+    pub pairs: &'static [(&'static str, &'static str)],
+}
+
+impl Family {
+    pub const ALL: [Family; 3] = [Family::Integers, Family::Heap, Family::WholePrograms];
+
+    pub fn vocabulary(self) -> &'static Vocabulary {
+        if self == Family::Integers { &INTEGERS } else { &HEAP }
+    }
+}
+
+static INTEGERS: Vocabulary = Vocabulary {
+    grammar: LazyLock::new(|| {
+        Grammar::read(&[
+            include_str!("grammar/expressions.txt"),
+            include_str!("grammar/statements.txt"),
+            include_str!("grammar/loops.txt"),
+            include_str!("grammar/calls.txt"),
+        ])
+    }),
+    parameters: &[
+        ("int", "n", "@small"),
+        ("int", "m", "@positive"),
+        ("long", "w", "any(@positive; @long_edge)"),
+        ("int[]", "a", "new int[@positive]"),
+        ("int[]", "c", "new int[@positive]"),
+        ("boolean", "b", "any(true; false)"),
+        ("byte", "p", "@small"),
+        ("short", "q", "@small"),
+        ("char", "r", "@positive"),
+    ],
+    locals: &[
+        ("int", "x", "@constant"),
+        ("int", "y", "@small"),
+        ("long", "z", "any(@small; @long_edge)"),
+        ("int", "s", "0"),
+    ],
+    fields: &[("int", "f"), ("int", "g")],
+    pairs: &[("n", "m"), ("n", "m"), ("m", "n"), ("n", "x"), ("x", "n"), ("m", "y")],
+};
+
+static HEAP: Vocabulary = Vocabulary {
+    grammar: LazyLock::new(|| {
+        Grammar::read(&[
+            include_str!("grammar/heap/builders.txt"),
+            include_str!("grammar/heap/changes.txt"),
+            include_str!("grammar/heap/walks.txt"),
+        ])
+    }),
+    parameters: &[
+        ("int", "n", "3"),
+        ("Node", "h", "@list"),
+        ("Node", "k", "near(@list; h)"),
+        ("Tree", "t", "@tree"),
+        ("Tree", "u", "near(@tree; t; t.left)"),
+        ("Box", "o", "@box"),
+        ("Box", "e", "near(@box; o)"),
+        ("Node[]", "d", "@table"),
+    ],
+    locals: &[("Node", "j", "any(h; k; null; new Node())"), ("int", "s", "0")],
+    fields: &[("Node", "kept"), ("Box", "store")],
+    pairs: &[
+        ("h", "k"),
+        ("h", "k"),
+        ("h", "k"),
+        ("h", "k"),
+        ("h", "j"),
+        ("k", "h"),
+        ("k", "h"),
+        ("j", "h"),
+        ("h", "kept"),
+        ("kept", "h"),
+        ("o.head", "h"),
+        ("h", "d[0]"),
+    ],
+};
