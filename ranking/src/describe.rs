@@ -65,7 +65,16 @@ impl Proof {
                 Pace::Steady => format!("nat({})", function.display(names)),
                 Pace::Shrinks(1) => logarithm(function.display(names)),
                 Pace::Shrinks(k) => format!("{k}*{}", logarithm(function.display(names))),
-                Pace::Doubles { limit } => logarithm(limit[location].display(names)),
+                Pace::Doubles { limit } => {
+                    let (limit, counter) = (&limit[location], &limit[location] - function);
+                    let (above, below) = (limit.display(names), counter.display(names));
+                    let above =
+                        if limit.as_constant().is_some() { above } else { format!("nat({above})") };
+                    match counter.as_var() {
+                        Some(_) => format!("log2({above}/{below})"),
+                        None => format!("log2({above}/({below}))"),
+                    }
+                }
             };
             if function.as_constant().is_none() {
                 let known = forms.entry(origin).or_default();

@@ -29,11 +29,26 @@ fn turn(method: &str, stage: &str) -> String {
 fn a_product_becomes_a_procedure_whose_cases_its_context_selects() {
     assert_shows(&explain("ceilLog", "--stage rules"), &["when power < x", "power * base"]);
     assert_shows(&turn("ceilLog", "abstract"), &["op_mul", "(<power, base>"]);
-    assert_shows(&explain("ceilLog", "--stage invariants"), &["exponent >= 0", "base >= 2"]);
-    assert_shows(&turn("ceilLog", "transitions"), &["x >= power + 1", "power' >= 2*power"]);
+    assert_shows(
+        &explain("ceilLog", "--stage invariants"),
+        &["power >= exponent + 1", "exponent >= 0", "base >= 2"],
+    );
+    // So the paper's `power >= 1` holds. Its `power' >= 2*power` follows from each of two cases.
+    let transitions = explain("ceilLog", "--stage transitions");
+    assert_eq!(transitions.lines().filter(|line| line.matches("_loop").count() == 2).count(), 2);
+    assert_shows(&transitions, &["power = 1, x >= 2, base >= 2}", "(exponent + 1, base, x, base)"]);
+    let doubles = ["x >= power + 1", "power' >= 2*power + 2*base - 4", "base >= 2"];
+    assert_shows(&turn("ceilLog", "transitions"), &doubles);
     // By javap, a turn has nine instructions.
     assert_shows(&turn("ceilLog", "equations"), &["spend 9"]);
-    assert_shows(&explain("ceilLog", ""), &[": terminates", "which is O(log n)"]);
+    assert_shows(
+        &explain("ceilLog", ""),
+        &[
+            ": terminates",
+            "line 10: log2(nat(x)/power)\n",
+            "bound: 21 + 9*log2(x), which is O(log n)",
+        ],
+    );
 }
 
 #[test]
@@ -52,7 +67,14 @@ fn a_remainder_is_below_its_divisor() {
 fn dividing_a_negative_number_by_a_radix_is_logarithmic() {
     let invariants = explain("digits", "--stage invariants");
     assert_shows(&invariants, &["radix >= 2", "radix <= 32", "rest <= 0"]);
-    assert_shows(&explain("digits", ""), &[": terminates", "log2(nat(-rest) + 1)", "O(log n)"]);
+    assert_shows(
+        &explain("digits", ""),
+        &[
+            ": terminates",
+            "log2(nat(-rest) + 1)",
+            "10*log2(max(number, -number)), which is O(log n)",
+        ],
+    );
 }
 
 #[test]

@@ -31,10 +31,17 @@ impl Bound {
 
     /// As the argument of a function that is zero below zero, and so needs no `nat` of its own.
     fn as_argument(&self, names: &[Param]) -> String {
-        self.as_nat().map_or_else(|| self.display(names), |expr| linear(expr, names))
+        let terms: Vec<Bound> = self.terms().collect();
+        match terms.iter().map(Bound::as_nat).collect::<Vec<_>>()[..] {
+            [Some(expr)] => linear(expr, names),
+            [Some(minus), Some(plus)] if *minus == -plus => {
+                format!("max({}, {})", linear(plus, names), linear(minus, names))
+            }
+            _ => self.display(names),
+        }
     }
 
-    fn as_nat(&self) -> Option<&LinExpr> {
+    pub(super) fn as_nat(&self) -> Option<&LinExpr> {
         let [(monomial, factor)] = &self.terms[..] else { return None };
         let [Atom::Nat(expr)] = &monomial[..] else { return None };
         (*factor == Rational::ONE).then_some(expr)

@@ -97,15 +97,55 @@ impl Bound {
         let mut sum = Vec::new();
         for (monomial, coefficient) in &self.with_common_atoms().terms {
             let start = Bound::number(coefficient.clone());
-            let product = monomial.iter().fold(start, |product, atom| product.mul(&plain(atom)));
+            let product = match &monomial[..] {
+                [Atom::Log(inner)] => start.mul(&inner.simplified().rounded_up().log2()),
+                _ => monomial.iter().fold(start, |product, atom| product.mul(&plain(atom))),
+            };
             sum.extend(product.terms);
         }
-        let mut result = Bound::from_terms(sum).merge_alike();
+        let mut result = Bound::from_terms(sum).merge_alike().merge_opposite_logarithms();
         for (monomial, coefficient) in &mut result.terms {
             *coefficient =
                 if monomial.is_empty() { coefficient.ceil().into() } else { round(coefficient) };
         }
         result
+    }
+
+    /// Drops the small offsets and the halves from the argument of a logarithm, which adds about one
+    /// to that.
+    fn rounded_up(&self) -> Bound {
+        let half = Rational::new(1, 2);
+        let term = |(monomial, factor): &(Monomial, Rational)| {
+            let factor =
+                if (&half..&Rational::ONE).contains(&factor) { &Rational::ONE } else { factor };
+            Bound { terms: vec![(monomial.clone(), factor.clone())] }
+        };
+        Bound::sum(self.terms.iter().map(term)).without_deductions()
+    }
+
+    /// Writes `nat(n - 1)` as `nat(n)`.
+    fn without_deductions(&self) -> Bound {
+        let raised = |expr: &LinExpr| {
+            let is_small = (Int::from(-SMALL_OFFSET)..Int::ZERO).contains(expr.constant());
+            Some(Bound::nat(&if is_small { expr - expr.constant().clone() } else { expr.clone() }))
+        };
+        self.compose(&mut { raised }).unwrap_or_else(|| self.clone())
+    }
+
+    /// One of `log2(e)` and `log2(-e)` is zero, so the logarithm of the magnitude covers both.
+    fn merge_opposite_logarithms(self) -> Bound {
+        let mut terms = self.terms.clone();
+        for (monomial, factor) in &mut terms {
+            let [Atom::Log(inner)] = &monomial[..] else { continue };
+            let Some(expr) = inner.as_nat() else { continue };
+            let mirror = Bound::nat(&-expr);
+            let opposite = [Atom::Log(mirror.clone())];
+            if let Some((_, other)) = self.terms.iter().find(|(other, _)| *other == opposite) {
+                *factor = Ord::max(&*factor, other) * &Rational::new(1, 2);
+                *monomial = vec![Atom::Log(inner.add(&mirror))];
+            }
+        }
+        Bound::from_terms(terms)
     }
 }
 
@@ -120,7 +160,7 @@ fn plain(atom: &Atom) -> Bound {
             }
         }
         Atom::Sqrt(inner) => inner.simplified().sqrt(),
-        Atom::Log(inner) => inner.simplified().log2(),
+        Atom::Log(inner) => inner.simplified().without_deductions().log2(),
         // Rounding an exponent would multiply the bound.
         Atom::Power(..) | Atom::Cost(_) => Bound::atom(atom.clone()),
     }
