@@ -2,7 +2,7 @@
 
 use bytebound_clauses::{Charge, ProcId, Relations, SummaryId};
 use bytebound_polyhedra::{Budget, Int, Var};
-use bytebound_ranking::{components, refine};
+use bytebound_ranking::{Refined, components, refine, unroll};
 
 use crate::bound::VAST;
 use crate::explain::{Explanation, Note, Source};
@@ -58,6 +58,12 @@ pub fn solve(
     match (if is_final { None } else { refined() }, plain) {
         (Some(refined), Ok(plain)) if plain.bound.growth() <= refined.bound.growth() => Ok(plain),
         (Some(refined), _) => Ok(refined),
+        (None, Err(cause @ Cause::Loop(_))) => {
+            let unrolled = budget.capped(budget.remaining() / 4, |share| unroll(relations, share));
+            let solve =
+                |unrolled: Refined| best_attempt(&unrolled.relations, summaries, budget).ok();
+            unrolled.and_then(solve).ok_or(Unbounded { cause })
+        }
         (None, plain) => plain.map_err(|cause| Unbounded { cause }),
     }
 }

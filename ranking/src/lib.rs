@@ -25,5 +25,5 @@ pub use check::Rejection;
 pub use farkas::{Farkas, Template};
 pub use graph::{Component, components};
 pub use proof::Proof;
-pub use refine::{Refined, refine};
+pub use refine::{Refined, refine, unroll};
 pub use search::{Failure, prove};

@@ -77,7 +77,6 @@ class Hangs {
   static void floatCounter(int n) { for (float f = 0; f < n; f++) {} }
 
   //! ends O(1)
-  //! pinned terminates: no bound is found for a counter that steps exactly onto its limit
   static int landsExactly() { int c = 0; for (int i = 0; i != 9; i += 3) c++; return c; }
 
   //! ends O(1)

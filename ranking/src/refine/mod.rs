@@ -43,17 +43,13 @@ pub struct Refined {
 /// Separates the phases of loops, and finds strides and invariants for the result. `None` if that
 /// teaches nothing, or if the budget runs out.
 pub fn refine(relations: &Relations, budget: &Budget) -> Option<Refined> {
-    let origin = (0..).map(ProcId).take(relations.locations.len()).collect();
-    let mut refined = Refined { relations: relations.clone(), origin };
+    let mut refined = Refined::of(relations);
     let mut has_learned = refined.improve(budget, |system, region| {
         let table = strides(system, region, budget)?;
         Ok((!table.is_empty() || system.equations.iter().any(|e| can_sharpen(e))).then_some(table))
     })?;
     refined.improve(budget, |system, region| {
-        let all = components(system.equations.iter().copied().enumerate());
-        let cyclic: Vec<_> =
-            all.into_iter().filter(|c| c.is_cyclic).flat_map(|c| c.equations).collect();
-        Ok(Some(Predicates::new(system, &cyclic, region)))
+        Ok(Some(Predicates::new(system, &cyclic(system), region)))
     })?;
     has_learned |= refined.origin.iter().collect::<BTreeSet<_>>().len() < refined.origin.len()
         || refined.relations.equations.len() < relations.equations.len();
@@ -65,7 +61,26 @@ pub fn refine(relations: &Relations, budget: &Budget) -> Option<Refined> {
     has_learned.then_some(refined)
 }
 
+/// Gives each value of a parameter that takes only a few a version of its own. `None` if there are
+/// too many.
+pub fn unroll(relations: &Relations, budget: &Budget) -> Option<Refined> {
+    let mut refined = Refined::of(relations);
+    let policy = |system: &System, _: &[ProcId]| Ok(Some(Constants::new(system, &cyclic(system))));
+    refined.improve(budget, policy)?.then_some(refined)
+}
+
+/// The equations that lie on a cycle.
+fn cyclic(system: &System) -> Vec<usize> {
+    let all = components(system.equations.iter().copied().enumerate());
+    all.into_iter().filter(|c| c.is_cyclic).flat_map(|c| c.equations).collect()
+}
+
 impl Refined {
+    fn of(relations: &Relations) -> Refined {
+        let origin = (0..).map(ProcId).take(relations.locations.len()).collect();
+        Refined { relations: relations.clone(), origin }
+    }
+
     /// Applies the policy that `choose` makes to all but the entry, and tells whether it did.
     fn improve<P: Policy>(
         &mut self,
