@@ -28,6 +28,9 @@ pub struct Options {
     pub metric: Metric,
     /// The sizes at which each bound is also evaluated.
     pub at: Option<Sizes>,
+    /// Globs for the boolean static fields and parameters that are configuration options, such as
+    /// `Config.*`. A method that they affect gets a result for each group of their settings.
+    pub switches: Vec<String>,
     /// The number of threads; by default one for each core. It has no effect on the results.
     pub jobs: Option<NonZeroUsize>,
 }
@@ -126,6 +129,7 @@ impl Analyzer {
             whole_program: self.classes.is_whole_program(),
             bounds,
             metric: self.options.metric.0.clone(),
+            options: self.options.switches.clone(),
             at: self.options.at.clone(),
             jobs: self.options.jobs.map(NonZeroUsize::get),
         }

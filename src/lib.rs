@@ -32,7 +32,7 @@ pub use query::{Metric, Sizes};
 /// The results. Serialised, they are the JSON report.
 pub mod report {
     pub use bytebound_report::{
-        BoundReport, Condition, ConditionKind, InputError, Ints, LoopReport, MethodReport, Report,
-        SCHEMA, Source, Verdict, Witness,
+        BoundReport, Condition, ConditionKind, Configuration, InputError, Ints, LoopReport,
+        MethodReport, Report, SCHEMA, Source, Verdict, Witness,
     };
 }

@@ -108,6 +108,12 @@ impl Pattern {
     }
 }
 
+/// Whether a glob matches a dotted name, whose leading parts may be left out.
+pub fn matches_ending(glob: &str, name: &str) -> bool {
+    let glob = WildMatch::new(glob);
+    endings(name).any(|ending| glob.matches(ending))
+}
+
 /// A dotted name, and what is left of it as each leading part is dropped.
 fn endings(name: &str) -> impl Iterator<Item = &str> {
     iter::successors(Some(name), |name| Some(name.split_once('.')?.1))

@@ -76,6 +76,8 @@ pub enum Priced {
     Formula {
         text: String,
         sizes: Vec<String>,
+        /// None for the price of an allocation.
+        callee: Option<MethodRef>,
     },
 }
 

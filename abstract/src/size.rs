@@ -1,7 +1,7 @@
 //! Places in memory, and the sizes of a method's input that are named after them.
 
 use bytebound_frontend::class::Kind;
-use bytebound_frontend::{ClassId, Method};
+use bytebound_frontend::{ClassId, Field, Method};
 
 use crate::world::{FieldId, World};
 
@@ -91,6 +91,19 @@ pub struct Size {
 impl Size {
     pub(crate) fn then(&self, slot: Slot) -> Size {
         Size { param: self.param, slots: self.slots.iter().copied().chain([slot]).collect() }
+    }
+
+    /// The parameter whose value it is. The receiver counts as the first.
+    pub fn as_param(&self) -> Option<usize> {
+        self.param.filter(|_| self.slots.is_empty())
+    }
+
+    /// The static field whose value it is.
+    pub fn as_static<'a>(&self, world: &World<'a>) -> Option<&'a Field> {
+        match (self.param, &self.slots[..]) {
+            (None, [Slot::Field(field)]) => Some(world.field(*field)),
+            _ => None,
+        }
     }
 
     /// Whether it is the size of a linked structure, which is taken to be acyclic.

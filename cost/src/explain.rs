@@ -87,9 +87,21 @@ impl Explanation {
     }
 }
 
-/// The bound, and then a line for each loop and each summary, over the names that are in scope there.
 impl fmt::Display for Solution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.explain(f, &str::to_owned, &|id| format!("summary {}", id.0))
+    }
+}
+
+impl Solution {
+    /// Writes the bound, and then a line for each loop and each summary, over the names that are in
+    /// scope there. `place` gives the words for the name of a location.
+    pub fn explain(
+        &self,
+        f: &mut dyn fmt::Write,
+        place: &dyn Fn(&str) -> String,
+        summary: &dyn Fn(SummaryId) -> String,
+    ) -> fmt::Result {
         let Explanation { notes, locations } = &self.explanation;
         let find = |id: ProcId| locations.iter().find(|(known, ..)| *known == id).ok_or(fmt::Error);
         writeln!(
@@ -100,13 +112,13 @@ impl fmt::Display for Solution {
         )?;
         for Note { location, cost, source } in notes {
             let (_, name, params) = find(*location)?;
-            let cost = cost.simplified().display(params);
+            let (name, cost) = (place(name), cost.simplified().display(params));
             match source {
-                Source::Summary(id) => writeln!(f, "  in {name}, summary {} costs {cost}", id.0)?,
+                Source::Summary(id) => writeln!(f, "  in {name}, {} costs {cost}", summary(*id))?,
                 Source::Loop { head, rounds, is_depth, scaled } => {
                     let (rounds, unit) =
                         (rounds.display(params), if *is_depth { "levels" } else { "rounds" });
-                    write!(f, "  {}: at most {rounds} {unit}", find(*head)?.1)?;
+                    write!(f, "  {}: at most {rounds} {unit}", place(&find(*head)?.1))?;
                     if head != location {
                         write!(f, " in all of {name}")?;
                     }

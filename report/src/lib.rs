@@ -11,8 +11,8 @@ pub mod text;
 
 pub use escape::Escaped;
 pub use model::{
-    BoundReport, Condition, ConditionKind, InputError, Ints, LoopReport, MethodReport, Report,
-    SCHEMA, Source, Verdict, Witness,
+    BoundReport, Condition, ConditionKind, Configuration, InputError, Ints, LoopReport,
+    MethodReport, Report, SCHEMA, Source, Verdict, Witness,
 };
 
 /// The question that a report answers.

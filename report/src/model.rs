@@ -64,9 +64,32 @@ pub struct MethodReport {
     pub loops: Vec<LoopReport>,
     /// Why the verdict is unknown, or why there is no bound.
     pub reason: Option<String>,
+    /// If options affect the method, groups of their settings that cover each setting once.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub configurations: Vec<Configuration>,
     /// The analysis of this method failed through a fault of bytebound, which `reason` describes.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub fault: bool,
+}
+
+/// The result of a method under some settings of its options.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Configuration {
+    /// The settings: `Config.FAST && !Config.LOG`. Options that it does not name may be anything.
+    pub when: String,
+    /// Whether the method ends under them.
+    pub verdict: Verdict,
+    /// An input that hangs under one of them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub witness: Option<Witness>,
+    /// What the proof and the bound assume besides.
+    #[serde(default)]
+    pub conditions: Vec<Condition>,
+    /// An upper bound on the cost under any of them.
+    pub bound: Option<BoundReport>,
+    /// Why the verdict is unknown, or why there is no bound.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
 }
 
 /// A place in the source code.

@@ -92,7 +92,7 @@ impl<'s> Subject<'s> {
                 method.class.replace('/', "."),
                 method.name
             ))),
-            Priced::Formula { text, sizes } => {
+            Priced::Formula { text, sizes, .. } => {
                 let var = |name: &str| sizes.iter().position(|size| size == name).map(Var::at);
                 Bound::parse(text, var).map_err(|_| Unbounded::Argument(None))
             }

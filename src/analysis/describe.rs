@@ -15,9 +15,9 @@ use super::finding::{Assumption, Bounded, Finding, Obstacle, Unbounded};
 use crate::Sizes;
 
 /// Describes things from the point of view of one method.
-struct Narrator<'n> {
-    classes: &'n Classes,
-    method: MethodId,
+pub(super) struct Narrator<'n> {
+    pub classes: &'n Classes,
+    pub method: MethodId,
 }
 
 impl Analysis<'_> {
@@ -51,6 +51,7 @@ impl Analysis<'_> {
             bound: proved.and_then(|proved| proved.bounded()).map(|found| bounded(found, at)),
             loops: narrator.loops(proved.map_or(&[], |proved| &proved.rankings)),
             reason,
+            configurations: Vec::new(),
             fault: matches!(finding.outcome, Err(Obstacle::Fault(_))),
         }
     }
@@ -92,16 +93,16 @@ pub(super) fn bound(bound: &Bound, names: &[Param], at: Option<&Sizes>) -> Bound
     }
 }
 
-fn short_name(method: &MethodRef) -> String {
+pub(super) fn short_name(method: &MethodRef) -> String {
     format!("{}.{}", method.class.replace('/', "."), method.name)
 }
 
 impl Narrator<'_> {
-    fn name(&self, method: MethodId) -> String {
+    pub(super) fn name(&self, method: MethodId) -> String {
         short_name(&self.classes.method(method).reference)
     }
 
-    fn place(&self, site: Site) -> String {
+    pub(super) fn place(&self, site: Site) -> String {
         let at = match site.origin.line {
             Some(line) => format!("line {line}"),
             None => format!("offset {}", site.origin.offset),

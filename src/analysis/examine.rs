@@ -115,6 +115,7 @@ impl Analysis<'_> {
     pub(super) fn finding_of(&self, method: MethodId, examined: Examined) -> Finding {
         let distance = self.distance(method, &examined);
         let Examined { flow, outcome } = examined;
+        let reads_options = self.reads_options(&flow);
         let outcome = outcome.map(|settled| settled.proved);
         let cost = match outcome.as_ref().ok().and_then(Proved::bounded) {
             Some(bounded) => match bounded.bound.as_constant() {
@@ -125,7 +126,16 @@ impl Analysis<'_> {
         };
         let (weight, repeats) = (flow.weight(), flow.repeats());
         let summary = Summary { behaviour: flow.behaviour, cost };
-        Finding { outcome, hang: None, witness: None, summary, weight, repeats, distance }
+        Finding {
+            outcome,
+            hang: None,
+            witness: None,
+            summary,
+            weight,
+            repeats,
+            distance,
+            reads_options,
+        }
     }
 }
 
@@ -155,7 +165,7 @@ impl Subject<'_> {
     }
 
     /// Adds what the calls that were not inlined assume.
-    fn inherit(self, mut settled: Settled) -> Result<Settled, Obstacle> {
+    pub(super) fn inherit(self, mut settled: Settled) -> Result<Settled, Obstacle> {
         let assumptions = &mut settled.proved.assumptions;
         for (callee, site) in &self.flow.calls {
             match callee {

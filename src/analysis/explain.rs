@@ -2,10 +2,13 @@
 
 use std::fmt::Write;
 
-use bytebound_abstract::Breadth;
+use bytebound_abstract::{Breadth, Callee, Priced};
+use bytebound_clauses::{Role, SummaryId};
+use bytebound_cost::Solution;
 use bytebound_frontend::{Classes, MethodId};
 
 use super::attempt::{Attempt, Model, Subject};
+use super::describe::{Narrator, short_name};
 use super::{Analysis, Settings, in_pool};
 
 /// A stage of the analysis, whose result `explain` can print.
@@ -79,7 +82,7 @@ impl Analysis<'_> {
             if let Ok(proof) = attempt.prove() {
                 section(&mut text, "Termination", &proof.to_string());
                 if let Ok(solution) = attempt.solve() {
-                    section(&mut text, "Cost", &solution.to_string());
+                    section(&mut text, "Cost", &attempt.terms(method, &solution));
                 }
             }
         }
@@ -89,6 +92,34 @@ impl Analysis<'_> {
 }
 
 impl Attempt<'_> {
+    /// Where the terms of the bound come from, in the words of the source.
+    fn terms(&self, method: MethodId, solution: &Solution) -> String {
+        let narrator = Narrator { classes: self.subject.analysis.world.classes, method };
+        let place = |name: &str| {
+            let found = self.program.procedures.iter().find(|procedure| procedure.name == name);
+            let Some((role, Some(place))) = found.map(|found| (found.role, found.place)) else {
+                return narrator.name(method);
+            };
+            let site = self.lowered.place(place);
+            match role {
+                Role::Method => narrator.name(site.method),
+                Role::Loop => format!("the loop at {}", narrator.place(site)),
+                _ => format!("the code at {}", narrator.place(site)),
+            }
+        };
+        let callee = |id: SummaryId| match &self.subject.flow.costs[id.0 as usize] {
+            Priced::Call(Callee::Summarised(id)) => format!("a call of {}", narrator.name(*id)),
+            Priced::Call(Callee::Unknown(method)) => format!("a call of {}", short_name(method)),
+            Priced::Formula { callee: Some(method), .. } => {
+                format!("a call of {}", short_name(method))
+            }
+            Priced::Formula { callee: None, .. } => "an allocation".to_owned(),
+        };
+        let mut text = String::new();
+        let _ = solution.explain(&mut text, &place, &callee);
+        text
+    }
+
     fn stage(&self, stage: Stage) -> String {
         match stage {
             Stage::Rules | Stage::Abstract => self.program.to_string(),
@@ -115,5 +146,9 @@ pub(super) fn summary(report: &bytebound_report::MethodReport) -> String {
     let value = report.bound.iter().filter_map(|bound| bound.value.as_ref());
     lines.extend(value.map(|value| format!("value: {value}")));
     lines.extend(report.reason.clone());
+    for group in &report.configurations {
+        let bound = group.bound.as_ref().map(|bound| format!(", within {}", bound.expr));
+        lines.push(format!("when {}: {}{}", group.when, group.verdict, bound.unwrap_or_default()));
+    }
     lines.join("\n")
 }

@@ -21,6 +21,8 @@ pub(super) struct Finding {
     pub repeats: bool,
     /// How many calls lie between it and the code that spoils its result.
     pub distance: u32,
+    /// Whether it, or a callee, reads a static field that is an option.
+    pub reads_options: bool,
 }
 
 /// The method ends wherever the assumptions hold.
@@ -90,6 +92,7 @@ impl Finding {
             weight: usize::MAX,
             repeats: true,
             distance: 0,
+            reads_options: false,
         }
     }
 

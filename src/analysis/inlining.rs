@@ -11,7 +11,7 @@ use bytebound_frontend::MethodId;
 use rustc_hash::FxHashSet;
 
 use super::Analysis;
-use super::finding::Finding;
+use super::finding::{Finding, Proved};
 
 /// The weight of an accessor or a small test, which loops need to see through.
 const SMALL: usize = 16;
@@ -29,6 +29,8 @@ pub(super) enum Depth {
     None,
     /// Also what has no proof for all inputs, and small methods if the caller has a loop.
     Shallow,
+    /// Also what an option can reach, and what would spoil the settings that do not call it.
+    Options,
     /// Whatever is not too heavy.
     Deep,
 }
@@ -65,18 +67,24 @@ impl Summaries for Inlining<'_> {
             return None;
         }
         let finding = self.analysis.finding(callee)?;
-        (!self.inlines(finding)).then_some(&finding.summary)
+        (!self.inlines(callee, finding)).then_some(&finding.summary)
     }
 }
 
 impl Inlining<'_> {
-    fn inlines(&self, callee: &Finding) -> bool {
+    fn inlines(&self, id: MethodId, callee: &Finding) -> bool {
         let is_small = callee.weight <= SMALL && !callee.repeats;
         let may_mend = callee.general_proof().is_none() && callee.distance < FARTHEST;
         callee.weight <= HEAVY
             && match self.depth {
                 Depth::None => false,
                 Depth::Shallow => may_mend || is_small && self.has_loop,
+                Depth::Options => {
+                    is_small
+                        || callee.reads_options
+                        || self.analysis.takes_boolean(id)
+                        || !callee.outcome.as_ref().is_ok_and(Proved::is_complete)
+                }
                 Depth::Deep => true,
             }
     }

@@ -1,6 +1,7 @@
 //! The driver: runs the stages on each method, callees first, and puts the results into words.
 
 mod attempt;
+mod configurations;
 mod context;
 mod describe;
 mod examine;
@@ -37,6 +38,8 @@ pub struct Settings {
     /// Whether costs are bounded, or only termination is decided.
     pub bounds: bool,
     pub metric: Metric,
+    /// Globs for the boolean static fields and parameters whose settings are told apart.
+    pub options: Vec<String>,
     pub at: Option<crate::Sizes>,
     pub jobs: Option<usize>,
 }
@@ -86,7 +89,7 @@ impl<'a> Analysis<'a> {
     fn report(&self, method: MethodId) -> MethodReport {
         let in_context = self.in_context(method);
         match in_context.as_ref().or(self.finding(method)) {
-            Some(finding) => self.describe(method, finding),
+            Some(finding) => self.describe_configured(method, finding),
             None => self.describe(method, &Finding::fault("it was skipped".into())),
         }
     }

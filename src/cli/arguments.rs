@@ -110,6 +110,9 @@ pub struct Common {
     /// Whether integers wrap as on the JVM, or are unbounded
     #[arg(long, default_value = "jvm")]
     ints: IntsName,
+    /// Boolean static fields or parameters whose settings to tell apart: 'Config.*'; may be repeated
+    #[arg(long = "option", value_name = "GLOB", conflicts_with = "main")]
+    switches: Vec<String>,
     /// The number of threads, which has no effect on the report [default: one for each core]
     #[arg(long, short, value_name = "N", value_parser = jobs())]
     jobs: Option<NonZeroUsize>,
@@ -192,6 +195,7 @@ impl Common {
             IntsName::Jvm => Ints::Jvm,
             IntsName::Math => Ints::Math,
         };
+        options.switches = self.switches.clone();
         options.jobs = self.jobs;
         options
     }

@@ -3,7 +3,9 @@
 //! They share one binary, since linking each would take longer than running it.
 
 mod cli;
+mod configurations;
 mod labelled;
+mod metrics;
 mod paper;
 mod soundness;
 mod support;

@@ -16,11 +16,21 @@ mod search;
 mod symbolic;
 
 use bytebound_frontend::MethodId;
+use bytebound_frontend::class::FieldRef;
 
 pub use hang::{ActiveCall, Certificate, Hang};
 pub use input::{Input, Invocation};
 pub use run::{Outcome, Run, run};
-pub use search::{LIBRARY_BUDGET, PROGRAM_BUDGET, find_hang};
+pub use search::{LIBRARY_BUDGET, PROGRAM_BUDGET, find_hang, find_hang_with};
+
+/// A boolean whose value on entry is given.
+#[derive(Clone, Debug)]
+pub enum Preset {
+    /// A field that is not final, which the caller assigns just before the call.
+    Static(FieldRef, bool),
+    /// By its position among the declared parameters.
+    Argument(usize, bool),
+}
 
 /// A method, and the semantics under which it runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,5 +1,7 @@
 //! Charging a path for what it does, under the metric that was asked for.
 
+use bytebound_frontend::class::MethodRef;
+
 use super::Explorer;
 use super::context::{Place, Resume};
 use crate::flow::{Item, Priced, Term};
@@ -32,12 +34,18 @@ impl Explorer<'_, '_> {
         place: Place,
         price: Price,
         sizes: Vec<(String, Term)>,
+        callee: Option<&MethodRef>,
     ) {
         match price {
             Price::Units(units) => self.charge(trace, place, units),
             Price::Formula(text) => {
                 let (sizes, terms) = sizes.into_iter().unzip();
-                self.spend(trace, place, Priced::Formula { text, sizes }, terms);
+                self.spend(
+                    trace,
+                    place,
+                    Priced::Formula { text, sizes, callee: callee.cloned() },
+                    terms,
+                );
             }
         }
     }

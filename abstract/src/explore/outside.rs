@@ -26,7 +26,7 @@ impl Explorer<'_, '_> {
         method: &MethodRef,
     ) {
         match self.world.contracts.find(class, method, self.world.classes) {
-            Some(contract) => self.call_by_contract(trace, call, contract),
+            Some(contract) => self.call_by_contract(trace, call, method, contract),
             None => self.call_unknown(trace, call, method),
         }
     }
@@ -43,6 +43,7 @@ impl Explorer<'_, '_> {
             call.step.place,
             self.world.metric.of_contract(None, true),
             Vec::new(),
+            None,
         );
         let lambda = Object::non_null(Types::Below(interface.clone()));
         let lambda = trace.add(lambda);
@@ -98,7 +99,13 @@ impl Explorer<'_, '_> {
         }
     }
 
-    fn call_by_contract(&mut self, mut trace: Trace, call: Call, contract: &Contract) {
+    fn call_by_contract(
+        &mut self,
+        mut trace: Trace,
+        call: Call,
+        method: &MethodRef,
+        contract: &Contract,
+    ) {
         let subject = |subject: Subject, result: Option<Value>| match subject {
             Subject::Result => result,
             Subject::This => call.args.first().copied(),
@@ -125,6 +132,7 @@ impl Explorer<'_, '_> {
             call.step.place,
             self.world.metric.of_contract(steps, allocates),
             sizes,
+            Some(method),
         );
         for written in contract.writes.iter().filter_map(|written| subject(*written, None)) {
             self.overwrite_elements(&mut trace, written);

@@ -56,6 +56,7 @@ impl Explorer<'_, '_> {
                     place,
                     self.world.metric.of_array(class, lengths.len()),
                     named.collect(),
+                    None,
                 );
                 self.allocate_array(trace, class, &lengths)
             }

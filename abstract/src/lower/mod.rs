@@ -65,7 +65,7 @@ impl Lowering<'_> {
 pub struct Lowered {
     /// The inputs of its entry are those of the flow graph.
     pub program: Program,
-    /// Which of those inputs are in the slice.
+    /// Which of those inputs are in the slice, and not fixed.
     pub reads: Vec<bool>,
     sites: Vec<Site>,
 }
@@ -89,7 +89,7 @@ struct Lowerer<'l> {
     lowering: &'l Lowering<'l>,
     wrapping: bool,
     slice: Slice,
-    /// The inputs that each block takes after its own parameters.
+    /// The inputs that each block takes after its own parameters. Fixed ones are constants instead.
     inputs: Vec<BTreeSet<usize>>,
     /// The procedures that follow those of the blocks.
     extra: Vec<Procedure>,
@@ -127,7 +127,9 @@ pub fn lower(world: &World, flow: &Flow, lowering: &Lowering) -> Lowered {
         kept.iter().enumerate().map(|(block, kept)| lowerer.procedure(block, kept)).collect();
     procedures.append(&mut lowerer.extra);
     let program = Program { procedures, entry: ProcId(0) };
-    Lowered { program, reads: lowerer.slice.inputs, sites: lowerer.sites }
+    let mut reads = lowerer.slice.inputs;
+    lowerer.slice.settings.keys().for_each(|fixed| reads[*fixed] = false);
+    Lowered { program, reads, sites: lowerer.sites }
 }
 
 impl Lowerer<'_> {
@@ -176,7 +178,8 @@ impl Lowerer<'_> {
             End::Stuck => {}
         }
         vars.extend(terms.into_iter().filter_map(|term| term.var()));
-        vars.into_iter().filter_map(input_index).collect()
+        let inputs = vars.into_iter().filter_map(input_index);
+        inputs.filter(|input| !self.slice.settings.contains_key(input)).collect()
     }
 
     fn outputs_of(&self, block: usize) -> &[bool] {

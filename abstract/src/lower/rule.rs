@@ -13,7 +13,9 @@ use super::operations::{self, Cases, Operands};
 use super::slice::{select, vars_of};
 use super::stack::Above;
 use super::{Lowered, Lowerer, Overflow};
-use crate::flow::{Arithmetic, End, Item, Operation, Path, Range, Site, Term, input_var};
+use crate::flow::{
+    Arithmetic, End, Item, Operation, Path, Range, Site, Term, input_index, input_var,
+};
 
 /// A bound up to this is worth a place in the invariants.
 const SMALL_BOUND: i64 = 1 << 16;
@@ -58,9 +60,12 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
 
     fn state_what_holds_on_entry(&mut self) {
         if self.block == 0 {
-            self.rule
-                .body
-                .extend(self.lowerer.lowering.assumptions.iter().cloned().map(Step::Assume));
+            let settings = &self.lowerer.slice.settings;
+            let is_needed = |assumed: &&Constraint| {
+                assumed.expr.vars().any(|input| !settings.contains_key(&input.index()))
+            };
+            let assumptions = self.lowerer.lowering.assumptions.iter().filter(is_needed);
+            self.rule.body.extend(assumptions.cloned().map(Step::Assume));
         }
         if self.lowerer.flow.blocks[self.block].role != Role::Block {
             self.rule.body.extend(self.param_ranges());
@@ -69,7 +74,9 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
 
     fn param_ranges(&self) -> Vec<Step> {
         let params = self.lowerer.params(self.block).enumerate();
-        let used = params.filter(|(at, _)| self.block > 0 || self.lowerer.slice.inputs[*at]);
+        let slice = &self.lowerer.slice;
+        let is_read = |input: &usize| slice.inputs[*input] && !slice.settings.contains_key(input);
+        let used = params.filter(|(at, _)| self.block > 0 || is_read(at));
         used.flat_map(|(at, (_, range))| self.range_steps(Var::at(at), range)).collect()
     }
 
@@ -117,11 +124,13 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
     }
 
     fn term(&mut self, term: Term) -> LinExpr {
-        term.var().map_or_else(|| term.into(), |var| self.var(var).into())
+        let Some(var) = term.var() else { return term.into() };
+        let setting = input_index(var).and_then(|input| self.lowerer.slice.settings.get(&input));
+        setting.copied().map_or_else(|| self.var(var).into(), LinExpr::from)
     }
 
     fn constraint(&mut self, constraint: &Constraint) -> Constraint {
-        constraint.substitute(|var| self.var(var).into())
+        constraint.substitute(|var| self.term(Term::Var(var)))
     }
 
     fn item(&mut self, item: &Item) {

@@ -3,12 +3,14 @@
 //! Leaving a guard or a definition out only lets more runs through, so any slice is sound. A value
 //! that is kept has all its operands kept, up to the operations that are taken as unknown.
 
-use bytebound_polyhedra::{Constraint, Var};
+use std::collections::BTreeMap;
+
+use bytebound_polyhedra::{Constraint, Int, Var};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 use super::{Breadth, Lowering, Overflow};
-use crate::flow::{End, Flow, Item, Path, Term, input_index};
+use crate::flow::{End, Flow, Item, Path, Range, Term, input_index};
 
 pub(super) struct Slice {
     /// By block, and then by parameter.
@@ -19,6 +21,8 @@ pub(super) struct Slice {
     /// Whether a loop, a recursion or a cost that depends on sizes can follow each block.
     matters: Vec<bool>,
     repeats: Vec<bool>,
+    /// The boolean inputs that are fixed. With any, even a path of constant cost may be ruled out.
+    pub settings: BTreeMap<usize, i64>,
     changed: bool,
 }
 
@@ -76,12 +80,20 @@ fn is_sized(item: &Item) -> bool {
 
 impl Slice {
     pub(super) fn of(flow: &Flow, lowering: &Lowering) -> Slice {
+        let setting = |input: usize| {
+            let is_assumed = |value: &i64| {
+                lowering.assumptions.contains(&Constraint::eq(Var::at(input), *value))
+            };
+            let value = [0, 1].into_iter().find(is_assumed);
+            Some((input, value.filter(|_| flow.inputs[input].range == Range::BOOLEAN)?))
+        };
         let mut slice = Slice {
             params: flow.blocks.iter().map(|block| vec![false; block.params.len()]).collect(),
             outputs: flow.outputs.iter().map(|outputs| vec![false; outputs.len()]).collect(),
             inputs: vec![false; flow.inputs.len()],
             matters: vec![false; flow.blocks.len()],
             repeats: vec![false; flow.blocks.len()],
+            settings: (0..flow.inputs.len()).filter_map(setting).collect(),
             changed: true,
         };
         slice.outputs[0].fill(lowering.keeps_result);
@@ -119,6 +131,7 @@ impl Slice {
 
     fn path_matters(&self, flow: &Flow, lowering: &Lowering, block: usize, path: &Path) -> bool {
         lowering.keeps_result
+            || !self.settings.is_empty()
             || flow.blocks[block].routine > 0
             || path.jump().is_some_and(|next| self.matters[next])
             || path.items.iter().any(is_sized)
@@ -140,6 +153,12 @@ impl Slice {
             Breadth::Wide => true,
         };
         let (repeats, blind) = (self.repeats[block], blind_vars(path, lowering));
+        // A local that is compared with zero may hold what was computed from the options.
+        let locals = if self.settings.is_empty() { 0 } else { self.params[block].len() };
+        let tests_flag = |test: &Constraint| {
+            matches!(test.expr.terms(), [(var, _)] if var.index() < locals)
+                && test.expr.constant().abs() <= Int::ONE
+        };
         let mut needs = Needs { slice: self, block, own: vec![false; path.vars as usize] };
         match &path.end {
             End::Jump { block, args } => {
@@ -159,7 +178,10 @@ impl Slice {
             match item {
                 Item::Guard { any_of, implicit } => {
                     let sees = vars_of(any_of).all(|var| blind.get(var.index()) != Some(&true));
-                    if sees && decides(*implicit, repeats) {
+                    if sees
+                        && (decides(*implicit, repeats)
+                            || !implicit && any_of.iter().all(tests_flag))
+                    {
                         needs.add(vars_of(any_of));
                     }
                 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use anstyle::Style;
 
 use super::{Detail, Page, Shape};
-use crate::{Condition, Escaped, LoopReport, MethodReport, Verdict, Witness};
+use crate::{Condition, Configuration, Escaped, LoopReport, MethodReport, Verdict, Witness};
 
 /// A label, and the text beside it.
 type Note = (&'static str, String);
@@ -13,7 +13,8 @@ type Note = (&'static str, String);
 impl<W: Write> Page<'_, W> {
     pub(super) fn method(&mut self, method: &MethodReport, detail: Detail) -> io::Result<()> {
         let notes = if detail == Detail::Line { Vec::new() } else { notes(method, detail) };
-        self.start(if notes.is_empty() { Shape::Line } else { Shape::Paragraph })?;
+        let has_groups = detail != Detail::Line && !method.configurations.is_empty();
+        self.start(if notes.is_empty() && !has_groups { Shape::Line } else { Shape::Paragraph })?;
         self.heading(method)?;
         if detail == Detail::Line
             && let Some(obstacle) = obstacle(method)
@@ -21,10 +22,28 @@ impl<W: Write> Page<'_, W> {
             write!(self.out, ": {}", Escaped(&obstacle))?;
         }
         writeln!(self.out)?;
+        self.notes(&notes, 10)?;
+        for group in method.configurations.iter().filter(|_| detail != Detail::Line) {
+            self.configuration(method, group)?;
+        }
+        Ok(())
+    }
+
+    /// Each label ends at column `width`.
+    fn notes(&mut self, notes: &[Note], width: usize) -> io::Result<()> {
         let dim = self.style(Style::new().dimmed());
         notes.iter().try_for_each(|(label, text)| {
-            writeln!(self.out, "{dim}{label:>10}:{dim:#} {}", Escaped(text))
+            writeln!(self.out, "{dim}{label:>width$}:{dim:#} {}", Escaped(text))
         })
+    }
+
+    fn configuration(&mut self, method: &MethodReport, group: &Configuration) -> io::Result<()> {
+        let Configuration { when, verdict, witness, conditions, bound, reason } = group.clone();
+        self.notes(&[("when", format!("{when}: {verdict}"))], 10)?;
+        let id = method.id.clone();
+        let result =
+            MethodReport { id, verdict, witness, conditions, bound, reason, ..Default::default() };
+        self.notes(&notes(&result, Detail::Result), 20)
     }
 
     fn heading(&mut self, method: &MethodReport) -> io::Result<()> {

@@ -43,6 +43,8 @@ pub struct Program<'a> {
     pub classes: &'a Classes,
     pub whole_program: bool,
     pub wrapping: bool,
+    /// What some static fields hold when the call starts.
+    pub presets: FxHashMap<FieldId, bool>,
     // An instruction is known by the address of its reference, which is fixed while `classes` lives.
     fields: Memo<*const FieldRef, Option<FieldId>>,
     targets: Memo<(*const MethodRef, Option<Name>), Lookup>,
@@ -56,6 +58,7 @@ impl<'a> Program<'a> {
             classes,
             whole_program: query.whole_program,
             wrapping: query.wrapping,
+            presets: FxHashMap::default(),
             fields: Memo::default(),
             targets: Memo::default(),
             subtypes: Memo::default(),

@@ -28,7 +28,13 @@ impl<'a, S: Symbols> Machine<'a, S> {
         let field = self.program.field(id);
         if !self.program.whole_program && !self.is_being_initialised(id.0) {
             if !field.access.is_final() {
-                return Err(UNKNOWN_STATIC);
+                // Initialisers ran before the caller assigned anything.
+                let is_early =
+                    self.state.stack.first().is_some_and(|own| own.role == Role::Initialiser);
+                let preset = self.program.presets.get(&id).filter(|_| !is_early);
+                return preset
+                    .map(|value| Value::Int(i64::from(*value).into()))
+                    .ok_or(UNKNOWN_STATIC);
             }
             if !self.state.initialised.contains(&id.0) {
                 return Err(Stop::NeedsInitialiser(id.0));

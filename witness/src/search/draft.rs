@@ -90,6 +90,8 @@ pub struct Builder<'a> {
     /// Whether strings and arrays are never null, as for `main`.
     whole_program: bool,
     makers: FxHashMap<Name, Rc<[Maker]>>,
+    /// The only values that some leaves may have.
+    pinned: BTreeMap<Slot, i64>,
     leaves: Vec<Leaf>,
 }
 
@@ -109,8 +111,14 @@ impl<'a> Builder<'a> {
             receivers,
             whole_program,
             makers: FxHashMap::default(),
+            pinned: BTreeMap::new(),
             leaves: Vec::new(),
         })
+    }
+
+    /// Fixes the value of an argument that is a number.
+    pub fn pin(&mut self, position: usize, value: i64) {
+        self.pinned.insert(Slot(1).child("argument", position), value);
     }
 
     /// The inputs, unless they are too large, and their leaves.
@@ -220,6 +228,7 @@ impl<'a> Builder<'a> {
         sort: Sort,
         (min, max): (i64, i64),
     ) -> Option<i64> {
+        let (min, max) = self.pinned.get(&slot).map_or((min, max), |only| (*only, *only));
         let mut leaf = Leaf { slot, sort, value: 0, min, max };
         let default = match sort {
             Sort::Integer | Sort::Real => draft.number,

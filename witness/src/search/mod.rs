@@ -23,7 +23,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::machine::{Machine, Program, State, Step, Stop};
 use crate::symbolic::{Concolic, Fact, Symbolic};
-use crate::{Hang, Invocation, Query};
+use crate::{Hang, Invocation, Preset, Query};
 use draft::{Builder, Draft, Leaf, Slot};
 use replay::Replay;
 use variation::{Trace, other_values};
@@ -50,11 +50,30 @@ const MAX_IDLE_RUNS: usize = 12;
 ///
 /// A private method has no such caller: it hangs if it is in the [`Hang::chain`] of another.
 pub fn find_hang(classes: &Classes, query: &Query, budget: &Budget) -> Option<Hang> {
-    let program = Program::new(classes, query);
+    find_hang_with(classes, query, &[], budget)
+}
+
+/// As [`find_hang`], among the calls that agree with `presets`.
+pub fn find_hang_with(
+    classes: &Classes,
+    query: &Query,
+    presets: &[Preset],
+    budget: &Budget,
+) -> Option<Hang> {
+    let mut program = Program::new(classes, query);
+    let mut builder = Builder::new(classes, query.method, query.whole_program)?;
+    for preset in presets {
+        match preset {
+            Preset::Static(field, value) => {
+                program.presets.insert(program.resolve_field(field)?, *value);
+            }
+            Preset::Argument(position, value) => builder.pin(*position, (*value).into()),
+        }
+    }
     let mut search = Search {
         program: &program,
         method: query.method,
-        builder: Builder::new(classes, query.method, query.whole_program)?,
+        builder,
         start: State::default(),
         uninterpretable: Vec::new(),
         ordinary: Agenda::default(),
