@@ -41,7 +41,8 @@ fn value(input: &Input) -> Value {
         Input::Null => Value::Null,
         Input::String(units) => String::from_utf16_lossy(units).into(),
         Input::Boxed(inner) => value(inner),
-        Input::Array { items, .. } => items.iter().map(value).collect(),
+        Input::Array { items, .. } | Input::List(items) => items.iter().map(value).collect(),
+        Input::Iterator(list) => json!({ "class": "java.util.Iterator", "over": value(list) }),
         Input::Constant(field) => json!({ "class": class(&field.class), "constant": &*field.name }),
         Input::Object { constructor, args, fields } => json!({
             "class": class(&constructor.class),

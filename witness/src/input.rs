@@ -2,7 +2,9 @@
 
 use bytebound_frontend::class::{FieldRef, MethodRef, Type};
 
-use crate::machine::STRING;
+use crate::machine::{LIST, STRING};
+
+pub(crate) const ITERATOR: &str = "java/util/Iterator";
 
 /// A value, as the tree of steps that makes it. No two parts of it are the same object.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,6 +24,10 @@ pub enum Input {
         element: Type,
         items: Vec<Input>,
     },
+    /// An `ArrayList`.
+    List(Vec<Input>),
+    /// The iterator of a list.
+    Iterator(Box<Input>),
     /// The value of a static final field, such as a constant of an enum.
     Constant(FieldRef),
     /// What a constructor makes of `args`, with `fields` then assigned in order.
@@ -85,6 +91,8 @@ impl Input {
             Input::String(_) => Type::Reference(STRING.into()),
             Input::Boxed(inner) => Type::Reference(box_class(&inner.ty()?)?.into()),
             Input::Array { element, .. } => Type::Reference(element.array_class()),
+            Input::List(_) => Type::Reference(LIST.into()),
+            Input::Iterator(_) => Type::Reference(ITERATOR.into()),
             Input::Constant(field) => field.ty.clone(),
             Input::Object { constructor, .. } => Type::Reference(constructor.class.clone()),
         })

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use bytebound_frontend::class::{MethodRef, Type};
+use bytebound_frontend::class::{MethodRef, OBJECT, Type};
 
 use crate::Input;
 
@@ -24,7 +24,8 @@ pub fn call(method: &MethodRef, receiver: Option<&Input>, args: &[Input]) -> Str
 
 fn assigns_fields(input: &Input) -> bool {
     match input {
-        Input::Array { items, .. } => items.iter().any(assigns_fields),
+        Input::Array { items, .. } | Input::List(items) => items.iter().any(assigns_fields),
+        Input::Iterator(list) => assigns_fields(list),
         Input::Object { args, fields, .. } => !fields.is_empty() || args.iter().any(assigns_fields),
         _ => false,
     }
@@ -81,6 +82,12 @@ impl Writer {
                 )
             }
             Input::Array { element, items } => self.array(element, items),
+            // A raw list fits a parameter of any element type.
+            Input::List(items) => {
+                let items = self.array(&Type::Reference(OBJECT.into()), items);
+                format!("new java.util.ArrayList(java.util.Arrays.asList({items}))")
+            }
+            Input::Iterator(list) => format!("{}.iterator()", self.expression(list)),
             Input::Constant(field) => format!("{}.{}", class_name(&field.class), field.name),
             Input::Object { constructor, args, fields } => {
                 let class = class_name(&constructor.class);

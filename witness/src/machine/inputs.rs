@@ -1,8 +1,9 @@
 //! Inputs to values, and back.
 
-use bytebound_frontend::class::Type;
+use bytebound_frontend::class::{MethodRef, Type};
 use bytebound_frontend::{Lookup, MethodId};
 
+use super::natives::{self, Call};
 use super::{
     ABSENT, Body, Identity, MALFORMED, Machine, RULE_COST, STRING, Sequence, State, Step, Stop,
     Symbols, Value,
@@ -11,6 +12,7 @@ use crate::input::{Input, Invocation, box_class};
 
 /// What the constructor of one input may cost.
 const CONSTRUCTOR_COST: u64 = 2000 * RULE_COST;
+const NOT_MADE: Stop = Stop::GaveUp("the constructor of an input does not return");
 
 impl<S: Symbols> Machine<'_, S> {
     /// Builds the inputs and stops before the first rule of `method`, or of an initialiser before it.
@@ -62,29 +64,28 @@ impl<S: Symbols> Machine<'_, S> {
                 self.new_sequence(class.into(), Identity::Unspecified, contents)
             }
             Input::Array { element, items } => {
-                let length = self.symbols.input(items.len() as i64);
-                let elements =
-                    Ok(items.iter().map(|item| self.build(item)).collect::<Step<_>>()?);
-                self.new_sequence(
-                    element.array_class(),
-                    Identity::Unique,
-                    Sequence { length, elements },
-                )
+                let items = self.build_all(items)?;
+                self.new_sequence(element.array_class(), Identity::Unique, items)
+            }
+            Input::List(items) => {
+                let items = self.build_all(items)?;
+                natives::new_list(self, items)
+            }
+            Input::Iterator(list) => {
+                let list = self.build(list)?;
+                natives::new_iterator(self, &list)
             }
             Input::Constant(field) => {
                 let id = self.program.resolve_field(field).ok_or(ABSENT)?;
                 self.get_static(&self.program.field(id).reference)
             }
             Input::Object { constructor, args, fields } => {
-                let Lookup::Found(id) = self.program.classes.resolve_method(constructor) else {
-                    return Err(ABSENT);
-                };
                 let object = self.instantiate(&constructor.class)?;
                 let mut values = vec![object.clone()];
                 for arg in args {
                     values.push(self.build(arg)?);
                 }
-                self.construct(id, values)?;
+                self.construct(constructor, values)?;
                 for (field, input) in fields {
                     let value = self.build(input)?;
                     self.set_field(
@@ -98,7 +99,20 @@ impl<S: Symbols> Machine<'_, S> {
         }
     }
 
-    fn construct(&mut self, constructor: MethodId, args: Vec<Value>) -> Step<()> {
+    fn build_all(&mut self, items: &[Input]) -> Step<Sequence> {
+        let length = self.symbols.input(items.len() as i64);
+        let elements = Ok(items.iter().map(|item| self.build(item)).collect::<Step<_>>()?);
+        Ok(Sequence { length, elements })
+    }
+
+    fn construct(&mut self, constructor: &MethodRef, args: Vec<Value>) -> Step<()> {
+        if natives::is_sequence(&constructor.class) {
+            let made = natives::call(self, &Call::new(&constructor.class, constructor, &args));
+            return made.map(|_| ()).map_err(|_| NOT_MADE);
+        }
+        let Lookup::Found(constructor) = self.program.classes.resolve_method(constructor) else {
+            return Err(ABSENT);
+        };
         self.enter(constructor, args)?;
         if self.program.whole_program {
             self.initialise(self.program.classes.owner(constructor))?;
@@ -111,7 +125,7 @@ impl<S: Symbols> Machine<'_, S> {
                 None => {}
             }
         }
-        Err(Stop::GaveUp("the constructor of an input does not return"))
+        Err(NOT_MADE)
     }
 }
 

@@ -21,6 +21,7 @@ use bytebound_frontend::rules::{Effect, End, Jump, Operand, Rule, Test};
 use bytebound_polyhedra::{Budget, Exhausted};
 
 pub use arithmetic::{Plain, Symbols};
+pub use natives::{LIST, MODELLED};
 pub use program::{FieldId, Program};
 pub use state::{Activation, Role, State};
 pub use value::{Body, Identity, Object, ObjectId, Place, STRING, Sequence, Value};

@@ -10,7 +10,7 @@ use bytebound_frontend::rules::{Dispatch, MethodRules};
 use bytebound_frontend::{ClassId, Classes, Field, Lookup, MethodId};
 use rustc_hash::FxHashMap;
 
-use super::{ABSENT, Step, Stop};
+use super::{ABSENT, MODELLED, Step, Stop};
 use crate::Query;
 
 /// A field's declaration: its class, and its position there.
@@ -107,8 +107,10 @@ impl<'a> Program<'a> {
     }
 
     pub fn is_subtype(&self, sub: &Name, sup: &Name) -> Step<bool> {
-        let answer =
-            self.subtypes.get((sub.clone(), sup.clone()), || self.classes.is_subtype(sub, sup));
+        let answer = self.subtypes.get((sub.clone(), sup.clone()), || {
+            let is_modelled = MODELLED.iter().any(|own| own.class == &**sub && own.is_a(sup));
+            is_modelled.then_some(true).or_else(|| self.classes.is_subtype(sub, sup))
+        });
         answer.ok_or(Stop::GaveUp("a type test depends on an absent class"))
     }
 

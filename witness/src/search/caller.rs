@@ -3,11 +3,13 @@
 //! The caller of a public method of a public class may be anywhere, so it has only what is public.
 //! The caller of any other is in the method's package, and has what is not private there.
 
-use bytebound_frontend::class::{FieldRef, MethodRef, Name, OBJECT, Type};
+use std::sync::Arc;
+
+use bytebound_frontend::class::{FieldRef, MethodRef, Name, OBJECT, Signature, Type};
 use bytebound_frontend::{Access, Class, ClassId, Classes, Lookup, MethodId};
 
-use crate::input::unboxed_type;
-use crate::machine::STRING;
+use crate::input::{ITERATOR, unboxed_type};
+use crate::machine::{LIST, MODELLED, STRING};
 
 /// The most ways that are tried to make a value of one type.
 const MAX_MAKERS: usize = 6;
@@ -23,6 +25,10 @@ pub enum Maker {
     String,
     Boxed(Type),
     Array(Type),
+    List,
+    Iterator,
+    /// A constructor of the JDK that has a model.
+    Modelled(MethodRef),
     Constant(FieldRef),
     /// With the fields that the caller may then assign.
     Constructor(MethodRef, Vec<FieldRef>),
@@ -86,7 +92,7 @@ impl<'a> Caller<'a> {
             (.., STRING | "java/lang/CharSequence") => vec![Maker::String],
             (.., "java/lang/Number") => vec![Maker::Boxed(Type::Int)],
             (.., OBJECT | "java/lang/Comparable") => vec![Maker::String, Maker::Boxed(Type::Int)],
-            _ => self.instances(class, |_| true),
+            _ => modelled(class).chain(self.instances(class, |_| true)).collect(),
         };
         makers.push(Maker::Null);
         makers
@@ -141,6 +147,23 @@ impl<'a> Caller<'a> {
         });
         constants.map(|field| Maker::Constant(field.reference.clone()))
     }
+}
+
+/// The plainest way to make a `class` from the JDK's own classes.
+fn modelled(class: &str) -> impl Iterator<Item = Maker> {
+    let maker = MODELLED.iter().find(|own| own.is_a(class)).and_then(|own| match own.constructor {
+        Some(descriptor) => {
+            let signature = Arc::new(Signature::parse(descriptor)?);
+            Some(Maker::Modelled(MethodRef {
+                class: own.class.into(),
+                name: "<init>".into(),
+                signature,
+            }))
+        }
+        None if own.class == LIST => Some(Maker::List),
+        None => (class == ITERATOR).then_some(Maker::Iterator),
+    });
+    maker.into_iter()
 }
 
 /// Whether `new` can be written for it with the parameters that its constructors declare.

@@ -197,12 +197,23 @@ impl<'a> Builder<'a> {
                 Input::String((0..length).map(unit).collect::<Option<_>>()?)
             }
             Maker::Array(element) => {
-                let length = self.leaf(draft, slot, Sort::Length, (0, MAX_LENGTH))? as usize;
-                let item = |at| self.input(draft, slot.child("element", at), element, depth + 1);
-                Input::Array {
-                    items: (0..length).map(item).collect::<Option<_>>()?,
-                    element: element.clone(),
-                }
+                let item =
+                    |builder: &mut Self, slot| builder.input(draft, slot, element, depth + 1);
+                Input::Array { items: self.items(draft, slot, item)?, element: element.clone() }
+            }
+            Maker::List => {
+                // The type of the elements is erased.
+                let makers = [Maker::Boxed(Type::Int), Maker::String, Maker::Null];
+                let item =
+                    |builder: &mut Self, slot| builder.reference(draft, slot, &makers, depth);
+                Input::List(self.items(draft, slot, item)?)
+            }
+            Maker::Iterator => {
+                Input::Iterator(Box::new(self.reference(draft, slot, &[Maker::List], depth)?))
+            }
+            Maker::Modelled(constructor) => {
+                let args = self.inputs(draft, slot, &constructor.signature.params, depth)?;
+                Input::Object { constructor: constructor.clone(), args, fields: Vec::new() }
             }
             Maker::Constructor(constructor, assignable) => {
                 // A level of objects counts double, as it may have many more parts than one of arrays.
@@ -219,6 +230,16 @@ impl<'a> Builder<'a> {
                 Input::Object { constructor: constructor.clone(), args, fields }
             }
         })
+    }
+
+    fn items(
+        &mut self,
+        draft: &Draft,
+        slot: Slot,
+        item: impl Fn(&mut Self, Slot) -> Option<Input>,
+    ) -> Option<Vec<Input>> {
+        let length = self.leaf(draft, slot, Sort::Length, (0, MAX_LENGTH))? as usize;
+        (0..length).map(|at| item(self, slot.child("element", at))).collect()
     }
 
     fn leaf(

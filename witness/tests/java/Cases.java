@@ -1,3 +1,6 @@
+import java.io.*;
+import java.util.*;
+
 /**
  * The comment before a method says what the search must find, with wrapping integers and then with
  * unbounded ones: `hangs` on an ordinary input, `extreme` only, `ends` on every input, or `-` for no
@@ -206,6 +209,35 @@ class Cases {
   static void nestedClass(Open open) { open.spin(); }
   // ends ends
   static void privateNestedClass(Hidden hidden) { hidden.spin(); }
+
+  // hangs hangs
+  static void neverAdvances(List<Integer> items) { for (Iterator<Integer> it = items.iterator(); it.hasNext(); ) {} }
+  // ends ends
+  static void advances(Iterable<Integer> items) { for (Iterator<Integer> it = items.iterator(); it.hasNext(); ) it.next(); }
+  // hangs hangs
+  static void advancesSometimes(Iterator<Object> it, boolean skips) { while (it.hasNext()) if (skips) it.next(); }
+  // hangs hangs
+  static void requeues(List<Integer> items) { while (!items.isEmpty()) items.add(items.remove(0)); }
+  // ends ends
+  static void addsWhileIterating(ArrayList<Integer> items) { for (Integer item : items) items.add(item); }
+  // ends ends
+  static void drains(Collection<Integer> items) { for (Iterator<Integer> it = items.iterator(); it.hasNext(); it.remove()) it.next(); }
+  // hangs hangs
+  static void ignoresEnd(InputStream in) throws IOException { while (in.read() != '\n') {} }
+  // ends ends
+  static void heedsEnd(Reader in) throws IOException { for (int c = 0; c != '\n' && c != -1; ) c = in.read(); }
+  // hangs hangs
+  static void reliesOnSkip(InputStream in, long n) throws IOException { while (n > 0) n -= in.skip(n); }
+  // hangs hangs
+  static void waitsForLine(BufferedReader in) throws IOException { while (!"end".equals(in.readLine())) {} }
+  // hangs hangs
+  static void emptyBuffer(Reader in, Writer out, char[] buffer) throws IOException { for (int n; (n = in.read(buffer)) != -1; ) out.write(buffer, 0, n); }
+  // ends ends
+  static void copies(InputStream in, OutputStream out) throws IOException { byte[] b = new byte[2]; for (int n; (n = in.read(b)) != -1; ) out.write(b, 0, n); }
+  // hangs hangs
+  static void replacesForEver(String text, String from, String to) { while (text.contains(from)) text = text.replace(from, to); }
+  // hangs hangs
+  static void deletesNothing(StringBuilder text, String part) { for (int at; (at = text.indexOf(part)) >= 0; ) text.delete(at, at + part.length()); }
 
   int position;
   // hangs hangs

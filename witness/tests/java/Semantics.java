@@ -1,3 +1,6 @@
+import java.io.*;
+import java.util.*;
+
 /** Every family of instructions. Each public method is run on many pairs of arguments. */
 public class Semantics {
   public static long intArithmetic(int a, int b) { return (a + b) * 31 + (a - b) * (a * b) + -a; }
@@ -167,6 +170,78 @@ public class Semantics {
   }
 
   public static long substrings(int a, int b) { return "bytebound".substring(a, b).concat("!").charAt(1) + "abc".toCharArray()[a]; }
+
+  static long digest(CharSequence text) {
+    long hash = 1;
+    for (int i = 0; text != null && i < text.length(); i++) hash = hash * 131 + text.charAt(i);
+    return text == null ? 0 : hash;
+  }
+
+  public static long searches(int a, int b) {
+    String text = " abab\t", part = "aba".substring(0, b & 3);
+    return text.lastIndexOf(part, a) + 10 * text.lastIndexOf('b', a) + 100 * text.lastIndexOf(part) + (text.startsWith(part, a) ? 1000 : 0)
+        + digest(text.substring(a & 3, 3 + (b & 3)).trim()) + 7 * digest(text.replace(part, "xyz".substring(a & 3)));
+  }
+
+  public static long replacing(int a, int b) { return digest(new StringBuilder("abc").replace(a, b, "xy").delete(b, a + 2)); }
+  public static long inserting(int a, int b) { return digest(new StringBuffer("abc").insert(a, b).deleteCharAt(b)); }
+
+  public static long shortening(int a, int b) {
+    StringBuilder text = new StringBuilder("abc");
+    text.setLength(Math.min(a, 3));
+    text.setCharAt(b, 'x');
+    return digest(text) + text.indexOf("x", b) + text.lastIndexOf("b");
+  }
+
+  public static long lists(int a, int b) {
+    List<Object> list = new ArrayList<>(Math.min(b, 5) + 1);
+    list.add(1);
+    list.add("1");
+    list.add(a, null);
+    Collection<Object> copy = (Collection<Object>) (Object) new ArrayList<>(list);
+    list.set(b, 2);
+    long seen = list.indexOf(1) + 10 * list.indexOf("1") + 100 * list.indexOf(null) + (list.remove(a) == list.get(1) ? 1000 : 0);
+    seen += (copy.remove(b) ? 2000 : 0) + (copy.contains(1L) ? 4000 : 0) + 10000 * copy.size();
+    list.clear();
+    return list.isEmpty() ? seen : -seen;
+  }
+
+  public static long iterators(int a, int b) {
+    List<Integer> list = new ArrayList<>();
+    for (int i = 0; i < 3; i++) list.add(i);
+    Iterator<Integer> it = list.iterator();
+    for (int i = 0; i < a; i++) it.next();
+    for (int i = 0; i < b; i++) it.remove();
+    long seen = it.hasNext() ? it.next() : 7;
+    for (int item : list) seen = seen * 10 + item;
+    return seen;
+  }
+
+  public static long byteStreams(int a, int b) throws IOException {
+    InputStream in = new ByteArrayInputStream(new byte[] {1, -2, 3});
+    byte[] buffer = new byte[3];
+    long seen = in.skip(a);
+    in.mark(a);
+    seen = seen * 10 + in.read(buffer, b & 1, b);
+    seen = seen * 10 + in.available();
+    in.reset();
+    in.close();
+    new ByteArrayOutputStream().write(buffer, a & 1, b);
+    return ((seen * 1000 + in.read()) * 10 + in.read(buffer)) * 100 + buffer[0] + 3 * buffer[1];
+  }
+
+  public static long readers(int a, int b) throws IOException {
+    Reader in = new StringReader("abc");
+    char[] buffer = new char[3];
+    long seen = in.skip(Math.max(a, 0)) * 10 + in.read(buffer, b & 1, b);
+    new StringWriter().write(buffer, a & 1, b);
+    return (seen * 1000 + in.read()) * 1000 + digest(new String(buffer));
+  }
+
+  public static long lines(int a, int b) throws IOException {
+    BufferedReader in = new BufferedReader(new StringReader("a\r\n\nbc\rd\r".substring(a & 7, 9 - (b & 1))));
+    return digest(in.readLine()) * 1000003 + in.read() * 10007 + digest(in.readLine()) * 101 + digest(in.readLine());
+  }
 
   public static long characters(int a, int b) {
     long hash = 0;

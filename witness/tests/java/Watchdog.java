@@ -1,7 +1,9 @@
 /** Runs calls that should never end, and prints the names of those that do. */
 class Watchdog {
+  interface Call { void run() throws Exception; }
+
   @SuppressWarnings({"deprecation", "removal"})
-  static void watch(String name, Runnable call) throws InterruptedException {
+  static void watch(String name, Call call) throws InterruptedException {
     Thread thread = new Thread(() -> {
       try {
         call.run();

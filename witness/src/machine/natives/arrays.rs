@@ -1,4 +1,4 @@
-//! `System.arraycopy`, and the slices that it shares with strings.
+//! `System.arraycopy`, and the slices and splices that it shares with other sequences.
 
 use bytebound_frontend::class::Kind;
 use bytebound_frontend::rules::{BinaryOp, Relation};
@@ -20,8 +20,21 @@ pub fn system<S: Symbols>(machine: &mut Machine<S>, call: &Call) -> Native {
     if !fits(machine, source, from, count)? || !fits(machine, target, to, count)? {
         return Err(Failure::Throws("java/lang/ArrayIndexOutOfBoundsException"));
     }
+    copy(machine, source, from, target, to, count)?;
+    VOID
+}
+
+/// Both ranges are in bounds.
+pub fn copy<S: Symbols>(
+    machine: &mut Machine<S>,
+    source: &Value,
+    from: &Value,
+    target: &Value,
+    to: &Value,
+    count: &Value,
+) -> Step<()> {
     if machine.state.sequence(target)?.elements.is_err() {
-        return VOID;
+        return Ok(());
     }
     let (copied, to) = (slice(machine, source, from, count)?, machine.pin_index(to)?);
     let elements = &mut machine.state.sequence_mut(target)?.elements;
@@ -31,11 +44,41 @@ pub fn system<S: Symbols>(machine: &mut Machine<S>, call: &Call) -> Native {
         }
         (_, forgotten) => *elements = forgotten,
     }
-    VOID
+    Ok(())
+}
+
+/// Puts `added` in the place of the `removed` elements from `at` on, which are in bounds.
+pub fn splice<S: Symbols>(
+    machine: &mut Machine<S>,
+    sequence: &Value,
+    at: &Value,
+    removed: &Value,
+    added: Sequence,
+) -> Step<()> {
+    let length = machine.state.sequence(sequence)?.length.clone();
+    let kept = machine.binary(BinaryOp::Sub, Kind::Long, &length, removed)?;
+    let length = machine.binary(BinaryOp::Add, Kind::Long, &kept, &added.length)?;
+    let elements =
+        match (machine.state.sequence(sequence)?.elements.as_ref().map(Vec::len), added.elements) {
+            (Ok(count), Ok(added)) => {
+                let (at, removed) = (machine.pin_index(at)?, machine.pin_index(removed)?);
+                machine.charge_elements(
+                    count.checked_sub(at + removed).ok_or(MALFORMED)? + added.len(),
+                )?;
+                let own = &mut machine.state.sequence_mut(sequence)?.elements;
+                std::mem::replace(own, Err(Place::NOWHERE)).map(|mut own| {
+                    own.splice(at..at + removed, added);
+                    own
+                })
+            }
+            (Err(&place), _) | (_, Err(place)) => Err(place),
+        };
+    *machine.state.sequence_mut(sequence)? = Sequence { length, elements };
+    Ok(())
 }
 
 /// Whether `sequence` has `count` elements from `from` on.
-fn fits<S: Symbols>(
+pub fn fits<S: Symbols>(
     machine: &mut Machine<S>,
     sequence: &Value,
     from: &Value,

@@ -3,15 +3,17 @@
 use bytebound_frontend::class::{Kind, Type};
 use bytebound_frontend::rules::{BinaryOp, Constant, DynamicSite, Relation};
 
-use super::strings::char_sequence;
-use super::{BUILDER, Call, Failure, Native, VOID};
+use super::arrays::{is_ascending, splice};
+use super::strings::{OUT_OF_BOUNDS, char_sequence};
+use super::{BUFFER, BUILDER, Call, Failure, Native, VOID};
 use crate::machine::{Identity, MALFORMED, Machine, Place, STRING, Sequence, Step, Symbols, Value};
 
 pub fn builder<S: Symbols>(machine: &mut Machine<S>, call: &Call) -> Native {
+    let zero = Value::int(0);
     match (call.name, call.args, call.signature.params.as_slice()) {
         ("<init>", [_], _) => VOID,
         ("<init>", [_, capacity], [Type::Int]) => {
-            match machine.holds(Relation::Ge, capacity, &Value::int(0))? {
+            match machine.holds(Relation::Ge, capacity, &zero)? {
                 true => VOID,
                 false => Err(Failure::Throws("java/lang/NegativeArraySizeException")),
             }
@@ -22,8 +24,50 @@ pub fn builder<S: Symbols>(machine: &mut Machine<S>, call: &Call) -> Native {
             let text = machine.state.sequence(this)?.clone();
             new_string(machine, text)
         }
+        ("insert", [this, at, value], [_, ty]) => {
+            let text = text_of(machine, value, ty)?;
+            replace(machine, this, at, at, text)
+        }
+        // The JDK checks the range before the argument, so null is left alone.
+        ("replace", [this, from, end, text], _) if *text != Value::Null => {
+            let text = machine.state.sequence(text)?.clone();
+            replace(machine, this, from, end, text)
+        }
+        ("delete", [this, from, end], _) => replace(machine, this, from, end, Sequence::text([])),
+        ("deleteCharAt" | "setCharAt", [this, at, unit @ ..], _) => {
+            if !machine.in_bounds(this, at)? {
+                return Err(OUT_OF_BOUNDS);
+            }
+            splice(machine, this, at, &Value::int(1), Sequence::of(unit.to_vec()))?;
+            Ok(this.clone())
+        }
+        ("setLength", [this, wanted], _) => {
+            let length = machine.state.sequence(this)?.length.clone();
+            match machine.holds(Relation::Le, wanted, &length)? {
+                true => replace(machine, this, wanted, &length, Sequence::text([])),
+                false => Err(Failure::NotModelled),
+            }
+        }
         _ => char_sequence(machine, call),
     }
+}
+
+/// `end` may lie beyond the text.
+fn replace<S: Symbols>(
+    machine: &mut Machine<S>,
+    builder: &Value,
+    from: &Value,
+    end: &Value,
+    text: Sequence,
+) -> Native {
+    let length = machine.state.sequence(builder)?.length.clone();
+    let end = if machine.holds(Relation::Le, end, &length)? { end } else { &length };
+    if !is_ascending(machine, &[&Value::int(0), from, end])? {
+        return Err(OUT_OF_BOUNDS);
+    }
+    let removed = machine.binary(BinaryOp::Sub, Kind::Long, end, from)?;
+    splice(machine, builder, from, &removed, text)?;
+    Ok(builder.clone())
 }
 
 fn append<S: Symbols>(
@@ -100,7 +144,7 @@ pub fn text_of<S: Symbols>(
         (Type::Reference(_), _) if *value == Value::Null => literal("null"),
         (Type::Reference(class), _) if &**class == STRING && value.place().is_some() => forgotten(),
         (Type::Reference(_), _) => match &*machine.state.object(value)?.class {
-            STRING | BUILDER => Ok(machine.state.sequence(value)?.clone()),
+            STRING | BUILDER | BUFFER => Ok(machine.state.sequence(value)?.clone()),
             _ => Err(Failure::NotModelled),
         },
         _ => forgotten(),
