@@ -3,9 +3,12 @@
 use std::fs;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use bytebound_abstract::Contracts;
 use bytebound_frontend::{Classes, LoadError, Loaded, MethodId};
 
+use crate::absent;
 use crate::analysis::{self, Settings, Stage};
 use crate::report::{InputError, Ints, Report, SCHEMA};
 use crate::{Error, Metric, Sizes, select};
@@ -16,6 +19,8 @@ use crate::{Error, Metric, Sizes, select};
 pub struct Options {
     /// Jars and folders whose code is analysed when it is called, but is not reported.
     pub classpath: Vec<PathBuf>,
+    /// Files of contracts for code that is absent. They take precedence over those of the JDK.
+    pub contracts: Vec<PathBuf>,
     /// Globs that select the methods to report, such as `Sort.quick`, `com.acme.*` or a full id.
     /// With none, every method that has code is reported.
     pub methods: Vec<String>,
@@ -39,6 +44,7 @@ pub struct Options {
 #[derive(Debug)]
 pub struct Analyzer {
     classes: Classes,
+    contracts: Arc<Contracts>,
     selected: Vec<MethodId>,
     systems: Vec<System>,
     errors: Vec<InputError>,
@@ -63,7 +69,7 @@ impl Analyzer {
         if let Some(system) = systems.first().filter(|_| options.metric != Metric::default()) {
             return Err(Error::NoSuchMetric { input: system.path.clone() });
         }
-        let Loaded { mut classes, main_class, errors, warnings } = load(&bytecode, options)?;
+        let Loaded { mut classes, main_class, errors, mut warnings } = load(&bytecode, options)?;
         let has_classes = classes.class_ids().any(|class| classes.is_input(class));
         if !has_classes && systems.is_empty() {
             return Err(errors.into_iter().next().map_or(Error::NoClasses, |error| {
@@ -75,10 +81,14 @@ impl Analyzer {
             true => vec![select::entry(&classes, &options.methods, main_class.as_deref())?],
             false => select::matching(&classes, &options.methods)?,
         };
+        let contracts =
+            if has_classes { absent::contracts(&options.contracts)? } else { Contracts::default() };
+        warnings.extend(absent::complete(&mut classes, &contracts));
         let errors = errors.into_iter().map(|e| InputError { input: e.input, message: e.message });
         let ints = if has_classes { options.ints } else { Ints::Math };
         Ok(Analyzer {
             classes,
+            contracts: Arc::new(contracts),
             selected,
             systems,
             errors: errors.collect(),
@@ -128,6 +138,7 @@ impl Analyzer {
             wrapping: self.options.ints == Ints::Jvm,
             whole_program: self.classes.is_whole_program(),
             bounds,
+            contracts: self.contracts.clone(),
             metric: self.options.metric.0.clone(),
             options: self.options.switches.clone(),
             at: self.options.at.clone(),

@@ -18,6 +18,7 @@
 //! # Ok::<(), bytebound::Error>(())
 //! ```
 
+mod absent;
 mod analysis;
 mod analyzer;
 mod error;

@@ -31,6 +31,10 @@ pub struct Flow {
     pub closes_cycles: bool,
     /// Whether the head of some loop tests whether references are null or equal.
     pub tests_references: bool,
+    /// Whether it takes the collections that it changes to be apart from those that it reads.
+    pub assumes_apart: bool,
+    /// Whether it makes a lambda, which a callee that is inlined may turn out to call.
+    pub has_lambdas: bool,
     pub(crate) walked: Walked,
 }
 
@@ -66,18 +70,25 @@ pub enum Callee {
     Summarised(MethodId),
     /// Its code is absent, or a client can supply it.
     Unknown(MethodRef),
+    /// Its overrides are assumed to keep its contract.
+    Faithful(MethodRef),
+    /// Its overrides are assumed to behave like the code in view.
+    Alike(MethodRef),
+    /// What it reads is assumed to come to an end, and the call to make progress.
+    Finite(MethodRef),
 }
 
 /// Where the cost of a call comes from.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Priced {
     Call(Callee),
-    /// A contract's formula, over the named sizes.
+    /// A formula over the named sizes, `times` the cost of a callee on the sizes after those.
     Formula {
         text: String,
         sizes: Vec<String>,
-        /// None for the price of an allocation.
-        callee: Option<MethodRef>,
+        times: Option<Callee>,
+        /// The absent method whose cost stands in if a size has no bound.
+        of: Option<MethodRef>,
     },
 }
 

@@ -18,6 +18,7 @@ mod state;
 mod summary;
 mod world;
 
+pub use contracts::{ContractError, Contracts};
 pub use explore::{ExploreError, Heap, Request, callees, explore};
 pub use flow::{Callee, Flow, Input, Priced, Range, Site};
 pub use links::{Measure, measures_for};

@@ -10,11 +10,16 @@ use crate::world::{FieldId, World};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Slot {
     Field(FieldId),
-    /// Of an array or a string, so it never changes.
+    /// Of an array or a string, or what a contract calls the length of an object.
     Length,
     /// At least the length of each element of an array.
     Longest,
     Cell {
+        index: u8,
+        kind: Kind,
+    },
+    /// A value that a lambda took when it was made.
+    Captured {
         index: u8,
         kind: Kind,
     },
@@ -37,15 +42,23 @@ pub(crate) enum Slot {
 pub(crate) enum Region {
     Field(FieldId),
     Elements(Kind),
+    /// The length of a collection or the like.
+    Contents,
+    /// The length of a string builder.
+    Text,
+    /// What is left of an iterator or a stream, which only gets less.
+    Consumed,
     Initialisation(ClassId),
 }
 
 impl Slot {
-    /// None for a slot that cannot be written.
+    /// None for a slot that no instruction writes.
     pub(crate) fn region(self) -> Option<Region> {
         match self {
             Slot::Field(field) => Some(Region::Field(field)),
-            Slot::Length | Slot::Size(_) | Slot::Depth | Slot::Nodes => None,
+            Slot::Length | Slot::Captured { .. } | Slot::Size(_) | Slot::Depth | Slot::Nodes => {
+                None
+            }
             Slot::Longest | Slot::OpenedAt | Slot::Opened | Slot::Rest => {
                 Some(Region::Elements(Kind::Reference))
             }
@@ -68,6 +81,7 @@ impl Slot {
             }
             Slot::Length => format!("len({owner})"),
             Slot::Longest => format!("maxlen({owner})"),
+            Slot::Captured { index, .. } => format!("{owner}.captured{index}"),
             Slot::Size(_) => format!("size({owner})"),
             Slot::Depth => format!("depth({owner})"),
             Slot::Nodes => format!("nodes({owner})"),

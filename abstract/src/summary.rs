@@ -11,6 +11,9 @@ use crate::state::Types;
 pub trait Summaries {
     /// None asks for the callee to be inlined.
     fn summary(&self, caller: MethodId, callee: MethodId) -> Option<&Summary>;
+
+    /// For a callee that cannot be inlined. None makes the call a condition.
+    fn finished(&self, caller: MethodId, callee: MethodId) -> Option<&Summary>;
 }
 
 #[derive(Clone, Debug)]
@@ -46,6 +49,12 @@ pub(crate) struct Reference {
 }
 
 impl Behaviour {
+    pub(crate) fn all_writes(&self) -> Writes {
+        let mut writes = self.writes.clone();
+        self.param_writes.iter().for_each(|(_, region)| writes.add(&(*region).into()));
+        writes
+    }
+
     /// Of a method that could not be explored.
     pub fn arbitrary() -> Behaviour {
         Behaviour { writes: Writes::All, returns: true, throws: true, ..Behaviour::default() }

@@ -1,23 +1,31 @@
 //! What every method's compilation shares: the classes, the contracts, and numbers for fields.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock, RwLock};
 
-use bytebound_frontend::class::{FieldRef, Name, Type};
+use bytebound_frontend::class::{FieldRef, MethodRef, Name, Signature, Type};
 use bytebound_frontend::rules::Effect;
 use bytebound_frontend::{ClassId, Classes, Field, MethodId};
+use rustc_hash::FxHashMap;
 
 use crate::contracts::Contracts;
 use crate::field_facts::{FieldFact, FieldFacts};
 use crate::metric::Metric;
+use crate::state::{OBJECT, STRING, Types};
+
+type Overrides = Vec<(MethodId, Types)>;
 
 /// The code in view.
 pub struct World<'a> {
     pub classes: &'a Classes,
-    pub(crate) contracts: Contracts,
+    pub(crate) contracts: &'a Contracts,
     /// Whether integers wrap as on a JVM, or are unbounded.
     pub(crate) wrapping: bool,
     pub(crate) metric: Metric,
     facts: FieldFacts,
+    /// By absent class, name and descriptor, the first few overrides in view.
+    pub(crate) overrides: RwLock<FxHashMap<(Name, Name, Name), Overrides>>,
+    /// `equals`, `hashCode` and `toString`.
+    object_methods: [MethodRef; 3],
     has_lambdas: Vec<OnceLock<bool>>,
 }
 
@@ -29,11 +37,29 @@ pub struct FieldId {
 }
 
 impl<'a> World<'a> {
-    pub fn new(classes: &'a Classes, wrapping: bool, metric: Metric) -> World<'a> {
+    pub fn new(
+        classes: &'a Classes,
+        contracts: &'a Contracts,
+        wrapping: bool,
+        metric: Metric,
+    ) -> World<'a> {
+        let object = Type::Reference(OBJECT.into());
+        let method = |name: &str, descriptor: &str, params, result| {
+            let signature =
+                Arc::new(Signature { descriptor: descriptor.into(), params, result: Some(result) });
+            MethodRef { class: OBJECT.into(), name: name.into(), signature }
+        };
+        let object_methods = [
+            method("equals", "(Ljava/lang/Object;)Z", vec![object], Type::Boolean),
+            method("hashCode", "()I", Vec::new(), Type::Int),
+            method("toString", "()Ljava/lang/String;", Vec::new(), Type::Reference(STRING.into())),
+        ];
         let has_lambdas = classes.class_ids().map(|_| OnceLock::new()).collect();
         World {
             classes,
-            contracts: Contracts::of_jdk(),
+            contracts,
+            overrides: RwLock::default(),
+            object_methods,
             wrapping,
             metric,
             facts: FieldFacts::new(classes, wrapping),
@@ -48,6 +74,19 @@ impl<'a> World<'a> {
 
     pub(crate) fn field(&self, id: FieldId) -> &'a Field {
         &self.classes.class(id.class).fields[usize::from(id.index)]
+    }
+
+    /// The method of `Object` with this name, and for any other name `toString`.
+    pub(crate) fn object_method(&self, name: &str) -> &MethodRef {
+        self.object_methods
+            .iter()
+            .find(|method| &*method.name == name)
+            .unwrap_or(&self.object_methods[2])
+    }
+
+    /// The JDK's own code for a method of an absent class, if that was read.
+    pub(crate) fn borrowed(&self, class: &Name, method: &MethodRef) -> Option<MethodId> {
+        self.classes.borrowed_method(&MethodRef { class: class.clone(), ..method.clone() })
     }
 
     pub(crate) fn fact(&self, id: FieldId) -> &FieldFact {

@@ -5,15 +5,17 @@ use std::collections::{BTreeMap, BTreeSet};
 use bytebound_abstract::{
     Breadth, Callee, Flow, Lowered, Lowering, Metric, Overflow, Priced, Site, deepest_chain, lower,
 };
-use bytebound_clauses::{PlaceId, ProcId, Program, Relations, Role, simplify};
+use bytebound_clauses::{PlaceId, ProcId, Program, Relations, Role, SummaryId, simplify};
 use bytebound_cost::{Bound, Cause, Solution, solve};
 use bytebound_fixpoint::{
     Invariants, Options, analyse, cost_relations, transitions, unproved_checks,
 };
+use bytebound_frontend::class::MethodRef;
 use bytebound_polyhedra::{Budget, Constraint, Var};
 use bytebound_ranking::{Proof, prove};
 
 use super::Analysis;
+use super::describe::short_name;
 use super::finding::{Bounded, Obstacle, Unbounded};
 
 /// A flow graph, and what all attempts on it share.
@@ -79,26 +81,51 @@ impl<'s> Subject<'s> {
         self.budget.capped(self.budget.remaining() / 3, stage)
     }
 
-    /// The bound of each call that was not inlined.
-    fn callee_bounds(self) -> Result<Vec<Bound>, Unbounded> {
-        let bound = |priced: &Priced| match priced {
-            Priced::Call(Callee::Summarised(callee)) => {
+    fn bound_of_callee(self, callee: &Callee) -> Result<Bound, Unbounded> {
+        match callee {
+            Callee::Summarised(callee) => {
                 let proved = self.analysis.finding(*callee).and_then(|found| found.general_proof());
                 let bounded = proved.and_then(|proved| proved.bounded());
                 bounded.map(|bounded| bounded.bound.clone()).ok_or(Unbounded::Callee(*callee))
             }
-            Priced::Call(Callee::Unknown(method)) => Ok(Bound::unknown_cost(&format!(
-                "{}.{}",
-                method.class.replace('/', "."),
-                method.name
-            ))),
-            Priced::Formula { text, sizes, .. } => {
+            Callee::Unknown(method)
+            | Callee::Faithful(method)
+            | Callee::Alike(method)
+            | Callee::Finite(method) => Ok(unknown_cost(method)),
+        }
+    }
+
+    fn bound_of(self, priced: &Priced) -> Result<Bound, Unbounded> {
+        let bound = match priced {
+            Priced::Call(callee) => self.bound_of_callee(callee),
+            Priced::Formula { text, sizes, times, .. } => {
                 let var = |name: &str| sizes.iter().position(|size| size == name).map(Var::at);
-                Bound::parse(text, var).map_err(|_| Unbounded::Argument(None))
+                let formula = Bound::parse(text, var).map_err(|_| Unbounded::Argument(None))?;
+                let Some(callee) = times else { return Ok(formula) };
+                let each = self.bound_of_callee(callee)?;
+                Ok(formula.mul(&each.rename(|var| Var::at(sizes.len() + var.index()))))
             }
         };
-        self.flow.costs.iter().map(bound).collect()
+        bound.or_else(|why| self.stand_in(priced).ok_or(why))
     }
+
+    /// The cost of a call into absent code, for when nothing bounds the sizes that it depends on.
+    fn stand_in(self, priced: &Priced) -> Option<Bound> {
+        let classes = self.analysis.world.classes;
+        match priced {
+            Priced::Call(Callee::Summarised(callee))
+                if classes.is_borrowed(classes.owner(*callee)) =>
+            {
+                Some(unknown_cost(&classes.method(*callee).reference))
+            }
+            Priced::Formula { of, .. } => of.as_ref().map(unknown_cost),
+            Priced::Call(_) => None,
+        }
+    }
+}
+
+fn unknown_cost(method: &MethodRef) -> Bound {
+    Bound::unknown_cost(&short_name(method))
 }
 
 impl Attempt<'_> {
@@ -152,9 +179,23 @@ impl Attempt<'_> {
     }
 
     pub(super) fn solve(&self) -> Result<Solution, Unbounded> {
-        let callees = self.subject.callee_bounds()?;
+        let Subject { flow, .. } = self.subject;
+        let callees = flow.costs.iter().map(|priced| self.subject.bound_of(priced));
+        let mut callees = callees.collect::<Result<Vec<Bound>, Unbounded>>()?;
         let equations = self.equations();
-        let solution = self.subject.share(|budget| solve(&equations, &callees, budget));
+        let solution = loop {
+            let solution = self.subject.share(|budget| solve(&equations, &callees, budget));
+            let Err(Cause::Summary(SummaryId(id))) =
+                solution.as_ref().map_err(|failure| failure.cause)
+            else {
+                break solution;
+            };
+            let (priced, bound) = (&flow.costs[id as usize], &mut callees[id as usize]);
+            match self.subject.stand_in(priced).filter(|stand_in| stand_in != bound) {
+                Some(stand_in) => *bound = stand_in,
+                None => break solution,
+            }
+        };
         solution.map_err(|unbounded| match unbounded.cause {
             Cause::Loop(location) => Unbounded::Loop(self.site(location)),
             Cause::Summary(id) => {

@@ -1,6 +1,6 @@
 //! Puts a finding into the words and the shape of a report.
 
-use bytebound_abstract::Site;
+use bytebound_abstract::{Callee, Site};
 use bytebound_clauses::Param;
 use bytebound_cost::Bound;
 use bytebound_frontend::class::MethodRef;
@@ -138,13 +138,42 @@ impl Narrator<'_> {
                 ConditionKind::Unshared,
                 format!("{} do not overlap", roots.join(" and ")),
             ),
-            Assumption::Callee(callee) => Condition {
-                method: Some(callee.to_string()),
-                ..condition(
-                    ConditionKind::Callee,
-                    format!("{} ends and leaves alone what the proof reads", short_name(callee)),
-                )
-            },
+            Assumption::Apart(method) => condition(
+                ConditionKind::Unshared,
+                format!(
+                    "the collections that {} changes are not those that it walks or tests",
+                    self.name(*method)
+                ),
+            ),
+            Assumption::Callee(callee) => {
+                let (kind, method, claim) = match callee {
+                    Callee::Summarised(method) => {
+                        (ConditionKind::Callee, &self.classes.method(*method).reference, "ends")
+                    }
+                    Callee::Unknown(method) => (
+                        ConditionKind::Callee,
+                        method,
+                        "ends and leaves alone what the proof reads",
+                    ),
+                    Callee::Faithful(method) => {
+                        (ConditionKind::Callee, method, "keeps its contract in every override")
+                    }
+                    Callee::Alike(method) => (
+                        ConditionKind::Callee,
+                        method,
+                        "does in every override what the code in view does",
+                    ),
+                    Callee::Finite(method) => (
+                        ConditionKind::Finite,
+                        method,
+                        "makes progress on a source that comes to an end",
+                    ),
+                };
+                Condition {
+                    method: Some(method.to_string()),
+                    ..condition(kind, format!("{} {claim}", short_name(method)))
+                }
+            }
         }
     }
 

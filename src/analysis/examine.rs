@@ -64,7 +64,9 @@ impl Analysis<'_> {
         let shallow = explore(Depth::Shallow).or_else(|_| explore(Depth::None));
         let (mut depth, flow) = shallow.map_err(Obstacle::Unexplored)?;
         let mut best = examined(flow);
-        if !is_complete(&best.outcome)
+        let may_see_lambda = best.flow.has_lambdas
+            && best.outcome.as_ref().is_ok_and(|s| !s.proved.assumptions.is_empty());
+        if (!is_complete(&best.outcome) || may_see_lambda)
             && self.summarised(&best.flow).next().is_some()
             && self.distance(method, &best) <= FARTHEST
             && let Ok((deeper, flow)) = explore(Depth::Deep)
@@ -73,6 +75,20 @@ impl Analysis<'_> {
             let deep = examined(flow);
             if improves(&deep.outcome, &best.outcome) {
                 (depth, best) = (deeper, deep);
+            }
+        }
+        if matches!(best.outcome, Err(Obstacle::Loop { .. }))
+            && let Ok(flow) =
+                self.explore(method, depth, &Heap { is_lenient: true, ..Heap::default() }, None)
+            && (flow.assumes_apart || flow.calls != best.flow.calls)
+        {
+            let mut lenient = examined(flow);
+            if let Ok(settled) = &mut lenient.outcome {
+                settled
+                    .proved
+                    .assumptions
+                    .extend(lenient.flow.assumes_apart.then_some(Assumption::Apart(method)));
+                best = lenient;
             }
         }
         best = self.follow_links(method, depth, best, budget);
@@ -91,7 +107,7 @@ impl Analysis<'_> {
     fn summarised<'f>(&'f self, flow: &'f Flow) -> impl Iterator<Item = &'f Finding> {
         flow.calls.iter().filter_map(|(callee, _)| match callee {
             Callee::Summarised(callee) => self.finding(*callee),
-            Callee::Unknown(_) => None,
+            _ => None,
         })
     }
 
@@ -169,12 +185,12 @@ impl Subject<'_> {
         let assumptions = &mut settled.proved.assumptions;
         for (callee, site) in &self.flow.calls {
             match callee {
-                Callee::Unknown(method) => assumptions.extend([Assumption::Callee(method.clone())]),
                 Callee::Summarised(callee) => {
                     let proved = self.analysis.finding(*callee).and_then(Finding::general_proof);
                     let proved = proved.ok_or(Obstacle::Call { callee: *callee, site: *site })?;
                     assumptions.extend(proved.assumptions.iter().cloned());
                 }
+                _ => assumptions.extend([Assumption::Callee(callee.clone())]),
             }
         }
         Ok(settled)

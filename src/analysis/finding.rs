@@ -2,10 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use bytebound_abstract::{Behaviour, Cost, ExploreError, Input, Site, Summary};
+use bytebound_abstract::{Behaviour, Callee, Cost, ExploreError, Input, Site, Summary};
 use bytebound_cost::{Bound, Growth};
 use bytebound_frontend::MethodId;
-use bytebound_frontend::class::MethodRef;
 use bytebound_report::Witness;
 use bytebound_witness::Hang;
 
@@ -59,7 +58,10 @@ pub(super) enum Assumption {
     },
     /// The structures of these parameters do not overlap.
     Disjoint(Vec<String>),
-    Callee(MethodRef),
+    /// The collections that this method changes are not those that it walks or tests.
+    Apart(MethodId),
+    /// Of code that is not analysed. It is never a summarised callee.
+    Callee(Callee),
 }
 
 /// Why termination was not proved.
@@ -102,8 +104,12 @@ impl Finding {
 
     /// Its proof, if that holds for every argument.
     pub(super) fn general_proof(&self) -> Option<&Proved> {
-        let is_general =
-            |assumption| matches!(assumption, &Assumption::NoOverflow(_) | &Assumption::Callee(_));
+        let is_general = |assumption| {
+            matches!(
+                assumption,
+                &Assumption::NoOverflow(_) | &Assumption::Callee(_) | &Assumption::Apart(_)
+            )
+        };
         self.outcome.as_ref().ok().filter(|proved| proved.assumptions.iter().all(is_general))
     }
 }
@@ -115,13 +121,20 @@ impl Proved {
 
     /// Whether it assumes something of the inputs, and not only of absent code.
     pub(super) fn restricts_inputs(&self) -> bool {
-        self.assumptions.iter().any(|assumption| !matches!(assumption, Assumption::Callee(_)))
+        self.assumptions
+            .iter()
+            .any(|assumption| !matches!(assumption, Assumption::Callee(_) | Assumption::Apart(_)))
     }
 
     /// Whether some input that a caller can make is left out. A cyclic one is no witness.
     pub(super) fn may_hang(&self) -> bool {
         let leaves_out = |assumption| {
-            matches!(assumption, &Assumption::NoOverflow(_) | &Assumption::Precondition(_))
+            matches!(
+                assumption,
+                &Assumption::NoOverflow(_)
+                    | &Assumption::Precondition(_)
+                    | &Assumption::Callee(Callee::Finite(_))
+            )
         };
         self.assumptions.iter().any(leaves_out)
     }

@@ -55,23 +55,32 @@ struct Inlining<'i> {
 
 impl Summaries for Inlining<'_> {
     fn summary(&self, caller: MethodId, callee: MethodId) -> Option<&Summary> {
+        let finding = self.ready(caller, callee)?;
+        let is_watched = self.through.is_some_and(|through| through.contains(&callee));
+        (!is_watched && !self.inlines(callee, finding)).then_some(&finding.summary)
+    }
+
+    fn finished(&self, caller: MethodId, callee: MethodId) -> Option<&Summary> {
+        let finding = self.ready(caller, callee)?;
+        let classes = self.analysis.world.classes;
+        // Conditions on the JDK's internals would tell a user less than one on the method itself.
+        let is_borrowed = classes.is_borrowed(classes.owner(callee));
+        let proved = finding.general_proof()?;
+        (!is_borrowed || proved.assumptions.is_empty()).then_some(&finding.summary)
+    }
+}
+
+impl Inlining<'_> {
+    fn ready(&self, caller: MethodId, callee: MethodId) -> Option<&Finding> {
         let graph = &self.analysis.graph;
         let mut below = self.below.borrow_mut();
         if below.contains(&caller) && graph.callees(caller).binary_search(&callee).is_ok() {
             below.insert(callee);
         }
-        if !below.contains(&callee)
-            || graph.are_mutually_recursive(self.root, callee)
-            || self.through.is_some_and(|through| through.contains(&callee))
-        {
-            return None;
-        }
-        let finding = self.analysis.finding(callee)?;
-        (!self.inlines(callee, finding)).then_some(&finding.summary)
+        let is_ready = below.contains(&callee) && !graph.are_mutually_recursive(self.root, callee);
+        self.analysis.finding(callee).filter(|_| is_ready)
     }
-}
 
-impl Inlining<'_> {
     fn inlines(&self, id: MethodId, callee: &Finding) -> bool {
         let is_small = callee.weight <= SMALL && !callee.repeats;
         let may_mend = callee.general_proof().is_none() && callee.distance < FARTHEST;

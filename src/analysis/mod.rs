@@ -16,9 +16,9 @@ mod system;
 mod witness;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use bytebound_abstract::{Metric, World};
+use bytebound_abstract::{Contracts, Metric, World};
 use bytebound_frontend::{Classes, MethodId};
 use bytebound_report::MethodReport;
 use rayon::prelude::*;
@@ -41,6 +41,7 @@ pub struct Settings {
     /// Globs for the boolean static fields and parameters whose settings are told apart.
     pub options: Vec<String>,
     pub at: Option<crate::Sizes>,
+    pub contracts: Arc<Contracts>,
     pub jobs: Option<usize>,
 }
 
@@ -67,7 +68,8 @@ pub fn analyse(classes: &Classes, selected: &[MethodId], settings: &Settings) ->
 
 impl<'a> Analysis<'a> {
     fn run(classes: &'a Classes, selected: &[MethodId], settings: &'a Settings) -> Analysis<'a> {
-        let world = World::new(classes, settings.wrapping, settings.metric.clone());
+        let world =
+            World::new(classes, &settings.contracts, settings.wrapping, settings.metric.clone());
         let graph = if settings.whole_program {
             CallGraph::unconnected(selected)
         } else {

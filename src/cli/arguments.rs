@@ -101,6 +101,9 @@ pub struct Common {
     /// Code to analyse when it is called, but not to report; as for java, `dir/*` included
     #[arg(long, value_name = "PATH", alias = "class-path")]
     classpath: Vec<String>,
+    /// A file of contracts for code that is absent; may be repeated
+    #[arg(long, value_name = "FILE")]
+    contracts: Vec<PathBuf>,
     /// Report only these methods: Sort.quick, 'com.acme.*' or a full id; may be repeated
     #[arg(long = "method", value_name = "GLOB")]
     methods: Vec<String>,
@@ -189,6 +192,7 @@ impl Common {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         options.classpath = self.classpath.iter().flat_map(|path| parse_classpath(path)).collect();
+        options.contracts = self.contracts.clone();
         options.methods = self.methods.clone();
         options.whole_program = self.main;
         options.ints = match self.ints {

@@ -1,109 +1,246 @@
-//! Reads contracts. The head of `contracts/jdk.contracts` describes the format.
+//! Reads the text of contracts.
 
+use std::sync::Arc;
+
+use bytebound_frontend::class::{MethodRef, Name, Signature};
 use bytebound_polyhedra::{Constraint, LinExpr, Var};
 
-use super::{Contract, Entry, Quantity, Returned, Subject};
+use super::{
+    Callback, ClassEntry, Contract, ContractError, Contracts, Formula, Quantity, Returned, Subject,
+};
 
-pub(super) fn entries(text: &str) -> Result<Vec<Entry>, String> {
-    let mut entries: Vec<Entry> = Vec::new();
-    let mut class = None;
-    for (number, line) in text.lines().enumerate() {
-        let line = line.split('#').next().unwrap_or(line).trim();
-        let (keyword, rest) = line.split_once(' ').unwrap_or((line, ""));
-        let read = match (keyword, class, entries.last_mut()) {
-            ("", ..) => Ok(()),
-            ("class", ..) => {
-                class = Some(rest);
-                Ok(())
-            }
-            ("method", Some(class), _) => {
-                let name = class.trim_end_matches(" and subclasses");
-                entries.push(Entry {
-                    class: name.replace('.', "/").into(),
-                    inherited: name != class,
-                    methods: rest.split_whitespace().map(str::to_owned).collect(),
-                    contract: Contract::default(),
-                });
-                Ok(())
-            }
-            (_, _, Some(entry)) => clause(&mut entry.contract, keyword, rest),
-            _ => Err("a class and a method must come first".to_owned()),
-        };
-        read.map_err(|problem| format!("line {}: {problem}", number + 1))?;
-    }
-    Ok(entries)
+type Parsed<T> = Result<T, String>;
+
+struct Reader<'r> {
+    contracts: &'r mut Contracts,
+    check: &'r dyn Fn(&str) -> Parsed<()>,
+    /// The current class, and whether it stands for its subclasses too.
+    class: Option<(Name, bool)>,
+    /// Of the current methods, the one with the fewest parameters.
+    shortest: Option<(&'r str, usize)>,
 }
 
-fn clause(contract: &mut Contract, keyword: &str, rest: &str) -> Result<(), String> {
-    let mut conjunction = || -> Result<Vec<Constraint>, String> {
-        rest.split(',').map(|c| comparison(c, &mut contract.quantities)).collect()
-    };
-    match (keyword, rest) {
-        ("requires", _) => contract.requires = conjunction()?,
-        ("ensures", _) => contract.ensures.push(conjunction()?),
-        ("throws", class) => contract.throws = Some(class.replace('.', "/").into()),
-        ("writes", array) => contract.writes.push(subject(array)?),
-        ("returns", "this") => contract.returned = Returned::This,
-        ("returns", "non-null") => contract.returned = Returned::NonNull,
-        ("cost", formula) => contract.cost = Some((formula.to_owned(), sizes_in(formula))),
-        _ => return Err(format!("`{keyword} {rest}` is not a clause")),
+pub(super) fn read(
+    contracts: &mut Contracts,
+    text: &str,
+    check: &dyn Fn(&str) -> Parsed<()>,
+) -> Result<(), ContractError> {
+    let mut reader = Reader { contracts, check, class: None, shortest: None };
+    for (index, line) in text.trim_start_matches('\u{feff}').lines().enumerate() {
+        let line = line.split('#').next().unwrap_or(line).trim();
+        reader.line(line).map_err(|problem| ContractError { line: index + 1, problem })?;
     }
     Ok(())
 }
 
-fn subject(text: &str) -> Result<Subject, String> {
-    match (text, text.strip_prefix("arg").and_then(|index| index.parse().ok())) {
-        ("this", _) => Ok(Subject::This),
-        ("result", _) => Ok(Subject::Result),
-        (_, Some(index)) => Ok(Subject::Param(index)),
-        _ => Err(format!("`{text}` is not `this`, `result` or an argument")),
+fn class_name(text: &str) -> Parsed<Name> {
+    let name = text.trim();
+    if name.is_empty() || name.contains(char::is_whitespace) {
+        return Err(format!("`{name}` is not the name of a class"));
     }
+    Ok(name.replace('.', "/").into())
 }
 
-fn quantity(text: &str) -> Result<Quantity, String> {
-    let measured = text.strip_prefix("len(").and_then(|rest| rest.strip_suffix(')'));
-    Ok(Quantity { subject: subject(measured.unwrap_or(text))?, is_length: measured.is_some() })
-}
-
-fn sizes_in(formula: &str) -> Vec<Quantity> {
-    let words: Vec<&str> = formula.split(|c: char| !c.is_alphanumeric()).collect();
-    let measured = |at: usize| at > 0 && words[at - 1] == "len";
-    let sized = |(at, word): (usize, &&str)| {
-        Some(Quantity { subject: subject(word).ok()?, is_length: measured(at) })
-    };
-    words.iter().enumerate().filter_map(sized).collect()
-}
-
-fn comparison(text: &str, quantities: &mut Vec<Quantity>) -> Result<Constraint, String> {
-    type Make = fn(LinExpr, LinExpr) -> Constraint;
-    let relations: [(&str, Make); 5] = [
-        ("==", Constraint::eq),
-        ("<=", Constraint::le),
-        (">=", Constraint::ge),
-        ("<", Constraint::lt),
-        (">", Constraint::gt),
-    ];
-    let split = relations.iter().find_map(|(sign, make)| Some((text.split_once(sign)?, make)));
-    let ((left, right), make) = split.ok_or_else(|| format!("`{text}` is not a comparison"))?;
-    Ok(make(sum(left, quantities)?, sum(right, quantities)?))
-}
-
-fn sum(text: &str, quantities: &mut Vec<Quantity>) -> Result<LinExpr, String> {
-    let mut sum = LinExpr::default();
-    for term in text.replace(' ', "").replace('-', "+-").split('+').filter(|term| !term.is_empty())
-    {
-        let (sign, term) = term.strip_prefix('-').map_or((1, term), |term| (-1, term));
-        let value = match term.parse::<i64>() {
-            Ok(number) => LinExpr::from(number),
-            Err(_) => {
-                let quantity = quantity(term)?;
-                if !quantities.contains(&quantity) {
-                    quantities.push(quantity);
-                }
-                Var::at(quantities.iter().position(|known| *known == quantity).unwrap_or(0)).into()
+impl<'r> Reader<'r> {
+    fn line(&mut self, line: &'r str) -> Parsed<()> {
+        let (keyword, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+        match keyword {
+            "" => Ok(()),
+            "class" => self.class(rest.trim()),
+            "method" => self.methods(rest),
+            _ => {
+                self.shortest.ok_or("a `method` line must come first")?;
+                let mut contract = self.contracts.all.pop().unwrap_or_default();
+                let read = self.clause(&mut contract, keyword, rest.trim());
+                self.contracts.all.push(contract);
+                read
             }
-        };
-        sum = sum + value * sign;
+        }
     }
-    Ok(sum)
+
+    fn class(&mut self, text: &str) -> Parsed<()> {
+        let family = text.strip_suffix(" and subclasses");
+        let (name, parents) = text.split_once(" extends ").unwrap_or((family.unwrap_or(text), ""));
+        let name = class_name(name)?;
+        if family.is_some() {
+            self.contracts.families.push((name.clone(), ClassEntry::default()));
+        }
+        (self.class, self.shortest) = (Some((name, family.is_some())), None);
+        let parents = parents.split(',').filter(|parent| !parent.is_empty()).map(class_name);
+        let parents = parents.collect::<Parsed<Vec<Name>>>()?;
+        self.entry()?.extends.extend(parents);
+        Ok(())
+    }
+
+    fn entry(&mut self) -> Parsed<&mut ClassEntry> {
+        match (&self.class, self.contracts.families.last_mut()) {
+            (Some((_, true)), Some((_, family))) => Ok(family),
+            (Some((name, _)), _) => Ok(self.contracts.classes.entry(name.clone()).or_default()),
+            (None, _) => Err("a `class` line must come first".to_owned()),
+        }
+    }
+
+    fn methods(&mut self, text: &'r str) -> Parsed<()> {
+        let index = self.contracts.all.len();
+        let mut shortest = ("", usize::MAX);
+        for method in text.split_whitespace() {
+            let (name, descriptor) = method.split_at(method.find('(').unwrap_or(0));
+            let params = match descriptor {
+                "(*)" => Some(usize::MAX),
+                _ => Signature::parse(descriptor).map(|signature| signature.params.len()),
+            };
+            let params = params.filter(|_| !name.is_empty());
+            let params =
+                params.ok_or_else(|| format!("`{method}` is not a name and a descriptor"))?;
+            shortest = std::cmp::min_by_key(shortest, (method, params), |(_, params)| *params);
+            self.entry()?.methods.entry(name.into()).or_default().push((descriptor.into(), index));
+        }
+        self.shortest = Some(shortest);
+        self.contracts.all.push(Contract::default());
+        Ok(())
+    }
+
+    fn clause(&self, contract: &mut Contract, keyword: &str, rest: &str) -> Parsed<()> {
+        let (word, more) =
+            rest.split_once(' ').map_or((rest, ""), |(word, more)| (word, more.trim()));
+        match (keyword, word, more) {
+            ("requires" | "ensures", ..) => {
+                let comparisons =
+                    rest.split(',').map(|text| self.comparison(text.trim(), contract));
+                let comparisons = comparisons.collect::<Parsed<Vec<Constraint>>>()?;
+                match keyword {
+                    "requires" => contract.requires.extend(comparisons),
+                    _ => contract.ensures.push(comparisons),
+                }
+            }
+            ("throws", ..) => {
+                let class = class_name(rest)?;
+                let is_second = contract.throws.as_ref().is_some_and(|first| *first != class);
+                contract.throws =
+                    Some(if is_second { crate::state::THROWABLE.into() } else { class });
+            }
+            ("writes", ..) => contract.writes.push(self.subject(rest)?),
+            ("resizes", ..) => contract.resize(self.subject(rest)?),
+            ("returns", "non-null", "") => contract.returned = Returned::NonNull,
+            ("returns", "new", class) => {
+                let class = (!class.is_empty()).then(|| class_name(class)).transpose()?;
+                (contract.returned, contract.allocates) = (Returned::New(class), true);
+            }
+            ("returns", ..) => contract.returned = Returned::Same(self.subject(rest)?),
+            ("allocates", "", _) => contract.allocates = true,
+            ("cost", ..) => contract.cost = Some(self.formula(rest)?),
+            ("calls", method, more) => contract.calls.push(self.callback(method, more)?),
+            ("assumes", "finite", subject) => contract.finite.push(self.subject(subject)?),
+            ("assumes", "progress", "") => contract.assumes_progress = true,
+            _ => return Err(format!("`{keyword} {rest}` is not a clause")),
+        }
+        Ok(())
+    }
+
+    fn callback(&self, method: &str, rest: &str) -> Parsed<Callback> {
+        let form = "a callback reads `calls CLASS.NAME(DESCRIPTOR) on X times FORMULA`";
+        let (path, descriptor) = method.split_at(method.find('(').ok_or(form)?);
+        let (class, name) = path.rsplit_once('.').ok_or(form)?;
+        let signature = Arc::new(Signature::parse(descriptor).ok_or(form)?);
+        let (receiver, times) =
+            rest.strip_prefix("on ").and_then(|r| r.split_once(" times ")).ok_or(form)?;
+        let eager = times.trim_end_matches(" lazily");
+        Ok(Callback {
+            method: MethodRef { class: class_name(class)?, name: name.into(), signature },
+            receiver: (receiver.trim() != "any")
+                .then(|| self.subject(receiver.trim()))
+                .transpose()?,
+            times: self.formula(eager)?,
+            is_lazy: eager != times,
+        })
+    }
+
+    fn subject(&self, text: &str) -> Parsed<Subject> {
+        match (text, text.strip_prefix("arg").and_then(|index| index.parse().ok()), self.shortest) {
+            ("this", ..) => Ok(Subject::This),
+            ("result", ..) => Ok(Subject::Result),
+            (_, Some(index), Some((method, params))) if index >= params => {
+                Err(format!("`{method}` has no {text}"))
+            }
+            (_, Some(index), _) => Ok(Subject::Param(index)),
+            _ => Err(format!("`{text}` is not `this`, `result` or an argument")),
+        }
+    }
+
+    fn quantity(&self, text: &str) -> Parsed<Quantity> {
+        match text.strip_suffix(')').and_then(|call| call.split_once('(')) {
+            Some(("len", subject)) => Ok(Quantity::Length(self.subject(subject)?)),
+            Some(("len'", subject)) => Ok(Quantity::LengthAfter(self.subject(subject)?)),
+            _ => Ok(Quantity::Value(self.subject(text)?)),
+        }
+    }
+
+    fn formula(&self, text: &str) -> Parsed<Formula> {
+        (self.check)(text)?;
+        let unquoted = text.split('"').step_by(2);
+        let words: Vec<&str> =
+            unquoted.flat_map(|part| part.split(|c: char| !c.is_alphanumeric())).collect();
+        let mut sizes = Vec::new();
+        for (at, word) in words.iter().enumerate() {
+            if matches!(*word, "this" | "result") || word.starts_with("arg") {
+                let is_length = at > 0 && words[at - 1] == "len";
+                sizes.push(if is_length { Quantity::Length } else { Quantity::Value }(
+                    self.subject(word)?,
+                ));
+            }
+        }
+        Ok(Formula { text: text.to_owned(), sizes })
+    }
+
+    fn comparison(&self, text: &str, contract: &mut Contract) -> Parsed<Constraint> {
+        type Make = fn(LinExpr, LinExpr) -> Constraint;
+        let relations: [(&str, Make); 5] = [
+            ("==", Constraint::eq),
+            ("<=", Constraint::le),
+            (">=", Constraint::ge),
+            ("<", Constraint::lt),
+            (">", Constraint::gt),
+        ];
+        let split = relations.iter().find_map(|(sign, make)| Some((text.split_once(sign)?, make)));
+        let ((left, right), make) = split.ok_or_else(|| format!("`{text}` is not a comparison"))?;
+        Ok(make(self.sum(left, contract)?, self.sum(right, contract)?))
+    }
+
+    fn sum(&self, text: &str, contract: &mut Contract) -> Parsed<LinExpr> {
+        let mut sum = LinExpr::default();
+        for term in
+            text.replace(' ', "").replace('-', "+-").split('+').filter(|term| !term.is_empty())
+        {
+            if let Ok(number) = term.parse::<i64>() {
+                sum = sum + number;
+                continue;
+            }
+            let (factor, size) = match term.split_once('*') {
+                Some((factor, size)) => {
+                    (factor.parse::<i64>().map_err(|_| format!("`{term}` is not linear"))?, size)
+                }
+                None => term.strip_prefix('-').map_or((1, term), |size| (-1, size)),
+            };
+            sum = sum + contract.var_of(self.quantity(size)?) * factor;
+        }
+        Ok(sum)
+    }
+}
+
+impl Contract {
+    fn resize(&mut self, subject: Subject) {
+        if !self.resizes.contains(&subject) {
+            self.resizes.push(subject);
+        }
+    }
+
+    fn var_of(&mut self, quantity: Quantity) -> Var {
+        if let Quantity::LengthAfter(subject) = quantity {
+            self.resize(subject);
+        }
+        Var::at(self.quantities.iter().position(|known| *known == quantity).unwrap_or_else(|| {
+            self.quantities.push(quantity);
+            self.quantities.len() - 1
+        }))
+    }
 }

@@ -21,12 +21,14 @@ pub(super) struct Call<'c> {
     pub step: Step,
     pub site: Site,
     pub args: &'c [Value],
+    /// As the instruction names it.
+    pub method: &'c MethodRef,
     pub signature: &'c Signature,
     /// Whether it has other targets, whose paths meet this one's afterwards.
     pub merged: bool,
 }
 
-impl Explorer<'_, '_> {
+impl<'a> Explorer<'_, 'a> {
     pub(super) fn call(
         &mut self,
         trace: Trace,
@@ -37,12 +39,20 @@ impl Explorer<'_, '_> {
         match effect {
             Effect::Invoke { dispatch, method, args } => {
                 let args = &self.operands(&trace, step.place, args);
-                let call = Call { step, site, args, signature: &method.signature, merged: false };
+                let call =
+                    Call { step, site, args, method, signature: &method.signature, merged: false };
                 self.invoke(trace, call, *dispatch, method)
             }
             Effect::InvokeDynamic { site: dynamic, args } => {
                 let args = &self.operands(&trace, step.place, args);
-                let call = Call { step, site, args, signature: &dynamic.signature, merged: false };
+                let call = Call {
+                    step,
+                    site,
+                    args,
+                    method: &dynamic.bootstrap,
+                    signature: &dynamic.signature,
+                    merged: false,
+                };
                 self.call_dynamic(trace, call, dynamic);
                 Ok(())
             }
@@ -51,7 +61,7 @@ impl Explorer<'_, '_> {
         }
     }
 
-    fn invoke(
+    pub(super) fn invoke(
         &mut self,
         trace: Trace,
         call: Call,
@@ -65,8 +75,13 @@ impl Explorer<'_, '_> {
             (Dispatch::Special, _) => classes.special(classes.owner(call.site.method), method),
             (_, None) => return Ok(()),
             (_, Some(receiver)) => {
-                let targets = dispatch::targets(world, &trace.state[receiver].types, method);
-                let call = Call { merged: targets.len() > 1, ..call };
+                let targets = dispatch::targets(
+                    world,
+                    &trace.state[receiver],
+                    method,
+                    self.request.heap.is_lenient,
+                );
+                let call = Call { merged: call.merged || targets.len() > 1, ..call };
                 let traces = std::iter::repeat_n(trace, targets.len());
                 for ((code, types), mut trace) in targets.into_iter().zip(traces) {
                     trace.state[receiver].types = types;
@@ -82,7 +97,7 @@ impl Explorer<'_, '_> {
         &mut self,
         mut trace: Trace,
         call: Call,
-        code: Code,
+        code: Code<'a>,
         method: &MethodRef,
     ) -> Result<(), Stop> {
         let runs = match code {
@@ -91,14 +106,15 @@ impl Explorer<'_, '_> {
         };
         let is_counted = [method, runs].iter().any(|method| self.world.metric.counts_call(method));
         self.charge(&mut trace, call.step.place, is_counted.into());
-        let callee = match code {
-            Code::Method(callee) => callee,
-            Code::Absent(class) => {
-                self.call_absent(trace, call, &class, method);
-                return Ok(());
+        let callee = match &code {
+            Code::Method(callee) => *callee,
+            Code::Overridable(callee) => {
+                self.rely_on(&mut trace, call, Callee::Alike(method.clone()));
+                *callee
             }
-            Code::Open => {
-                self.call_unknown(trace, call, method);
+            Code::Lambda(lambda) => return self.call_lambda(trace, call, method, *lambda),
+            _ => {
+                self.call_absent(trace, call, &code, method);
                 return Ok(());
             }
         };
@@ -186,7 +202,7 @@ impl Explorer<'_, '_> {
         sizes.iter().map(|size| self.memory.measure(trace, start(size), &size.slots)).collect()
     }
 
-    fn call_summarised(
+    pub(super) fn call_summarised(
         &mut self,
         mut trace: Trace,
         call: Call,
@@ -208,9 +224,7 @@ impl Explorer<'_, '_> {
         }
         call.args.iter().for_each(|arg| trace.state.expose(*arg));
         let behaviour = &summary.behaviour;
-        let mut writes = behaviour.writes.clone();
-        behaviour.param_writes.iter().for_each(|(_, region)| writes.add(&(*region).into()));
-        self.run_blindly(&mut trace, &writes);
+        self.run_blindly(&mut trace, &behaviour.all_writes());
         for (param, region) in &behaviour.param_writes {
             if let Some(object) = call.args[*param].object() {
                 self.overwrite(&mut trace, object, *region);

@@ -34,7 +34,7 @@ impl Explorer<'_, '_> {
         place: Place,
         price: Price,
         sizes: Vec<(String, Term)>,
-        callee: Option<&MethodRef>,
+        of: Option<&MethodRef>,
     ) {
         match price {
             Price::Units(units) => self.charge(trace, place, units),
@@ -43,7 +43,7 @@ impl Explorer<'_, '_> {
                 self.spend(
                     trace,
                     place,
-                    Priced::Formula { text, sizes, callee: callee.cloned() },
+                    Priced::Formula { text, sizes, times: None, of: of.cloned() },
                     terms,
                 );
             }

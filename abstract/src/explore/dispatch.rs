@@ -3,26 +3,37 @@
 use std::collections::BTreeSet;
 
 use bytebound_frontend::class::{MethodRef, Name};
-use bytebound_frontend::rules::{Dispatch, Effect};
+use bytebound_frontend::rules::{Constant, Dispatch, DynamicSite, Effect, Handle};
 use bytebound_frontend::{ClassId, Lookup, MethodId};
 
-use crate::state::Types;
+use crate::state::{Object, Types};
 use crate::world::World;
 
 /// A call with more targets than this is left to a condition.
 const MOST_TARGETS: usize = 12;
+/// The same for the overrides in view of a method that has a contract.
+const MOST_OVERRIDES: usize = 3;
+
+const LAMBDA_FACTORY: &str = "java/lang/invoke/LambdaMetafactory";
+/// No real class has this in its name.
+const LAMBDA_MARK: &str = ";lambda;";
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Code {
+pub(super) enum Code<'a> {
     Method(MethodId),
+    Lambda(Lambda<'a>),
     /// Whatever this absent class has under the method's name.
     Absent(Name),
+    /// The same, or one of many overrides, which are assumed to keep its contract.
+    Overridden(Name),
+    /// This method, or a client's override, which is assumed to behave like it.
+    Overridable(MethodId),
     /// Something that cannot be named, such as a client's override.
     Open,
 }
 
-impl Code {
-    pub(super) fn of(lookup: Lookup, world: &World) -> Code {
+impl<'a> Code<'a> {
+    pub(super) fn of(lookup: Lookup, world: &World) -> Code<'a> {
         match lookup {
             Lookup::Found(id) if world.classes.rules(id).is_ok() => Code::Method(id),
             Lookup::Found(id) => Code::Absent(world.classes.method(id).reference.class.clone()),
@@ -32,31 +43,122 @@ impl Code {
     }
 }
 
+/// A site that makes a lambda or a method reference.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Lambda<'a> {
+    pub creator: MethodId,
+    pub site: &'a DynamicSite,
+    pub dispatch: Dispatch,
+    pub body: &'a MethodRef,
+}
+
+impl<'a> Lambda<'a> {
+    fn at(world: &World, creator: MethodId, site: &'a DynamicSite) -> Option<Lambda<'a>> {
+        let Constant::MethodHandle(Handle::Method(dispatch, body)) = site.arguments.get(1)? else {
+            return None;
+        };
+        // A call through a handle can be the first use of another class, which initialises it.
+        let is_initialised =
+            !world.is_closed() || body.class == world.classes.method(creator).reference.class;
+        (&*site.bootstrap.class == LAMBDA_FACTORY && is_initialised).then_some(Lambda {
+            creator,
+            site,
+            dispatch: *dispatch,
+            body,
+        })
+    }
+
+    /// A name for the class of the site's objects, from which the site can be found again.
+    pub(super) fn class_of(world: &World, creator: MethodId, site: &DynamicSite) -> Option<String> {
+        Lambda::at(world, creator, site)?;
+        let is_it = |effect: &Effect| matches!(effect, Effect::InvokeDynamic { site: own, .. } if **own == *site);
+        let class = &world.classes.method(creator).reference.class;
+        let method =
+            world.classes.methods_of(world.classes.find(class)?).position(|id| id == creator)?;
+        Some(format!("{class}{LAMBDA_MARK}{method};{}", world.effects(creator).position(is_it)?))
+    }
+
+    fn named(world: &World<'a>, class: &str) -> Option<Lambda<'a>> {
+        let (owner, place) = class.split_once(LAMBDA_MARK)?;
+        let (method, effect) = place.split_once(';')?;
+        let creator =
+            world.classes.methods_of(world.classes.find(owner)?).nth(method.parse().ok()?)?;
+        match world.effects(creator).nth(effect.parse().ok()?)? {
+            Effect::InvokeDynamic { site, .. } => Lambda::at(world, creator, site),
+            _ => None,
+        }
+    }
+
+    /// What its body can run.
+    pub(super) fn codes(&self, world: &World<'a>) -> Vec<Code<'a>> {
+        codes(world, self.creator, self.dispatch, self.body)
+    }
+}
+
+fn codes<'a>(
+    world: &World<'a>,
+    caller: MethodId,
+    dispatch: Dispatch,
+    method: &MethodRef,
+) -> Vec<Code<'a>> {
+    let classes = world.classes;
+    match dispatch {
+        Dispatch::Static => vec![Code::of(classes.resolve_method(method), world)],
+        Dispatch::Special => vec![Code::of(classes.special(classes.owner(caller), method), world)],
+        Dispatch::Virtual | Dispatch::Interface => {
+            let receiver = Object::unknown(Types::Below(method.class.clone()));
+            targets(world, &receiver, method, false).into_iter().map(|(code, _)| code).collect()
+        }
+    }
+}
+
 /// The methods in view that a method may call, as far as declared types tell.
 pub fn callees(world: &World, caller: MethodId) -> Vec<MethodId> {
-    let classes = world.classes;
-    let mut codes = Vec::new();
+    let (mut callees, mut seen) = (BTreeSet::new(), BTreeSet::new());
+    let mut calls: Vec<(Dispatch, &MethodRef)> = Vec::new();
     for effect in world.effects(caller) {
-        let Effect::Invoke { dispatch, method, .. } = effect else { continue };
-        match dispatch {
-            Dispatch::Static => codes.push(Code::of(classes.resolve_method(method), world)),
-            Dispatch::Special => {
-                codes.push(Code::of(classes.special(classes.owner(caller), method), world))
+        match effect {
+            Effect::Invoke { dispatch, method, .. } => calls.push((*dispatch, method)),
+            Effect::InvokeDynamic { site, .. } => {
+                calls.push(match Lambda::at(world, caller, site) {
+                    Some(lambda) => (lambda.dispatch, lambda.body),
+                    None => (Dispatch::Virtual, world.object_method(&site.name)),
+                })
             }
-            Dispatch::Virtual | Dispatch::Interface => {
-                let targets = targets(world, &Types::Below(method.class.clone()), method);
-                codes.extend(targets.into_iter().map(|(code, _)| code));
+            _ => {}
+        }
+    }
+    while let Some((dispatch, method)) = calls.pop() {
+        if !seen.insert((dispatch == Dispatch::Special, method)) {
+            continue;
+        }
+        for code in codes(world, caller, dispatch, method) {
+            match code {
+                Code::Method(id) => callees.extend([id]),
+                Code::Absent(class) | Code::Overridden(class) => {
+                    match world.contracts.find(&class, method, world.classes) {
+                        Some(contract) => calls.extend(
+                            contract.calls.iter().map(|call| (Dispatch::Virtual, &call.method)),
+                        ),
+                        None => callees.extend(world.borrowed(&class, method)),
+                    }
+                }
+                _ => {}
             }
         }
     }
-    let in_view = |code| if let Code::Method(id) = code { Some(id) } else { None };
-    let callees: BTreeSet<MethodId> = codes.into_iter().filter_map(in_view).collect();
     callees.into_iter().collect()
 }
 
-/// The targets of a virtual call, each with the receiver's types when it is the one that runs.
-pub(super) fn targets(world: &World, receiver: &Types, method: &MethodRef) -> Vec<(Code, Types)> {
-    let only = |code| vec![(code, receiver.clone())];
+/// The targets of a virtual call, each with the receiver's types when it is the one that runs. With
+/// `is_lenient`, the code in view stands in for the overrides that clients may have.
+pub(super) fn targets<'a>(
+    world: &World<'a>,
+    receiver: &Object,
+    method: &MethodRef,
+    is_lenient: bool,
+) -> Vec<(Code<'a>, Types)> {
+    let only = |code| vec![(code, receiver.types.clone())];
     let declared = world.classes.resolve_method(method);
     if let Lookup::Found(id) = declared {
         let access = world.classes.method(id).access;
@@ -64,36 +166,89 @@ pub(super) fn targets(world: &World, receiver: &Types, method: &MethodRef) -> Ve
             return only(Code::of(declared, world));
         }
     }
-    let targets = match receiver {
-        Types::OneOf(_) => {
-            let possible = receiver.filter(&method.class, true, world.classes);
-            by_target(world, possible.names().iter(), method)
-        }
-        Types::Below(own) => {
-            let is_closer = world.classes.is_subtype(own, &method.class) == Some(true);
-            let top = if is_closer { own } else { &method.class };
-            let Some(id) = world.classes.find(top) else {
-                let overridden = by_target(world, concrete_subclasses(world, top), method);
-                let in_view = overridden.iter().any(|(code, _)| matches!(code, Code::Method(_)));
-                return only(if in_view { Code::Open } else { Code::Absent(top.clone()) });
-            };
-            if is_open(world, id, method) {
-                return only(Code::Open);
-            }
-            // A client's subclass may inherit a target, so these are not all the types there are.
-            let targets = by_target(world, concrete_subclasses(world, top), method);
-            let types = |code: &Code| match code {
-                Code::Method(target) => {
-                    let owner = &world.classes.method(*target).reference.class;
-                    Types::Below(top.clone()).filter(owner, true, world.classes)
-                }
-                _ => Types::Below(top.clone()),
-            };
-            targets.iter().map(|(code, _)| (code.clone(), types(code))).collect()
-        }
+    let Types::Below(own) = &receiver.types else {
+        let possible = receiver.types.filter(&method.class, true, world.classes);
+        let targets = by_target(world, possible.names().iter(), method);
+        return if targets.len() > MOST_TARGETS { only(Code::Open) } else { targets };
     };
-    let unimplemented = targets.is_empty() && matches!(receiver, Types::Below(_));
-    if unimplemented || targets.len() > MOST_TARGETS { only(Code::Open) } else { targets }
+    let is_closer = world.classes.is_subtype(own, &method.class) == Some(true)
+        || world.contracts.extends(own, &method.class);
+    let top = if is_closer { own } else { &method.class };
+    // A client's subclass may inherit a target, so the classes in view are not all there are.
+    let in_view = || -> Vec<(Code, Types)> {
+        let targets = by_target(world, concrete_subclasses(world, top), method).into_iter();
+        let widen = |(code, _)| match code {
+            Code::Method(target) => {
+                let owner = &world.classes.method(target).reference.class;
+                (code, Types::Below(top.clone()).filter(owner, true, world.classes))
+            }
+            _ => (code, Types::Below(top.clone())),
+        };
+        targets.map(widen).collect()
+    };
+    let Some(id) = world.classes.find(top) else {
+        let mut overrides =
+            if receiver.trusted { Vec::new() } else { world.overrides(top, method, in_view) };
+        return match overrides.len() {
+            0..=MOST_OVERRIDES => {
+                let alone = |(id, types)| (Code::Method(id), types);
+                overrides.drain(..).map(alone).chain(only(Code::Absent(top.clone()))).collect()
+            }
+            _ => only(Code::Overridden(top.clone())),
+        };
+    };
+    let is_open = is_open(world, id, method);
+    let targets = if is_open && !is_lenient { Vec::new() } else { in_view() };
+    if !is_open && (1..=MOST_TARGETS).contains(&targets.len()) {
+        return targets;
+    }
+    match (absent_ancestor(world, id, method), &targets[..]) {
+        (_, [(Code::Method(target), _)]) => only(Code::Overridable(*target)),
+        (Some(class), _) => only(Code::Overridden(class)),
+        (None, _) => only(Code::Open),
+    }
+}
+
+/// An absent supertype that has a contract for the method.
+fn absent_ancestor(world: &World, class: ClassId, method: &MethodRef) -> Option<Name> {
+    let (mut pending, mut seen) = (vec![class], vec![class]);
+    while let Some(class) = pending.pop() {
+        let class = world.classes.class(class);
+        for parent in class.interfaces.iter().chain(&class.superclass) {
+            match world.classes.find(parent) {
+                Some(id) if seen.contains(&id) => {}
+                Some(id) => [&mut pending, &mut seen].into_iter().for_each(|list| list.push(id)),
+                None if world.contracts.find(parent, method, world.classes).is_some() => {
+                    return Some(parent.clone());
+                }
+                None => {}
+            }
+        }
+    }
+    None
+}
+
+impl World<'_> {
+    /// The methods in view that can run in place of an absent class's, with their receivers' types.
+    fn overrides<'c>(
+        &self,
+        top: &Name,
+        method: &MethodRef,
+        in_view: impl FnOnce() -> Vec<(Code<'c>, Types)>,
+    ) -> Vec<(MethodId, Types)> {
+        let key = (top.clone(), method.name.clone(), method.signature.descriptor.clone());
+        if let Some(known) = self.overrides.read().ok().and_then(|known| known.get(&key).cloned()) {
+            return known;
+        }
+        let own =
+            |(code, types)| if let Code::Method(id) = code { Some((id, types)) } else { None };
+        let found: Vec<_> =
+            in_view().into_iter().filter_map(own).take(MOST_OVERRIDES + 1).collect();
+        if let Ok(mut known) = self.overrides.write() {
+            known.insert(key, found.clone());
+        }
+        found
+    }
 }
 
 /// An abstract class counts if a client can make it concrete.
@@ -101,7 +256,10 @@ fn concrete_subclasses<'w>(
     world: &'w World,
     top: &str,
 ) -> impl Iterator<Item = &'w Name> + use<'w> {
-    let classes = world.classes.subclasses(top).iter().map(|id| world.classes.class(*id));
+    // The contracts know how absent classes are related: an `ArrayList` is an `Iterable`.
+    let below = world.contracts.descendants(top).flat_map(|class| world.classes.subclasses(class));
+    let below: BTreeSet<ClassId> = below.chain(world.classes.subclasses(top)).copied().collect();
+    let classes = below.into_iter().map(|id| world.classes.class(id));
     classes
         .filter(|class| {
             !class.access.is_abstract() || class.access.is_public() && !world.is_closed()
@@ -109,14 +267,30 @@ fn concrete_subclasses<'w>(
         .map(|class| &class.name)
 }
 
-fn by_target<'n>(
-    world: &World,
+fn by_target<'n, 'a>(
+    world: &World<'a>,
     classes: impl Iterator<Item = &'n Name>,
     method: &MethodRef,
-) -> Vec<(Code, Types)> {
+) -> Vec<(Code<'a>, Types)> {
     let mut targets: Vec<(Code, Vec<Name>)> = Vec::new();
     for class in classes {
-        let code = Code::of(world.classes.select(class, method), world);
+        let implements = |lambda: &Lambda| {
+            let arity = matches!(lambda.site.arguments.first(), Some(Constant::MethodType(own)) if own.descriptor == method.signature.descriptor);
+            lambda.site.name == method.name && arity
+        };
+        let code = match (Lambda::named(world, class), world.classes.select(class, method)) {
+            (Some(lambda), _) if implements(&lambda) => Code::Lambda(lambda),
+            (Some(_), _) => Code::Open,
+            // What a class in view inherits from a collection or stream may call its own methods.
+            (None, Lookup::Outside(parent))
+                if parent != *class
+                    && !parent.starts_with("java/lang/")
+                    && !class.starts_with('[') =>
+            {
+                Code::Overridden(parent)
+            }
+            (None, lookup) => Code::of(lookup, world),
+        };
         match targets.iter_mut().find(|(known, _)| *known == code) {
             Some((_, classes)) => classes.push(class.clone()),
             None => targets.push((code, vec![class.clone()])),

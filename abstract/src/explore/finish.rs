@@ -44,6 +44,8 @@ impl Explorer<'_, '_> {
             behaviour: self.behaviour,
             closes_cycles: self.routines[0].footprint.cuts,
             tests_references: self.tests_references,
+            assumes_apart: self.memory.has_spared,
+            has_lambdas: self.has_lambdas,
             walked: self.walked,
         }
     }

@@ -10,7 +10,9 @@ mod arithmetic;
 mod calls;
 mod charges;
 mod context;
+mod contracted;
 mod dispatch;
+mod dynamic;
 mod finish;
 mod guards;
 mod initialise;
@@ -67,6 +69,9 @@ pub struct Heap {
     pub disjoint: bool,
     /// Whether states that differ in which references are null or equal get shapes of their own.
     pub splits: bool,
+    /// Whether overrides are taken to behave like the code in view, and the collections that the
+    /// method changes to be apart from those that it reads. The flow graph says what it relied on.
+    pub is_lenient: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -178,6 +183,7 @@ struct Explorer<'e, 'a> {
     behaviour: Behaviour,
     walked: Walked,
     tests_references: bool,
+    has_lambdas: bool,
 }
 
 impl<'e, 'a> Explorer<'e, 'a> {
@@ -205,6 +211,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
             behaviour: Behaviour::default(),
             walked: Walked::default(),
             tests_references: false,
+            has_lambdas: false,
         }
     }
 

@@ -120,7 +120,7 @@ impl Explorer<'_, '_> {
     }
 
     /// The heads of the loops that `place` is in, and the entry of its routine if that is recursive.
-    fn loops_around(&self, place: Place) -> Vec<Site> {
+    pub(super) fn loops_around(&self, place: Place) -> Vec<Site> {
         let head = |resume: Resume| match resume {
             Resume::Loop(step) => {
                 let procedure = self.rule(step).ok()?.end.jumps().next()?.target;
@@ -227,12 +227,16 @@ impl Explorer<'_, '_> {
 
     /// Applies a write of an unknown value to one object.
     pub(super) fn overwrite(&mut self, trace: &mut Trace, object: ObjectId, region: Region) {
+        if Region::OF_LENGTHS.contains(&region) {
+            self.memory.resize(trace, Some(object), region);
+        }
         trace.overwrite(object, region, None);
         self.note_write(trace, object, region);
     }
 
     /// Applies writes to unknown objects.
     pub(super) fn overwrite_all(&mut self, trace: &mut Trace, writes: &Writes) {
+        self.memory.resize_all(trace, writes);
         trace.overwrite_all(writes);
         self.note_writes(writes);
     }

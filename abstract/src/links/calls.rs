@@ -50,6 +50,22 @@ impl Passage<'_> {
         self.through(k, &|_| true, State::is_or_reaches, object)
     }
 
+    /// Whether the routine may cut an object, or link to one that is cut already.
+    fn meets_cuts(&self, k: usize) -> bool {
+        let has_cuts = |id: ObjectId| {
+            let links = &self.before[id].links[k];
+            links.cuts_below || links.cut != Cut::No
+        };
+        let anywhere = || {
+            self.before.stray_cuts[k]
+                || self.before.ids().skip(1).any(|id| self.before[id].links[k].anchor)
+        };
+        self.footprint.cuts
+            || anywhere()
+                && (self.footprint.roams_in(k)
+                    || self.given.iter().filter_map(|arg| arg.object()).any(has_cuts))
+    }
+
     fn is_touched(&self, k: usize, object: ObjectId) -> bool {
         self.through(k, &|_| true, State::shares, object)
     }
@@ -82,8 +98,8 @@ impl Memory<'_> {
                         &|_, other| passage.is_reached(k, other),
                         &|_, other| passage.is_touched(k, other),
                     );
-                    if passage.footprint.cuts {
-                        state.may_be_cut(k, id, is_reached);
+                    if passage.meets_cuts(k) {
+                        state.may_be_cut(k, id, is_reached && passage.footprint.cuts);
                     }
                 }
             }
@@ -112,8 +128,13 @@ impl Memory<'_> {
                     relinks
                         || exit.stack[at].object().is_some_and(|arg| exit.shares(k, theirs, arg))
                 };
-                state[mine].links[k] =
-                    Links { dag: true, cut: Cut::Maybe, cuts_below: true, ..state[mine].links[k] };
+                state[mine].links[k] = Links {
+                    dag: true,
+                    cut: Cut::Maybe,
+                    cuts_below: true,
+                    strays: state.stray_cuts[k],
+                    ..state[mine].links[k]
+                };
                 for other in state.others(mine) {
                     let through = |relation| {
                         is_added(other)

@@ -42,7 +42,9 @@ pub(crate) struct Links {
     cut: Cut,
     /// Whether a path from it may end at a cut object.
     cuts_below: bool,
-    /// Unless the state has stray cuts, every cut object is an anchor.
+    /// Whether it, or a cut object below it, may be cut without being an anchor.
+    strays: bool,
+    /// A tracked object that stands for a cut one, so that others can be told apart from it.
     anchor: bool,
 }
 
@@ -53,6 +55,7 @@ impl Links {
             dag: self.dag || other.dag,
             cut: if self.cut == other.cut { self.cut } else { Cut::Maybe },
             cuts_below: self.cuts_below || other.cuts_below,
+            strays: self.strays || other.strays,
             ..Links::default()
         }
     }
@@ -106,6 +109,7 @@ impl State {
         self[object].links =
             vec![if is_new { Links::default() } else { any }; self.measures().len()];
         for k in self.measures().filter(|_| !is_new) {
+            self[object].links[k].strays = self.stray_cuts[k];
             for other in self.others(object) {
                 self.set_reaches(k, object, other, self[other].exposed);
                 self.set_reaches(k, other, object, true);
@@ -136,7 +140,7 @@ impl State {
     fn cut(&mut self, k: usize, object: ObjectId) -> Cut {
         let may_be = |anchor| self[anchor].links[k].anchor && self.may_alias(object, anchor);
         if self[object].links[k].cut == Cut::Maybe
-            && !self.stray_cuts[k]
+            && !self[object].links[k].strays
             && !self.ids().skip(1).any(may_be)
         {
             self[object].links[k].cut = Cut::No;
@@ -153,6 +157,14 @@ impl State {
                 self.cut(k, object);
                 self[object].links[k].cuts_below &= !is_uncut;
             }
+        }
+    }
+
+    fn lose_anchor(&mut self, k: usize) {
+        self.stray_cuts[k] = true;
+        for id in self.ids().skip(1) {
+            let links = &mut self[id].links[k];
+            links.strays |= links.cuts_below || links.cut != Cut::No;
         }
     }
 
@@ -186,7 +198,7 @@ impl State {
                         (!self[*id].links[k].anchor, self[*id].links[k].cut != Cut::Yes)
                     }) {
                         Some(heir) => self[heir].links[k].anchor = true,
-                        None => self.stray_cuts[k] = true,
+                        None => self.lose_anchor(k),
                     }
                 }
             }

@@ -51,6 +51,7 @@ impl Memory<'_> {
             }
             let state = &mut trace.state;
             let links = &mut state[object].links[k];
+            links.strays = false;
             (links.cut, links.cuts_below, links.dag) = (Cut::No, false, !measure.needs_trees());
             for other in state.others(object) {
                 // Every object that was tracked before a parameter is another parameter.
@@ -196,6 +197,7 @@ impl Memory<'_> {
         for &child in &children {
             let links = &mut state[child].links[k];
             links.dag &= own.dag;
+            links.strays &= own.strays && own.cuts_below;
             links.cuts_below &= own.cuts_below;
             if !own.cuts_below {
                 links.cut = Cut::No;

@@ -65,7 +65,7 @@ impl Memory<'_> {
                     trace.state[*id].slots.retain(|(s, _)| *s != Slot::Size(k as u8))
                 });
             } else {
-                self.resize(trace, k, object, exchange, &above);
+                self.exchange_sizes(trace, k, object, exchange, &above);
             }
             if trace.state[object].links[k].cut != Cut::Yes {
                 self.connect(&mut trace.state, k, object, value);
@@ -110,6 +110,7 @@ impl Memory<'_> {
         let before = state.clone();
         for id in self.above(state, k, object) {
             state[id].links[k].cuts_below |= below.cuts_below || below.cut != Cut::No;
+            state[id].links[k].strays |= below.strays;
             if !is_linked {
                 continue;
             }
@@ -126,7 +127,7 @@ impl Memory<'_> {
     }
 
     /// Gives new sizes to the objects `above` the written one, each with whether it was a tree.
-    fn resize(
+    fn exchange_sizes(
         &mut self,
         trace: &mut Trace,
         k: usize,
@@ -161,8 +162,9 @@ impl Memory<'_> {
             };
             trace.items.push(Item::Fact { about: vec![after], cases });
         }
+        let existing = trace.state.existing(object);
         for &(id, _) in above {
-            let is_live = !trace.state[id].nullable && trace.state.cut(k, id) == Cut::No;
+            let is_live = existing.contains(&id) && trace.state.cut(k, id) == Cut::No;
             if is_live && !self.children(&trace.state, k, id).0.is_empty() {
                 self.equate(trace, k, id);
             }
@@ -186,6 +188,21 @@ impl Memory<'_> {
 }
 
 impl State {
+    /// The objects that surely exist, given that this one does. What is tracked below a reference
+    /// that may be null need not, and an equation about it could rule out a real run.
+    fn existing(&self, object: ObjectId) -> Vec<ObjectId> {
+        let (mut found, mut next) = (vec![ObjectId::STATICS, object], 0);
+        let add = |found: &mut Vec<ObjectId>, value: &Value| {
+            found.extend(value.object().filter(|id| !self[*id].nullable && !found.contains(id)));
+        };
+        self.stack.iter().for_each(|value| add(&mut found, value));
+        while let Some(&owner) = found.get(next) {
+            self[owner].slots.iter().for_each(|(_, value)| add(&mut found, value));
+            next += 1;
+        }
+        found
+    }
+
     /// Forgets the size of an object, and lets it reach and share with those that are picked.
     pub(super) fn forget_links(
         &mut self,
@@ -205,7 +222,7 @@ impl State {
     /// Lets what is below an object have been cut, and perhaps the object `itself`.
     pub(super) fn may_be_cut(&mut self, k: usize, id: ObjectId, itself: bool) {
         let links = &mut self[id].links[k];
-        links.cuts_below = true;
+        (links.cuts_below, links.strays) = (true, true);
         if itself && links.cut == Cut::No {
             links.cut = Cut::Maybe;
         }

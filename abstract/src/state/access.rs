@@ -33,6 +33,9 @@ pub(crate) struct Memory<'a> {
     pub acyclic: Option<&'a [Size]>,
     /// Whether the structures that are passed as parameters are taken not to overlap.
     pub disjoint: bool,
+    /// Whether a change to one collection is taken to spare the others, and whether one was.
+    pub is_lenient: bool,
+    pub has_spared: bool,
     /// In a closed world, the types of all that is ever stored in a region.
     stored: FxHashMap<Region, Types>,
     consulted: FxHashSet<Region>,
@@ -49,6 +52,8 @@ impl<'a> Memory<'a> {
             measures: Measures::new(&heap.measures),
             acyclic: heap.acyclic.as_deref(),
             disjoint: heap.disjoint,
+            is_lenient: heap.is_lenient,
+            has_spared: false,
             stored: FxHashMap::default(),
             consulted: FxHashSet::default(),
             stale: false,
@@ -118,8 +123,12 @@ impl<'a> Memory<'a> {
             (Slot::Initialisation(_), None) => {
                 Value::Int(trace.unknown_term(Range { least: 0, greatest: 2 }))
             }
-            (Slot::Length | Slot::Longest, Some(size)) => self.input(trace, size, &Type::Int),
-            (Slot::Length | Slot::Longest, None) => Value::Int(trace.unknown_term(Range::LENGTH)),
+            (Slot::Captured { kind, .. }, _) => trace.unknown(&widest_type(kind), self.world),
+            (Slot::Length, size) => Self::first_length(trace, object, |trace| {
+                self.input(trace, size?, &Type::Int).term()
+            }),
+            (Slot::Longest, Some(size)) => self.input(trace, size, &Type::Int),
+            (Slot::Longest, None) => Value::Int(trace.unknown_term(Range::LENGTH)),
             (Slot::Field(field), size) => self.field(trace, field, size),
         }
     }

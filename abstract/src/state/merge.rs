@@ -245,6 +245,8 @@ impl Object {
         Object {
             nullable: self.nullable || other.nullable,
             origin: self.origin.clone().filter(|_| self.origin == other.origin),
+            trusted: self.trusted && other.trusted,
+            finite: self.finite && other.finite,
             fresh: self.fresh && other.fresh,
             exposed: self.exposed || other.exposed,
             links: self

@@ -5,6 +5,7 @@
 //! value, provided that the object is not null; of any other slot nothing is known.
 
 mod access;
+mod lengths;
 mod merge;
 mod object_set;
 mod trace;
@@ -97,6 +98,10 @@ pub(crate) struct Object {
     pub fresh: bool,
     /// Whether the heap may refer to it. If not, no load and no callee can come across it.
     pub exposed: bool,
+    /// Whether it came from a contract, so that its class is not among those in view.
+    pub trusted: bool,
+    /// Whether it is known to come to an end, if it is an iterator or a stream.
+    pub finite: bool,
     pub aliases: ObjectSet,
     /// By measure.
     pub links: Vec<Links>,
@@ -113,6 +118,8 @@ impl Object {
             origin: None,
             fresh: false,
             exposed: true,
+            trusted: false,
+            finite: false,
             aliases: ObjectSet::default(),
             links: Vec::new(),
             slots: Vec::new(),

@@ -1,0 +1,61 @@
+//! What stands in for code that the inputs call but do not hold: contracts, and the installed JDK.
+
+use std::fs;
+use std::path::PathBuf;
+
+use bytebound_abstract::Contracts;
+use bytebound_cost::Bound;
+use bytebound_frontend::{Classes, Jdk};
+use bytebound_polyhedra::Var;
+
+use crate::Error;
+
+const MOST_PACKAGES_NAMED: usize = 12;
+
+/// The contracts of the JDK, and then those in `files`.
+pub fn contracts(files: &[PathBuf]) -> Result<Contracts, Error> {
+    let mut contracts = Contracts::of_jdk();
+    for file in files {
+        let unreadable = |cause: String| Error::Unreadable { input: file.clone(), cause };
+        let text = fs::read_to_string(file).map_err(|error| unreadable(error.to_string()))?;
+        contracts.add(&text, &check_formula).map_err(|error| unreadable(error.to_string()))?;
+    }
+    Ok(contracts)
+}
+
+fn check_formula(text: &str) -> Result<(), String> {
+    let is_size = |name: &str| {
+        let subject = name.strip_prefix("len(").map_or(name, |rest| rest.trim_end_matches(')'));
+        matches!(subject, "this" | "result") || subject.starts_with("arg")
+    };
+    let bound = Bound::parse(text, |name| is_size(name).then_some(Var(0)));
+    bound.map(drop).map_err(|error| format!("`{text}` is not a formula: {error}"))
+}
+
+/// Reads from the installed JDK what no contract covers. Gives warnings about what stays absent.
+pub fn complete(classes: &mut Classes, contracts: &Contracts) -> Vec<String> {
+    let mut warnings = Vec::new();
+    // A whole program uses no summaries, and those are all that the JDK's code is read for.
+    if !classes.is_whole_program() && classes.method_count() > 0 {
+        let hierarchy = Classes::new(Vec::new(), Vec::new());
+        match Jdk::locate() {
+            Some(jdk) => warnings
+                .extend(classes.borrow_from(&jdk, &|method| contracts.covers(method, &hierarchy))),
+            None => warnings.push(
+                "no JDK was found in JAVA_HOME or on PATH, so contracts alone stand for it"
+                    .to_owned(),
+            ),
+        }
+    }
+    let missing = classes.missing_packages();
+    if !missing.is_empty() {
+        let (named, more) = missing.split_at(missing.len().min(MOST_PACKAGES_NAMED));
+        let more =
+            if more.is_empty() { String::new() } else { format!(" and {} more", more.len()) };
+        warnings.push(format!(
+            "calls into these packages become conditions, as they are not on the classpath: {}{more}",
+            named.join(", ")
+        ));
+    }
+    warnings
+}
