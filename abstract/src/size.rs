@@ -44,7 +44,7 @@ pub(crate) enum Region {
     Elements(Kind),
     /// The length of a collection or the like.
     Contents,
-    /// The length of a string builder.
+    /// The length of a string builder, or of what was written to a stream.
     Text,
     /// What is left of an iterator or a stream, which only gets less.
     Consumed,

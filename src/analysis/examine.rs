@@ -73,8 +73,10 @@ impl Analysis<'_> {
             && flow.calls != best.flow.calls
         {
             let deep = examined(flow);
+            // A structure that a callee builds is known only if that is inlined.
+            depth = deeper;
             if improves(&deep.outcome, &best.outcome) {
-                (depth, best) = (deeper, deep);
+                best = deep;
             }
         }
         if matches!(best.outcome, Err(Obstacle::Loop { .. }))

@@ -1,6 +1,6 @@
 //! Calls that a contract covers.
 
-use bytebound_frontend::class::{MethodRef, Type};
+use bytebound_frontend::class::{Kind, MethodRef, Name, Type};
 use bytebound_polyhedra::{Constraint, LinExpr};
 
 use super::Explorer;
@@ -9,7 +9,8 @@ use crate::contracts::{Contract, Formula, Quantity, Returned, Subject};
 use crate::flow::{Callee, Item, Range, Term};
 use crate::links::Footprint;
 use crate::size::{Region, Slot};
-use crate::state::{OBJECT, Object, THROWABLE, Trace, Types, Value};
+use crate::state::{OBJECT, Object, ObjectId, THROWABLE, Trace, Types, Value};
+use crate::summary::Writes;
 
 /// One call, with the values that its contract speaks of.
 struct Instance<'i> {
@@ -39,14 +40,19 @@ impl Instance<'_> {
 
     /// One that has no value, such as a result after a throw, can be anything.
     fn term(&self, trace: &mut Trace, quantity: Quantity) -> Term {
-        let range =
-            if matches!(quantity, Quantity::Value(_)) { Range::LONG } else { Range::LENGTH };
+        let range = if matches!(quantity, Quantity::Value(_)) { Range::LONG } else { Range::SIZE };
         let known = self.known.iter().find(|(known, _)| *known == quantity);
         known.map_or_else(|| trace.unknown_term(range), |(_, term)| *term)
     }
 
     fn sizes(&self, trace: &mut Trace, formula: &Formula) -> Vec<(String, Term)> {
         formula.sizes.iter().map(|size| (size.to_string(), self.term(trace, *size))).collect()
+    }
+
+    /// Whether the contract says when a reference that it returns is null.
+    fn tests_result(&self) -> bool {
+        matches!(self.call.signature.result, Some(Type::Reference(_)))
+            && self.contract.quantities.contains(&Quantity::Value(Subject::Result))
     }
 
     fn is_constructor(&self) -> bool {
@@ -68,7 +74,7 @@ impl Explorer<'_, '_> {
             | Quantity::Length(subject)
             | Quantity::LengthAfter(subject)) = quantity;
             let term = instance.argument(subject).and_then(|value| match quantity {
-                Quantity::Value(_) => value.term(),
+                Quantity::Value(_) => value.term().or_else(|| presence(&mut trace, value)),
                 _ => Some(self.memory.measure(&mut trace, value, &[Slot::Length])),
             });
             instance.known.extend(term.map(|term| (quantity, term)));
@@ -77,7 +83,6 @@ impl Explorer<'_, '_> {
         let outputs = self.outputs_of(&mut trace, &mut instance);
         self.pay_for(&mut trace, &instance);
         self.apply_writes(&mut trace, &instance);
-        // The lengths of the result may be what the cost is paid by, so their limits come first.
         let throws =
             contract.throws.clone().or((!contract.calls.is_empty()).then(|| THROWABLE.into()));
         if let Some(class) = throws {
@@ -97,6 +102,20 @@ impl Explorer<'_, '_> {
                 if let Some(owner) = owner.and_then(Value::object) {
                     trace.state[owner].set_slot(Slot::Length, Value::Int(length));
                 }
+            }
+            if let Some(value) = result.filter(|_| instance.tests_result()) {
+                let present = instance.term(&mut trace, Quantity::Value(Subject::Result));
+                let mut absent = trace.clone();
+                let call = Call { merged: true, ..call };
+                if absent.guard(vec![Constraint::eq(present, 0)], false) {
+                    self.return_from(absent, call, Some(Value::Null), Value::Null);
+                }
+                if trace.guard(vec![Constraint::eq(present, 1)], false)
+                    && self.assume_different(&mut trace, value, Value::Null)
+                {
+                    self.return_from(trace, call, result, Value::Null);
+                }
+                return;
             }
             self.return_from(trace, call, result, Value::Null);
         }
@@ -123,6 +142,11 @@ impl Explorer<'_, '_> {
     /// Gives variables to the result and the new lengths. Returns the lengths.
     fn outputs_of(&mut self, trace: &mut Trace, instance: &mut Instance) -> Vec<(Subject, Term)> {
         let mut lengths = Vec::new();
+        if instance.tests_result() {
+            instance
+                .known
+                .push((Quantity::Value(Subject::Result), trace.unknown_term(Range::BOOLEAN)));
+        }
         if let Some(range) = instance
             .call
             .signature
@@ -137,7 +161,17 @@ impl Explorer<'_, '_> {
                 quantity
                 && instance.known.iter().all(|(known, _)| *known != quantity)
             {
-                let length = trace.unknown_term(Range::LENGTH);
+                let range = match (
+                    instance.argument(subject).and_then(Value::object),
+                    &instance.call.signature.result,
+                ) {
+                    (Some(owner), _) => trace.state[owner].types.length_range(),
+                    (None, Some(Type::Reference(class))) => {
+                        Types::Below(class.clone()).length_range()
+                    }
+                    (None, _) => Range::SIZE,
+                };
+                let length = trace.unknown_term(range);
                 instance.known.push((quantity, length));
                 lengths.push((subject, length));
             }
@@ -166,6 +200,20 @@ impl Explorer<'_, '_> {
         let Instance { call, contract, .. } = *instance;
         for written in contract.writes.iter().filter_map(|written| instance.argument(*written)) {
             self.overwrite_elements(trace, written);
+            // A list or a buffer may be a view of an array.
+            let may_be_view = |id: ObjectId| {
+                let is_array = |class: &Name| class.starts_with('[') || &**class == OBJECT;
+                !trace.state[id].is_standalone()
+                    && !trace.state[id].types.names().iter().all(is_array)
+            };
+            if written.object().is_some_and(may_be_view) {
+                self.memory.admit(Region::Elements(Kind::Reference), &Types::Below(OBJECT.into()));
+                let writes = Writes::Only(
+                    [Kind::Int, Kind::Long, Kind::Reference].map(Region::Elements).into(),
+                );
+                self.run_blindly(trace, &writes);
+                self.overwrite_all(trace, &writes);
+            }
         }
         for subject in &contract.resizes {
             if let Some(object) = instance.argument(*subject).and_then(Value::object) {
@@ -263,5 +311,15 @@ impl Explorer<'_, '_> {
             self.note_footprint(&Footprint { roams: u32::MAX, cuts: false });
         }
         Some(trace.add(object))
+    }
+}
+
+/// A reference as a number: 0 if it is null, and otherwise 1.
+fn presence(trace: &mut Trace, value: Value) -> Option<Term> {
+    match value {
+        Value::Null => Some(Term::Const(0)),
+        Value::Object(id) if !trace.state[id].nullable => Some(Term::Const(1)),
+        Value::Object(_) => Some(trace.unknown_term(Range::BOOLEAN)),
+        _ => None,
     }
 }

@@ -54,12 +54,13 @@ impl Memory<'_> {
             let closing = target.filter(|target| trace.state.is_or_reaches(k, *target, object));
             if let Some(target) = closing {
                 has_cut = true;
-                let cut =
-                    if self.measures.all[k].cuts_target && self.can_cut(&trace.state, k, target) {
-                        target
-                    } else {
-                        object
-                    };
+                let cut = if self.measures.all[k].cuts_target
+                    && self.can_cut(&trace.state, k, target, object)
+                {
+                    target
+                } else {
+                    object
+                };
                 self.declare_cut(&mut trace.state, k, cut);
                 above.iter().for_each(|(id, _)| {
                     trace.state[*id].slots.retain(|(s, _)| *s != Slot::Size(k as u8))
@@ -75,8 +76,11 @@ impl Memory<'_> {
         has_cut
     }
 
-    fn can_cut(&mut self, state: &State, k: usize, object: ObjectId) -> bool {
-        !state[object].nullable && self.layout(state, k, object).is_linked
+    /// A write to a new object leaves no mark on the inputs, so it must not cut an old one.
+    fn can_cut(&mut self, state: &State, k: usize, target: ObjectId, written: ObjectId) -> bool {
+        (state[target].fresh || !state[written].fresh)
+            && !state[target].nullable
+            && self.layout(state, k, target).is_linked
     }
 
     /// The tracked objects that may be `object` or lead to it.

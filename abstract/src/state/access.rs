@@ -125,7 +125,11 @@ impl<'a> Memory<'a> {
             }
             (Slot::Captured { kind, .. }, _) => trace.unknown(&widest_type(kind), self.world),
             (Slot::Length, size) => Self::first_length(trace, object, |trace| {
-                self.input(trace, size?, &Type::Int).term()
+                let length = self.input(trace, size?, &Type::Int).term()?;
+                if trace.state[object].types.length_range() == Range::SIZE {
+                    self.inputs[input_index(length.var()?)?].range = Range::SIZE;
+                }
+                Some(length)
             }),
             (Slot::Longest, Some(size)) => self.input(trace, size, &Type::Int),
             (Slot::Longest, None) => Value::Int(trace.unknown_term(Range::LENGTH)),

@@ -1,8 +1,9 @@
 //! Lengths that change: those of collections, builders, iterators and streams.
 //!
 //! Such objects can be views of one another, so a change to one may reach objects that are not its
-//! aliases. Only an object of a known class, which was made by `new`, is surely no view.
+//! aliases. Only a builder, or a collection whose class is known from its `new`, is surely no view.
 
+use bytebound_frontend::class::Name;
 use bytebound_polyhedra::Constraint;
 
 use super::{Memory, Object, ObjectId, STRING, Trace, Types, Value};
@@ -13,6 +14,25 @@ use crate::summary::Writes;
 const BUILDERS: [&str; 2] = ["java/lang/StringBuilder", "java/lang/StringBuffer"];
 const ABOVE_BUILDERS: [&str; 3] = ["java/lang/CharSequence", "java/lang/Appendable", super::OBJECT];
 
+fn is_written_to(class: &str) -> bool {
+    let is_sink = ["OutputStream", "Writer", "PrintStream"].iter().any(|end| class.ends_with(end));
+    BUILDERS.contains(&class) || class.starts_with("java/") && is_sink
+}
+
+fn has_fixed_length(class: &str) -> bool {
+    class.starts_with('[') || class == STRING
+}
+
+impl Types {
+    /// A stream can be longer than an `int` can count.
+    pub(crate) fn length_range(&self) -> Range {
+        let fits = |class: &str| {
+            has_fixed_length(class) || BUILDERS.contains(&class) || class == ABOVE_BUILDERS[0]
+        };
+        if self.names().iter().all(|class| fits(class)) { Range::LENGTH } else { Range::SIZE }
+    }
+}
+
 impl Region {
     pub(crate) const OF_LENGTHS: [Region; 3] = [Region::Contents, Region::Text, Region::Consumed];
 
@@ -20,15 +40,15 @@ impl Region {
     pub(crate) fn of_length(types: &Types, is_consumed: bool) -> Region {
         match () {
             () if is_consumed => Region::Consumed,
-            () if types.names().iter().all(|class| BUILDERS.contains(&&**class)) => Region::Text,
+            () if types.names().iter().all(|class| is_written_to(class)) => Region::Text,
             () => Region::Contents,
         }
     }
 
     fn can_resize(self, types: &Types) -> bool {
         types.names().iter().any(|class| match self {
-            _ if class.starts_with('[') || &**class == STRING => false,
-            Region::Text => BUILDERS.contains(&&**class) || ABOVE_BUILDERS.contains(&&**class),
+            _ if has_fixed_length(class) => false,
+            Region::Text => is_written_to(class) || ABOVE_BUILDERS.contains(&&**class),
             Region::Consumed => {
                 !BUILDERS.contains(&&**class) && !ABOVE_BUILDERS[..2].contains(&&**class)
             }
@@ -38,9 +58,14 @@ impl Region {
 }
 
 impl Object {
-    fn is_standalone(&self) -> bool {
-        matches!(self.types, Types::OneOf(_))
-            || Region::of_length(&self.types, false) == Region::Text
+    pub(crate) fn is_standalone(&self) -> bool {
+        let is_collection = |class: &Name| class.starts_with("java/util/");
+        self.is_builder()
+            || matches!(&self.types, Types::OneOf(classes) if classes.iter().all(is_collection))
+    }
+
+    fn is_builder(&self) -> bool {
+        self.types.names().iter().all(|class| BUILDERS.contains(&&**class))
     }
 
     fn is_iterator(&self) -> bool {
@@ -61,7 +86,7 @@ impl Memory<'_> {
                 None => (other.exposed, other.is_iterator()),
                 Some(object) => {
                     let own = &state[object];
-                    let are_apart = region == Region::Text
+                    let are_apart = own.is_builder()
                         || other.is_standalone()
                             && (own.is_standalone() || region == Region::Consumed)
                         || own.fresh && own.is_standalone() && other.origin.is_some();
@@ -105,13 +130,13 @@ impl Memory<'_> {
         match (!contents && !text).then(|| entry(trace)).flatten() {
             Some(length) if consumed => at_most(trace, length),
             Some(length) => Value::Int(length),
-            None => Value::Int(trace.unknown_term(Range::LENGTH)),
+            None => Value::Int(trace.unknown_term(trace.state[object].types.length_range())),
         }
     }
 }
 
 fn at_most(trace: &mut Trace, length: Term) -> Value {
-    let shorter = trace.unknown_var(Range::LENGTH);
+    let shorter = trace.unknown_var(Range::SIZE);
     trace.fact(shorter, vec![Constraint::le(shorter, length)]);
     Value::Int(Term::Var(shorter))
 }

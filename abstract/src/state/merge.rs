@@ -125,7 +125,7 @@ impl<'m, 'a> Merge<'m, 'a> {
     }
 
     /// `depth` is that of the object, if the value turns out to be one.
-    fn value(&mut self, pair: Pair<Value>, slot: Option<Slot>, depth: usize) -> Value {
+    fn value(&mut self, pair: Pair<Value>, range: Option<Range>, depth: usize) -> Value {
         let Some(sample) = pair.into_iter().flatten().find(|value| *value != Value::Null) else {
             return Value::Null;
         };
@@ -134,7 +134,7 @@ impl<'m, 'a> Merge<'m, 'a> {
         }
         if sample.term().is_some() {
             let width = if matches!(sample, Value::Long(_)) { Range::LONG } else { Range::INT };
-            let range = slot.and_then(|slot| self.range_of(slot)).unwrap_or(width);
+            let range = range.unwrap_or(width);
             return sample.with_term(self.term(pair.map(|value| value?.term()), range, width));
         }
         let index = match self.objects.iter().position(|(known, _)| covers(known, &pair)) {
@@ -148,10 +148,11 @@ impl<'m, 'a> Merge<'m, 'a> {
         Value::Object(ObjectId(index as u32))
     }
 
-    fn range_of(&self, slot: Slot) -> Option<Range> {
+    fn range_of(&self, slot: Slot, owner: &Types) -> Option<Range> {
         let world = self.memory.world;
         match slot {
-            Slot::Length | Slot::Longest => Some(Range::LENGTH),
+            Slot::Length => Some(owner.length_range()),
+            Slot::Longest => Some(Range::LENGTH),
             Slot::Field(field) => Range::of(&world.field(field).reference.ty, world.wrapping),
             Slot::Size(_) => Some(Range::SIZE),
             _ => None,
@@ -207,7 +208,7 @@ impl<'m, 'a> Merge<'m, 'a> {
                 |side: usize| matches!((slot, pair[side]), (Slot::Size(_), Some(Value::Null)));
             let values = [0, 1]
                 .map(|side| values[side].or(of_null(side).then_some(Value::Int(Term::Const(0)))));
-            match self.value(values, Some(slot), depth + 1) {
+            match self.value(values, self.range_of(slot, &object.types), depth + 1) {
                 Value::Ignored => {}
                 value => object.slots.push((slot, value)),
             }
