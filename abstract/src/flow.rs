@@ -69,13 +69,20 @@ pub struct Input {
 pub enum Callee {
     Summarised(MethodId),
     /// Its code is absent, or a client can supply it.
-    Unknown(MethodRef),
-    /// Its overrides are assumed to keep its contract.
-    Faithful(MethodRef),
-    /// Its overrides are assumed to behave like the code in view.
-    Alike(MethodRef),
-    /// What it reads is assumed to come to an end, and the call to make progress.
-    Finite(MethodRef),
+    Assumed(MethodRef, Trust),
+}
+
+/// What is assumed of code that is not analysed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Trust {
+    /// It ends, and leaves alone what the proof reads.
+    Harmless,
+    /// Its overrides keep its contract.
+    Faithful,
+    /// Its overrides behave like the code in view.
+    Alike,
+    /// What it reads comes to an end, and the call makes progress.
+    Finite,
 }
 
 /// Where the cost of a call comes from.

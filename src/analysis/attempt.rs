@@ -88,10 +88,7 @@ impl<'s> Subject<'s> {
                 let bounded = proved.and_then(|proved| proved.bounded());
                 bounded.map(|bounded| bounded.bound.clone()).ok_or(Unbounded::Callee(*callee))
             }
-            Callee::Unknown(method)
-            | Callee::Faithful(method)
-            | Callee::Alike(method)
-            | Callee::Finite(method) => Ok(unknown_cost(method)),
+            Callee::Assumed(method, _) => Ok(unknown_cost(method)),
         }
     }
 

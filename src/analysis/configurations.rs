@@ -58,7 +58,7 @@ impl Analysis<'_> {
     pub(super) fn reads_options(&self, flow: &Flow) -> bool {
         let passes_on = |(callee, _): &(Callee, _)| match callee {
             Callee::Summarised(callee) => self.finding(*callee).is_some_and(|f| f.reads_options),
-            Callee::Unknown(_) => false,
+            Callee::Assumed(..) => false,
         };
         flow.inputs.iter().any(|input| input.size.as_param().is_none() && self.is_option(input))
             || flow.calls.iter().any(passes_on)

@@ -1,6 +1,6 @@
 //! Puts a finding into the words and the shape of a report.
 
-use bytebound_abstract::{Callee, Site};
+use bytebound_abstract::{Site, Trust};
 use bytebound_clauses::Param;
 use bytebound_cost::Bound;
 use bytebound_frontend::class::MethodRef;
@@ -145,29 +145,17 @@ impl Narrator<'_> {
                     self.name(*method)
                 ),
             ),
-            Assumption::Callee(callee) => {
-                let (kind, method, claim) = match callee {
-                    Callee::Summarised(method) => {
-                        (ConditionKind::Callee, &self.classes.method(*method).reference, "ends")
-                    }
-                    Callee::Unknown(method) => (
-                        ConditionKind::Callee,
-                        method,
-                        "ends and leaves alone what the proof reads",
-                    ),
-                    Callee::Faithful(method) => {
-                        (ConditionKind::Callee, method, "keeps its contract in every override")
-                    }
-                    Callee::Alike(method) => (
-                        ConditionKind::Callee,
-                        method,
-                        "does in every override what the code in view does",
-                    ),
-                    Callee::Finite(method) => (
-                        ConditionKind::Finite,
-                        method,
-                        "makes progress on a source that comes to an end",
-                    ),
+            Assumption::Callee(method, trust) => {
+                let kind = if *trust == Trust::Finite {
+                    ConditionKind::Finite
+                } else {
+                    ConditionKind::Callee
+                };
+                let claim = match trust {
+                    Trust::Harmless => "ends and leaves alone what the proof reads",
+                    Trust::Faithful => "keeps its contract in every override",
+                    Trust::Alike => "does in every override what the code in view does",
+                    Trust::Finite => "makes progress on a source that comes to an end",
                 };
                 Condition {
                     method: Some(method.to_string()),

@@ -192,7 +192,9 @@ impl Subject<'_> {
                     let proved = proved.ok_or(Obstacle::Call { callee: *callee, site: *site })?;
                     assumptions.extend(proved.assumptions.iter().cloned());
                 }
-                _ => assumptions.extend([Assumption::Callee(callee.clone())]),
+                Callee::Assumed(method, trust) => {
+                    assumptions.extend([Assumption::Callee(method.clone(), *trust)])
+                }
             }
         }
         Ok(settled)

@@ -109,11 +109,11 @@ impl Attempt<'_> {
         };
         let callee = |id: SummaryId| match &self.subject.flow.costs[id.0 as usize] {
             Priced::Call(Callee::Summarised(id)) => format!("a call of {}", narrator.name(*id)),
-            Priced::Call(Callee::Unknown(method)) => format!("a call of {}", short_name(method)),
-            Priced::Formula { callee: Some(method), .. } => {
+            Priced::Call(Callee::Assumed(method, _)) => format!("a call of {}", short_name(method)),
+            Priced::Formula { of: Some(method), .. } => {
                 format!("a call of {}", short_name(method))
             }
-            Priced::Formula { callee: None, .. } => "an allocation".to_owned(),
+            Priced::Formula { of: None, .. } => "an allocation".to_owned(),
         };
         let mut text = String::new();
         let _ = solution.explain(&mut text, &place, &callee);

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use bytebound_abstract::{Behaviour, Callee, Cost, ExploreError, Input, Site, Summary};
+use bytebound_abstract::{Behaviour, Cost, ExploreError, Input, Site, Summary, Trust};
 use bytebound_cost::{Bound, Growth};
 use bytebound_frontend::MethodId;
+use bytebound_frontend::class::MethodRef;
 use bytebound_report::Witness;
 use bytebound_witness::Hang;
 
@@ -60,8 +61,7 @@ pub(super) enum Assumption {
     Disjoint(Vec<String>),
     /// The collections that this method changes are not those that it walks or tests.
     Apart(MethodId),
-    /// Of code that is not analysed. It is never a summarised callee.
-    Callee(Callee),
+    Callee(MethodRef, Trust),
 }
 
 /// Why termination was not proved.
@@ -107,7 +107,7 @@ impl Finding {
         let is_general = |assumption| {
             matches!(
                 assumption,
-                &Assumption::NoOverflow(_) | &Assumption::Callee(_) | &Assumption::Apart(_)
+                &Assumption::NoOverflow(_) | &Assumption::Callee(..) | &Assumption::Apart(_)
             )
         };
         self.outcome.as_ref().ok().filter(|proved| proved.assumptions.iter().all(is_general))
@@ -123,7 +123,7 @@ impl Proved {
     pub(super) fn restricts_inputs(&self) -> bool {
         self.assumptions
             .iter()
-            .any(|assumption| !matches!(assumption, Assumption::Callee(_) | Assumption::Apart(_)))
+            .any(|assumption| !matches!(assumption, Assumption::Callee(..) | Assumption::Apart(_)))
     }
 
     /// Whether some input that a caller can make is left out. A cyclic one is no witness.
@@ -133,7 +133,7 @@ impl Proved {
                 assumption,
                 &Assumption::NoOverflow(_)
                     | &Assumption::Precondition(_)
-                    | &Assumption::Callee(Callee::Finite(_))
+                    | &Assumption::Callee(_, Trust::Finite)
             )
         };
         self.assumptions.iter().any(leaves_out)

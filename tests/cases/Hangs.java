@@ -67,7 +67,6 @@ class Hangs {
   }
 
   //! hangs
-  //! pinned unknown: the search for a hang cannot build a list
   static void neverAdvances(List<Integer> items) { for (Iterator<Integer> it = items.iterator(); it.hasNext(); ) {} }
 
   //! hangs

@@ -7,7 +7,7 @@ use bytebound_frontend::rules::{Dispatch, Effect, End, Operand, ProcId};
 use super::context::{ContextId, Place, Resume, Step};
 use super::dispatch::{self, Code};
 use super::{ExploreError, Explorer, Stop, Task};
-use crate::flow::{Callee, Item, Priced, Site, Term};
+use crate::flow::{Callee, Item, Priced, Site, Term, Trust};
 use crate::size::Size;
 use crate::state::{Object, ObjectId, THROWABLE, Trace, Types, Value};
 use crate::summary::{Cost, Summary};
@@ -109,7 +109,7 @@ impl<'a> Explorer<'_, 'a> {
         let callee = match &code {
             Code::Method(callee) => *callee,
             Code::Overridable(callee) => {
-                self.rely_on(&mut trace, call, Callee::Alike(method.clone()));
+                self.rely_on(&mut trace, call, Callee::Assumed(method.clone(), Trust::Alike));
                 *callee
             }
             Code::Lambda(lambda) => return self.call_lambda(trace, call, method, *lambda),

@@ -6,7 +6,7 @@ use bytebound_polyhedra::{Constraint, LinExpr};
 use super::Explorer;
 use super::calls::Call;
 use crate::contracts::{Contract, Formula, Quantity, Returned, Subject};
-use crate::flow::{Callee, Item, Range, Term};
+use crate::flow::{Callee, Item, Range, Term, Trust};
 use crate::links::Footprint;
 use crate::size::{Region, Slot};
 use crate::state::{OBJECT, Object, ObjectId, THROWABLE, Trace, Types, Value};
@@ -134,7 +134,7 @@ impl Explorer<'_, '_> {
                 || !self.loops_around(call.step.place).is_empty()
         };
         if contract.assumes_progress || !is_finite && repeats() {
-            trace.calls.push((Callee::Finite(method.clone()), call.site));
+            trace.calls.push((Callee::Assumed(method.clone(), Trust::Finite), call.site));
         }
         is_finite
     }

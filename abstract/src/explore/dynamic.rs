@@ -12,7 +12,7 @@ use bytebound_polyhedra::{Constraint, LinExpr};
 use super::calls::Call;
 use super::dispatch::{self, Code, Lambda};
 use super::{Explorer, Stop};
-use crate::flow::{Callee, Priced, Range, Site, Term};
+use crate::flow::{Callee, Priced, Range, Site, Term, Trust};
 use crate::links::Footprint;
 use crate::metric::Metric;
 use crate::size::{Region, Size, Slot};
@@ -229,7 +229,10 @@ impl<'a> Explorer<'_, 'a> {
                 is_lazy,
             };
             let (Code::Lambda(lambda), Some(object)) = (&code, object) else {
-                self.repeat(trace, &code, &repeated, false);
+                // What a contract made is the JDK's own, and its steps are among the caller's.
+                if !object.is_some_and(|id| trace.state[id].trusted) {
+                    self.repeat(trace, &code, &repeated, false);
+                }
                 continue;
             };
             let mut args = self.captured(trace, object, lambda);
@@ -279,7 +282,7 @@ impl<'a> Explorer<'_, 'a> {
         let summary = summary.map(|(callee, summary)| (callee, sizes_of(&summary.cost)));
         let (callee, sizes) = match summary.filter(|(_, sizes)| is_placed(sizes, &writes)) {
             Some((callee, sizes)) => (Callee::Summarised(callee), sizes),
-            None => (Callee::Unknown(method.clone()), Vec::new()),
+            None => (Callee::Assumed(method.clone(), Trust::Harmless), Vec::new()),
         };
         let mut measure = |size: &Size| {
             let start = size

@@ -8,7 +8,7 @@ use bytebound_frontend::rules::Effect;
 use super::Explorer;
 use super::calls::Call;
 use super::dispatch::Code;
-use crate::flow::{Callee, Priced};
+use crate::flow::{Callee, Priced, Trust};
 use crate::size::Region;
 use crate::state::{OBJECT, THROWABLE, Trace, Types, Value};
 use crate::summary::Writes;
@@ -27,7 +27,7 @@ impl Explorer<'_, '_> {
         };
         if let Some(contract) = self.world.contracts.find(class, method, self.world.classes) {
             if matches!(code, Code::Overridden(_)) {
-                self.rely_on(&mut trace, call, Callee::Faithful(method.clone()));
+                self.rely_on(&mut trace, call, Callee::Assumed(method.clone(), Trust::Faithful));
             }
             return self.call_by_contract(trace, call, method, contract);
         }
@@ -51,7 +51,7 @@ impl Explorer<'_, '_> {
     }
 
     pub(super) fn call_unknown(&mut self, mut trace: Trace, call: Call, method: &MethodRef) {
-        self.rely_on(&mut trace, call, Callee::Unknown(method.clone()));
+        self.rely_on(&mut trace, call, Callee::Assumed(method.clone(), Trust::Harmless));
         for arg in call.args {
             trace.state.expose(*arg);
             self.overwrite_elements(&mut trace, *arg);
