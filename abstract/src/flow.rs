@@ -27,6 +27,8 @@ pub struct Flow {
     /// The calls that were not inlined, each with one place that makes it.
     pub calls: Vec<(Callee, Site)>,
     pub behaviour: Behaviour,
+    /// How many of the steps that were allowed its exploration took.
+    pub steps: usize,
     /// Whether some write may close a cycle of links.
     pub closes_cycles: bool,
     /// Whether the head of some loop tests whether references are null or equal.
@@ -89,6 +91,8 @@ pub enum Trust {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Priced {
     Call(Callee),
+    /// So many times each of these earlier entries of [`Flow::costs`], which depend on no size.
+    Sum(Vec<(usize, u64)>),
     /// A formula over the named sizes, `times` the cost of a callee on the sizes after those.
     Formula {
         text: String,

@@ -48,7 +48,8 @@ pub fn solve(
     let plain = best_attempt(relations, summaries, budget);
     let is_final = match &plain {
         Ok(solution) => solution.bound.growth() <= Growth::LINEAR,
-        Err(cause) => *cause == Cause::OutOfBudget,
+        // An argument without a bound is a matter of data, which telling cases apart seldom mends.
+        Err(cause) => !matches!(cause, Cause::Loop(_)),
     };
     let refined = || {
         components(relations.equations.iter().enumerate()).iter().find(|part| part.is_cyclic)?;

@@ -18,6 +18,9 @@ use super::Analysis;
 use super::describe::short_name;
 use super::finding::{Bounded, Obstacle, Unbounded};
 
+/// What slicing, lowering and copying a path take, which count no steps themselves.
+const STEPS_PER_PATH: u64 = 1_000;
+
 /// A flow graph, and what all attempts on it share.
 #[derive(Clone, Copy)]
 pub(super) struct Subject<'s> {
@@ -69,11 +72,17 @@ impl<'s> Subject<'s> {
 
     pub(super) fn attempt(self, model: Model) -> Attempt<'s> {
         let lowered = self.lower(&model);
+        let _ = self.budget.spend(self.flow.weight() as u64 * STEPS_PER_PATH);
         let program = self.share(|budget| simplify(&lowered.program, budget));
         let options =
             Options { entry_post: model.keeps_result, hints: model.ranges, ..Options::default() };
         let invariants = self.share(|budget| analyse(&program, &options, budget));
         Attempt { subject: self, model, lowered, program, invariants }
+    }
+
+    /// Whether enough is left of the budget for another attempt to get anywhere.
+    pub(super) fn can_retry(self) -> bool {
+        self.budget.remaining() > 12 * self.flow.weight() as u64 * STEPS_PER_PATH
     }
 
     /// No one stage may use up what the later stages and attempts need.
@@ -92,9 +101,12 @@ impl<'s> Subject<'s> {
         }
     }
 
-    fn bound_of(self, priced: &Priced) -> Result<Bound, Unbounded> {
+    fn bound_of(self, priced: &Priced, earlier: &[Bound]) -> Result<Bound, Unbounded> {
         let bound = match priced {
             Priced::Call(callee) => self.bound_of_callee(callee),
+            Priced::Sum(parts) => Ok(Bound::sum(
+                parts.iter().map(|(at, times)| earlier[*at].mul(&Bound::constant(*times))),
+            )),
             Priced::Formula { text, sizes, times, .. } => {
                 let var = |name: &str| sizes.iter().position(|size| size == name).map(Var::at);
                 let formula = Bound::parse(text, var).map_err(|_| Unbounded::Argument(None))?;
@@ -110,13 +122,11 @@ impl<'s> Subject<'s> {
     fn stand_in(self, priced: &Priced) -> Option<Bound> {
         let classes = self.analysis.world.classes;
         match priced {
-            Priced::Call(Callee::Summarised(callee))
-                if classes.is_borrowed(classes.owner(*callee)) =>
-            {
+            Priced::Call(Callee::Summarised(callee)) if self.analysis.is_borrowed(*callee) => {
                 Some(unknown_cost(&classes.method(*callee).reference))
             }
             Priced::Formula { of, .. } => of.as_ref().map(unknown_cost),
-            Priced::Call(_) => None,
+            Priced::Call(_) | Priced::Sum(_) => None,
         }
     }
 }
@@ -168,7 +178,7 @@ impl Attempt<'_> {
         let unproved =
             self.subject.share(|budget| unproved_checks(&self.program, &self.invariants, budget));
         let risky: BTreeSet<Site> = unproved.into_iter().map(|id| self.lowered.check(id)).collect();
-        if risky.is_empty() || self.model.ranges {
+        if risky.is_empty() || self.model.ranges || !self.subject.can_retry() {
             return risky;
         }
         // The ranges of types are dear in invariants, but bound what is only related to them.
@@ -177,8 +187,10 @@ impl Attempt<'_> {
 
     pub(super) fn solve(&self) -> Result<Solution, Unbounded> {
         let Subject { flow, .. } = self.subject;
-        let callees = flow.costs.iter().map(|priced| self.subject.bound_of(priced));
-        let mut callees = callees.collect::<Result<Vec<Bound>, Unbounded>>()?;
+        let mut callees = Vec::new();
+        for priced in &flow.costs {
+            callees.push(self.subject.bound_of(priced, &callees)?);
+        }
         let equations = self.equations();
         let solution = loop {
             let solution = self.subject.share(|budget| solve(&equations, &callees, budget));

@@ -6,18 +6,22 @@ use bytebound_polyhedra::{Budget, Constraint};
 use bytebound_witness::{LIBRARY_BUDGET, PROGRAM_BUDGET, Query, find_hang};
 
 use super::attempt::{Model, Subject};
-use super::finding::{Assumption, Finding, Obstacle, Proved};
+use super::finding::{Assumption, Finding, Obstacle, Proved, Unbounded};
 use super::inlining::{Depth, FARTHEST};
 use super::overflow::Settled;
 use super::{Analysis, witness};
 
 const LIBRARY_STEPS: u64 = 100 * Budget::STEPS_PER_MILLISECOND;
+const FLAT_STEPS: u64 = 10 * Budget::STEPS_PER_MILLISECOND;
+const BORROWED_STEPS: u64 = 3 * Budget::STEPS_PER_MILLISECOND;
 const PROGRAM_STEPS: u64 = 8_000 * Budget::STEPS_PER_MILLISECOND;
 
 /// A flow graph, and the best that was proved of it.
 pub(super) struct Examined {
     pub flow: Flow,
     pub outcome: Result<Settled, Obstacle>,
+    /// The steps that were spent on it.
+    pub effort: u64,
 }
 
 /// A loop in the way is better than a call, as a measure or a precondition may get past it.
@@ -43,7 +47,7 @@ impl Analysis<'_> {
             Ok(examined) => self.finding_of(method, examined),
             Err(obstacle) => Finding::stopped(obstacle),
         };
-        if finding.outcome.as_ref().map_or(true, Proved::may_hang) {
+        if finding.outcome.as_ref().map_or(true, Proved::may_hang) && !self.is_borrowed(method) {
             let (whole_program, wrapping) = (self.settings.whole_program, self.settings.wrapping);
             let budget = Budget::new(if whole_program { PROGRAM_BUDGET } else { LIBRARY_BUDGET });
             finding.hang =
@@ -54,19 +58,59 @@ impl Analysis<'_> {
         finding
     }
 
+    /// What a method is worth: its own loops are what a user asks about, and a callee's have had
+    /// their turn. The JDK's code is only a convenience.
+    fn budget_for(&self, method: MethodId) -> Budget {
+        match () {
+            () if self.is_borrowed(method) => Budget::new(BORROWED_STEPS),
+            () if self.settings.whole_program || self.repeats_itself(method) => self.budget(),
+            () => {
+                let callees = self
+                    .graph
+                    .callees(method)
+                    .iter()
+                    .filter_map(|id| Some((*id, self.finding(*id)?)));
+                let retried = callees
+                    .filter(|(id, callee)| self.is_worth_inlining(*id, callee))
+                    .map(|(_, callee)| callee);
+                Budget::new(
+                    (FLAT_STEPS + 3 * retried.map(|callee| callee.effort).sum::<u64>())
+                        .min(LIBRARY_STEPS),
+                )
+            }
+        }
+    }
+
     pub(super) fn best_proof(&self, method: MethodId) -> Result<Examined, Obstacle> {
-        let budget = &self.budget();
+        let budget = &self.budget_for(method);
+        let granted = budget.remaining();
+        let best = self.best_proof_on(budget, method)?;
+        Ok(Examined { effort: granted - budget.remaining(), ..best })
+    }
+
+    fn best_proof_on(&self, budget: &Budget, method: MethodId) -> Result<Examined, Obstacle> {
         let examined = |flow: Flow| {
             let outcome = Subject { analysis: self, flow: &flow, budget }.prove(&[]);
-            Examined { flow, outcome }
+            Examined { flow, outcome, effort: 0 }
         };
-        let explore = |depth| Ok((depth, self.explore(method, depth, &Heap::default(), None)?));
-        let shallow = explore(Depth::Shallow).or_else(|_| explore(Depth::None));
+        let can_retry =
+            |best: &Examined| Subject { analysis: self, flow: &best.flow, budget }.can_retry();
+        let explore =
+            |depth| Ok((depth, self.explore_on(budget, method, depth, &Heap::default())?));
+        let shallow =
+            explore(Depth::Shallow).or_else(|error| match self.repeats_through_others(method) {
+                true => Err(error),
+                false => explore(Depth::None),
+            });
         let (mut depth, flow) = shallow.map_err(Obstacle::Unexplored)?;
         let mut best = examined(flow);
+        if self.is_borrowed(method) {
+            return Ok(best);
+        }
         let may_see_lambda = best.flow.has_lambdas
             && best.outcome.as_ref().is_ok_and(|s| !s.proved.assumptions.is_empty());
         if (!is_complete(&best.outcome) || may_see_lambda)
+            && can_retry(&best)
             && self.summarised(&best.flow).next().is_some()
             && self.distance(method, &best) <= FARTHEST
             && let Ok((deeper, flow)) = explore(Depth::Deep)
@@ -80,25 +124,28 @@ impl Analysis<'_> {
             }
         }
         if matches!(best.outcome, Err(Obstacle::Loop { .. }))
-            && let Ok(flow) =
-                self.explore(method, depth, &Heap { is_lenient: true, ..Heap::default() }, None)
+            && can_retry(&best)
+            && let Ok(flow) = self.explore_on(
+                budget,
+                method,
+                depth,
+                &Heap { is_lenient: true, ..Heap::default() },
+            )
             && (flow.assumes_apart || flow.calls != best.flow.calls)
         {
             let mut lenient = examined(flow);
             if let Ok(settled) = &mut lenient.outcome {
-                settled
-                    .proved
-                    .assumptions
-                    .extend(lenient.flow.assumes_apart.then_some(Assumption::Apart(method)));
+                let apart = lenient.flow.assumes_apart.then_some(Assumption::Apart(method));
+                settled.proved.assumptions.extend(apart);
                 best = lenient;
             }
         }
         best = self.follow_links(method, depth, best, budget);
-        if let Err(Obstacle::Loop { site, .. }) = best.outcome {
+        if let (Err(Obstacle::Loop { site, .. }), true) = (&best.outcome, can_retry(&best)) {
             let subject = Subject { analysis: self, flow: &best.flow, budget };
             let stuck = subject.attempt(Model::new(Breadth::Narrow, &[]));
             let restricted =
-                || (!self.settings.whole_program).then(|| stuck.find_precondition(site))?;
+                || (!self.settings.whole_program).then(|| stuck.find_precondition(*site))?;
             if let Some(settled) = stuck.prove_by_wrapping().or_else(restricted) {
                 best.outcome = subject.inherit(settled);
             }
@@ -132,7 +179,7 @@ impl Analysis<'_> {
 
     pub(super) fn finding_of(&self, method: MethodId, examined: Examined) -> Finding {
         let distance = self.distance(method, &examined);
-        let Examined { flow, outcome } = examined;
+        let Examined { flow, outcome, effort } = examined;
         let reads_options = self.reads_options(&flow);
         let outcome = outcome.map(|settled| settled.proved);
         let cost = match outcome.as_ref().ok().and_then(Proved::bounded) {
@@ -151,6 +198,7 @@ impl Analysis<'_> {
             summary,
             weight,
             repeats,
+            effort,
             distance,
             reads_options,
         }
@@ -173,7 +221,15 @@ impl Subject<'_> {
         };
         let mut best = prove_in(narrow.clone());
         let wide = Model::new(Breadth::Wide, assumptions);
-        if !is_complete(&best) && self.lower(&wide).program != self.lower(&narrow).program {
+        let lacks_callee = |settled: &Settled| {
+            !settled.proved.restricts_inputs()
+                && matches!(settled.proved.bound, Some(Err(Unbounded::Callee(_))))
+        };
+        if !is_complete(&best)
+            && !best.as_ref().is_ok_and(lacks_callee)
+            && self.can_retry()
+            && self.lower(&wide).program != self.lower(&narrow).program
+        {
             let wider = prove_in(wide);
             if improves(&wider, &best) {
                 best = wider;

@@ -113,6 +113,7 @@ impl Attempt<'_> {
             Priced::Formula { of: Some(method), .. } => {
                 format!("a call of {}", short_name(method))
             }
+            Priced::Sum(_) => "the calls whose cost depends on no size".to_owned(),
             Priced::Formula { of: None, .. } => "an allocation".to_owned(),
         };
         let mut text = String::new();

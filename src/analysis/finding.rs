@@ -19,6 +19,8 @@ pub(super) struct Finding {
     pub weight: usize,
     /// Whether it, or what it inlined, has a loop or a recursion.
     pub repeats: bool,
+    /// The steps that its analysis took.
+    pub effort: u64,
     /// How many calls lie between it and the code that spoils its result.
     pub distance: u32,
     /// Whether it, or a callee, reads a static field that is an option.
@@ -93,6 +95,7 @@ impl Finding {
             summary: Summary { behaviour: Behaviour::arbitrary(), cost: Cost::Over(Vec::new()) },
             weight: usize::MAX,
             repeats: true,
+            effort: 0,
             distance: 0,
             reads_options: false,
         }

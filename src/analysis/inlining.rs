@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 
 use bytebound_abstract::{ExploreError, Flow, Heap, Request, Size, Summaries, Summary, explore};
 use bytebound_frontend::MethodId;
+use bytebound_polyhedra::Budget;
 use rustc_hash::FxHashSet;
 
 use super::Analysis;
@@ -20,7 +21,13 @@ const HEAVY: usize = 400;
 /// If this many callers in a row could not mend a result, those above them do not try.
 pub(super) const FARTHEST: u32 = 2;
 
-const LIBRARY_STEPS: usize = 12_000;
+/// The weight up to which a private method is analysed again although it failed at great effort.
+const HELPER: usize = 60;
+const CHEAP: u64 = 4 * Budget::STEPS_PER_MILLISECOND;
+
+/// What applying a rule takes, in the steps of a budget.
+const STEPS_PER_RULE: u64 = 300;
+const LIBRARY_STEPS: usize = 8_000;
 const PROGRAM_STEPS: usize = 2_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,9 +69,8 @@ impl Summaries for Inlining<'_> {
 
     fn finished(&self, caller: MethodId, callee: MethodId) -> Option<&Summary> {
         let finding = self.ready(caller, callee)?;
-        let classes = self.analysis.world.classes;
         // Conditions on the JDK's internals would tell a user less than one on the method itself.
-        let is_borrowed = classes.is_borrowed(classes.owner(callee));
+        let is_borrowed = self.analysis.is_borrowed(callee);
         let proved = finding.general_proof()?;
         (!is_borrowed || proved.assumptions.is_empty()).then_some(&finding.summary)
     }
@@ -84,7 +90,8 @@ impl Inlining<'_> {
     fn inlines(&self, id: MethodId, callee: &Finding) -> bool {
         let is_small = callee.weight <= SMALL && !callee.repeats;
         let may_mend = callee.general_proof().is_none() && callee.distance < FARTHEST;
-        callee.weight <= HEAVY
+        (self.analysis.is_worth_inlining(id, callee)
+            || self.depth == Depth::Options && callee.weight <= HEAVY)
             && match self.depth {
                 Depth::None => false,
                 Depth::Shallow => may_mend || is_small && self.has_loop,
@@ -100,6 +107,49 @@ impl Inlining<'_> {
 }
 
 impl Analysis<'_> {
+    pub(super) fn is_borrowed(&self, method: MethodId) -> bool {
+        self.world.classes.is_borrowed(self.world.classes.owner(method))
+    }
+
+    pub(super) fn repeats_through_others(&self, method: MethodId) -> bool {
+        let mut callees = self.graph.callees(method).iter();
+        callees
+            .any(|callee| *callee != method && self.graph.are_mutually_recursive(method, *callee))
+    }
+
+    /// Whether it has a loop of its own, or is recursive.
+    pub(super) fn repeats_itself(&self, method: MethodId) -> bool {
+        let mut procedures =
+            self.world.classes.rules(method).into_iter().flat_map(|r| &r.procedures);
+        procedures.any(|procedure| procedure.is_loop)
+            || self.graph.callees(method).contains(&method)
+            || self.repeats_through_others(method)
+    }
+
+    /// A dear failure is seldom mended by its caller, unless it was written for that caller.
+    pub(super) fn is_worth_inlining(&self, id: MethodId, callee: &Finding) -> bool {
+        let is_helper = self.world.classes.method(id).access.is_private() && callee.distance == 0;
+        let is_bounded =
+            callee.outcome.as_ref().is_ok_and(|proved| !matches!(proved.bound, Some(Err(_))));
+        callee.weight <= HEAVY
+            && (is_bounded || callee.effort <= CHEAP || is_helper && callee.weight <= HELPER)
+    }
+
+    /// Explores, and charges the budget for it.
+    pub(super) fn explore_on(
+        &self,
+        budget: &Budget,
+        method: MethodId,
+        depth: Depth,
+        heap: &Heap,
+    ) -> Result<Flow, ExploreError> {
+        let flow = self.explore(method, depth, heap, None);
+        let steps = flow.as_ref().map_or(LIBRARY_STEPS, |flow| flow.steps) as u64;
+        // The first exploration is owed whatever it costs, so it may not starve the first proof.
+        let _ = budget.spend((steps * STEPS_PER_RULE).min(budget.remaining() / 2));
+        flow
+    }
+
     pub(super) fn explore(
         &self,
         method: MethodId,
@@ -107,10 +157,7 @@ impl Analysis<'_> {
         heap: &Heap,
         watch: Option<&Watch>,
     ) -> Result<Flow, ExploreError> {
-        let procedures = self.world.classes.rules(method).into_iter().flat_map(|r| &r.procedures);
-        let mut callees = self.graph.callees(method).iter();
-        let has_loop = procedures.into_iter().any(|procedure| procedure.is_loop)
-            || callees.any(|callee| self.graph.are_mutually_recursive(method, *callee));
+        let has_loop = self.repeats_itself(method);
         let summaries = &Inlining {
             analysis: self,
             root: method,

@@ -107,7 +107,7 @@ impl<'s> Subject<'s> {
         assumed: &BTreeSet<Site>,
         goal: impl Fn(&Attempt) -> Option<T>,
     ) -> Option<(Attempt<'s>, T)> {
-        for _ in 0..ROUNDS {
+        for _ in (0..ROUNDS).take_while(|_| self.can_retry()) {
             model.overflows.extend(sites.iter().map(|site| (*site, overflow)));
             let attempt = self.attempt(model.clone());
             let reached = goal(&attempt)?;

@@ -22,6 +22,7 @@ impl Attempt<'_> {
     /// `stuck` is the loop for which this attempt found no proof.
     pub(super) fn find_precondition(&self, stuck: Site) -> Option<Settled> {
         let prove = |chosen: &[Constraint]| {
+            self.subject.can_retry().then_some(())?;
             let assumptions = [&self.model.assumptions, chosen].concat();
             let attempt = self.subject.attempt(Model { assumptions, ..self.model.clone() });
             let proof = attempt.prove().ok()?;

@@ -69,7 +69,9 @@ impl Search<'_> {
             Some(bound) => bound.as_ref().is_ok_and(|b| b.bound.growth().degree().is_some()),
             None => true,
         });
-        is_good || self.tried.len() >= MOST_EXPLORATIONS || self.budget.remaining() == 0
+        is_good
+            || self.tried.len() >= MOST_EXPLORATIONS
+            || !self.subject(&self.best.flow).can_retry()
     }
 
     /// `stuck` has the loops that were in the way so far, the current one last.
@@ -106,12 +108,12 @@ impl Search<'_> {
     }
 
     fn examine(&self, heap: &Heap) -> Option<Examined> {
-        let flow = self.analysis.explore(self.method, self.depth, heap, None).ok()?;
+        let flow = self.analysis.explore_on(self.budget, self.method, self.depth, heap).ok()?;
         let mut outcome = self.subject(&flow).prove(&[]);
         if let Ok(settled) = &mut outcome {
             settled.proved.assumptions.extend(self.conditions(heap, &flow));
         }
-        Some(Examined { flow, outcome })
+        Some(Examined { flow, outcome, effort: 0 })
     }
 
     fn subject<'f>(&'f self, flow: &'f Flow) -> Subject<'f> {

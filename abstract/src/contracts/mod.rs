@@ -56,6 +56,8 @@ pub(crate) struct Callback {
     pub method: MethodRef,
     /// None for any object.
     pub receiver: Option<Subject>,
+    /// Whether it is called on the elements of the receiver, which is an array.
+    pub is_on_elements: bool,
     pub times: Formula,
     pub is_lazy: bool,
 }

@@ -144,6 +144,8 @@ impl<'r> Reader<'r> {
         let signature = Arc::new(Signature::parse(descriptor).ok_or(form)?);
         let (receiver, times) =
             rest.strip_prefix("on ").and_then(|r| r.split_once(" times ")).ok_or(form)?;
+        let array = receiver.trim().strip_prefix("each of ");
+        let receiver = array.unwrap_or(receiver);
         let eager = times.trim_end_matches(" lazily");
         Ok(Callback {
             method: MethodRef { class: class_name(class)?, name: name.into(), signature },
@@ -151,6 +153,7 @@ impl<'r> Reader<'r> {
                 .then(|| self.subject(receiver.trim()))
                 .transpose()?,
             times: self.formula(eager)?,
+            is_on_elements: array.is_some(),
             is_lazy: eager != times,
         })
     }

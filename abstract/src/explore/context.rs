@@ -4,7 +4,7 @@ use bytebound_frontend::rules::ProcId;
 use bytebound_frontend::{ClassId, MethodId};
 use rustc_hash::FxHashMap;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct ContextId(usize);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -94,6 +94,16 @@ impl Contexts {
     pub(super) fn order_of(&self, place: Place, rule: Option<usize>) -> Vec<u32> {
         let own = [place.procedure.0].into_iter().chain(rule.map(|rule| rule as u32));
         self.get(place.context).order.iter().copied().chain(own).collect()
+    }
+
+    /// The context of the innermost loop around `id`, or else of its routine.
+    pub(super) fn region(&self, mut id: ContextId) -> ContextId {
+        while let (Some(parent), false) =
+            (self.get(id).parent, matches!(self.get(id).resume, Resume::Loop(_)))
+        {
+            id = parent;
+        }
+        id
     }
 
     /// From `id` out to that of its routine.

@@ -192,7 +192,13 @@ impl Explorer<'_, '_> {
             let receiver =
                 callback.receiver.map(|subject| instance.argument(subject).unwrap_or(Value::Null));
             let times = (&callback.times.text[..], instance.sizes(trace, &callback.times));
-            self.call_back(trace, call, &callback.method, receiver, &times, callback.is_lazy);
+            let receivers = match receiver {
+                Some(array) if callback.is_on_elements => known_elements(trace, array),
+                _ => vec![receiver],
+            };
+            for receiver in receivers {
+                self.call_back(trace, call, &callback.method, receiver, &times, callback.is_lazy);
+            }
         }
     }
 
@@ -321,5 +327,19 @@ fn presence(trace: &mut Trace, value: Value) -> Option<Term> {
         Value::Object(id) if !trace.state[id].nullable => Some(Term::Const(1)),
         Value::Object(_) => Some(trace.unknown_term(Range::BOOLEAN)),
         _ => None,
+    }
+}
+
+/// The elements of an array, where None stands for any object.
+fn known_elements(trace: &Trace, array: Value) -> Vec<Option<Value>> {
+    let Some(array) = array.object().map(|id| &trace.state[id]) else { return Vec::new() };
+    let cell = |index: i64| {
+        array.slot(Slot::Cell { index: index.try_into().ok()?, kind: Kind::Reference })
+    };
+    match array.slot(Slot::Length) {
+        Some(Value::Int(Term::Const(length))) if (0..length).all(|at| cell(at).is_some()) => {
+            (0..length).map(cell).collect()
+        }
+        _ => vec![None],
     }
 }

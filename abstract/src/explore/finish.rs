@@ -6,8 +6,10 @@ use bytebound_clauses::Role;
 use bytebound_frontend::rules::{End as RuleEnd, Origin};
 
 use super::context::{Place, Resume};
+use super::pooling::pool;
 use super::{Explorer, Point, Target};
 use crate::flow::{Block, End, Flow, Item, Path, Range, Site, Term};
+use crate::metric::Metric;
 use crate::size::identifier;
 use crate::state::{Trace, arguments};
 
@@ -19,6 +21,8 @@ impl Explorer<'_, '_> {
         let outputs = (0..self.routines.len()).map(|routine| self.outputs(routine)).collect();
         let mut calls = BTreeMap::new();
         let mut blocks = Vec::new();
+        let places = order.iter().filter_map(|node| self.nodes[*node].point.place());
+        let regions: Vec<_> = places.map(|place| self.contexts.region(place.context)).collect();
         for node in order {
             let mut paths = Vec::new();
             for (mut trace, target) in std::mem::take(&mut self.nodes[node].paths) {
@@ -35,7 +39,11 @@ impl Explorer<'_, '_> {
             }
             blocks.extend(self.block(node, blocks.len(), paths));
         }
+        if self.world.metric != Metric::Stack {
+            pool(&mut blocks, &regions, &mut self.costs);
+        }
         Flow {
+            steps: 0,
             blocks,
             outputs,
             inputs: self.memory.inputs.clone(),
@@ -100,11 +108,7 @@ impl Explorer<'_, '_> {
     fn block(&self, node: usize, index: usize, paths: Vec<Path>) -> Option<Block> {
         let point = self.nodes[node].point;
         let routine = self.routine_of(point);
-        let place = match point {
-            Point::Procedure(place) => place,
-            Point::Rule(step) => step.place,
-            Point::Exit { .. } => return None,
-        };
+        let place = point.place()?;
         let procedure = self.procedure(place).ok();
         let method = self.world.classes.method(place.method);
         let origin = procedure.map_or(Origin { offset: 0, line: method.line }, |p| p.origin);

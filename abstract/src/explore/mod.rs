@@ -18,6 +18,7 @@ mod guards;
 mod initialise;
 mod objects;
 mod outside;
+mod pooling;
 mod recursion;
 mod statements;
 
@@ -95,7 +96,7 @@ pub fn explore(world: &World, request: Request) -> Result<Flow, ExploreError> {
             Ok(()) => {
                 let flow = explorer.finish();
                 if !memory.stale {
-                    return Ok(flow);
+                    return Ok(Flow { steps: request.steps - steps, ..flow });
                 }
             }
             Err(Stop::FoundRecursion) => {}
@@ -120,6 +121,15 @@ enum Point {
         routine: usize,
         throws: bool,
     },
+}
+
+impl Point {
+    fn place(self) -> Option<Place> {
+        match self {
+            Point::Procedure(place) | Point::Rule(Step { place, .. }) => Some(place),
+            Point::Exit { .. } => None,
+        }
+    }
 }
 
 struct Node {

@@ -20,7 +20,7 @@ fn is_written_to(class: &str) -> bool {
 }
 
 fn has_fixed_length(class: &str) -> bool {
-    class.starts_with('[') || class == STRING
+    class.starts_with('[') || class == STRING || class == "java/lang/Class"
 }
 
 impl Types {

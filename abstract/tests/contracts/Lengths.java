@@ -39,6 +39,10 @@ class Lengths {
     if (x instanceof Collection<?> items) return items.size();
     if (x instanceof Map<?, ?> map) return map.size();
     if (x instanceof Buffer buffer) return buffer.remaining();
+    if (x instanceof Class<?> type) {
+      Class<?> above = type.isArray() ? type.getComponentType() : type.getSuperclass();
+      return (type.isArray() ? 2 : 1) + (above == null ? 0 : of(above).intValue());
+    }
     if (x instanceof BitSet bits) return bits.length();
     if (x instanceof ByteArrayOutputStream out) return out.size();
     if (x instanceof StringWriter || x instanceof CharArrayWriter) return x.toString().length();
