@@ -11,7 +11,7 @@ use bytebound_frontend::{Classes, LoadError, Loaded, MethodId};
 use crate::absent;
 use crate::analysis::{self, Settings, Stage};
 use crate::report::{InputError, Ints, Report, SCHEMA};
-use crate::{Error, Metric, Sizes, select};
+use crate::{Error, Metric, Progress, Sizes, select};
 
 /// What to analyse, and under which assumptions. Start from [`Options::default`].
 #[derive(Clone, Debug, Default)]
@@ -38,6 +38,8 @@ pub struct Options {
     pub switches: Vec<String>,
     /// The number of threads; by default one for each core. It has no effect on the results.
     pub jobs: Option<NonZeroUsize>,
+    /// Counts the work as it is done. Keep a clone to watch it from another thread.
+    pub progress: Progress,
 }
 
 /// Inputs that have been read, ready to be asked about.
@@ -143,6 +145,7 @@ impl Analyzer {
             options: self.options.switches.clone(),
             at: self.options.at.clone(),
             jobs: self.options.jobs.map(NonZeroUsize::get),
+            progress: self.options.progress.clone(),
         }
     }
 

@@ -22,18 +22,21 @@ mod absent;
 mod analysis;
 mod analyzer;
 mod error;
+mod progress;
 mod query;
 mod select;
 
 pub use analysis::Stage;
 pub use analyzer::{Analyzer, Options};
 pub use error::Error;
+pub use progress::Progress;
 pub use query::{Metric, Sizes};
 
 /// The results. Serialised, they are the JSON report.
 pub mod report {
     pub use bytebound_report::{
-        BoundReport, Condition, ConditionKind, Configuration, InputError, Ints, LoopReport,
-        MethodReport, Report, SCHEMA, Source, Verdict, Witness,
+        Acceptance, Acceptor, BoundReport, CallReport, Cause, Condition, ConditionKind,
+        Configuration, InputError, Ints, LoopReport, MethodReport, Report, SCHEMA, Source, Verdict,
+        Visibility, Witness,
     };
 }

@@ -2,9 +2,25 @@
 
 use std::io::{self, Write};
 
-use crate::Report;
+use serde::Deserialize;
+
+use crate::{Report, SCHEMA};
 
 pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
     serde_json::to_writer_pretty(&mut *out, report)?;
     writeln!(out)
+}
+
+/// Reads a report of this release or any earlier one.
+pub fn read(text: &str) -> Result<Report, String> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        schema: u32,
+    }
+    let malformed = |error| format!("it is not a JSON report of bytebound: {error}");
+    let Versioned { schema } = serde_json::from_str(text).map_err(malformed)?;
+    if schema > SCHEMA {
+        return Err(format!("its schema is {schema}, and this release reads up to {SCHEMA}"));
+    }
+    serde_json::from_str(text).map_err(malformed)
 }

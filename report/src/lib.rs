@@ -1,19 +1,33 @@
-//! The results of bytebound's analyses, and their forms as text, JSON and competition answers.
+//! The results of bytebound's analyses, and their forms as text, JSON, HTML, SARIF and competition
+//! answers.
 //!
 //! The `bytebound` crate exports the model. The renderers are internal to bytebound: their API may
 //! change in any release.
 
+mod abridge;
+pub mod baseline;
+pub mod diff;
 mod escape;
+mod groups;
+mod growth;
+pub mod html;
 pub mod json;
 mod model;
+pub mod names;
+mod notes;
+pub mod sarif;
+mod sources;
 pub mod termcomp;
 pub mod text;
 
 pub use escape::Escaped;
+pub use growth::Growth;
 pub use model::{
-    BoundReport, Condition, ConditionKind, Configuration, InputError, Ints, LoopReport,
-    MethodReport, Report, SCHEMA, Source, Verdict, Witness,
+    Acceptance, Acceptor, BoundReport, CallReport, Cause, Condition, ConditionKind, Configuration,
+    InputError, Ints, LoopReport, MethodReport, Report, SCHEMA, Source, Verdict, Visibility,
+    Witness,
 };
+pub use sources::Sources;
 
 /// The question that a report answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +41,11 @@ pub enum Question {
 impl Question {
     /// Whether this result should fail a build.
     pub fn is_finding(self, method: &MethodReport) -> bool {
-        matches!(self, Question::Termination { deny } if method.verdict >= deny)
+        let is_beyond_limit = self != Question::Bounds && method.exceeds.is_some();
+        method.accepted.is_none() && (self.denies(method.verdict) || is_beyond_limit)
+    }
+
+    fn denies(self, verdict: Verdict) -> bool {
+        matches!(self, Question::Termination { deny } if verdict >= deny)
     }
 }

@@ -50,6 +50,9 @@ pub struct MethodReport {
     pub id: String,
     /// Where the method starts, if its class says.
     pub source: Option<Source>,
+    /// Who can call it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub visibility: Option<Visibility>,
     /// Whether it ends.
     pub verdict: Verdict,
     /// The input on which it hangs, for [`Verdict::Diverges`].
@@ -62,14 +65,89 @@ pub struct MethodReport {
     /// The method's own loops.
     #[serde(default)]
     pub loops: Vec<LoopReport>,
+    /// Its own calls whose cost is not constant. Only a report of bounds has them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub calls: Vec<CallReport>,
     /// Why the verdict is unknown, or why there is no bound.
     pub reason: Option<String>,
+    /// The code that hangs or is in the way of a proof, however many calls away it is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cause: Option<Cause>,
+    /// The class that the configuration limits it to, if its bound is not within that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub exceeds: Option<String>,
+    /// Why it is no finding, whatever its result.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub accepted: Option<Acceptance>,
     /// If options affect the method, groups of their settings that cover each setting once.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub configurations: Vec<Configuration>,
     /// The analysis of this method failed through a fault of bytebound, which `reason` describes.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub fault: bool,
+}
+
+/// Who can call a method, given its own access and that of its class. The order is from widest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Visibility {
+    /// Any code.
+    Public,
+    /// Subclasses, and its package.
+    Protected,
+    /// Its package.
+    Package,
+    /// Its nest.
+    Private,
+}
+
+/// The root of a verdict of `diverges` or `unknown`. Methods with one root share it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Cause {
+    /// The id of the method that holds it.
+    pub method: String,
+    /// The loop or call, or else that method.
+    pub source: Option<Source>,
+    /// The bytecode offset of the loop or call.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub offset: Option<u32>,
+    /// What is wrong there.
+    pub text: String,
+}
+
+/// A decision that a result should not fail a build.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Acceptance {
+    /// Where the decision is recorded.
+    pub by: Acceptor,
+    /// The reason given there.
+    pub reason: String,
+}
+
+/// What can accept a result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Acceptor {
+    /// `@MayDiverge`.
+    Annotation,
+    /// A suppression in `bytebound.toml`.
+    Configuration,
+    /// An earlier report that has the same finding.
+    Baseline,
+}
+
+/// The calls that a method makes of one other.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CallReport {
+    /// The id of the callee; the dearest, if the call can run several.
+    pub method: String,
+    /// The line of the call that is deepest in loops.
+    pub line: Option<u32>,
+    /// The loops around that call.
+    pub depth: u32,
+    /// The class of the callee's bound, if its code was analysed and has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub class: Option<String>,
 }
 
 /// The result of a method under some settings of its options.
@@ -138,6 +216,9 @@ pub struct Witness {
     /// Why the run cannot leave the loop.
     #[serde(default)]
     pub why: String,
+    /// Whether it needs a number that is beyond a million, infinite or NaN.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub extreme: bool,
 }
 
 /// Something that a proof assumes.
@@ -198,6 +279,12 @@ pub struct BoundReport {
 pub struct LoopReport {
     /// The line of its head.
     pub line: Option<u32>,
+    /// The last line of its body.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub last_line: Option<u32>,
+    /// 1 for an outermost loop, 2 for one inside that, and 0 for a recursion.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub depth: Option<u32>,
     /// What falls on every turn, if that was found.
     pub ranking: Option<String>,
 }

@@ -1,6 +1,6 @@
 //! Each format, on reports that are read from JSON.
 
-use bytebound_report::{MethodReport, Question, Report, Verdict, json, termcomp, text};
+use bytebound_report::{MethodReport, Question, Report, Sources, Verdict, json, termcomp, text};
 use serde_json::{Value, from_value, json};
 
 const CHECK: Question = Question::Termination { deny: Verdict::Diverges };
@@ -49,7 +49,12 @@ fn report(methods: Vec<Value>) -> Report {
 
 fn as_text(report: &Report, question: Question, verbose: bool, colour: bool) -> String {
     let mut out = Vec::new();
-    text::write(report, text::Options { question, verbose, colour }, &mut out).unwrap();
+    text::write(
+        report,
+        text::Options { question, verbose, colour, sources: &Sources::default() },
+        &mut out,
+    )
+    .unwrap();
     String::from_utf8(out).unwrap()
 }
 

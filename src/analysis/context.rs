@@ -122,7 +122,9 @@ impl Analysis<'_> {
             finding.outcome = Ok(Proved { bound, ..Proved::default() });
         }
         let mut hangs = roots.iter().filter_map(|root| root.hang.as_ref());
-        finding.witness = hangs.find_map(|hang| witness::inside(self.world.classes, hang, method));
+        let inside = |hang| Some((hang, witness::inside(self.world.classes, hang, method)?));
+        let (hang, witness) = hangs.find_map(inside).unzip();
+        (finding.hang, finding.witness) = (hang.cloned(), witness);
         Some(finding)
     }
 

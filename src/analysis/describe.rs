@@ -6,12 +6,10 @@ use bytebound_cost::Bound;
 use bytebound_frontend::class::MethodRef;
 use bytebound_frontend::{Classes, MethodId};
 use bytebound_polyhedra::Int;
-use bytebound_report::{
-    BoundReport, Condition, ConditionKind, LoopReport, MethodReport, Source, Verdict,
-};
+use bytebound_report::{BoundReport, Condition, ConditionKind, MethodReport, Source, Verdict};
 
-use super::Analysis;
 use super::finding::{Assumption, Bounded, Finding, Obstacle, Unbounded};
+use super::{Analysis, outline};
 use crate::Sizes;
 
 /// Describes things from the point of view of one method.
@@ -49,10 +47,13 @@ impl Analysis<'_> {
             witness: finding.witness.clone(),
             conditions,
             bound: proved.and_then(|proved| proved.bounded()).map(|found| bounded(found, at)),
-            loops: narrator.loops(proved.map_or(&[], |proved| &proved.rankings)),
+            visibility: Some(outline::visibility(classes, method)),
+            loops: outline::loops(classes, method, proved.map_or(&[], |proved| &proved.rankings)),
+            calls: self.dear_calls(method, finding),
+            cause: self.cause(method, finding),
             reason,
-            configurations: Vec::new(),
             fault: matches!(finding.outcome, Err(Obstacle::Fault(_))),
+            ..MethodReport::default()
         }
     }
 }
@@ -165,7 +166,7 @@ impl Narrator<'_> {
         }
     }
 
-    fn obstacle(&self, obstacle: &Obstacle) -> String {
+    pub(super) fn obstacle(&self, obstacle: &Obstacle) -> String {
         match obstacle {
             Obstacle::Loop { site, is_recursion, out_of_budget } => {
                 let what = match is_recursion {
@@ -207,20 +208,5 @@ impl Narrator<'_> {
             Unbounded::Context => "it ends as its callers do, and only they have bounds".to_owned(),
             Unbounded::OutOfBudget => "the search for a bound ran out of steps".to_owned(),
         }
-    }
-
-    /// The method's own recursion, if it has a ranking function, and all its loops.
-    fn loops(&self, rankings: &[(Site, String)]) -> Vec<LoopReport> {
-        let procedures = self.classes.rules(self.method).into_iter().flat_map(|r| &r.procedures);
-        let mut loops: Vec<LoopReport> = Vec::new();
-        let starts_with_loop = procedures.clone().any(|p| p.is_loop && p.origin.offset == 0);
-        for (index, procedure) in procedures.enumerate() {
-            let site = Site { method: self.method, origin: procedure.origin };
-            let ranking = rankings.iter().find(|(at, _)| *at == site).map(|(_, text)| text.clone());
-            if procedure.is_loop || index == 0 && ranking.is_some() && !starts_with_loop {
-                loops.push(LoopReport { line: procedure.origin.line, ranking });
-            }
-        }
-        loops
     }
 }

@@ -9,7 +9,7 @@ use super::attempt::{Model, Subject};
 use super::finding::{Assumption, Finding, Obstacle, Proved, Unbounded};
 use super::inlining::{Depth, FARTHEST};
 use super::overflow::Settled;
-use super::{Analysis, witness};
+use super::{Analysis, outline, witness};
 
 const LIBRARY_STEPS: u64 = 100 * Budget::STEPS_PER_MILLISECOND;
 const FLAT_STEPS: u64 = 10 * Budget::STEPS_PER_MILLISECOND;
@@ -190,6 +190,7 @@ impl Analysis<'_> {
             None => Cost::Over(Vec::new()),
         };
         let (weight, repeats) = (flow.weight(), flow.repeats());
+        let priced = outline::priced(&flow);
         let summary = Summary { behaviour: flow.behaviour, cost };
         Finding {
             outcome,
@@ -201,6 +202,7 @@ impl Analysis<'_> {
             effort,
             distance,
             reads_options,
+            priced,
         }
     }
 }

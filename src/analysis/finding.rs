@@ -25,6 +25,8 @@ pub(super) struct Finding {
     pub distance: u32,
     /// Whether it, or a callee, reads a static field that is an option.
     pub reads_options: bool,
+    /// The methods under contract whose cost here depends on sizes.
+    pub priced: Vec<MethodRef>,
 }
 
 /// The method ends wherever the assumptions hold.
@@ -98,6 +100,7 @@ impl Finding {
             effort: 0,
             distance: 0,
             reads_options: false,
+            priced: Vec::new(),
         }
     }
 

@@ -1,6 +1,7 @@
 //! The driver: runs the stages on each method, callees first, and puts the results into words.
 
 mod attempt;
+mod cause;
 mod configurations;
 mod context;
 mod describe;
@@ -8,6 +9,7 @@ mod examine;
 mod explain;
 mod finding;
 mod inlining;
+mod outline;
 mod overflow;
 mod precondition;
 mod schedule;
@@ -43,6 +45,7 @@ pub struct Settings {
     pub at: Option<crate::Sizes>,
     pub contracts: Arc<Contracts>,
     pub jobs: Option<usize>,
+    pub progress: crate::Progress,
 }
 
 /// One run over some methods and all that they depend on.
@@ -60,6 +63,7 @@ pub fn analyse(classes: &Classes, selected: &[MethodId], settings: &Settings) ->
         let analysis = Analysis::run(classes, selected, settings);
         let report = |method: &MethodId| {
             let report = guarded(|| analysis.report(*method));
+            settings.progress.advance();
             report.unwrap_or_else(|fault| analysis.describe(*method, &Finding::fault(fault)))
         };
         selected.par_iter().map(report).collect()
@@ -75,11 +79,13 @@ impl<'a> Analysis<'a> {
         } else {
             CallGraph::around(&world, selected)
         };
+        settings.progress.expect(graph.method_count() + selected.len());
         let findings = classes.method_ids().map(|_| OnceLock::new()).collect();
         let analysis = Analysis { world, settings, graph, findings };
         analysis.graph.callees_first(|method| {
             let finding = guarded(|| analysis.examine(method)).unwrap_or_else(Finding::fault);
             analysis.findings[method.index()].get_or_init(|| Box::new(finding));
+            settings.progress.advance();
         });
         analysis
     }

@@ -53,6 +53,10 @@ impl CallGraph {
         graph
     }
 
+    pub(super) fn method_count(&self) -> usize {
+        self.groups.iter().map(Vec::len).sum()
+    }
+
     pub(super) fn callees(&self, method: MethodId) -> &[MethodId] {
         self.callees.get(&method).map_or(&[], Vec::as_slice)
     }

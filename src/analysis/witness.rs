@@ -15,6 +15,7 @@ pub(super) fn of(classes: &Classes, hang: &Hang) -> Witness {
         method: classes.method(hang.method).reference.to_string(),
         source: describe::source(classes, hang.method, hang.origin.line),
         why: hang.certificate.to_string(),
+        extreme: hang.is_extreme,
     }
 }
 

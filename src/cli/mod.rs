@@ -84,8 +84,12 @@ fn answer(
         Question::Termination { .. } => analyzer.check()?,
         Question::Bounds => analyzer.bounds()?,
     };
-    let options =
-        text::Options { question, verbose: layout.verbose, colour: output.takes_colour() };
+    let options = text::Options {
+        question,
+        verbose: layout.verbose,
+        colour: output.takes_colour(),
+        sources: &Default::default(),
+    };
     let render = |out: &mut Writer| match layout.format {
         Format::Text => text::write(&report, options, out),
         Format::Json => json::write(&report, out),

@@ -15,59 +15,66 @@
 mod method;
 mod summary;
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
 
-use crate::{MethodReport, Question, Report, Verdict};
+use crate::groups::{Group, groups};
+use crate::{MethodReport, Question, Report, Sources, Verdict};
 
 /// The most methods that are all shown in full without being asked: about a screenful.
 const FEW_METHODS: usize = 12;
+/// The most root causes of one verdict that are listed though they are no findings.
+const FEW_CAUSES: usize = 5;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Options {
+pub struct Options<'s> {
     pub question: Question,
-    /// Show every method in full, however many there are.
+    /// Show every method in full, however many there are, and shorten nothing.
     pub verbose: bool,
     pub colour: bool,
+    pub sources: &'s Sources,
 }
 
 /// How much is said about one method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Detail {
-    /// One line: the verdict, and the first thing that keeps it from being better.
-    Line,
-    /// All but the ranking functions.
+    /// All but the ranking functions and the calls.
     Result,
     Full,
 }
 
 pub fn write(report: &Report, options: Options, out: &mut impl Write) -> io::Result<()> {
-    let mut page = Page { out, colour: options.colour, last: None };
-    let show_all = options.verbose || report.methods.len() <= FEW_METHODS;
-    let methods = report.methods.iter();
-    if show_all || options.question == Question::Bounds {
-        let detail = if show_all { Detail::Full } else { Detail::Result };
-        for method in methods {
-            page.method(method, detail)?;
-        }
+    let mut page = Page { out, options, last: None };
+    let is_short = report.methods.len() <= FEW_METHODS;
+    let detail = if options.verbose || is_short { Detail::Full } else { Detail::Result };
+    let findings = groups(report, |method| method.fault || options.question.is_finding(method));
+    if options.verbose || options.question == Question::Bounds {
+        report.methods.iter().try_for_each(|method| page.method(method, &[], detail))?;
     } else {
+        let members = findings.iter().flat_map(|group| group.others.iter().chain([&group.lead]));
+        let covered: BTreeSet<&str> = members.map(|method| method.id.as_str()).collect();
+        let is_left = |method: &MethodReport| !covered.contains(method.id.as_str());
+        if is_short {
+            let mut rest = report.methods.iter().filter(|method| is_left(method));
+            rest.try_for_each(|method| page.method(method, &[], detail))?;
+        } else {
+            let is_notable = |method: &MethodReport| {
+                method.verdict != Verdict::Terminates || method.exceeds.is_some()
+            };
+            page.digest(&groups(report, |method| is_left(method) && is_notable(method)))?;
+        }
         // The findings come last, where they are still on the screen.
-        let (findings, others): (Vec<&MethodReport>, _) =
-            methods.partition(|method| method.fault || options.question.is_finding(method));
-        for method in others.into_iter().filter(|method| method.verdict != Verdict::Terminates) {
-            page.method(method, Detail::Line)?;
-        }
-        for method in findings {
-            page.method(method, Detail::Result)?;
-        }
+        findings.iter().try_for_each(|group| page.method(group.lead, &group.others, detail))?;
     }
-    page.summary(report, options.question)
+    let is_finding = |group: &&Group| options.question.is_finding(group.lead);
+    page.summary(report, findings.iter().filter(is_finding).count())
 }
 
 struct Page<'a, W> {
     out: &'a mut W,
-    colour: bool,
+    options: Options<'a>,
     /// The shape of the entry written last.
     last: Option<Shape>,
 }
@@ -79,6 +86,20 @@ enum Shape {
 }
 
 impl<W: Write> Page<'_, W> {
+    /// A line for each root cause that was accepted, and for the others that affect most methods.
+    fn digest(&mut self, groups: &[Group]) -> io::Result<()> {
+        let (accepted, open): (Vec<&Group>, Vec<_>) =
+            groups.iter().partition(|group| group.lead.accepted.is_some());
+        for verdict in [Verdict::Conditional, Verdict::Unknown] {
+            let mut alike = open.iter().filter(|group| group.lead.verdict == verdict);
+            alike.by_ref().take(FEW_CAUSES).try_for_each(|group| self.line(group))?;
+            if let rest @ 1.. = alike.count() {
+                writeln!(self.out, "... and {rest} more, which --deny {verdict} lists")?;
+            }
+        }
+        accepted.into_iter().try_for_each(|group| self.line(group))
+    }
+
     /// Sets a paragraph off from its neighbours, and keeps single lines together.
     fn start(&mut self, shape: Shape) -> io::Result<()> {
         match self.last.replace(shape) {
@@ -90,7 +111,7 @@ impl<W: Write> Page<'_, W> {
     }
 
     fn style(&self, style: Style) -> Style {
-        if self.colour { style } else { Style::new() }
+        if self.options.colour { style } else { Style::new() }
     }
 
     fn verdict_style(&self, verdict: Verdict) -> Style {

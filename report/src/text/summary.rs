@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::{Page, Shape};
+use crate::names::counted;
 use crate::{MethodReport, Question, Report, Verdict};
 
 /// Each verdict, as it is said of one method and of several.
@@ -14,7 +15,8 @@ const VERDICTS: [(Verdict, &str, &str); 4] = [
 ];
 
 impl<W: Write> Page<'_, W> {
-    pub(super) fn summary(&mut self, report: &Report, question: Question) -> io::Result<()> {
+    /// Each root cause is one of the `findings`, however many methods it affects.
+    pub(super) fn summary(&mut self, report: &Report, findings: usize) -> io::Result<()> {
         let count = |counts: &dyn Fn(&MethodReport) -> bool| {
             report.methods.iter().filter(|method| counts(method)).count()
         };
@@ -28,17 +30,18 @@ impl<W: Write> Page<'_, W> {
                 separator = ",";
             }
         }
-        let outcome = match question {
+        let outcome = match self.options.question {
             Question::Bounds => {
                 counted(count(&|m| m.bound.is_some()), "has a bound", "have bounds")
             }
-            Question::Termination { .. } => match count(&|m| question.is_finding(m)) {
+            Question::Termination { .. } => match findings {
                 0 => "no findings".to_owned(),
                 findings => counted(findings, "finding", "findings"),
             },
         };
         write!(self.out, "; {outcome}")?;
         let troubles = [
+            (count(&|m| m.accepted.is_some()), "method accepted", "methods accepted"),
             (report.errors.len(), "file could not be read", "files could not be read"),
             (count(&|m| m.fault), "internal fault", "internal faults"),
         ];
@@ -47,8 +50,4 @@ impl<W: Write> Page<'_, W> {
         }
         writeln!(self.out)
     }
-}
-
-fn counted(number: usize, one: &str, many: &str) -> String {
-    format!("{number} {}", if number == 1 { one } else { many })
 }

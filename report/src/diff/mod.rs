@@ -1,0 +1,162 @@
+//! What changed between two reports: what became dearer or stopped being proved, and the reverse.
+
+mod blame;
+mod conditions;
+mod matching;
+mod render;
+
+use serde::Serialize;
+
+pub(crate) use matching::pairs;
+pub use render::{write_json, write_markdown, write_text};
+
+use crate::{Growth, MethodReport, Report, Source, Verdict, notes};
+
+#[derive(Debug, Default, Serialize)]
+pub struct Diff {
+    /// The changes that should fail a build, the gravest first.
+    pub regressions: Vec<Change>,
+    pub improvements: Vec<Change>,
+    pub unchanged: usize,
+    /// New methods that do not hang. One that does is a regression.
+    pub added: usize,
+    pub removed: usize,
+}
+
+/// One method's gravest regression, or else its greatest improvement.
+#[derive(Debug, Serialize)]
+pub struct Change {
+    pub kind: Kind,
+    /// As the new report has it.
+    pub id: String,
+    pub source: Option<Source>,
+    /// The class or verdict, before and after.
+    pub old: String,
+    pub new: String,
+    /// The loops, calls or conditions that are responsible.
+    pub because: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    Hangs,
+    LostProof,
+    Dearer,
+    LostBound,
+    GainedCondition,
+    NoHang,
+    Proved,
+    Cheaper,
+    GainedBound,
+    LostCondition,
+}
+
+/// Whether a report can be compared on cost. One of `check` cannot.
+pub fn has_bounds(report: &Report) -> bool {
+    report.methods.iter().any(|method| method.bound.is_some())
+}
+
+/// Fails if the reports answer different questions.
+pub fn compare(old: &Report, new: &Report) -> Result<Diff, String> {
+    let costs = has_bounds(old) && has_bounds(new);
+    if old.ints != new.ints {
+        return Err("one side has wrapping integers, and the other unbounded ones".to_owned());
+    }
+    if costs && old.metric != new.metric {
+        return Err(format!("one side counts {}, and the other {}", old.metric, new.metric));
+    }
+    let mut diff = Diff::default();
+    for (before, after) in pairs(old, new) {
+        let Some(after) = after.map(|at| &new.methods[at]) else {
+            diff.removed += 1;
+            continue;
+        };
+        let before = before.map(|at| &old.methods[at]);
+        // What is deliberate is not held against a method, but a class that rose still is.
+        let fails = |(kind, _): &(Kind, _)| after.accepted.is_none() || *kind == Kind::Dearer;
+        let worse = match before {
+            Some(before) => regression(before, after, costs),
+            None => hang(after),
+        };
+        let better = || Some((improvement(before?, after, costs)?, Vec::new()));
+        if let Some(worse) = worse.filter(fails) {
+            diff.regressions.push(change(before, after, worse));
+        } else if let Some(better) = better() {
+            diff.improvements.push(change(before, after, better));
+        } else if before.is_some() {
+            diff.unchanged += 1;
+        } else {
+            diff.added += 1;
+        }
+    }
+    diff.regressions.sort_by_key(|change| change.kind);
+    diff.improvements.sort_by_key(|change| change.kind);
+    Ok(diff)
+}
+
+type Reasoned = (Kind, Vec<String>);
+
+fn hang(method: &MethodReport) -> Option<Reasoned> {
+    let site = method.witness.as_ref().and_then(|witness| notes::hang_site(method, witness));
+    let site = site.map(|(label, text)| format!("{label} {text}"));
+    let because = notes::obstacle(method).into_iter().chain(site).collect();
+    (method.verdict == Verdict::Diverges).then_some((Kind::Hangs, because))
+}
+
+/// A method that hangs may still be proved to end under conditions.
+fn has_proof(method: &MethodReport) -> bool {
+    method.verdict < Verdict::Unknown || !method.conditions.is_empty()
+}
+
+fn regression(old: &MethodReport, new: &MethodReport, costs: bool) -> Option<Reasoned> {
+    if new.verdict > old.verdict && new.verdict >= Verdict::Unknown {
+        return hang(new).or_else(|| Some((Kind::LostProof, Vec::from_iter(notes::obstacle(new)))));
+    }
+    match (Growth::of(old), Growth::of(new)) {
+        (Some(before), Some(after)) if after > before => {
+            return Some((Kind::Dearer, blame::dearer(old, new)));
+        }
+        (Some(_), None) if costs && new.verdict >= old.verdict => {
+            let because = new.reason.iter().cloned().chain(blame::dearer(old, new));
+            return Some((Kind::LostBound, because.collect()));
+        }
+        _ => {}
+    }
+    let gained = conditions::gained(old, new);
+    (!gained.is_empty() && new.verdict >= old.verdict && has_proof(old))
+        .then(|| (Kind::GainedCondition, gained.into_iter().map(notes::condition).collect()))
+}
+
+fn improvement(old: &MethodReport, new: &MethodReport, costs: bool) -> Option<Kind> {
+    match (old.verdict, Growth::of(old), Growth::of(new)) {
+        _ if new.verdict > old.verdict => None,
+        (Verdict::Diverges, ..) if new.verdict < old.verdict => Some(Kind::NoHang),
+        (Verdict::Unknown, ..) if new.verdict < old.verdict => Some(Kind::Proved),
+        (_, Some(before), Some(after)) if after < before => Some(Kind::Cheaper),
+        (_, None, Some(_)) if costs => Some(Kind::GainedBound),
+        _ => (has_proof(new) && !conditions::gained(new, old).is_empty())
+            .then_some(Kind::LostCondition),
+    }
+}
+
+fn change(old: Option<&MethodReport>, new: &MethodReport, (kind, because): Reasoned) -> Change {
+    let state = |method: &MethodReport| match (kind, &method.bound, method.conditions.len()) {
+        (Kind::Dearer | Kind::Cheaper | Kind::LostBound | Kind::GainedBound, bound, _) => {
+            bound.as_ref().map_or("no bound".to_owned(), |bound| bound.class.clone())
+        }
+        (Kind::GainedCondition | Kind::LostCondition, _, count @ 1..) => {
+            crate::names::counted(count, "condition", "conditions")
+        }
+        _ => method.verdict.to_string(),
+    };
+    let (id, source) = (new.id.clone(), new.source.clone());
+    Change {
+        kind,
+        id,
+        source,
+        old: old.map_or("absent".to_owned(), state),
+        new: state(new),
+        because,
+    }
+}

@@ -1,0 +1,122 @@
+//! The report as one web page that loads nothing.
+//!
+//! The words are chosen here and travel as JSON. The script lays them out, only ever as text nodes,
+//! and makes elements for just the rows in view.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use crate::groups::urgency;
+use crate::{Escaped, Growth, Ints, MethodReport, Report, Sources, Verdict, abridge, names, notes};
+
+const PAGE: &str = include_str!("page.html");
+
+/// The types `Data` and `Row` of the script.
+#[derive(Serialize)]
+struct Data {
+    title: String,
+    subtitle: String,
+    /// Each note's label and text. Thousands of methods share the same conditions.
+    notes: Vec<(&'static str, String)>,
+    /// The dearest first.
+    rows: Vec<Row>,
+    errors: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Row {
+    id: String,
+    name: String,
+    source: String,
+    verdict: Verdict,
+    /// Its position when the most pressing verdict is first.
+    urgency: usize,
+    growth: String,
+    formula: String,
+    /// The bound, or else what is in the way of one, in a line.
+    gist: String,
+    notes: Vec<usize>,
+    code: Vec<String>,
+}
+
+/// `title` names the inputs.
+pub fn write(
+    report: &Report,
+    title: &str,
+    sources: &Sources,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let mut methods: Vec<&MethodReport> = report.methods.iter().collect();
+    methods.sort_by_key(|method| urgency(method));
+    let mut methods: Vec<_> = methods.into_iter().enumerate().collect();
+    methods.sort_by_cached_key(|(_, method)| Reverse(Growth::of(method)));
+    let (mut notes, mut positions) = (Vec::new(), HashMap::new());
+    let mut intern = |(label, text): notes::Note| {
+        *positions.entry((label, text)).or_insert_with_key(|(label, text)| {
+            notes.push((*label, shown(text)));
+            notes.len() - 1
+        })
+    };
+    let rows =
+        methods.into_iter().map(|(urgency, method)| row(method, urgency, sources, &mut intern));
+    let rows = rows.collect();
+    let ints = if report.ints == Ints::Jvm { "wrap as on the JVM" } else { "are unbounded" };
+    let counts = format!(" Bounds count {}.", report.metric);
+    let subtitle = format!(
+        "{}. Integers {ints}.{}",
+        names::counted(report.methods.len(), "method", "methods"),
+        if crate::diff::has_bounds(report) { &counts } else { "" }
+    );
+    let errors =
+        report.errors.iter().map(|error| shown(&format!("{}: {}", error.input, error.message)));
+    let data = Data { title: shown(title), subtitle, notes, rows, errors: errors.collect() };
+    // With no `<` in it, no name can close the element that holds the data.
+    let data = serde_json::to_string(&data)?.replace('<', "\\u003c");
+    let script = concat!(include_str!("formula.js"), include_str!("page.js"));
+    let page = PAGE.replace("/*style*/", include_str!("page.css")).replace("/*script*/", script);
+    out.write_all(page.replace("\"data goes here\"", &data).as_bytes())
+}
+
+fn shown(text: &str) -> String {
+    Escaped(text).to_string()
+}
+
+fn row(
+    method: &MethodReport,
+    urgency: usize,
+    sources: &Sources,
+    intern: &mut impl FnMut(notes::Note) -> usize,
+) -> Row {
+    let mut all = notes::result(method, false);
+    // The script shows the bound from `formula`, which it needs for the plot.
+    all.retain(|(label, _)| *label != "bound");
+    all.extend(notes::proof(method));
+    for group in &method.configurations {
+        let (when, under) = notes::configuration(method, group, false);
+        all.extend([when].into_iter().chain(under));
+    }
+    let gist = match &method.bound {
+        Some(bound) if method.verdict != Verdict::Diverges => Some(abridge::formula(&bound.expr)),
+        None if method.verdict < Verdict::Unknown && method.reason.is_some() => {
+            method.reason.clone()
+        }
+        _ => notes::obstacle(method),
+    };
+    let numbered = |(number, line): &(u32, String)| format!("{number:>4}  {}\n", Escaped(line));
+    let excerpts = sources.excerpts(method);
+    Row {
+        id: shown(&method.id),
+        name: shown(names::short(&method.id)),
+        source: method.source.as_ref().map(|source| shown(&source.to_string())).unwrap_or_default(),
+        verdict: method.verdict,
+        urgency,
+        growth: method.bound.as_ref().map(|bound| bound.class.clone()).unwrap_or_default(),
+        formula: method.bound.as_ref().map(|bound| shown(&bound.expr)).unwrap_or_default(),
+        gist: shown(&gist.unwrap_or_default()),
+        notes: all.into_iter().map(intern).collect(),
+        code: excerpts.iter().map(|lines| lines.iter().map(numbered).collect()).collect(),
+    }
+}

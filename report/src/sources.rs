@@ -1,0 +1,75 @@
+//! The lines of source code that a report points at.
+
+use std::collections::BTreeMap;
+
+use crate::{MethodReport, Report, Source};
+
+/// A longer loop is cut short.
+const MOST_LINES: u32 = 12;
+const MOST_COLUMNS: usize = 160;
+
+#[derive(Debug, Default)]
+pub struct Sources {
+    /// By [`Source::file`].
+    files: BTreeMap<String, SourceFile>,
+}
+
+#[derive(Debug)]
+struct SourceFile {
+    lines: Vec<String>,
+    /// The last line of the loop that starts at each line.
+    loops: BTreeMap<u32, u32>,
+}
+
+/// Lines with their numbers, without the indentation that they share.
+pub(crate) type Excerpt = Vec<(u32, String)>;
+
+impl Sources {
+    /// Asks `read` once for the text of each file that has a loop or a cause.
+    pub fn gather(report: &Report, mut read: impl FnMut(&str) -> Option<String>) -> Sources {
+        let mut wanted: BTreeMap<&str, BTreeMap<u32, u32>> = BTreeMap::new();
+        for method in &report.methods {
+            if let Some(Source { file, .. }) = cause_of(method) {
+                wanted.entry(file).or_default();
+            }
+            if let Some(Source { file, .. }) = &method.source {
+                for one in &method.loops {
+                    wanted.entry(file).or_default().extend(one.line.zip(one.last_line));
+                }
+            }
+        }
+        let load = |(file, loops): (&str, _)| {
+            let lines = read(file)?.lines().map(str::to_owned).collect();
+            Some((file.to_owned(), SourceFile { lines, loops }))
+        };
+        Sources { files: wanted.into_iter().filter_map(load).collect() }
+    }
+
+    /// The code that causes a method's verdict, or else its outermost loops.
+    pub(crate) fn excerpts(&self, method: &MethodReport) -> Vec<Excerpt> {
+        if let Some(Source { file, line }) = cause_of(method) {
+            return self.excerpt(file, *line).into_iter().collect();
+        }
+        let Some(Source { file, .. }) = &method.source else { return Vec::new() };
+        let outermost = method.loops.iter().filter(|one| one.depth == Some(1));
+        outermost.filter_map(|one| self.excerpt(file, one.line)).collect()
+    }
+
+    fn excerpt(&self, file: &str, first: Option<u32>) -> Option<Excerpt> {
+        let (SourceFile { lines, loops }, first) = (self.files.get(file)?, first?);
+        let last = loops.get(&first).map_or(first, |last| first.max(*last));
+        let line = |number: u32| {
+            Some((number, lines.get(number.checked_sub(1)? as usize)?.replace('\t', "    ")))
+        };
+        let numbers = first..=last.min(first.saturating_add(MOST_LINES - 1));
+        let lines: Excerpt = numbers.map_while(line).collect();
+        let indents = lines.iter().filter_map(|(_, text)| text.find(|c| c != ' '));
+        let shared = indents.min()?;
+        let trim = |text: &str| text.trim_end().chars().skip(shared).take(MOST_COLUMNS).collect();
+        Some(lines.iter().map(|(number, text)| (*number, trim(text))).collect())
+    }
+}
+
+fn cause_of(method: &MethodReport) -> Option<&Source> {
+    method.cause.as_ref()?.source.as_ref()
+}
