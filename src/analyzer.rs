@@ -10,7 +10,7 @@ use bytebound_frontend::{Classes, LoadError, Loaded, MethodId};
 
 use crate::absent;
 use crate::analysis::{self, Settings, Stage};
-use crate::report::{InputError, Ints, Report, SCHEMA};
+use crate::report::{InputError, Ints, Report, SCHEMA, Verification};
 use crate::{Error, Metric, Progress, Sizes, select};
 
 /// What to analyse, and under which assumptions. Start from [`Options::default`].
@@ -124,6 +124,13 @@ impl Analyzer {
         self.report(&self.settings(true))
     }
 
+    /// Holds each selected method that has a `@Requires`, `@Ensures`, `@Invariant` or `@Bound` to it.
+    /// The annotations name the metrics.
+    pub fn verify(&self) -> Verification {
+        let methods = crate::verify::verify(&self.classes, &self.selected, &self.settings(true));
+        Verification { schema: SCHEMA, methods, errors: self.errors.clone() }
+    }
+
     /// The proof for each selected method in turn, or one stage of it. The text is for people to
     /// read, and its form may change in any release.
     pub fn explain(&self, stage: Option<Stage>) -> impl Iterator<Item = Result<String, Error>> {
@@ -157,7 +164,7 @@ impl Analyzer {
                 .map_err(|cause| system.malformed(cause))
         });
         let systems = systems.collect::<Result<Vec<_>, _>>()?;
-        let mut methods = analysis::analyse(&self.classes, &self.selected, settings);
+        let mut methods = crate::verify::analyse(&self.classes, &self.selected, settings);
         methods.extend(systems);
         let (metric, errors) = (settings.metric.to_string(), self.errors.clone());
         Ok(Report { schema: SCHEMA, ints: self.options.ints, metric, methods, errors })

@@ -25,6 +25,7 @@ mod error;
 mod progress;
 mod query;
 mod select;
+mod verify;
 
 pub use analysis::Stage;
 pub use analyzer::{Analyzer, Options};
@@ -34,6 +35,9 @@ pub use query::{Metric, Sizes};
 
 /// The results. Serialised, they are the JSON report.
 pub mod report {
+    pub use bytebound_report::verification::{
+        MethodVerification, Objection, Outcome, Verification,
+    };
     pub use bytebound_report::{
         Acceptance, Acceptor, BoundReport, CallReport, Cause, Condition, ConditionKind,
         Configuration, InputError, Ints, LoopReport, MethodReport, Report, SCHEMA, Source, Verdict,

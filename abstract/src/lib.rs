@@ -23,7 +23,7 @@ pub use explore::{ExploreError, Heap, Request, callees, explore};
 pub use flow::{Callee, Flow, Input, Priced, Range, Site, Trust};
 pub use links::{Measure, measures_for};
 pub use lower::{Breadth, Lowered, Lowering, Overflow, deepest_chain, lower};
-pub use metric::Metric;
+pub use metric::{Metric, Price};
 pub use size::Size;
 pub use summary::{Behaviour, Cost, Summaries, Summary};
 pub use world::World;

@@ -26,13 +26,13 @@ pub enum Metric {
 }
 
 /// What a step costs: a constant, or a formula over `arg0`, `arg1` and so on.
-pub(crate) enum Price {
+pub enum Price {
     Units(u64),
     Formula(String),
 }
 
 impl Metric {
-    pub(crate) fn of_instructions(&self, count: u32) -> u64 {
+    pub fn of_instructions(&self, count: u32) -> u64 {
         if *self == Metric::Instructions { count.into() } else { 0 }
     }
 
@@ -58,7 +58,7 @@ impl Metric {
     }
 
     /// Of a new array with `dimensions` filled in, whose lengths are the arguments.
-    pub(crate) fn of_array(&self, class: &str, dimensions: usize) -> Price {
+    pub fn of_array(&self, class: &str, dimensions: usize) -> Price {
         let level = |depth: usize| {
             let element =
                 class.get(depth..).and_then(Type::element_of).map_or(4, |ty| bytes_of(&ty));
@@ -80,7 +80,7 @@ impl Metric {
 
     /// Of a call that a contract covers, given its steps. One that allocates is charged one object,
     /// with a word for each step.
-    pub(crate) fn of_contract(&self, steps: Option<&str>, allocates: bool) -> Price {
+    pub fn of_contract(&self, steps: Option<&str>, allocates: bool) -> Price {
         match (self, steps) {
             (Metric::Instructions, Some(steps)) => Price::Formula(steps.to_owned()),
             (Metric::Instructions | Metric::Stack, _) => Price::Units(1),

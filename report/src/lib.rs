@@ -19,6 +19,7 @@ pub mod sarif;
 mod sources;
 pub mod termcomp;
 pub mod text;
+pub mod verification;
 
 pub use escape::Escaped;
 pub use growth::Growth;

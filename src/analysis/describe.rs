@@ -58,7 +58,11 @@ impl Analysis<'_> {
     }
 }
 
-pub(super) fn source(classes: &Classes, method: MethodId, line: Option<u32>) -> Option<Source> {
+pub fn condition(classes: &Classes, method: MethodId, assumption: &Assumption) -> Condition {
+    Narrator { classes, method }.condition(assumption)
+}
+
+pub fn source(classes: &Classes, method: MethodId, line: Option<u32>) -> Option<Source> {
     let class = classes.class(classes.owner(method));
     let file = match (class.package(), class.source_file.as_ref()?) {
         ("", file) => file.to_string(),
@@ -75,7 +79,7 @@ fn bounded(bounded: &Bounded, at: Option<&Sizes>) -> BoundReport {
     bound(&bounded.bound, &names, at)
 }
 
-pub(super) fn bound(bound: &Bound, names: &[Param], at: Option<&Sizes>) -> BoundReport {
+pub fn bound(bound: &Bound, names: &[Param], at: Option<&Sizes>) -> BoundReport {
     let mut missing = Vec::new();
     let value = at.and_then(|at| {
         bound.evaluate_named(names, |name| {

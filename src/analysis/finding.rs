@@ -47,7 +47,7 @@ pub(super) struct Bounded {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Assumption {
+pub enum Assumption {
     /// A comparison over the sizes at entry.
     Precondition(String),
     NoOverflow(Site),

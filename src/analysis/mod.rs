@@ -25,7 +25,9 @@ use bytebound_frontend::{Classes, MethodId};
 use bytebound_report::MethodReport;
 use rayon::prelude::*;
 
+pub use describe::{bound, condition, source};
 pub use explain::{Stage, explain};
+pub use finding::Assumption;
 use finding::Finding;
 use schedule::CallGraph;
 pub use system::{analyse_system, explain_system};
@@ -113,7 +115,7 @@ fn in_pool<T: Send>(settings: &Settings, methods: usize, work: impl FnOnce() -> 
 }
 
 /// Turns a panic into its message, so that one method's fault costs no other result.
-fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
         let text = payload.downcast_ref::<&str>().copied();
         text.or(payload.downcast_ref::<String>().map(String::as_str))

@@ -79,6 +79,10 @@ pub enum Command {
         #[command(flatten)]
         layout: Layout,
     },
+    /// Check annotated methods against their specifications
+    Verify(super::verify::Verify),
+    /// Write the Java sources of the annotations that `verify` reads
+    Annotations(super::verify::Annotations),
     /// Show the proof for a method
     #[command(after_help = EXPLAIN_EXAMPLES)]
     Explain {

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod output;
+mod verify;
 
 use std::io::{self, Write};
 use std::mem::ManuallyDrop;
@@ -35,6 +36,8 @@ enum Failure {
     Output { target: String, cause: io::Error },
     #[error("explain needs --method or --main")]
     NothingSelected,
+    #[error("verify takes neither --main nor --option: a specification covers every caller")]
+    NotForVerify,
 }
 
 pub fn main() -> ExitCode {
@@ -67,6 +70,8 @@ fn run(command: &Command) -> Result<Status, Failure> {
         Command::Bounds { ref common, ref costs, layout } => {
             answer(common, &costs.options(common), Question::Bounds, layout)
         }
+        Command::Verify(ref verify) => verify.run(),
+        Command::Annotations(ref annotations) => annotations.run(),
         Command::Explain { ref common, ref costs, stage } => {
             explain(common, &costs.options(common), stage.map(Stage::from))
         }

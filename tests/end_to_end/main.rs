@@ -9,3 +9,4 @@ mod metrics;
 mod paper;
 mod soundness;
 mod support;
+mod verify;

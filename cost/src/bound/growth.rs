@@ -25,6 +25,18 @@ impl Growth {
         (self.towers == 0).then(|| (self.half_powers + self.logarithms.min(1)).div_ceil(2))
     }
 
+    /// The class that a report writes so, with any spacing: `O(n log n)`.
+    pub fn named(text: &str) -> Option<Growth> {
+        const HIGHEST: u32 = 32;
+        let squeezed = |text: &str| text.split_whitespace().collect::<String>();
+        let powers = (0..=HIGHEST).filter(|halves| *halves == 1 || halves % 2 == 0);
+        let polynomial = powers.flat_map(|half_powers| {
+            (0..HIGHEST).map(move |logarithms| Growth { towers: 0, half_powers, logarithms })
+        });
+        let wanted = squeezed(text);
+        polynomial.chain([Growth::EXPONENTIAL]).find(|class| squeezed(&class.to_string()) == wanted)
+    }
+
     fn times(self, other: Growth) -> Growth {
         if self.towers > 0 || other.towers > 0 {
             return self.max(other);

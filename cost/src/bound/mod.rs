@@ -4,6 +4,7 @@
 //! It therefore grows with each atom, and replacing any part by something greater keeps it an upper
 //! bound. There is no subtraction.
 
+mod compare;
 mod evaluate;
 mod growth;
 mod inspect;

@@ -2,11 +2,16 @@
 //!
 //! Linear parts are kept exact until they meet something else, and then count as their `nat`. So a
 //! product of two sizes is bounded only where they are not both negative.
+//!
+//! A *limit* is read the other way, as a bound that is at most its value. Whatever would have to be
+//! rounded up is then an error.
 
 use bytebound_polyhedra::{Int, LinExpr, Rational, Var};
 use num_bigint::BigInt;
 
-use super::Bound;
+use super::compare::{Naturals, is_natural};
+use super::tidy::EXACT_TERMS;
+use super::{Atom, Bound};
 
 /// Why a text is not a formula for a bound.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -26,10 +31,17 @@ impl Bound {
         text: &str,
         mut resolve_name: impl FnMut(&str) -> Option<Var>,
     ) -> Result<Bound, FormulaError> {
-        let mut parser = Parser { text, rest: text, depth: 0, resolve_name: &mut resolve_name };
-        let value = parser.sum()?;
-        parser.rest = parser.rest.trim_start();
-        if parser.rest.is_empty() { Ok(value.bound()) } else { parser.fail("expected an operator") }
+        Parser { text, rest: text, depth: 0, resolve_name: &mut resolve_name, limit: None }.whole()
+    }
+
+    /// As [`Bound::parse`], but the result is never above the formula's value.
+    pub fn parse_limit(
+        text: &str,
+        mut resolve_name: impl FnMut(&str) -> Option<Var>,
+        naturals: Naturals,
+    ) -> Result<Bound, FormulaError> {
+        let limit = Some(naturals);
+        Parser { text, rest: text, depth: 0, resolve_name: &mut resolve_name, limit }.whole()
     }
 }
 
@@ -52,6 +64,10 @@ impl Value {
         Some(Rational::new(expr.as_constant()?.clone(), over.clone()))
     }
 
+    fn terms(&self) -> usize {
+        if let Value::Bounded(bound) = self { bound.terms.len() } else { 1 }
+    }
+
     fn plus(self, other: Value) -> Value {
         match (self, other) {
             (Value::Linear(a, p), Value::Linear(b, q)) => {
@@ -67,6 +83,8 @@ struct Parser<'a> {
     rest: &'a str,
     depth: usize,
     resolve_name: &'a mut dyn FnMut(&str) -> Option<Var>,
+    /// Set if the formula is a limit.
+    limit: Option<Naturals<'a>>,
 }
 
 type Parsed<T = Value> = Result<T, FormulaError>;
@@ -75,6 +93,58 @@ impl<'a> Parser<'a> {
     fn fail<T>(&self, problem: impl Into<String>) -> Parsed<T> {
         let column = self.text[..self.text.len() - self.rest.len()].chars().count() + 1;
         Err(FormulaError { column, problem: problem.into() })
+    }
+
+    fn whole(mut self) -> Parsed<Bound> {
+        let value = self.sum()?;
+        self.rest = self.rest.trim_start();
+        if !self.rest.is_empty() {
+            return self.fail("expected an operator");
+        }
+        self.check_limit(&[&value], 0)?;
+        Ok(value.bound())
+    }
+
+    /// In a limit, fails unless these values equal their bounds and so many terms stay exact.
+    fn check_limit(&self, values: &[&Value], terms: usize) -> Parsed<()> {
+        let Some(naturals) = self.limit else { return Ok(()) };
+        if values
+            .iter()
+            .any(|value| matches!(value, Value::Linear(e, _) if !is_natural(e, naturals)))
+        {
+            return self.fail("a part that can be negative must be inside `nat(..)`");
+        }
+        if terms > EXACT_TERMS { self.fail("the formula is too large") } else { Ok(()) }
+    }
+
+    fn plus(&self, left: Value, right: Value) -> Parsed {
+        if !matches!((&left, &right), (Value::Linear(..), Value::Linear(..))) {
+            self.check_limit(&[&left, &right], left.terms() + right.terms())?;
+        }
+        Ok(left.plus(right))
+    }
+
+    fn times(&self, left: Value, right: Value) -> Parsed {
+        // A square is not negative, whatever the sign of its root.
+        let is_square = match (&left, &right) {
+            (Value::Linear(a, _), Value::Linear(b, _)) => {
+                Bound::nat(a).terms[0].0 == Bound::nat(b).terms[0].0
+            }
+            _ => false,
+        };
+        if !is_square {
+            self.check_limit(&[&left, &right], 0)?;
+        }
+        self.multiply(&left.bound(), &right.bound()).map(Value::Bounded)
+    }
+
+    /// The argument of a logarithm or a root, which would be rounded up if it were a number.
+    fn sized_argument(&mut self) -> Parsed<Bound> {
+        let argument = self.sum()?.bound();
+        if self.limit.is_some() && argument.as_number().is_some() {
+            return self.fail("write the number that this stands for");
+        }
+        Ok(argument)
     }
 
     fn eat(&mut self, symbol: char) -> bool {
@@ -97,10 +167,11 @@ impl<'a> Parser<'a> {
         let mut sum = self.product()?;
         loop {
             sum = if self.eat('+') {
-                sum.plus(self.product()?)
+                let added = self.product()?;
+                self.plus(sum, added)?
             } else if self.eat('-') {
                 let subtracted = self.product()?;
-                sum.plus(self.scale(subtracted, &Rational::from(-1))?)
+                self.plus(sum, self.scale(subtracted, &Rational::from(-1))?)?
             } else {
                 return Ok(sum);
             };
@@ -115,7 +186,7 @@ impl<'a> Parser<'a> {
                 match (product.number(), factor.number()) {
                     (Some(number), _) => self.scale(factor, &number)?,
                     (_, Some(number)) => self.scale(product, &number)?,
-                    _ => Value::Bounded(self.multiply(&product.bound(), &factor.bound())?),
+                    _ => self.times(product, factor)?,
                 }
             } else if self.eat('/') {
                 match self.factor()?.number().filter(|divisor| divisor.signum() > 0) {
@@ -139,6 +210,7 @@ impl<'a> Parser<'a> {
     }
 
     fn multiply(&self, left: &Bound, right: &Bound) -> Parsed<Bound> {
+        self.check_limit(&[], left.terms.len() * right.terms.len())?;
         let product = left.mul(right);
         let too_high = product.terms.iter().any(|(monomial, _)| monomial.len() > GREATEST_DEGREE);
         if too_high || product.terms.len() > MOST_TERMS {
@@ -166,12 +238,23 @@ impl<'a> Parser<'a> {
     fn power(&mut self, base: Value) -> Parsed {
         let exponent = self.factor()?;
         if let Some(base) = base.number().filter(|base| *base >= Rational::ONE) {
-            return Ok(Value::Bounded(exponent.bound().exponential(&base)));
+            self.check_limit(&[&exponent], 0)?;
+            let exponent = exponent.bound();
+            let is_whole = exponent.as_number().is_some_and(|number| number.as_int().is_some());
+            return Ok(Value::Bounded(match self.limit {
+                Some(_) if !is_whole && base > Rational::ONE => {
+                    Bound::atom(Atom::Power(base, exponent))
+                }
+                _ => exponent.exponential(&base),
+            }));
         }
         let whole = exponent.number().filter(|e| e.denominator().is_one());
         let Some(exponent @ 0..=16) = whole.and_then(|e| e.numerator().to_i64()) else {
             return self.fail("a power needs a number as its base, or an exponent from 0 to 16");
         };
+        if exponent % 2 == 1 {
+            self.check_limit(&[&base], 0)?;
+        }
         let base = base.bound();
         let power = (0..exponent).try_fold(Bound::constant(1), |p, _| self.multiply(&p, &base));
         power.map(Value::Bounded)
@@ -211,10 +294,13 @@ impl<'a> Parser<'a> {
     /// Reads the arguments of `name`, unless it is no function but a measure such as `len`.
     fn function(&mut self, name: &str) -> Parsed<Option<Value>> {
         Ok(Some(Value::Bounded(match name {
+            "floor" | "ceil" | "max" | "min" if self.limit.is_some() => {
+                return self.fail(format!("a limit cannot use `{name}`"));
+            }
             "nat" | "floor" => self.sum()?.bound(),
             "ceil" => self.sum()?.bound().add(&Bound::constant(1)),
-            "log2" => self.sum()?.bound().log2(),
-            "sqrt" => self.sum()?.bound().sqrt(),
+            "log2" => self.sized_argument()?.log2(),
+            "sqrt" => self.sized_argument()?.sqrt(),
             "max" | "min" => {
                 let mut result = self.sum()?.bound();
                 while self.eat(',') {

@@ -9,7 +9,7 @@ use bytebound_polyhedra::{Constraint, Int, LinExpr, Rational};
 use super::{Atom, Bound, Monomial};
 
 /// Up to this many terms, sums are kept exact.
-const EXACT_TERMS: usize = 12;
+pub(super) const EXACT_TERMS: usize = 12;
 
 /// Constants further apart than this are not merged, lest the limit of a type hide a size.
 const NEAR: i64 = 1 << 10;

@@ -6,7 +6,7 @@ use super::ClassError;
 use super::parse::attributes;
 use super::pool::Pool;
 use super::reader::Reader;
-use crate::class::Name;
+use crate::class::{Name, Type};
 
 #[derive(Debug)]
 pub(crate) struct Code {
@@ -33,6 +33,7 @@ pub(crate) struct Handler {
 struct Variable {
     scope: Range<u32>,
     name: u16,
+    descriptor: u16,
     slot: u16,
 }
 
@@ -78,10 +79,16 @@ impl Code {
         let holds = usize::from(variable.slot) == slot && variable.scope.contains(&offset);
         holds.then(|| pool.name(variable.name).ok())?
     }
+
+    pub fn variable_type(&self, pool: &Pool, name: &str, offset: u32) -> Option<Type> {
+        let mut in_scope = self.variables.iter().filter(|v| v.scope.contains(&offset));
+        let variable = in_scope.find(|v| pool.name(v.name).is_ok_and(|own| &*own == name))?;
+        Type::parse(&pool.name(variable.descriptor).ok()?)
+    }
 }
 
 fn variable(row: &mut Reader<'_>) -> Result<Variable, ClassError> {
     let (start, length) = (u32::from(row.u16()?), u32::from(row.u16()?));
-    let (name, _descriptor, slot) = (row.u16()?, row.u16()?, row.u16()?);
-    Ok(Variable { scope: start..start + length, name, slot })
+    let (name, descriptor, slot) = (row.u16()?, row.u16()?, row.u16()?);
+    Ok(Variable { scope: start..start + length, name, descriptor, slot })
 }

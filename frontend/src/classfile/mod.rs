@@ -17,7 +17,7 @@ pub(crate) use parse::MAGIC;
 pub(crate) use pool::Pool;
 pub(crate) use reader::Reader;
 
-use crate::class::{FieldRef, MethodRef, Name};
+use crate::class::{FieldRef, MethodRef, Name, Type};
 use crate::rules::Constant;
 
 #[derive(Debug)]
@@ -115,6 +115,12 @@ impl Method {
     /// False for abstract and native methods.
     pub fn has_code(&self) -> bool {
         self.code.is_some()
+    }
+
+    /// The type of the source variable that has this name at `offset`, from debug information.
+    /// `owner` is the class that declares this method.
+    pub fn local_type(&self, owner: &Class, name: &str, offset: u32) -> Option<Type> {
+        self.code.as_ref()?.variable_type(&owner.pool, name, offset)
     }
 }
 

@@ -1,0 +1,80 @@
+//! The commands `verify` and `annotations`.
+
+use std::fs;
+use std::path::PathBuf;
+
+use bytebound::report::Objection;
+use bytebound_amortized::JAVA_SOURCES;
+use bytebound_report::{json, verification};
+use clap::{Args, ValueEnum};
+
+use super::arguments::Common;
+use super::output::Writer;
+use super::{Failure, Status, open, unwritable};
+
+const EXAMPLES: &str = "\
+A method is checked if it has @Requires, @Ensures, @Invariant or @Bound. Compile with `javac -g`.
+
+Examples:
+  bytebound annotations --output src/main/java
+  bytebound verify target/classes
+  bytebound verify app.jar --method 'Queue.*' --format json";
+
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+#[command(mut_arg("main", |arg| arg.hide(true)), mut_arg("switches", |arg| arg.hide(true)))]
+pub struct Verify {
+    #[command(flatten)]
+    common: Common,
+    /// The form of the report
+    #[arg(long, default_value = "text")]
+    format: VerifyFormat,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum VerifyFormat {
+    Text,
+    Json,
+}
+
+#[derive(Debug, Args)]
+pub struct Annotations {
+    /// The root of the sources, in which the folder `bytebound` is written
+    #[arg(long, short, value_name = "DIR")]
+    output: PathBuf,
+}
+
+impl Verify {
+    pub(super) fn run(&self) -> Result<Status, Failure> {
+        let options = self.common.options();
+        if options.whole_program || !options.switches.is_empty() {
+            return Err(Failure::NotForVerify);
+        }
+        let (analyzer, output) = open(&self.common, &options)?;
+        let (report, colour) = (analyzer.verify(), output.takes_colour());
+        let render = |out: &mut Writer| match self.format {
+            VerifyFormat::Text => verification::write(&report, colour, out),
+            VerifyFormat::Json => json::write(&report, out),
+        };
+        output.write(render).map_err(|cause| unwritable(&self.common, cause))?;
+        Ok(match report.rejected() {
+            0 => Status::Clean,
+            _ if report.methods.iter().any(|m| m.objection == Some(Objection::Fault)) => {
+                Status::Fault
+            }
+            _ => Status::Findings,
+        })
+    }
+}
+
+impl Annotations {
+    pub(super) fn run(&self) -> Result<Status, Failure> {
+        for (name, text) in JAVA_SOURCES {
+            let path = self.output.join(name);
+            fs::create_dir_all(path.parent().unwrap_or(&self.output))
+                .and_then(|()| fs::write(&path, text))
+                .map_err(|cause| Failure::Output { target: path.display().to_string(), cause })?;
+        }
+        Ok(Status::Clean)
+    }
+}

@@ -1,0 +1,67 @@
+//! Holds the bound that was found against the limit of a `@Bound`.
+
+use bytebound_cost::{Bound, FormulaError, Growth};
+use bytebound_polyhedra::Var;
+use bytebound_report::verification::{MethodVerification, Objection};
+use bytebound_report::{BoundReport, MethodReport};
+
+use super::reject;
+
+/// Numbers the sizes of formulas as they are met.
+#[derive(Default)]
+pub(super) struct SizeNames(pub Vec<String>);
+
+impl SizeNames {
+    pub(super) fn parse(&mut self, formula: &str) -> Result<Bound, FormulaError> {
+        Bound::parse(formula, |name| {
+            if !self.0.iter().any(|known| known == name) {
+                self.0.push(name.to_owned());
+            }
+            self.find(name)
+        })
+    }
+
+    fn find(&self, name: &str) -> Option<Var> {
+        self.0.iter().position(|known| known == name).map(Var::at)
+    }
+}
+
+pub(super) fn check(limit: &str, report: &MethodReport, result: &mut MethodVerification) {
+    result.bound = report.bound.clone();
+    result.conditions.extend(report.conditions.iter().cloned());
+    let why = report.reason.as_ref().map_or(String::new(), |reason| format!(": {reason}"));
+    match (is_within(report.bound.as_ref(), limit), &report.bound) {
+        (Ok(true), _) => {}
+        (Err(FormulaError { column, problem }), _) => {
+            let reason = format!("in @Bound at column {column}, {problem}");
+            reject(result, Objection::Syntax { text: limit.to_owned(), column }, reason);
+        }
+        (Ok(false), Some(bound)) => {
+            let reason = format!("the bound {} is not shown to be within {limit}", bound.expr);
+            reject(result, Objection::Bound, reason);
+        }
+        (Ok(false), None) => {
+            let objection = if report.fault { Objection::Fault } else { Objection::Bound };
+            reject(result, objection, format!("no bound was found{why}"));
+        }
+    }
+}
+
+fn is_within(found: Option<&BoundReport>, limit: &str) -> Result<bool, FormulaError> {
+    if let Some(class) = Growth::named(limit) {
+        return Ok(found
+            .and_then(|found| Growth::named(&found.class))
+            .is_some_and(|own| own <= class));
+    }
+    if limit.trim_start().starts_with("O(") {
+        let problem = "expected a class such as `O(1)`, `O(n log n)` or `O(n^2)`".to_owned();
+        return Err(FormulaError { column: 1, problem });
+    }
+    let mut names = SizeNames::default();
+    names.parse(limit)?;
+    let found = found.and_then(|found| names.parse(&found.expr).ok());
+    // Lengths, depths and counts are written as functions, and a plain name is an integer.
+    let naturals = |size: Var| names.0[size.index()].ends_with(')');
+    let limit = Bound::parse_limit(limit, |name| names.find(name), &naturals)?;
+    Ok(found.is_some_and(|found| found.is_at_most(&limit, &naturals)))
+}
