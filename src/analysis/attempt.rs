@@ -93,8 +93,13 @@ impl<'s> Subject<'s> {
     fn bound_of_callee(self, callee: &Callee) -> Result<Bound, Unbounded> {
         match callee {
             Callee::Summarised(callee) => {
-                let proved = self.analysis.finding(*callee).and_then(|found| found.general_proof());
-                let bounded = proved.and_then(|proved| proved.bounded());
+                let proved =
+                    self.analysis.finding(*callee).and_then(|found| found.inheritable_proof());
+                // A summary cannot pass on the size of a structure.
+                let is_plain = |bounded: &&Bounded| {
+                    !bounded.sizes.iter().any(|input| input.size.is_structure())
+                };
+                let bounded = proved.and_then(|proved| proved.bounded()).filter(is_plain);
                 bounded.map(|bounded| bounded.bound.clone()).ok_or(Unbounded::Callee(*callee))
             }
             Callee::Assumed(method, _) => Ok(unknown_cost(method)),

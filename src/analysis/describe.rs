@@ -143,6 +143,16 @@ impl Narrator<'_> {
                 ConditionKind::Unshared,
                 format!("{} do not overlap", roots.join(" and ")),
             ),
+            Assumption::AtCallsOf(method, assumption) => {
+                let own = self.condition(assumption);
+                Condition {
+                    method: Some(self.classes.method(*method).reference.to_string()),
+                    ..condition(
+                        own.kind,
+                        format!("{} in each call of {}", own.text, self.name(*method)),
+                    )
+                }
+            }
             Assumption::Apart(method) => condition(
                 ConditionKind::Unshared,
                 format!(

@@ -75,7 +75,7 @@ impl Analysis<'_> {
                     .map(|(_, callee)| callee);
                 Budget::new(
                     (FLAT_STEPS + 3 * retried.map(|callee| callee.effort).sum::<u64>())
-                        .min(LIBRARY_STEPS),
+                        .min(LIBRARY_STEPS / 2),
                 )
             }
         }
@@ -246,9 +246,11 @@ impl Subject<'_> {
         for (callee, site) in &self.flow.calls {
             match callee {
                 Callee::Summarised(callee) => {
-                    let proved = self.analysis.finding(*callee).and_then(Finding::general_proof);
+                    let proved =
+                        self.analysis.finding(*callee).and_then(Finding::inheritable_proof);
                     let proved = proved.ok_or(Obstacle::Call { callee: *callee, site: *site })?;
-                    assumptions.extend(proved.assumptions.iter().cloned());
+                    assumptions
+                        .extend(proved.assumptions.iter().map(|a| a.for_callers_of(*callee)));
                 }
                 Callee::Assumed(method, trust) => {
                     assumptions.extend([Assumption::Callee(method.clone(), *trust)])

@@ -63,6 +63,8 @@ pub enum Assumption {
     },
     /// The structures of these parameters do not overlap.
     Disjoint(Vec<String>),
+    /// One of the three above, of the inputs of every call of this method.
+    AtCallsOf(MethodId, Box<Assumption>),
     /// The collections that this method changes are not those that it walks or tests.
     Apart(MethodId),
     Callee(MethodRef, Trust),
@@ -108,6 +110,12 @@ impl Finding {
         Finding::stopped(Obstacle::Fault(message))
     }
 
+    /// Its proof, if a caller can take over the assumptions. A precondition is over the wrong names.
+    pub(super) fn inheritable_proof(&self) -> Option<&Proved> {
+        let is_precondition = |assumption| matches!(assumption, &Assumption::Precondition(_));
+        self.outcome.as_ref().ok().filter(|proved| !proved.assumptions.iter().any(is_precondition))
+    }
+
     /// Its proof, if that holds for every argument.
     pub(super) fn general_proof(&self) -> Option<&Proved> {
         let is_general = |assumption| {
@@ -117,6 +125,18 @@ impl Finding {
             )
         };
         self.outcome.as_ref().ok().filter(|proved| proved.assumptions.iter().all(is_general))
+    }
+}
+
+impl Assumption {
+    /// The same, as a caller of `method` must state it.
+    pub(super) fn for_callers_of(&self, method: MethodId) -> Assumption {
+        match self {
+            Assumption::Acyclic { .. } | Assumption::Tree { .. } | Assumption::Disjoint(_) => {
+                Assumption::AtCallsOf(method, Box::new(self.clone()))
+            }
+            _ => self.clone(),
+        }
     }
 }
 
@@ -139,6 +159,7 @@ impl Proved {
                 assumption,
                 &Assumption::NoOverflow(_)
                     | &Assumption::Precondition(_)
+                    | &Assumption::AtCallsOf(..)
                     | &Assumption::Callee(_, Trust::Finite)
             )
         };

@@ -46,7 +46,12 @@ impl Analysis<'_> {
         let candidates = self.extensions(&Heap::default(), &plain.flow, site);
         let mut search =
             Search { analysis: self, method, depth, budget, tried: Vec::new(), best: plain };
-        search.run(candidates, &[site]);
+        search.run(candidates.clone(), &[site]);
+        if search.best.outcome.is_err() && !self.settings.whole_program {
+            // A chain may hang from where no size has a name, such as an array's element.
+            let measured = candidates.into_iter().filter(|heap| !heap.measures.is_empty()).take(2);
+            search.run(measured.map(|heap| Heap { all_acyclic: true, ..heap }).collect(), &[site]);
+        }
         search.best
     }
 
@@ -137,6 +142,11 @@ impl Search<'_> {
 
     fn conditions(&self, heap: &Heap, flow: &Flow) -> Vec<Assumption> {
         let (mut conditions, mut roots) = (Vec::new(), Vec::new());
+        for measure in heap.measures.iter().filter(|_| heap.all_acyclic) {
+            let links = measure.link_names(&self.analysis.world);
+            conditions
+                .push(Assumption::Acyclic { root: "any object that it finds".to_owned(), links });
+        }
         for input in flow.inputs.iter().filter(|input| input.size.is_structure()) {
             let Some((sizing, root)) = input.name.trim_end_matches(')').split_once('(') else {
                 continue;

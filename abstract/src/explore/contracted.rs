@@ -106,7 +106,6 @@ impl Explorer<'_, '_> {
             if let Some(value) = result.filter(|_| instance.tests_result()) {
                 let present = instance.term(&mut trace, Quantity::Value(Subject::Result));
                 let mut absent = trace.clone();
-                let call = Call { merged: true, ..call };
                 if absent.guard(vec![Constraint::eq(present, 0)], false) {
                     self.return_from(absent, call, Some(Value::Null), Value::Null);
                 }

@@ -187,15 +187,14 @@ pub(super) fn targets<'a>(
         targets.map(widen).collect()
     };
     let Some(id) = world.classes.find(top) else {
-        let mut overrides =
+        let overrides =
             if receiver.trusted { Vec::new() } else { world.overrides(top, method, in_view) };
-        return match overrides.len() {
-            0..=MOST_OVERRIDES => {
-                let alone = |(id, types)| (Code::Method(id), types);
-                overrides.drain(..).map(alone).chain(only(Code::Absent(top.clone()))).collect()
-            }
-            _ => only(Code::Overridden(top.clone())),
-        };
+        if overrides.len() > MOST_OVERRIDES || !overrides.iter().all(|(id, _)| is_leaf(world, *id))
+        {
+            return only(Code::Overridden(top.clone()));
+        }
+        let alone = |(id, types)| (Code::Method(id), types);
+        return overrides.into_iter().map(alone).chain(only(Code::Absent(top.clone()))).collect();
     };
     let is_open = is_open(world, id, method);
     let targets = if is_open && !is_lenient { Vec::new() } else { in_view() };
@@ -207,6 +206,17 @@ pub(super) fn targets<'a>(
         (Some(class), _) => only(Code::Overridden(class)),
         (None, _) => only(Code::Open),
     }
+}
+
+/// Whether a method calls nothing in view. An override that does is mostly a wrapper, which calls
+/// the same method on another object and so would seem to be recursive.
+fn is_leaf(world: &World, method: MethodId) -> bool {
+    world.effects(method).all(|effect| match effect {
+        Effect::Invoke { dispatch: Dispatch::Static | Dispatch::Special, method, .. } => {
+            matches!(world.classes.resolve_method(method), Lookup::Outside(_))
+        }
+        _ => !matches!(effect, Effect::Invoke { .. } | Effect::InvokeDynamic { .. }),
+    })
 }
 
 /// An absent supertype that has a contract for the method.

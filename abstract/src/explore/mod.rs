@@ -66,6 +66,8 @@ pub struct Heap {
     pub measures: Vec<Measure>,
     /// The sizes of the input structures that are taken to be acyclic. None stands for all.
     pub acyclic: Option<Vec<Size>>,
+    /// Whether every structure that the method comes across is, wherever it finds it.
+    pub all_acyclic: bool,
     /// Whether those that are passed as parameters are also taken not to overlap.
     pub disjoint: bool,
     /// Whether states that differ in which references are null or equal get shapes of their own.
@@ -230,7 +232,10 @@ impl<'e, 'a> Explorer<'e, 'a> {
         let context = self.contexts.routine(0, 0, None);
         self.routines.push(Routine::new(method, context, None));
         let place = Place { context, method, procedure: ProcId::ENTRY };
-        let stray_cuts = vec![!self.world.is_closed(); self.request.heap.measures.len()];
+        let stray_cuts = vec![
+            !self.world.is_closed() && !self.request.heap.all_acyclic;
+            self.request.heap.measures.len()
+        ];
         let shape = Shape::of(&Trace::new(State::new(stray_cuts), 0), self.memory);
         self.nodes.push(Node { point: Point::Procedure(place), shape, changes: 0, paths: vec![] });
         self.schedule(0);

@@ -178,8 +178,9 @@ impl Memory<'_> {
     /// Lets code that is not explored make these writes. It may close cycles anywhere.
     pub(crate) fn relink_blindly(&mut self, state: &mut State, writes: &Writes) {
         for (k, measure) in self.measures.all.iter().enumerate() {
-            state.stray_cuts[k] = true;
-            if !measure.regions().any(|region| writes.contains(region)) {
+            let relinks = measure.regions().any(|region| writes.contains(region));
+            state.stray_cuts[k] |= relinks || !self.all_acyclic;
+            if !relinks {
                 continue;
             }
             for id in state.ids().skip(1) {

@@ -33,6 +33,8 @@ pub(crate) struct Memory<'a> {
     pub acyclic: Option<&'a [Size]>,
     /// Whether the structures that are passed as parameters are taken not to overlap.
     pub disjoint: bool,
+    /// Whether code that is not explored is taken to give only acyclic structures.
+    pub all_acyclic: bool,
     /// Whether a change to one collection is taken to spare the others, and whether one was.
     pub is_lenient: bool,
     pub has_spared: bool,
@@ -52,6 +54,7 @@ impl<'a> Memory<'a> {
             measures: Measures::new(&heap.measures),
             acyclic: heap.acyclic.as_deref(),
             disjoint: heap.disjoint,
+            all_acyclic: heap.all_acyclic,
             is_lenient: heap.is_lenient,
             has_spared: false,
             stored: FxHashMap::default(),

@@ -41,7 +41,7 @@ class Lengths {
     if (x instanceof Buffer buffer) return buffer.remaining();
     if (x instanceof Class<?> type) {
       Class<?> above = type.isArray() ? type.getComponentType() : type.getSuperclass();
-      return (type.isArray() ? 2 : 1) + (above == null ? 0 : of(above).intValue());
+      return (type.isArray() ? 2 : 1) + (above == null ? 0 : size(above));
     }
     if (x instanceof BitSet bits) return bits.length();
     if (x instanceof ByteArrayOutputStream out) return out.size();
