@@ -11,7 +11,7 @@ use bytebound_frontend::{Classes, LoadError, Loaded, MethodId};
 use crate::absent;
 use crate::analysis::{self, Settings, Stage};
 use crate::report::{InputError, Ints, Report, SCHEMA, Verification};
-use crate::{Error, Metric, Progress, Sizes, select};
+use crate::{Error, Metric, Progress, Sizes, deliberate, select};
 
 /// What to analyse, and under which assumptions. Start from [`Options::default`].
 #[derive(Clone, Debug, Default)]
@@ -165,6 +165,7 @@ impl Analyzer {
         });
         let systems = systems.collect::<Result<Vec<_>, _>>()?;
         let mut methods = crate::verify::analyse(&self.classes, &self.selected, settings);
+        deliberate::accept_annotated(&self.classes, &self.selected, &mut methods);
         methods.extend(systems);
         let (metric, errors) = (settings.metric.to_string(), self.errors.clone());
         Ok(Report { schema: SCHEMA, ints: self.options.ints, metric, methods, errors })

@@ -1,7 +1,8 @@
 //! Proves that JVM methods end, finds inputs on which they hang, and bounds what they cost.
 //!
 //! An [`Analyzer`] reads jars, class files or transition systems, and answers with a
-//! [`report::Report`].
+//! [`report::Report`]. [`report::compare`] lists what changed between two reports, and a [`Config`]
+//! holds one to a project's limits. `examples/dearest.rs` is a whole program.
 //!
 //! ```no_run
 //! use bytebound::{Analyzer, Options};
@@ -21,6 +22,9 @@
 mod absent;
 mod analysis;
 mod analyzer;
+mod config;
+mod deliberate;
+mod encoding;
 mod error;
 mod progress;
 mod query;
@@ -29,18 +33,22 @@ mod verify;
 
 pub use analysis::Stage;
 pub use analyzer::{Analyzer, Options};
+pub use config::Config;
+pub use encoding::read_report;
 pub use error::Error;
 pub use progress::Progress;
 pub use query::{Metric, Sizes};
+pub use select::retain_matching;
 
 /// The results. Serialised, they are the JSON report.
 pub mod report {
+    pub use bytebound_report::diff::{Change, Diff, Kind as ChangeKind, compare};
     pub use bytebound_report::verification::{
         MethodVerification, Objection, Outcome, Verification,
     };
     pub use bytebound_report::{
         Acceptance, Acceptor, BoundReport, CallReport, Cause, Condition, ConditionKind,
-        Configuration, InputError, Ints, LoopReport, MethodReport, Report, SCHEMA, Source, Verdict,
-        Visibility, Witness,
+        Configuration, Growth, InputError, Ints, LoopReport, MethodReport, Report, SCHEMA, Source,
+        Verdict, Visibility, Witness,
     };
 }

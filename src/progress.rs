@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// Counts the steps of the analyses that were given it. Its clones share the counts.
+/// Counts the steps of the latest analysis that was given it. Its clones share the counts.
 #[derive(Clone, Debug, Default)]
 pub struct Progress(Arc<Counts>);
 
@@ -25,7 +25,8 @@ impl Progress {
     }
 
     pub(crate) fn expect(&self, steps: usize) {
-        self.0.total.fetch_add(steps, Relaxed);
+        self.0.done.store(0, Relaxed);
+        self.0.total.store(steps, Relaxed);
     }
 
     pub(crate) fn advance(&self) {

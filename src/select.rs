@@ -5,9 +5,11 @@ use std::iter;
 
 use bytebound_frontend::class::MethodRef;
 use bytebound_frontend::{Classes, MethodId};
+use bytebound_report::names;
 use wildmatch::WildMatch;
 
 use crate::Error;
+use crate::report::Report;
 
 const MAIN_DESCRIPTOR: &str = "([Ljava/lang/String;)V";
 
@@ -21,6 +23,13 @@ pub fn matching(classes: &Classes, patterns: &[String]) -> Result<Vec<MethodId>,
         selected.extend(matching_one(classes, pattern)?);
     }
     Ok(selected.into_iter().collect())
+}
+
+/// Keeps the methods that [`Options::methods`](crate::Options::methods) would have selected.
+pub fn retain_matching(report: &mut Report, globs: &[String]) {
+    let patterns: Vec<Pattern> = globs.iter().map(|glob| Pattern::new(glob)).collect();
+    let matches = |id: &str| patterns.iter().any(|pattern| pattern.matches_id(id));
+    report.methods.retain(|method| patterns.is_empty() || matches(&method.id));
 }
 
 /// Where a whole program starts: at the one method that the patterns select, else in the
@@ -86,25 +95,34 @@ fn matching_one(classes: &Classes, text: &str) -> Result<Vec<MethodId>, Error> {
 }
 
 /// A glob over a class, a method or a method with its descriptor. Leading packages may be left out.
-struct Pattern {
+pub struct Pattern {
     glob: WildMatch,
     has_descriptor: bool,
 }
 
 impl Pattern {
-    fn new(text: &str) -> Pattern {
+    pub fn new(text: &str) -> Pattern {
         Pattern { glob: WildMatch::new(text), has_descriptor: text.contains('(') }
     }
 
     fn matches(&self, method: &MethodRef) -> bool {
-        let descriptor = if self.has_descriptor { &*method.signature.descriptor } else { "" };
+        self.matches_parts(&method.class, &method.name, &method.signature.descriptor)
+    }
+
+    pub fn matches_id(&self, id: &str) -> bool {
+        let (class, name, descriptor) = names::split(id);
+        self.matches_parts(class, name, descriptor)
+    }
+
+    fn matches_parts(&self, class: &str, name: &str, descriptor: &str) -> bool {
+        let descriptor = if self.has_descriptor { descriptor } else { "" };
         let matches_end = |name: &str| endings(name).any(|ending| self.glob.matches(ending));
         let matches_as = |class: String| {
-            matches_end(&class) || matches_end(&format!("{class}.{}{descriptor}", method.name))
+            matches_end(&class) || matches_end(&format!("{class}.{name}{descriptor}"))
         };
         // Java writes a nested class with a dot where its file has a dollar.
-        matches_as(method.class.replace('/', "."))
-            || method.class.contains('$') && matches_as(method.class.replace(['/', '$'], "."))
+        matches_as(class.replace('/', "."))
+            || class.contains('$') && matches_as(class.replace(['/', '$'], "."))
     }
 }
 

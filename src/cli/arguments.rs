@@ -8,6 +8,7 @@ use bytebound::{Metric, Options, Sizes, Stage};
 use bytebound_frontend::parse_classpath;
 use clap::builder::{RangedU64ValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap_complete::Shell;
 
 /// Far more threads than cores only use up memory.
 const MAX_JOBS: u64 = 1024;
@@ -17,6 +18,7 @@ Examples:
   bytebound check app.jar                        Find the methods that can hang
   bytebound bounds target/classes                Bound what each method costs
   bytebound explain app.jar --method Sort.quick  Show one proof
+  bytebound diff old.jar new.jar                 List what became dearer or unproved
 
 Exit status: 0 no finding, 1 findings, 2 wrong usage or unreadable input, 3 a fault of bytebound";
 
@@ -30,6 +32,7 @@ Verdicts:
 Examples:
   bytebound check app.jar --classpath 'lib/*'
   bytebound check target/classes --method 'com.acme.*' --deny unknown
+  bytebound check target/classes --baseline known.json --format sarif
   bytebound check program.jar --main --ints math --format termcomp";
 
 const BOUNDS_EXAMPLES: &str = "\
@@ -40,6 +43,7 @@ Examples:
   bytebound bounds target/classes --method Sort.quick
   bytebound bounds app.jar --metric heap-bytes --at 'n=10,len(a)=500'
   bytebound bounds app.jar --format json --output bounds.json
+  bytebound bounds app.jar --sources src --format html --output report.html
   bytebound bounds system.koat --format termcomp";
 
 const EXPLAIN_EXAMPLES: &str = "\
@@ -47,6 +51,11 @@ Examples:
   bytebound explain target/classes --method Sort.quick
   bytebound explain app.jar --main --stage invariants
   bytebound explain system.koat --stage equations";
+
+const COMPLETIONS_EXAMPLES: &str = "\
+Examples:
+  bytebound completions bash > ~/.local/share/bash-completion/completions/bytebound
+  bytebound completions fish > ~/.config/fish/completions/bytebound.fish";
 
 /// Proves that JVM methods end, finds inputs on which they hang, and bounds what they cost
 #[derive(Debug, Parser)]
@@ -66,6 +75,9 @@ pub enum Command {
         /// The mildest verdict that is a finding
         #[arg(long, value_name = "VERDICT", default_value = "diverges")]
         deny: Deny,
+        /// A JSON report whose findings are known, so that only new ones fail
+        #[arg(long, value_name = "REPORT")]
+        baseline: Option<PathBuf>,
         #[command(flatten)]
         layout: Layout,
     },
@@ -94,13 +106,19 @@ pub enum Command {
         #[arg(long)]
         stage: Option<StageName>,
     },
+    /// List what became dearer or stopped being proved between two versions
+    Diff(super::diff::Diff),
+    /// Print the script that completes commands in a shell
+    #[command(after_help = COMPLETIONS_EXAMPLES)]
+    Completions { shell: Shell },
 }
 
 /// The options of every command.
 #[derive(Debug, Args)]
 pub struct Common {
     /// A jar, jmod, class file, folder of classes, JDK home, or .koat transition system
-    #[arg(value_name = "INPUT", required = true)]
+    /// [default: the `inputs` of bytebound.toml]
+    #[arg(value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
     /// Code to analyse when it is called, but not to report; as for java, `dir/*` included
     #[arg(long, value_name = "PATH", alias = "class-path")]
@@ -126,6 +144,12 @@ pub struct Common {
     /// Write to this file, which is replaced only by a complete report
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    /// The configuration [default: bytebound.toml, if the current folder has one]
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// Read no configuration
+    #[arg(long, conflicts_with = "config")]
+    pub no_config: bool,
 }
 
 /// The options of the commands that bound costs.
@@ -140,20 +164,25 @@ pub struct Costs {
 }
 
 /// How a report is written.
-#[derive(Clone, Copy, Debug, Args)]
+#[derive(Debug, Args)]
 pub struct Layout {
     /// The form of the report; termcomp starts with the Termination Competition's answer
     #[arg(long, default_value = "text")]
     pub format: Format,
-    /// In text, show every method with its ranking functions, however many there are
+    /// In text, show every method with its ranking functions, and shorten nothing
     #[arg(long, short)]
     pub verbose: bool,
+    /// A folder or jar of source code, to show loops from; may be repeated
+    #[arg(long, value_name = "PATH")]
+    pub sources: Vec<PathBuf>,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     Text,
     Json,
+    Sarif,
+    Html,
     Termcomp,
 }
 

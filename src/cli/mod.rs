@@ -1,7 +1,12 @@
 //! Runs one command, and turns its outcome into messages and an exit status.
 
+mod answer;
 mod arguments;
+mod diff;
 mod output;
+mod progress;
+mod project;
+mod sources;
 mod verify;
 
 use std::io::{self, Write};
@@ -12,11 +17,13 @@ use std::process::ExitCode;
 use anstyle::{AnsiColor, Style};
 use bytebound::report::Report;
 use bytebound::{Analyzer, Error, Options, Stage};
-use bytebound_report::{Escaped, Question, json, termcomp, text};
-use clap::Parser;
+use bytebound_report::{Escaped, Question};
+use clap::{CommandFactory, Parser};
+use clap_complete::Shell;
 
-use arguments::{Arguments, Command, Common, Format, Layout};
+use arguments::{Arguments, Command, Common};
 use output::{Output, Writer};
+use project::Project;
 
 #[derive(Clone, Copy, Debug)]
 enum Status {
@@ -34,6 +41,12 @@ enum Failure {
     Input(#[from] Error),
     #[error("cannot write {target}: {cause}")]
     Output { target: String, cause: io::Error },
+    #[error("name an INPUT, or list `inputs` in bytebound.toml")]
+    NoInput,
+    #[error("diff takes two sides, OLD and NEW")]
+    NotTwoSides,
+    #[error("cannot compare: {0}")]
+    Incomparable(String),
     #[error("explain needs --method or --main")]
     NothingSelected,
     #[error("verify takes neither --main nor --option: a specification covers every caller")]
@@ -64,12 +77,15 @@ pub fn main() -> ExitCode {
 
 fn run(command: &Command) -> Result<Status, Failure> {
     match *command {
-        Command::Check { ref common, deny, layout } => {
-            answer(common, &common.options(), Question::Termination { deny: deny.into() }, layout)
+        Command::Check { ref common, deny, ref baseline, ref layout } => {
+            let question = Question::Termination { deny: deny.into() };
+            answer::run(common, &common.options(), question, layout, baseline.as_deref())
         }
-        Command::Bounds { ref common, ref costs, layout } => {
-            answer(common, &costs.options(common), Question::Bounds, layout)
+        Command::Bounds { ref common, ref costs, ref layout } => {
+            answer::run(common, &costs.options(common), Question::Bounds, layout, None)
         }
+        Command::Diff(ref diff) => diff.run(),
+        Command::Completions { shell } => completions(shell),
         Command::Verify(ref verify) => verify.run(),
         Command::Annotations(ref annotations) => annotations.run(),
         Command::Explain { ref common, ref costs, stage } => {
@@ -78,47 +94,23 @@ fn run(command: &Command) -> Result<Status, Failure> {
     }
 }
 
-fn answer(
-    common: &Common,
-    options: &Options,
-    question: Question,
-    layout: Layout,
-) -> Result<Status, Failure> {
-    let (analyzer, output) = open(common, options)?;
-    let report = match question {
-        Question::Termination { .. } => analyzer.check()?,
-        Question::Bounds => analyzer.bounds()?,
-    };
-    let options = text::Options {
-        question,
-        verbose: layout.verbose,
-        colour: output.takes_colour(),
-        sources: &Default::default(),
-    };
-    let render = |out: &mut Writer| match layout.format {
-        Format::Text => text::write(&report, options, out),
-        Format::Json => json::write(&report, out),
-        Format::Termcomp => {
-            writeln!(out, "{}\n", termcomp::answer(&report, question))?;
-            text::write(&report, options, out)
-        }
-    };
-    output.write(render).map_err(|cause| unwritable(common, cause))?;
-    for method in report.methods.iter().filter(|method| method.fault) {
+/// Names each method that bytebound failed on.
+fn has_faults(report: &Report) -> bool {
+    let faulty = report.methods.iter().filter(|method| method.fault);
+    for method in faulty.clone() {
         let reason = method.reason.as_deref().unwrap_or("no cause is known");
         error(&format!("{}: {reason}; please report this fault", method.id));
     }
-    Ok(status(&report, question))
+    faulty.count() > 0
 }
 
-fn status(report: &Report, question: Question) -> Status {
-    if report.methods.iter().any(|method| method.fault) {
-        Status::Fault
-    } else if report.methods.iter().any(|method| question.is_finding(method)) {
-        Status::Findings
-    } else {
-        Status::Clean
-    }
+fn completions(shell: Shell) -> Result<Status, Failure> {
+    // The generator panics if its pipe is closed.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "bytebound", &mut script);
+    let written = Output::Standard.write(|out| out.write_all(&script));
+    written.map_err(|cause| Failure::Output { target: "the completions".to_owned(), cause })?;
+    Ok(Status::Clean)
 }
 
 fn explain(common: &Common, options: &Options, stage: Option<Stage>) -> Result<Status, Failure> {
@@ -133,16 +125,9 @@ fn explain(common: &Common, options: &Options, stage: Option<Stage>) -> Result<S
     Ok(Status::Clean)
 }
 
-/// The analyzer is never dropped: the end of the process frees a large jar much faster.
 fn open(common: &Common, options: &Options) -> Result<(ManuallyDrop<Analyzer>, Output), Failure> {
-    let analyzer = Analyzer::open(&common.inputs, options)?;
-    let skipped = analyzer.errors().iter().map(|e| format!("skipping {}: {}", e.input, e.message));
-    for warning in skipped.chain(analyzer.warnings().iter().cloned()) {
-        say("warning", AnsiColor::Yellow, &warning);
-    }
-    let output = Output::open(common.output.as_deref(), &common.inputs)
-        .map_err(|cause| unwritable(common, cause))?;
-    Ok((ManuallyDrop::new(analyzer), output))
+    let project = Project::load(common, options)?;
+    Ok((project.analyzer(&project.inputs)?, project.output()?))
 }
 
 fn unwritable(common: &Common, cause: io::Error) -> Failure {
@@ -154,26 +139,14 @@ fn error(message: &str) {
     say("error", AnsiColor::Red, message);
 }
 
+fn warning(message: &str) {
+    say("warning", AnsiColor::Yellow, message);
+}
+
 fn say(level: &str, colour: AnsiColor, message: &str) {
     let mut stderr = io::stderr();
     let style =
         if output::takes_colour(&stderr) { colour.on_default().bold() } else { Style::new() };
     // If standard error is closed there is nobody to tell.
     let _ = stderr.write_all(format!("{style}{level}:{style:#} {}\n", Escaped(message)).as_bytes());
-}
-
-#[cfg(test)]
-mod tests {
-    use bytebound::report::{Ints, MethodReport, SCHEMA, Verdict};
-
-    use super::*;
-
-    #[test]
-    fn a_fault_outweighs_a_finding() {
-        let hang = MethodReport { verdict: Verdict::Diverges, ..MethodReport::default() };
-        let methods = vec![hang, MethodReport { fault: true, ..MethodReport::default() }];
-        let (metric, errors) = (String::new(), Vec::new());
-        let report = Report { schema: SCHEMA, ints: Ints::Jvm, metric, methods, errors };
-        assert_eq!(status(&report, Question::Termination { deny: Verdict::Diverges }) as u8, 3);
-    }
 }

@@ -237,7 +237,7 @@ fn the_report_is_the_same_for_any_number_of_threads() {
 
 #[test]
 fn help_shows_examples() {
-    for name in ["", "check", "bounds", "explain"] {
+    for name in ["", "check", "bounds", "explain", "diff", "completions"] {
         let help = bytebound(name, Path::new("--help"));
         assert_eq!((help.status, &*help.stderr), (0, ""));
         assert!(help.stdout.contains(&format!("Examples:\n  bytebound {name}")), "{help:#?}");

@@ -2,9 +2,11 @@
 //!
 //! They share one binary, since linking each would take longer than running it.
 
+mod adoption;
 mod cli;
 mod configurations;
 mod labelled;
+mod manual;
 mod metrics;
 mod paper;
 mod soundness;

@@ -10,33 +10,41 @@ use serde::Serialize;
 pub(crate) use matching::pairs;
 pub use render::{write_json, write_markdown, write_text};
 
-use crate::{Growth, MethodReport, Report, Source, Verdict, notes};
+use crate::{Acceptor, Growth, MethodReport, Report, Source, Verdict, notes};
 
+/// The changes between two reports.
 #[derive(Debug, Default, Serialize)]
 pub struct Diff {
     /// The changes that should fail a build, the gravest first.
     pub regressions: Vec<Change>,
+    /// The changes for the better.
     pub improvements: Vec<Change>,
+    /// The methods on both sides that are in neither list.
     pub unchanged: usize,
     /// New methods that do not hang. One that does is a regression.
     pub added: usize,
+    /// The methods that only the old report has.
     pub removed: usize,
 }
 
 /// One method's gravest regression, or else its greatest improvement.
 #[derive(Debug, Serialize)]
 pub struct Change {
+    /// What happened.
     pub kind: Kind,
     /// As the new report has it.
     pub id: String,
+    /// Where the method now starts.
     pub source: Option<Source>,
-    /// The class or verdict, before and after.
+    /// The class or verdict before.
     pub old: String,
+    /// The class or verdict after.
     pub new: String,
     /// The loops, calls or conditions that are responsible.
     pub because: Vec<String>,
 }
 
+/// The regressions from the gravest, and then the improvements from the greatest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Kind {
@@ -57,7 +65,8 @@ pub fn has_bounds(report: &Report) -> bool {
     report.methods.iter().any(|method| method.bound.is_some())
 }
 
-/// Fails if the reports answer different questions.
+/// What became dearer or stopped being proved, and the reverse. Fails if
+/// the reports answer different questions.
 pub fn compare(old: &Report, new: &Report) -> Result<Diff, String> {
     let costs = has_bounds(old) && has_bounds(new);
     if old.ints != new.ints {
@@ -74,7 +83,8 @@ pub fn compare(old: &Report, new: &Report) -> Result<Diff, String> {
         };
         let before = before.map(|at| &old.methods[at]);
         // What is deliberate is not held against a method, but a class that rose still is.
-        let fails = |(kind, _): &(Kind, _)| after.accepted.is_none() || *kind == Kind::Dearer;
+        let is_deliberate = after.accepted.as_ref().is_some_and(|a| a.by != Acceptor::Baseline);
+        let fails = |(kind, _): &(Kind, _)| !is_deliberate || *kind == Kind::Dearer;
         let worse = match before {
             Some(before) => regression(before, after, costs),
             None => hang(after),

@@ -1,0 +1,94 @@
+//! The commands `check` and `bounds`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use bytebound::report::Report;
+use bytebound::{Options, read_report};
+use bytebound_report::{Question, Sources, baseline, html, json, sarif, termcomp, text};
+
+use super::arguments::{Common, Format, Layout};
+use super::output::Writer;
+use super::project::Project;
+use super::sources::{SourceTree, repository};
+use super::{Failure, Status, has_faults, unwritable, warning};
+
+pub(super) fn run(
+    common: &Common,
+    options: &Options,
+    question: Question,
+    layout: &Layout,
+    baseline: Option<&Path>,
+) -> Result<Status, Failure> {
+    // All that can be refused is read before the analysis, which may be long.
+    let project = Project::load(common, options)?;
+    let baseline = baseline.map(read_report).transpose()?;
+    let mut roots = [&layout.sources[..], &project.config.sources].concat();
+    if layout.format == Format::Sarif && roots.is_empty() {
+        roots.extend(repository());
+    }
+    let mut tree = SourceTree::open(&roots)?;
+    let (analyzer, output) = (project.analyzer(&project.inputs)?, project.output()?);
+
+    let bounds = question == Question::Bounds || project.config.has_limits();
+    let mut report = project.report(&analyzer, bounds)?;
+    let unused = project.config.apply(&mut report);
+    // An entry may be meant for a method that was left out.
+    if !common.selects() {
+        unused.iter().for_each(|text| warning(text));
+    }
+    if let Some(baseline) = &baseline {
+        baseline::accept_known(&mut report, baseline, question);
+    }
+
+    let sources = &Sources::gather(&report, |file| tree.read(file));
+    let (verbose, colour) = (layout.verbose, output.takes_colour());
+    let options = text::Options { question, verbose, colour, sources };
+    let render = |out: &mut Writer| match layout.format {
+        Format::Text => text::write(&report, options, out),
+        Format::Json => json::write(&report, out),
+        Format::Html => html::write(&report, &title(&project.inputs), sources, out),
+        Format::Sarif => {
+            let base = repository().or_else(|| Path::new(".").canonicalize().ok());
+            sarif::write(&report, question, &|file| tree.locate(file, base.as_ref()?), out)
+        }
+        Format::Termcomp => {
+            writeln!(out, "{}\n", termcomp::answer(&report, question))?;
+            text::write(&report, options, out)
+        }
+    };
+    output.write(render).map_err(|cause| unwritable(common, cause))?;
+    Ok(status(&report, question))
+}
+
+/// Without folders, since a page is often passed on.
+fn title(inputs: &[PathBuf]) -> String {
+    let names = inputs.iter().map(|path| path.file_name().unwrap_or(path.as_os_str()));
+    names.map(|name| name.to_string_lossy()).collect::<Vec<_>>().join(", ")
+}
+
+fn status(report: &Report, question: Question) -> Status {
+    if has_faults(report) {
+        Status::Fault
+    } else if report.methods.iter().any(|method| question.is_finding(method)) {
+        Status::Findings
+    } else {
+        Status::Clean
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bytebound::report::{Ints, MethodReport, SCHEMA, Verdict};
+
+    use super::*;
+
+    #[test]
+    fn a_fault_outweighs_a_finding() {
+        let hang = MethodReport { verdict: Verdict::Diverges, ..MethodReport::default() };
+        let methods = vec![hang, MethodReport { fault: true, ..MethodReport::default() }];
+        let (metric, errors) = (String::new(), Vec::new());
+        let report = Report { schema: SCHEMA, ints: Ints::Jvm, metric, methods, errors };
+        assert_eq!(status(&report, Question::Termination { deny: Verdict::Diverges }) as u8, 3);
+    }
+}

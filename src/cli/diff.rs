@@ -1,0 +1,95 @@
+//! The command `diff`.
+
+use std::path::Path;
+use std::slice;
+
+use bytebound::report::{Ints, Report};
+use bytebound::{Metric, read_report, retain_matching};
+use bytebound_report::diff;
+use clap::{Args, ValueEnum};
+
+use super::arguments::Common;
+use super::output::Writer;
+use super::project::Project;
+use super::{Failure, Status, has_faults, unwritable, warning};
+
+const EXAMPLES: &str = "\
+Exits with 1 if a method's class rose, it lost a proof or a bound, gained a condition, or now hangs.
+An input that is compared with a report is analysed as that report was.
+
+Examples:
+  bytebound diff app-1.0.jar app-1.1.jar
+  bytebound diff bounds.json target/classes --format markdown";
+
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES, override_usage = "bytebound diff [OPTIONS] <OLD> <NEW>")]
+#[command(mut_arg("inputs", |arg| arg.help("OLD and then NEW, each an input or a JSON report")))]
+pub struct Diff {
+    #[command(flatten)]
+    common: Common,
+    /// What to count: instructions, allocations, heap-bytes, stack or calls:GLOB
+    #[arg(long, default_value = "instructions")]
+    metric: Metric,
+    /// The form of the list; markdown suits a comment on a pull request
+    #[arg(long, default_value = "text")]
+    format: DiffFormat,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum DiffFormat {
+    Text,
+    Markdown,
+    Json,
+}
+
+impl Diff {
+    pub(super) fn run(&self) -> Result<Status, Failure> {
+        let [old, new] = &self.common.inputs[..] else { return Err(Failure::NotTwoSides) };
+        let mut project = Project::load(&self.common, &self.common.options())?;
+        project.options.metric = self.metric.clone();
+        let stored = |path| is_report(path).then(|| read_report(path)).transpose();
+        let (old_report, new_report) = (stored(old)?, stored(new)?);
+        let model = old_report.as_ref().or(new_report.as_ref());
+        let bounds = model.is_none_or(diff::has_bounds);
+        if let Some(model) = model {
+            if project.options.ints == Ints::default() {
+                project.options.ints = model.ints;
+            }
+            if project.options.metric == Metric::default() {
+                project.options.metric = model.metric.parse()?;
+            }
+        }
+        let output = project.output()?;
+        let side = |path, stored: Option<Report>| match stored {
+            Some(mut report) => {
+                retain_matching(&mut report, &project.options.methods);
+                Ok(report)
+            }
+            None => project.report(&*project.analyzer(slice::from_ref(path))?, bounds),
+        };
+        let (old, mut new) = (side(old, old_report)?, side(new, new_report)?);
+        project.config.apply(&mut new);
+        let changes = diff::compare(&old, &new).map_err(Failure::Incomparable)?;
+        if !diff::has_bounds(&old) || !diff::has_bounds(&new) {
+            warning("one side has no bounds, so only verdicts and conditions are compared");
+        }
+        let colour = output.takes_colour();
+        let render = |out: &mut Writer| match self.format {
+            DiffFormat::Text => diff::write_text(&changes, colour, out),
+            DiffFormat::Markdown => diff::write_markdown(&changes, out),
+            DiffFormat::Json => diff::write_json(&changes, out),
+        };
+        output.write(render).map_err(|cause| unwritable(&self.common, cause))?;
+        Ok(match changes.regressions.is_empty() {
+            _ if has_faults(&new) => Status::Fault,
+            true => Status::Clean,
+            false => Status::Findings,
+        })
+    }
+}
+
+/// A pipe, as in `<(git show main:bounds.json)`, can be no input.
+fn is_report(path: &Path) -> bool {
+    let is_json = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("json"));
+    !path.is_dir() && (is_json || path.exists() && !path.is_file())
+}

@@ -1,0 +1,55 @@
+//! The command line joined with the configuration file.
+
+use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
+
+use bytebound::report::Report;
+use bytebound::{Analyzer, Config, Options};
+
+use super::arguments::Common;
+use super::output::Output;
+use super::{Failure, progress, unwritable, warning};
+
+pub struct Project<'c> {
+    common: &'c Common,
+    pub config: Config,
+    /// Those of the command line, or else those of the file.
+    pub inputs: Vec<PathBuf>,
+    /// What the command line gives takes precedence.
+    pub options: Options,
+}
+
+impl<'c> Project<'c> {
+    pub fn load(common: &'c Common, options: &Options) -> Result<Project<'c>, Failure> {
+        let found = Some(Path::new(Config::FILE_NAME)).filter(|p| !common.no_config && p.exists());
+        let config = common.config.as_deref().or(found).map(Config::read).transpose()?;
+        let (config, mut options) = (config.unwrap_or_default(), options.clone());
+        options.classpath.extend_from_slice(&config.classpath);
+        options.contracts.splice(..0, config.contracts.clone());
+        let inputs = if common.inputs.is_empty() { &config.inputs } else { &common.inputs };
+        match inputs.clone() {
+            inputs if inputs.is_empty() => Err(Failure::NoInput),
+            inputs => Ok(Project { common, config, inputs, options }),
+        }
+    }
+
+    /// The analyzer is never dropped: the end of the process frees a large jar much faster.
+    pub fn analyzer(&self, inputs: &[PathBuf]) -> Result<ManuallyDrop<Analyzer>, Failure> {
+        let analyzer = Analyzer::open(inputs, &self.options)?;
+        for error in analyzer.errors() {
+            warning(&format!("skipping {}: {}", error.input, error.message));
+        }
+        analyzer.warnings().iter().for_each(|text| warning(text));
+        Ok(ManuallyDrop::new(analyzer))
+    }
+
+    pub fn output(&self) -> Result<Output, Failure> {
+        Output::open(self.common.output.as_deref(), &self.inputs)
+            .map_err(|cause| unwritable(self.common, cause))
+    }
+
+    pub fn report(&self, analyzer: &Analyzer, bounds: bool) -> Result<Report, Failure> {
+        let analyse = || if bounds { analyzer.bounds() } else { analyzer.check() };
+        Ok(progress::shown(&self.options.progress, analyse)?)
+    }
+}

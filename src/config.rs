@@ -1,0 +1,143 @@
+//! `bytebound.toml`: what a project analyses, what it accepts, and what it forbids.
+
+use std::path::{Path, PathBuf};
+
+use bytebound_frontend::parse_classpath;
+use bytebound_report::Growth;
+use serde::{Deserialize, Deserializer, de};
+
+use crate::report::{Acceptance, Acceptor, MethodReport, Report, Verdict};
+use crate::select::Pattern;
+use crate::{Error, encoding};
+
+/// The least Jaro-Winkler similarity at which a key is taken for a slip.
+const SIMILAR: f64 = 0.7;
+
+/// A configuration file. Its paths have been joined to the folder that it is in.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Config {
+    /// What to analyse.
+    pub inputs: Vec<PathBuf>,
+    /// For [`Options::classpath`](crate::Options::classpath).
+    pub classpath: Vec<PathBuf>,
+    /// For [`Options::contracts`](crate::Options::contracts).
+    pub contracts: Vec<PathBuf>,
+    /// Folders and jars of source code.
+    pub sources: Vec<PathBuf>,
+    suppress: Vec<Suppression>,
+    limit: Vec<Limit>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Suppression {
+    method: String,
+    #[serde(deserialize_with = "reason")]
+    reason: String,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct Limit {
+    method: String,
+    #[serde(deserialize_with = "class")]
+    class: (String, Growth),
+    /// Whether a method for which no bound was found passes.
+    #[serde(default)]
+    allow_unbounded: bool,
+}
+
+fn reason<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+    let reason = String::deserialize(deserializer)?;
+    match reason.trim() {
+        "" => Err(de::Error::custom("a suppression needs a reason")),
+        _ => Ok(reason),
+    }
+}
+
+fn class<'de, D: Deserializer<'de>>(deserializer: D) -> Result<(String, Growth), D::Error> {
+    let name = String::deserialize(deserializer)?;
+    let growth = name.parse().map_err(de::Error::custom)?;
+    Ok((name, growth))
+}
+
+impl Config {
+    /// The name of the file that the command line looks for in the current folder.
+    pub const FILE_NAME: &str = "bytebound.toml";
+
+    /// Fails on a key that it does not know, and names the nearest that it does.
+    pub fn read(path: &Path) -> Result<Config, Error> {
+        let parse = |text: &str| toml::from_str(text).map_err(|error| explained(&error, text));
+        let mut config: Config = encoding::read(path, parse)?;
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let Config { inputs, classpath, contracts, sources, .. } = &mut config;
+        for path in [inputs, classpath, contracts, sources].into_iter().flatten() {
+            *path = folder.join(&path);
+        }
+        let expand = |path: &PathBuf| parse_classpath(&path.to_string_lossy());
+        config.classpath = config.classpath.iter().flat_map(expand).collect();
+        Ok(config)
+    }
+
+    /// Whether [`Config::apply`] needs a report of bounds.
+    pub fn has_limits(&self) -> bool {
+        !self.limit.is_empty()
+    }
+
+    /// Sets `exceeds` and `accepted` in each method. Of several limits, the last that matches holds.
+    /// Returns a warning for each entry that has no effect.
+    pub fn apply(&self, report: &mut Report) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for limit in &self.limit {
+            let mut methods = matching(&limit.method, report).peekable();
+            if methods.peek().is_none() {
+                warnings.push(format!("the limit on `{}` matches no method", limit.method));
+            }
+            let (name, most) = &limit.class;
+            for method in methods {
+                let passes = Growth::of(method).map_or(limit.allow_unbounded, |own| own <= *most);
+                method.exceeds = (!passes).then(|| name.clone());
+            }
+        }
+        for Suppression { method: glob, reason } in &self.suppress {
+            let mut suspects = matching(glob, report)
+                .filter(|method| method.verdict != Verdict::Terminates || method.exceeds.is_some())
+                .peekable();
+            if suspects.peek().is_none() {
+                warnings.push(format!("the suppression of `{glob}` has nothing to suppress"));
+            }
+            for method in suspects {
+                let reason = reason.clone();
+                method.accepted.get_or_insert(Acceptance { by: Acceptor::Configuration, reason });
+            }
+        }
+        crate::deliberate::accept_callers(&mut report.methods);
+        warnings
+    }
+}
+
+fn matching<'r>(glob: &str, report: &'r mut Report) -> impl Iterator<Item = &'r mut MethodReport> {
+    let pattern = Pattern::new(glob);
+    report.methods.iter_mut().filter(move |method| pattern.matches_id(&method.id))
+}
+
+/// The error with its line, and with a suggestion if it is about a mistyped key.
+fn explained(error: &toml::de::Error, text: &str) -> String {
+    let before = error.span().and_then(|span| text.get(..span.start));
+    let place = before.map(|before| format!("line {}: ", before.split('\n').count()));
+    let (place, message) = (place.unwrap_or_default(), error.message().trim_end());
+    // Serde gives the keys only in its message: "unknown field `a`, expected `b` or `c`".
+    let mut keys = message.split('`').skip(1).step_by(2);
+    let Some(unknown) = keys.next().filter(|_| message.starts_with("unknown field")) else {
+        return format!("{place}{}", message.replace("missing field", "missing key"));
+    };
+    let known: Vec<&str> = keys.collect();
+    let similarity = |key: &str| strsim::jaro_winkler(&unknown.to_lowercase(), key);
+    let nearest = known.iter().max_by(|a, b| similarity(a).total_cmp(&similarity(b)));
+    match nearest.filter(|key| similarity(key) >= SIMILAR) {
+        Some(key) => format!("{place}there is no key `{unknown}`; did you mean `{key}`?"),
+        None => format!("{place}there is no key `{unknown}`; here can be {}", known.join(", ")),
+    }
+}
