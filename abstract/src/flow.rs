@@ -31,7 +31,7 @@ pub struct Flow {
     pub steps: usize,
     /// Whether some write may close a cycle of links.
     pub closes_cycles: bool,
-    /// Whether the head of some loop tests whether references are null or equal.
+    /// Whether a loop may turn on whether references are null or equal.
     pub tests_references: bool,
     /// Whether it takes the collections that it changes to be apart from those that it reads.
     pub assumes_apart: bool,

@@ -105,6 +105,7 @@ impl Explorer<'_, '_> {
             }
             if let Some(value) = result.filter(|_| instance.tests_result()) {
                 let present = instance.term(&mut trace, Quantity::Value(Subject::Result));
+                self.tests_references = true;
                 let mut absent = trace.clone();
                 if absent.guard(vec![Constraint::eq(present, 0)], false) {
                     self.return_from(absent, call, Some(Value::Null), Value::Null);

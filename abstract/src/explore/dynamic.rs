@@ -24,6 +24,9 @@ const RECORD_METHODS: &str = "java/lang/runtime/ObjectMethods";
 /// No number is written with more characters.
 const LONGEST_NUMBER: i64 = 25;
 
+const BOXES: [&str; 8] =
+    ["Boolean", "Byte", "Character", "Short", "Integer", "Long", "Float", "Double"];
+
 /// How often something is called: a formula, and the sizes in it.
 type Times<'t> = (&'t str, Vec<(String, Term)>);
 
@@ -75,6 +78,13 @@ impl<'a> Explorer<'_, 'a> {
                     let is_present = arg.object().is_some_and(|text| !trace.state[text].nullable);
                     least = if is_present { least + length } else { least };
                     Some(LinExpr::from(length) + if is_present { -1 } else { 3 })
+                }
+                Type::Reference(class)
+                    if class
+                        .strip_prefix("java/lang/")
+                        .is_some_and(|name| BOXES.contains(&name)) =>
+                {
+                    Some(LONGEST_NUMBER.into())
                 }
                 Type::Reference(_) => {
                     let method = self.world.object_method("toString");
@@ -229,8 +239,9 @@ impl<'a> Explorer<'_, 'a> {
                 is_lazy,
             };
             let (Code::Lambda(lambda), Some(object)) = (&code, object) else {
-                // What a contract made is the JDK's own, and its steps are among the caller's.
-                if !object.is_some_and(|id| trace.state[id].trusted) {
+                // The steps of the JDK's own objects are among those of the contract that calls them.
+                let is_exact = |id: ObjectId| matches!(&trace.state[id].types, Types::OneOf(all) if all.iter().all(|class| class.starts_with("java/")));
+                if !object.is_some_and(|id| trace.state[id].trusted || is_exact(id)) {
                     self.repeat(trace, &code, &repeated, false);
                 }
                 continue;

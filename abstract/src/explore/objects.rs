@@ -228,6 +228,9 @@ impl Explorer<'_, '_> {
     /// Applies a write of an unknown value to one object.
     pub(super) fn overwrite(&mut self, trace: &mut Trace, object: ObjectId, region: Region) {
         if Region::OF_LENGTHS.contains(&region) {
+            if !region.can_resize(&trace.state[object].types) {
+                return;
+            }
             self.memory.resize(trace, Some(object), region);
         }
         trace.overwrite(object, region, None);

@@ -2,7 +2,7 @@
 //! ends and leaves alone what the proof reads.
 
 use bytebound_frontend::Lookup;
-use bytebound_frontend::class::{Kind, MethodRef, Type};
+use bytebound_frontend::class::{Kind, MethodRef, Name, Type};
 use bytebound_frontend::rules::Effect;
 
 use super::Explorer;
@@ -32,12 +32,13 @@ impl Explorer<'_, '_> {
             return self.call_by_contract(trace, call, method, contract);
         }
         // The JDK's fields are not tracked, and a length may be among them.
-        let contracts = self.world.contracts;
+        let (contracts, classes) = (self.world.contracts, self.world.classes);
+        let has_length = |class: &Name| {
+            contracts.has_lengths(class) && classes.is_subtype(class, THROWABLE) != Some(true)
+        };
         for object in call.args.iter().filter_map(|arg| arg.object()) {
             let types = trace.state[object].types.clone();
-            if class.starts_with("java/")
-                && types.names().iter().any(|class| contracts.has_lengths(class))
-            {
+            if class.starts_with("java/") && types.names().iter().any(has_length) {
                 self.overwrite(&mut trace, object, Region::of_length(&types, false));
             }
         }

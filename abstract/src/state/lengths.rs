@@ -45,7 +45,7 @@ impl Region {
         }
     }
 
-    fn can_resize(self, types: &Types) -> bool {
+    pub(crate) fn can_resize(self, types: &Types) -> bool {
         types.names().iter().any(|class| match self {
             _ if has_fixed_length(class) => false,
             Region::Text => is_written_to(class) || ABOVE_BUILDERS.contains(&&**class),
