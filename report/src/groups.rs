@@ -23,7 +23,7 @@ enum Root<'r> {
 }
 
 fn root(position: usize, method: &MethodReport) -> Root<'_> {
-    if method.fault || method.exceeds.is_some() && method.verdict < Verdict::Diverges {
+    if method.fault || method.exceeds.is_some() && method.cause.is_none() {
         return Root::Own(position);
     }
     if let Some(cause) = &method.cause {
@@ -60,7 +60,9 @@ pub(crate) fn groups<'r>(
     }
     let group = |(root, mut others): (Root, Vec<&'r MethodReport>)| {
         let is_root = |method: &MethodReport| matches!(root, Root::Code(id, _) | Root::Assumption(_, id, _) if id == method.id);
-        others.sort_by_key(|m| (!matters(m), urgency(m), !is_root(m), m.visibility));
+        others.sort_by_key(|m| {
+            (!matters(m), urgency(m), !is_root(m), m.conditions.len(), m.visibility)
+        });
         let lead = others.remove(0);
         matters(lead).then_some(Group { lead, others })
     };

@@ -94,8 +94,9 @@ pub(crate) fn excess(method: &MethodReport) -> Option<String> {
 
 fn distant_cause(method: &MethodReport) -> Option<String> {
     let cause = method.cause.as_ref().filter(|_| method.verdict == Verdict::Unknown)?;
+    let is_told = method.reason.as_ref().is_some_and(|reason| reason.contains(&cause.text));
     let place = cause.source.as_ref().map(|source| format!("{source}, ")).unwrap_or_default();
-    (cause.method != method.id)
+    (cause.method != method.id && !is_told)
         .then(|| format!("{place}in {}: {}", names::short(&cause.method), cause.text))
 }
 

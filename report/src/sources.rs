@@ -62,12 +62,29 @@ impl Sources {
             Some((number, lines.get(number.checked_sub(1)? as usize)?.replace('\t', "    ")))
         };
         let numbers = first..=last.min(first.saturating_add(MOST_LINES - 1));
-        let lines: Excerpt = numbers.map_while(line).collect();
-        let indents = lines.iter().filter_map(|(_, text)| text.find(|c| c != ' '));
-        let shared = indents.min()?;
+        let mut lines: Excerpt = numbers.clone().map_while(line).collect();
+        let head = indent(&lines.first()?.1)?;
+        // Line tables know nothing of braces, so the rest of the body is told by its indentation.
+        let after = (*numbers.end()..=u32::MAX).skip(1).map_while(line);
+        for (number, text) in after.take(MOST_LINES as usize - lines.len()) {
+            let closes = indent(&text) == Some(head) && text.trim_start().starts_with('}');
+            if !closes && indent(&text) <= Some(head) {
+                break;
+            }
+            lines.push((number, text));
+            if closes {
+                break;
+            }
+        }
+        let shared = lines.iter().filter_map(|(_, text)| indent(text)).min()?;
         let trim = |text: &str| text.trim_end().chars().skip(shared).take(MOST_COLUMNS).collect();
         Some(lines.iter().map(|(number, text)| (*number, trim(text))).collect())
     }
+}
+
+/// None for a blank line.
+fn indent(line: &str) -> Option<usize> {
+    line.find(|c| c != ' ')
 }
 
 fn cause_of(method: &MethodReport) -> Option<&Source> {

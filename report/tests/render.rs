@@ -98,8 +98,8 @@ fn a_long_check_keeps_to_what_needs_attention() {
     methods.extend((0..20).map(|i| plain(&format!("A.plain{i}()V"), Some(0))));
     let report = report(methods);
     let expected = "\
-demo/Sums.java:12: conditional: demo.Sums.stride(II)I: ends if step >= 1, and 1 more
-unknown: A.f()V: nothing falls
+demo/Sums.java:12: conditional: Sums.stride: ends if step >= 1, and 1 more
+unknown: A.f: nothing falls
 
 demo/Sums.java:12: diverges: demo.Sums.stride(II)I
   hangs on: Sums.stride(1, 0)

@@ -109,7 +109,7 @@ function plot(row) {
     const values = Array.from({ length: end + 1 }, (_, x) => at(select.value, x));
     const top = Math.max(1, ...values);
     const points = values.map((y, x) => `${50 + (260 * x) / end},${130 - (120 * y) / top}`);
-    const label = top < 1e6 ? Math.ceil(top).toLocaleString("en") : top.toExponential(1);
+    const label = top < 1e5 ? Math.ceil(top).toLocaleString("en") : top.toExponential(1);
     chart.replaceChildren(
       svg("path", { d: "M50 10V130H310" }),
       svg("polyline", { points: points.join(" ") }),

@@ -34,7 +34,7 @@ impl<W: Write> Page<'_, W> {
         let excerpts = self.options.sources.excerpts(method);
         let is_line = notes.is_empty() && method.configurations.is_empty() && excerpts.is_empty();
         self.start(if is_line { Shape::Line } else { Shape::Paragraph })?;
-        self.heading(method)?;
+        self.heading(method, &method.id)?;
         writeln!(self.out)?;
         self.notes(&notes, LABELS)?;
         for group in &method.configurations {
@@ -52,7 +52,7 @@ impl<W: Write> Page<'_, W> {
     /// A root cause that is no finding, on one line.
     pub(super) fn line(&mut self, Group { lead, others }: &Group) -> io::Result<()> {
         self.start(Shape::Line)?;
-        self.heading(lead)?;
+        self.heading(lead, names::short(&lead.id))?;
         let accepted = notes::acceptance(lead).map(|reason| format!("accepted: {reason}"));
         if let Some(remark) = accepted.or_else(|| notes::obstacle(lead)) {
             write!(self.out, ": {}", Escaped(&remark))?;
@@ -71,12 +71,12 @@ impl<W: Write> Page<'_, W> {
         })
     }
 
-    fn heading(&mut self, method: &MethodReport) -> io::Result<()> {
+    fn heading(&mut self, method: &MethodReport, id: &str) -> io::Result<()> {
         if let Some(source) = &method.source {
             write!(self.out, "{}: ", Escaped(&source.to_string()))?;
         }
         let (colour, bold) = (self.verdict_style(method.verdict), self.style(Style::new().bold()));
-        let (name, descriptor) = method.id.split_at(method.id.find('(').unwrap_or(method.id.len()));
+        let (name, descriptor) = id.split_at(id.find('(').unwrap_or(id.len()));
         write!(self.out, "{colour}{}{colour:#}: ", method.verdict)?;
         write!(self.out, "{bold}{}{bold:#}{}", Escaped(name), Escaped(descriptor))
     }

@@ -17,6 +17,7 @@ mod summary;
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
+use std::ptr;
 
 use anstyle::{AnsiColor, Style};
 
@@ -54,8 +55,8 @@ pub fn write(report: &Report, options: Options, out: &mut impl Write) -> io::Res
         report.methods.iter().try_for_each(|method| page.method(method, &[], detail))?;
     } else {
         let members = findings.iter().flat_map(|group| group.others.iter().chain([&group.lead]));
-        let covered: BTreeSet<&str> = members.map(|method| method.id.as_str()).collect();
-        let is_left = |method: &MethodReport| !covered.contains(method.id.as_str());
+        let covered: BTreeSet<_> = members.map(|method| ptr::from_ref(*method)).collect();
+        let is_left = |method: &MethodReport| !covered.contains(&ptr::from_ref(method));
         if is_short {
             let mut rest = report.methods.iter().filter(|method| is_left(method));
             rest.try_for_each(|method| page.method(method, &[], detail))?;
