@@ -142,6 +142,10 @@ impl Analyzer {
         self.selected.iter().map(method).chain(self.systems.iter().map(system))
     }
 
+    pub(crate) fn selection(&self) -> (&Classes, &[MethodId]) {
+        (&self.classes, &self.selected)
+    }
+
     fn settings(&self, bounds: bool) -> Settings {
         Settings {
             wrapping: self.options.ints == Ints::Jvm,

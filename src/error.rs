@@ -55,6 +55,18 @@ pub enum Error {
         /// Their ids.
         candidates: Vec<String>,
     },
+    /// Several methods are selected for a measurement.
+    #[error(
+        "measure runs one method, which a full id names{}",
+        listed("", "it could be", candidates)
+    )]
+    SeveralMethods {
+        /// Their ids.
+        candidates: Vec<String>,
+    },
+    /// A measurement has unfit arguments, or no JVM to run on.
+    #[error("{0}")]
+    Unmeasurable(String),
 }
 
 /// The first few names, as a clause to end a message with.

@@ -26,6 +26,7 @@ mod config;
 mod deliberate;
 mod encoding;
 mod error;
+mod measure;
 mod progress;
 mod query;
 mod select;
@@ -36,6 +37,8 @@ pub use analyzer::{Analyzer, Options};
 pub use config::Config;
 pub use encoding::read_report;
 pub use error::Error;
+#[doc(hidden)]
+pub use measure::Experiment;
 pub use progress::Progress;
 pub use query::{Metric, Sizes};
 pub use select::retain_matching;

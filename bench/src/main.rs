@@ -1,5 +1,6 @@
 //! Measures the `bytebound` binary on benchmark suites.
 
+mod library;
 mod table;
 mod tool;
 mod tpdb;
@@ -15,11 +16,14 @@ use clap::Parser;
 enum Benchmark {
     /// Runs the problems in a checkout of the Termination Problem Database
     Tpdb(tpdb::Options),
+    /// Holds the bounds of a library's static methods against counted runs
+    Library(library::Options),
 }
 
 fn main() -> ExitCode {
     let passed = match Benchmark::parse() {
         Benchmark::Tpdb(options) => tpdb::run(&options),
+        Benchmark::Library(options) => library::run(&options),
     };
     match passed {
         Ok(true) => ExitCode::SUCCESS,

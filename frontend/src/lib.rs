@@ -15,7 +15,8 @@ pub mod rules;
 
 pub use classes::{ClassId, Classes, Lookup, MethodId};
 pub use classfile::{
-    Access, Annotation, AnnotationValue, Class, ClassError, Field, Method, Nesting,
+    Access, Annotation, AnnotationValue, Class, ClassError, Field, Method, Nesting, Pool, Reader,
+    attributes,
 };
 pub use lift::LiftError;
 pub use load::{InputError, Jdk, LoadError, Loaded, load, parse_classpath};

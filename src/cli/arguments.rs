@@ -108,6 +108,8 @@ pub enum Command {
     },
     /// List what became dearer or stopped being proved between two versions
     Diff(super::diff::Diff),
+    /// Run a method on a JVM and count its cost; the only command that runs the analysed code
+    Measure(super::measure::Measure),
     /// Print the script that completes commands in a shell
     #[command(after_help = COMPLETIONS_EXAMPLES)]
     Completions { shell: Shell },

@@ -3,6 +3,7 @@
 mod answer;
 mod arguments;
 mod diff;
+mod measure;
 mod output;
 mod progress;
 mod project;
@@ -88,6 +89,7 @@ fn run(command: &Command) -> Result<Status, Failure> {
         Command::Completions { shell } => completions(shell),
         Command::Verify(ref verify) => verify.run(),
         Command::Annotations(ref annotations) => annotations.run(),
+        Command::Measure(ref measure) => measure.run(),
         Command::Explain { ref common, ref costs, stage } => {
             explain(common, &costs.options(common), stage.map(Stage::from))
         }

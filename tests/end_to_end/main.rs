@@ -7,6 +7,7 @@ mod cli;
 mod configurations;
 mod labelled;
 mod manual;
+mod measure;
 mod metrics;
 mod paper;
 mod soundness;

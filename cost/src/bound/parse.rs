@@ -266,7 +266,7 @@ impl<'a> Parser<'a> {
             return self.expect(')').map(|()| inner);
         }
         let start = self.rest;
-        let word = self.take_while(|c| c.is_alphanumeric() || "_$.".contains(c));
+        let word = self.take_while(|c| c.is_alphanumeric() || "_$.[]".contains(c));
         if word.is_empty() {
             return self.fail("expected a number, a size or a function");
         }

@@ -14,8 +14,9 @@ use std::ops::Range;
 pub use annotation::{Annotation, AnnotationValue};
 pub(crate) use code::Code;
 pub(crate) use parse::MAGIC;
-pub(crate) use pool::Pool;
-pub(crate) use reader::Reader;
+pub use parse::attributes;
+pub use pool::Pool;
+pub use reader::Reader;
 
 use crate::class::{FieldRef, MethodRef, Name, Type};
 use crate::rules::Constant;
@@ -38,7 +39,7 @@ pub struct Class {
     pub nesting: Option<Nesting>,
     pub fields: Vec<Field>,
     pub methods: Vec<Method>,
-    pub(crate) pool: Pool,
+    pub pool: Pool,
     annotation_tables: Box<[Range<usize>]>,
 }
 
@@ -121,6 +122,11 @@ impl Method {
     /// `owner` is the class that declares this method.
     pub fn local_type(&self, owner: &Class, name: &str, offset: u32) -> Option<Type> {
         self.code.as_ref()?.variable_type(&owner.pool, name, offset)
+    }
+
+    /// The source line of the instruction at `offset`.
+    pub fn line_at(&self, offset: u32) -> Option<u32> {
+        self.code.as_ref()?.line_at(offset)
     }
 }
 

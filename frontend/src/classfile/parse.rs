@@ -72,7 +72,7 @@ impl Class {
 }
 
 /// The name and the body of each attribute.
-pub(super) fn attributes<'a>(
+pub fn attributes<'a>(
     reader: &mut Reader<'a>,
     pool: &'a Pool,
 ) -> Result<Vec<(&'a [u8], Reader<'a>)>, ClassError> {

@@ -34,14 +34,14 @@ const PART: &str = "the constant pool";
 const LONG_TEXT: usize = 128;
 
 #[derive(Debug)]
-pub(crate) struct Pool {
+pub struct Pool {
     /// The whole class file.
     pub bytes: Vec<u8>,
     /// Where each entry starts; 0 for an index that is not an entry.
     starts: Vec<u32>,
     /// The offset that follows the last entry.
     pub end: usize,
-    pub bootstraps: Vec<Bootstrap>,
+    pub(crate) bootstraps: Vec<Bootstrap>,
     long_texts: FxHashMap<u16, Box<Decoded>>,
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::ClassError;
 
 #[derive(Clone)]
-pub(crate) struct Reader<'a> {
+pub struct Reader<'a> {
     bytes: &'a [u8],
     position: usize,
     /// The part of the file that is being read, for the error at its end.

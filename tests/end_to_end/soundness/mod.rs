@@ -26,6 +26,7 @@ mod heap;
 mod inputs;
 mod judge;
 mod jvm;
+mod profiled;
 mod program;
 mod refutations;
 

@@ -1,0 +1,24 @@
+package bytebound.runtime;
+
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+
+/** What one thread did in one recording. No other thread writes to it. */
+final class Track {
+  final Thread thread = Thread.currentThread();
+  final Recording recording;
+  final Fuel spareFuel;
+  final Context root = Context.root();
+  /** Each after its parent. */
+  final Queue<Context> contexts = new ConcurrentLinkedQueue<>();
+
+  Frame top;
+  int deepest;
+
+  Track(Recording recording) {
+    this.recording = recording;
+    spareFuel = new Fuel(recording.sparePool);
+    Fuel fuel = recording.counts ? new Fuel(recording.pool) : spareFuel;
+    top = new Frame(this, null, fuel, recording.counts, root);
+  }
+}

@@ -1,0 +1,139 @@
+//! The `measure` command.
+
+use std::sync::Arc;
+
+use bytebound::{Error, Experiment};
+use bytebound_measure::render::{self, Measurement};
+use bytebound_measure::{Resource, Settings};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use super::arguments::Common;
+use super::output::Writer;
+use super::project::Project;
+use super::{Failure, Status, error, has_faults, unwritable, warning};
+
+/// A generated input may hang the method.
+const SWEEP_LIMIT: u64 = 100_000_000;
+
+const EXAMPLES: &str = "\
+This is the only command that runs the analysed code. That code has all your rights, so measure
+only what you would run. What it prints goes to standard error.
+
+Examples:
+  bytebound measure target/classes --method Sort.quick -- '[3,1,2]' 0 2
+  bytebound measure target/classes --method Sums.stride --limit 1000000 -- 1 0
+  bytebound measure target/classes --method Sort.bubble --sweep --format html -o sweep.html
+  bytebound measure app.jar --main --fold -- input.txt";
+
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Measure {
+    #[command(flatten)]
+    common: Common,
+    /// The arguments, in the JSON of a witness; with --main, plain strings
+    #[arg(last = true, value_name = "ARG")]
+    args: Vec<String>,
+    /// The value of `this`, in JSON [default: what the simplest constructor makes]
+    #[arg(long, value_name = "JSON")]
+    receiver: Option<String>,
+    /// The count to set beside its bound
+    #[arg(long, default_value = "instructions", value_parser = resource())]
+    metric: Resource,
+    /// Stop a run after N instructions [default: never; 100000000 with --sweep]
+    #[arg(long, value_name = "N")]
+    limit: Option<u64>,
+    /// Charge recursive calls to the first call, so that the tree stays small
+    #[arg(long)]
+    fold: bool,
+    /// Run on generated inputs that grow to this size; an ARG other than `_` stays fixed
+    #[arg(long, value_name = "SIZE", num_args = 0..=1, default_missing_value = "64")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    sweep: Option<u32>,
+    /// An option for the JVM, such as -Xmx4g; may be repeated
+    #[arg(long = "jvm-option", value_name = "OPTION", allow_hyphen_values = true)]
+    jvm_options: Vec<String>,
+    /// The form of the report; folded is the input of flame graph tools
+    #[arg(long, default_value = "text")]
+    format: Format,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    Folded,
+    Html,
+}
+
+fn resource() -> impl TypedValueParser<Value = Resource> {
+    PossibleValuesParser::new(Resource::ALL.map(Resource::name))
+        .map(|name| Resource::ALL.into_iter().find(|r| r.name() == name).unwrap_or_default())
+}
+
+impl Measure {
+    pub(super) fn run(&self) -> Result<Status, Failure> {
+        let common = &self.common;
+        if !common.selects() {
+            return Err(Error::Unmeasurable("measure needs --method or --main".to_owned()).into());
+        }
+        let mut options = common.options();
+        options.metric = self.metric.name().parse()?;
+        let project = Project::load(common, &options)?;
+        let (analyzer, output) = (project.analyzer(&project.inputs)?, project.output()?);
+        let experiment =
+            Experiment::plan(&analyzer, self.receiver.as_deref(), &self.args, self.sweep)?;
+        let bounds = project.report(&analyzer, true)?;
+        let settings = Settings {
+            paths: [project.inputs, project.options.classpath].concat(),
+            limit: self.limit.or(self.sweep.map(|_| SWEEP_LIMIT)),
+            whole_program: options.whole_program,
+            fold: self.fold,
+            isolate: true,
+            jvm_options: self.jvm_options.clone(),
+            interrupt: Arc::default(),
+        };
+        // Until now a signal could end the process at once, as there was nothing to clear away.
+        for signal in [SIGINT, SIGTERM] {
+            // Without a handler the JVM still notices that its parent is gone, and clears up.
+            signal_hook::flag::register(signal, settings.interrupt.clone()).ok();
+        }
+        let measurement = experiment.run(&bounds, self.metric, &settings)?;
+        let render = |out: &mut Writer| match self.format {
+            Format::Text => render::text(&measurement, out),
+            Format::Json => render::json(&measurement, out),
+            Format::Folded => render::folded(&measurement, out),
+            Format::Html => render::html(&measurement, out),
+        };
+        output.write(render).map_err(|cause| unwritable(common, cause))?;
+        let is_refuted = is_refuted(&measurement);
+        Ok(if has_faults(&bounds) || is_refuted { Status::Fault } else { Status::Clean })
+    }
+}
+
+/// Whether a run proves the bound wrong. Says so, and warns of what is only suspect.
+fn is_refuted(measurement: &Measurement) -> bool {
+    let runs = measurement.runs.iter();
+    if let Some(uncounted) = runs.clone().find_map(|run| run.profile.uncounted.first()) {
+        warning(&format!("the counts leave out {}: {}", uncounted.method, uncounted.reason));
+    }
+    let judged = runs.filter_map(|run| Some((&run.profile, run.bound.as_ref()?)));
+    let above = judged.filter(|(_, bound)| bound.exceeded);
+    let Some((profile, bound)) = above.min_by_key(|(_, bound)| bound.conditions) else {
+        return false;
+    };
+    if bound.is_violation() {
+        let (count, resource) = (profile.count(measurement.resource), measurement.resource.name());
+        error(&format!(
+            "{} counted {count} {resource} on {}, above its bound {}; please report this fault",
+            profile.method,
+            serde_json::Value::from(profile.args.clone()),
+            bound.expr
+        ));
+    } else {
+        let needed = [&bound.failed[..], &bound.unchecked].concat().join(" and ");
+        warning(&format!("a count is above the bound, which holds only if {needed}"));
+    }
+    bound.is_violation()
+}
