@@ -453,7 +453,11 @@ impl<'e, 'a> Explorer<'e, 'a> {
     /// Ends the current path at a cut.
     fn arrive(&mut self, trace: Trace, point: Point) {
         let splits = self.request.heap.splits && !matches!(point, Point::Exit { .. });
-        let node = self.cover(&trace, point, if splits { trace.state.pattern() } else { 0 });
+        let node = self.cover(
+            &trace,
+            point,
+            if splits { trace.state.pattern(self.world.is_closed()) } else { 0 },
+        );
         self.nodes[self.current].paths.push((trace, Target::Node(node)));
     }
 

@@ -232,10 +232,10 @@ impl State {
         self.replace(dropped, Value::Object(kept));
     }
 
-    /// A digest of which references on the stack, and in their objects, are null or equal, and of
+    /// A digest of which references on the stack, and with `looks_inside` in their objects, are null or equal, and of
     /// their classes.
-    pub(crate) fn pattern(&self) -> u64 {
-        let objects = self.stack.iter().filter_map(|value| value.object());
+    pub(crate) fn pattern(&self, looks_inside: bool) -> u64 {
+        let objects = self.stack.iter().filter_map(|value| value.object()).filter(|_| looks_inside);
         let held = objects.flat_map(|object| &self[object].slots).map(|(_, value)| value);
         let mut hasher = FxHasher::default();
         for value in self.stack.iter().chain(held) {
