@@ -16,10 +16,12 @@ mod dynamic;
 mod finish;
 mod guards;
 mod initialise;
+mod nodes;
 mod objects;
 mod outside;
 mod pooling;
 mod recursion;
+mod request;
 mod statements;
 
 use std::collections::BTreeSet;
@@ -29,61 +31,20 @@ use bytebound_frontend::class::Type;
 use bytebound_frontend::rules::{End, Jump, MethodRules, Operand, ProcId, Procedure, Rule};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::flow::{Flow, Priced, Site, Term};
-use crate::links::{Measure, Walked};
+use crate::flow::{Flow, Priced, Site};
+use crate::links::Walked;
 use crate::size::{Region, Size};
 use crate::state::{Memory, STRING, Shape, State, Trace, Types, Value};
-use crate::summary::{Behaviour, Summaries};
+use crate::summary::Behaviour;
 use crate::world::World;
 use context::{ContextId, Contexts, Place, Resume, Step};
 pub use dispatch::callees;
+use nodes::{Node, Point, Target};
 use recursion::Routine;
+pub use request::{ExploreError, Heap, Request};
 
 /// A path is cut once it has this many items or objects, since each fork copies them.
 const LONGEST_PATH: usize = 48;
-/// After this many changes a shape stops gaining slots.
-const COMPLETING_JOINS: u32 = 12;
-
-/// The most shapes at one point. The last takes all further states.
-const MOST_PATTERNS: usize = 6;
-
-/// What to explore, and how far.
-#[derive(Clone, Copy)]
-pub struct Request<'r> {
-    pub method: MethodId,
-    pub summaries: &'r dyn Summaries,
-    /// The most rules that may be applied.
-    pub steps: usize,
-    pub heap: &'r Heap,
-    /// A method whose calls are recorded, with the values of these of its sizes.
-    pub watch: Option<(MethodId, &'r [Size])>,
-}
-
-/// How closely objects are followed. The default tracks fields, but no structure's size.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Heap {
-    /// At most 32.
-    pub measures: Vec<Measure>,
-    /// The sizes of the input structures that are taken to be acyclic. None stands for all.
-    pub acyclic: Option<Vec<Size>>,
-    /// Whether every structure that the method comes across is, wherever it finds it.
-    pub all_acyclic: bool,
-    /// Whether those that are passed as parameters are also taken not to overlap.
-    pub disjoint: bool,
-    /// Whether states that differ in which references are null or equal get shapes of their own.
-    pub splits: bool,
-    /// Whether overrides are taken to behave like the code in view, and the collections that the
-    /// method changes to be apart from those that it reads. The flow graph says what it relied on.
-    pub is_lenient: bool,
-}
-
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-pub enum ExploreError {
-    #[error("it has too many paths to explore")]
-    TooLarge,
-    #[error("{0}")]
-    Unliftable(String),
-}
 
 /// Explores a method on all inputs, or as a whole program if the classes were loaded as one.
 pub fn explore(world: &World, request: Request) -> Result<Flow, ExploreError> {
@@ -110,44 +71,6 @@ pub fn explore(world: &World, request: Request) -> Result<Flow, ExploreError> {
 enum Stop {
     FoundRecursion,
     Failed(ExploreError),
-}
-
-/// Where a path can be cut.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Point {
-    Procedure(Place),
-    /// After the guard. A call or loop that can end in several ways is cut here and not sooner, so
-    /// that its ways of ending are not mixed.
-    Rule(Step),
-    Exit {
-        routine: usize,
-        throws: bool,
-    },
-}
-
-impl Point {
-    fn place(self) -> Option<Place> {
-        match self {
-            Point::Procedure(place) | Point::Rule(Step { place, .. }) => Some(place),
-            Point::Exit { .. } => None,
-        }
-    }
-}
-
-struct Node {
-    point: Point,
-    shape: Shape,
-    changes: u32,
-    paths: Vec<(Trace, Target)>,
-}
-
-#[derive(Clone, Copy)]
-enum Target {
-    Node(usize),
-    /// The method itself ends, with this result.
-    End(Option<Term>),
-    /// The path ends in a call that does not return.
-    Stuck,
 }
 
 /// What a trace does next.
@@ -448,56 +371,6 @@ impl<'e, 'a> Explorer<'e, 'a> {
             }
         }
         Ok(())
-    }
-
-    /// Ends the current path at a cut.
-    fn arrive(&mut self, trace: Trace, point: Point) {
-        let splits = self.request.heap.splits && !matches!(point, Point::Exit { .. });
-        let node = self.cover(
-            &trace,
-            point,
-            if splits { trace.state.pattern(self.world.is_closed()) } else { 0 },
-        );
-        self.nodes[self.current].paths.push((trace, Target::Node(node)));
-    }
-
-    /// Makes the shape at `point` cover a state, and schedules what depends on it.
-    fn cover(&mut self, trace: &Trace, point: Point, pattern: u64) -> usize {
-        let nodes = self.nodes_at.entry(point).or_default();
-        let alike = nodes.iter().find(|(known, _)| *known == pattern);
-        let index = match alike.or(nodes.get(MOST_PATTERNS - 1)) {
-            Some(&(_, index)) => {
-                let node = &mut self.nodes[index];
-                let shape = node.shape.join(trace, self.memory, node.changes < COMPLETING_JOINS);
-                if shape == node.shape {
-                    return index;
-                }
-                (node.shape, node.changes) = (shape, node.changes + 1);
-                index
-            }
-            None => {
-                let shape = Shape::of(trace, self.memory);
-                self.nodes.push(Node { point, shape, changes: 0, paths: Vec::new() });
-                nodes.push((pattern, self.nodes.len() - 1));
-                self.nodes.len() - 1
-            }
-        };
-        self.schedule(index);
-        index
-    }
-
-    /// The node of a point whose states are never split.
-    fn node_at(&self, point: Point) -> Option<&Node> {
-        Some(&self.nodes[self.nodes_at.get(&point)?.first()?.1])
-    }
-
-    fn schedule(&mut self, node: usize) {
-        let order = match self.nodes[node].point {
-            Point::Procedure(place) => self.contexts.order_of(place, None),
-            Point::Rule(step) => self.contexts.order_of(step.place, Some(step.rule)),
-            Point::Exit { routine, .. } => return self.schedule_callers(routine),
-        };
-        self.queue.insert((order, node));
     }
 }
 

@@ -1,0 +1,45 @@
+//! What a caller asks of an exploration, and how that can fail.
+
+use bytebound_frontend::MethodId;
+
+use crate::links::Measure;
+use crate::size::Size;
+use crate::summary::Summaries;
+
+/// What to explore, and how far.
+#[derive(Clone, Copy)]
+pub struct Request<'r> {
+    pub method: MethodId,
+    pub summaries: &'r dyn Summaries,
+    /// The most rules that may be applied.
+    pub steps: usize,
+    pub heap: &'r Heap,
+    /// A method whose calls are recorded, with the values of these of its sizes.
+    pub watch: Option<(MethodId, &'r [Size])>,
+}
+
+/// How closely objects are followed. The default tracks fields, but no structure's size.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Heap {
+    /// At most 32.
+    pub measures: Vec<Measure>,
+    /// The sizes of the input structures that are taken to be acyclic. None stands for all.
+    pub acyclic: Option<Vec<Size>>,
+    /// Whether every structure that the method comes across is, wherever it finds it.
+    pub all_acyclic: bool,
+    /// Whether those that are passed as parameters are also taken not to overlap.
+    pub disjoint: bool,
+    /// Whether states that differ in which references are null or equal get shapes of their own.
+    pub splits: bool,
+    /// Whether overrides are taken to behave like the code in view, and the collections that the
+    /// method changes to be apart from those that it reads. The flow graph says what it relied on.
+    pub is_lenient: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum ExploreError {
+    #[error("it has too many paths to explore")]
+    TooLarge,
+    #[error("{0}")]
+    Unliftable(String),
+}
