@@ -105,7 +105,7 @@ final class Arguments {
     } else {
       built = scalar(value, boxed);
     }
-    if (value == null ? raw.isPrimitive() : !boxed.isInstance(built)) {
+    if (built == null ? raw.isPrimitive() : !boxed.isInstance(built)) {
       String text = Wire.write(value, new StringBuilder()).toString();
       String shown = text.length() > 40 ? text.substring(0, 40) + "..." : text;
       throw new Misfit(shown + " does not fit the type " + raw.getTypeName());

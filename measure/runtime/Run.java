@@ -12,7 +12,8 @@ import java.util.concurrent.CountDownLatch;
 
 /** One job, on a thread of its own: builds the arguments, reads their sizes, and makes the call. */
 final class Run {
-  private static final long STACK_BYTES = 128L << 20;
+  /** Room for deep recursion. An endless one takes seconds to unwind from much more. */
+  private static final long STACK_BYTES = 32L << 20;
 
   private final Job job;
   private final Loader loader;

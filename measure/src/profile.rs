@@ -83,7 +83,7 @@ impl fmt::Display for Ending {
             Ending::Threw => "threw",
             Ending::Exited => "exited",
             Ending::Limit => "was stopped at the limit",
-            Ending::Exhausted => "ran out of memory with",
+            Ending::Exhausted => "ran out of stack or heap:",
             Ending::Interrupted => "was interrupted",
             Ending::Refused => "could not be called:",
         })

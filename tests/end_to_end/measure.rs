@@ -56,6 +56,7 @@ static PROFILES: LazyLock<Vec<Profile>> = LazyLock::new(|| {
         ("Runs.exit", json!([])),
         ("Runs.halt", json!([])),
         ("Runs.length", json!([[4, 5, 6]])),
+        ("Runs.length", json!([[]])),
         ("Runs.fits", json!([65, "NaN", i64::MIN, [1], [["é"]], state])),
         ("Runs.total", json!([[1, 1u64 << 31]])),
     ];
@@ -121,6 +122,8 @@ fn a_huge_tree_is_abridged_and_keeps_its_totals() {
 fn arguments_take_their_declared_types() {
     assert_eq!(profile("fits").outcome(), "returned");
     assert_eq!(profile("length").sizes["depth(p)"], 3);
+    let empty = PROFILES.iter().find(|run| run.args == [json!([])]).unwrap();
+    assert_eq!((empty.ending, empty.sizes["depth(p)"]), (Ending::Returned, 0));
     let refusal = "could not be called: argument 1 of total: 2147483648 does not fit the type int";
     assert_eq!(profile("total").outcome(), refusal);
 }

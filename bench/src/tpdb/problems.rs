@@ -82,7 +82,9 @@ mod tests {
         }
         let paths = |suite, families: &[&str]| {
             let args = [&["bench", "tpdb", suite, checkout.path().to_str().unwrap()], families];
-            let Benchmark::Tpdb(options) = Benchmark::parse_from(args.concat());
+            let Benchmark::Tpdb(options) = Benchmark::parse_from(args.concat()) else {
+                panic!("another benchmark")
+            };
             select(&options).map(|all| all.into_iter().map(|p| p.path).collect::<Vec<_>>())
         };
         assert_eq!(paths("java", &[]).unwrap(), [a, b]);

@@ -55,7 +55,7 @@ pub(super) fn write(measurement: &Measurement, out: &mut impl Write) -> io::Resu
     let is_logarithmic = highest > LOGARITHMIC_FROM * dearest as f64;
     let scale = |value: f64| if is_logarithmic { value.max(1.0).log10() } else { value };
     let least_step = scale(highest) / f64::from(TICKS);
-    let unit = 10f64.powf(least_step.log10().floor().max(0.0));
+    let unit = 10f64.powf((least_step.log10().floor() - 1.0).max(0.0));
     let step = (least_step / unit).ceil() * unit;
     let x = |size: u32| LEFT + (RIGHT - LEFT) * f64::from(size) / f64::from(widest);
     let y = |scaled: f64| BOTTOM - (BOTTOM - TOP) * scaled / step / f64::from(TICKS);
