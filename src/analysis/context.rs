@@ -113,7 +113,10 @@ impl Analysis<'_> {
         let roots = callers.roots.iter().map(|root| self.finding(*root));
         let roots: Vec<&Finding> = roots.collect::<Option<_>>()?;
         let mut finding = general.clone();
-        if let Some(proved) = self.prove_for_callers(method, &callers) {
+        // What a callee spoils is seldom mended by knowing more of this method's own inputs.
+        if general.distance == 0
+            && let Some(proved) = self.prove_for_callers(method, &callers)
+        {
             finding.outcome = better(finding.outcome, Ok(proved));
         }
         let ends = |root: &&Finding| root.outcome.as_ref().is_ok_and(|p| p.assumptions.is_empty());
