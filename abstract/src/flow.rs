@@ -15,6 +15,8 @@ use crate::summary::Behaviour;
 
 /// The result of exploring one method.
 pub struct Flow {
+    /// The method that was explored.
+    pub method: MethodId,
     /// The first block is the entry, and has no parameters.
     pub(crate) blocks: Vec<Block>,
     /// The ranges of each routine's outputs. Routine 0 is the method itself, and each other is a

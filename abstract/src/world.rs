@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock, RwLock};
 use bytebound_frontend::class::{FieldRef, MethodRef, Name, Signature, Type};
 use bytebound_frontend::rules::Effect;
 use bytebound_frontend::{ClassId, Classes, Field, MethodId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::contracts::Contracts;
 use crate::field_facts::{FieldFact, FieldFacts};
@@ -27,6 +27,8 @@ pub struct World<'a> {
     /// `equals`, `hashCode` and `toString`.
     object_methods: [MethodRef; 3],
     has_lambdas: Vec<OnceLock<bool>>,
+    /// The interface and the method's name of each `invokedynamic` in view.
+    implemented: OnceLock<FxHashSet<(Name, Name)>>,
 }
 
 /// A field of a loaded class.
@@ -64,6 +66,7 @@ impl<'a> World<'a> {
             metric,
             facts: FieldFacts::new(classes, wrapping),
             has_lambdas,
+            implemented: OnceLock::new(),
         }
     }
 
@@ -129,6 +132,21 @@ impl<'a> World<'a> {
             };
             self.classes.class_ids().filter(sees).any(|class| self.makes(class, &interface.name))
         })
+    }
+
+    /// Whether a lambda in view may implement this method of an absent interface.
+    pub(crate) fn has_lambda_for(&self, interface: &Name, method: &Name) -> bool {
+        let implemented = self.implemented.get_or_init(|| {
+            let own = self.classes.class_ids().filter(|class| !self.classes.is_borrowed(*class));
+            let methods = own.flat_map(|class| self.classes.methods_of(class));
+            let made = |effect: &Effect| {
+                let Effect::InvokeDynamic { site, .. } = effect else { return None };
+                let Some(Type::Reference(made)) = &site.signature.result else { return None };
+                Some((made.clone(), site.name.clone()))
+            };
+            methods.flat_map(|id| self.effects(id)).filter_map(made).collect()
+        });
+        implemented.contains(&(interface.clone(), method.clone()))
     }
 
     /// The statements of a method, in no particular order.

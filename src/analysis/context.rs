@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bytebound_abstract::{Breadth, Flow, Heap, Lowered, Overflow, World};
+use bytebound_abstract::{Breadth, Callee, Flow, Heap, Lowered, Overflow, World};
 use bytebound_clauses::ProcId;
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::rules::{Constant, Effect, Handle};
@@ -15,7 +15,7 @@ use bytebound_polyhedra::{Constraint, Polyhedron};
 use rayon::prelude::*;
 
 use super::attempt::{Model, Subject};
-use super::finding::{Finding, Proved, Unbounded, better};
+use super::finding::{Assumption, Finding, Proved, Unbounded, better};
 use super::inlining::{Depth, Watch};
 use super::{Analysis, witness};
 
@@ -133,27 +133,53 @@ impl Analysis<'_> {
 
     fn prove_for_callers(&self, method: MethodId, callers: &Callers) -> Option<Proved> {
         let flow = self.explore(method, Depth::Shallow, &Heap::default(), None).ok()?;
-        let assumptions = self.entry_condition(method, &flow, callers)?;
+        let (condition, trusted) = self.entry_condition(method, &flow, callers)?;
         let budget = &self.budget();
-        Some(Subject { analysis: self, flow: &flow, budget }.prove(&assumptions).ok()?.proved)
+        let mut proved =
+            Subject { analysis: self, flow: &flow, budget }.prove(&condition).ok()?.proved;
+        proved.assumptions.extend(trusted);
+        Some(proved)
     }
 
-    /// What holds of a method's inputs at all its calls, unless that is nothing.
+    /// What a flow graph takes on trust of absent code, itself or through summaries.
+    fn trusted_by(&self, flow: &Flow) -> Vec<Assumption> {
+        let mut trusted =
+            Vec::from_iter(flow.assumes_apart.then_some(Assumption::Apart(flow.method)));
+        for (callee, _) in &flow.calls {
+            match callee {
+                Callee::Assumed(method, trust) => {
+                    trusted.push(Assumption::Callee(method.clone(), *trust))
+                }
+                Callee::Summarised(callee) => {
+                    let proved =
+                        self.finding(*callee).and_then(|found| found.outcome.as_ref().ok());
+                    let all = proved.into_iter().flat_map(|proved| &proved.assumptions);
+                    trusted
+                        .extend(all.filter(|one| matches!(one, Assumption::Callee(..))).cloned());
+                }
+            }
+        }
+        trusted
+    }
+
+    /// What holds of a method's inputs at all its calls, unless that is nothing, and what the
+    /// callers assume on the way there.
     fn entry_condition(
         &self,
         method: MethodId,
         flow: &Flow,
         callers: &Callers,
-    ) -> Option<Vec<Constraint>> {
+    ) -> Option<(Vec<Constraint>, Vec<Assumption>)> {
         if callers.roots.len() > MOST_ROOTS || flow.inputs.is_empty() {
             return None;
         }
         let sizes: Vec<_> = flow.inputs.iter().map(|input| input.size.clone()).collect();
         let watch = Watch { method, sizes: &sizes, through: &callers.through };
         let budget = &self.budget();
-        let mut known = Polyhedron::bottom();
+        let (mut known, mut trusted) = (Polyhedron::bottom(), Vec::new());
         for root in &callers.roots {
             let flow = &self.explore(*root, Depth::Shallow, &Heap::default(), Some(&watch)).ok()?;
+            trusted.extend(self.trusted_by(flow));
             let (model, none) = (Model::new(Breadth::Wide, &[]), BTreeSet::new());
             let subject = Subject { analysis: self, flow, budget };
             let (attempt, ()) =
@@ -165,6 +191,6 @@ impl Analysis<'_> {
                 known = known.hull(attempt.invariants.pre(ProcId(probe as u32)), budget).ok()?;
             }
         }
-        Some(known.constraints().to_vec()).filter(|_| !known.is_empty())
+        Some((known.constraints().to_vec(), trusted)).filter(|_| !known.is_empty())
     }
 }

@@ -133,10 +133,8 @@ impl Analysis<'_> {
             )
             && (flow.assumes_apart || flow.calls != best.flow.calls)
         {
-            let mut lenient = examined(flow);
-            if let Ok(settled) = &mut lenient.outcome {
-                let apart = lenient.flow.assumes_apart.then_some(Assumption::Apart(method));
-                settled.proved.assumptions.extend(apart);
+            let lenient = examined(flow);
+            if lenient.outcome.is_ok() {
                 best = lenient;
             }
         }
@@ -243,6 +241,7 @@ impl Subject<'_> {
     /// Adds what the calls that were not inlined assume.
     pub(super) fn inherit(self, mut settled: Settled) -> Result<Settled, Obstacle> {
         let assumptions = &mut settled.proved.assumptions;
+        assumptions.extend(self.flow.assumes_apart.then_some(Assumption::Apart(self.flow.method)));
         for (callee, site) in &self.flow.calls {
             match callee {
                 Callee::Summarised(callee) => {

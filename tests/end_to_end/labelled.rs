@@ -13,11 +13,12 @@
 //! diff, and improve the reasons. An unsound answer cannot be pinned.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::{env, fs};
 
 use bytebound::report::{MethodReport, Verdict};
 
-use crate::support::{CASES, bytebound, sources};
+use crate::support::{CASES, bytebound, compiled, sources};
 
 const LABEL: &str = "//! ";
 const PIN: &str = "//! pinned ";
@@ -42,11 +43,20 @@ type Failures = BTreeMap<&'static str, Vec<String>>;
 
 #[test]
 fn every_answer_is_sound_and_as_precise_as_expected() {
-    let report = bytebound("bounds --format json", &CASES).report();
+    review_folder("tests/cases", &CASES);
+}
+
+#[test]
+fn overrides_that_only_the_jdk_calls_are_not_overlooked() {
+    review_folder("tests/overriding", &compiled("tests/overriding", &[]));
+}
+
+fn review_folder(folder: &str, classes: &Path) {
+    let report = bytebound("bounds --format json", classes).report();
     let faults: Vec<_> = report.methods.iter().filter(|method| method.fault).collect();
     assert!(faults.is_empty(), "{faults:#?}");
     let (mut failures, updating) = (Failures::new(), env::var_os("UPDATE_PINS").is_some());
-    for file in sources("tests/cases") {
+    for file in sources(folder) {
         let class = file.file_stem().unwrap().to_str().unwrap();
         let source = fs::read_to_string(&file).unwrap();
         let repinned = review(class, &source, &report.methods, &mut failures);

@@ -81,8 +81,9 @@ impl Explorer<'_, '_> {
         }
         let is_finite = self.assume_finite(&mut trace, &instance);
         let outputs = self.outputs_of(&mut trace, &mut instance);
-        self.pay_for(&mut trace, &instance);
+        // The calls that it makes can see what it has written so far.
         self.apply_writes(&mut trace, &instance);
+        self.pay_for(&mut trace, &instance);
         let throws =
             contract.throws.clone().or((!contract.calls.is_empty()).then(|| THROWABLE.into()));
         if let Some(class) = throws {
@@ -197,7 +198,26 @@ impl Explorer<'_, '_> {
                 _ => vec![receiver],
             };
             for receiver in receivers {
-                self.call_back(trace, call, &callback.method, receiver, &times, callback.is_lazy);
+                let writes = self.call_back(
+                    trace,
+                    call,
+                    &callback.method,
+                    receiver,
+                    &times,
+                    callback.is_lazy,
+                );
+                // The number of calls was fixed before them, so they must not add to what is walked.
+                let may_grow = |size: &Quantity| {
+                    let Quantity::Length(subject) = size else { return false };
+                    instance.argument(*subject).and_then(Value::object).is_some_and(|id| {
+                        let walked = &trace.state[id];
+                        let grows = |region: Region| {
+                            writes.contains(region) && region.can_resize(&walked.types)
+                        };
+                        walked.exposed && (grows(Region::Contents) || grows(Region::Text))
+                    })
+                };
+                self.memory.has_spared |= callback.times.sizes.iter().any(may_grow);
             }
         }
     }
@@ -302,7 +322,9 @@ impl Explorer<'_, '_> {
             },
             Returned::Any => Object::unknown(declared),
             Returned::NonNull => {
-                Object { finite: is_finite, trusted: !takes_objects, ..Object::non_null(declared) }
+                // What is only known to be an object is an element, which anyone may have made.
+                let trusted = !takes_objects && &**class != OBJECT;
+                Object { finite: is_finite, trusted, ..Object::non_null(declared) }
             }
             // A new array may hold old objects, so it is not one whose contents are all known.
             Returned::New(_) if class.starts_with('[') || &**class == OBJECT => {

@@ -14,6 +14,17 @@ const MOST_TARGETS: usize = 12;
 /// The same for the overrides in view of a method that has a contract.
 const MOST_OVERRIDES: usize = 3;
 
+/// Classes that implement an interface, but do not share its contracts: their methods call
+/// those of a subclass.
+const SKELETONS: [(&str, &str); 6] = [
+    ("java/util/AbstractCollection", "java/util/Collection"),
+    ("java/util/AbstractList", "java/util/List"),
+    ("java/util/AbstractSequentialList", "java/util/List"),
+    ("java/util/AbstractSet", "java/util/Set"),
+    ("java/util/AbstractQueue", "java/util/Queue"),
+    ("java/util/AbstractMap", "java/util/Map"),
+];
+
 const LAMBDA_FACTORY: &str = "java/lang/invoke/LambdaMetafactory";
 /// No real class has this in its name.
 const LAMBDA_MARK: &str = ";lambda;";
@@ -189,7 +200,13 @@ pub(super) fn targets<'a>(
     let Some(id) = world.classes.find(top) else {
         let overrides =
             if receiver.trusted { Vec::new() } else { world.overrides(top, method, in_view) };
-        if overrides.len() > MOST_OVERRIDES || !overrides.iter().all(|(id, _)| is_leaf(world, *id))
+        // A lambda is an override too, and no class in view stands for it.
+        let may_be_lambda = !receiver.trusted
+            && world.contracts.find(top, method, world.classes).is_some()
+            && world.has_lambda_for(top, &method.name);
+        if may_be_lambda
+            || overrides.len() > MOST_OVERRIDES
+            || !overrides.iter().all(|(id, _)| is_leaf(world, *id))
         {
             return only(Code::Overridden(top.clone()));
         }
@@ -267,7 +284,10 @@ fn concrete_subclasses<'w>(
     top: &str,
 ) -> impl Iterator<Item = &'w Name> + use<'w> {
     // The contracts know how absent classes are related: an `ArrayList` is an `Iterable`.
-    let below = world.contracts.descendants(top).flat_map(|class| world.classes.subclasses(class));
+    let skeletons = SKELETONS.iter().filter(|(_, of)| world.contracts.extends(of, top));
+    let below = world.contracts.descendants(top).map(|class| &**class);
+    let below = below.chain(skeletons.map(|(class, _)| *class));
+    let below = below.flat_map(|class| world.classes.subclasses(class));
     let below: BTreeSet<ClassId> = below.chain(world.classes.subclasses(top)).copied().collect();
     let classes = below.into_iter().map(|id| world.classes.class(id));
     classes

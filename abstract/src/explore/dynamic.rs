@@ -12,6 +12,7 @@ use bytebound_polyhedra::{Constraint, LinExpr};
 use super::calls::Call;
 use super::dispatch::{self, Code, Lambda};
 use super::{Explorer, Stop};
+use crate::contracts::Subject;
 use crate::flow::{Callee, Priced, Range, Site, Term, Trust};
 use crate::links::Footprint;
 use crate::metric::Metric;
@@ -23,6 +24,9 @@ const CONCAT_FACTORY: &str = "java/lang/invoke/StringConcatFactory";
 const RECORD_METHODS: &str = "java/lang/runtime/ObjectMethods";
 /// No number is written with more characters.
 const LONGEST_NUMBER: i64 = 25;
+
+/// How far the calls that one contract makes are followed into others.
+const DEEPEST_CALLBACK: usize = 3;
 
 const BOXES: [&str; 8] =
     ["Boolean", "Byte", "Character", "Short", "Integer", "Long", "Float", "Double"];
@@ -208,6 +212,7 @@ impl<'a> Explorer<'_, 'a> {
     }
 
     /// Accounts for the calls that absent code makes of `method`, on a receiver or on any object.
+    /// Returns what they may write.
     pub(super) fn call_back(
         &mut self,
         trace: &mut Trace,
@@ -216,11 +221,65 @@ impl<'a> Explorer<'_, 'a> {
         receiver: Option<Value>,
         times: &Times,
         is_lazy: bool,
-    ) {
-        let object = receiver.and_then(Value::object);
-        if receiver.is_some() && object.is_none() {
-            return;
+    ) -> Writes {
+        let (mut written, mut level) = (Writes::default(), vec![(method.clone(), receiver)]);
+        for _ in 0..DEEPEST_CALLBACK {
+            for (method, receiver) in std::mem::take(&mut level) {
+                let object = receiver.and_then(Value::object);
+                if receiver.is_some() && object.is_none() {
+                    continue;
+                }
+                level.extend(self.passed_on(trace, &method, object));
+                let repeated = Repeated {
+                    call,
+                    by: call.method,
+                    method: &method,
+                    caller: call.site.method,
+                    args: object.map(Value::Object).into_iter().collect(),
+                    times,
+                    is_lazy,
+                };
+                written.add(&self.repeat_targets(trace, object, &repeated));
+            }
         }
+        written
+    }
+
+    /// The calls by which a contract passes one on: to the elements, as a list does `hashCode`, or
+    /// to another method of the receiver.
+    fn passed_on(
+        &self,
+        trace: &Trace,
+        method: &MethodRef,
+        object: Option<ObjectId>,
+    ) -> Vec<(MethodRef, Option<Value>)> {
+        let Some(object) = object else { return Vec::new() };
+        let mut calls = Vec::new();
+        for (code, _) in dispatch::targets(self.world, &trace.state[object], method, false) {
+            let Code::Absent(class) = code else { continue };
+            match self.world.contracts.find(&class, method, self.world.classes) {
+                Some(contract) => calls.extend(contract.calls.iter().filter_map(|inner| {
+                    let receiver = match inner.receiver {
+                        None if inner.method.name == method.name => None,
+                        Some(Subject::This) => Some(Value::Object(object)),
+                        _ => return None,
+                    };
+                    Some((inner.method.clone(), receiver))
+                })),
+                None if &*method.class == OBJECT => calls.push((method.clone(), None)),
+                None => {}
+            }
+        }
+        calls
+    }
+
+    fn repeat_targets(
+        &mut self,
+        trace: &mut Trace,
+        object: Option<ObjectId>,
+        repeated: &Repeated,
+    ) -> Writes {
+        let (method, mut written) = (repeated.method, Writes::default());
         let any = Object::unknown(Types::Below(OBJECT.into()));
         let targets = dispatch::targets(
             self.world,
@@ -229,20 +288,11 @@ impl<'a> Explorer<'_, 'a> {
             false,
         );
         for (code, _) in targets {
-            let repeated = Repeated {
-                call,
-                by: call.method,
-                method,
-                caller: call.site.method,
-                args: object.map(Value::Object).into_iter().collect(),
-                times,
-                is_lazy,
-            };
             let (Code::Lambda(lambda), Some(object)) = (&code, object) else {
                 // The steps of the JDK's own objects are among those of the contract that calls them.
                 let is_exact = |id: ObjectId| matches!(&trace.state[id].types, Types::OneOf(all) if all.iter().all(|class| class.starts_with("java/")));
                 if !object.is_some_and(|id| trace.state[id].trusted || is_exact(id)) {
-                    self.repeat(trace, &code, &repeated, false);
+                    written.add(&self.repeat(trace, &code, repeated, false));
                 }
                 continue;
             };
@@ -250,17 +300,24 @@ impl<'a> Explorer<'_, 'a> {
             if &*lambda.body.name == "<init>" {
                 args.insert(0, Value::Ignored);
                 let price = self.world.metric.of_object(self.world, &lambda.body.class);
-                self.repeat_price(trace, &repeated, &price.to_string(), None, Vec::new());
+                self.repeat_price(trace, repeated, &price.to_string(), None, Vec::new());
             }
             let repeated =
-                Repeated { method: lambda.body, caller: lambda.creator, args, ..repeated };
+                Repeated { method: lambda.body, caller: lambda.creator, args, ..*repeated };
             for code in lambda.codes(self.world) {
-                self.repeat(trace, &code, &repeated, true);
+                written.add(&self.repeat(trace, &code, &repeated, true));
             }
         }
+        written
     }
 
-    fn repeat(&mut self, trace: &mut Trace, code: &Code, repeated: &Repeated, is_in_lambda: bool) {
+    fn repeat(
+        &mut self,
+        trace: &mut Trace,
+        code: &Code,
+        repeated: &Repeated,
+        is_in_lambda: bool,
+    ) -> Writes {
         let Repeated { call, method, caller, ref args, is_lazy, .. } = *repeated;
         if self.world.metric.counts_call(method) {
             self.repeat_price(trace, repeated, "1", None, Vec::new());
@@ -271,7 +328,7 @@ impl<'a> Explorer<'_, 'a> {
             Code::Absent(class)
                 if contract(class).is_some_and(|c| !is_in_lambda || c.is_trivial()) =>
             {
-                return;
+                return Writes::default();
             }
             Code::Method(callee) => {
                 self.request.summaries.finished(caller, *callee).map(|found| (*callee, found))
@@ -286,6 +343,8 @@ impl<'a> Explorer<'_, 'a> {
         if is_in_lambda && summary.is_none() && !matches!(code, Code::Method(_)) {
             writes.add(&Writes::Only([Region::Contents, Region::Text].into()));
         }
+        // A summary's writes reach only what is exposed, and its receiver is among their targets.
+        args.iter().for_each(|arg| trace.state.expose(*arg));
         self.run_blindly(trace, &writes);
         self.overwrite_all(trace, &writes);
         let sizes_of =
@@ -309,6 +368,7 @@ impl<'a> Explorer<'_, 'a> {
         let sizes = sizes.iter().map(&mut measure).collect();
         trace.calls.push((callee.clone(), call.site));
         self.repeat_price(trace, repeated, "1", Some(callee), sizes);
+        writes
     }
 
     /// Charges `factor` times a callee's cost on `sizes`, if there is a callee, for each call.

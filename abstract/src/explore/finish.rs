@@ -44,6 +44,7 @@ impl Explorer<'_, '_> {
         }
         Flow {
             steps: 0,
+            method: self.request.method,
             blocks,
             outputs,
             inputs: self.memory.inputs.clone(),

@@ -26,7 +26,20 @@ impl Explorer<'_, '_> {
             return self.call_unknown(trace, call, method);
         };
         if let Some(contract) = self.world.contracts.find(class, method, self.world.classes) {
-            if matches!(code, Code::Overridden(_)) {
+            // A bulk method that is reached through `super` may call the receiver's overrides.
+            let is_in_view = |class: &Name| {
+                let classes = self.world.classes;
+                classes.find(class).is_some_and(|id| !classes.is_borrowed(id))
+            };
+            let receiver =
+                call.args.first().filter(|_| call.args.len() > call.signature.params.len());
+            let is_bulk_on_subclass = contract.cost.is_some()
+                && class.starts_with("java/util/")
+                && call.signature.params.iter().any(|ty| matches!(ty, Type::Reference(_)))
+                && receiver
+                    .and_then(|this| this.object())
+                    .is_some_and(|this| trace.state[this].types.names().iter().any(is_in_view));
+            if matches!(code, Code::Overridden(_)) || is_bulk_on_subclass {
                 self.rely_on(&mut trace, call, Callee::Assumed(method.clone(), Trust::Faithful));
             }
             return self.call_by_contract(trace, call, method, contract);
