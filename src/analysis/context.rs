@@ -141,8 +141,10 @@ impl Analysis<'_> {
         Some(proved)
     }
 
-    /// What a flow graph takes on trust of absent code, itself or through summaries.
-    fn trusted_by(&self, flow: &Flow) -> Vec<Assumption> {
+    /// What a flow graph takes on trust of absent code, itself or through summaries. None if
+    /// that is not known: a callee without a proof does not list what its summary rests on. The
+    /// proof of `judged` will list its own.
+    fn trusted_by(&self, flow: &Flow, judged: MethodId) -> Option<Vec<Assumption>> {
         let mut trusted =
             Vec::from_iter(flow.assumes_apart.then_some(Assumption::Apart(flow.method)));
         for (callee, _) in &flow.calls {
@@ -150,16 +152,15 @@ impl Analysis<'_> {
                 Callee::Assumed(method, trust) => {
                     trusted.push(Assumption::Callee(method.clone(), *trust))
                 }
+                Callee::Summarised(callee) if *callee == judged => {}
                 Callee::Summarised(callee) => {
-                    let proved =
-                        self.finding(*callee).and_then(|found| found.outcome.as_ref().ok());
-                    let all = proved.into_iter().flat_map(|proved| &proved.assumptions);
+                    let all = self.finding(*callee)?.outcome.as_ref().ok()?.assumptions.iter();
                     trusted
                         .extend(all.filter(|one| matches!(one, Assumption::Callee(..))).cloned());
                 }
             }
         }
-        trusted
+        Some(trusted)
     }
 
     /// What holds of a method's inputs at all its calls, unless that is nothing, and what the
@@ -179,7 +180,7 @@ impl Analysis<'_> {
         let (mut known, mut trusted) = (Polyhedron::bottom(), Vec::new());
         for root in &callers.roots {
             let flow = &self.explore(*root, Depth::Shallow, &Heap::default(), Some(&watch)).ok()?;
-            trusted.extend(self.trusted_by(flow));
+            trusted.extend(self.trusted_by(flow, method)?);
             let (model, none) = (Model::new(Breadth::Wide, &[]), BTreeSet::new());
             let subject = Subject { analysis: self, flow, budget };
             let (attempt, ()) =
