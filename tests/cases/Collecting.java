@@ -34,10 +34,10 @@ class Collecting {
   static int squares(int n) { return java.util.stream.IntStream.range(0, n).map(x -> x * x).sum(); }
 
   // The two may be one concurrent queue, which then never runs out.
-  //! ends-if O(n)
+  //! ends-if
   static void copyInto(Collection<Integer> from, Collection<Integer> to) { for (int x : from) to.add(x); }
 
-  //! ends-if O(n)
+  //! ends-if
   static int lines(BufferedReader in) throws IOException { int n = 0; while (in.readLine() != null) n++; return n; }
 
   //! ends-if O(n)

@@ -113,7 +113,8 @@ impl Explorer<'_, '_> {
     /// Notes that `value` was come across other than as a child, apart from the measures in `steps`.
     fn note_roaming(&mut self, trace: &Trace, value: Value, steps: &[bool]) {
         for k in trace.state.measures().filter(|k| steps.get(*k) != Some(&true)) {
-            if self.memory.linked(&trace.state, k, value).is_some() {
+            // A cut object counts too, as the routine may link to it.
+            if value.object().is_some_and(|object| self.memory.has_links(&trace.state, k, object)) {
                 self.note_footprint(&Footprint { roams: 1 << k, cuts: false });
             }
         }

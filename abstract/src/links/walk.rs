@@ -19,7 +19,12 @@ impl Memory<'_> {
     /// The object, unless it surely counts as null.
     pub(crate) fn linked(&mut self, state: &State, k: usize, value: Value) -> Option<ObjectId> {
         let object = value.object().filter(|object| state[*object].links[k].cut != Cut::Yes)?;
-        (!self.layout(state, k, object).possible.is_empty()).then_some(object)
+        self.has_links(state, k, object).then_some(object)
+    }
+
+    /// Whether the object's class may have links.
+    pub(crate) fn has_links(&mut self, state: &State, k: usize, object: ObjectId) -> bool {
+        !self.layout(state, k, object).possible.is_empty()
     }
 
     pub(super) fn size(&mut self, trace: &mut Trace, k: usize, value: Value) -> Term {
