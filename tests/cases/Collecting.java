@@ -53,5 +53,6 @@ class Collecting {
   static void trustsSkip(InputStream in, long n) throws IOException { while (n > 0) n -= in.skip(n); }
 
   //! hangs
+  //! pinned unknown: nothing was found that falls on every turn of the loop at line 56
   static void growsWhileIndexing(List<Integer> list) { for (int i = 0; i < list.size(); i++) list.add(i); }
 }

@@ -39,6 +39,7 @@ class Relinking {
 
   // `first` is read late, and may lead to the node that is then made a ring.
   //! hangs
+  //! pinned unknown: nothing was found that falls on every turn of the loop at line 50
   static void lateInput(Node[] nodes, int i) {
     Node holder = new Node();
     kept = holder;
