@@ -58,7 +58,11 @@ impl Measure {
     /// The links in words: `left, right`.
     pub fn link_names(&self, world: &World) -> String {
         let fields = self.fields.iter().map(|field| &*world.field(*field).reference.name);
-        fields.chain(self.elements.then_some("array elements")).collect::<Vec<_>>().join(", ")
+        let mut names: Vec<&str> = Vec::new();
+        for name in fields.chain(self.elements.then_some("array elements")) {
+            names.extend(Some(name).filter(|name| !names.contains(name)));
+        }
+        names.join(", ")
     }
 
     pub(crate) fn has(&self, slot: Slot) -> bool {

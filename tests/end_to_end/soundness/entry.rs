@@ -35,6 +35,10 @@ impl Entry<'_> {
 
     fn has_shape(&self, text: &str) -> Option<bool> {
         let heap = &self.call.heap;
+        // These speak of more than the arguments, so no run is known to meet them.
+        if text.contains(" in each call of ") || text.contains(" any object that it finds ") {
+            return Some(false);
+        }
         if let Some(text) = text.strip_suffix(" never leads back") {
             let (links, root) = text.strip_prefix("following ")?.split_once(" from ")?;
             return Some(heap.is_acyclic(&self.value(root)?, links));
