@@ -40,6 +40,9 @@ pub struct Options {
     pub jobs: Option<NonZeroUsize>,
     /// Counts the work as it is done. Keep a clone to watch it from another thread.
     pub progress: Progress,
+    /// For `--domain` and the benchmarks. It is not part of the stable API.
+    #[doc(hidden)]
+    pub backend: bytebound_fixpoint::Backend,
 }
 
 /// Inputs that have been read, ready to be asked about.
@@ -134,10 +137,11 @@ impl Analyzer {
     /// The proof for each selected method in turn, or one stage of it. The text is for people to
     /// read, and its form may change in any release.
     pub fn explain(&self, stage: Option<Stage>) -> impl Iterator<Item = Result<String, Error>> {
-        let settings = self.settings(true);
-        let method = move |&id| Ok(analysis::explain(&self.classes, id, &settings, stage));
+        let method =
+            move |&id| Ok(analysis::explain(&self.classes, id, &self.settings(true), stage));
         let system = move |system: &System| {
-            analysis::explain_system(&system.text, stage).map_err(|cause| system.malformed(cause))
+            analysis::explain_system(&system.text, &self.settings(true), stage)
+                .map_err(|cause| system.malformed(cause))
         };
         self.selected.iter().map(method).chain(self.systems.iter().map(system))
     }
@@ -155,6 +159,7 @@ impl Analyzer {
             metric: self.options.metric.0.clone(),
             options: self.options.switches.clone(),
             at: self.options.at.clone(),
+            backend: self.options.backend,
             jobs: self.options.jobs.map(NonZeroUsize::get),
             progress: self.options.progress.clone(),
         }

@@ -25,10 +25,39 @@ pub enum Precision {
     Nothing,
 }
 
+/// An implementation of convex polyhedra to search with. The default is our own.
+#[derive(Clone, Copy, Debug)]
+pub struct Backend(fn(&Program, &Options, &Budget) -> Invariants);
+
+impl Backend {
+    pub fn of<D: Domain + Into<Polyhedron>>() -> Backend {
+        Backend(analyse_in::<D>)
+    }
+
+    /// As [`analyse`]. The recheck is the same for every back end.
+    pub fn analyse(self, program: &Program, options: &Options, budget: &Budget) -> Invariants {
+        self.0(program, options, budget)
+    }
+}
+
+impl Default for Backend {
+    fn default() -> Backend {
+        Backend(analyse)
+    }
+}
+
 /// Finds invariants of a valid program, and rechecks them.
 pub fn analyse(program: &Program, options: &Options, budget: &Budget) -> Invariants {
+    analyse_in::<Polyhedron>(program, options, budget)
+}
+
+fn analyse_in<D: Domain + Into<Polyhedron>>(
+    program: &Program,
+    options: &Options,
+    budget: &Budget,
+) -> Invariants {
     let flow = Flow::new(program, options.entry_post);
-    let mut tables = attempt::<Polyhedron>(program, &flow, options, Precision::Polyhedra, budget)
+    let mut tables = attempt::<D>(program, &flow, options, Precision::Polyhedra, budget)
         .or_else(|_| attempt::<Intervals>(program, &flow, options, Precision::Intervals, budget))
         .unwrap_or_else(|_| Invariants {
             pre: vec![Polyhedron::top(); program.procedures.len()],

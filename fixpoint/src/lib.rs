@@ -16,6 +16,6 @@ mod relations;
 mod thresholds;
 
 pub use checks::unproved_checks;
-pub use invariants::{Invariants, Precision, analyse};
+pub use invariants::{Backend, Invariants, Precision, analyse};
 pub use options::Options;
 pub use relations::{cost_relations, transitions};

@@ -7,9 +7,7 @@ use bytebound_abstract::{
 };
 use bytebound_clauses::{PlaceId, ProcId, Program, Relations, Role, SummaryId, simplify};
 use bytebound_cost::{Bound, Cause, Solution, solve};
-use bytebound_fixpoint::{
-    Invariants, Options, analyse, cost_relations, transitions, unproved_checks,
-};
+use bytebound_fixpoint::{Invariants, Options, cost_relations, transitions, unproved_checks};
 use bytebound_frontend::class::MethodRef;
 use bytebound_polyhedra::{Budget, Constraint, Var};
 use bytebound_ranking::{Proof, prove};
@@ -76,7 +74,8 @@ impl<'s> Subject<'s> {
         let program = self.share(|budget| simplify(&lowered.program, budget));
         let options =
             Options { entry_post: model.keeps_result, hints: model.ranges, ..Options::default() };
-        let invariants = self.share(|budget| analyse(&program, &options, budget));
+        let backend = self.analysis.settings.backend;
+        let invariants = self.share(|budget| backend.analyse(&program, &options, budget));
         Attempt { subject: self, model, lowered, program, invariants }
     }
 

@@ -46,6 +46,7 @@ pub struct Settings {
     pub options: Vec<String>,
     pub at: Option<crate::Sizes>,
     pub contracts: Arc<Contracts>,
+    pub backend: bytebound_fixpoint::Backend,
     pub jobs: Option<usize>,
     pub progress: crate::Progress,
 }

@@ -3,7 +3,7 @@
 use bytebound_abstract::koat;
 use bytebound_clauses::{Program, Relations, simplify};
 use bytebound_cost::{Solution, solve};
-use bytebound_fixpoint::{Invariants, Options, analyse, cost_relations, transitions};
+use bytebound_fixpoint::{Invariants, Options, cost_relations, transitions};
 use bytebound_polyhedra::Budget;
 use bytebound_ranking::prove;
 use bytebound_report::{MethodReport, Verdict};
@@ -20,9 +20,10 @@ struct System {
 }
 
 impl System {
-    fn new(program: &Program) -> System {
+    fn new(program: &Program, settings: &Settings) -> System {
         let program = simplify(program, &Budget::new(STEPS));
-        let invariants = analyse(&program, &Options::default(), &Budget::new(STEPS));
+        let invariants =
+            settings.backend.analyse(&program, &Options::default(), &Budget::new(STEPS));
         System { program, invariants }
     }
 
@@ -73,7 +74,8 @@ impl System {
 
 pub fn analyse_system(name: &str, text: &str, settings: &Settings) -> Result<MethodReport, String> {
     let program = koat::parse(text).map_err(|error| error.to_string())?;
-    let report = in_pool(settings, 1, || guarded(|| System::new(&program).report(settings)));
+    let report =
+        in_pool(settings, 1, || guarded(|| System::new(&program, settings).report(settings)));
     let faulty = |fault| MethodReport {
         reason: Some(format!("bytebound failed on this system: {fault}")),
         fault: true,
@@ -82,8 +84,12 @@ pub fn analyse_system(name: &str, text: &str, settings: &Settings) -> Result<Met
     Ok(MethodReport { id: name.to_owned(), ..report.unwrap_or_else(faulty) })
 }
 
-pub fn explain_system(text: &str, stage: Option<Stage>) -> Result<String, String> {
-    let system = System::new(&koat::parse(text).map_err(|error| error.to_string())?);
+pub fn explain_system(
+    text: &str,
+    settings: &Settings,
+    stage: Option<Stage>,
+) -> Result<String, String> {
+    let system = System::new(&koat::parse(text).map_err(|error| error.to_string())?, settings);
     if let Some(stage) = stage {
         return Ok(system.stage(stage));
     }
