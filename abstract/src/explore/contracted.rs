@@ -1,5 +1,7 @@
 //! Calls that a contract covers.
 
+mod callbacks;
+
 use bytebound_frontend::class::{Kind, MethodRef, Name, Type};
 use bytebound_polyhedra::{Constraint, LinExpr};
 
@@ -11,6 +13,7 @@ use crate::links::Footprint;
 use crate::size::{Region, Slot};
 use crate::state::{OBJECT, Object, ObjectId, THROWABLE, Trace, Types, Value};
 use crate::summary::Writes;
+pub(super) use callbacks::Calls;
 
 /// One call, with the values that its contract speaks of.
 struct Instance<'i> {
@@ -84,6 +87,7 @@ impl Explorer<'_, '_> {
         // The calls that it makes can see what it has written so far.
         self.apply_writes(&mut trace, &instance);
         self.pay_for(&mut trace, &instance);
+        self.make_calls(&mut trace, &instance);
         let throws =
             contract.throws.clone().or((!contract.calls.is_empty()).then(|| THROWABLE.into()));
         if let Some(class) = throws {
@@ -189,37 +193,41 @@ impl Explorer<'_, '_> {
             .metric
             .of_contract(contract.cost.as_ref().map(|cost| &cost.text[..]), contract.allocates);
         self.pay(trace, call.step.place, price, sizes, Some(method));
+    }
+
+    fn make_calls(&mut self, trace: &mut Trace, instance: &Instance) {
+        let Instance { call, contract, method, .. } = *instance;
+        let this = instance.argument(Subject::This).and_then(Value::object);
+        let mut all = Vec::from_iter(
+            this.and_then(|this| self.calls_on_contents(&trace.state[this], method)),
+        );
         for callback in &contract.calls {
-            let receiver =
-                callback.receiver.map(|subject| instance.argument(subject).unwrap_or(Value::Null));
-            let times = (&callback.times.text[..], instance.sizes(trace, &callback.times));
-            let receivers = match receiver {
-                Some(array) if callback.is_on_elements => known_elements(trace, array),
-                _ => vec![receiver],
+            let receivers = match callback.receiver.map(|subject| instance.argument(subject)) {
+                None => vec![None],
+                Some(Some(array)) if callback.is_on_elements => known_elements(trace, array),
+                Some(receiver) => Vec::from_iter(receiver.and_then(Value::object).map(Some)),
             };
-            for receiver in receivers {
-                let writes = self.call_back(
-                    trace,
-                    call,
-                    &callback.method,
-                    receiver,
-                    &times,
-                    callback.is_lazy,
-                );
-                // The number of calls was fixed before them, so they must not add to what is walked.
-                let may_grow = |size: &Quantity| {
-                    let Quantity::Length(subject) = size else { return false };
-                    instance.argument(*subject).and_then(Value::object).is_some_and(|id| {
-                        let walked = &trace.state[id];
-                        let grows = |region: Region| {
-                            writes.contains(region) && region.can_resize(&walked.types)
-                        };
-                        walked.exposed && (grows(Region::Contents) || grows(Region::Text))
-                    })
-                };
-                self.memory.has_spared |= callback.times.sizes.iter().any(may_grow);
-            }
+            let sizes = instance.sizes(trace, &callback.times);
+            all.extend(receivers.into_iter().map(|receiver| Calls {
+                method: callback.method.clone(),
+                receiver,
+                times: callback.times.text.clone(),
+                sizes: sizes.clone(),
+                is_lazy: callback.is_lazy,
+            }));
         }
+        let writes = self.call_back(trace, call, all);
+        let may_change = |size: Quantity| {
+            let Quantity::Length(subject) = size else { return false };
+            instance.argument(subject).and_then(Value::object).is_some_and(|id| {
+                let object = &trace.state[id];
+                let reaches =
+                    |region: Region| writes.contains(region) && region.can_resize(&object.types);
+                object.exposed && (reaches(Region::Contents) || reaches(Region::Text))
+            })
+        };
+        // The number of calls and the new lengths were fixed before them, from the old lengths.
+        self.memory.has_spared |= instance.quantities().any(may_change);
     }
 
     fn apply_writes(&mut self, trace: &mut Trace, instance: &Instance) {
@@ -303,8 +311,10 @@ impl Explorer<'_, '_> {
             && let Some(this) = call.args.first().and_then(|this| this.object())
         {
             trace.state[this].finite = is_finite && !contract.resizes.is_empty();
-            // A wrapper changes with what it wraps.
-            trace.state[this].exposed |= !contract.finite.is_empty();
+            // A wrapper changes with what it wraps, which its caller may hold.
+            if !contract.finite.is_empty() || contract.returned == Returned::NonNull {
+                (trace.state[this].exposed, trace.state[this].fresh) = (true, false);
+            }
         }
         let class = match call.signature.result.as_ref()? {
             Type::Reference(class) => class,
@@ -353,14 +363,15 @@ fn presence(trace: &mut Trace, value: Value) -> Option<Term> {
 }
 
 /// The elements of an array, where None stands for any object.
-fn known_elements(trace: &Trace, array: Value) -> Vec<Option<Value>> {
+fn known_elements(trace: &Trace, array: Value) -> Vec<Option<ObjectId>> {
     let Some(array) = array.object().map(|id| &trace.state[id]) else { return Vec::new() };
     let cell = |index: i64| {
-        array.slot(Slot::Cell { index: index.try_into().ok()?, kind: Kind::Reference })
+        let held = array.slot(Slot::Cell { index: index.try_into().ok()?, kind: Kind::Reference });
+        held.filter(|held| *held != Value::Ignored)
     };
     match array.slot(Slot::Length) {
         Some(Value::Int(Term::Const(length))) if (0..length).all(|at| cell(at).is_some()) => {
-            (0..length).map(cell).collect()
+            (0..length).filter_map(|at| cell(at)?.object()).map(Some).collect()
         }
         _ => vec![None],
     }

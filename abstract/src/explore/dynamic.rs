@@ -1,38 +1,28 @@
-//! `invokedynamic`: lambdas, string concatenation, and the calls that contracts make into them.
+//! `invokedynamic`: lambdas, string concatenation, and the methods of records.
 //!
 //! A lambda is an object whose class stands for the site that made it, with what it captured in its
-//! slots. A contract calls it back some number of times, so there it is not inlined: its summary,
-//! which holds for any arguments, is applied that often.
+//! slots.
 
-use bytebound_frontend::MethodId;
 use bytebound_frontend::class::{Kind, MethodRef, Type};
 use bytebound_frontend::rules::{Constant, Dispatch, DynamicSite, Handle};
 use bytebound_polyhedra::{Constraint, LinExpr};
 
 use super::calls::Call;
-use super::dispatch::{self, Code, Lambda};
+use super::contracted::Calls;
+use super::dispatch::Lambda;
 use super::{Explorer, Stop};
-use crate::contracts::Subject;
-use crate::flow::{Callee, Priced, Range, Site, Term, Trust};
+use crate::flow::{Range, Site, Term};
 use crate::links::Footprint;
-use crate::metric::Metric;
-use crate::size::{Region, Size, Slot};
-use crate::state::{OBJECT, Object, ObjectId, STRING, THROWABLE, Trace, Types, Value};
-use crate::summary::{Cost, Writes};
+use crate::size::Slot;
+use crate::state::{Object, ObjectId, STRING, THROWABLE, Trace, Types, Value};
 
 const CONCAT_FACTORY: &str = "java/lang/invoke/StringConcatFactory";
 const RECORD_METHODS: &str = "java/lang/runtime/ObjectMethods";
 /// No number is written with more characters.
 const LONGEST_NUMBER: i64 = 25;
 
-/// How far the calls that one contract makes are followed into others.
-const DEEPEST_CALLBACK: usize = 3;
-
 const BOXES: [&str; 8] =
     ["Boolean", "Byte", "Character", "Short", "Integer", "Long", "Float", "Double"];
-
-/// How often something is called: a formula, and the sizes in it.
-type Times<'t> = (&'t str, Vec<(String, Term)>);
 
 impl<'a> Explorer<'_, 'a> {
     pub(super) fn call_dynamic(&mut self, mut trace: Trace, call: Call, site: &DynamicSite) {
@@ -92,7 +82,7 @@ impl<'a> Explorer<'_, 'a> {
                 }
                 Type::Reference(_) => {
                     let method = self.world.object_method("toString");
-                    self.call_back(&mut trace, call, method, Some(*arg), &("1", Vec::new()), false);
+                    self.call_back(&mut trace, call, Calls::once(method, *arg));
                     None
                 }
                 Type::Char => Some(0.into()),
@@ -142,26 +132,24 @@ impl<'a> Explorer<'_, 'a> {
             call.step.place,
             self.world.metric.of_instructions(site.arguments.len() as u32),
         );
+        let (method, mut calls) = (self.world.object_method(&site.name), Vec::new());
         for constant in &site.arguments {
             if let Constant::MethodHandle(Handle::Field(field)) = constant
                 && field.ty.kind() == Kind::Reference
             {
-                let component = self.read_untracked(&mut trace, &field.ty);
-                let method = self.world.object_method(&site.name);
-                self.call_back(
-                    &mut trace,
-                    call,
-                    method,
-                    Some(component),
-                    &("1", Vec::new()),
-                    false,
-                );
+                calls.extend(Calls::once(method, self.read_untracked(&mut trace, &field.ty)));
             }
         }
+        self.call_back(&mut trace, call, calls);
         self.return_anything(trace, call);
     }
 
-    fn captured(&mut self, trace: &mut Trace, object: ObjectId, lambda: &Lambda) -> Vec<Value> {
+    pub(super) fn captured(
+        &mut self,
+        trace: &mut Trace,
+        object: ObjectId,
+        lambda: &Lambda,
+    ) -> Vec<Value> {
         let types = (0..=u8::MAX).zip(&lambda.site.signature.params);
         let load = |(index, ty): (u8, &Type)| {
             self.memory.load(trace, object, Slot::Captured { index, kind: ty.kind() })
@@ -189,14 +177,8 @@ impl<'a> Explorer<'_, 'a> {
         let Some(object) = call.args.first().and_then(|this| this.object()).filter(|_| is_direct)
         else {
             call.args.iter().for_each(|arg| trace.state.expose(*arg));
-            self.call_back(
-                &mut trace,
-                call,
-                method,
-                call.args.first().copied(),
-                &("1", Vec::new()),
-                false,
-            );
+            let calls = call.args.first().and_then(|this| Calls::once(method, *this));
+            self.call_back(&mut trace, call, calls);
             self.return_anything(trace, call);
             return Ok(());
         };
@@ -210,200 +192,4 @@ impl<'a> Explorer<'_, 'a> {
         let call = Call { args, signature: &body.signature, merged: true, site, ..call };
         self.invoke(trace, call, dispatch, body)
     }
-
-    /// Accounts for the calls that absent code makes of `method`, on a receiver or on any object.
-    /// Returns what they may write.
-    pub(super) fn call_back(
-        &mut self,
-        trace: &mut Trace,
-        call: Call,
-        method: &MethodRef,
-        receiver: Option<Value>,
-        times: &Times,
-        is_lazy: bool,
-    ) -> Writes {
-        let (mut written, mut level) = (Writes::default(), vec![(method.clone(), receiver)]);
-        for _ in 0..DEEPEST_CALLBACK {
-            for (method, receiver) in std::mem::take(&mut level) {
-                let object = receiver.and_then(Value::object);
-                if receiver.is_some() && object.is_none() {
-                    continue;
-                }
-                level.extend(self.passed_on(trace, &method, object));
-                let repeated = Repeated {
-                    call,
-                    by: call.method,
-                    method: &method,
-                    caller: call.site.method,
-                    args: object.map(Value::Object).into_iter().collect(),
-                    times,
-                    is_lazy,
-                };
-                written.add(&self.repeat_targets(trace, object, &repeated));
-            }
-        }
-        written
-    }
-
-    /// The calls by which a contract passes one on: to the elements, as a list does `hashCode`, or
-    /// to another method of the receiver.
-    fn passed_on(
-        &self,
-        trace: &Trace,
-        method: &MethodRef,
-        object: Option<ObjectId>,
-    ) -> Vec<(MethodRef, Option<Value>)> {
-        let Some(object) = object else { return Vec::new() };
-        let mut calls = Vec::new();
-        for (code, _) in dispatch::targets(self.world, &trace.state[object], method, false) {
-            let Code::Absent(class) = code else { continue };
-            match self.world.contracts.find(&class, method, self.world.classes) {
-                Some(contract) => calls.extend(contract.calls.iter().filter_map(|inner| {
-                    let receiver = match inner.receiver {
-                        None if inner.method.name == method.name => None,
-                        Some(Subject::This) => Some(Value::Object(object)),
-                        _ => return None,
-                    };
-                    Some((inner.method.clone(), receiver))
-                })),
-                None if &*method.class == OBJECT => calls.push((method.clone(), None)),
-                None => {}
-            }
-        }
-        calls
-    }
-
-    fn repeat_targets(
-        &mut self,
-        trace: &mut Trace,
-        object: Option<ObjectId>,
-        repeated: &Repeated,
-    ) -> Writes {
-        let (method, mut written) = (repeated.method, Writes::default());
-        let any = Object::unknown(Types::Below(OBJECT.into()));
-        let targets = dispatch::targets(
-            self.world,
-            object.map_or(&any, |id| &trace.state[id]),
-            method,
-            false,
-        );
-        for (code, _) in targets {
-            let (Code::Lambda(lambda), Some(object)) = (&code, object) else {
-                // The steps of the JDK's own objects are among those of the contract that calls them.
-                let is_exact = |id: ObjectId| matches!(&trace.state[id].types, Types::OneOf(all) if all.iter().all(|class| class.starts_with("java/")));
-                if !object.is_some_and(|id| trace.state[id].trusted || is_exact(id)) {
-                    written.add(&self.repeat(trace, &code, repeated, false));
-                }
-                continue;
-            };
-            let mut args = self.captured(trace, object, lambda);
-            if &*lambda.body.name == "<init>" {
-                args.insert(0, Value::Ignored);
-                let price = self.world.metric.of_object(self.world, &lambda.body.class);
-                self.repeat_price(trace, repeated, &price.to_string(), None, Vec::new());
-            }
-            let repeated =
-                Repeated { method: lambda.body, caller: lambda.creator, args, ..*repeated };
-            for code in lambda.codes(self.world) {
-                written.add(&self.repeat(trace, &code, &repeated, true));
-            }
-        }
-        written
-    }
-
-    fn repeat(
-        &mut self,
-        trace: &mut Trace,
-        code: &Code,
-        repeated: &Repeated,
-        is_in_lambda: bool,
-    ) -> Writes {
-        let Repeated { call, method, caller, ref args, is_lazy, .. } = *repeated;
-        if self.world.metric.counts_call(method) {
-            self.repeat_price(trace, repeated, "1", None, Vec::new());
-        }
-        let contract = |class| self.world.contracts.find(class, method, self.world.classes);
-        let summary = match code {
-            // The steps of the JDK's own methods are among those of the contract that calls them.
-            Code::Absent(class)
-                if contract(class).is_some_and(|c| !is_in_lambda || c.is_trivial()) =>
-            {
-                return Writes::default();
-            }
-            Code::Method(callee) => {
-                self.request.summaries.finished(caller, *callee).map(|found| (*callee, found))
-            }
-            _ => None,
-        };
-        // What a lazy call reads and writes cannot be placed in time.
-        let is_placed =
-            |sizes: &[Size], writes: &Writes| !is_lazy || writes.is_empty() && sizes.is_empty();
-        let mut writes =
-            summary.map_or_else(Writes::default, |(_, summary)| summary.behaviour.all_writes());
-        if is_in_lambda && summary.is_none() && !matches!(code, Code::Method(_)) {
-            writes.add(&Writes::Only([Region::Contents, Region::Text].into()));
-        }
-        // A summary's writes reach only what is exposed, and its receiver is among their targets.
-        args.iter().for_each(|arg| trace.state.expose(*arg));
-        self.run_blindly(trace, &writes);
-        self.overwrite_all(trace, &writes);
-        let sizes_of =
-            |cost: &'_ Cost| if let Cost::Over(sizes) = cost { sizes.clone() } else { Vec::new() };
-        let summary = summary.map(|(callee, summary)| (callee, sizes_of(&summary.cost)));
-        let (callee, sizes) = match summary.filter(|(_, sizes)| is_placed(sizes, &writes)) {
-            Some((callee, sizes)) => (Callee::Summarised(callee), sizes),
-            None => (Callee::Assumed(method.clone(), Trust::Harmless), Vec::new()),
-        };
-        let mut measure = |size: &Size| {
-            let start = size
-                .param
-                .map_or(Some(Value::Object(ObjectId::STATICS)), |at| args.get(at).copied());
-            match start.filter(|start| *start != Value::Ignored) {
-                Some(start) => self.memory.measure(trace, start, &size.slots),
-                None => {
-                    trace.unknown_term(if size.slots.is_empty() { Range::LONG } else { Range::INT })
-                }
-            }
-        };
-        let sizes = sizes.iter().map(&mut measure).collect();
-        trace.calls.push((callee.clone(), call.site));
-        self.repeat_price(trace, repeated, "1", Some(callee), sizes);
-        writes
-    }
-
-    /// Charges `factor` times a callee's cost on `sizes`, if there is a callee, for each call.
-    fn repeat_price(
-        &mut self,
-        trace: &mut Trace,
-        repeated: &Repeated,
-        factor: &str,
-        callee: Option<Callee>,
-        sizes: Vec<Term>,
-    ) {
-        let once = ("1", Vec::new());
-        let (times, counted) =
-            if self.world.metric == Metric::Stack { &once } else { repeated.times };
-        let (names, terms): (Vec<String>, Vec<Term>) = counted.iter().cloned().unzip();
-        let priced = Priced::Formula {
-            text: format!("{factor}*({times})"),
-            sizes: names,
-            times: callee,
-            of: Some(repeated.by.clone()),
-        };
-        self.spend(trace, repeated.call.step.place, priced, [terms, sizes].concat());
-    }
-}
-
-/// Calls that absent code makes.
-struct Repeated<'r> {
-    call: Call<'r>,
-    /// The method that makes them.
-    by: &'r MethodRef,
-    method: &'r MethodRef,
-    /// The method in view that names the callee.
-    caller: MethodId,
-    /// The first arguments, which are the same in every call.
-    args: Vec<Value>,
-    times: &'r Times<'r>,
-    is_lazy: bool,
 }

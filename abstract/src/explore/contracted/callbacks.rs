@@ -1,0 +1,307 @@
+//! The calls that absent code makes into code in view.
+//!
+//! They happen some number of times and in any order, so they are not inlined. All that they can
+//! reach is listed first, through the contracts that pass a call on. Then the writes of all are
+//! applied, and only then is each charged, by a summary that holds for any arguments. So a cost is
+//! never taken over a size that another of the calls can change.
+
+use bytebound_frontend::MethodId;
+use bytebound_frontend::class::MethodRef;
+
+use crate::contracts::{Callback, Contract, Subject};
+use crate::explore::Explorer;
+use crate::explore::calls::Call;
+use crate::explore::dispatch::{self, Code};
+use crate::flow::{Callee, Priced, Range, Term, Trust};
+use crate::metric::Metric;
+use crate::size::{Region, Size};
+use crate::state::{OBJECT, Object, ObjectId, Trace, Types, Value};
+use crate::summary::{Cost, Writes};
+
+/// The interfaces of function objects. One that a contract passes on is the JDK's own.
+const FUNCTIONS: &str = "java/util/function/";
+
+/// Contracts that call one another can lead to very many calls. The shipped ones stay far below.
+const MOST_REACHED: usize = 400;
+
+/// The calls of one method on one receiver.
+#[derive(Clone)]
+pub(in crate::explore) struct Calls {
+    pub method: MethodRef,
+    /// None for any object.
+    pub receiver: Option<ObjectId>,
+    /// How many there are: a formula, and the sizes in it.
+    pub times: String,
+    pub sizes: Vec<(String, Term)>,
+    pub is_lazy: bool,
+}
+
+impl Calls {
+    fn new(method: &MethodRef, receiver: Option<ObjectId>) -> Calls {
+        let (method, times) = (method.clone(), "1".to_owned());
+        Calls { method, receiver, times, sizes: Vec::new(), is_lazy: false }
+    }
+
+    /// None if the receiver is null.
+    pub(in crate::explore) fn once(method: &MethodRef, receiver: Value) -> Option<Calls> {
+        Some(Calls::new(method, Some(receiver.object()?)))
+    }
+
+    /// The calls that these make in turn: a fixed number each, or else no more than they cost.
+    fn pass_on(&self, method: &MethodRef, receiver: Option<ObjectId>, each: Option<&str>) -> Calls {
+        let MethodRef { class, name, .. } = &self.method;
+        let times = match each {
+            Some("1") => self.times.clone(),
+            Some(each) => format!("({})*({each})", self.times),
+            None => format!("({})*cost(\"{}.{name}\")", self.times, class.replace('/', ".")),
+        };
+        Calls { method: method.clone(), receiver, times, sizes: self.sizes.clone(), ..*self }
+    }
+
+    fn are_like(&self, other: &Calls) -> bool {
+        self.method == other.method && self.receiver == other.receiver
+    }
+}
+
+/// Some calls, and the code that they can run.
+struct Reached<'a> {
+    calls: Calls,
+    targets: Vec<Code<'a>>,
+    /// The position of the calls that make these.
+    parent: Option<usize>,
+}
+
+/// Code that has to be accounted for.
+struct Run<'r> {
+    calls: &'r Calls,
+    /// The method as it is named, which for a lambda is its body.
+    method: &'r MethodRef,
+    /// The first arguments, which are the same in every call.
+    args: Vec<Value>,
+    /// The method in view, and the sizes that its cost depends on, if it has a summary.
+    summary: Option<(MethodId, Vec<Size>)>,
+    writes: Writes,
+}
+
+impl<'a> Explorer<'_, 'a> {
+    /// Accounts for the calls that the absent code of `call` makes. Returns what they may write.
+    pub(in crate::explore) fn call_back(
+        &mut self,
+        trace: &mut Trace,
+        call: Call,
+        calls: impl IntoIterator<Item = Calls>,
+    ) -> Writes {
+        let reached = self.reach(trace, calls);
+        if reached.len() > MOST_REACHED {
+            self.rely_on(trace, call, Callee::Assumed(call.method.clone(), Trust::Harmless));
+        }
+        let runs: Vec<Run> = reached.iter().flat_map(|one| self.runs(trace, call, one)).collect();
+        let mut writes = Writes::default();
+        for run in &runs {
+            // A summary's writes reach only what is exposed, and its receiver is among their targets.
+            run.args.iter().for_each(|arg| trace.state.expose(*arg));
+            writes.add(&run.writes);
+        }
+        if !runs.is_empty() {
+            self.run_blindly(trace, &writes);
+            self.overwrite_all(trace, &writes);
+        }
+        runs.into_iter().for_each(|run| self.charge_run(trace, call, run));
+        writes
+    }
+
+    /// These calls, and all that contracts say they lead to, until there are too many.
+    fn reach(&self, trace: &Trace, calls: impl IntoIterator<Item = Calls>) -> Vec<Reached<'a>> {
+        let any = Object::unknown(Types::Below(OBJECT.into()));
+        let dispatched = |calls: Calls, parent| {
+            let receiver = calls.receiver.map_or(&any, |id| &trace.state[id]);
+            let targets = dispatch::targets(self.world, receiver, &calls.method, false);
+            Reached { targets: targets.into_iter().map(|(code, _)| code).collect(), calls, parent }
+        };
+        let mut all: Vec<_> = calls.into_iter().map(|calls| dispatched(calls, None)).collect();
+        let (listed, mut next) = (all.len(), 0);
+        while let Some(outer) = all.get(next).filter(|_| all.len() <= MOST_REACHED) {
+            let receiver = outer.calls.receiver.map_or(&any, |id| &trace.state[id]);
+            let mut inner = self.passed_on(outer, receiver, &all[..listed]);
+            // Calls that lead back to themselves are counted once more, by their unknown cost.
+            let chain = || std::iter::successors(Some(outer), |one| all.get(one.parent?));
+            let is_settled = |calls: &Calls| {
+                chain().any(|one| one.calls.are_like(calls) && one.parent.is_some())
+            };
+            inner.retain(|calls| !is_settled(calls));
+            all.extend(inner.into_iter().map(|calls| dispatched(calls, Some(next))));
+            next += 1;
+        }
+        all
+    }
+
+    /// The calls that absent targets make: on elements, as a list does `hashCode`, or on the
+    /// receiver. Those that the outermost contract has `listed` are in its own count.
+    fn passed_on(&self, outer: &Reached, receiver: &Object, listed: &[Reached]) -> Vec<Calls> {
+        let Reached { calls, targets, .. } = outer;
+        let (method, mut passed) = (&calls.method, Vec::<Calls>::new());
+        let mut pass_on = |inner: Calls| {
+            if !passed.iter().any(|known| known.are_like(&inner) && known.times == inner.times) {
+                passed.push(inner);
+            }
+        };
+        let contract = |class: &str| self.world.contracts.find(class, method, self.world.classes);
+        let follow = |inner: &Callback| {
+            let on = calls.receiver.filter(|_| inner.receiver == Some(Subject::This));
+            let is_on_argument = matches!(inner.receiver, Some(Subject::Param(_)));
+            let covers = |Reached { calls: own, .. }: &Reached| {
+                own.method == inner.method
+                    && (is_on_argument || own.receiver.is_none() || own.receiver == on)
+            };
+            let is_covered = inner.method != *method && listed.iter().any(covers)
+                || is_on_argument && inner.method.class.starts_with(FUNCTIONS);
+            let each = inner.times.sizes.is_empty().then_some(&inner.times.text[..]);
+            (!is_covered).then(|| calls.pass_on(&inner.method, on, each))
+        };
+        let is_on_result = |inner: &&Callback| inner.receiver == Some(Subject::Result);
+        for code in targets {
+            let Code::Absent(class) = code else { continue };
+            let own = contract(class);
+            let inner = own.iter().flat_map(|contract| &contract.calls);
+            inner.filter(|one| !is_on_result(one)).filter_map(follow).for_each(&mut pass_on);
+            if own.is_none() && &*method.class == OBJECT
+                || self.calls_on_contents(receiver, method).is_some()
+            {
+                pass_on(calls.pass_on(method, None, None));
+            }
+        }
+        // Whoever supplies the method, its caller goes on to use the result.
+        if let Some(declared) = contract(&method.class).filter(|_| !receiver.trusted) {
+            declared.calls.iter().filter(is_on_result).filter_map(follow).for_each(pass_on);
+        }
+        passed
+    }
+
+    /// An object of which nothing is known may be a container, which hands `equals`, `hashCode` and
+    /// `toString` on to its elements. None if no override is analysed, so that nothing is counted.
+    pub(super) fn calls_on_contents(&self, receiver: &Object, method: &MethodRef) -> Option<Calls> {
+        let is_unknown = matches!(&receiver.types, Types::Below(class) if &**class == OBJECT);
+        let targets = || dispatch::targets(self.world, receiver, method, false);
+        (is_unknown
+            && self.world.object_method(&method.name) == method
+            && targets().iter().any(|(code, _)| matches!(code, Code::Method(_))))
+        .then(|| Calls::new(method, None).pass_on(method, None, None))
+    }
+
+    fn runs<'r>(&mut self, trace: &mut Trace, call: Call, one: &'r Reached<'a>) -> Vec<Run<'r>> {
+        let (calls, mut runs) = (&one.calls, Vec::new());
+        let is_of_jdk = calls.receiver.is_some_and(|id| {
+            let Object { trusted, types, .. } = &trace.state[id];
+            *trusted
+                || matches!(types, Types::OneOf(all) if all.iter().all(|c| c.starts_with("java/")))
+        });
+        for code in &one.targets {
+            let (method, caller, args, codes) = match (code, calls.receiver) {
+                (Code::Lambda(lambda), Some(object)) => {
+                    let mut args = self.captured(trace, object, lambda);
+                    if &*lambda.body.name == "<init>" {
+                        args.insert(0, Value::Ignored);
+                        let price = self.world.metric.of_object(self.world, &lambda.body.class);
+                        self.charge_each(trace, call, calls, price, None, Vec::new());
+                    }
+                    (lambda.body, lambda.creator, args, lambda.codes(self.world))
+                }
+                // The steps of the JDK's own objects are among those of the contract that calls them.
+                _ if is_of_jdk => continue,
+                _ => {
+                    let args = Vec::from_iter(calls.receiver.map(Value::Object));
+                    (&calls.method, call.site.method, args, vec![code.clone()])
+                }
+            };
+            let is_in_lambda = matches!(code, Code::Lambda(_));
+            self.assume_own_source_ends(trace, call, calls, code);
+            for code in codes {
+                if self.world.metric.counts_call(method) {
+                    self.charge_each(trace, call, calls, 1, None, Vec::new());
+                }
+                let (mut summary, mut writes) = (None, Writes::default());
+                let is_paid = |contract: &Contract| !is_in_lambda || contract.is_trivial();
+                let contract = |class| self.world.contracts.find(class, method, self.world.classes);
+                match &code {
+                    Code::Absent(class) if contract(class).is_some_and(is_paid) => continue,
+                    Code::Method(callee) => {
+                        if let Some(found) = self.request.summaries.finished(caller, *callee) {
+                            let sizes = match &found.cost {
+                                Cost::Over(sizes) => sizes.clone(),
+                                Cost::Constant(_) => Vec::new(),
+                            };
+                            (summary, writes) =
+                                (Some((*callee, sizes)), found.behaviour.all_writes());
+                        }
+                    }
+                    _ if is_in_lambda => {
+                        writes = Writes::Only([Region::Contents, Region::Text].into())
+                    }
+                    _ => {}
+                }
+                runs.push(Run { calls, method, args: args.clone(), summary, writes });
+            }
+        }
+        runs
+    }
+
+    /// That each call of an iterator or a reader in view ends does not make it finite.
+    fn assume_own_source_ends(&self, trace: &mut Trace, call: Call, calls: &Calls, code: &Code) {
+        let method = &calls.method;
+        let contract = || self.world.contracts.find(&method.class, method, self.world.classes);
+        if matches!(code, Code::Method(_) | Code::Lambda(_))
+            && calls.receiver.is_some()
+            && contract().is_some_and(|contract| contract.finite.contains(&Subject::This))
+        {
+            trace.calls.push((Callee::Assumed(method.clone(), Trust::Finite), call.site));
+        }
+    }
+
+    fn charge_run(&mut self, trace: &mut Trace, call: Call, run: Run) {
+        let Run { calls, method, args, summary, writes } = run;
+        // What a lazy call reads and writes cannot be placed in time.
+        let is_placed = |sizes: &[Size]| !calls.is_lazy || writes.is_empty() && sizes.is_empty();
+        let (callee, sizes) = match summary.filter(|(_, sizes)| is_placed(sizes)) {
+            Some((callee, sizes)) => (Callee::Summarised(callee), sizes),
+            None => (Callee::Assumed(method.clone(), Trust::Harmless), Vec::new()),
+        };
+        let measure = |size: &Size| {
+            let start = size
+                .param
+                .map_or(Some(Value::Object(ObjectId::STATICS)), |at| args.get(at).copied());
+            match start.filter(|start| *start != Value::Ignored) {
+                Some(start) => self.memory.measure(trace, start, &size.slots),
+                None => {
+                    trace.unknown_term(if size.slots.is_empty() { Range::LONG } else { Range::INT })
+                }
+            }
+        };
+        let sizes = sizes.iter().map(measure).collect();
+        trace.calls.push((callee.clone(), call.site));
+        self.charge_each(trace, call, calls, 1, Some(callee), sizes);
+    }
+
+    /// Charges `factor` times a callee's cost on `sizes`, if there is a callee, for each call.
+    fn charge_each(
+        &mut self,
+        trace: &mut Trace,
+        call: Call,
+        calls: &Calls,
+        factor: u64,
+        callee: Option<Callee>,
+        sizes: Vec<Term>,
+    ) {
+        let (times, counted) = match self.world.metric {
+            Metric::Stack => ("1", &[][..]),
+            _ => (&calls.times[..], &calls.sizes[..]),
+        };
+        let (names, terms): (Vec<String>, Vec<Term>) = counted.iter().cloned().unzip();
+        let priced = Priced::Formula {
+            text: format!("{factor}*({times})"),
+            sizes: names,
+            times: callee,
+            of: Some(call.method.clone()),
+        };
+        self.spend(trace, call.step.place, priced, [terms, sizes].concat());
+    }
+}
