@@ -36,7 +36,8 @@ impl Entry<'_> {
     fn has_shape(&self, text: &str) -> Option<bool> {
         let heap = &self.call.heap;
         // These speak of more than the arguments, so no run is known to meet them.
-        if text.contains(" in each call of ") || text.contains(" any object that it finds ") {
+        let beyond = [" in each call of ", " any object that it finds ", "the collections that "];
+        if beyond.iter().any(|words| text.contains(words)) {
             return Some(false);
         }
         if let Some(text) = text.strip_suffix(" never leads back") {

@@ -14,6 +14,8 @@ pub enum Family {
     Heap,
     /// The same code under a `main`, which is analysed in a closed world.
     WholePrograms,
+    /// Methods that use the JDK's collections, streams and readers, and that the JDK calls back.
+    Collections,
 }
 
 /// What the programs of a family are made of.
@@ -29,10 +31,15 @@ pub struct Vocabulary {
 }
 
 impl Family {
-    pub const ALL: [Family; 3] = [Family::Integers, Family::Heap, Family::WholePrograms];
+    pub const ALL: [Family; 4] =
+        [Family::Integers, Family::Heap, Family::WholePrograms, Family::Collections];
 
     pub fn vocabulary(self) -> &'static Vocabulary {
-        if self == Family::Integers { &INTEGERS } else { &HEAP }
+        match self {
+            Family::Integers => &INTEGERS,
+            Family::Heap | Family::WholePrograms => &HEAP,
+            Family::Collections => &COLLECTIONS,
+        }
     }
 }
 
@@ -99,5 +106,39 @@ static HEAP: Vocabulary = Vocabulary {
         ("kept", "h"),
         ("o.head", "h"),
         ("h", "d[0]"),
+    ],
+};
+
+/// No variable is assigned twice, so that any statement can stand in a lambda.
+static COLLECTIONS: Vocabulary = Vocabulary {
+    grammar: LazyLock::new(|| {
+        Grammar::read(&[
+            include_str!("grammar/collections/changes.txt"),
+            include_str!("grammar/collections/walks.txt"),
+            include_str!("grammar/collections/callbacks.txt"),
+            include_str!("grammar/collections/streams.txt"),
+        ])
+    }),
+    parameters: &[("int", "n", "3"), ("int", "m", "2")],
+    locals: &[
+        ("List<Integer>", "a", "@list;\n@times a.add(7)"),
+        ("List<Integer>", "b", "@beside_list"),
+        ("Queue<Integer>", "q", "@queue;\n@times q.add(7)"),
+        ("Map<Integer, Integer>", "p", "@map;\nfor (int $i = 0; $i < n; $i++) p.put($i, 1)"),
+        ("Collection<Integer>", "t", "@beside_map"),
+        ("StringBuilder", "w", "new StringBuilder();\n@times w.append('x')"),
+        ("int[]", "c", "{ any(0; 1; m) }"),
+    ],
+    fields: &[("int", "s"), ("int", "f")],
+    pairs: &[
+        ("a", "b"),
+        ("a", "b"),
+        ("b", "a"),
+        ("a", "a"),
+        ("a", "q"),
+        ("q", "a"),
+        ("q", "q"),
+        ("t", "a"),
+        ("a", "t"),
     ],
 };

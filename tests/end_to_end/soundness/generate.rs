@@ -38,7 +38,7 @@ pub fn generate(family: Family, seed: u64) -> Program {
     };
     let body = generator.rule("entry") + "\nreturn s;\n}";
     let given_percent = match family {
-        Family::Integers => 100,
+        Family::Integers | Family::Collections => 100,
         Family::Heap => generator.rng.choice([0, 50, 100, 100]).unwrap(),
         Family::WholePrograms => 0,
     };

@@ -13,7 +13,8 @@ pub fn draw(program: &Program, round: u64, variables: &[Variable], heap: &mut He
     let seed = Rng::with_seed(program.seed).u64(..) ^ round;
     let style = match program.family {
         Family::Integers => Style::draw(&mut Rng::with_seed(seed)),
-        _ => Style::Between(0, 6),
+        Family::Heap | Family::WholePrograms => Style::Between(0, 6),
+        Family::Collections => Style::Between(0, 10),
     };
     let value = |variable: &Variable| {
         let mix = |seed, byte| Rng::with_seed(seed ^ u64::from(byte)).u64(..);

@@ -29,7 +29,7 @@ pub enum Kind {
     RunAboveBound,
     /// A run repeats a state, though the method is said to end on its input.
     ProvedRunHangs,
-    /// The same for a heap program that passes `HEAP_LIMIT`. This is evidence and not a proof: a
+    /// The same for a program with objects that passes `HEAP_LIMIT`. This is evidence and not a proof: a
     /// loop that writes or allocates is never seen to repeat.
     ProvedRunGoesOn,
     WitnessEnds,
@@ -138,14 +138,17 @@ impl Subject<'_> {
         // What a callee does is not checked, and the structures' own methods may well hang.
         let trusts_callee = self.program.family != Family::Integers
             && answer.conditions.iter().any(|condition| condition.kind == ConditionKind::Callee);
+        let trusts_source = self.program.has_endless_source()
+            && answer.conditions.iter().any(|condition| condition.kind == ConditionKind::Finite);
         let rounds = match self.program.family {
             Family::WholePrograms => RUNS_PER_SIZE,
+            Family::Collections => 2 * RUNS_PER_SIZE,
             Family::Heap if parameters.len() + self.program.fields().len() == 1 => {
                 2 * RUNS_PER_SIZE
             }
             _ => RUNS_PER_METHOD,
         };
-        if (is_proved || answer.bound.is_some()) && !trusts_callee {
+        if (is_proved || answer.bound.is_some()) && !trusts_callee && !trusts_source {
             for round in 0..rounds {
                 trials.extend(self.trial_of_proof(parameters, round)?);
             }
@@ -171,8 +174,10 @@ impl Subject<'_> {
                 return Ok(None);
             }
         }
-        let bound =
-            self.answer.bound.as_ref().map(|bound| entry.evaluate(&bound.expr)).transpose()?;
+        // A `cost(..)` is read as 0, which is too little if the JDK calls the program back.
+        let is_open = |expr: &str| expr.contains("cost(") && self.program.has_callbacks();
+        let bound = self.answer.bound.as_ref().filter(|bound| !is_open(&bound.expr));
+        let bound = bound.map(|bound| entry.evaluate(&bound.expr)).transpose()?;
         call.limit = match bound {
             // Stopping at the bound keeps a later overflow from excusing the run.
             Some(bound) => RUN_LIMIT.min((bound + TOLERANCE) as u64),

@@ -94,12 +94,23 @@ impl Batch {
         self.folder.path().join("classes")
     }
 
+    /// The class files of one program, with those of its nested classes.
+    pub fn classes_of(&self, program: &Program) -> Vec<PathBuf> {
+        let entries = fs::read_dir(self.classes()).unwrap().map(Result::unwrap);
+        let is_own = |entry: &fs::DirEntry| {
+            entry.file_name().to_string_lossy().split(['.', '$']).next() == Some(&program.name)
+        };
+        let mut files: Vec<_> = entries.filter(is_own).map(|entry| entry.path()).collect();
+        files.sort();
+        files
+    }
+
     pub fn run<'a>(&self, calls: impl Iterator<Item = &'a Call>) -> Vec<Run> {
         let lines: Vec<_> = calls.map(Call::request).collect();
         let requests = self.folder.path().join("calls");
         fs::write(&requests, lines.concat()).unwrap();
         let mut java = Command::new("java");
-        java.args(ASM).args(QUICK_JVM).arg("-XX:-StackTraceInThrowable");
+        java.args(ASM).args(QUICK_JVM).args(["-XX:-StackTraceInThrowable", "-Xmx512m"]);
         java.arg("-cp").arg(&*HARNESS).arg("Harness").arg(self.classes()).arg(&*STRUCTURES);
         let output = java.stdin(File::open(requests).unwrap()).output().expect("java is on PATH");
         let runs = serde_json::Deserializer::from_slice(&output.stdout).into_iter();

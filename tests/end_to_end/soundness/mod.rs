@@ -6,7 +6,7 @@
 //! | --- | --- |
 //! | `SOUNDNESS_PROGRAMS` | How many programs in all, shared evenly among the families |
 //! | `SOUNDNESS_SEED` | The first seed |
-//! | `SOUNDNESS_FAMILY` | Only `Integers`, `Heap` or `WholePrograms` |
+//! | `SOUNDNESS_FAMILY` | Only `Integers`, `Heap`, `WholePrograms` or `Collections` |
 //! | `SOUNDNESS_BINARY` | The analyser to test, such as a release build |
 //! | `SOUNDNESS_REDUCED` | How many violations of each kind are reduced, which is slow |
 //!
@@ -29,6 +29,7 @@ mod jvm;
 mod profiled;
 mod program;
 mod refutations;
+mod regressions;
 
 use std::collections::BTreeMap;
 use std::env;
@@ -60,6 +61,11 @@ fn quick_heap() {
 #[test]
 fn quick_whole_programs() {
     expect(Family::WholePrograms, 30, &[("runs within their bound", 40)]);
+}
+
+#[test]
+fn quick_collections() {
+    expect(Family::Collections, 60, &[("runs within their bound", 150)]);
 }
 
 /// An analyser that said nothing, or a grammar beyond its reach, would never be refuted. So there

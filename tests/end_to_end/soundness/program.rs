@@ -4,6 +4,9 @@ use std::fmt::Write;
 
 use super::family::Family;
 
+const IMPORTS: &str = "import java.io.*; import java.util.*; import java.util.concurrent.*; \
+    import java.util.function.*; import java.util.stream.*; ";
+
 #[derive(Clone, Debug)]
 pub struct Program {
     pub family: Family,
@@ -32,13 +35,26 @@ impl Program {
     }
 
     pub fn source(&self) -> String {
-        let (mut source, mut depth) = (format!("class {} {{\n", self.name), 1);
+        let imports = if self.family == Family::Collections { IMPORTS } else { "" };
+        let (mut source, mut depth) = (format!("{imports}class {} {{\n", self.name), 1);
         for line in &self.lines {
             depth -= usize::from(line.starts_with('}'));
             writeln!(source, "{}{line}", "  ".repeat(depth)).unwrap();
             depth += usize::from(line.ends_with('{'));
         }
         source + "}\n"
+    }
+
+    /// Whether it has a lambda, a method reference or an override, which the JDK could call.
+    pub fn has_callbacks(&self) -> bool {
+        let marks = ["->", "::", "public "];
+        self.family == Family::Collections
+            && self.lines.iter().any(|line| marks.iter().any(|mark| line.contains(mark)))
+    }
+
+    /// Whether it says, by a name, that one of its iterators or readers may never end.
+    pub fn has_endless_source(&self) -> bool {
+        self.lines.iter().any(|line| line.to_lowercase().contains("endless"))
     }
 
     pub fn fields(&self) -> Vec<Variable<'_>> {

@@ -1,0 +1,35 @@
+//! Programs that once got a false answer. Each is analysed alone and run, like a generated one.
+
+use bytebound::report::Verdict;
+
+use super::family::Family;
+use super::judge::Findings;
+use super::jvm::Batch;
+use super::program::Program;
+use super::{analyser, show};
+
+/// Each starts with a line `program` that says what it shows. No run can refute a condition on a
+/// callee, so a line that starts with `NEEDS` names one that a proof must list.
+const PROGRAMS: &str = include_str!("regressions.txt");
+const NEEDS: &str = "// needs ";
+
+#[test]
+fn no_false_answer_comes_back() {
+    let texts = PROGRAMS.split("\nprogram ").skip(1);
+    let program = |(seed, text)| Program::new(Family::Collections, seed, &format!("// {text}"));
+    let batch = Batch::compile((0..).zip(texts).map(program).collect());
+    assert!(batch.complaints.is_empty(), "{}", batch.complaints);
+    let (answers, mut findings) = (analyser::answers(&batch), Findings::default());
+    assert_eq!(answers.len(), batch.programs.len());
+    findings.judge(&batch, &answers);
+    findings.violations.iter().for_each(show);
+    assert!(findings.violations.is_empty(), "{} answers are wrong", findings.violations.len());
+    for (program, answer) in batch.programs.iter().zip(&answers) {
+        let source = program.source();
+        for needed in source.lines().filter_map(|line| line.trim().strip_prefix(NEEDS)) {
+            let is_listed = answer.conditions.iter().any(|one| one.text.contains(needed));
+            let is_unproved = matches!(answer.verdict, Verdict::Unknown | Verdict::Diverges);
+            assert!(is_listed || is_unproved, "{answer:#?}\n{source}");
+        }
+    }
+}
