@@ -48,9 +48,13 @@ impl Flow {
         self.blocks.iter().map(|block| block.paths.len()).sum()
     }
 
+    pub fn is_recursive(&self) -> bool {
+        self.outputs.len() > 1
+    }
+
     /// Whether it has a loop or a recursive call.
     pub fn repeats(&self) -> bool {
-        self.outputs.len() > 1 || self.blocks.iter().any(|block| block.role == Role::Loop)
+        self.is_recursive() || self.blocks.iter().any(|block| block.role == Role::Loop)
     }
 }
 

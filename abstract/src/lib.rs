@@ -19,7 +19,7 @@ mod summary;
 mod world;
 
 pub use contracts::{ContractError, Contracts};
-pub use explore::{ExploreError, Heap, Request, callees, explore};
+pub use explore::{Binding, ExploreError, Heap, Request, callees, explore};
 pub use flow::{Callee, Flow, Input, Priced, Range, Site, Trust};
 pub use links::{Measure, measures_for};
 pub use lower::{Breadth, Lowered, Lowering, Overflow, deepest_chain, lower};

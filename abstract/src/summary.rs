@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use bytebound_frontend::MethodId;
 
+use crate::explore::Binding;
 use crate::size::{Region, Size};
 use crate::state::Types;
 
@@ -14,6 +15,9 @@ pub trait Summaries {
 
     /// For a callee that cannot be inlined. None makes the call a condition.
     fn finished(&self, caller: MethodId, callee: MethodId) -> Option<&Summary>;
+
+    /// Whether a virtual call that may run `callee` is left to a condition instead.
+    fn avoids(&self, caller: MethodId, callee: MethodId, binding: Binding) -> bool;
 }
 
 #[derive(Clone, Debug)]

@@ -8,11 +8,10 @@ use bytebound_frontend::{ClassId, Classes, Field, MethodId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::contracts::Contracts;
+use crate::explore::Overrides;
 use crate::field_facts::{FieldFact, FieldFacts};
 use crate::metric::Metric;
-use crate::state::{OBJECT, STRING, Types};
-
-type Overrides = Vec<(MethodId, Types)>;
+use crate::state::{OBJECT, STRING};
 
 /// The code in view.
 pub struct World<'a> {
@@ -22,13 +21,13 @@ pub struct World<'a> {
     pub(crate) wrapping: bool,
     pub(crate) metric: Metric,
     facts: FieldFacts,
-    /// By absent class, name and descriptor, the first few overrides in view.
+    /// By class, name and descriptor.
     pub(crate) overrides: RwLock<FxHashMap<(Name, Name, Name), Overrides>>,
     /// `equals`, `hashCode` and `toString`.
     object_methods: [MethodRef; 3],
     has_lambdas: Vec<OnceLock<bool>>,
-    /// The interface and the method's name of each `invokedynamic` in view.
-    implemented: OnceLock<FxHashSet<(Name, Name)>>,
+    /// By the method's name, the interfaces of the `invokedynamic`s in view.
+    implemented: OnceLock<FxHashMap<Name, FxHashSet<Name>>>,
 }
 
 /// A field of a loaded class.
@@ -136,17 +135,27 @@ impl<'a> World<'a> {
 
     /// Whether a lambda in view may implement this method of an absent interface.
     pub(crate) fn has_lambda_for(&self, interface: &Name, method: &Name) -> bool {
-        let implemented = self.implemented.get_or_init(|| {
-            let own = self.classes.class_ids().filter(|class| !self.classes.is_borrowed(*class));
-            let methods = own.flat_map(|class| self.classes.methods_of(class));
-            let made = |effect: &Effect| {
-                let Effect::InvokeDynamic { site, .. } = effect else { return None };
-                let Some(Type::Reference(made)) = &site.signature.result else { return None };
-                Some((made.clone(), site.name.clone()))
-            };
-            methods.flat_map(|id| self.effects(id)).filter_map(made).collect()
-        });
-        implemented.contains(&(interface.clone(), method.clone()))
+        self.implemented().get(method).is_some_and(|interfaces| interfaces.contains(interface))
+    }
+
+    /// The same, of any interface.
+    pub(crate) fn has_lambda_named(&self, method: &Name) -> bool {
+        self.implemented().contains_key(method)
+    }
+
+    fn implemented(&self) -> &FxHashMap<Name, FxHashSet<Name>> {
+        self.implemented.get_or_init(|| {
+            let mut implemented = FxHashMap::<Name, FxHashSet<Name>>::default();
+            let methods = self.classes.class_ids().flat_map(|class| self.classes.methods_of(class));
+            for effect in methods.flat_map(|id| self.effects(id)) {
+                if let Effect::InvokeDynamic { site, .. } = effect
+                    && let Some(Type::Reference(made)) = &site.signature.result
+                {
+                    implemented.entry(site.name.clone()).or_default().insert(made.clone());
+                }
+            }
+            implemented
+        })
     }
 
     /// The statements of a method, in no particular order.

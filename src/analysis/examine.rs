@@ -97,11 +97,10 @@ impl Analysis<'_> {
             |best: &Examined| Subject { analysis: self, flow: &best.flow, budget }.can_retry();
         let explore =
             |depth| Ok((depth, self.explore_on(budget, method, depth, &Heap::default())?));
-        let shallow =
-            explore(Depth::Shallow).or_else(|error| match self.repeats_through_others(method) {
-                true => Err(error),
-                false => explore(Depth::None),
-            });
+        let shallow = explore(Depth::Shallow).or_else(|error| match self.settings.whole_program {
+            true => Err(error),
+            false => explore(Depth::None),
+        });
         let (mut depth, flow) = shallow.map_err(Obstacle::Unexplored)?;
         let mut best = examined(flow);
         if self.is_borrowed(method) {
@@ -146,6 +145,17 @@ impl Analysis<'_> {
                 || (!self.settings.whole_program).then(|| stuck.find_precondition(*site))?;
             if let Some(settled) = stuck.prove_by_wrapping().or_else(restricted) {
                 best.outcome = subject.inherit(settled);
+            }
+        }
+        if best.outcome.is_err()
+            && best.flow.is_recursive()
+            && !self.settings.whole_program
+            && let Ok((_, flow)) = explore(Depth::None)
+            && flow.calls != best.flow.calls
+        {
+            let unfollowed = examined(flow);
+            if unfollowed.outcome.is_ok() {
+                best = unfollowed;
             }
         }
         Ok(best)

@@ -6,7 +6,9 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use bytebound_abstract::{ExploreError, Flow, Heap, Request, Size, Summaries, Summary, explore};
+use bytebound_abstract::{
+    Binding, ExploreError, Flow, Heap, Request, Size, Summaries, Summary, explore,
+};
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::Budget;
 use rustc_hash::FxHashSet;
@@ -27,12 +29,13 @@ const CHEAP: u64 = 4 * Budget::STEPS_PER_MILLISECOND;
 
 /// What applying a rule takes, in the steps of a budget.
 const STEPS_PER_RULE: u64 = 300;
-const LIBRARY_STEPS: usize = 8_000;
-const PROGRAM_STEPS: usize = 2_000_000;
+const LIBRARY_RULES: usize = 8_000;
+const PROGRAM_RULES: usize = 2_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Depth {
-    /// Only what is mutually recursive with the method.
+    /// Only what is firmly bound and mutually recursive with the method. Other virtual calls that
+    /// have no summary become conditions.
     None,
     /// Also what has no proof for all inputs, and small methods if the caller has a loop.
     Shallow,
@@ -73,6 +76,14 @@ impl Summaries for Inlining<'_> {
         let is_borrowed = self.analysis.is_borrowed(callee);
         let proved = finding.general_proof()?;
         (!is_borrowed || proved.assumptions.is_empty()).then_some(&finding.summary)
+    }
+
+    fn avoids(&self, caller: MethodId, callee: MethodId, binding: Binding) -> bool {
+        let graph = &self.analysis.graph;
+        let is_recursion =
+            binding == Binding::Firm && graph.are_mutually_recursive(self.root, callee);
+        graph.is_severed(caller, callee)
+            || self.depth == Depth::None && !is_recursion && self.ready(caller, callee).is_none()
     }
 }
 
@@ -144,7 +155,7 @@ impl Analysis<'_> {
         heap: &Heap,
     ) -> Result<Flow, ExploreError> {
         let flow = self.explore(method, depth, heap, None);
-        let steps = flow.as_ref().map_or(LIBRARY_STEPS, |flow| flow.steps) as u64;
+        let steps = flow.as_ref().map_or(LIBRARY_RULES, |flow| flow.steps) as u64;
         // The first exploration is owed whatever it costs, so it may not starve the first proof.
         let _ = budget.spend((steps * STEPS_PER_RULE).min(budget.remaining() / 2));
         flow
@@ -166,7 +177,7 @@ impl Analysis<'_> {
             through: watch.map(|watch| watch.through),
             below: RefCell::new(FxHashSet::from_iter([method])),
         };
-        let steps = if self.settings.whole_program { PROGRAM_STEPS } else { LIBRARY_STEPS };
+        let steps = if self.settings.whole_program { PROGRAM_RULES } else { LIBRARY_RULES };
         let watch = watch.map(|watch| (watch.method, watch.sizes));
         explore(&self.world, Request { method, summaries, steps, heap, watch })
     }

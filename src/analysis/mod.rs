@@ -1,6 +1,7 @@
 //! The driver: runs the stages on each method, callees first, and puts the results into words.
 
 mod attempt;
+mod call_graph;
 mod cause;
 mod configurations;
 mod context;
@@ -25,11 +26,11 @@ use bytebound_frontend::{Classes, MethodId};
 use bytebound_report::MethodReport;
 use rayon::prelude::*;
 
+use call_graph::CallGraph;
 pub use describe::{bound, condition, source};
 pub use explain::{Stage, explain};
 pub use finding::Assumption;
 use finding::Finding;
-use schedule::CallGraph;
 pub use system::{analyse_system, explain_system};
 
 /// The solvers recurse over nested loops and formulas, to depths that they limit.

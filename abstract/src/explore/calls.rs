@@ -6,7 +6,7 @@ use bytebound_frontend::rules::{Dispatch, Effect, End, Operand, ProcId};
 
 use super::context::{ContextId, Place, Resume, Step};
 use super::dispatch::{self, Code};
-use super::{ExploreError, Explorer, Stop, Task};
+use super::{Binding, ExploreError, Explorer, Stop, Task};
 use crate::flow::{Callee, Item, Priced, Site, Term, Trust};
 use crate::size::Size;
 use crate::state::{Object, ObjectId, THROWABLE, Trace, Types, Value};
@@ -75,12 +75,8 @@ impl<'a> Explorer<'_, 'a> {
             (Dispatch::Special, _) => classes.special(classes.owner(call.site.method), method),
             (_, None) => return Ok(()),
             (_, Some(receiver)) => {
-                let targets = dispatch::targets(
-                    world,
-                    &trace.state[receiver],
-                    method,
-                    self.request.heap.is_lenient,
-                );
+                let targets =
+                    self.followed_targets(call.site.method, &trace.state[receiver], method);
                 let call = Call { merged: call.merged || targets.len() > 1, ..call };
                 let traces = std::iter::repeat_n(trace, targets.len());
                 for ((code, types), mut trace) in targets.into_iter().zip(traces) {
@@ -91,6 +87,24 @@ impl<'a> Explorer<'_, 'a> {
             }
         };
         self.run_code(trace, call, Code::of(lookup, world), method)
+    }
+
+    fn followed_targets(
+        &self,
+        caller: MethodId,
+        receiver: &Object,
+        method: &MethodRef,
+    ) -> Vec<(Code<'a>, Types)> {
+        let targets = dispatch::targets(self.world, receiver, method, self.request.heap.is_lenient);
+        let binding = if targets.len() == 1 { Binding::Firm } else { Binding::Loose };
+        let is_avoided = |(code, _): &(Code, Types)| match code {
+            Code::Method(callee) => self.request.summaries.avoids(caller, *callee, binding),
+            _ => false,
+        };
+        match targets.iter().any(is_avoided) {
+            true => vec![(dispatch::unfollowed(self.world, method), receiver.types.clone())],
+            false => targets,
+        }
     }
 
     fn run_code(

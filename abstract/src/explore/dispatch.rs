@@ -64,7 +64,11 @@ pub(super) struct Lambda<'a> {
 }
 
 impl<'a> Lambda<'a> {
-    fn at(world: &World, creator: MethodId, site: &'a DynamicSite) -> Option<Lambda<'a>> {
+    pub(super) fn at(
+        world: &World,
+        creator: MethodId,
+        site: &'a DynamicSite,
+    ) -> Option<Lambda<'a>> {
         let Constant::MethodHandle(Handle::Method(dispatch, body)) = site.arguments.get(1)? else {
             return None;
         };
@@ -106,7 +110,7 @@ impl<'a> Lambda<'a> {
     }
 }
 
-fn codes<'a>(
+pub(super) fn codes<'a>(
     world: &World<'a>,
     caller: MethodId,
     dispatch: Dispatch,
@@ -121,44 +125,6 @@ fn codes<'a>(
             targets(world, &receiver, method, false).into_iter().map(|(code, _)| code).collect()
         }
     }
-}
-
-/// The methods in view that a method may call, as far as declared types tell.
-pub fn callees(world: &World, caller: MethodId) -> Vec<MethodId> {
-    let (mut callees, mut seen) = (BTreeSet::new(), BTreeSet::new());
-    let mut calls: Vec<(Dispatch, &MethodRef)> = Vec::new();
-    for effect in world.effects(caller) {
-        match effect {
-            Effect::Invoke { dispatch, method, .. } => calls.push((*dispatch, method)),
-            Effect::InvokeDynamic { site, .. } => {
-                calls.push(match Lambda::at(world, caller, site) {
-                    Some(lambda) => (lambda.dispatch, lambda.body),
-                    None => (Dispatch::Virtual, world.object_method(&site.name)),
-                })
-            }
-            _ => {}
-        }
-    }
-    while let Some((dispatch, method)) = calls.pop() {
-        if !seen.insert((dispatch == Dispatch::Special, method)) {
-            continue;
-        }
-        for code in codes(world, caller, dispatch, method) {
-            match code {
-                Code::Method(id) => callees.extend([id]),
-                Code::Absent(class) | Code::Overridden(class) => {
-                    match world.contracts.find(&class, method, world.classes) {
-                        Some(contract) => calls.extend(
-                            contract.calls.iter().map(|call| (Dispatch::Virtual, &call.method)),
-                        ),
-                        None => callees.extend(world.borrowed(&class, method)),
-                    }
-                }
-                _ => {}
-            }
-        }
-    }
-    callees.into_iter().collect()
 }
 
 /// The targets of a virtual call, each with the receiver's types when it is the one that runs. With
@@ -177,36 +143,28 @@ pub(super) fn targets<'a>(
             return only(Code::of(declared, world));
         }
     }
-    let Types::Below(own) = &receiver.types else {
-        let possible = receiver.types.filter(&method.class, true, world.classes);
-        let targets = by_target(world, possible.names().iter(), method);
-        return if targets.len() > MOST_TARGETS { only(Code::Open) } else { targets };
+    let own = match &receiver.types {
+        Types::Below(own) if !world.classes.is_final_in_jdk(own) => own,
+        known => {
+            let fits =
+                |class: &&Name| world.classes.is_subtype(class, &method.class) != Some(false);
+            let targets = by_target(world, known.names().iter().filter(fits), method);
+            return if targets.len() > MOST_TARGETS { only(Code::Open) } else { targets };
+        }
     };
     let is_closer = world.classes.is_subtype(own, &method.class) == Some(true)
         || world.contracts.extends(own, &method.class);
     let top = if is_closer { own } else { &method.class };
-    // A client's subclass may inherit a target, so the classes in view are not all there are.
-    let in_view = || -> Vec<(Code, Types)> {
-        let targets = by_target(world, concrete_subclasses(world, top), method).into_iter();
-        let widen = |(code, _)| match code {
-            Code::Method(target) => {
-                let owner = &world.classes.method(target).reference.class;
-                (code, Types::Below(top.clone()).filter(owner, true, world.classes))
-            }
-            _ => (code, Types::Below(top.clone())),
-        };
-        targets.map(widen).collect()
-    };
     let Some(id) = world.classes.find(top) else {
         let overrides =
-            if receiver.trusted { Vec::new() } else { world.overrides(top, method, in_view) };
+            if receiver.trusted { Vec::new() } else { world.overrides(top, method).methods };
         // A lambda is an override too, and no class in view stands for it.
         let may_be_lambda = !receiver.trusted
             && world.contracts.find(top, method, world.classes).is_some()
             && world.has_lambda_for(top, &method.name);
         if may_be_lambda
             || overrides.len() > MOST_OVERRIDES
-            || !overrides.iter().all(|(id, _)| is_leaf(world, *id))
+            || !overrides.iter().all(|(id, _)| is_shallow(world, *id))
         {
             return only(Code::Overridden(top.clone()));
         }
@@ -214,26 +172,72 @@ pub(super) fn targets<'a>(
         return overrides.into_iter().map(alone).chain(only(Code::Absent(top.clone()))).collect();
     };
     let is_open = is_open(world, id, method);
-    let targets = if is_open && !is_lenient { Vec::new() } else { in_view() };
+    let ancestor = absent_ancestor(world, id, method);
+    // A client's override keeps the contract of the JDK's method, by a standing assumption.
+    if let Some(class) = ancestor.as_ref().filter(|_| is_open && !is_lenient)
+        && let Some(leaves) = leaf_targets(world, top, method)
+    {
+        let alone = |(id, types)| (Code::Method(id), types);
+        return leaves.into_iter().map(alone).chain(only(Code::Absent(class.clone()))).collect();
+    }
+    let targets = if is_open && !is_lenient { Vec::new() } else { in_view(world, top, method) };
     if !is_open && (1..=MOST_TARGETS).contains(&targets.len()) {
         return targets;
     }
-    match (absent_ancestor(world, id, method), &targets[..]) {
+    match (ancestor, &targets[..]) {
         (_, [(Code::Method(target), _)]) => only(Code::Overridable(*target)),
         (Some(class), _) => only(Code::Overridden(class)),
         (None, _) => only(Code::Open),
     }
 }
 
-/// Whether a method calls nothing in view. An override that does is mostly a wrapper, which calls
-/// the same method on another object and so would seem to be recursive.
-fn is_leaf(world: &World, method: MethodId) -> bool {
+/// What stands for a call whose targets in view are not followed.
+pub(super) fn unfollowed<'a>(world: &World, method: &MethodRef) -> Code<'a> {
+    match world.classes.find(&method.class) {
+        Some(class) => absent_ancestor(world, class, method).map_or(Code::Open, Code::Overridden),
+        None => Code::Overridden(method.class.clone()),
+    }
+}
+
+/// The targets among the classes in view below `top`. A client's subclass may inherit one, so its
+/// receivers are more than those classes.
+fn in_view<'a>(world: &World<'a>, top: &Name, method: &MethodRef) -> Vec<(Code<'a>, Types)> {
+    let widen = |(code, _)| match code {
+        Code::Method(target) => {
+            let owner = &world.classes.method(target).reference.class;
+            (code, Types::Below(top.clone()).filter(owner, true, world.classes))
+        }
+        _ => (code, Types::Below(top.clone())),
+    };
+    by_target(world, concrete_subclasses(world, top), method).into_iter().map(widen).collect()
+}
+
+/// Whether a method calls nothing in view, apart from the virtual calls that `allows` lets through.
+fn calls_only(world: &World, method: MethodId, allows: impl Fn(&MethodRef) -> bool) -> bool {
     world.effects(method).all(|effect| match effect {
         Effect::Invoke { dispatch: Dispatch::Static | Dispatch::Special, method, .. } => {
             matches!(world.classes.resolve_method(method), Lookup::Outside(_))
         }
-        _ => !matches!(effect, Effect::Invoke { .. } | Effect::InvokeDynamic { .. }),
+        Effect::Invoke { method, .. } => allows(method),
+        _ => !matches!(effect, Effect::InvokeDynamic { .. }),
     })
+}
+
+/// Whether a method calls only accessors. An override that does more is mostly a wrapper, which
+/// calls the same method on another object and so would seem to be recursive.
+fn is_shallow(world: &World, method: MethodId) -> bool {
+    calls_only(world, method, |called| {
+        world.classes.find(&called.class).is_some()
+            && leaf_targets(world, &called.class, called).is_some()
+    })
+}
+
+/// All the targets in view below a loaded type, if they are few and call nothing in view.
+fn leaf_targets(world: &World, top: &Name, method: &MethodRef) -> Option<Vec<(MethodId, Types)>> {
+    let Overrides { methods, are_all } = world.overrides(top, method);
+    let are_leaves = methods.iter().all(|(id, _)| calls_only(world, *id, |_| false));
+    let is_lambda = world.has_lambda_named(&method.name);
+    (are_all && are_leaves && !is_lambda && !methods.is_empty()).then_some(methods)
 }
 
 /// An absent supertype that has a contract for the method.
@@ -255,22 +259,27 @@ fn absent_ancestor(world: &World, class: ClassId, method: &MethodRef) -> Option<
     None
 }
 
+/// The first few methods in view that can run in place of one, with their receivers' types.
+#[derive(Clone)]
+pub(crate) struct Overrides {
+    methods: Vec<(MethodId, Types)>,
+    /// Whether no class in view runs anything else.
+    are_all: bool,
+}
+
 impl World<'_> {
-    /// The methods in view that can run in place of an absent class's, with their receivers' types.
-    fn overrides<'c>(
-        &self,
-        top: &Name,
-        method: &MethodRef,
-        in_view: impl FnOnce() -> Vec<(Code<'c>, Types)>,
-    ) -> Vec<(MethodId, Types)> {
+    fn overrides(&self, top: &Name, method: &MethodRef) -> Overrides {
         let key = (top.clone(), method.name.clone(), method.signature.descriptor.clone());
         if let Some(known) = self.overrides.read().ok().and_then(|known| known.get(&key).cloned()) {
             return known;
         }
         let own =
             |(code, types)| if let Code::Method(id) = code { Some((id, types)) } else { None };
-        let found: Vec<_> =
-            in_view().into_iter().filter_map(own).take(MOST_OVERRIDES + 1).collect();
+        let all = in_view(self, top, method);
+        let count = all.len();
+        let methods: Vec<_> = all.into_iter().filter_map(own).take(MOST_OVERRIDES + 1).collect();
+        let found =
+            Overrides { are_all: methods.len() == count && count <= MOST_OVERRIDES, methods };
         if let Ok(mut known) = self.overrides.write() {
             known.insert(key, found.clone());
         }

@@ -7,6 +7,7 @@
 //! sequence of paths, which is what makes the graph sound.
 
 mod arithmetic;
+mod callees;
 mod calls;
 mod charges;
 mod context;
@@ -37,8 +38,9 @@ use crate::size::{Region, Size};
 use crate::state::{Memory, STRING, Shape, State, Trace, Types, Value};
 use crate::summary::Behaviour;
 use crate::world::World;
+pub use callees::{Binding, callees};
 use context::{ContextId, Contexts, Place, Resume, Step};
-pub use dispatch::callees;
+pub(crate) use dispatch::Overrides;
 use nodes::{Node, Point, Target};
 use recursion::Routine;
 pub use request::{ExploreError, Heap, Request};

@@ -67,6 +67,12 @@ impl Classes {
         self.class_ids().filter(may_be).collect()
     }
 
+    /// Whether `name` is absent, and a class of the JDK that is known to have no subclass.
+    pub fn is_final_in_jdk(&self, name: &str) -> bool {
+        platform::known_type(name).is_some_and(|known| known.sort == Sort::Final)
+            && self.find(name).is_none()
+    }
+
     fn sort(&self, name: &str) -> Option<Sort> {
         match self.find(name).map(|id| self.class(id).access) {
             Some(access) if access.is_interface() => Some(Sort::Interface),
