@@ -175,7 +175,7 @@ impl Subject<'_> {
             }
         }
         // A `cost(..)` is read as 0, which is too little if the JDK calls the program back.
-        let is_open = |expr: &str| expr.contains("cost(") && self.program.has_callbacks();
+        let is_open = |expr: &str| names_calling_method(expr) && self.program.has_callbacks();
         let bound = self.answer.bound.as_ref().filter(|bound| !is_open(&bound.expr));
         let bound = bound.map(|bound| entry.evaluate(&bound.expr)).transpose()?;
         call.limit = match bound {
@@ -197,6 +197,13 @@ impl Subject<'_> {
         let (class, method) = (self.program.name.clone(), self.method.to_owned());
         Call { class, method, arguments, fields: names.zip(fields).collect(), heap, limit }
     }
+}
+
+/// Whether a `cost(..)` is of a method that may call back. The grammar's lists and maps, which are
+/// what the others are called on, hold only numbers.
+fn names_calling_method(expr: &str) -> bool {
+    let plain = [".add", ".get", ".set", ".put", ".remove", ".offer", ".poll"];
+    expr.split('"').skip(1).step_by(2).any(|name| !plain.iter().any(|end| name.ends_with(end)))
 }
 
 /// How the run bears the claim out, or how it refutes it.
