@@ -232,6 +232,8 @@ impl Explorer<'_, '_> {
 
     fn apply_writes(&mut self, trace: &mut Trace, instance: &Instance) {
         let Instance { call, contract, .. } = *instance;
+        // A result that is written may be any array, such as one that a callback handed over.
+        let mut writes_any = contract.writes.contains(&Subject::Result);
         for written in contract.writes.iter().filter_map(|written| instance.argument(*written)) {
             self.overwrite_elements(trace, written);
             // A list or a buffer may be a view of an array.
@@ -240,14 +242,14 @@ impl Explorer<'_, '_> {
                 !trace.state[id].is_standalone()
                     && !trace.state[id].types.names().iter().all(is_array)
             };
-            if written.object().is_some_and(may_be_view) {
-                self.memory.admit(Region::Elements(Kind::Reference), &Types::Below(OBJECT.into()));
-                let writes = Writes::Only(
-                    [Kind::Int, Kind::Long, Kind::Reference].map(Region::Elements).into(),
-                );
-                self.run_blindly(trace, &writes);
-                self.overwrite_all(trace, &writes);
-            }
+            writes_any |= written.object().is_some_and(may_be_view);
+        }
+        if writes_any {
+            self.memory.admit(Region::Elements(Kind::Reference), &Types::Below(OBJECT.into()));
+            let writes =
+                Writes::Only([Kind::Int, Kind::Long, Kind::Reference].map(Region::Elements).into());
+            self.run_blindly(trace, &writes);
+            self.overwrite_all(trace, &writes);
         }
         for subject in &contract.resizes {
             if let Some(object) = instance.argument(*subject).and_then(Value::object) {
@@ -333,8 +335,9 @@ impl Explorer<'_, '_> {
             Returned::Any => Object::unknown(declared),
             Returned::NonNull => {
                 // What is only known to be an object is an element, which anyone may have made.
-                let trusted = !takes_objects && &**class != OBJECT;
-                Object { finite: is_finite, trusted, ..Object::non_null(declared) }
+                let is_element = &**class == OBJECT;
+                let (finite, trusted) = (is_finite && !is_element, !takes_objects && !is_element);
+                Object { finite, trusted, ..Object::non_null(declared) }
             }
             // A new array may hold old objects, so it is not one whose contents are all known.
             Returned::New(_) if class.starts_with('[') || &**class == OBJECT => {

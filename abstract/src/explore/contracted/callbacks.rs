@@ -6,7 +6,7 @@
 //! never taken over a size that another of the calls can change.
 
 use bytebound_frontend::MethodId;
-use bytebound_frontend::class::MethodRef;
+use bytebound_frontend::class::{MethodRef, Name};
 
 use crate::contracts::{Callback, Contract, Subject};
 use crate::explore::Explorer;
@@ -190,10 +190,11 @@ impl<'a> Explorer<'_, 'a> {
 
     fn runs<'r>(&mut self, trace: &mut Trace, call: Call, one: &'r Reached<'a>) -> Vec<Run<'r>> {
         let (calls, mut runs) = (&one.calls, Vec::new());
+        // A nested class of the JDK is mostly a wrapper, which calls whatever it was given.
+        let is_plain = |class: &Name| class.starts_with("java/") && !class.contains('$');
         let is_of_jdk = calls.receiver.is_some_and(|id| {
             let Object { trusted, types, .. } = &trace.state[id];
-            *trusted
-                || matches!(types, Types::OneOf(all) if all.iter().all(|c| c.starts_with("java/")))
+            *trusted || matches!(types, Types::OneOf(all) if all.iter().all(is_plain))
         });
         for code in &one.targets {
             let (method, caller, args, codes) = match (code, calls.receiver) {
@@ -246,7 +247,13 @@ impl<'a> Explorer<'_, 'a> {
     }
 
     /// That each call of an iterator or a reader in view ends does not make it finite.
-    fn assume_own_source_ends(&self, trace: &mut Trace, call: Call, calls: &Calls, code: &Code) {
+    fn assume_own_source_ends(
+        &mut self,
+        trace: &mut Trace,
+        call: Call,
+        calls: &Calls,
+        code: &Code,
+    ) {
         let method = &calls.method;
         let contract = || self.world.contracts.find(&method.class, method, self.world.classes);
         if matches!(code, Code::Method(_) | Code::Lambda(_))
@@ -254,6 +261,8 @@ impl<'a> Explorer<'_, 'a> {
             && contract().is_some_and(|contract| contract.finite.contains(&Subject::This))
         {
             trace.calls.push((Callee::Assumed(method.clone(), Trust::Finite), call.site));
+            // What it hands out may be an iterator that its caller holds too.
+            self.overwrite_all(trace, &Region::Consumed.into());
         }
     }
 
