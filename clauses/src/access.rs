@@ -1,6 +1,8 @@
 //! Ways to look into programs and relations.
 
+use std::borrow::Cow;
 use std::ops::Index;
+use std::slice;
 
 use bytebound_polyhedra::{Constraint, LinExpr, Var};
 
@@ -71,31 +73,33 @@ impl Rule {
 
 impl Call {
     /// What a variable of the callee is to the caller, if it is an input or an output.
-    pub fn actual(&self, formal: Var) -> Option<LinExpr> {
-        let result = || self.results.get(formal.index() - self.args.len()).map(|var| (*var).into());
-        self.args.get(formal.index()).cloned().or_else(result)
+    pub fn actual(&self, formal: Var) -> Option<Cow<'_, LinExpr>> {
+        match self.args.get(formal.index()) {
+            Some(arg) => Some(Cow::Borrowed(arg)),
+            None => Some(Cow::Owned((*self.results.get(formal.index() - self.args.len())?).into())),
+        }
     }
 }
 
 /// One body for both kinds of reference.
 macro_rules! exprs {
-    ($step:expr, $($borrow:tt)+) => {{
-        let (single, list): ([Option<_>; 4], Option<_>) = match $step {
+    ($step:expr, $one:path, $($borrow:tt)+) => {{
+        let (list, factors): ($($borrow)+ [LinExpr], [Option<_>; 3]) = match $step {
             Step::Assume(c) | Step::Hint(c) | Step::Check(_, c) => {
-                ([Some($($borrow)+ c.expr), None, None, None], None)
+                ($one($($borrow)+ c.expr), Default::default())
             }
             Step::CheckProduct { left, right, least, greatest, .. } => {
-                ([left, right, least, greatest].map(Some), None)
+                ($one(left), [Some(right), Some(least), Some(greatest)])
             }
             Step::Product(crate::Product { result, left, right }) => {
-                ([Some(result), Some(left), Some(right), None], None)
+                ($one(result), [Some(left), Some(right), None])
             }
             Step::Call(Call { args: list, .. }) | Step::Spend(Charge::Summary(_, list)) => {
-                (Default::default(), Some(list))
+                (list, Default::default())
             }
-            Step::Spend(Charge::Units(_)) => (Default::default(), None),
+            Step::Spend(Charge::Units(_)) => Default::default(),
         };
-        single.into_iter().flatten().chain(list.into_iter().flatten())
+        list.into_iter().chain(factors.into_iter().map_while(|factor| factor))
     }};
 }
 
@@ -118,12 +122,13 @@ impl Step {
     }
 
     /// All that it reads, which leaves out the results of a call.
+    #[inline]
     pub fn exprs(&self) -> impl Iterator<Item = &LinExpr> {
-        exprs!(self, &)
+        exprs!(self, slice::from_ref, &)
     }
 
     pub fn exprs_mut(&mut self) -> impl Iterator<Item = &mut LinExpr> {
-        exprs!(self, &mut)
+        exprs!(self, slice::from_mut, &mut)
     }
 }
 

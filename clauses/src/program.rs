@@ -73,7 +73,7 @@ pub struct Rule {
     pub body: Vec<Step>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Step {
     /// The rule goes on only where this holds.
     Assume(Constraint),

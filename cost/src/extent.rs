@@ -10,7 +10,7 @@ use bytebound_polyhedra::{Int, LinExpr, Var};
 use crate::Bound;
 use crate::bound::{ARBITRARY, VAST, approximate};
 use crate::region::Region;
-use crate::system::{EqId, System, at_call};
+use crate::system::{EqId, System};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Extent {
@@ -64,7 +64,7 @@ impl System<'_> {
     /// A guess at the greatest value of `bound` at a call, for comparing it with others.
     pub fn estimate_at(&self, bound: &Bound, id: EqId, call: &Target) -> f64 {
         bound.estimate(&|expr| {
-            let expr = at_call(expr, call);
+            let expr = expr.at(&call.args);
             let term = |(var, factor): &(Var, Int)| {
                 let size = match self.local_extent(id, *var, factor.signum()) {
                     Extent::Wild => ARBITRARY * 1e5,
@@ -195,7 +195,7 @@ impl System<'_> {
 fn may_raise(arg: &LinExpr, sign: i64) -> bool {
     match arg.terms() {
         [] => false,
-        [(_, factor)] => !factor.abs().is_one() || arg.constant().signum() == sign,
+        [(_, factor)] => !factor.is_unit() || arg.constant().signum() == sign,
         _ => true,
     }
 }

@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::Bound;
 use crate::claims::Sharing;
 use crate::region::{Region, components};
-use crate::system::{EqId, System, at_call};
+use crate::system::{EqId, System};
 use crate::total::{Tally, add_each, join_each};
 
 /// A parameter of a location, or with the sign -1 its negation.
@@ -95,7 +95,7 @@ impl<'a> System<'a> {
         let mut calls = region.equations.iter().flat_map(|id| self.calls_in(region, *id));
         region.locations.len() == 1
             && self.is_over_params(id, expr)
-            && calls.all(|call| (at_call(expr, call) - expr).as_constant().is_some_and(test))
+            && calls.all(|call| (expr.at(&call.args) - expr).as_constant().is_some_and(test))
     }
 
     fn own_start(&self, region: &Region<'a>, id: EqId, expr: &LinExpr) -> Option<Vec<Bound>> {

@@ -18,7 +18,7 @@ use crate::claims::Sharing;
 use crate::counter::{Counter, Pace};
 use crate::region::Region;
 use crate::synthesis::{Claim, Form, nat_over};
-use crate::system::{EqId, System, at_call};
+use crate::system::{EqId, System};
 use crate::total::{Batch, add_each, join_each};
 
 /// Gauges are written as sizes that no location has.
@@ -105,7 +105,7 @@ impl<'a> System<'a> {
         search.require(self, [Claim::new(id, bound - expr)]);
 
         let start = |call: &Target| {
-            rest.after(region, call) + fallen(at_call(f.numerator(region, call.location), call))
+            rest.after(region, call) + fallen(f.numerator(region, call.location).at(&call.args))
         };
         let contexts = search.keep_small_at_entry(self, region, start);
         let unit = Rational::from(f.unit.clone());

@@ -38,6 +38,10 @@ pub enum Cause {
 const LARGE_SIZE: i64 = VAST;
 const SMALL_SIZE: i64 = 64;
 
+/// What a variant may always spend if it is only to lower a bound, or is unrolled. Those that
+/// succeed are small, and those that fail would use up any budget.
+const VARIANT_STEPS: u64 = 6 * Budget::STEPS_PER_MILLISECOND;
+
 /// Bounds the cost of a call of the entry. `summaries` is indexed by [`SummaryId`], and in each
 /// `Var(i)` is argument `i` of the charge.
 pub fn solve(
@@ -51,19 +55,23 @@ pub fn solve(
         // An argument without a bound is a matter of data, which telling cases apart seldom mends.
         Err(cause) => !matches!(cause, Cause::Loop(_)),
     };
+    let solve_within = |steps: u64, variant: Refined| {
+        budget.capped(steps, |share| best_attempt(&variant.relations, summaries, share)).ok()
+    };
+    let modest_share = || VARIANT_STEPS.max(budget.remaining() / 32);
     let refined = || {
         components(relations.equations.iter().enumerate()).iter().find(|part| part.is_cyclic)?;
         let refined = budget.capped(budget.remaining() / 2, |share| refine(relations, share))?;
-        best_attempt(&refined.relations, summaries, budget).ok()
+        let generous_share = (2 * VARIANT_STEPS).max(budget.remaining() / 2);
+        solve_within(if plain.is_ok() { modest_share() } else { generous_share }, refined)
     };
     match (if is_final { None } else { refined() }, plain) {
         (Some(refined), Ok(plain)) if plain.bound.growth() <= refined.bound.growth() => Ok(plain),
         (Some(refined), _) => Ok(refined),
         (None, Err(cause @ Cause::Loop(_))) => {
-            let unrolled = budget.capped(budget.remaining() / 4, |share| unroll(relations, share));
-            let solve =
-                |unrolled: Refined| best_attempt(&unrolled.relations, summaries, budget).ok();
-            unrolled.and_then(solve).ok_or(Unbounded { cause })
+            let steps = (modest_share() / 2).min(budget.remaining() / 4);
+            let unrolled = budget.capped(steps, |share| unroll(relations, share));
+            unrolled.and_then(|it| solve_within(modest_share(), it)).ok_or(Unbounded { cause })
         }
         (None, plain) => plain.map_err(|cause| Unbounded { cause }),
     }

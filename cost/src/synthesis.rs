@@ -5,6 +5,7 @@
 //! against its guard directly.
 
 use std::ops::{Add, Mul, Neg, Sub};
+use std::rc::Rc;
 
 use bytebound_clauses::{ProcId, Target};
 use bytebound_polyhedra::{Constraint, Int, LinExpr, Rational, Var};
@@ -12,7 +13,7 @@ use bytebound_ranking::{Farkas, Template};
 
 use crate::Bound;
 use crate::region::Region;
-use crate::system::{EqId, System, at_call};
+use crate::system::{EqId, System};
 
 /// A linear expression over the variables of an equation, whose coefficients may be unknown.
 #[derive(Clone, Default)]
@@ -28,10 +29,9 @@ impl Form {
     }
 
     fn template(&self) -> Template {
-        let add = |sum: Template, (unknown, expr): &(Var, LinExpr)| {
-            sum + &Template::scaled(&(*unknown).into(), expr)
-        };
-        self.open.iter().fold(Template::known(&self.known), add)
+        let mut template = Template::known(&self.known);
+        self.open.iter().for_each(|(unknown, expr)| template.add_product(&(*unknown).into(), expr));
+        template
     }
 }
 
@@ -151,7 +151,7 @@ impl Measure {
     pub fn after(&self, region: &Region, call: &Target) -> Form {
         match self {
             Measure::Given(function) => {
-                at_call(function.numerator(region, call.location), call).into()
+                function.numerator(region, call.location).at(&call.args).into()
             }
             Measure::Sought(unknowns) => {
                 open_form(&unknowns[region.position(call.location)], call.args.iter().cloned())
@@ -169,7 +169,7 @@ fn open_form(unknowns: &[Var], args: impl Iterator<Item = LinExpr>) -> Form {
 #[derive(Clone, Default)]
 pub(crate) struct Search {
     program: Farkas,
-    claims: Vec<Claim>,
+    claims: Vec<Rc<Claim>>,
     /// The budget steps that a copy takes.
     size: usize,
     objective: LinExpr,
@@ -209,12 +209,13 @@ impl Search {
     }
 
     pub fn require(&mut self, system: &System, claims: impl IntoIterator<Item = Claim>) {
-        for claim in claims {
+        let first = self.claims.len();
+        self.claims.extend(claims.into_iter().map(Rc::new));
+        self.program.require_all(self.claims[first..].iter().map(|claim| {
             let equation = system.equation(claim.equation);
             self.size += 10 * (equation.guard.len() + equation.vars as usize);
-            self.program.require(&equation.guard, claim.form.template());
-            self.claims.push(claim);
-        }
+            (equation.guard.as_slice(), claim.form.template())
+        }));
     }
 
     /// Adds `weight * unknown` to the objective.
@@ -238,10 +239,12 @@ impl Search {
     /// As [`Search::keep_small`], but leaves the constant free.
     pub fn keep_plain(&mut self, form: &Form, weight: impl Fn(Var, i64) -> i64) {
         for (var, coefficient) in form.template().coefficients() {
-            let (up, down) = (self.natural_unknown(), self.natural_unknown());
-            self.program.constrain(Constraint::eq(coefficient, up - down));
-            self.penalize(up, weight(var, 1));
+            // The coefficient is its positive part less its negative part.
+            let down = self.natural_unknown();
+            let up = coefficient + down;
+            self.objective.add_scaled(&up, &weight(var, 1).into());
             self.penalize(down, weight(var, -1));
+            self.program.constrain(Constraint::ge(up, 0));
         }
     }
 
@@ -285,7 +288,7 @@ impl Search {
         let unit = values.iter().fold(Int::ONE, |unit, value| unit.lcm(value.denominator()));
         let numerator = |value: &Rational| value.numerator() * &unit.div_floor(value.denominator());
         let model = Model { values: values.iter().map(numerator).collect(), unit };
-        model.meets(system, &claims).then_some(model)
+        model.meets(system, claims.iter().map(Rc::as_ref)).then_some(model)
     }
 }
 
@@ -323,8 +326,8 @@ impl Model {
         }
     }
 
-    fn meets(&self, system: &System, claims: &[Claim]) -> bool {
-        claims.iter().all(|claim| {
+    fn meets<'c>(&self, system: &System, mut claims: impl Iterator<Item = &'c Claim>) -> bool {
+        claims.all(|claim| {
             let mut forms = [&claim.form].into_iter().chain(&claim.alternative);
             forms.any(|form| system.entails(claim.equation, &self.close(form)))
         })
@@ -334,6 +337,6 @@ impl Model {
 impl System<'_> {
     /// Checks claims that speak only of given functions.
     pub fn holds(&self, claims: &[Claim]) -> bool {
-        Model { values: Vec::new(), unit: Int::ONE }.meets(self, claims)
+        Model { values: Vec::new(), unit: Int::ONE }.meets(self, claims.iter())
     }
 }

@@ -167,8 +167,3 @@ impl<'a> System<'a> {
         query(slot.as_mut()?.as_deref_mut())
     }
 }
-
-/// `expr`, which is over the parameters of a location, at a call of it.
-pub(crate) fn at_call(expr: &LinExpr, call: &Target) -> LinExpr {
-    expr.substitute(|param| call.args[param.index()].clone())
-}

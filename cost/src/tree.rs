@@ -5,6 +5,7 @@
 //! divide among them; by levels, where the calls divide a factor of the cost; or by the number of
 //! nodes that a tree of that depth can have.
 
+use bytebound_clauses::Target;
 use bytebound_polyhedra::{LinExpr, Rational};
 
 use crate::Bound;
@@ -13,7 +14,7 @@ use crate::counter::{Counter, Pace};
 use crate::cut::Cut;
 use crate::region::Region;
 use crate::synthesis::Function;
-use crate::system::{EqId, System, at_call};
+use crate::system::{EqId, System};
 use crate::total::{Batch, Summaries, Tally, add_each, join_each, members};
 
 /// A call that lowers a counter by more steps than this counts as lowering it by this many.
@@ -163,8 +164,8 @@ impl<'a> System<'a> {
         let (Pace::Steps, []) = (&cut.counter.pace, &cut.rest[..]) else { return None };
         let (f, unit) = (&cut.counter.function.numerators[0], &cut.counter.function.unit);
         let drops_of = |id: &EqId| {
-            let drop = |call| {
-                let least = (-&self.greatest(*id, &(at_call(f, call) - f))?).div_floor(unit);
+            let drop = |call: &Target| {
+                let least = (-&self.greatest(*id, &(f.at(&call.args) - f))?).div_floor(unit);
                 Some(least.to_i64()?.clamp(1, GREATEST_DROP))
             };
             self.calls_in(region, *id).map(|call| drop(call).unwrap_or(1)).collect()

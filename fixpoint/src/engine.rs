@@ -5,6 +5,8 @@
 //! not extrapolated by an inner one. Recomputing a node from a stable state is sound too, and wins
 //! back some of what widening lost.
 
+use std::cell::LazyCell;
+
 use bytebound_clauses::{ProcId, Program, Rule, Step};
 use bytebound_polyhedra::{Budget, Constraint, Domain, Exhausted, Int, LinExpr, Solver, Var};
 
@@ -193,10 +195,12 @@ impl<'a, D: Domain> Engine<'a, D> {
                 self.absorb(&self.flow.sources[*source], &mut value)?;
             }
             let Some((_, fresh)) = value.pop() else { continue };
-            let guards = thresholds(self.program, self.flow, node, [].into_iter(), self.options);
+            let guards = LazyCell::new(|| {
+                thresholds(self.program, self.flow, node, [].into_iter(), self.options)
+            });
             let is_plain = |c: &&Constraint| {
                 c.is_equality
-                    || c.expr.terms().iter().all(|(_, coefficient)| coefficient.abs().is_one())
+                    || c.expr.terms().iter().all(|(_, coefficient)| coefficient.is_unit())
                     || guards.iter().any(|guard| guard.expr.terms() == c.expr.terms())
             };
             let old = self.pre_of(id);
@@ -285,9 +289,7 @@ impl<'a, D: Domain> Engine<'a, D> {
     ) -> Result<bool, Exhausted> {
         'cases: for (_, case) in value {
             for claim in case.constraints() {
-                if !path
-                    .entails(&claim.substitute(|var| exprs[var.index()].clone()), self.budget)?
-                {
+                if !path.entails(&claim.at(exprs), self.budget)? {
                     continue 'cases;
                 }
             }

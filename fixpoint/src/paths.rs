@@ -24,6 +24,18 @@ pub(crate) fn paths<T>(
     };
     let mut paths = vec![Path { case: premises.certain, solver }];
     for choice in &premises.choices {
+        if paths.len() * choice.len() <= limit
+            && let Some((last, others)) = choice.split_last()
+        {
+            // No hull can be needed, so the last case takes each path over and needs no copy.
+            for path in std::mem::take(&mut paths) {
+                for case in others {
+                    paths.extend(path.extended(case, budget)?);
+                }
+                paths.extend(path.into_extended(last, budget)?);
+            }
+            continue;
+        }
         let mut feasible = vec![false; choice.len()];
         let mut longer = Vec::new();
         for path in &paths {
@@ -54,9 +66,19 @@ impl Path {
         budget.spend(COPY_STEPS * self.case.constraints.len() as u64)?;
         let mut solver = self.solver.clone();
         Ok(solver.add_all(&more.constraints, budget)?.then(|| {
-            let mut case = self.case.clone();
+            let mut case = Case::of(Vec::with_capacity(
+                self.case.constraints.len() + 2 * more.constraints.len(),
+            ));
+            case.extend(&self.case);
             case.extend(more);
             Path { case, solver }
+        }))
+    }
+
+    fn into_extended(mut self, more: &Case, budget: &Budget) -> Result<Option<Path>, Exhausted> {
+        Ok(self.solver.add_all(&more.constraints, budget)?.then(|| {
+            self.case.extend(more);
+            self
         }))
     }
 }

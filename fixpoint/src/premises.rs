@@ -1,7 +1,9 @@
 //! What holds part of the way through a rule: a conjunction, and a disjunction for each call.
 
+use std::borrow::Cow;
+
 use bytebound_clauses::{Call, Charge, ProcId, Product, Program, Role, Rule, Step};
-use bytebound_polyhedra::{Budget, Constraint, Exhausted, LinExpr, Var};
+use bytebound_polyhedra::{Budget, Constraint, Exhausted, Var};
 
 /// What it costs to copy or instantiate one constraint.
 pub(crate) const COPY_STEPS: u64 = 6;
@@ -114,13 +116,19 @@ impl<'a, T: Tables> Premises<'a, T> {
         let operation = &self.program[call.callee];
         let first_local = self.vars;
         self.vars += operation.rules.iter().map(|rule| rule.vars).max().unwrap_or(0);
-        let actual = |formal: Var| -> LinExpr {
-            call.actual(formal).unwrap_or_else(|| Var(first_local + formal.0).into())
+        let actual = |formal: Var| {
+            call.actual(formal).unwrap_or_else(|| Cow::Owned(Var(first_local + formal.0).into()))
         };
         let cases = operation.rules.iter().map(|rule| {
             let mut case = Case::default();
             for step in rule.body.iter().filter(|step| self.hints || !matches!(step, Step::Hint(_)))
             {
+                if let Some(fact) = step.fact(true) {
+                    let mut fact = fact.substitute(actual);
+                    fact.tighten();
+                    case.constraints.push(fact);
+                    continue;
+                }
                 let mut step = step.clone();
                 step.exprs_mut().for_each(|expr| *expr = expr.substitute(actual));
                 case.record(&step, self.hints);

@@ -55,8 +55,7 @@ impl Site<'_> {
         tables: &mut Invariants,
         budget: &Budget,
     ) -> Result<bool, Exhausted> {
-        let actual =
-            |claim: &Constraint| claim.substitute(|formal| call.args[formal.index()].clone());
+        let actual = |claim: &Constraint| claim.at(&call.args);
         let claims = tables.pre(call.callee).constraints();
         if self.proves_one(&[failures(claims.iter().map(actual))], tables, budget)? {
             return Ok(false);

@@ -2,6 +2,7 @@
 
 use bytebound_clauses::{ProcId, Program};
 use bytebound_polyhedra::{Constraint, Var};
+use rustc_hash::FxHashSet;
 
 use crate::Options;
 use crate::flow::{Flow, Node};
@@ -37,13 +38,9 @@ pub(crate) fn thresholds(
             }
         }
     }
-    let mut distinct = Vec::new();
-    for guess in guesses {
-        if distinct.len() < options.max_thresholds && !distinct.contains(&guess) {
-            distinct.push(guess);
-        }
-    }
-    distinct
+    let mut seen = FxHashSet::default();
+    let distinct = guesses.iter().filter(|guess| seen.insert(*guess));
+    distinct.take(options.max_thresholds).cloned().collect()
 }
 
 /// Adds the guards on the inputs of `lender`, read as guards on the inputs of `borrower` that have
@@ -64,8 +61,12 @@ fn lend_guards(
         .collect();
     let namesake = |var: Var| namesakes.get(var.index()).copied().flatten().map(Var::at);
     let steps = program[lender].rules.iter().flat_map(|rule| &rule.body);
+    let mut seen = FxHashSet::default();
     for guard in steps.filter_map(|step| step.fact(hints)) {
-        if guard.truth().is_none() && guard.expr.vars().all(|var| namesake(var).is_some()) {
+        if guard.truth().is_none()
+            && guard.expr.vars().all(|var| namesake(var).is_some())
+            && seen.insert(guard)
+        {
             for side in guard.rename(|var| namesake(var).unwrap_or(var)).inequalities() {
                 guesses.extend([Constraint::ge(&side.expr, -1), side]);
             }

@@ -14,7 +14,7 @@ pub struct Budget {
 pub struct Exhausted;
 
 impl Budget {
-    /// The nominal rate, for sizing budgets. A release build of the fixpoint does 40,000 to 70,000.
+    /// The nominal rate, for sizing budgets. Each stage of a release build does 60,000 to 100,000.
     pub const STEPS_PER_MILLISECOND: u64 = 100_000;
 
     pub fn new(steps: u64) -> Budget {

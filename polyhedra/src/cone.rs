@@ -4,9 +4,9 @@
 //! constraints. It gives up when there are too many or a number outgrows a word, as the hull has a
 //! weaker way to fall back on.
 
-use num_integer::Integer;
 use smallvec::SmallVec;
 
+use crate::int::word_gcd;
 use crate::{Budget, Exhausted};
 
 pub(crate) type Vector = SmallVec<[i64; 10]>;
@@ -140,6 +140,11 @@ fn narrow(wide: i128) -> Option<i64> {
     i64::try_from(wide).ok().filter(|word| *word != i64::MIN)
 }
 
+/// Of entries, which are never the least word.
+fn gcd(a: i64, b: i64) -> i64 {
+    word_gcd(a.unsigned_abs(), b.unsigned_abs()) as i64
+}
+
 fn dot(left: &[i64], right: &[i64]) -> Option<i64> {
     let mut products = left.iter().zip(right).map(|(a, b)| i128::from(*a) * i128::from(*b));
     narrow(products.try_fold(0, i128::checked_add)?)
@@ -147,14 +152,14 @@ fn dot(left: &[i64], right: &[i64]) -> Option<i64> {
 
 /// `a * left + b * right`, in lowest terms.
 fn combine(left: &[i64], a: i64, right: &[i64], b: i64) -> Option<Vector> {
-    let shared = if a == 1 { 1 } else { a.gcd(&b) };
+    let shared = if a == 1 { 1 } else { gcd(a, b) };
     let (a, b) = (i128::from(a / shared), i128::from(b / shared));
     let mut sum = Vector::from_slice(left);
     let mut common = 0;
     for (entry, other) in sum.iter_mut().zip(right) {
         *entry = narrow(a * i128::from(*entry) + b * i128::from(*other))?;
         if common != 1 && *entry != 0 {
-            common = entry.gcd(&common);
+            common = gcd(*entry, common);
         }
     }
     if common > 1 {

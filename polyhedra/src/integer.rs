@@ -69,6 +69,21 @@ fn within(
     branch(boxed, definitions, budget)
 }
 
+/// A variable of `expr` and what to replace it by, so that the integer points where `expr` is zero
+/// map one to one. With a unit coefficient this solves for the variable. Otherwise it leaves
+/// remainders, which are smaller; of a lone term it leaves one that is zero only if there is a point.
+pub fn euclid_step(expr: &LinExpr) -> Option<(Var, LinExpr)> {
+    let (var, least) = expr.terms().iter().min_by_key(|(_, k)| k.abs())?;
+    let mut value = LinExpr::from(-&expr.constant().div_floor(least));
+    for (other, coefficient) in expr.terms().iter().filter(|(other, _)| other != var) {
+        value.add_term(*other, -&coefficient.div_floor(least));
+    }
+    if !least.is_unit() && expr.terms().len() > 1 {
+        value.add_term(*var, Int::ONE);
+    }
+    Some((*var, value))
+}
+
 fn solve_equalities(
     constraints: &[Constraint],
     definitions: &mut Definitions,
@@ -77,17 +92,7 @@ fn solve_equalities(
     let mut system: Vec<_> = constraints.iter().map(Constraint::tightened).collect();
     while let Some(equality) = system.iter().find(|c| c.is_equality && c.truth().is_none()) {
         budget.spend(4 * (system.len() + definitions.len()) as u64)?;
-        let terms = equality.expr.terms();
-        let Some((var, least)) = terms.iter().min_by_key(|(_, k)| k.abs()) else { break };
-        // With a unit coefficient this solves for `var`. Otherwise it leaves the remainders.
-        let mut value = LinExpr::from(-&equality.expr.constant().div_floor(least));
-        for (other, coefficient) in terms.iter().filter(|(other, _)| other != var) {
-            value.add_term(*other, -&coefficient.div_floor(least));
-        }
-        if !least.abs().is_one() {
-            value.add_term(*var, Int::ONE);
-        }
-        let var = *var;
+        let Some((var, value)) = euclid_step(&equality.expr) else { break };
         for constraint in &mut system {
             if constraint.expr.replace(var, &value) {
                 constraint.tighten();

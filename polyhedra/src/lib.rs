@@ -17,11 +17,12 @@ mod project;
 mod rational;
 mod simplex;
 mod tableau;
+mod terms;
 
 pub use budget::{Budget, Exhausted};
 pub use domain::Domain;
 pub use int::Int;
-pub use integer::{IntegerPoint, integer_point};
+pub use integer::{IntegerPoint, euclid_step, integer_point};
 pub use intervals::Intervals;
 pub use linear::{Constraint, LinExpr, Var};
 pub use polyhedron::Polyhedron;

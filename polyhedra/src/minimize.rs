@@ -5,8 +5,6 @@
 //! integer points stay the same. Signs alone settle most of these questions, and the simplex
 //! settles the rest.
 
-use std::cmp::Ordering;
-
 use crate::simplex::Goal;
 use crate::{Budget, Constraint, Exhausted, Solver, Var};
 
@@ -57,7 +55,7 @@ impl System {
         loop {
             while let Some(equality) = pending.pop() {
                 let terms = equality.expr.terms().iter();
-                let pivot = terms.max_by_key(|(var, k)| (!keep(*var), k.abs().is_one(), *var));
+                let pivot = terms.max_by_key(|(var, k)| (!keep(*var), k.is_unit(), *var));
                 let Some(&(pivot, _)) = pivot else {
                     if equality.truth() == Some(false) {
                         return Err(Halt::Empty);
@@ -91,7 +89,8 @@ impl System {
         all.dedup_by(|weaker, stronger| weaker.expr.terms() == stronger.expr.terms());
         let mut found = Vec::new();
         for upper in all.iter().filter(|c| c.expr.terms()[0].1.signum() < 0) {
-            let Ok(at) = all.binary_search_by(|other| compare_to_opposite(other, upper)) else {
+            let Ok(at) = all.binary_search_by(|other| other.expr.cmp_negated_terms(&upper.expr))
+            else {
                 continue;
             };
             match (upper.expr.constant() + all[at].expr.constant()).signum() {
@@ -148,14 +147,6 @@ impl System {
         self.inequalities.splice(0..0, self.equalities);
         self.inequalities
     }
-}
-
-/// Orders the terms of `left` against the negated terms of `right`.
-fn compare_to_opposite(left: &Constraint, right: &Constraint) -> Ordering {
-    let (left, right) = (left.expr.terms(), right.expr.terms());
-    let mut orders =
-        left.iter().zip(right).map(|((a, j), (b, k))| a.cmp(b).then_with(|| j.cmp(&-k)));
-    orders.find(|order| order.is_ne()).unwrap_or(left.len().cmp(&right.len()))
 }
 
 /// Marks the inequalities that are left once all are peeled off that some variable can satisfy by

@@ -53,8 +53,15 @@ impl Solver {
     /// `None` if no rational point meets the constraints.
     pub fn new(constraints: &[Constraint], budget: &Budget) -> Result<Option<Solver>, Exhausted> {
         let mut solver = Solver::default();
-        solver.tableau.columns.reserve(2 * constraints.len());
         Ok(solver.add_all(constraints, budget)?.then_some(solver))
+    }
+
+    /// Forgets all constraints, and keeps the memory for the next.
+    pub fn clear(&mut self) {
+        self.tableau.columns.clear();
+        self.tableau.rows.clear();
+        self.columns.clear();
+        self.state = State::Feasible;
     }
 
     /// Adds a constraint, and tells whether a rational point is left. A solver without one entails
@@ -69,8 +76,19 @@ impl Solver {
         constraints: impl IntoIterator<Item = &'a Constraint>,
         budget: &Budget,
     ) -> Result<bool, Exhausted> {
-        budget.spend(constraints.into_iter().map(|constraint| self.insert(constraint)).sum())?;
+        let constraints = constraints.into_iter();
+        self.reserve(constraints.size_hint().0);
+        budget.spend(constraints.map(|constraint| self.insert(constraint)).sum())?;
         self.is_feasible(budget)
+    }
+
+    /// Adds `var >= 0`. The next query looks for a point.
+    pub fn forbid_negative(&mut self, var: Var) {
+        if self.state != State::Infeasible {
+            self.state = State::Unchecked;
+            let id = self.column_of(var);
+            self.restrict(id, false, Int::ZERO);
+        }
     }
 
     /// The greatest rational value, or `None` if there is none. The point moves to the optimum.
@@ -102,7 +120,7 @@ impl Solver {
         if !self.is_feasible(budget)? {
             return Ok(true);
         }
-        let claim = claim.tightened();
+        let claim = if claim.is_plainly_tight() { claim } else { &claim.tightened() };
         Ok(!(self.reaches(&claim.expr, false, Goal::WholeStep, budget)?
             || (claim.is_equality && self.reaches(&claim.expr, true, Goal::WholeStep, budget)?)))
     }
@@ -125,7 +143,33 @@ impl Solver {
         goal: Goal,
         budget: &Budget,
     ) -> Result<bool, Exhausted> {
-        Ok(self.optimize(expr, upwards, Some(goal), budget)?.is_none())
+        match self.glance(expr, upwards) {
+            Some(answer) => budget.spend(2 + expr.terms().len() as u64).map(|()| answer),
+            None => Ok(self.optimize(expr, upwards, Some(goal), budget)?.is_none()),
+        }
+    }
+
+    /// Whether `expr` can pass zero, if the bounds of its variables forbid that, or if it already
+    /// has by a whole number.
+    fn glance(&self, expr: &LinExpr, upwards: bool) -> Option<bool> {
+        let [mut value, mut limit] = [(); 2].map(|()| Some(expr.constant().clone()));
+        for (var, coefficient) in expr.terms() {
+            let Ok(at) = self.find(*var) else { return Some(true) };
+            let column = self.tableau.column(self.columns[at].1);
+            let whole = match column.row.map(|row| &self.tableau.rows[row as usize]) {
+                Some(row) => row.denominator.is_one().then_some(&row.value),
+                None => Some(&column.value),
+            };
+            let bound = column.bound(upwards == (coefficient.signum() > 0));
+            for (sum, part) in [(&mut value, whole), (&mut limit, bound)] {
+                match (sum.as_mut(), part) {
+                    (Some(sum), Some(part)) => sum.add_product(coefficient, part),
+                    _ => *sum = None,
+                }
+            }
+        }
+        let passes = |sum: Int| sum.signum() == if upwards { 1 } else { -1 };
+        value.map(passes).filter(|has| *has).or_else(|| limit.map(passes).filter(|can| !can))
     }
 
     /// A solver for tightened inequalities, no two of them parallel, that can drop them again.
@@ -134,6 +178,7 @@ impl Solver {
         budget: &Budget,
     ) -> Result<Option<(Solver, Vec<Handle>)>, Exhausted> {
         let (mut solver, mut handles) = (Solver::default(), Vec::new());
+        solver.reserve(inequalities.size_hint().0);
         for inequality in inequalities {
             budget.spend(solver.insert(inequality))?;
             if solver.state == State::Infeasible {
@@ -162,6 +207,15 @@ impl Solver {
         Ok(!is_needed)
     }
 
+    /// Makes room for what so many constraints usually take, and for an objective.
+    fn reserve(&mut self, constraints: usize) {
+        if constraints > 0 {
+            self.columns.reserve(constraints);
+            self.tableau.columns.reserve(constraints + constraints / 2 + 1);
+            self.tableau.rows.reserve(constraints / 2 + 1);
+        }
+    }
+
     fn find(&self, var: Var) -> Result<usize, usize> {
         self.columns.binary_search_by_key(&var, |(other, _)| *other)
     }
@@ -176,17 +230,15 @@ impl Solver {
 
     /// A new column that equals `expr`, and the work done.
     fn define(&mut self, expr: &LinExpr) -> (ColumnId, u64) {
-        let mut row = Row::zero(0);
-        row.value = expr.constant().clone();
-        let mut steps = 6;
+        let (index, mut steps) = (self.tableau.rows.len(), 6);
+        self.tableau.rows.push(Row::constant(expr.constant().clone()));
         for (var, coefficient) in expr.terms() {
             let column = self.column_of(*var);
-            steps += self.tableau.accumulate(&mut row, column, coefficient);
+            steps += self.tableau.accumulate(column, coefficient);
         }
         let id = self.tableau.add_column();
-        row.basic = id;
-        self.tableau.columns[id as usize].row = Some(self.tableau.rows.len() as u32);
-        self.tableau.rows.push(row);
+        self.tableau.rows[index].basic = id;
+        self.tableau.columns[id as usize].row = Some(index as u32);
         (id, steps)
     }
 
@@ -201,7 +253,7 @@ impl Solver {
         self.state = State::Unchecked;
         let Constraint { expr, is_equality } = constraint;
         if let [(var, coefficient)] = expr.terms()
-            && coefficient.abs().is_one()
+            && coefficient.is_unit()
         {
             let (id, bound) = (self.column_of(*var), -&(expr.constant() * coefficient));
             if *is_equality {
@@ -224,19 +276,13 @@ impl Solver {
         if column.bound(!from_above).is_some_and(beyond) {
             self.state = State::Infeasible;
         } else if column.bound(from_above).is_none_or(beyond) {
-            if column.row.is_none() && beyond(&column.value) {
-                self.tableau.shift(id, bound.clone());
+            match column.row {
+                Some(row) => self.tableau.rows[row as usize].is_settled = false,
+                None if beyond(&column.value) => self.tableau.shift(id, bound.clone()),
+                None => {}
             }
             *self.tableau.columns[id as usize].bound_mut(from_above) = Some(bound);
         }
-    }
-
-    /// The bound that a row breaks, and whether the row must rise to meet it.
-    fn violation(&self, row: &Row) -> Option<(&Int, bool)> {
-        let column = self.tableau.column(row.basic);
-        let below = column.lower.as_ref().filter(|bound| row.compare(bound).is_lt());
-        let above = || column.upper.as_ref().filter(|bound| row.compare(bound).is_gt());
-        below.map(|bound| (bound, true)).or_else(|| above().map(|bound| (bound, false)))
     }
 
     /// The cell whose column can move a row in a direction. The greedy choice is a column that no
@@ -248,8 +294,7 @@ impl Solver {
         });
         let chosen = if greedy {
             movable.min_by_key(|(_, column, rises, cell)| {
-                let is_unit = matches!(cell.to_i64(), Some(1 | -1));
-                (column.bound(*rises).is_some(), column.bound(!rises).is_some(), !is_unit)
+                (column.bound(*rises).is_some(), column.bound(!rises).is_some(), !cell.is_unit())
             })
         } else {
             movable.next()
@@ -263,15 +308,12 @@ impl Solver {
             let greedy = pivots < GREEDY_PIVOTS + self.tableau.columns.len();
             pivots += 1;
             budget.spend(self.tableau.rows.len() as u64 / 2)?;
-            let broken = (self.tableau.rows.iter().enumerate())
-                .filter_map(|(index, row)| Some((index, row, self.violation(row)?)))
-                .min_by_key(|(_, row, _)| (if greedy { row.cells.len() } else { 0 }, row.basic));
-            let Some((index, row, (bound, upwards))) = broken else {
+            let Some((index, bound, upwards)) = self.tableau.broken_row(greedy) else {
                 self.state = State::Feasible;
                 break;
             };
-            match self.entering(row, upwards, greedy) {
-                Some(at) => self.tableau.pivot(index, at, bound.clone(), budget)?,
+            match self.entering(&self.tableau.rows[index], upwards, greedy) {
+                Some(at) => self.tableau.pivot(index, at, bound, budget)?,
                 None => self.state = State::Infeasible,
             }
         }
@@ -291,8 +333,8 @@ impl Solver {
         }
         let (_, steps) = self.define(objective);
         let optimum = budget.spend(steps).and_then(|()| self.climb(upwards, goal, budget));
-        self.tableau.rows.pop();
-        self.tableau.columns.pop();
+        self.tableau.rows.truncate(self.tableau.rows.len() - 1);
+        self.tableau.columns.truncate(self.tableau.columns.len() - 1);
         optimum
     }
 
@@ -319,7 +361,7 @@ impl Solver {
             let (id, cell) = &objective.cells[at];
             let (id, rises) = (*id, upwards == (cell.signum() > 0));
             budget.spend(2 + self.tableau.rows.len() as u64)?;
-            let Some(stop) = self.first_stop(id, rises) else { return Ok(None) };
+            let Some(stop) = self.first_stop(id, rises, greedy) else { return Ok(None) };
             if let Some(goal) = goal {
                 let gain = &(cell * &stop.gap) * &Int::from(if rises { 1 } else { -1 });
                 let value = &(&objective.value * &stop.rate) + &gain;
@@ -335,12 +377,13 @@ impl Solver {
         }
     }
 
-    /// The first bound that is met as a resting column moves.
-    fn first_stop(&self, id: ColumnId, rises: bool) -> Option<Stop<'_>> {
+    /// The first bound that is met as a resting column moves. Of several, the greedy choice is
+    /// the shortest row, which keeps the others sparse.
+    fn first_stop(&self, id: ColumnId, rises: bool, greedy: bool) -> Option<Stop<'_>> {
         let column = self.tableau.column(id);
         let mut first = column.bound(rises).map(|bound| {
             let gap = (bound - &column.value).abs();
-            Stop { gap, rate: Int::ONE, column: id, bound, cell: None }
+            Stop { gap, rate: Int::ONE, rank: (0, id), bound, cell: None }
         });
         for (index, row) in self.tableau.rows.iter().enumerate() {
             let Some(at) = row.position(id) else { continue };
@@ -348,22 +391,24 @@ impl Solver {
             let basic = self.tableau.column(row.basic);
             let Some(bound) = basic.bound(rises == (cell.signum() > 0)) else { continue };
             let (gap, rate) = ((&(bound * &row.denominator) - &row.value).abs(), cell.abs());
+            let rank = (if greedy { row.cells.len() } else { 0 }, row.basic);
             let is_nearer =
-                |best: &Stop| (&gap * &best.rate, row.basic) < (&best.gap * &rate, best.column);
+                |best: &Stop| (&gap * &best.rate, rank) < (&best.gap * &rate, best.rank);
             if first.as_ref().is_none_or(is_nearer) {
-                first = Some(Stop { gap, rate, column: row.basic, bound, cell: Some((index, at)) });
+                first = Some(Stop { gap, rate, rank, bound, cell: Some((index, at)) });
             }
         }
         first
     }
 }
 
-/// `column` meets `bound` once the moving column has gone `gap / rate`.
+/// A column meets `bound` once the moving column has gone `gap / rate`.
 struct Stop<'a> {
     gap: Int,
     rate: Int,
-    column: ColumnId,
+    /// Breaks ties.
+    rank: (usize, ColumnId),
     bound: &'a Int,
-    /// The row of `column` and the moving column's place in it, unless they are the same column.
+    /// The column's row and the moving column's place in it, unless they are the same column.
     cell: Option<(usize, usize)>,
 }

@@ -6,12 +6,11 @@
 
 use std::cmp::Ordering;
 
-use smallvec::SmallVec;
-
+use crate::terms::Terms;
 use crate::{Budget, Exhausted, Int, Rational};
 
 pub(crate) type ColumnId = u32;
-type Cells = SmallVec<[(ColumnId, Int); 4]>;
+type Cells = Terms<ColumnId, 4>;
 
 /// What a cell costs once it has outgrown a machine word, for each word of its size.
 const BIG_CELL_STEPS: u64 = 16;
@@ -49,18 +48,34 @@ pub(crate) struct Row {
     /// Positive.
     pub denominator: Int,
     pub value: Int,
-    /// Sorted by column, with no zero.
     pub cells: Cells,
+    /// Has the [`bit`] of each cell's column, so that most rows are passed over at a glance.
+    sketch: u64,
+    /// It was seen to be within its bounds, and neither has changed since.
+    pub is_settled: bool,
+}
+
+fn bit(column: ColumnId) -> u64 {
+    1 << (column % u64::BITS)
 }
 
 impl Row {
-    pub fn zero(basic: ColumnId) -> Row {
-        Row { basic, denominator: Int::ONE, value: Int::ZERO, cells: Cells::new() }
+    /// Its column is yet to be set.
+    #[inline]
+    pub fn constant(value: Int) -> Row {
+        Row {
+            basic: 0,
+            denominator: Int::ONE,
+            value,
+            cells: Cells::default(),
+            sketch: 0,
+            is_settled: false,
+        }
     }
 
     #[inline]
     pub fn position(&self, column: ColumnId) -> Option<usize> {
-        self.cells.binary_search_by_key(&column, |(other, _)| *other).ok()
+        if self.sketch & bit(column) == 0 { None } else { self.cells.find(column).ok() }
     }
 
     pub fn current(&self) -> Rational {
@@ -75,35 +90,36 @@ impl Row {
     /// Adds `factor / denominator` times the cells of `other` over the denominator of `other`.
     fn add_cells(&mut self, other: &Row, factor: &Int) {
         let scale = &other.denominator;
-        let mut sum = Cells::with_capacity(self.cells.len().max(other.cells.len()));
-        let mut theirs = other.cells.iter().peekable();
-        for (column, cell) in &self.cells {
-            while let Some((before, added)) = theirs.next_if(|(other, _)| other < column) {
-                sum.push((*before, added * factor));
-            }
-            let mut cell = cell * scale;
-            if let Some((_, added)) = theirs.next_if(|(other, _)| other == column) {
-                cell = &cell + &(added * factor);
-            }
-            if !cell.is_zero() {
-                sum.push((*column, cell));
-            }
+        if !scale.is_one() {
+            self.cells.scale(scale);
+            self.value *= scale;
+            self.denominator *= scale;
         }
-        sum.extend(theirs.map(|(column, added)| (*column, added * factor)));
-        self.cells = sum;
-        self.value = &self.value * scale;
-        self.denominator = &self.denominator * scale;
+        self.cells.add_scaled(&other.cells, factor);
+        self.sketch = self.cells.iter().fold(0, |sketch, (column, _)| sketch | bit(*column));
     }
 
+    fn add_cell(&mut self, column: ColumnId, cell: Int) {
+        self.cells.add(column, cell);
+        self.sketch |= bit(column);
+    }
+
+    #[inline]
     fn reduce(&mut self) {
+        if !self.denominator.is_one() {
+            self.cancel();
+        }
+    }
+
+    fn cancel(&mut self) {
         let mut common = self.denominator.clone();
         for number in self.cells.iter().map(|(_, cell)| cell).chain([&self.value]) {
+            common = common.gcd(number);
             if common.is_one() {
                 return;
             }
-            common = common.gcd(number);
         }
-        for (_, cell) in &mut self.cells {
+        for (_, cell) in self.cells.iter_mut() {
             *cell = cell.div_floor(&common);
         }
         self.value = self.value.div_floor(&common);
@@ -117,10 +133,22 @@ impl Row {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Tableau {
     pub columns: Vec<Column>,
     pub rows: Vec<Row>,
+}
+
+/// A copy is made in order to add to it, so it has room for that.
+impl Clone for Tableau {
+    fn clone(&self) -> Tableau {
+        fn roomy<T: Clone>(items: &[T]) -> Vec<T> {
+            let mut copy = Vec::with_capacity(items.len() + items.len() / 2 + 4);
+            copy.extend_from_slice(items);
+            copy
+        }
+        Tableau { columns: roomy(&self.columns), rows: roomy(&self.rows) }
+    }
 }
 
 impl Tableau {
@@ -128,33 +156,47 @@ impl Tableau {
         &self.columns[id as usize]
     }
 
+    #[inline]
     pub fn add_column(&mut self) -> ColumnId {
         self.columns.push(Column::default());
         (self.columns.len() - 1) as ColumnId
     }
 
-    /// Adds `factor` times a column to a row, and returns the work done.
-    pub fn accumulate(&self, row: &mut Row, id: ColumnId, factor: &Int) -> u64 {
-        let column = self.column(id);
+    /// Adds `factor` times a column to the last row, and returns the work done.
+    pub fn accumulate(&mut self, id: ColumnId, factor: &Int) -> u64 {
+        let Some((row, earlier)) = self.rows.split_last_mut() else { return 0 };
+        let column = &self.columns[id as usize];
         let factor = factor * &row.denominator;
         if let Some(definition) = column.row {
-            let definition = &self.rows[definition as usize];
+            let definition = &earlier[definition as usize];
             row.add_cells(definition, &factor);
-            row.value = &row.value + &(&definition.value * &factor);
+            row.value.add_product(&definition.value, &factor);
             row.reduce();
             return row.steps();
         }
-        row.value = &row.value + &(&column.value * &factor);
-        match row.cells.binary_search_by_key(&id, |(other, _)| *other) {
-            Ok(at) => {
-                row.cells[at].1 = &row.cells[at].1 + &factor;
-                if row.cells[at].1.is_zero() {
-                    row.cells.remove(at);
-                }
-            }
-            Err(at) => row.cells.insert(at, (id, factor)),
-        }
+        row.value.add_product(&column.value, &factor);
+        row.add_cell(id, factor);
         2
+    }
+
+    /// A row that breaks a bound, the bound, and whether the row must rise to meet it. It is that
+    /// of the first column, or if `greedy` the shortest.
+    pub fn broken_row(&mut self, greedy: bool) -> Option<(usize, Int, bool)> {
+        let mut best: Option<((usize, ColumnId), _, _, _)> = None;
+        for (index, row) in self.rows.iter_mut().enumerate().filter(|(_, row)| !row.is_settled) {
+            let rank = (if greedy { row.cells.len() } else { 0 }, row.basic);
+            if best.is_some_and(|(least, ..)| least < rank) {
+                continue;
+            }
+            let column = &self.columns[row.basic as usize];
+            let below = column.lower.as_ref().filter(|bound| row.compare(bound).is_lt());
+            let above = || column.upper.as_ref().filter(|bound| row.compare(bound).is_gt());
+            match below.or_else(above) {
+                Some(bound) => best = Some((rank, index, bound, below.is_some())),
+                None => row.is_settled = true,
+            }
+        }
+        best.map(|(_, index, bound, upwards)| (index, bound.clone(), upwards))
     }
 
     /// Moves a resting column to `value`.
@@ -162,7 +204,8 @@ impl Tableau {
         let change = &value - &self.column(id).value;
         for row in &mut self.rows {
             if let Some(at) = row.position(id) {
-                row.value = &row.value + &(&row.cells[at].1 * &change);
+                row.value.add_product(&row.cells[at].1, &change);
+                row.is_settled = false;
             }
         }
         self.columns[id as usize].value = value;
@@ -177,33 +220,35 @@ impl Tableau {
         rest: Int,
         budget: &Budget,
     ) -> Result<(), Exhausted> {
-        let mut row = std::mem::replace(&mut self.rows[index], Row::zero(0));
+        let mut steps = self.rows.len() as u64;
+        let (before, rest_of_rows) = self.rows.split_at_mut(index);
+        let Some((row, after)) = rest_of_rows.split_first_mut() else { return Ok(()) };
         let (entering, cell) = row.cells.remove(at);
         let leaving = std::mem::replace(&mut row.basic, entering);
         // How far the entering column moves, over the new denominator.
         let mut change = &(&rest * &row.denominator) - &row.value;
         let mut own = std::mem::replace(&mut row.denominator, cell.abs());
         if cell.signum() > 0 {
-            row.cells.iter_mut().for_each(|(_, other)| *other = -&*other);
+            row.cells.scale(&Int::from(-1));
         } else {
             (own, change) = (-&own, -&change);
         }
-        if !self.column(leaving).is_fixed {
-            let place = row.cells.partition_point(|(other, _)| *other < leaving);
-            row.cells.insert(place, (leaving, own));
+        if !self.columns[leaving as usize].is_fixed {
+            row.add_cell(leaving, own);
         }
-        row.value = &(&self.column(entering).value * &row.denominator) + &change;
-        let mut steps = row.steps() + self.rows.len() as u64;
-        for other in &mut self.rows {
+        row.value = &(&self.columns[entering as usize].value * &row.denominator) + &change;
+        row.is_settled = false;
+        steps += row.steps();
+        for other in before.iter_mut().chain(after) {
             let Some(at) = other.position(entering) else { continue };
             let (_, factor) = other.cells.remove(at);
-            other.add_cells(&row, &factor);
-            other.value = &other.value + &(&factor * &change);
+            other.add_cells(row, &factor);
+            other.value.add_product(&factor, &change);
+            other.is_settled = false;
             steps += other.steps();
             other.reduce();
         }
         row.reduce();
-        self.rows[index] = row;
         self.columns[entering as usize].row = Some(index as u32);
         let leaving = &mut self.columns[leaving as usize];
         (leaving.row, leaving.value) = (None, rest);

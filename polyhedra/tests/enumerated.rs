@@ -140,7 +140,7 @@ proptest! {
     fn projection_and_hull_lose_no_bound(a in system(), b in system(), objective in expr()) {
         let budget = &Budget::unlimited();
         let [a, b] = [a, b].map(|system| Polyhedron::new(&system, budget).unwrap());
-        let objective = objective.substitute(|var| if var.0 == 2 { 0.into() } else { var.into() });
+        let objective = objective.substitute(|var| if var.0 == 2 { LinExpr::from(0) } else { var.into() });
         let greatest = |p: &Polyhedron| {
             let solver = Solver::new(p.constraints(), budget).unwrap();
             solver.map(|mut s| s.maximize(&objective, budget).unwrap().unwrap_or(i64::MAX.into()))

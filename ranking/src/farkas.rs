@@ -9,9 +9,12 @@ use std::collections::BTreeMap;
 use std::ops::{Add, Mul, Sub};
 
 use bytebound_polyhedra::{Budget, Constraint, Exhausted, Int, LinExpr, Rational, Solver, Var};
+use rustc_hash::FxHashSet;
+
+use crate::system::is_modest;
 
 /// A linear function of program variables, whose coefficients are linear in the unknowns.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Template {
     coefficients: BTreeMap<Var, LinExpr>,
     constant: LinExpr,
@@ -54,7 +57,58 @@ impl Template {
         &self.constant
     }
 
-    fn add_product(&mut self, factor: &LinExpr, function: &LinExpr) {
+    /// The constraints of a satisfiable guard that can have a part in bounding the function.
+    fn support<'a>(&self, guard: &'a [Constraint]) -> Vec<&'a Constraint> {
+        let vars =
+            guard.iter().filter_map(|c| c.expr.vars().last()).max().map_or(0, |v| v.index() + 1);
+        let mut is_tied = vec![false; vars];
+        for (var, _) in self.coefficients().filter(|(_, k)| **k != LinExpr::default()) {
+            is_tied.get_mut(var.index()).into_iter().for_each(|tied| *tied = true);
+        }
+        // By variable, the constraints that can add a negative and a positive multiple of it.
+        let mut counts = vec![[0; 2]; vars];
+        let tally = |counts: &mut [[i32; 2]], c: &Constraint, change: i32| {
+            for (var, k) in c.expr.terms() {
+                counts[var.index()][usize::from(k.signum() > 0)] += change;
+                counts[var.index()][usize::from(k.signum() < 0)] +=
+                    change * i32::from(c.is_equality);
+            }
+        };
+        guard.iter().for_each(|c| tally(&mut counts, c, 1));
+
+        // A constraint is of no use if it brings in a variable that no other can cancel.
+        let mut usable: Vec<_> = guard.iter().collect();
+        let mut before = usize::MAX;
+        while std::mem::replace(&mut before, usable.len()) > usable.len() {
+            usable.retain(|c| {
+                let is_useless = c.expr.terms().iter().any(|(var, k)| {
+                    let [same, opposite] = [k.signum() > 0, k.signum() < 0]
+                        .map(|side| counts[var.index()][usize::from(side)]);
+                    !is_tied[var.index()]
+                        && if c.is_equality { same + opposite == 2 } else { opposite == 0 }
+                });
+                if is_useless {
+                    tally(&mut counts, c, -1);
+                }
+                !is_useless
+            });
+        }
+
+        // Nor if no chain of constraints ties it to the function.
+        let mut support = Vec::with_capacity(usable.len());
+        let mut before = usize::MAX;
+        while std::mem::replace(&mut before, usable.len()) > usable.len() {
+            support.extend(usable.extract_if(.., |c| {
+                let is_linked = c.expr.vars().any(|var| is_tied[var.index()]);
+                c.expr.vars().for_each(|var| is_tied[var.index()] |= is_linked);
+                is_linked
+            }));
+        }
+        support
+    }
+
+    /// Adds `factor * function`, as in [`Template::scaled`].
+    pub fn add_product(&mut self, factor: &LinExpr, function: &LinExpr) {
         for (var, coefficient) in function.terms() {
             self.coefficients.entry(*var).or_default().add_scaled(factor, coefficient);
         }
@@ -125,23 +179,61 @@ impl Farkas {
 
     /// Adds a constraint over the unknowns.
     pub fn constrain(&mut self, constraint: Constraint) {
-        self.pending.push(constraint);
+        if constraint.truth() != Some(true) {
+            self.pending.push(constraint);
+        }
     }
 
     /// Requires that `function >= 0` wherever `guard` holds.
-    pub fn require(&mut self, guard: &[Constraint], mut function: Template) {
-        for Constraint { expr, is_equality } in guard {
-            let multiplier = if *is_equality { self.unknown() } else { self.non_negative() };
-            function.add_product(&-multiplier, expr);
+    pub fn require(&mut self, guard: &[Constraint], function: Template) {
+        self.combine(&function.support(guard), function);
+    }
+
+    /// As [`Farkas::require`] for each. Those that come to the same are stated once.
+    pub fn require_all<'a>(&mut self, claims: impl Iterator<Item = (&'a [Constraint], Template)>) {
+        let mut stated = FxHashSet::default();
+        for (guard, function) in claims {
+            let support = function.support(guard);
+            if stated.insert((support.clone(), function.clone())) {
+                self.combine(&support, function);
+            }
         }
-        let cancelled = function.coefficients.into_values();
-        self.pending.extend(cancelled.map(|expr| Constraint { expr, is_equality: true }));
-        self.constrain(Constraint::ge(function.constant, 0));
+    }
+
+    /// A constraint that is the last to mention a variable must cancel what is left of it. That
+    /// fixes its multiplier, and saves an unknown and an equality.
+    fn combine(&mut self, guard: &[&Constraint], mut function: Template) {
+        let mut order = guard.to_vec();
+        order.sort_by_key(|c| {
+            (c.expr.terms().len() == 1, is_modest(c.expr.constant()), c.is_equality)
+        });
+        for (at, Constraint { expr, is_equality }) in order.iter().enumerate() {
+            let is_last = |var| order[at + 1..].iter().all(|c| c.expr.coefficient(var).is_none());
+            let multiplier = match expr.terms().iter().find(|(var, k)| k.is_unit() && is_last(*var))
+            {
+                Some((var, sign)) => {
+                    let left = function.coefficients.get(var);
+                    left.map_or_else(LinExpr::default, |left| left * sign.clone())
+                }
+                None => self.unknown().into(),
+            };
+            function.add_product(&-&multiplier, expr);
+            if !is_equality {
+                self.constrain(Constraint { expr: multiplier, is_equality: false });
+            }
+        }
+        for expr in function.coefficients.into_values() {
+            self.constrain(Constraint { expr, is_equality: true });
+        }
+        self.constrain(Constraint { expr: function.constant, is_equality: false });
     }
 
     /// Whether all that was required can be met. If so, [`Farkas::value`] reads a solution.
     pub fn solve(&mut self, budget: &Budget) -> Result<bool, Exhausted> {
-        self.solver.add_all(&std::mem::take(&mut self.pending), budget)
+        let pending = std::mem::take(&mut self.pending);
+        // Stating them took about as long as the solver takes to read them.
+        budget.spend(pending.iter().map(|c| 4 + 2 * c.expr.terms().len() as u64).sum())?;
+        self.solver.add_all(&pending, budget)
     }
 
     /// The least value of `objective`, or `None` if there is no solution or no least value. Later

@@ -13,7 +13,7 @@ use bytebound_polyhedra::{
 use crate::paths::sequence;
 use crate::premise::Premise;
 use crate::refine::simplified;
-use crate::system::{System, compose, on_arrival, slope, target};
+use crate::system::{System, compose, slope, target};
 
 /// How many short paths are tried as cycles, and as ways to them.
 const MAX_PATHS: usize = 16;
@@ -151,7 +151,7 @@ fn accelerated(transition: &Equation) -> Equation {
         arg.add_term(more, step);
     }
     // The guard is convex, so it holds throughout if it holds the first time and the last.
-    let finally = transition.guard.iter().map(|test| on_arrival(test, &last));
+    let finally = transition.guard.iter().map(|test| test.at(&last.args));
     many.guard.extend(finally.filter(|test| !transition.guard.contains(test)));
     many.guard.push(Constraint::ge(more, 0));
     many.vars += 1;

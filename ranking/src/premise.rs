@@ -10,7 +10,16 @@ pub struct Premise<'a> {
 
 impl<'a> Premise<'a> {
     pub fn new(guard: &'a [Constraint], budget: &'a Budget) -> Premise<'a> {
-        Premise { guard, solver: None, budget }
+        Premise::with_solver(guard, None, budget)
+    }
+
+    /// A solver must hold the guard and nothing else.
+    pub fn with_solver(
+        guard: &'a [Constraint],
+        solver: Option<Solver>,
+        budget: &'a Budget,
+    ) -> Premise<'a> {
+        Premise { guard, solver, budget }
     }
 
     pub fn guard(&self) -> &'a [Constraint] {

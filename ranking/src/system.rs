@@ -73,16 +73,6 @@ pub fn target(transition: &Equation) -> ProcId {
     transition.calls[0].location
 }
 
-/// An expression over a call's parameters, in the caller's variables.
-pub fn passed(expr: &LinExpr, call: &Target) -> LinExpr {
-    expr.substitute(|param| call.args[param.index()].clone())
-}
-
-/// A constraint on a call's parameters, in the caller's variables.
-pub fn on_arrival(constraint: &Constraint, call: &Target) -> Constraint {
-    Constraint { expr: passed(&constraint.expr, call), is_equality: constraint.is_equality }
-}
-
 /// The part of an expression that has variables.
 pub fn slope(expr: &LinExpr) -> LinExpr {
     expr - expr.constant().clone()
@@ -101,13 +91,13 @@ pub fn compose(first: &Equation, next: &Equation) -> Equation {
     let link = Target { location: next.source, args: values };
 
     let mut both = Equation { vars: first.vars + own, ..first.clone() };
-    both.guard.extend(next.guard.iter().map(|test| on_arrival(test, &link).tightened()));
+    both.guard.extend(next.guard.iter().map(|test| test.at(&link.args).tightened()));
     both.products.extend(next.products.iter().map(|product| {
         let [result, left, right] =
-            [&product.result, &product.left, &product.right].map(|part| passed(part, &link));
+            [&product.result, &product.left, &product.right].map(|part| part.at(&link.args));
         Product { result, left, right }
     }));
-    let args = next.calls[0].args.iter().map(|arg| passed(arg, &link)).collect();
+    let args = next.calls[0].args.iter().map(|arg| arg.at(&link.args)).collect();
     both.calls[0] = Target { location: target(next), args };
     both
 }

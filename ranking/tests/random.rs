@@ -164,7 +164,8 @@ fn refinement_keeps_every_run() {
 
 /// Whether the guard holds for these values and some quotients of strides.
 fn admits(equation: &Equation, values: &[Int]) -> bool {
-    let value = |var: Var| values.get(var.index()).map_or(var.into(), |known| known.clone().into());
+    let value =
+        |var: Var| values.get(var.index()).map_or(LinExpr::from(var), |known| known.clone().into());
     let rest: Vec<_> = equation.guard.iter().map(|test| test.substitute(value)).collect();
     let point = bytebound_polyhedra::integer_point(&rest, &Budget::new(STEPS));
     matches!(point, bytebound_polyhedra::IntegerPoint::Found(_))

@@ -310,7 +310,8 @@ mod tests {
 
     fn admits(cases: &Cases, values: [Int; 3]) -> bool {
         cases.iter().any(|case| {
-            let value = |var: Var| values.get(var.index()).map_or(var.into(), |v| v.clone().into());
+            let value =
+                |var: Var| values.get(var.index()).map_or(LinExpr::from(var), |v| v.clone().into());
             let rest: Vec<_> = case.iter().map(|constraint| constraint.substitute(value)).collect();
             matches!(integer_point(&rest, &Budget::unlimited()), IntegerPoint::Found(_))
         })

@@ -354,10 +354,9 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
         }
         let args: Vec<LinExpr> = order.iter().map(|var| (*var).into()).collect();
         order.extend(result.iter().chain(spare));
-        let position =
-            |var| Var::at(order.iter().position(|known| *known == var).unwrap_or(0)).into();
+        let position = |var| Var::at(order.iter().position(|known| *known == var).unwrap_or(0));
         for constraint in cases.iter_mut().flatten() {
-            *constraint = constraint.substitute(position);
+            *constraint = constraint.rename(position);
         }
         let key = (self.block, site, cases);
         let callee = self.lowerer.operations.get(&key).copied().unwrap_or_else(|| {

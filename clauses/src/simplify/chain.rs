@@ -3,13 +3,16 @@
 //! Blocks go in the order of control, so that a path is pruned and merged while it is short. A block
 //! that calls itself stays, and so one block of every cycle survives.
 
+use std::borrow::Cow;
+use std::cell::RefCell;
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
-use bytebound_polyhedra::{Budget, Constraint, Exhausted, Var};
+use bytebound_polyhedra::{Budget, Constraint, Exhausted, Solver, Var};
 
 use super::Draft;
 use super::merge::merge;
-use super::path::{Path, Segment};
+use super::path::{Path, Segment, is_plainly_natural};
 use crate::{Call, ProcId, Procedure, Program, Role, Step};
 
 /// How far chaining may multiply the rules of a procedure that go on to another.
@@ -31,6 +34,8 @@ pub(super) struct Chainer<'a> {
     budget: &'a Budget,
     /// By procedure, whether it is an operation that neither checks nor spends.
     is_pure: Vec<bool>,
+    /// One for all rules, which saves allocations.
+    solver: RefCell<Solver>,
 }
 
 impl<'a> Chainer<'a> {
@@ -41,7 +46,7 @@ impl<'a> Chainer<'a> {
                 && steps
                     .all(|step| matches!(step, Step::Assume(_) | Step::Hint(_) | Step::Product(_)))
         });
-        Chainer { original, budget, is_pure: is_pure.collect() }
+        Chainer { original, budget, is_pure: is_pure.collect(), solver: RefCell::default() }
     }
 
     pub fn tidy(&self, draft: &mut Draft, id: ProcId) -> Result<(), Exhausted> {
@@ -57,12 +62,14 @@ impl<'a> Chainer<'a> {
         path.charge(self.budget)?;
         path.substitute_locals(head.arity());
         path.drop_repeats(head);
-        path.cut_where_infeasible(head, self.budget)?;
+        path.cut_where_infeasible(head, &mut self.solver.borrow_mut(), self.budget)?;
+        let segments = path.segments.len();
         path.drop_unused_calls(head.arity(), |call| self.is_pure[call.callee.index()]);
         if path.vars as usize > head.arity() {
-            path.project_locals(head.arity());
-            path.renumber(head.arity());
-            path.drop_repeats(head);
+            let has_projected = path.project_locals(head.arity());
+            if path.renumber(head.arity()) || has_projected || path.segments.len() < segments {
+                path.drop_repeats(head);
+            }
         }
         path.gather_units();
         Ok(())
@@ -148,7 +155,8 @@ impl<'a> Chainer<'a> {
         callee: ProcId,
     ) -> Result<Option<Vec<Path>>, Exhausted> {
         let (before, inner) = (&draft.paths[caller.index()], &draft.paths[callee.index()]);
-        let is_site = |segment: &Segment| segment.call().is_some_and(|call| call.callee == callee);
+        let is_site =
+            |segment: &Rc<Segment>| segment.call().is_some_and(|call| call.callee == callee);
         let site = |path: &Path| path.segments.iter().position(is_site);
         let allowed = MAX_CANDIDATES.max(before.len() + inner.len());
         let growth = before.iter().filter_map(site).count() * inner.len().saturating_sub(1);
@@ -193,21 +201,25 @@ impl<'a> Chainer<'a> {
         at: usize,
     ) -> Result<Vec<Path>, Exhausted> {
         let (head, mut prefix) = (&draft.heads[caller], path.segments[..=at].to_vec());
-        let Some(Step::Call(call)) = prefix[at].end.take() else { return Ok(Vec::new()) };
-        let naturals = draft.heads[call.callee].naturals();
-        prefix[at]
-            .assumptions
-            .extend(naturals.map(|c| c.substitute(|input| call.args[input.index()].clone())));
+        let Some(call) = path.segments[at].call() else { return Ok(Vec::new()) };
+        let entering = Rc::make_mut(&mut prefix[at]);
+        entering.end = None;
+        for (input, arg) in draft.heads[call.callee].inputs.iter().zip(&call.args) {
+            if input.natural && !is_plainly_natural(arg, head) {
+                entering.assumptions.push(Constraint::ge(arg, 0));
+            }
+        }
         let mut inner: Vec<_> = draft.paths[call.callee.index()].iter().enumerate().collect();
         inner.sort_by_key(|(_, rule)| (rule.is_cut_short(), rule.calls().next().is_none()));
         let mut unfolded = Vec::new();
         for (position, rule) in inner {
-            let mut joined = Path { vars: path.vars + rule.vars, segments: Vec::new() };
+            let segments = Vec::with_capacity(path.segments.len() + rule.segments.len());
+            let mut joined = Path { vars: path.vars + rule.vars, segments };
             let rest =
-                instance(rule, &call, path.vars).chain(path.segments[at + 1..].iter().cloned());
+                instance(rule, call, path.vars).chain(path.segments[at + 1..].iter().cloned());
             prefix.iter().cloned().chain(rest).for_each(|segment| joined.push(segment));
             self.tidy_path(&mut joined, head)?;
-            let acts = |segments: &[Segment]| {
+            let acts = |segments: &[Rc<Segment>]| {
                 let is_idle =
                     |s: &Segment| s.call().is_some_and(|call| self.is_pure[call.callee.index()]);
                 segments.iter().filter(|s| s.end.is_some() && !is_idle(s)).count()
@@ -217,12 +229,11 @@ impl<'a> Chainer<'a> {
                 prefix
                     .iter_mut()
                     .filter(|segment| segment.has_check())
-                    .for_each(|segment| segment.end = None);
+                    .for_each(|segment| Rc::make_mut(segment).end = None);
             }
         }
         if unfolded.is_empty() && prefix.iter().any(|segment| segment.end.is_some()) {
-            prefix[at] =
-                Segment { assumptions: vec![Constraint::contradiction()], ..Segment::default() };
+            prefix[at] = Segment::impossible();
             return Ok(vec![Path { vars: path.vars, segments: prefix }]);
         }
         unfolded.sort_by_key(|(position, _)| *position);
@@ -241,16 +252,29 @@ fn instance<'a>(
     rule: &'a Path,
     call: &'a Call,
     first_local: u32,
-) -> impl Iterator<Item = Segment> + 'a {
+) -> impl Iterator<Item = Rc<Segment>> + 'a {
     let actual = move |formal: Var| {
-        call.actual(formal).unwrap_or_else(|| Var(first_local + formal.0).into())
+        call.actual(formal).unwrap_or_else(|| Cow::Owned(Var(first_local + formal.0).into()))
     };
-    rule.segments.iter().cloned().map(move |mut segment| {
-        segment.exprs_mut().for_each(|expr| *expr = expr.substitute(actual));
-        for result in segment.call_mut().into_iter().flat_map(|inner| &mut inner.results) {
+    let facts = move |facts: &[Constraint]| facts.iter().map(|c| c.substitute(actual)).collect();
+    let action = move |step: &Step| {
+        if let Step::Call(Call { callee, args, results }) = step {
+            let args = args.iter().map(|arg| arg.substitute(actual)).collect();
             // A result is never an input, so it stays a variable.
-            *result = actual(*result).as_var().unwrap_or(*result);
+            let results = results.iter().map(|var| actual(*var).as_var().unwrap_or(*var)).collect();
+            return Step::Call(Call { callee: *callee, args, results });
         }
-        segment
+        let mut step = step.clone();
+        step.exprs_mut().for_each(|expr| *expr = expr.substitute(actual));
+        step
+    };
+    rule.segments.iter().map(move |segment| {
+        Rc::new(Segment {
+            assumptions: facts(&segment.assumptions),
+            hints: facts(&segment.hints),
+            others: segment.others.iter().map(action).collect(),
+            units: segment.units,
+            end: segment.end.as_deref().map(action).map(Rc::new),
+        })
     })
 }

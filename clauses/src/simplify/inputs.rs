@@ -16,10 +16,12 @@ impl Draft {
         for (id, own) in self.heads.ids().zip(&is_read) {
             let paths = &mut self.paths[id.index()];
             let mut touched = false;
-            for call in
-                paths.iter_mut().flat_map(|path| &mut path.segments).filter_map(|s| s.call_mut())
-            {
-                touched |= retain_marked(&mut call.args, &is_read[call.callee.index()]);
+            for segment in paths.iter_mut().flat_map(|path| &mut path.segments) {
+                if segment.call().is_some_and(|call| is_read[call.callee.index()].contains(&false))
+                    && let Some(call) = segment.call_mut()
+                {
+                    touched |= retain_marked(&mut call.args, &is_read[call.callee.index()]);
+                }
             }
             let head = &mut self.heads.procedures[id.index()];
             if retain_marked(&mut head.inputs, own) {

@@ -1,5 +1,7 @@
 //! Removes a rule's own variables wherever that loses nothing.
 
+use std::rc::Rc;
+
 use bytebound_polyhedra::{Constraint, LinExpr, Var};
 
 use super::path::{Path, Segment};
@@ -8,35 +10,45 @@ impl Path {
     /// Substitutes the locals that an equality defines. One that an earlier segment mentions
     /// stays, as a call or a check must not learn what is assumed only after it.
     pub fn substitute_locals(&mut self, arity: usize) {
-        let mut is_fixed = vec![false; self.vars as usize];
-        is_fixed[..arity].fill(true);
-        let mut values: Vec<(Var, LinExpr)> = Vec::new();
-        // A value mentions only variables that are defined after it, so one pass in order suffices.
-        let resolve = |expr: &mut LinExpr, values: &[(Var, LinExpr)]| {
-            for (var, value) in values {
-                expr.replace(*var, value);
+        let mut uses = vec![Use::Free; self.vars as usize];
+        uses[..arity].fill(Use::Fixed);
+        let mut values: Vec<LinExpr> = Vec::new();
+        // A value mentions only variables that are defined after it, so this ends.
+        let resolve = |expr: &mut LinExpr, uses: &[Use], values: &[LinExpr]| {
+            let defined = |var: Var| Some((uses[var.index()].definition()?, var));
+            while let Some((at, var)) = expr.vars().filter_map(defined).min() {
+                expr.replace(var, &values[at]);
             }
         };
         for segment in &mut self.segments {
-            segment.assumptions.retain_mut(|assumption| {
-                if !assumption.is_equality {
-                    return true;
-                }
-                resolve(&mut assumption.expr, &values);
-                assumption.tighten();
-                let mut free =
-                    assumption.expr.terms().iter().rev().filter(|(var, _)| !is_fixed[var.index()]);
-                let definition =
-                    free.find_map(|(var, _)| Some((*var, assumption.solved_for(*var)?)));
-                definition.map(|definition| values.push(definition)).is_none()
-            });
-            for expr in segment.exprs_mut() {
-                if expr.terms().last().is_some_and(|(var, _)| var.index() >= arity) {
-                    resolve(expr, &values);
-                    expr.vars().for_each(|var| is_fixed[var.index()] = true);
-                }
+            let may_define = |fact: &Constraint| {
+                fact.is_equality && fact.expr.vars().any(|var| uses[var.index()] != Use::Fixed)
+            };
+            if segment.assumptions.iter().any(may_define) {
+                Rc::make_mut(segment).assumptions.retain_mut(|assumption| {
+                    if !assumption.is_equality {
+                        return true;
+                    }
+                    resolve(&mut assumption.expr, &uses, &values);
+                    assumption.tighten();
+                    let terms = assumption.expr.terms().iter().rev();
+                    let mut free = terms.filter(|(var, _)| uses[var.index()] == Use::Free);
+                    let definition =
+                        free.find_map(|(var, _)| Some((*var, assumption.solved_for(*var)?)));
+                    let Some((var, value)) = definition else { return true };
+                    uses[var.index()] = Use::Defined(values.len() as u32);
+                    values.push(value);
+                    false
+                });
             }
-            segment.results().iter().for_each(|var| is_fixed[var.index()] = true);
+            if !values.is_empty() {
+                let is_defined = |var: Var| uses[var.index()].definition().is_some();
+                segment.rewrite(is_defined, |expr| resolve(expr, &uses, &values));
+            }
+            let mut fix = |var: Var| uses[var.index()] = Use::Fixed;
+            segment.facts().for_each(|fact| fact.expr.vars().for_each(&mut fix));
+            segment.acting_vars(&mut fix);
+            segment.results().iter().copied().for_each(fix);
         }
     }
 
@@ -48,43 +60,64 @@ impl Path {
         }
         let mut is_read = vec![false; self.vars as usize];
         is_read[..arity].fill(true);
+        let mut has_dropped = false;
         for segment in self.segments.iter_mut().rev() {
             if segment.call().is_some_and(|call| {
                 is_pure(call)
                     && !call.results.is_empty()
                     && !call.results.iter().any(|var| is_read[var.index()])
             }) {
-                segment.end = None;
+                Rc::make_mut(segment).end = None;
+                has_dropped = true;
             }
-            read_vars(segment).for_each(|var| is_read[var.index()] = true);
+            mark_read(segment, &mut is_read);
         }
-        self.rejoin();
+        if has_dropped {
+            self.rejoin();
+        }
     }
 
     /// Projects out the locals that only inequalities mention, and drops the hints that are left
-    /// with nothing to say about any other variable.
-    pub fn project_locals(&mut self, arity: usize) {
-        let mut is_live = vec![false; self.vars as usize];
-        let mut is_read = is_live.clone();
+    /// with nothing to say about any other variable. Tells whether it projected any.
+    pub fn project_locals(&mut self, arity: usize) -> bool {
+        let mut marks = vec![false; 2 * self.vars as usize];
+        let (is_live, is_read) = marks.split_at_mut(self.vars as usize);
+        is_read[..arity].fill(true);
         for segment in &self.segments {
-            let equalities = segment.facts().filter(|fact| fact.is_equality).map(|fact| &fact.expr);
-            let exprs = equalities.chain(segment.actions().flat_map(|step| step.exprs()));
-            let vars = exprs.flat_map(LinExpr::vars).chain(segment.results().iter().copied());
-            vars.for_each(|var| is_live[var.index()] = true);
+            segment.acting_vars(|var| is_read[var.index()] = true);
+            let mut keep = |var: Var| is_live[var.index()] = true;
+            let equalities = segment.facts().filter(|fact| fact.is_equality);
+            equalities.for_each(|fact| fact.expr.vars().for_each(&mut keep));
+            segment.results().iter().copied().for_each(keep);
         }
-        let facts = self.segments.iter().flat_map(Segment::facts);
-        let mentioned = facts.flat_map(|fact| fact.expr.vars());
-        let mut dead: Vec<_> =
-            mentioned.filter(|var| var.index() >= arity && !is_live[var.index()]).collect();
+        let mut dead = Vec::new();
+        self.constrained_vars(|var| {
+            if !is_read[var.index()] && !std::mem::replace(&mut is_live[var.index()], true) {
+                dead.push(var);
+            }
+        });
         dead.sort_unstable();
-        dead.dedup();
+        let candidates = dead.len();
         // One that cannot go at first may once a later one has.
         dead.retain(|var| !self.eliminate(*var));
-        dead.retain(|var| !self.eliminate(*var));
-        is_read[..arity].fill(true);
-        self.segments.iter().flat_map(read_vars).for_each(|var| is_read[var.index()] = true);
+        if dead.len() < candidates {
+            dead.retain(|var| !self.eliminate(*var));
+        }
+        for assumption in self.segments.iter().flat_map(|segment| &segment.assumptions) {
+            assumption.expr.vars().for_each(|var| is_read[var.index()] = true);
+        }
         for segment in &mut self.segments {
-            segment.hints.retain(|hint| hint.expr.vars().any(|var| is_read[var.index()]));
+            segment.retain_facts(|fact, is_hint| {
+                !is_hint || fact.expr.vars().any(|var| is_read[var.index()])
+            });
+        }
+        dead.len() < candidates
+    }
+
+    #[inline]
+    fn constrained_vars(&self, mut visit: impl FnMut(Var)) {
+        for segment in &self.segments {
+            segment.facts().for_each(|fact| fact.expr.vars().for_each(&mut visit));
         }
     }
 
@@ -97,7 +130,7 @@ impl Path {
                 for fact in facts {
                     let Some(coefficient) = fact.expr.coefficient(var) else { continue };
                     let side = if coefficient.signum() > 0 { &mut lower } else { &mut upper };
-                    side.push(Bound { fact, at, is_hint, is_unit: coefficient.abs().is_one() });
+                    side.push(Bound { fact, at, is_hint, is_unit: coefficient.is_unit() });
                 }
             }
         }
@@ -116,36 +149,53 @@ impl Path {
             }
         }
         for segment in &mut self.segments {
-            for facts in [&mut segment.assumptions, &mut segment.hints] {
-                facts.retain(|fact| fact.expr.coefficient(var).is_none());
-            }
+            segment.retain_facts(|fact, _| fact.expr.coefficient(var).is_none());
         }
         for (sum, at, is_hint) in sums {
-            let segment = &mut self.segments[at];
+            let segment = Rc::make_mut(&mut self.segments[at]);
             if is_hint { &mut segment.hints } else { &mut segment.assumptions }.push(sum);
         }
         true
     }
 
     /// Numbers the locals without gaps, and alike in rules that differ in their constraints only.
-    pub fn renumber(&mut self, arity: usize) {
+    /// Tells whether any has a new number.
+    pub fn renumber(&mut self, arity: usize) -> bool {
         let mut names: Vec<_> =
             (0..self.vars as usize).map(|at| (at < arity).then(|| Var::at(at))).collect();
-        let acting = self.segments.iter().flat_map(|segment| {
-            let read = segment.actions().flat_map(|step| step.exprs()).flat_map(LinExpr::vars);
-            read.chain(segment.results().iter().copied())
-        });
-        let constrained =
-            self.segments.iter().flat_map(Segment::facts).flat_map(|fact| fact.expr.vars());
-        let mut count = arity as u32;
-        for var in acting.chain(constrained) {
+        let (mut count, mut moves) = (arity as u32, false);
+        let mut name = |var: Var| {
             names[var.index()].get_or_insert_with(|| {
+                moves |= var != Var(count);
                 count += 1;
                 Var(count - 1)
             });
+        };
+        for segment in &self.segments {
+            segment.acting_vars(&mut name);
+            segment.results().iter().copied().for_each(&mut name);
         }
-        self.rename(|var| names[var.index()].unwrap_or(var));
+        self.constrained_vars(name);
+        if moves {
+            self.rename(|var| names[var.index()].unwrap_or(var));
+        }
         self.vars = count;
+        moves
+    }
+}
+
+/// What the segments so far have made of a variable.
+#[derive(Clone, Copy, PartialEq)]
+enum Use {
+    Free,
+    Fixed,
+    /// With the number of its definition.
+    Defined(u32),
+}
+
+impl Use {
+    fn definition(self) -> Option<usize> {
+        if let Use::Defined(at) = self { Some(at as usize) } else { None }
     }
 }
 
@@ -157,8 +207,9 @@ struct Bound<'a> {
     is_unit: bool,
 }
 
-/// The variables that its steps other than hints read.
-fn read_vars(segment: &Segment) -> impl Iterator<Item = Var> {
-    let assumed = segment.assumptions.iter().map(|assumption| &assumption.expr);
-    assumed.chain(segment.actions().flat_map(|step| step.exprs())).flat_map(LinExpr::vars)
+/// Marks the variables that its steps other than hints read.
+fn mark_read(segment: &Segment, is_read: &mut [bool]) {
+    let mut mark = |var: Var| is_read[var.index()] = true;
+    segment.assumptions.iter().for_each(|assumption| assumption.expr.vars().for_each(&mut mark));
+    segment.acting_vars(mark);
 }

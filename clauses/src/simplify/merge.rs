@@ -4,6 +4,7 @@
 //! the runs of both.
 
 use std::hash::BuildHasher;
+use std::rc::Rc;
 
 use bytebound_polyhedra::{Budget, Constraint, Exhausted, Int, LinExpr};
 use rustc_hash::FxBuildHasher;
@@ -63,7 +64,7 @@ fn act_alike(left: &Path, right: &Path) -> bool {
 }
 
 fn pairs<'a>(left: &'a Path, right: &'a Path) -> impl Iterator<Item = (&'a Segment, &'a Segment)> {
-    left.segments.iter().zip(&right.segments)
+    left.segments.iter().zip(&right.segments).map(|(a, b)| (&**a, &**b))
 }
 
 fn common_part(left: &Path, right: &Path) -> Path {
@@ -84,18 +85,22 @@ fn common_part(left: &Path, right: &Path) -> Path {
         units: a.units.max(b.units),
         end: a.end.clone(),
     });
-    Path { vars: left.vars.max(right.vars), segments: segments.collect() }
+    Path { vars: left.vars.max(right.vars), segments: segments.map(Rc::new).collect() }
 }
 
 /// One rule whose guard is the union of the two guards, if one includes the other, or they differ
 /// only in adjoining ranges of one expression.
 fn exact_union(left: &Path, right: &Path) -> Option<Path> {
-    let (ours, theirs) = (unshared(left, right), unshared(right, left));
-    if ours.is_empty() || theirs.is_empty() {
+    let (mut ours, mut theirs) = (unshared(left, right), unshared(right, left));
+    let (Some((at, first)), Some(second)) = (ours.next(), theirs.next()) else {
         return Some(common_part(left, right));
+    };
+    if first.truth().is_some() || second.0 != at || !first.expr.vars().eq(second.1.expr.vars()) {
+        return None;
     }
-    let (at, first) = ours[0];
-    if first.truth().is_some() || ours.iter().chain(&theirs).any(|(other, _)| *other != at) {
+    let ours: Vec<_> = [(at, first)].into_iter().chain(ours).collect();
+    let theirs: Vec<_> = [second].into_iter().chain(theirs).collect();
+    if ours.iter().chain(&theirs).any(|(other, _)| *other != at) {
         return None;
     }
     let form = &first.expr - first.expr.constant().clone();
@@ -104,7 +109,7 @@ fn exact_union(left: &Path, right: &Path) -> Option<Path> {
         return None;
     }
     let mut union = common_part(left, right);
-    let assumptions = &mut union.segments[at].assumptions;
+    let assumptions = &mut Rc::make_mut(&mut union.segments[at]).assumptions;
     assumptions.extend(a.least.zip(b.least).map(|(a, b)| Constraint::ge(&form, a.min(b))));
     assumptions.extend(a.greatest.zip(b.greatest).map(|(a, b)| Constraint::le(&form, a.max(b))));
     assumptions.sort_unstable();
@@ -113,11 +118,11 @@ fn exact_union(left: &Path, right: &Path) -> Option<Path> {
 }
 
 /// The assumptions that `other` lacks, each with the number of its segment.
-fn unshared<'a>(path: &'a Path, other: &'a Path) -> Vec<(usize, &'a Constraint)> {
-    let by_segment = pairs(path, other).enumerate().flat_map(|(at, (own, other))| {
+fn unshared<'a>(path: &'a Path, other: &'a Path) -> impl Iterator<Item = (usize, &'a Constraint)> {
+    let apart = pairs(path, other).enumerate().filter(|(_, (a, b))| !std::ptr::eq(*a, *b));
+    apart.flat_map(|(at, (own, other))| {
         own.assumptions.iter().filter(|c| !other.assumptions.contains(c)).map(move |c| (at, c))
-    });
-    by_segment.collect()
+    })
 }
 
 #[derive(Default)]

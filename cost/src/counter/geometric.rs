@@ -7,7 +7,7 @@ use crate::Bound;
 use crate::claims::Sharing;
 use crate::region::Region;
 use crate::synthesis::{Claim, Function, Measure};
-use crate::system::{EqId, System, at_call};
+use crate::system::{EqId, System};
 
 /// Factors that a value may change by, as numerator and denominator, fastest first; and for each a
 /// fraction that is at least the number of such changes that it takes to double.
@@ -45,7 +45,7 @@ impl<'a> System<'a> {
             let before = f.numerator(region, self.equation(*id).source);
             let mut after = self
                 .calls_in(region, *id)
-                .map(|call| at_call(f.numerator(region, call.location), call));
+                .map(|call| f.numerator(region, call.location).at(&call.args));
             after.any(|after| after.terms() != before.terms())
         };
         match region.locations.len() {

@@ -18,7 +18,7 @@ use crate::bound::{ARBITRARY, VAST};
 use crate::claims::Sharing;
 use crate::region::Region;
 use crate::synthesis::{Function, Measure};
-use crate::system::{EqId, System, at_call};
+use crate::system::{EqId, System};
 
 /// The counters of a region's groups, as far as they have been sought.
 #[derive(Default)]
@@ -114,7 +114,7 @@ impl<'a> System<'a> {
             for (id, call) in
                 group.iter().flat_map(|id| self.calls_in(region, *id).map(move |call| (*id, call)))
             {
-                let drop = -&self.greatest(id, &(at_call(&slack, call) - &slack))?;
+                let drop = -&self.greatest(id, &(slack.at(&call.args) - &slack))?;
                 stride = Some(stride.map_or(drop.clone(), |least| least.min(drop)));
             }
             let unit = stride.filter(|stride| stride.signum() > 0)?;

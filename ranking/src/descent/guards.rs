@@ -5,7 +5,7 @@ use bytebound_polyhedra::{Exhausted, Int, LinExpr, Var};
 
 use super::{Cycle, Measure};
 use crate::proof::Function;
-use crate::system::{is_modest, passed, slope, target};
+use crate::system::{is_modest, slope, target};
 
 const MAX_CANDIDATES: usize = 48;
 
@@ -59,7 +59,7 @@ impl Cycle<'_> {
         let mut moves = self.locations.len() > 1;
         for transition in &self.transitions {
             if transition.source == location && target(transition) == location {
-                match (passed(expr, &transition.calls[0]) - expr).as_constant().map(Int::signum) {
+                match (expr.at(&transition.calls[0].args) - expr).as_constant().map(Int::signum) {
                     Some(1) => return false,
                     Some(0) => {}
                     _ => moves = true,
@@ -93,7 +93,7 @@ impl Cycle<'_> {
             if function.contains_key(&transition.source) {
                 return None;
             }
-            let next = passed(function.get(&target(transition))?, &transition.calls[0]);
+            let next = function.get(&target(transition))?.at(&transition.calls[0].args);
             let source = transition.source;
             self.system.is_over_params(&next, source).then_some((source, next))
         })

@@ -11,7 +11,7 @@ use bytebound_polyhedra::{Budget, Constraint, Exhausted, LinExpr};
 use crate::moving;
 use crate::premise::Premise;
 use crate::proof::{Function, Pace};
-use crate::system::{System, passed, target};
+use crate::system::{System, target};
 
 /// A [`crate::proof::Descent`] whose remaining goals are still to be proved.
 pub struct Measure {
@@ -77,7 +77,7 @@ impl<'a> Cycle<'a> {
 
 /// A function before and after a transition.
 fn values(function: &Function, transition: &Equation) -> (LinExpr, LinExpr) {
-    let after = passed(&function[&target(transition)], &transition.calls[0]);
+    let after = function[&target(transition)].at(&transition.calls[0].args);
     (function[&transition.source].clone(), after)
 }
 

@@ -2,15 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bytebound_clauses::{ProcId, Target};
-use bytebound_polyhedra::{Constraint, Exhausted, LinExpr, Var};
+use bytebound_clauses::{Equation, ProcId, Target};
+use bytebound_polyhedra::{Budget, Constraint, Exhausted, Int, LinExpr, Var};
 
 use super::Policy;
 use super::lattice::{Lattice, Residue};
 use super::sharpen::is_fractional;
 use crate::premise::Premise;
 use crate::proof::{Stride, Version};
-use crate::system::{System, slope};
+use crate::system::{System, is_modest, slope};
 
 /// How many combinations of values one call may be divided into.
 const MAX_CASES: i64 = 64;
@@ -89,4 +89,63 @@ impl Policy for Constants {
     fn admits(&self, extra: usize) -> bool {
         extra <= MAX_VERSIONS
     }
+}
+
+/// Whether some test in `part` reads only variables that may have few values.
+/// Without one, unrolling a loop such as `i < n` goes on until it has too many versions.
+pub fn decide_a_test(system: &System, part: &[usize], budget: &Budget) -> Result<bool, Exhausted> {
+    let mut is_open: Vec<_> =
+        system.locations.iter().map(|at| vec![false; at.params.len()]).collect();
+    is_open[system.entry.index()].fill(true);
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for equation in &system.equations {
+            budget.spend(8 * equation.guard.len() as u64 + u64::from(equation.vars))?;
+            let open = open_vars(equation, &is_open[equation.source.index()]);
+            for call in &equation.calls {
+                for (arg, param) in call.args.iter().zip(&mut is_open[call.location.index()]) {
+                    if !*param && arg.vars().any(|var| open[var.index()]) {
+                        (*param, changed) = (true, true);
+                    }
+                }
+            }
+        }
+    }
+    Ok(system.select(part).any(|equation| {
+        let open = open_vars(equation, &is_open[equation.source.index()]);
+        let invariant = &system.locations[equation.source.index()].invariant;
+        // Remainders are few, however many values there are.
+        is_fractional(&equation.guard)
+            || equation.guard.iter().any(|test| {
+                !invariant.contains(test)
+                    && is_modest(test.expr.constant())
+                    && test.expr.vars().all(|var| !open[var.index()])
+            })
+    }))
+}
+
+/// By variable, whether it may have any number of values, given that for the parameters.
+fn open_vars(equation: &Equation, params: &[bool]) -> Vec<bool> {
+    // By variable, whether it is open downwards and upwards.
+    let mut open: Vec<_> = params.iter().map(|is_open| [*is_open; 2]).collect();
+    open.resize(equation.vars as usize, [true; 2]);
+    for product in &equation.products {
+        product.result.vars().for_each(|var| open[var.index()] = [false; 2]);
+    }
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for test in equation.guard.iter().filter(|test| is_modest(test.expr.constant())) {
+            let terms = test.expr.terms();
+            for sign in [1, -1].into_iter().take(1 + usize::from(test.is_equality)) {
+                let side = |k: &Int| usize::from(k.signum() == sign);
+                for (var, k) in terms {
+                    if terms.iter().all(|(other, j)| other == var || !open[other.index()][side(j)])
+                    {
+                        changed |= std::mem::take(&mut open[var.index()][1 - side(k)]);
+                    }
+                }
+            }
+        }
+    }
+    open.into_iter().map(|sides| sides.contains(&true)).collect()
 }

@@ -1,6 +1,6 @@
 //! The integer solutions of a set of equalities, and the remainders that they leave.
 
-use bytebound_polyhedra::{Budget, Constraint, Exhausted, Int, LinExpr, Var};
+use bytebound_polyhedra::{Budget, Constraint, Exhausted, Int, LinExpr, Var, euclid_step};
 
 /// The values `offset + k * modulus`. A modulus of 0 leaves one value, and 1 leaves all.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,14 +45,7 @@ impl Lattice {
     /// algorithm on its coefficients.
     pub fn restrict(&mut self, expr: &LinExpr) -> bool {
         let mut rest = self.changed(expr);
-        while let Some((pivot, unit)) = rest.terms().iter().min_by_key(|(_, k)| k.abs()).cloned() {
-            let is_last = rest.terms().len() == 1;
-            let change = if is_last {
-                LinExpr::from((-rest.constant()).div_floor(&unit))
-            } else {
-                let others = rest.terms().iter().filter(|(var, _)| *var != pivot);
-                others.fold(pivot.into(), |sum: LinExpr, (var, k)| sum - *var * k.div_floor(&unit))
-            };
+        while let Some((pivot, change)) = euclid_step(&rest) {
             rest.replace(pivot, &change);
             self.changes.push((pivot, change));
         }

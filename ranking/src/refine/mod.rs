@@ -62,8 +62,12 @@ pub fn refine(relations: &Relations, budget: &Budget) -> Option<Refined> {
 }
 
 /// Gives each value of a parameter that takes only a few a version of its own. `None` if there are
-/// too many.
+/// too many, or if no loop would end sooner for it.
 pub fn unroll(relations: &Relations, budget: &Budget) -> Option<Refined> {
+    let system = System::of(relations);
+    if !constants::decide_a_test(&system, &cyclic(&system), budget).ok()? {
+        return None;
+    }
     let mut refined = Refined::of(relations);
     let policy = |system: &System, _: &[ProcId]| Ok(Some(Constants::new(system, &cyclic(system))));
     refined.improve(budget, policy)?.then_some(refined)

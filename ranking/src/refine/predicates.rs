@@ -10,7 +10,7 @@ use super::sharpen::simplified;
 use crate::moving::moving;
 use crate::premise::Premise;
 use crate::proof::Version;
-use crate::system::{System, is_modest, passed};
+use crate::system::{System, is_modest};
 
 /// For each location.
 const MAX_PREDICATES: usize = 12;
@@ -144,7 +144,7 @@ impl Predicates {
         {
             for call in &equation.calls {
                 for expr in before.get(&call.location).into_iter().flatten() {
-                    let earlier = canonical(&passed(expr, call));
+                    let earlier = canonical(&expr.at(&call.args));
                     // Carrying `i < n` round its loop would only unroll the last iterations.
                     let is_parallel = |known: &LinExpr| known.terms() == earlier.terms();
                     let own = before.get(&equation.source).map_or(&[][..], Vec::as_slice);
@@ -164,14 +164,14 @@ impl Policy for Predicates {
     fn version(&self, call: &Target, premise: &mut Premise) -> Result<Version, Exhausted> {
         let mut facts = Vec::new();
         for expr in self.remembered.get(&call.location).into_iter().flatten() {
-            facts.extend(known_sign(expr, &passed(expr, call), premise)?);
+            facts.extend(known_sign(expr, &expr.at(&call.args), premise)?);
         }
         Ok(Version::of(call.location, simplified(&facts)))
     }
 
     fn splits(&self, call: &Target, _: &mut Premise) -> Result<Vec<LinExpr>, Exhausted> {
         let exprs = self.divided.get(&call.location).into_iter().flatten();
-        Ok(exprs.map(|expr| passed(expr, call)).collect())
+        Ok(exprs.map(|expr| expr.at(&call.args)).collect())
     }
 
     fn sets_apart(&self, equation: usize) -> bool {
@@ -203,7 +203,7 @@ fn trends<'a>(system: &'a System, equation: &'a Equation) -> impl Iterator<Item 
     let loops = equation.calls.iter().filter(|call| call.location == equation.source);
     loops
         .flat_map(|call| {
-            system.tests(equation).map(|test| &test.expr - passed(&test.expr, call) - 1)
+            system.tests(equation).map(|test| &test.expr - test.expr.at(&call.args) - 1)
         })
         .filter(|drop| drop.as_constant().is_none() && system.is_over_params(drop, equation.source))
 }

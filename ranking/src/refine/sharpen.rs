@@ -1,15 +1,14 @@
 //! Integer tightening: guards with the same integer points and fewer rational ones.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use bytebound_clauses::Equation;
 use bytebound_polyhedra::{
-    Budget, Constraint, Exhausted, Int, IntegerPoint, LinExpr, integer_point,
+    Budget, Constraint, Exhausted, IntegerPoint, LinExpr, Solver, integer_point,
 };
 
 use super::lattice::Lattice;
 use crate::premise::Premise;
-use crate::system::slope;
 
 /// Whether refining the equation with no new facts may still teach something.
 pub fn can_sharpen(equation: &Equation) -> bool {
@@ -18,14 +17,14 @@ pub fn can_sharpen(equation: &Equation) -> bool {
 
 /// Without a coefficient beyond 1, there is seldom anything to round.
 pub fn is_fractional(guard: &[Constraint]) -> bool {
-    guard.iter().flat_map(|c| c.expr.terms()).any(|(_, coefficient)| !coefficient.abs().is_one())
+    guard.iter().flat_map(|c| c.expr.terms()).any(|(_, coefficient)| !coefficient.is_unit())
 }
 
+/// A guard, and a solver for it if one is at hand.
+type Sharp = (Vec<Constraint>, Option<Solver>);
+
 /// `None` if the guard has no integer point.
-pub fn sharpened(
-    guard: &[Constraint],
-    budget: &Budget,
-) -> Result<Option<Vec<Constraint>>, Exhausted> {
+pub fn sharpened(guard: &[Constraint], budget: &Budget) -> Result<Option<Sharp>, Exhausted> {
     budget.spend(32 * guard.len() as u64)?;
     let mut sharp = simplified(guard);
     if is_fractional(&sharp) {
@@ -39,18 +38,17 @@ pub fn sharpened(
         let cuts = rounded_bounds(&sharp, budget)?;
         sharp = simplified(&[sharp, cuts].concat());
     }
-    if Premise::new(&sharp, budget).is_feasible()? {
-        Ok(Some(sharp))
-    } else {
-        confirmed(guard, budget)
+    match Solver::new(&sharp, budget)? {
+        Some(solver) => Ok(Some((sharp, Some(solver)))),
+        None => confirmed(guard, budget),
     }
 }
 
 /// Drops a guard that was found empty only if the checker will see that too.
-fn confirmed(guard: &[Constraint], budget: &Budget) -> Result<Option<Vec<Constraint>>, Exhausted> {
+fn confirmed(guard: &[Constraint], budget: &Budget) -> Result<Option<Sharp>, Exhausted> {
     let is_empty = !Premise::new(guard, budget).is_feasible()?
         || integer_point(guard, budget) == IntegerPoint::Impossible;
-    Ok((!is_empty).then(|| guard.to_vec()))
+    Ok((!is_empty).then(|| (guard.to_vec(), None)))
 }
 
 /// The bounds of single variables that rounding improves.
@@ -69,22 +67,27 @@ fn rounded_bounds(guard: &[Constraint], budget: &Budget) -> Result<Vec<Constrain
 
 /// The strongest of each set of parallel constraints, with the equalities first.
 pub fn simplified(guard: &[Constraint]) -> Vec<Constraint> {
-    let mut constants: BTreeMap<LinExpr, Int> = BTreeMap::new();
-    for side in guard.iter().flat_map(|constraint| constraint.tightened().inequalities()) {
-        if side.truth() != Some(true) {
-            let constant = side.expr.constant();
-            let known = constants.entry(slope(&side.expr)).or_insert_with(|| constant.clone());
-            *known = constant.min(known).clone();
+    let mut sides = Vec::with_capacity(2 * guard.len());
+    for constraint in guard {
+        let Constraint { expr, is_equality } = constraint.tightened();
+        if is_equality {
+            sides.push(-&expr);
+        }
+        sides.push(expr);
+    }
+    let mut strongest: Vec<&LinExpr> =
+        sides.iter().filter(|side| side.as_constant().is_none_or(|k| k.signum() < 0)).collect();
+    strongest.sort_unstable();
+    strongest.dedup_by(|weaker, stronger| weaker.terms() == stronger.terms());
+    let (mut equalities, mut inequalities) = (Vec::with_capacity(guard.len()), Vec::new());
+    for (at, &side) in strongest.iter().enumerate() {
+        let opposite = strongest.binary_search_by(|other| other.cmp_negated_terms(side)).ok();
+        match opposite.filter(|other| *strongest[*other].constant() == -side.constant()) {
+            Some(other) if other < at => equalities.push(Constraint::eq(side, 0).tightened()),
+            Some(_) => {}
+            None => inequalities.push(side),
         }
     }
-    let mut result = Vec::new();
-    for (slope, constant) in &constants {
-        let opposite = -slope;
-        let is_equality = constants.get(&opposite) == Some(&-constant);
-        if !is_equality || *slope > opposite {
-            result.push(Constraint { expr: slope + constant.clone(), is_equality }.tightened());
-        }
-    }
-    result.sort_by_key(|constraint| !constraint.is_equality);
-    result
+    equalities.extend(inequalities.into_iter().map(|side| Constraint::ge(side, 0)));
+    equalities
 }

@@ -88,10 +88,10 @@ impl Builder<'_> {
         equation: Equation,
         mut splits: &[LinExpr],
     ) -> Result<Outcome, Exhausted> {
-        let Some(guard) = sharpened(&equation.guard, self.budget)? else {
+        let Some((guard, solver)) = sharpened(&equation.guard, self.budget)? else {
             return Ok(Outcome::Impossible);
         };
-        let mut premise = Premise::new(&guard, self.budget);
+        let mut premise = Premise::with_solver(&guard, solver, self.budget);
         while let Some((expr, rest)) = splits.split_first() {
             splits = rest;
             let tests = [Constraint::ge(expr, 0), Constraint::lt(expr, 0)];

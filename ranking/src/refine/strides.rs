@@ -11,7 +11,7 @@ use bytebound_polyhedra::{Budget, Constraint, Exhausted, Int, LinExpr, Var};
 use super::Table;
 use super::lattice::{Lattice, Residue};
 use crate::proof::{Stride, Version};
-use crate::system::{System, passed, slope};
+use crate::system::{System, slope};
 
 /// Differences of parameters are followed at locations with at most this many.
 const MAX_PAIRED: usize = 8;
@@ -34,7 +34,7 @@ pub fn strides(system: &System, region: &[ProcId], budget: &Budget) -> Result<Ta
             let Some(exprs) = followed.get(&call.location) else { continue };
             budget.spend(32 * exprs.len() as u64)?;
             let mut joined: Vec<_> =
-                exprs.iter().map(|e| lattice.residue(&passed(e, call))).collect();
+                exprs.iter().map(|e| lattice.residue(&e.at(&call.args))).collect();
             let old = residues.get(&call.location);
             for (new, old) in joined.iter_mut().zip(old.into_iter().flatten()) {
                 *new = new.join(old);
