@@ -1,6 +1,6 @@
 //! What every method's compilation shares: the classes, the contracts, and numbers for fields.
 
-use std::sync::{Arc, OnceLock, RwLock};
+use std::sync::{Arc, OnceLock};
 
 use bytebound_frontend::class::{FieldRef, MethodRef, Name, Signature, Type};
 use bytebound_frontend::rules::Effect;
@@ -8,7 +8,7 @@ use bytebound_frontend::{ClassId, Classes, Field, MethodId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::contracts::Contracts;
-use crate::explore::Overrides;
+use crate::explore::KnownTargets;
 use crate::field_facts::{FieldFact, FieldFacts};
 use crate::metric::Metric;
 use crate::state::{OBJECT, STRING};
@@ -21,8 +21,7 @@ pub struct World<'a> {
     pub(crate) wrapping: bool,
     pub(crate) metric: Metric,
     facts: FieldFacts,
-    /// By class, name and descriptor.
-    pub(crate) overrides: RwLock<FxHashMap<(Name, Name, Name), Overrides>>,
+    pub(crate) targets: KnownTargets,
     /// `equals`, `hashCode` and `toString`.
     object_methods: [MethodRef; 3],
     has_lambdas: Vec<OnceLock<bool>>,
@@ -59,7 +58,7 @@ impl<'a> World<'a> {
         World {
             classes,
             contracts,
-            overrides: RwLock::default(),
+            targets: KnownTargets::default(),
             object_methods,
             wrapping,
             metric,
@@ -133,14 +132,10 @@ impl<'a> World<'a> {
         })
     }
 
-    /// Whether a lambda in view may implement this method of an absent interface.
+    /// Whether a lambda in view may implement this method of an interface.
     pub(crate) fn has_lambda_for(&self, interface: &Name, method: &Name) -> bool {
-        self.implemented().get(method).is_some_and(|interfaces| interfaces.contains(interface))
-    }
-
-    /// The same, of any interface.
-    pub(crate) fn has_lambda_named(&self, method: &Name) -> bool {
-        self.implemented().contains_key(method)
+        let mut made = self.implemented().get(method).into_iter().flatten();
+        made.any(|made| self.classes.is_subtype(made, interface) == Some(true))
     }
 
     fn implemented(&self) -> &FxHashMap<Name, FxHashSet<Name>> {
@@ -152,6 +147,13 @@ impl<'a> World<'a> {
                     && let Some(Type::Reference(made)) = &site.signature.result
                 {
                     implemented.entry(site.name.clone()).or_default().insert(made.clone());
+                }
+                // Such a comparator runs the function that it was given.
+                if let Effect::Invoke { method, .. } = effect
+                    && &*method.class == "java/util/Comparator"
+                    && ["comparing", "thenComparing"].iter().any(|s| method.name.starts_with(s))
+                {
+                    implemented.entry("compare".into()).or_default().insert(method.class.clone());
                 }
             }
             implemented

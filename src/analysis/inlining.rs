@@ -128,11 +128,14 @@ impl Analysis<'_> {
             .any(|callee| *callee != method && self.graph.are_mutually_recursive(method, *callee))
     }
 
+    pub(super) fn has_loop(&self, method: MethodId) -> bool {
+        let rules = self.world.classes.rules(method);
+        rules.is_ok_and(|rules| rules.procedures.iter().any(|procedure| procedure.is_loop))
+    }
+
     /// Whether it has a loop of its own, or is recursive.
     pub(super) fn repeats_itself(&self, method: MethodId) -> bool {
-        let mut procedures =
-            self.world.classes.rules(method).into_iter().flat_map(|r| &r.procedures);
-        procedures.any(|procedure| procedure.is_loop)
+        self.has_loop(method)
             || self.graph.callees(method).contains(&method)
             || self.repeats_through_others(method)
     }

@@ -13,6 +13,8 @@ mod inlining;
 mod outline;
 mod overflow;
 mod precondition;
+mod prove;
+mod retry;
 mod schedule;
 mod structures;
 mod system;

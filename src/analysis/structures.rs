@@ -4,57 +4,45 @@
 //! that loop is kept, and the next loop in the way adds its own.
 
 use bytebound_abstract::{Flow, Heap, Site, measures_for};
-use bytebound_frontend::MethodId;
-use bytebound_polyhedra::Budget;
 
 use super::Analysis;
-use super::attempt::Subject;
-use super::examine::{Examined, improves};
 use super::finding::{Assumption, Obstacle, Unbounded};
-use super::inlining::Depth;
+use super::prove::{Examined, improves};
+use super::retry::Inquiry;
 
 const MOST_EXPLORATIONS: usize = 24;
 /// In a library, states are split by their references only in a method up to this weight.
 const HEAVIEST_SPLIT: usize = 60;
 
-struct Search<'s> {
-    analysis: &'s Analysis<'s>,
-    method: MethodId,
-    depth: Depth,
-    budget: &'s Budget,
+struct Search<'s, 'i> {
+    inquiry: &'s mut Inquiry<'i>,
     tried: Vec<Heap>,
-    best: Examined,
 }
 
-impl Analysis<'_> {
+impl Inquiry<'_> {
     /// Improves on a result that knows nothing of structures.
-    pub(super) fn follow_links(
-        &self,
-        method: MethodId,
-        depth: Depth,
-        plain: Examined,
-        budget: &Budget,
-    ) -> Examined {
-        let site = match &plain.outcome {
+    pub(super) fn follow_links(&mut self) {
+        let site = match &self.best.outcome {
             Err(Obstacle::Loop { site, .. }) => *site,
             Ok(settled) => match settled.proved.bound {
                 Some(Err(Unbounded::Loop(site))) => site,
-                _ => return plain,
+                _ => return,
             },
-            Err(_) => return plain,
+            Err(_) => return,
         };
-        let candidates = self.extensions(&Heap::default(), &plain.flow, site);
-        let mut search =
-            Search { analysis: self, method, depth, budget, tried: Vec::new(), best: plain };
+        let candidates = self.analysis.extensions(&Heap::default(), &self.best.flow, site);
+        let is_library = !self.analysis.settings.whole_program;
+        let mut search = Search { inquiry: self, tried: Vec::new() };
         search.run(candidates.clone(), &[site]);
-        if search.best.outcome.is_err() && !self.settings.whole_program {
+        if search.inquiry.best.outcome.is_err() && is_library {
             // A chain may hang from where no size has a name, such as an array's element.
             let measured = candidates.into_iter().filter(|heap| !heap.measures.is_empty()).take(2);
             search.run(measured.map(|heap| Heap { all_acyclic: true, ..heap }).collect(), &[site]);
         }
-        search.best
     }
+}
 
+impl Analysis<'_> {
     fn extensions(&self, heap: &Heap, flow: &Flow, site: Site) -> Vec<Heap> {
         let measures = measures_for(&self.world, flow, site).into_iter();
         let extended = measures.filter(|measure| !heap.measures.contains(measure)).map(|measure| {
@@ -68,15 +56,14 @@ impl Analysis<'_> {
     }
 }
 
-impl Search<'_> {
+impl Search<'_, '_> {
     fn is_done(&self) -> bool {
-        let is_good = self.best.outcome.as_ref().is_ok_and(|settled| match &settled.proved.bound {
-            Some(bound) => bound.as_ref().is_ok_and(|b| b.bound.growth().degree().is_some()),
-            None => true,
-        });
-        is_good
-            || self.tried.len() >= MOST_EXPLORATIONS
-            || !self.subject(&self.best.flow).can_retry()
+        let is_good =
+            self.inquiry.best.outcome.as_ref().is_ok_and(|settled| match &settled.proved.bound {
+                Some(bound) => bound.as_ref().is_ok_and(|b| b.bound.growth().degree().is_some()),
+                None => true,
+            });
+        is_good || self.tried.len() >= MOST_EXPLORATIONS || !self.inquiry.can_retry()
     }
 
     /// `stuck` has the loops that were in the way so far, the current one last.
@@ -91,14 +78,14 @@ impl Search<'_> {
             let Some(examined) = self.examine(&heap) else { continue };
             match examined.outcome {
                 Err(Obstacle::Loop { site, .. }) if !stuck.contains(&site) => {
-                    let further = self.analysis.extensions(&heap, &examined.flow, site);
+                    let further = self.inquiry.analysis.extensions(&heap, &examined.flow, site);
                     self.run(further, &[stuck, &[site]].concat());
                 }
                 Err(_) if examined.flow.closes_cycles => {
                     candidates.extend(self.around_cycles(heap))
                 }
-                Ok(_) if improves(&examined.outcome, &self.best.outcome) => {
-                    self.best = self.with_fewer_conditions(&heap, examined);
+                Ok(_) if improves(&examined.outcome, &self.inquiry.best.outcome) => {
+                    self.inquiry.best = self.with_fewer_conditions(&heap, examined);
                 }
                 _ => {}
             }
@@ -107,28 +94,24 @@ impl Search<'_> {
 
     fn around_cycles(&self, heap: Heap) -> Vec<Heap> {
         let measures = heap.measures.iter().map(|measure| measure.cutting_targets()).collect();
-        let apart = (!self.analysis.settings.whole_program)
+        let apart = (!self.inquiry.analysis.settings.whole_program)
             .then(|| Heap { disjoint: true, ..heap.clone() });
         apart.into_iter().chain([Heap { measures, ..heap }]).collect()
     }
 
     fn examine(&self, heap: &Heap) -> Option<Examined> {
-        let flow = self.analysis.explore_on(self.budget, self.method, self.depth, heap).ok()?;
-        let mut outcome = self.subject(&flow).prove(&[]);
+        let flow = self.inquiry.explore(self.inquiry.depth, heap)?;
+        let mut outcome = self.inquiry.subject(&flow).prove(&[]);
         if let Ok(settled) = &mut outcome {
             settled.proved.assumptions.extend(self.conditions(heap, &flow));
         }
         Some(Examined { flow, outcome, effort: 0 })
     }
 
-    fn subject<'f>(&'f self, flow: &'f Flow) -> Subject<'f> {
-        Subject { analysis: self.analysis, flow, budget: self.budget }
-    }
-
     /// At first every input is taken to be acyclic. Mostly only those whose size is read need be.
     fn with_fewer_conditions(&self, heap: &Heap, examined: Examined) -> Examined {
         let Ok(settled) = &examined.outcome else { return examined };
-        let reads = self.subject(&examined.flow).lower(&settled.model).reads;
+        let reads = self.inquiry.subject(&examined.flow).lower(&settled.model).reads;
         let structures =
             examined.flow.inputs.iter().zip(reads).filter(|(input, _)| input.size.is_structure());
         let (read, unread): (Vec<_>, Vec<_>) = structures.partition(|(_, is_read)| *is_read);
@@ -143,7 +126,7 @@ impl Search<'_> {
     fn conditions(&self, heap: &Heap, flow: &Flow) -> Vec<Assumption> {
         let (mut conditions, mut roots) = (Vec::new(), Vec::new());
         for measure in heap.measures.iter().filter(|_| heap.all_acyclic) {
-            let links = measure.link_names(&self.analysis.world);
+            let links = measure.link_names(&self.inquiry.analysis.world);
             conditions
                 .push(Assumption::Acyclic { root: "any object that it finds".to_owned(), links });
         }
@@ -153,7 +136,8 @@ impl Search<'_> {
             };
             let is_tree = sizing == "nodes";
             for measure in heap.measures.iter().filter(|measure| measure.needs_trees() == is_tree) {
-                let (root, links) = (root.to_owned(), measure.link_names(&self.analysis.world));
+                let (root, links) =
+                    (root.to_owned(), measure.link_names(&self.inquiry.analysis.world));
                 conditions.extend(
                     is_tree.then(|| Assumption::Tree { root: root.clone(), links: links.clone() }),
                 );

@@ -11,6 +11,18 @@ use crate::size::Slot;
 use crate::state::{ObjectId, Trace, Types, Value};
 
 impl Explorer<'_, '_> {
+    /// Whether the test fails on references that are known to be null, or not to be.
+    pub(super) fn is_refuted(&self, trace: &Trace, place: Place, test: &Test) -> bool {
+        let Test::Compare(relation, left, right) = *test else { return false };
+        match [left, right].map(|operand| self.operand(trace, place, operand)) {
+            [Value::Null, Value::Null] => relation == Relation::Ne,
+            [Value::Object(id), Value::Null] | [Value::Null, Value::Object(id)] => {
+                relation == Relation::Eq && !trace.state[id].nullable
+            }
+            _ => false,
+        }
+    }
+
     /// Restricts the trace to the states in which the test holds. Says whether any may be left.
     pub(super) fn assume(&mut self, trace: &mut Trace, place: Place, test: &Test) -> bool {
         let value = |operand| self.operand(trace, place, operand);

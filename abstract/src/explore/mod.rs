@@ -17,9 +17,11 @@ mod dynamic;
 mod finish;
 mod guards;
 mod initialise;
+mod lambda;
 mod nodes;
 mod objects;
 mod outside;
+mod overrides;
 mod pooling;
 mod recursion;
 mod request;
@@ -31,6 +33,7 @@ use bytebound_frontend::MethodId;
 use bytebound_frontend::class::Type;
 use bytebound_frontend::rules::{End, Jump, MethodRules, Operand, ProcId, Procedure, Rule};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::flow::{Flow, Priced, Site};
 use crate::links::Walked;
@@ -40,7 +43,7 @@ use crate::summary::Behaviour;
 use crate::world::World;
 pub use callees::{Binding, callees};
 use context::{ContextId, Contexts, Place, Resume, Step};
-pub(crate) use dispatch::Overrides;
+pub(crate) use dispatch::KnownTargets;
 use nodes::{Node, Point, Target};
 use recursion::Routine;
 pub use request::{ExploreError, Heap, Request};
@@ -261,9 +264,13 @@ impl<'e, 'a> Explorer<'e, 'a> {
 
     fn choose(&mut self, trace: Trace, place: Place, merged: bool) -> Result<(), Stop> {
         let rules = &self.procedure(place)?.rules;
-        for ((index, rule), mut trace) in
-            rules.iter().enumerate().zip(std::iter::repeat_n(trace, rules.len()))
-        {
+        // Most of the JVM's own checks are settled already, and a copy of the trace is dear.
+        let is_open = |(_, rule): &(usize, &Rule)| {
+            !rule.guard.iter().any(|test| self.is_refuted(&trace, place, test))
+        };
+        let rules: SmallVec<[_; 4]> = rules.iter().enumerate().filter(is_open).collect();
+        let traces = std::iter::repeat_n(trace, rules.len());
+        for ((index, rule), mut trace) in rules.into_iter().zip(traces) {
             if !rule.guard.iter().all(|test| self.assume(&mut trace, place, test)) {
                 continue;
             }

@@ -7,12 +7,14 @@
 //! other, which assumes nothing, and lets a field that a loop first reads in its body be a variable
 //! at its head.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
 use bytebound_frontend::Classes;
 use bytebound_frontend::class::Type;
 use bytebound_polyhedra::Var;
+use smallvec::SmallVec;
 
 use super::{Memory, Object, ObjectId, State, Trace, Types, Value};
 use crate::flow::{Range, Term};
@@ -38,7 +40,7 @@ fn covers<T: PartialEq>(known: &Pair<T>, pair: &Pair<T>) -> bool {
 
 struct Merge<'m, 'a> {
     memory: &'m mut Memory<'a>,
-    sides: [Trace; 2],
+    sides: [Side<'m>; 2],
     /// Whether a slot that only one side lists is loaded on the other, or dropped.
     completes: bool,
     /// The sides of each variable of the result.
@@ -50,13 +52,14 @@ struct Merge<'m, 'a> {
 impl Shape {
     /// The shape of one state. It drops the objects that are out of reach.
     pub(crate) fn of(trace: &Trace, memory: &mut Memory) -> Shape {
-        Merge::run(memory, [bare(trace), bare(trace)], false)
+        Merge::run(memory, [Side::of(trace), Side::of(trace)], false)
     }
 
     /// A shape that covers this one and another state. Without `completes`, repeated joins only
     /// ever lose information, and so come to an end.
     pub(crate) fn join(&self, trace: &Trace, memory: &mut Memory, completes: bool) -> Shape {
-        Merge::run(memory, [self.start(), bare(trace)], completes)
+        let own = Side { state: Cow::Borrowed(&self.state), vars: self.ranges.len() };
+        Merge::run(memory, [own, Side::of(trace)], completes)
     }
 
     pub(crate) fn start(&self) -> Trace {
@@ -92,21 +95,42 @@ impl Shape {
     }
 }
 
-fn bare(trace: &Trace) -> Trace {
-    let mut state = trace.state.clone();
-    state.settle_cuts();
-    Trace::new(state, trace.vars as usize)
+/// One of the two states, which is copied only if something has to be loaded in it.
+struct Side<'s> {
+    state: Cow<'s, State>,
+    vars: usize,
+}
+
+impl<'s> Side<'s> {
+    fn of(trace: &'s Trace) -> Side<'s> {
+        let mut state = Cow::Borrowed(&trace.state);
+        if !state.measures().is_empty() {
+            state.to_mut().settle_cuts();
+        }
+        Side { state, vars: trace.vars as usize }
+    }
+
+    fn load(&mut self, memory: &mut Memory, object: ObjectId, slot: Slot) -> Value {
+        self.state[object].slot(slot).unwrap_or_else(|| {
+            let mut trace = Trace::new(std::mem::take(self.state.to_mut()), self.vars);
+            let value = memory.load(&mut trace, object, slot);
+            *self = Side { vars: trace.vars as usize, state: Cow::Owned(trace.state) };
+            value
+        })
+    }
 }
 
 impl<'m, 'a> Merge<'m, 'a> {
-    fn run(memory: &'m mut Memory<'a>, sides: [Trace; 2], completes: bool) -> Shape {
+    fn run(memory: &'m mut Memory<'a>, sides: [Side<'m>; 2], completes: bool) -> Shape {
         let objects = vec![([Some(Value::Object(ObjectId::STATICS)); 2], 0)];
         let mut merge = Merge { memory, sides, completes, vars: Vec::new(), objects };
-        let [left, right] = [0, 1].map(|side| merge.sides[side].state.stack.clone());
-        let stack = (left.into_iter().zip(right))
-            .map(|(left, right)| merge.value([Some(left), Some(right)], None, 0))
-            .collect();
-        let mut objects = Vec::new();
+        let height = merge.sides.iter().map(|side| side.state.stack.len()).min().unwrap_or(0);
+        let place = |at: usize| {
+            let pair = [0, 1].map(|side| Some(merge.sides[side].state.stack[at]));
+            merge.value(pair, None, 0)
+        };
+        let stack = (0..height).map(place).collect();
+        let mut objects = Vec::with_capacity(merge.sides[0].state.objects.len());
         while let Some((pair, depth)) = merge.objects.get(objects.len()).copied() {
             objects.push(merge.object(pair, depth));
         }
@@ -120,7 +144,7 @@ impl<'m, 'a> Merge<'m, 'a> {
         merge.relate(&mut state);
         let origins: Vec<_> =
             merge.objects.iter().map(|(pair, _)| pair.map(|value| value?.object())).collect();
-        state.merge_links([&left.state, &right.state], &origins);
+        state.merge_links([&*left.state, &*right.state], &origins);
         Shape { state, ranges: merge.vars.into_iter().map(|(_, range)| range).collect() }
     }
 
@@ -188,7 +212,7 @@ impl<'m, 'a> Merge<'m, 'a> {
             [None, None] => Object::unknown(Types::none()),
         };
         object.nullable |= pair.contains(&Some(Value::Null));
-        let mut slots: Vec<Slot> =
+        let mut slots: SmallVec<[Slot; 16]> =
             present.iter().flatten().flat_map(|side| &side.slots).map(|(slot, _)| *slot).collect();
         if pair.contains(&Some(Value::Null)) {
             let measures = 0..self.memory.measures.all.len();
@@ -201,8 +225,8 @@ impl<'m, 'a> Merge<'m, 'a> {
             everywhere || self.completes && !self.is_link(*slot)
         });
         for slot in slots {
-            let values = [0, 1]
-                .map(|side| ids[side].map(|id| self.memory.load(&mut self.sides[side], id, slot)));
+            let values =
+                [0, 1].map(|side| ids[side].map(|id| self.sides[side].load(self.memory, id, slot)));
             // Unlike any other slot, a size is known where there is no object.
             let of_null =
                 |side: usize| matches!((slot, pair[side]), (Slot::Size(_), Some(Value::Null)));
@@ -228,13 +252,15 @@ impl<'m, 'a> Merge<'m, 'a> {
     }
 
     fn relate(&self, state: &mut State) {
-        for a in state.ids().skip(1) {
-            for b in state.ids().skip(a.index() + 1) {
-                let on = |side: usize| {
-                    let [a, b] = [a, b].map(|id| self.objects[id.index()].0[side]?.object());
-                    Some(self.sides[side].state.may_alias(a?, b?))
-                };
-                state.set_alias(a, b, on(0) == Some(true) || on(1) == Some(true));
+        for (at, side) in self.sides.iter().enumerate() {
+            let own = |id: ObjectId| Some((id, self.objects[id.index()].0[at]?.object()?));
+            let present: Vec<_> = state.ids().skip(1).filter_map(own).collect();
+            for (position, (a, own_a)) in present.iter().enumerate() {
+                for (b, own_b) in &present[position + 1..] {
+                    if side.state.may_alias(*own_a, *own_b) {
+                        state.set_alias(*a, *b, true);
+                    }
+                }
             }
         }
     }

@@ -151,7 +151,7 @@ impl Object {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct State {
     /// The variables of all the inlined calls and loops that are under way, outermost first.
     pub stack: Vec<Value>,

@@ -1,0 +1,166 @@
+//! Who overrides a method: the classes in view, and whether a client's class can.
+
+use std::collections::BTreeSet;
+
+use bytebound_frontend::class::{MethodRef, Name};
+use bytebound_frontend::rules::{Dispatch, Effect};
+use bytebound_frontend::{ClassId, Lookup, MethodId};
+
+use super::dispatch::{Code, by_target};
+use crate::state::{OBJECT, Types};
+use crate::world::World;
+
+/// More overrides than this of a method that has a contract are left to a condition.
+const MOST_OVERRIDES: usize = 3;
+
+type Overrides = Vec<(MethodId, Types)>;
+
+/// Classes that implement an interface, but do not share its contracts: their methods call
+/// those of a subclass.
+const SKELETONS: [(&str, &str); 6] = [
+    ("java/util/AbstractCollection", "java/util/Collection"),
+    ("java/util/AbstractList", "java/util/List"),
+    ("java/util/AbstractSequentialList", "java/util/List"),
+    ("java/util/AbstractSet", "java/util/Set"),
+    ("java/util/AbstractQueue", "java/util/Queue"),
+    ("java/util/AbstractMap", "java/util/Map"),
+];
+
+/// The targets among the classes in view below `top`. A client's subclass may inherit one, so its
+/// receivers are more than those classes.
+pub(super) fn in_view(
+    world: &World,
+    top: &Name,
+    method: &MethodRef,
+) -> Vec<(Code<'static>, Types)> {
+    let below = Types::Below(top.clone());
+    let widen = |(code, _)| match code {
+        Code::Method(target) => {
+            let owner = &world.classes.method(target).reference.class;
+            (Code::Method(target), below.filter(owner, true, world.classes))
+        }
+        Code::Absent(class) => (Code::Absent(class), below.clone()),
+        Code::Overridden(class) => (Code::Overridden(class), below.clone()),
+        _ => (Code::Open, below.clone()),
+    };
+    by_target(world, concrete_subclasses(world, top), method).into_iter().map(widen).collect()
+}
+
+fn methods_among(targets: Vec<(Code, Types)>) -> Overrides {
+    let own = |(code, types)| if let Code::Method(id) = code { Some((id, types)) } else { None };
+    targets.into_iter().filter_map(own).collect()
+}
+
+/// All that can run in view in place of an absent class's method, if that is little and simple.
+///
+/// An override that calls more than accessors is mostly a wrapper, which calls the same method on
+/// another object and so would seem to be recursive.
+pub(super) fn of_absent(world: &World, top: &Name, method: &MethodRef) -> Option<Overrides> {
+    // A lambda is an override too, and no class in view stands for it.
+    let may_be_lambda = world.contracts.find(top, method, world.classes).is_some()
+        && world.has_lambda_for(top, &method.name);
+    if may_be_lambda || is_left_to_skeleton(world, top, method) {
+        return None;
+    }
+    let is_accessor = |called: &MethodRef| {
+        world.classes.find(&called.class).is_some()
+            && leaves(world, &called.class, called).is_some()
+    };
+    Some(methods_among(in_view(world, top, method))).filter(|found| {
+        found.len() <= MOST_OVERRIDES
+            && found.iter().all(|(id, _)| calls_only(world, *id, is_accessor))
+    })
+}
+
+/// All the targets in view below a loaded type, if they are few and call nothing in view.
+pub(super) fn leaves(world: &World, top: &Name, method: &MethodRef) -> Option<Overrides> {
+    let targets = in_view(world, top, method);
+    let is_leaf = |(code, _): &(Code, Types)| match code {
+        Code::Method(id) => calls_only(world, *id, |_| false),
+        _ => false,
+    };
+    let are_leaves = (1..=MOST_OVERRIDES).contains(&targets.len()) && targets.iter().all(is_leaf);
+    (are_leaves && !world.has_lambda_for(top, &method.name)).then(|| methods_among(targets))
+}
+
+/// Whether a method calls nothing in view, apart from the virtual calls that `allows` lets through.
+fn calls_only(world: &World, method: MethodId, allows: impl Fn(&MethodRef) -> bool) -> bool {
+    world.effects(method).all(|effect| match effect {
+        Effect::Invoke { dispatch: Dispatch::Static | Dispatch::Special, method, .. } => {
+            matches!(world.classes.resolve_method(method), Lookup::Outside(_))
+        }
+        Effect::Invoke { method, .. } => allows(method),
+        _ => !matches!(effect, Effect::InvokeDynamic { .. }),
+    })
+}
+
+/// Whether a class in view below `top` inherits `method` from a skeleton, which calls that class.
+fn is_left_to_skeleton(world: &World, top: &str, method: &MethodRef) -> bool {
+    let (classes, is_of_object) = (world.classes, world.object_method(&method.name) == method);
+    let is_below = |of: &str| world.contracts.extends(of, top) || is_of_object && top == OBJECT;
+    let mut heirs = (SKELETONS.iter().filter(|(_, of)| is_below(of)))
+        .flat_map(|(skeleton, _)| classes.subclasses(skeleton));
+    heirs.any(|id| matches!(classes.select(&classes.class(*id).name, method), Lookup::Outside(_)))
+}
+
+/// An absent supertype that has a contract for the method.
+pub(super) fn absent_ancestor(world: &World, class: ClassId, method: &MethodRef) -> Option<Name> {
+    let (mut pending, mut seen) = (vec![class], vec![class]);
+    while let Some(class) = pending.pop() {
+        let class = world.classes.class(class);
+        for parent in class.interfaces.iter().chain(&class.superclass) {
+            match world.classes.find(parent) {
+                Some(id) if seen.contains(&id) => {}
+                Some(id) => [&mut pending, &mut seen].into_iter().for_each(|list| list.push(id)),
+                None if world.contracts.find(parent, method, world.classes).is_some() => {
+                    return Some(parent.clone());
+                }
+                None => {}
+            }
+        }
+    }
+    None
+}
+
+/// An abstract class counts if a client can make it concrete.
+fn concrete_subclasses<'w>(
+    world: &'w World,
+    top: &str,
+) -> impl Iterator<Item = &'w Name> + use<'w> {
+    // The contracts know how absent classes are related: an `ArrayList` is an `Iterable`.
+    let skeletons = SKELETONS.iter().filter(|(_, of)| world.contracts.extends(of, top));
+    let below = world.contracts.descendants(top).map(|class| &**class);
+    let below = below.chain(skeletons.map(|(class, _)| *class));
+    let below = below.flat_map(|class| world.classes.subclasses(class));
+    let below: BTreeSet<ClassId> = below.chain(world.classes.subclasses(top)).copied().collect();
+    let classes = below.into_iter().map(|id| world.classes.class(id));
+    classes
+        .filter(|class| {
+            !class.access.is_abstract() || class.access.is_public() && !world.is_closed()
+        })
+        .map(|class| &class.name)
+}
+
+/// Whether code that is not in view can supply `method` for an instance of `top`.
+pub(super) fn is_open(world: &World, top: ClassId, method: &MethodRef) -> bool {
+    let classes = world.classes;
+    classes.subclasses(&classes.class(top).name).iter().any(|id| {
+        let class = classes.class(*id);
+        if class.access.is_interface() {
+            return class.access.is_public() && !world.is_closed() || world.has_lambdas(*id);
+        }
+        let is_visible = |id: MethodId| {
+            let access = classes.method(id).access;
+            (access.is_public() || access.is_protected()) && !access.is_final()
+        };
+        let is_constructor = |id: &MethodId| &*classes.method(*id).reference.name == "<init>";
+        !world.is_closed()
+            && class.access.is_public()
+            && !class.access.is_final()
+            && classes.methods_of(*id).filter(is_constructor).any(is_visible)
+            && match classes.select(&class.name, method) {
+                Lookup::Found(id) => is_visible(id),
+                Lookup::Outside(_) | Lookup::Missing => true,
+            }
+    })
+}

@@ -1,0 +1,92 @@
+//! The best result for one flow graph: on a narrow slice, and then on a wide one.
+
+use bytebound_abstract::{Breadth, Callee, Flow};
+use bytebound_polyhedra::{Budget, Constraint};
+
+use super::Analysis;
+use super::attempt::{Model, Subject};
+use super::finding::{Assumption, Finding, Obstacle, Proved, Unbounded};
+use super::overflow::Settled;
+
+/// A flow graph, and the best that was proved of it.
+pub(super) struct Examined {
+    pub flow: Flow,
+    pub outcome: Result<Settled, Obstacle>,
+    /// The steps that were spent on it.
+    pub effort: u64,
+}
+
+impl Examined {
+    pub(super) fn of(analysis: &Analysis, flow: Flow, budget: &Budget) -> Examined {
+        let outcome = Subject { analysis, flow: &flow, budget }.prove(&[]);
+        Examined { flow, outcome, effort: 0 }
+    }
+}
+
+/// A loop in the way is better than a call, as a measure or a precondition may get past it.
+pub(super) fn improves(new: &Result<Settled, Obstacle>, old: &Result<Settled, Obstacle>) -> bool {
+    match (new, old) {
+        (Ok(new), Ok(old)) => new.proved.rank() < old.proved.rank(),
+        (Err(Obstacle::Loop { .. }), Err(Obstacle::Call { .. })) => true,
+        (new, old) => new.is_ok() && old.is_err(),
+    }
+}
+
+pub(super) fn is_complete(outcome: &Result<Settled, Obstacle>) -> bool {
+    outcome.as_ref().is_ok_and(|settled| settled.proved.is_complete())
+}
+
+impl Subject<'_> {
+    /// The best result for the inputs that satisfy `assumptions`.
+    pub(super) fn prove(self, assumptions: &[Constraint]) -> Result<Settled, Obstacle> {
+        let narrow = Model::new(Breadth::Narrow, assumptions);
+        let only_calls =
+            self.inherit(Settled { proved: Proved::default(), model: narrow.clone() })?;
+        if !self.flow.repeats() && !self.analysis.settings.bounds {
+            return Ok(only_calls);
+        }
+        let prove_in = |model| {
+            let attempt = self.attempt(model);
+            let proof = attempt.prove()?;
+            Ok(attempt.settle(&proof))
+        };
+        let mut best = prove_in(narrow.clone());
+        let wide = Model::new(Breadth::Wide, assumptions);
+        let lacks_callee = |settled: &Settled| {
+            !settled.proved.restricts_inputs()
+                && matches!(settled.proved.bound, Some(Err(Unbounded::Callee(_))))
+        };
+        if !is_complete(&best)
+            && !best.as_ref().is_ok_and(lacks_callee)
+            && self.can_retry()
+            && self.lower(&wide).program != self.lower(&narrow).program
+        {
+            let wider = prove_in(wide);
+            if improves(&wider, &best) {
+                best = wider;
+            }
+        }
+        self.inherit(best?)
+    }
+
+    /// Adds what the calls that were not inlined assume.
+    pub(super) fn inherit(self, mut settled: Settled) -> Result<Settled, Obstacle> {
+        let assumptions = &mut settled.proved.assumptions;
+        assumptions.extend(self.flow.assumes_apart.then_some(Assumption::Apart(self.flow.method)));
+        for (callee, site) in &self.flow.calls {
+            match callee {
+                Callee::Summarised(callee) => {
+                    let proved =
+                        self.analysis.finding(*callee).and_then(Finding::inheritable_proof);
+                    let proved = proved.ok_or(Obstacle::Call { callee: *callee, site: *site })?;
+                    assumptions
+                        .extend(proved.assumptions.iter().map(|a| a.for_callers_of(*callee)));
+                }
+                Callee::Assumed(method, trust) => {
+                    assumptions.extend([Assumption::Callee(method.clone(), *trust)])
+                }
+            }
+        }
+        Ok(settled)
+    }
+}
