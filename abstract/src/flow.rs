@@ -9,7 +9,8 @@ use bytebound_frontend::class::{MethodRef, Type};
 use bytebound_frontend::rules::{BinaryOp, Origin};
 use bytebound_polyhedra::{Constraint, LinExpr, Var};
 
-use crate::links::Walked;
+use crate::explore::Heap;
+use crate::links::{Measure, Walked};
 use crate::size::Size;
 use crate::summary::Behaviour;
 
@@ -37,6 +38,8 @@ pub struct Flow {
     pub tests_references: bool,
     /// Whether it takes the collections that it changes to be apart from those that it reads.
     pub assumes_apart: bool,
+    /// Whether it takes absent code to throw `InterruptedException` only finitely often.
+    pub counts_interrupts: bool,
     /// Whether it makes a lambda, which a callee that is inlined may turn out to call.
     pub has_lambdas: bool,
     pub(crate) walked: Walked,
@@ -46,6 +49,12 @@ impl Flow {
     /// A measure of the work that inlining this method takes.
     pub fn weight(&self) -> usize {
         self.blocks.iter().map(|block| block.paths.len()).sum()
+    }
+
+    /// Whether it may write a link of these measures in an object that is older than the call.
+    pub fn relinks(&self, heap: &Heap) -> bool {
+        let writes = self.behaviour.all_writes();
+        heap.measures.iter().flat_map(Measure::regions).any(|region| writes.contains(region))
     }
 
     pub fn is_recursive(&self) -> bool {

@@ -25,5 +25,5 @@ pub use links::{Measure, measures_for};
 pub use lower::{Breadth, Lowered, Lowering, Overflow, deepest_chain, lower};
 pub use metric::{Metric, Price};
 pub use size::Size;
-pub use summary::{Behaviour, Cost, Summaries, Summary};
+pub use summary::{Behaviour, Cost, Params, Summaries, Summary};
 pub use world::World;

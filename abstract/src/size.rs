@@ -33,6 +33,8 @@ pub(crate) enum Slot {
     OpenedAt,
     Opened,
     Rest,
+    /// Among the static fields: how often absent code may still be interrupted.
+    Interrupts,
     /// How far the initialisation of a class has come.
     Initialisation(ClassId),
 }
@@ -56,9 +58,12 @@ impl Slot {
     pub(crate) fn region(self) -> Option<Region> {
         match self {
             Slot::Field(field) => Some(Region::Field(field)),
-            Slot::Length | Slot::Captured { .. } | Slot::Size(_) | Slot::Depth | Slot::Nodes => {
-                None
-            }
+            Slot::Length
+            | Slot::Captured { .. }
+            | Slot::Size(_)
+            | Slot::Depth
+            | Slot::Nodes
+            | Slot::Interrupts => None,
             Slot::Longest | Slot::OpenedAt | Slot::Opened | Slot::Rest => {
                 Some(Region::Elements(Kind::Reference))
             }
@@ -88,6 +93,7 @@ impl Slot {
             Slot::OpenedAt => format!("{owner}.index"),
             Slot::Opened => format!("{owner}.cell"),
             Slot::Rest => format!("{owner}.rest"),
+            Slot::Interrupts => "interrupts".to_owned(),
             Slot::Cell { index, .. } => format!("{owner}[{index}]"),
             Slot::Initialisation(class) => format!("{}.initialised", simple(class)),
         }

@@ -10,8 +10,8 @@ use crate::state::Types;
 
 /// Chooses, for each callee, between its summary and its code.
 pub trait Summaries {
-    /// None asks for the callee to be inlined.
-    fn summary(&self, caller: MethodId, callee: MethodId) -> Option<&Summary>;
+    /// None asks for the callee to be inlined. The classes of the `known` arguments are known.
+    fn summary(&self, caller: MethodId, callee: MethodId, known: Params) -> Option<&Summary>;
 
     /// For a callee that cannot be inlined. None makes the call a condition.
     fn finished(&self, caller: MethodId, callee: MethodId) -> Option<&Summary>;
@@ -33,6 +33,28 @@ pub enum Cost {
     Over(Vec<Size>),
 }
 
+/// Some of a method's first parameters. The receiver counts as the first.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Params(u16);
+
+impl Params {
+    fn bit(param: usize) -> u16 {
+        u32::try_from(param).ok().and_then(|param| 1u16.checked_shl(param)).unwrap_or(0)
+    }
+
+    pub(crate) fn insert(&mut self, param: usize) {
+        self.0 |= Params::bit(param);
+    }
+
+    pub(crate) fn contains(self, param: usize) -> bool {
+        self.0 & Params::bit(param) != 0
+    }
+
+    pub fn overlaps(self, other: Params) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
 /// What a method writes and returns, on any input.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Behaviour {
@@ -40,6 +62,8 @@ pub struct Behaviour {
     pub(crate) writes: Writes,
     /// In the object that is passed as this parameter.
     pub(crate) param_writes: BTreeSet<(usize, Region)>,
+    /// Those that are handed to code which is taken on condition. Their classes may spare that.
+    pub open_params: Params,
     pub(crate) returns: bool,
     pub(crate) throws: bool,
     /// What is known of a result that is a reference.

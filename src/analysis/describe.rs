@@ -160,6 +160,10 @@ impl Narrator<'_> {
                     self.name(*method)
                 ),
             ),
+            Assumption::FewInterrupts => condition(
+                ConditionKind::Finite,
+                "the code that is not in view is interrupted only finitely often".to_owned(),
+            ),
             Assumption::Callee(method, trust) => {
                 let kind = if *trust == Trust::Finite {
                     ConditionKind::Finite

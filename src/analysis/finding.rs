@@ -9,6 +9,9 @@ use bytebound_frontend::class::MethodRef;
 use bytebound_report::Witness;
 use bytebound_witness::Hang;
 
+/// The root of an acyclicity condition on the whole heap.
+pub(super) const ANY_OBJECT: &str = "any object that it finds";
+
 #[derive(Clone)]
 pub(super) struct Finding {
     pub outcome: Result<Proved, Obstacle>,
@@ -67,6 +70,8 @@ pub enum Assumption {
     AtCallsOf(MethodId, Box<Assumption>),
     /// The collections that this method changes are not those that it walks or tests.
     Apart(MethodId),
+    /// Absent code throws `InterruptedException` only finitely often.
+    FewInterrupts,
     Callee(MethodRef, Trust),
 }
 
@@ -118,17 +123,19 @@ impl Finding {
 
     /// Its proof, if that holds for every argument.
     pub(super) fn general_proof(&self) -> Option<&Proved> {
-        let is_general = |assumption| {
-            matches!(
-                assumption,
-                &Assumption::NoOverflow(_) | &Assumption::Callee(..) | &Assumption::Apart(_)
-            )
+        let is_general = |assumption: &Assumption| {
+            matches!(assumption, &Assumption::NoOverflow(_)) || assumption.spares_inputs()
         };
         self.outcome.as_ref().ok().filter(|proved| proved.assumptions.iter().all(is_general))
     }
 }
 
 impl Assumption {
+    /// Whether it is about code or the heap at large, and not about the arguments.
+    fn spares_inputs(&self) -> bool {
+        matches!(self, Assumption::Callee(..) | Assumption::Apart(_) | Assumption::FewInterrupts)
+    }
+
     /// The same, as a caller of `method` must state it.
     pub(super) fn for_callers_of(&self, method: MethodId) -> Assumption {
         match self {
@@ -147,9 +154,7 @@ impl Proved {
 
     /// Whether it assumes something of the inputs, and not only of absent code.
     pub(super) fn restricts_inputs(&self) -> bool {
-        self.assumptions
-            .iter()
-            .any(|assumption| !matches!(assumption, Assumption::Callee(..) | Assumption::Apart(_)))
+        !self.assumptions.iter().all(Assumption::spares_inputs)
     }
 
     /// Whether some input that a caller can make is left out. A cyclic one is no witness.
@@ -166,15 +171,32 @@ impl Proved {
         self.assumptions.iter().any(leaves_out)
     }
 
+    /// Whether it takes all that it finds to be acyclic, for want of a name for the structure.
+    pub(super) fn trusts_whole_heap(&self) -> bool {
+        let trusts = |mut assumption: &Assumption| {
+            if let Assumption::AtCallsOf(_, inner) = assumption {
+                assumption = inner;
+            }
+            matches!(assumption, Assumption::Acyclic { root, .. } if root == ANY_OBJECT)
+        };
+        self.assumptions.iter().any(trusts)
+    }
+
     /// Whether more effort has nothing to gain.
     pub(super) fn is_complete(&self) -> bool {
         !self.restricts_inputs() && !matches!(self.bound, Some(Err(_)))
     }
 
     /// Less is better.
-    pub(super) fn rank(&self) -> (bool, bool, Option<Growth>, usize) {
+    pub(super) fn rank(&self) -> (bool, bool, Option<Growth>, bool, usize) {
         let growth = self.bounded().map(|bounded| bounded.bound.growth());
-        (self.restricts_inputs(), growth.is_none(), growth, self.assumptions.len())
+        (
+            self.restricts_inputs(),
+            growth.is_none(),
+            growth,
+            self.trusts_whole_heap(),
+            self.assumptions.len(),
+        )
     }
 }
 

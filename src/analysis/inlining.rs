@@ -7,7 +7,7 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use bytebound_abstract::{
-    Binding, ExploreError, Flow, Heap, Request, Size, Summaries, Summary, explore,
+    Binding, ExploreError, Flow, Heap, Params, Request, Size, Summaries, Summary, explore,
 };
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::Budget;
@@ -27,20 +27,30 @@ pub(super) const FARTHEST: u32 = 2;
 const HELPER: usize = 60;
 const CHEAP: u64 = 4 * Budget::STEPS_PER_MILLISECOND;
 
-/// What applying a rule takes, in the steps of a budget.
-const STEPS_PER_RULE: u64 = 300;
-const LIBRARY_RULES: usize = 8_000;
-const PROGRAM_RULES: usize = 2_000_000;
+/// The weight up to which a method is inlined because the classes of its arguments are known.
+const LIGHT: usize = 40;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What a step of an exploration takes, in the steps of a budget.
+const STEPS_PER_RULE: u64 = 200;
+/// The most steps of an exploration.
+const LIBRARY_RULES: usize = 8_000;
+const PROGRAM_RULES: usize = 4_000_000;
+/// The same where there is an earlier result, or a coarser way to fall back on.
+const OPTIONAL_RULES: usize = 3_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Depth {
     /// Only what is firmly bound and mutually recursive with the method. Other virtual calls that
     /// have no summary become conditions.
     None,
-    /// Also what has no proof for all inputs, and small methods if the caller has a loop.
+    /// Also small methods, if the caller has a loop.
+    Least,
+    /// Also what has no proof for all inputs, and virtual calls that have no summary.
     Shallow,
     /// Also what an option can reach, and what would spoil the settings that do not call it.
     Options,
+    /// What is small, and what has no bound or restricts its inputs.
+    Spoilt,
     /// Whatever is not too heavy.
     Deep,
 }
@@ -64,10 +74,10 @@ struct Inlining<'i> {
 }
 
 impl Summaries for Inlining<'_> {
-    fn summary(&self, caller: MethodId, callee: MethodId) -> Option<&Summary> {
+    fn summary(&self, caller: MethodId, callee: MethodId, known: Params) -> Option<&Summary> {
         let finding = self.ready(caller, callee)?;
         let is_watched = self.through.is_some_and(|through| through.contains(&callee));
-        (!is_watched && !self.inlines(callee, finding)).then_some(&finding.summary)
+        (!is_watched && !self.inlines(callee, finding, known)).then_some(&finding.summary)
     }
 
     fn finished(&self, caller: MethodId, callee: MethodId) -> Option<&Summary> {
@@ -83,7 +93,7 @@ impl Summaries for Inlining<'_> {
         let is_recursion =
             binding == Binding::Firm && graph.are_mutually_recursive(self.root, callee);
         graph.is_severed(caller, callee)
-            || self.depth == Depth::None && !is_recursion && self.ready(caller, callee).is_none()
+            || self.depth <= Depth::Least && !is_recursion && self.ready(caller, callee).is_none()
     }
 }
 
@@ -98,19 +108,27 @@ impl Inlining<'_> {
         self.analysis.finding(callee).filter(|_| is_ready)
     }
 
-    fn inlines(&self, id: MethodId, callee: &Finding) -> bool {
+    fn inlines(&self, id: MethodId, callee: &Finding, known: Params) -> bool {
         let is_small = callee.weight <= SMALL && !callee.repeats;
-        let may_mend = callee.general_proof().is_none() && callee.distance < FARTHEST;
+        let may_mend = callee.general_proof().is_none()
+            && callee.distance < FARTHEST
+            && !callee.inheritable_proof().is_some_and(Proved::trusts_whole_heap);
+        let may_drop_condition = callee.weight <= LIGHT
+            && !callee.repeats
+            && callee.summary.behaviour.open_params.overlaps(known);
+        let is_spoilt = || !callee.outcome.as_ref().is_ok_and(Proved::is_complete);
         (self.analysis.is_worth_inlining(id, callee)
             || self.depth == Depth::Options && callee.weight <= HEAVY)
             && match self.depth {
                 Depth::None => false,
-                Depth::Shallow => may_mend || is_small && self.has_loop,
+                Depth::Least => is_small && self.has_loop && callee.general_proof().is_some(),
+                Depth::Shallow => may_mend || may_drop_condition || is_small && self.has_loop,
+                Depth::Spoilt => is_small || may_drop_condition || is_spoilt(),
                 Depth::Options => {
                     is_small
                         || callee.reads_options
                         || self.analysis.takes_boolean(id)
-                        || !callee.outcome.as_ref().is_ok_and(Proved::is_complete)
+                        || is_spoilt()
                 }
                 Depth::Deep => true,
             }
@@ -149,6 +167,15 @@ impl Analysis<'_> {
             && (is_bounded || callee.effort <= CHEAP || is_helper && callee.weight <= HELPER)
     }
 
+    fn most_rules(&self, method: MethodId, depth: Depth) -> usize {
+        match depth {
+            _ if self.settings.whole_program => PROGRAM_RULES,
+            Depth::None | Depth::Options => 2 * LIBRARY_RULES,
+            Depth::Least | Depth::Shallow if self.has_loop(method) => LIBRARY_RULES,
+            _ => OPTIONAL_RULES,
+        }
+    }
+
     /// Explores, and charges the budget for it.
     pub(super) fn explore_on(
         &self,
@@ -158,7 +185,7 @@ impl Analysis<'_> {
         heap: &Heap,
     ) -> Result<Flow, ExploreError> {
         let flow = self.explore(method, depth, heap, None);
-        let steps = flow.as_ref().map_or(LIBRARY_RULES, |flow| flow.steps) as u64;
+        let steps = flow.as_ref().map_or(self.most_rules(method, depth), |flow| flow.steps) as u64;
         // The first exploration is owed whatever it costs, so it may not starve the first proof.
         let _ = budget.spend((steps * STEPS_PER_RULE).min(budget.remaining() / 2));
         flow
@@ -180,7 +207,7 @@ impl Analysis<'_> {
             through: watch.map(|watch| watch.through),
             below: RefCell::new(FxHashSet::from_iter([method])),
         };
-        let steps = if self.settings.whole_program { PROGRAM_RULES } else { LIBRARY_RULES };
+        let steps = self.most_rules(method, depth);
         let watch = watch.map(|watch| (watch.method, watch.sizes));
         explore(&self.world, Request { method, summaries, steps, heap, watch })
     }

@@ -73,6 +73,7 @@ impl Subject<'_> {
     pub(super) fn inherit(self, mut settled: Settled) -> Result<Settled, Obstacle> {
         let assumptions = &mut settled.proved.assumptions;
         assumptions.extend(self.flow.assumes_apart.then_some(Assumption::Apart(self.flow.method)));
+        assumptions.extend(self.flow.counts_interrupts.then_some(Assumption::FewInterrupts));
         for (callee, site) in &self.flow.calls {
             match callee {
                 Callee::Summarised(callee) => {

@@ -6,9 +6,14 @@ use bytebound_polyhedra::Budget;
 
 use super::Analysis;
 use super::attempt::{Model, Subject};
-use super::finding::Obstacle;
+use super::finding::{Obstacle, Unbounded};
 use super::inlining::{Depth, FARTHEST};
-use super::prove::{Examined, improves, is_complete};
+use super::prove::{Examined, improves};
+
+/// Deeper inlining that did not help is kept only if it takes at most this many times the steps.
+const MOST_GROWTH: usize = 4;
+/// The last way is the cheapest, and has these steps even if the others have used up the budget.
+const LAST_STEPS: u64 = 10 * Budget::STEPS_PER_MILLISECOND;
 
 pub(super) struct Inquiry<'i> {
     pub analysis: &'i Analysis<'i>,
@@ -26,7 +31,7 @@ impl Inquiry<'_> {
             Self::be_lenient,
             Self::follow_links,
             Self::restrict_inputs,
-            Self::leave_recursion_open,
+            Self::inline_less,
         ];
         for retry in retries {
             retry(self);
@@ -45,37 +50,64 @@ impl Inquiry<'_> {
         self.analysis.explore_on(self.budget, self.method, depth, heap).ok()
     }
 
-    fn offer(&mut self, flow: Flow) {
+    /// Whether it gives a better result.
+    fn offer(&mut self, flow: Flow) -> bool {
         let examined = Examined::of(self.analysis, flow, self.budget);
-        if improves(&examined.outcome, &self.best.outcome) {
+        let is_better = improves(&examined.outcome, &self.best.outcome);
+        if is_better {
             self.best = examined;
+        }
+        is_better
+    }
+
+    /// How far to inline to get past what spoils the result. None if that would not help.
+    fn promising_depth(&self) -> Option<Depth> {
+        let analysis = self.analysis;
+        let through = |callee: MethodId| {
+            let found = analysis.finding(callee);
+            found
+                .is_some_and(|found| analysis.is_worth_inlining(callee, found))
+                .then_some(Depth::Spoilt)
+        };
+        let proved = match &self.best.outcome {
+            Ok(settled) => &settled.proved,
+            Err(Obstacle::Call { callee, .. }) => return through(*callee),
+            Err(_) => return Some(Depth::Deep),
+        };
+        match proved.bound {
+            Some(Err(Unbounded::Callee(callee))) => through(callee),
+            Some(Err(Unbounded::OutOfBudget)) => None,
+            _ if !proved.is_complete() => Some(Depth::Deep),
+            // A callee that is inlined may turn out to call the lambda.
+            _ => (self.best.flow.has_lambdas && !proved.assumptions.is_empty())
+                .then_some(Depth::Deep),
         }
     }
 
     fn inline_more(&mut self) {
-        let Examined { flow, outcome, .. } = &self.best;
-        let may_see_lambda =
-            flow.has_lambdas && outcome.as_ref().is_ok_and(|s| !s.proved.assumptions.is_empty());
-        if (!is_complete(outcome) || may_see_lambda)
+        let flow = &self.best.flow;
+        if let Some(depth) = self.promising_depth()
             && self.can_retry()
             && flow.calls.iter().any(|(callee, _)| matches!(callee, Callee::Summarised(_)))
             && self.analysis.distance(self.method, &self.best) <= FARTHEST
-            && let Some(deep) = self.explore(Depth::Deep, &Heap::default())
+            && let Some(deep) = self.explore(depth, &Heap::default())
             && deep.calls != flow.calls
         {
             // A structure that a callee builds is known only if that is inlined.
-            self.depth = Depth::Deep;
-            self.offer(deep);
+            let is_affordable = deep.steps <= MOST_GROWTH * flow.steps;
+            if self.offer(deep) || is_affordable {
+                self.depth = depth;
+            }
         }
     }
 
-    /// Takes overrides to behave like the code in view, and collections to be apart.
+    /// Takes overrides to behave like the code in view, collections to be apart, and interrupts to end.
     fn be_lenient(&mut self) {
         if matches!(self.best.outcome, Err(Obstacle::Loop { .. }))
             && self.can_retry()
             && let Some(flow) =
                 self.explore(self.depth, &Heap { is_lenient: true, ..Heap::default() })
-            && (flow.assumes_apart || flow.calls != self.best.flow.calls)
+            && (flow.assumes_apart || flow.counts_interrupts || flow.calls != self.best.flow.calls)
         {
             self.offer(flow);
         }
@@ -96,15 +128,27 @@ impl Inquiry<'_> {
         }
     }
 
-    /// A wrapper seems recursive, since what it wraps may be of its own class.
-    fn leave_recursion_open(&mut self) {
-        if self.best.outcome.is_err()
-            && self.best.flow.is_recursive()
+    /// Takes over the conditions of callees that inlining did not mend, and makes a condition of a
+    /// wrapper's call, which seems recursive since what it wraps may be of its own class.
+    fn inline_less(&mut self) {
+        let is_in_callee = matches!(&self.best.outcome, Err(Obstacle::Loop { site, .. }) if site.method != self.method);
+        if (is_in_callee || self.best.outcome.is_err() && self.best.flow.is_recursive())
+            && self.depth > Depth::Least
             && !self.analysis.settings.whole_program
-            && let Some(flow) = self.explore(Depth::None, &Heap::default())
-            && flow.calls != self.best.flow.calls
+            && let budget = &Budget::new(self.budget.remaining().max(LAST_STEPS))
+            && let Ok(flow) =
+                self.analysis.explore_on(budget, self.method, Depth::Least, &Heap::default())
+            && (flow.calls != self.best.flow.calls || flow.weight() != self.best.flow.weight())
         {
-            self.offer(flow);
+            let best = Examined::of(self.analysis, flow, budget);
+            let mut least = Inquiry { budget, depth: Depth::Least, best, ..*self };
+            least.be_lenient();
+            least.follow_links();
+            // The method's own loop is the better reason to give.
+            let is_own = |obstacle: &Obstacle| matches!(obstacle, Obstacle::Loop { site, .. } if site.method == self.method);
+            if least.best.outcome.as_ref().err().is_none_or(is_own) {
+                self.best = least.best;
+            }
         }
     }
 }

@@ -3,14 +3,19 @@
 //! Each such loop suggests measures from the fields that it reads. One that lets the proof get past
 //! that loop is kept, and the next loop in the way adds its own.
 
+use std::cmp::Reverse;
+
 use bytebound_abstract::{Flow, Heap, Site, measures_for};
 
 use super::Analysis;
-use super::finding::{Assumption, Obstacle, Unbounded};
+use super::finding::{ANY_OBJECT, Assumption, Bounded, Obstacle, Unbounded};
+use super::overflow::Settled;
 use super::prove::{Examined, improves};
 use super::retry::Inquiry;
 
 const MOST_EXPLORATIONS: usize = 24;
+/// In a library, no more than these are tried for one loop.
+const FEW_MEASURES: usize = 4;
 /// In a library, states are split by their references only in a method up to this weight.
 const HEAVIEST_SPLIT: usize = 60;
 
@@ -31,13 +36,11 @@ impl Inquiry<'_> {
             Err(_) => return,
         };
         let candidates = self.analysis.extensions(&Heap::default(), &self.best.flow, site);
-        let is_library = !self.analysis.settings.whole_program;
+        let is_whole_program = self.analysis.settings.whole_program;
         let mut search = Search { inquiry: self, tried: Vec::new() };
-        search.run(candidates.clone(), &[site]);
-        if search.inquiry.best.outcome.is_err() && is_library {
-            // A chain may hang from where no size has a name, such as an array's element.
-            let measured = candidates.into_iter().filter(|heap| !heap.measures.is_empty()).take(2);
-            search.run(measured.map(|heap| Heap { all_acyclic: true, ..heap }).collect(), &[site]);
+        match is_whole_program {
+            true => search.run(candidates, &[site]),
+            false => search.run_sparingly(candidates, site),
         }
     }
 }
@@ -58,12 +61,34 @@ impl Analysis<'_> {
 
 impl Search<'_, '_> {
     fn is_done(&self) -> bool {
-        let is_good =
-            self.inquiry.best.outcome.as_ref().is_ok_and(|settled| match &settled.proved.bound {
-                Some(bound) => bound.as_ref().is_ok_and(|b| b.bound.growth().degree().is_some()),
-                None => true,
-            });
+        let is_good = self.inquiry.best.outcome.as_ref().is_ok_and(|Settled { proved, .. }| {
+            let is_polynomial = |bounded: &Bounded| bounded.bound.growth().degree().is_some();
+            proved.bound.as_ref().is_none_or(|bound| bound.as_ref().is_ok_and(is_polynomial))
+                && !proved.trusts_whole_heap()
+        });
         is_good || self.tried.len() >= MOST_EXPLORATIONS || !self.inquiry.can_retry()
+    }
+
+    /// A library has many loops that no measure helps, so those are given up early.
+    fn run_sparingly(&mut self, candidates: Vec<Heap>, site: Site) {
+        let (plain, rest): (Vec<Heap>, Vec<Heap>) =
+            candidates.into_iter().partition(Heap::has_plain_measures);
+        let relinks = plain.iter().any(|heap| self.inquiry.best.flow.relinks(heap));
+        self.run(plain.iter().take(1).cloned().collect(), &[site]);
+        // Where the widest measure fails although every structure is trusted, the narrower do too.
+        // It also serves a chain that hangs from where no size has a name, such as an array's cell.
+        if self.inquiry.best.outcome.is_err() {
+            let widest = plain.iter().min_by_key(|heap| Reverse(heap.links())).cloned();
+            self.run(
+                Vec::from_iter(widest.map(|heap| Heap { all_acyclic: true, ..heap })),
+                &[site],
+            );
+        }
+        if self.inquiry.best.outcome.is_ok() || relinks {
+            self.run(plain.into_iter().take(FEW_MEASURES).collect(), &[site]);
+        }
+        let may_help = |heap: &Heap| relinks || heap.measures.is_empty();
+        self.run(rest.into_iter().filter(may_help).collect(), &[site]);
     }
 
     /// `stuck` has the loops that were in the way so far, the current one last.
@@ -79,7 +104,12 @@ impl Search<'_, '_> {
             match examined.outcome {
                 Err(Obstacle::Loop { site, .. }) if !stuck.contains(&site) => {
                     let further = self.inquiry.analysis.extensions(&heap, &examined.flow, site);
-                    self.run(further, &[stuck, &[site]].concat());
+                    let most = if self.inquiry.analysis.settings.whole_program {
+                        usize::MAX
+                    } else {
+                        FEW_MEASURES
+                    };
+                    self.run(further.into_iter().take(most).collect(), &[stuck, &[site]].concat());
                 }
                 Err(_) if examined.flow.closes_cycles => {
                     candidates.extend(self.around_cycles(heap))
@@ -127,8 +157,7 @@ impl Search<'_, '_> {
         let (mut conditions, mut roots) = (Vec::new(), Vec::new());
         for measure in heap.measures.iter().filter(|_| heap.all_acyclic) {
             let links = measure.link_names(&self.inquiry.analysis.world);
-            conditions
-                .push(Assumption::Acyclic { root: "any object that it finds".to_owned(), links });
+            conditions.push(Assumption::Acyclic { root: ANY_OBJECT.to_owned(), links });
         }
         for input in flow.inputs.iter().filter(|input| input.size.is_structure()) {
             let Some((sizing, root)) = input.name.trim_end_matches(')').split_once('(') else {

@@ -122,6 +122,10 @@ impl Contract {
             && self.resizes.is_empty()
     }
 
+    pub(crate) fn without_calls(&self) -> Contract {
+        Contract { calls: Vec::new(), ..self.clone() }
+    }
+
     /// Whether `subject` is an iterator, a stream or the like, and no case makes it longer.
     pub(crate) fn consumes(&self, subject: Subject) -> bool {
         let var = |quantity| self.quantities.iter().position(|q| *q == quantity).map(Var::at);
@@ -222,6 +226,13 @@ impl Contracts {
         let entries = self.ancestors(class).into_iter().filter_map(|name| self.classes.get(name));
         let mut contracts = entries.flat_map(|entry| entry.methods.values().flatten());
         contracts.any(|(_, index)| self.all[*index].resizes.contains(&Subject::This))
+    }
+
+    /// Whether the contracts say more of `class` than how it is made, and so give its supertypes.
+    pub(crate) fn describes(&self, class: &str) -> bool {
+        self.classes.get(class).is_some_and(|entry| {
+            !entry.extends.is_empty() || entry.methods.keys().any(|name| &**name != "<init>")
+        })
     }
 
     /// Whether the contracts say that `class` is `ancestor` or extends it.

@@ -10,7 +10,7 @@ use super::{Binding, ExploreError, Explorer, Stop, Task};
 use crate::flow::{Callee, Item, Priced, Site, Term, Trust};
 use crate::size::Size;
 use crate::state::{Object, ObjectId, THROWABLE, Trace, Types, Value};
-use crate::summary::{Cost, Summary};
+use crate::summary::{Cost, Params, Summary};
 
 /// The deepest nest of inlined calls and loops.
 const DEEPEST_CONTEXT: usize = 200;
@@ -26,6 +26,12 @@ pub(super) struct Call<'c> {
     pub signature: &'c Signature,
     /// Whether it has other targets, whose paths meet this one's afterwards.
     pub merged: bool,
+}
+
+impl Call<'_> {
+    pub(super) fn receiver(&self) -> Option<Value> {
+        self.args.first().copied().filter(|_| self.args.len() > self.signature.params.len())
+    }
 }
 
 impl<'a> Explorer<'_, 'a> {
@@ -127,10 +133,7 @@ impl<'a> Explorer<'_, 'a> {
                 *callee
             }
             Code::Lambda(lambda) => return self.call_lambda(trace, call, method, *lambda),
-            _ => {
-                self.call_absent(trace, call, &code, method);
-                return Ok(());
-            }
+            _ => return self.call_absent(trace, call, &code, method),
         };
         if let Some((_, sizes)) = self.request.watch.filter(|(watched, _)| *watched == callee)
             && call.site.method != callee
@@ -138,7 +141,8 @@ impl<'a> Explorer<'_, 'a> {
             let sizes = self.sizes_at(&mut trace, call.args, sizes);
             trace.items.push(Item::Probe(sizes));
         }
-        if let Some(summary) = self.request.summaries.summary(call.site.method, callee) {
+        let known = known_arguments(&trace, call.args);
+        if let Some(summary) = self.request.summaries.summary(call.site.method, callee, known) {
             self.call_summarised(trace, call, callee, summary);
             return Ok(());
         }
@@ -189,12 +193,15 @@ impl<'a> Explorer<'_, 'a> {
         step: Step,
     ) -> Result<ContextId, Stop> {
         self.check_depth(step.place.context)?;
-        let end = &self.rule(step)?.end;
-        let live: Vec<Operand> = match end {
-            End::Return(operands) => operands.clone(),
-            _ => end.jumps().flat_map(|jump| &jump.args).copied().collect(),
-        };
+        let live = self.live_after(step)?;
         Ok(self.suspend(trace, Resume::Call(step), step.place, &live))
+    }
+
+    pub(super) fn live_after(&self, step: Step) -> Result<Vec<Operand>, Stop> {
+        Ok(match &self.rule(step)?.end {
+            End::Return(operands) => operands.clone(),
+            end => end.jumps().flat_map(|jump| &jump.args).copied().collect(),
+        })
     }
 
     pub(super) fn enter_method(
@@ -238,6 +245,10 @@ impl<'a> Explorer<'_, 'a> {
         }
         call.args.iter().for_each(|arg| trace.state.expose(*arg));
         let behaviour = &summary.behaviour;
+        let passed_on = call.args.iter().enumerate();
+        for (_, arg) in passed_on.filter(|(at, _)| behaviour.open_params.contains(*at)) {
+            self.note_open(&trace, *arg);
+        }
         self.run_blindly(&mut trace, &behaviour.all_writes());
         for (param, region) in &behaviour.param_writes {
             if let Some(object) = call.args[*param].object() {
@@ -261,8 +272,11 @@ impl<'a> Explorer<'_, 'a> {
     }
 
     /// Ends a call that was not inlined with an exception of this class or below.
-    pub(super) fn throw_any(&mut self, mut trace: Trace, call: Call, class: &Name) {
-        let thrown = Object::non_null(Types::Below(class.clone()));
+    pub(super) fn throw_any(&mut self, trace: Trace, call: Call, class: &Name) {
+        self.throw(trace, call, Object::non_null(Types::Below(class.clone())));
+    }
+
+    pub(super) fn throw(&mut self, mut trace: Trace, call: Call, thrown: Object) {
         let thrown = trace.add(thrown);
         self.return_from(trace, call, call.signature.result.as_ref().map(Value::zero), thrown);
     }
@@ -277,4 +291,15 @@ impl<'a> Explorer<'_, 'a> {
         trace.state.stack.extend(result.into_iter().chain([thrown]));
         self.tasks.push((trace, Task::Continue { step: call.step, merged: call.merged }));
     }
+}
+
+/// The arguments whose class is known, or that are null.
+fn known_arguments(trace: &Trace, args: &[Value]) -> Params {
+    let is_known = |arg: Value| match arg {
+        Value::Object(id) => matches!(trace.state[id].types, Types::OneOf(_)),
+        _ => arg == Value::Null,
+    };
+    let mut known = Params::default();
+    (0..args.len()).filter(|at| is_known(args[*at])).for_each(|at| known.insert(at));
+    known
 }

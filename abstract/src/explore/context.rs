@@ -28,6 +28,8 @@ pub(super) enum Resume {
     Routine(usize),
     /// The call that ends this rule's body has returned.
     Call(Step),
+    /// The lambda that the absent code of that call runs has returned.
+    Callback(Step),
     /// The loop that ends this rule has been left.
     Loop(Step),
     /// This many of the steps that initialise the class are done.
@@ -74,7 +76,9 @@ impl Contexts {
             return *id;
         }
         let order = match resume {
-            Resume::Call(step) | Resume::Loop(step) => self.order_of(step.place, Some(step.rule)),
+            Resume::Call(step) | Resume::Callback(step) | Resume::Loop(step) => {
+                self.order_of(step.place, Some(step.rule))
+            }
             Resume::Initialisation { done, .. } => {
                 [&self.get(parent).order[..], &[done as u32]].concat()
             }
@@ -114,7 +118,7 @@ impl Contexts {
     /// The methods that are active in the current routine, innermost first, with repeats.
     pub(super) fn methods(&self, place: Place) -> impl Iterator<Item = MethodId> {
         let callers = self.chain(place.context).filter_map(|context| match context.resume {
-            Resume::Call(step) => Some(step.place.method),
+            Resume::Call(step) | Resume::Callback(step) => Some(step.place.method),
             _ => None,
         });
         [place.method].into_iter().chain(callers)

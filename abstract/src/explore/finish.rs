@@ -55,6 +55,7 @@ impl Explorer<'_, '_> {
             tests_references: self.tests_references,
             assumes_apart: self.memory.has_spared,
             has_lambdas: self.has_lambdas,
+            counts_interrupts: self.counts_interrupts,
             walked: self.walked,
         }
     }

@@ -111,6 +111,9 @@ impl Explorer<'_, '_> {
             return !holds && self.assume_null(trace, object);
         }
         trace.state[object].types = types;
+        if holds {
+            self.count_interrupt(trace, object, class);
+        }
         !holds || self.assume_different(trace, value, Value::Null)
     }
 

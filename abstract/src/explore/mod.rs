@@ -17,6 +17,7 @@ mod dynamic;
 mod finish;
 mod guards;
 mod initialise;
+mod interrupts;
 mod lambda;
 mod nodes;
 mod objects;
@@ -25,6 +26,7 @@ mod overrides;
 mod pooling;
 mod recursion;
 mod request;
+mod single_callback;
 mod statements;
 
 use std::collections::BTreeSet;
@@ -50,6 +52,9 @@ pub use request::{ExploreError, Heap, Request};
 
 /// A path is cut once it has this many items or objects, since each fork copies them.
 const LONGEST_PATH: usize = 48;
+
+/// A rule takes longer in a larger state.
+const OBJECTS_PER_STEP: usize = 12;
 
 /// Explores a method on all inputs, or as a whole program if the classes were loaded as one.
 pub fn explore(world: &World, request: Request) -> Result<Flow, ExploreError> {
@@ -124,6 +129,7 @@ struct Explorer<'e, 'a> {
     walked: Walked,
     tests_references: bool,
     has_lambdas: bool,
+    counts_interrupts: bool,
 }
 
 impl<'e, 'a> Explorer<'e, 'a> {
@@ -152,6 +158,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
             walked: Walked::default(),
             tests_references: false,
             has_lambdas: false,
+            counts_interrupts: false,
         }
     }
 
@@ -207,7 +214,9 @@ impl<'e, 'a> Explorer<'e, 'a> {
 
     fn drain(&mut self) -> Result<(), Stop> {
         while let Some((trace, task)) = self.tasks.pop() {
-            *self.steps = self.steps.checked_sub(1).ok_or(Stop::Failed(ExploreError::TooLarge))?;
+            let steps = 1 + trace.state.ids().len() / OBJECTS_PER_STEP;
+            *self.steps =
+                self.steps.checked_sub(steps).ok_or(Stop::Failed(ExploreError::TooLarge))?;
             match task {
                 Task::Start(place) => {
                     let trace = self.with_inputs(trace);
@@ -355,6 +364,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
                 trace.state.stack.extend(outputs);
                 self.tasks.push((trace, Task::Continue { step, merged: true }));
             }
+            (Resume::Callback(step), _) => return self.resume_contract(trace, step, thrown),
             (Resume::Loop(step), _) => {
                 trace.state.stack.extend(outputs);
                 if let End::Loop { then, .. } = &self.rule(step)?.end {

@@ -5,12 +5,12 @@ use bytebound_frontend::Lookup;
 use bytebound_frontend::class::{Kind, MethodRef, Name, Type};
 use bytebound_frontend::rules::Effect;
 
-use super::Explorer;
 use super::calls::Call;
 use super::dispatch::Code;
+use super::{Explorer, Stop};
 use crate::flow::{Callee, Priced, Trust};
 use crate::size::Region;
-use crate::state::{OBJECT, THROWABLE, Trace, Types, Value};
+use crate::state::{OBJECT, Object, THROWABLE, Trace, Types, Value};
 use crate::summary::Writes;
 
 impl Explorer<'_, '_> {
@@ -21,9 +21,10 @@ impl Explorer<'_, '_> {
         call: Call,
         code: &Code,
         method: &MethodRef,
-    ) {
+    ) -> Result<(), Stop> {
         let (Code::Absent(class) | Code::Overridden(class)) = code else {
-            return self.call_unknown(trace, call, method);
+            self.call_unknown(trace, call, method);
+            return Ok(());
         };
         if let Some(contract) = self.world.contracts.find(class, method, self.world.classes) {
             // A bulk method that is reached through `super` may call the receiver's overrides.
@@ -31,18 +32,29 @@ impl Explorer<'_, '_> {
                 let classes = self.world.classes;
                 classes.find(class).is_some_and(|id| !classes.is_borrowed(id))
             };
-            let receiver =
-                call.args.first().filter(|_| call.args.len() > call.signature.params.len());
             let is_bulk_on_subclass = contract.cost.is_some()
                 && class.starts_with("java/util/")
                 && call.signature.params.iter().any(|ty| matches!(ty, Type::Reference(_)))
-                && receiver
+                && call
+                    .receiver()
                     .and_then(|this| this.object())
                     .is_some_and(|this| trace.state[this].types.names().iter().any(is_in_view));
             if matches!(code, Code::Overridden(_)) || is_bulk_on_subclass {
                 self.rely_on(&mut trace, call, Callee::Assumed(method.clone(), Trust::Faithful));
             }
-            return self.call_by_contract(trace, call, method, contract);
+            if self.inline_callback(&trace, call, contract)? {
+                let call = Call { merged: true, ..call };
+                self.call_by_contract(trace, call, method, &contract.without_calls());
+                return Ok(());
+            }
+            let (assumed, first_task) = (trace.calls.len(), self.tasks.len());
+            let origins: Vec<_> =
+                call.args.iter().filter_map(|arg| self.open_param(&trace, *arg)).collect();
+            self.call_by_contract(trace, call, method, contract);
+            if self.tasks[first_task..].iter().any(|(after, _)| after.calls.len() > assumed) {
+                origins.into_iter().for_each(|param| self.behaviour.open_params.insert(param));
+            }
+            return Ok(());
         }
         // The JDK's fields are not tracked, and a length may be among them.
         let (contracts, classes) = (self.world.contracts, self.world.classes);
@@ -62,6 +74,21 @@ impl Explorer<'_, '_> {
             Some((callee, summary)) => self.call_summarised(trace, call, callee, summary),
             None => self.call_unknown(trace, call, method),
         }
+        Ok(())
+    }
+
+    /// The parameter that `value` is, unless its class is known already.
+    fn open_param(&self, trace: &Trace, value: Value) -> Option<usize> {
+        let object = &trace.state[value.object()?];
+        let Types::Below(class) = &object.types else { return None };
+        object.origin.as_ref()?.as_param().filter(|_| !self.world.classes.is_final_in_jdk(class))
+    }
+
+    /// Notes that a condition is due to the class of `value`.
+    pub(super) fn note_open(&mut self, trace: &Trace, value: Value) {
+        if let Some(param) = self.open_param(trace, value) {
+            self.behaviour.open_params.insert(param);
+        }
     }
 
     pub(super) fn call_unknown(&mut self, mut trace: Trace, call: Call, method: &MethodRef) {
@@ -73,17 +100,27 @@ impl Explorer<'_, '_> {
         let writes = self.evident_writes(method);
         self.run_blindly(&mut trace, &writes);
         self.overwrite_all(&mut trace, &writes);
-        self.return_anything(trace, call);
+        let thrown = Object::non_null(Types::Below(THROWABLE.into()));
+        let is_uncounted_throw = self.request.heap.is_lenient;
+        self.throw(trace.clone(), call, Object { is_uncounted_throw, ..thrown });
+        self.return_unknown(trace, call);
     }
 
     /// Makes the result depend on code that is not analysed, and charges for one call of it.
     pub(super) fn rely_on(&mut self, trace: &mut Trace, call: Call, callee: Callee) {
         trace.calls.push((callee.clone(), call.site));
+        if let Some(receiver) = call.receiver() {
+            self.note_open(trace, receiver);
+        }
         self.spend(trace, call.step.place, Priced::Call(callee), Vec::new());
     }
 
-    pub(super) fn return_anything(&mut self, mut trace: Trace, call: Call) {
+    pub(super) fn return_anything(&mut self, trace: Trace, call: Call) {
         self.throw_any(trace.clone(), call, &THROWABLE.into());
+        self.return_unknown(trace, call);
+    }
+
+    fn return_unknown(&mut self, mut trace: Trace, call: Call) {
         let result = call.signature.result.as_ref().map(|ty| self.read_untracked(&mut trace, ty));
         self.return_from(trace, call, result, Value::Null);
     }

@@ -43,7 +43,10 @@ pub(super) fn in_view(
         Code::Overridden(class) => (Code::Overridden(class), below.clone()),
         _ => (Code::Open, below.clone()),
     };
-    by_target(world, concrete_subclasses(world, top), method).into_iter().map(widen).collect()
+    by_target(world, concrete_subclasses(world, top, method), method)
+        .into_iter()
+        .map(widen)
+        .collect()
 }
 
 fn methods_among(targets: Vec<(Code, Types)>) -> Overrides {
@@ -105,6 +108,16 @@ fn is_left_to_skeleton(world: &World, top: &str, method: &MethodRef) -> bool {
 
 /// An absent supertype that has a contract for the method.
 pub(super) fn absent_ancestor(world: &World, class: ClassId, method: &MethodRef) -> Option<Name> {
+    let has_contract =
+        |parent: &Name| world.contracts.find(parent, method, world.classes).is_some();
+    first_absent_ancestor(world, class, has_contract)
+}
+
+fn first_absent_ancestor(
+    world: &World,
+    class: ClassId,
+    fits: impl Fn(&Name) -> bool,
+) -> Option<Name> {
     let (mut pending, mut seen) = (vec![class], vec![class]);
     while let Some(class) = pending.pop() {
         let class = world.classes.class(class);
@@ -112,9 +125,7 @@ pub(super) fn absent_ancestor(world: &World, class: ClassId, method: &MethodRef)
             match world.classes.find(parent) {
                 Some(id) if seen.contains(&id) => {}
                 Some(id) => [&mut pending, &mut seen].into_iter().for_each(|list| list.push(id)),
-                None if world.contracts.find(parent, method, world.classes).is_some() => {
-                    return Some(parent.clone());
-                }
+                None if fits(parent) => return Some(parent.clone()),
                 None => {}
             }
         }
@@ -122,17 +133,32 @@ pub(super) fn absent_ancestor(world: &World, class: ClassId, method: &MethodRef)
     None
 }
 
+/// Whether `class` declares `method`, and may be below `top` by way of an absent class whose
+/// supertypes no contract gives, such as `FilterInputStream`.
+fn may_override(world: &World, class: ClassId, top: &str, method: &MethodRef) -> bool {
+    let may_lead_there = |parent: &Name| {
+        !world.contracts.describes(parent) && world.classes.is_subtype(parent, top).is_none()
+    };
+    world.classes.declared_method(class, &method.name, &method.signature.descriptor).is_some()
+        && first_absent_ancestor(world, class, may_lead_there).is_some()
+}
+
 /// An abstract class counts if a client can make it concrete.
 fn concrete_subclasses<'w>(
     world: &'w World,
     top: &str,
+    method: &MethodRef,
 ) -> impl Iterator<Item = &'w Name> + use<'w> {
     // The contracts know how absent classes are related: an `ArrayList` is an `Iterable`.
     let skeletons = SKELETONS.iter().filter(|(_, of)| world.contracts.extends(of, top));
     let below = world.contracts.descendants(top).map(|class| &**class);
     let below = below.chain(skeletons.map(|(class, _)| *class));
     let below = below.flat_map(|class| world.classes.subclasses(class));
-    let below: BTreeSet<ClassId> = below.chain(world.classes.subclasses(top)).copied().collect();
+    let mut below: BTreeSet<ClassId> =
+        below.chain(world.classes.subclasses(top)).copied().collect();
+    if world.classes.find(top).is_none() && world.object_method(&method.name).name != method.name {
+        below.extend(world.classes.class_ids().filter(|id| may_override(world, *id, top, method)));
+    }
     let classes = below.into_iter().map(|id| world.classes.class(id));
     classes
         .filter(|class| {

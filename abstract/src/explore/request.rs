@@ -11,7 +11,7 @@ use crate::summary::Summaries;
 pub struct Request<'r> {
     pub method: MethodId,
     pub summaries: &'r dyn Summaries,
-    /// The most rules that may be applied.
+    /// The most steps that may be taken. One is a rule that is applied in a small state.
     pub steps: usize,
     pub heap: &'r Heap,
     /// A method whose calls are recorded, with the values of these of its sizes.
@@ -32,8 +32,21 @@ pub struct Heap {
     /// Whether states that differ in which references are null or equal get shapes of their own.
     pub splits: bool,
     /// Whether overrides are taken to behave like the code in view, and the collections that the
-    /// method changes to be apart from those that it reads. The flow graph says what it relied on.
+    /// method changes to be apart from those that it reads, and interrupts to come to an end. The
+    /// flow graph says what it relied on.
     pub is_lenient: bool,
+}
+
+impl Heap {
+    /// Whether it has measures, and none that is only for trees which are rotated.
+    pub fn has_plain_measures(&self) -> bool {
+        !self.measures.is_empty() && !self.measures.iter().any(Measure::leans)
+    }
+
+    /// How many sorts of link its measures follow.
+    pub fn links(&self) -> usize {
+        self.measures.iter().flat_map(Measure::regions).count()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -40,6 +40,10 @@ impl Measure {
         self.fields.len() == 1 && !self.elements
     }
 
+    pub(crate) fn leans(&self) -> bool {
+        matches!(self.sizing, Sizing::Leaning(_))
+    }
+
     /// Whether the size of an input is bounded only if that input is a tree.
     pub fn needs_trees(&self) -> bool {
         self.sizing == Sizing::Nodes && !self.is_chain()

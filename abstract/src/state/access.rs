@@ -122,6 +122,7 @@ impl<'a> Memory<'a> {
             (Slot::Depth | Slot::Nodes | Slot::OpenedAt | Slot::Opened | Slot::Rest, _) => {
                 Value::Ignored
             }
+            (Slot::Interrupts, _) => Value::Int(trace.unknown_term(Range::SIZE)),
             (Slot::Initialisation(_), Some(_)) => Value::Int(Term::Const(0)),
             (Slot::Initialisation(_), None) => {
                 Value::Int(trace.unknown_term(Range { least: 0, greatest: 2 }))

@@ -22,6 +22,8 @@ use crate::size::Slot;
 
 /// References are followed this far from the stack.
 const DEEPEST: usize = 3;
+/// Outside a whole program, they are not followed once a shape has this many objects.
+const MOST_OBJECTS: usize = 20;
 
 /// A state whose variables are numbered from zero, in an order that depends only on its structure.
 #[derive(Clone, Debug, PartialEq)]
@@ -163,7 +165,7 @@ impl<'m, 'a> Merge<'m, 'a> {
         }
         let index = match self.objects.iter().position(|(known, _)| covers(known, &pair)) {
             Some(index) => index,
-            None if depth > DEEPEST => return Value::Ignored,
+            None if depth > DEEPEST || depth > 0 && self.is_full() => return Value::Ignored,
             None => {
                 self.objects.push((pair, depth));
                 self.objects.len() - 1
@@ -172,13 +174,17 @@ impl<'m, 'a> Merge<'m, 'a> {
         Value::Object(ObjectId(index as u32))
     }
 
+    fn is_full(&self) -> bool {
+        self.objects.len() >= MOST_OBJECTS && !self.memory.world.is_closed()
+    }
+
     fn range_of(&self, slot: Slot, owner: &Types) -> Option<Range> {
         let world = self.memory.world;
         match slot {
             Slot::Length => Some(owner.length_range()),
             Slot::Longest => Some(Range::LENGTH),
             Slot::Field(field) => Range::of(&world.field(field).reference.ty, world.wrapping),
-            Slot::Size(_) => Some(Range::SIZE),
+            Slot::Size(_) | Slot::Interrupts => Some(Range::SIZE),
             _ => None,
         }
     }
@@ -274,6 +280,7 @@ impl Object {
             origin: self.origin.clone().filter(|_| self.origin == other.origin),
             trusted: self.trusted && other.trusted,
             finite: self.finite && other.finite,
+            is_uncounted_throw: self.is_uncounted_throw && other.is_uncounted_throw,
             fresh: self.fresh && other.fresh,
             exposed: self.exposed || other.exposed,
             links: self

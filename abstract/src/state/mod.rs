@@ -102,6 +102,8 @@ pub(crate) struct Object {
     pub trusted: bool,
     /// Whether it is known to come to an end, if it is an iterator or a stream.
     pub finite: bool,
+    /// Whether absent code threw it, and no handler has counted that as an interrupt.
+    pub is_uncounted_throw: bool,
     pub aliases: ObjectSet,
     /// By measure.
     pub links: Vec<Links>,
@@ -120,6 +122,7 @@ impl Object {
             exposed: true,
             trusted: false,
             finite: false,
+            is_uncounted_throw: false,
             aliases: ObjectSet::default(),
             links: Vec::new(),
             slots: Vec::new(),
@@ -135,7 +138,8 @@ impl Object {
     }
 
     pub(crate) fn without_slots(&self) -> Object {
-        Object { aliases: ObjectSet::default(), slots: Vec::new(), ..self.clone() }
+        let (aliases, slots) = Default::default();
+        Object { aliases, slots, is_uncounted_throw: false, ..self.clone() }
     }
 
     pub(crate) fn slot(&self, slot: Slot) -> Option<Value> {
@@ -219,6 +223,7 @@ impl State {
         let object = &mut self[kept];
         object.nullable &= dropped_object.nullable;
         object.exposed |= dropped_object.exposed;
+        object.is_uncounted_throw &= dropped_object.is_uncounted_throw;
         if matches!(object.types, Types::Below(_))
             && !matches!(dropped_object.types, Types::Below(_))
         {
