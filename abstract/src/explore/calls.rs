@@ -256,6 +256,9 @@ impl<'a> Explorer<'_, 'a> {
             }
         }
         self.overwrite_all(&mut trace, &behaviour.writes);
+        if !behaviour.throws && !behaviour.returns {
+            return self.get_stuck(trace);
+        }
         if behaviour.throws {
             self.throw_any(trace.clone(), call, &THROWABLE.into());
         }

@@ -61,6 +61,11 @@ impl Explorer<'_, '_> {
         self.nodes[self.current].paths.push((trace, Target::Node(node)));
     }
 
+    /// Ends the current path in a call that never returns, which must stay in the graph.
+    pub(super) fn get_stuck(&mut self, trace: Trace) {
+        self.nodes[self.current].paths.push((trace, Target::Stuck));
+    }
+
     /// Makes the shape at `point` cover a state, and schedules what depends on it.
     pub(super) fn cover(&mut self, trace: &Trace, point: Point, pattern: u64) -> usize {
         let nodes = self.nodes_at.entry(point).or_default();

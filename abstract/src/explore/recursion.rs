@@ -154,8 +154,7 @@ impl Explorer<'_, '_> {
                 let result = trace.adopt(&shape, &terms, &passage, self.memory);
                 ends.push((trace, result.into_iter().chain([Value::Null]).collect()));
             }
-            // The call must stay in the graph even if it never returns.
-            None => self.nodes[self.current].paths.push((trace, Target::Stuck)),
+            None => self.get_stuck(trace),
         }
         ends
     }
