@@ -24,7 +24,7 @@ class Overriding {
   }
 
   //! hangs
-  //! pinned unknown: the search for hangs does not run the JDK's code
+  //! pinned conditional O(1): the search for hangs does not run the JDK's code
   static String unwraps() { return Optional.<Object>of(new Stuck()).orElseThrow().toString(); }
 
   //! hangs
@@ -46,7 +46,7 @@ class Overriding {
   }
 
   //! hangs
-  //! pinned conditional O(1): the search for hangs does not run the JDK's code
+  //! pinned unknown: the search for hangs does not run the JDK's code
   static void readsThroughView() { Collections.unmodifiableList(new StuckList()).get(0); }
 
   static final class Speechless extends RuntimeException {
