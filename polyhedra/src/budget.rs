@@ -7,6 +7,7 @@ use std::fmt;
 #[derive(Debug)]
 pub struct Budget {
     remaining: Cell<u64>,
+    has_coarsened: Cell<bool>,
 }
 
 /// A budget ran out.
@@ -18,7 +19,7 @@ impl Budget {
     pub const STEPS_PER_MILLISECOND: u64 = 100_000;
 
     pub fn new(steps: u64) -> Budget {
-        Budget { remaining: Cell::new(steps) }
+        Budget { remaining: Cell::new(steps), has_coarsened: Cell::new(false) }
     }
 
     pub fn unlimited() -> Budget {
@@ -35,6 +36,16 @@ impl Budget {
 
     pub fn remaining(&self) -> u64 {
         self.remaining.get()
+    }
+
+    /// Whether a hull or a projection on this very budget met a limit on size, and so may have
+    /// given more than the exact answer.
+    pub fn has_coarsened(&self) -> bool {
+        self.has_coarsened.get()
+    }
+
+    pub(crate) fn note_coarsening(&self) {
+        self.has_coarsened.set(true);
     }
 
     /// Runs `part` on at most `steps` of this budget, and charges what it used.

@@ -11,6 +11,9 @@ use crate::{Budget, Exhausted};
 
 pub(crate) type Vector = SmallVec<[i64; 10]>;
 
+/// The entries of a vector that are not zero, with their places.
+type Normal = [(usize, i64)];
+
 /// One bit for each one-way vector of the input, set where a ray is orthogonal to it.
 type Saturation = u128;
 
@@ -30,7 +33,11 @@ pub(crate) fn dual(cone: &Cone, size: usize, budget: &Budget) -> Result<Option<C
     if cone.one_way.len() > Saturation::BITS as usize {
         return Ok(None);
     }
-    let unit = |axis| (0..size).map(|at| i64::from(at == axis)).collect();
+    let unit = |axis: usize| {
+        let mut vector = Vector::from_elem(0, size);
+        vector[axis] = 1;
+        vector
+    };
     let mut generators =
         Generators { lines: (0..size).map(unit).collect(), ..Generators::default() };
     let equalities = cone.two_way.iter().map(|vector| (vector, 0));
@@ -69,6 +76,8 @@ impl Generators {
     /// Meets the cone with a half-space, or with a hyperplane if `bit` is zero. Hyperplanes come
     /// first, while there is no ray.
     fn cut(&mut self, normal: &Vector, bit: Saturation) -> Option<()> {
+        let entries = normal.iter().copied().enumerate().filter(|(_, entry)| *entry != 0);
+        let normal: &Normal = &entries.collect::<SmallVec<[_; 8]>>();
         for ray in &mut self.rays {
             ray.product = dot(&ray.vector, normal)?;
         }
@@ -81,7 +90,7 @@ impl Generators {
     }
 
     /// Slides all other generators along a line that crosses the hyperplane, until they lie in it.
-    fn cut_line(&mut self, crossing: usize, normal: &Vector, bit: Saturation) -> Option<()> {
+    fn cut_line(&mut self, crossing: usize, normal: &Normal, bit: Saturation) -> Option<()> {
         let mut vector = self.lines.remove(crossing);
         if dot(&vector, normal)? < 0 {
             vector.iter_mut().for_each(|entry| *entry = -*entry);
@@ -90,12 +99,12 @@ impl Generators {
         for line in &mut self.lines[crossing..] {
             let own = dot(line, normal)?;
             if own != 0 {
-                *line = combine(line, product, &vector, -own)?;
+                combine(line, product, &vector, -own)?;
             }
         }
         for ray in &mut self.rays {
             if ray.product != 0 {
-                ray.vector = combine(&ray.vector, product, &vector, -ray.product)?;
+                combine(&mut ray.vector, product, &vector, -ray.product)?;
             }
             ray.saturation |= bit;
         }
@@ -119,8 +128,8 @@ impl Generators {
                 // Two rays span an edge if no third lies on every face that both do.
                 self.work += self.rays.len() / 6;
                 if self.rays.iter().filter(|ray| shared & !ray.saturation == 0).nth(2).is_none() {
-                    let vector =
-                        combine(&outside.vector, inside.product, &inside.vector, -outside.product)?;
+                    let mut vector = Vector::from_slice(&outside.vector);
+                    combine(&mut vector, inside.product, &inside.vector, -outside.product)?;
                     self.work += vector.len();
                     crossings.push(Ray { vector, saturation: shared, product: 0 });
                 }
@@ -145,16 +154,16 @@ fn gcd(a: i64, b: i64) -> i64 {
     word_gcd(a.unsigned_abs(), b.unsigned_abs()) as i64
 }
 
-fn dot(left: &[i64], right: &[i64]) -> Option<i64> {
-    let mut products = left.iter().zip(right).map(|(a, b)| i128::from(*a) * i128::from(*b));
+fn dot(vector: &[i64], normal: &Normal) -> Option<i64> {
+    let mut products = normal.iter().map(|(at, b)| i128::from(vector[*at]) * i128::from(*b));
     narrow(products.try_fold(0, i128::checked_add)?)
 }
 
-/// `a * left + b * right`, in lowest terms.
-fn combine(left: &[i64], a: i64, right: &[i64], b: i64) -> Option<Vector> {
-    let shared = if a == 1 { 1 } else { gcd(a, b) };
-    let (a, b) = (i128::from(a / shared), i128::from(b / shared));
-    let mut sum = Vector::from_slice(left);
+/// Makes `sum` into `a * sum + b * right`, in lowest terms.
+fn combine(sum: &mut [i64], a: i64, right: &[i64], b: i64) -> Option<()> {
+    let shared = gcd(a, b);
+    let [a, b] =
+        [a, b].map(|factor| i128::from(if shared == 1 { factor } else { factor / shared }));
     let mut common = 0;
     for (entry, other) in sum.iter_mut().zip(right) {
         *entry = narrow(a * i128::from(*entry) + b * i128::from(*other))?;
@@ -165,5 +174,5 @@ fn combine(left: &[i64], a: i64, right: &[i64], b: i64) -> Option<Vector> {
     if common > 1 {
         sum.iter_mut().for_each(|entry| *entry /= common);
     }
-    Some(sum)
+    Some(())
 }

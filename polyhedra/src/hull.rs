@@ -24,7 +24,8 @@ pub(crate) fn hull(
     budget: &Budget,
 ) -> Result<Vec<Constraint>, Exhausted> {
     budget.spend(CONSTRAINT_STEPS * (left.len() + right.len()) as u64)?;
-    let is_shared = |c: &Constraint| left.contains(c) && right.contains(c);
+    let is_left = |c: &Constraint| left.as_ptr_range().contains(&std::ptr::from_ref(c));
+    let is_shared = |c: &Constraint| if is_left(c) { right } else { left }.contains(c);
     let differing = linked_vars(left.iter().chain(right), |c| !is_shared(c));
     let differs = |c: &Constraint| c.expr.vars().any(|var| differing.contains(&var));
     let mut result: Vec<_> = left.iter().filter(|c| !differs(c)).cloned().collect();
@@ -43,6 +44,7 @@ pub(crate) fn hull(
         }
         break;
     }
+    budget.note_coarsening();
     for (own, other) in [(left, right), (right, left)] {
         let Some(mut other) = Solver::new(other, budget)? else { return Ok(own.to_vec()) };
         for side in own.iter().filter(|c| differs(c)).flat_map(Constraint::inequalities) {

@@ -25,7 +25,7 @@ pub use int::Int;
 pub use integer::{IntegerPoint, euclid_step, integer_point};
 pub use intervals::Intervals;
 pub use linear::{Constraint, LinExpr, Var};
-pub use polyhedron::Polyhedron;
+pub use polyhedron::{Polyhedron, graph};
 pub use print::Names;
 pub use rational::Rational;
 pub use simplex::Solver;

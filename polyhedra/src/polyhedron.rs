@@ -50,23 +50,7 @@ impl Polyhedron {
         exprs: &[LinExpr],
         budget: &Budget,
     ) -> Result<Polyhedron, Exhausted> {
-        // A variable that is passed on as it is needs no equality.
-        let mut passed: Vec<_> =
-            exprs.iter().enumerate().filter_map(|(at, e)| Some((e.as_var()?, at))).collect();
-        passed.sort_unstable();
-        passed.dedup_by_key(|(var, _)| *var);
-        let renamed = |var: Var| match passed.binary_search_by_key(&var, |(other, _)| *other) {
-            Ok(found) => Var::at(passed[found].1),
-            Err(_) => Var::at(exprs.len() + var.index()),
-        };
-        let mut system = Vec::with_capacity(constraints.len() + exprs.len() - passed.len());
-        system.extend(constraints.iter().map(|constraint| constraint.rename(renamed)));
-        for (at, expr) in exprs.iter().enumerate() {
-            if expr.as_var().map(renamed) != Some(Var::at(at)) {
-                system.push(Constraint::eq(expr.rename(renamed), Var::at(at)));
-            }
-        }
-        Polyhedron::projection(system, |var| var.index() < exprs.len(), budget)
+        Polyhedron::projection(graph(constraints, exprs), |var| var.index() < exprs.len(), budget)
     }
 
     /// Tightened and irredundant, with the equalities first. An empty polyhedron has one
@@ -84,10 +68,6 @@ impl Polyhedron {
         Domain::is_empty(self)
     }
 
-    pub fn meet(&self, other: &Polyhedron, budget: &Budget) -> Result<Polyhedron, Exhausted> {
-        Polyhedron::projection([self.constraints(), other.constraints()].concat(), |_| true, budget)
-    }
-
     /// The convex hull, or a little more where that is large or has huge coefficients.
     pub fn hull(&self, other: &Polyhedron, budget: &Budget) -> Result<Polyhedron, Exhausted> {
         if self.is_empty() || other.constraints.is_empty() || self == other {
@@ -101,14 +81,6 @@ impl Polyhedron {
             |_| true,
             budget,
         )
-    }
-
-    pub fn project(
-        &self,
-        keep: impl Fn(Var) -> bool,
-        budget: &Budget,
-    ) -> Result<Polyhedron, Exhausted> {
-        Polyhedron::projection(self.constraints.clone(), keep, budget)
     }
 
     /// No two variables may get the same new name.
@@ -125,12 +97,34 @@ impl Polyhedron {
     /// Whether `other` lies within `self`. `true` is certain.
     pub fn includes(&self, other: &Polyhedron, budget: &Budget) -> Result<bool, Exhausted> {
         let mut inner = Oracle::new(other);
-        for claim in &self.constraints {
+        budget.spend(1 + (self.constraints.len() * other.constraints.len()) as u64 / 4)?;
+        let open = self.constraints.iter().filter(|claim| !other.states(claim));
+        if open.clone().any(|claim| other.escapes(claim)) {
+            return Ok(other.is_empty());
+        }
+        for claim in open {
             if !inner.entails(claim, budget)? {
                 return Ok(false);
             }
         }
         Ok(true)
+    }
+
+    fn states(&self, claim: &Constraint) -> bool {
+        self.constraints.iter().any(|fact| fact.subsumes(claim))
+    }
+
+    /// Whether one variable can break `claim` by moving in a direction that no constraint limits.
+    fn escapes(&self, claim: &Constraint) -> bool {
+        claim.expr.terms().iter().any(|(var, k)| {
+            let is_held = |sign: i64| {
+                self.constraints.iter().any(|known| {
+                    let own = known.expr.coefficient(*var);
+                    own.is_some_and(|own| known.is_equality || own.signum() == sign)
+                })
+            };
+            !is_held(k.signum()) || (claim.is_equality && !is_held(-k.signum()))
+        })
     }
 
     /// The widening of Cousot and Halbwachs (1978) towards `larger`, which includes `self`: the
@@ -159,6 +153,27 @@ impl Polyhedron {
     }
 }
 
+/// The constraints, with their variables moved out of the way, and that variable i is `exprs[i]`.
+pub fn graph(constraints: &[Constraint], exprs: &[LinExpr]) -> Vec<Constraint> {
+    // A variable that is passed on as it is needs no equality.
+    let mut passed: Vec<_> =
+        exprs.iter().enumerate().filter_map(|(at, e)| Some((e.as_var()?, at))).collect();
+    passed.sort_unstable();
+    passed.dedup_by_key(|(var, _)| *var);
+    let renamed = |var: Var| match passed.binary_search_by_key(&var, |(other, _)| *other) {
+        Ok(found) => Var::at(passed[found].1),
+        Err(_) => Var::at(exprs.len() + var.index()),
+    };
+    let mut system = Vec::with_capacity(constraints.len() + exprs.len() - passed.len());
+    system.extend(constraints.iter().map(|constraint| constraint.rename(renamed)));
+    for (at, expr) in exprs.iter().enumerate() {
+        if expr.as_var().map(renamed) != Some(Var::at(at)) {
+            system.push(Constraint::eq(expr.rename(renamed), Var::at(at)));
+        }
+    }
+    system
+}
+
 /// Answers what a polyhedron entails, and builds a solver only once a claim needs it.
 struct Oracle<'a> {
     polyhedron: &'a Polyhedron,
@@ -173,7 +188,7 @@ impl<'a> Oracle<'a> {
     fn entails(&mut self, claim: &Constraint, budget: &Budget) -> Result<bool, Exhausted> {
         let known = self.polyhedron.constraints();
         budget.spend(1 + known.len() as u64 / 2)?;
-        if known.iter().any(|fact| fact.subsumes(claim)) {
+        if self.polyhedron.states(claim) {
             return Ok(true);
         }
         if self.solver.is_none() {

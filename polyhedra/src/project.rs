@@ -54,6 +54,7 @@ fn eliminate(inequalities: &mut Vec<Constraint>, var: Var, budget: &Budget) -> R
         if bounds.len() > MAX_BOUNDS {
             bounds.sort_by_key(|bound| bound.expr.terms().len());
             bounds.truncate(MAX_BOUNDS);
+            budget.note_coarsening();
         }
         bounds
     });
@@ -64,6 +65,8 @@ fn eliminate(inequalities: &mut Vec<Constraint>, var: Var, budget: &Budget) -> R
             sum.cancel(var, above);
             if sum.expr.terms().iter().all(|(_, k)| k.to_i64().is_some()) {
                 inequalities.push(sum);
+            } else {
+                budget.note_coarsening();
             }
         }
     }

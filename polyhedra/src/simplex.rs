@@ -97,9 +97,6 @@ impl Solver {
         objective: &LinExpr,
         budget: &Budget,
     ) -> Result<Option<Rational>, Exhausted> {
-        if !self.is_feasible(budget)? {
-            return Ok(None);
-        }
         self.optimize(objective, true, None, budget)
     }
 
@@ -109,9 +106,6 @@ impl Solver {
         objective: &LinExpr,
         budget: &Budget,
     ) -> Result<Option<Rational>, Exhausted> {
-        if !self.is_feasible(budget)? {
-            return Ok(None);
-        }
         self.optimize(objective, false, None, budget)
     }
 
@@ -320,7 +314,7 @@ impl Solver {
         Ok(self.state == State::Feasible)
     }
 
-    /// The optimum from a feasible point; `None` if there is none, or if `goal` is in reach.
+    /// The optimum; `None` if there is none, or if `goal` is in reach.
     fn optimize(
         &mut self,
         objective: &LinExpr,
@@ -328,7 +322,7 @@ impl Solver {
         goal: Option<Goal>,
         budget: &Budget,
     ) -> Result<Option<Rational>, Exhausted> {
-        if objective.vars().any(|var| self.find(var).is_err()) {
+        if !self.is_feasible(budget)? || objective.vars().any(|var| self.find(var).is_err()) {
             return budget.spend(1).map(|()| None);
         }
         let (_, steps) = self.define(objective);

@@ -68,8 +68,10 @@ pub fn sequence(
     if target(first) != next.source {
         return Ok(None);
     }
+    budget.spend(
+        16 * (first.guard.len() + next.guard.len()) as u64 + 2 * next.calls[0].args.len() as u64,
+    )?;
     let both = compose(first, next);
-    budget.spend(16 * both.guard.len() as u64)?;
     let mut solver = premise.solver()?.clone();
     if !solver.add_all(&both.guard[first.guard.len()..], budget)? {
         return Ok(None);

@@ -85,19 +85,25 @@ pub fn is_modest(constant: &Int) -> bool {
 
 /// One transition for `first` and then `next`, whose own variables come last.
 pub fn compose(first: &Equation, next: &Equation) -> Equation {
-    let mut values = first.calls[0].args.clone();
-    let own = next.vars.saturating_sub(values.len() as u32);
-    values.extend((first.vars..first.vars + own).map(|var| LinExpr::from(Var(var))));
-    let link = Target { location: next.source, args: values };
-
-    let mut both = Equation { vars: first.vars + own, ..first.clone() };
-    both.guard.extend(next.guard.iter().map(|test| test.at(&link.args).tightened()));
-    both.products.extend(next.products.iter().map(|product| {
+    let args = &first.calls[0].args;
+    let own = next.vars.saturating_sub(args.len() as u32);
+    let value = |var: Var| match args.get(var.index()) {
+        Some(arg) => Cow::Borrowed(arg),
+        None => Cow::Owned(Var(first.vars + var.0 - args.len() as u32).into()),
+    };
+    let tests = next.guard.iter().map(|test| test.substitute(value).tightened());
+    let products = next.products.iter().map(|product| {
         let [result, left, right] =
-            [&product.result, &product.left, &product.right].map(|part| part.at(&link.args));
+            [&product.result, &product.left, &product.right].map(|part| part.substitute(value));
         Product { result, left, right }
-    }));
-    let args = next.calls[0].args.iter().map(|arg| arg.at(&link.args)).collect();
-    both.calls[0] = Target { location: target(next), args };
-    both
+    });
+    let args = next.calls[0].args.iter().map(|arg| arg.substitute(value)).collect();
+    Equation {
+        source: first.source,
+        vars: first.vars + own,
+        guard: first.guard.iter().cloned().chain(tests).collect(),
+        products: first.products.iter().cloned().chain(products).collect(),
+        charges: first.charges.clone(),
+        calls: vec![Target { location: target(next), args }],
+    }
 }
