@@ -1,6 +1,9 @@
 //! Measures the `bytebound` binary on benchmark suites.
 
 mod library;
+#[cfg(feature = "ppl")]
+mod replay;
+mod speed;
 mod table;
 mod tool;
 mod tpdb;
@@ -18,12 +21,20 @@ enum Benchmark {
     Tpdb(tpdb::Options),
     /// Holds the bounds of a library's static methods against counted runs
     Library(library::Options),
+    /// Measures time and memory, each as a ratio
+    Speed(speed::Options),
+    /// Replays the operations of analyses on our polyhedra and on PPL
+    #[cfg(feature = "ppl")]
+    Replay(replay::Options),
 }
 
 fn main() -> ExitCode {
     let passed = match Benchmark::parse() {
         Benchmark::Tpdb(options) => tpdb::run(&options),
         Benchmark::Library(options) => library::run(&options),
+        Benchmark::Speed(options) => speed::run(&options),
+        #[cfg(feature = "ppl")]
+        Benchmark::Replay(options) => replay::run(&options),
     };
     match passed {
         Ok(true) => ExitCode::SUCCESS,

@@ -1,4 +1,4 @@
-//! Tables as aligned text.
+//! Tables of figures, as aligned text.
 
 /// Aligns the first column to the left and the others to the right. All rows have one length.
 pub fn render(rows: &[Vec<String>]) -> String {
@@ -11,4 +11,9 @@ pub fn render(rows: &[Vec<String>]) -> String {
     let line =
         |row: &Vec<String>| row.iter().zip(&widths).enumerate().map(cell).collect::<String>();
     rows.iter().map(|row| line(row) + "\n").collect()
+}
+
+pub fn median(mut values: Vec<f64>) -> Option<f64> {
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied()
 }

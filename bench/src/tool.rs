@@ -6,7 +6,9 @@ use std::path::PathBuf;
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::mpsc;
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
+
+use wait4::{ResUse, Wait4};
 
 #[derive(clap::Args)]
 pub struct Tool {
@@ -24,16 +26,31 @@ pub struct Run {
     pub output: String,
     /// User and system time of all threads, in seconds.
     pub cpu: f64,
+    pub wall: f64,
+    pub peak_bytes: u64,
 }
 
 impl Tool {
-    /// Runs must not overlap, as their CPU time is read from one counter.
+    /// Another program, with the same limit.
+    pub fn replaced_by(&self, program: &str) -> Tool {
+        Tool { tool: program.into(), limit: self.limit }
+    }
+
+    pub fn run_to_success(&self, args: &[&OsStr]) -> Result<Run, String> {
+        let (run, tool) = (self.run(args)?, self.tool.display());
+        match run.status {
+            Some(status) if status.success() => Ok(run),
+            Some(status) => Err(format!("{tool} failed with {status}")),
+            None => Err(format!("{tool} took more than {} seconds; raise --limit", self.limit)),
+        }
+    }
+
     pub fn run(&self, args: &[&OsStr]) -> Result<Run, String> {
         self.watch(args).map_err(|cause| format!("cannot run {}: {cause}", self.tool.display()))
     }
 
     fn watch(&self, args: &[&OsStr]) -> io::Result<Run> {
-        let before = cpu_of_children()?;
+        let start = Instant::now();
         let (mut reader, writer) = io::pipe()?;
         let mut child =
             Command::new(&self.tool).args(args).stdin(Stdio::null()).stdout(writer).spawn()?;
@@ -46,24 +63,13 @@ impl Tool {
         if output.is_none() {
             child.kill()?;
         }
-        let status = Some(child.wait()?).filter(|_| output.is_some());
+        let ResUse { status, rusage } = child.wait4()?;
+        let (cpu, wall) =
+            ((rusage.utime + rusage.stime).as_secs_f64(), start.elapsed().as_secs_f64());
+        let status = output.is_some().then_some(status);
         let output = String::from_utf8_lossy(&output.transpose()?.unwrap_or_default()).into_owned();
-        Ok(Run { status, output, cpu: cpu_of_children()? - before })
+        Ok(Run { status, output, cpu, wall, peak_bytes: rusage.maxrss })
     }
-}
-
-#[cfg(unix)]
-fn cpu_of_children() -> io::Result<f64> {
-    use nix::sys::resource::{UsageWho, getrusage};
-    use nix::sys::time::TimeValLike;
-
-    let usage = getrusage(UsageWho::RUSAGE_CHILDREN)?;
-    Ok((usage.user_time() + usage.system_time()).num_microseconds() as f64 / 1e6)
-}
-
-#[cfg(not(unix))]
-fn cpu_of_children() -> io::Result<f64> {
-    Err(io::Error::other("CPU time can be measured only on Unix"))
 }
 
 #[cfg(all(test, unix))]

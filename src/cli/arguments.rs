@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use bytebound::report::{Ints, Verdict};
 use bytebound::{Metric, Options, Sizes, Stage};
+use bytebound_fixpoint::Backend;
 use bytebound_frontend::parse_classpath;
-use clap::builder::{RangedU64ValueParser, TypedValueParser};
+use clap::builder::{EnumValueParser, RangedU64ValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 
@@ -140,6 +141,9 @@ pub struct Common {
     /// Boolean static fields or parameters whose settings to tell apart: 'Config.*'; may be repeated
     #[arg(long = "option", value_name = "GLOB", conflicts_with = "main")]
     switches: Vec<String>,
+    /// The polyhedra that invariants are sought with; ppl needs a build with `--features ppl`
+    #[arg(long, default_value = "builtin", value_parser = backend())]
+    domain: Backend,
     /// The number of threads, which has no effect on the report [default: one for each core]
     #[arg(long, short, value_name = "N", value_parser = jobs())]
     jobs: Option<NonZeroUsize>,
@@ -202,6 +206,12 @@ enum IntsName {
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
+enum DomainName {
+    Builtin,
+    Ppl,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
 pub enum StageName {
     Rules,
     Abstract,
@@ -212,6 +222,16 @@ pub enum StageName {
 
 fn jobs() -> impl TypedValueParser<Value = NonZeroUsize> {
     RangedU64ValueParser::<usize>::new().range(1..=MAX_JOBS).try_map(NonZeroUsize::try_from)
+}
+
+fn backend() -> impl TypedValueParser<Value = Backend> {
+    EnumValueParser::new().try_map(|name| match name {
+        DomainName::Builtin => Ok::<_, &str>(Backend::default()),
+        #[cfg(feature = "ppl")]
+        DomainName::Ppl => Ok(Backend::of::<bytebound_ppl::Ppl>()),
+        #[cfg(not(feature = "ppl"))]
+        DomainName::Ppl => Err("this build has no PPL; install bytebound with `--features ppl`"),
+    })
 }
 
 impl Costs {
@@ -235,6 +255,7 @@ impl Common {
             IntsName::Math => Ints::Math,
         };
         options.switches = self.switches.clone();
+        options.backend = self.domain;
         options.jobs = self.jobs;
         options
     }

@@ -16,7 +16,7 @@ use bytebound_report::{MethodReport, Report};
 use fastrand::Rng;
 use serde_json::Value;
 
-use crate::table;
+use crate::table::{self, median};
 
 const LIMIT: u64 = 2_000_000;
 const LARGEST: u32 = 48;
@@ -180,9 +180,4 @@ fn summary(outcomes: &[Outcome]) -> String {
         ]);
     }
     table::render(&rows)
-}
-
-fn median(mut values: Vec<f64>) -> Option<f64> {
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied()
 }
