@@ -24,9 +24,14 @@ pub struct World<'a> {
     pub(crate) targets: KnownTargets,
     /// `equals`, `hashCode` and `toString`.
     object_methods: [MethodRef; 3],
-    has_lambdas: Vec<OnceLock<bool>>,
-    /// By the method's name, the interfaces of the `invokedynamic`s in view.
-    implemented: OnceLock<FxHashMap<Name, FxHashSet<Name>>>,
+    lambdas: OnceLock<Lambdas>,
+}
+
+/// The interfaces that the `invokedynamic`s in view make instances of.
+#[derive(Default)]
+struct Lambdas {
+    interfaces: FxHashSet<Name>,
+    by_method: FxHashMap<Name, FxHashSet<Name>>,
 }
 
 /// A field of a loaded class.
@@ -54,7 +59,6 @@ impl<'a> World<'a> {
             method("hashCode", "()I", Vec::new(), Type::Int),
             method("toString", "()Ljava/lang/String;", Vec::new(), Type::Reference(STRING.into())),
         ];
-        let has_lambdas = classes.class_ids().map(|_| OnceLock::new()).collect();
         World {
             classes,
             contracts,
@@ -63,8 +67,7 @@ impl<'a> World<'a> {
             wrapping,
             metric,
             facts: FieldFacts::new(classes, wrapping),
-            has_lambdas,
-            implemented: OnceLock::new(),
+            lambdas: OnceLock::new(),
         }
     }
 
@@ -111,7 +114,7 @@ impl<'a> World<'a> {
     pub(crate) fn lineage(&self, class: &str) -> impl Iterator<Item = ClassId> {
         let parent = |id: &ClassId| self.classes.find(self.classes.class(*id).superclass.as_ref()?);
         // A broken hierarchy can be cyclic.
-        std::iter::successors(self.classes.find(class), parent).take(self.has_lambdas.len())
+        std::iter::successors(self.classes.find(class), parent).take(self.classes.class_ids().len())
     }
 
     /// The instance fields that loaded classes give to an object of `class`.
@@ -120,43 +123,28 @@ impl<'a> World<'a> {
         declared.filter(|id| !self.field(*id).access.is_static())
     }
 
-    /// Whether an `invokedynamic` in view may make an instance of this interface.
+    /// Whether an `invokedynamic` in view makes an instance of this very interface.
     pub(crate) fn has_lambdas(&self, interface: ClassId) -> bool {
-        *self.has_lambdas[interface.index()].get_or_init(|| {
-            let interface = self.classes.class(interface);
-            let sees = |class: &ClassId| {
-                interface.access.is_public()
-                    || self.classes.class(*class).package() == interface.package()
-            };
-            self.classes.class_ids().filter(sees).any(|class| self.makes(class, &interface.name))
-        })
+        self.lambdas().interfaces.contains(&self.classes.class(interface).name)
     }
 
     /// Whether a lambda in view may implement this method of an interface.
     pub(crate) fn has_lambda_for(&self, interface: &Name, method: &Name) -> bool {
-        let mut made = self.implemented().get(method).into_iter().flatten();
+        let mut made = self.lambdas().by_method.get(method).into_iter().flatten();
         made.any(|made| self.classes.is_subtype(made, interface) == Some(true))
     }
 
-    fn implemented(&self) -> &FxHashMap<Name, FxHashSet<Name>> {
-        self.implemented.get_or_init(|| {
-            let mut implemented = FxHashMap::<Name, FxHashSet<Name>>::default();
+    fn lambdas(&self) -> &Lambdas {
+        self.lambdas.get_or_init(|| {
+            let mut lambdas = Lambdas::default();
             let methods = self.classes.class_ids().flat_map(|class| self.classes.methods_of(class));
-            for effect in methods.flat_map(|id| self.effects(id)) {
-                if let Effect::InvokeDynamic { site, .. } = effect
-                    && let Some(Type::Reference(made)) = &site.signature.result
-                {
-                    implemented.entry(site.name.clone()).or_default().insert(made.clone());
-                }
-                // Such a comparator runs the function that it was given.
-                if let Effect::Invoke { method, .. } = effect
-                    && &*method.class == "java/util/Comparator"
-                    && ["comparing", "thenComparing"].iter().any(|s| method.name.starts_with(s))
-                {
-                    implemented.entry("compare".into()).or_default().insert(method.class.clone());
-                }
+            for (interface, method) in
+                methods.flat_map(|id| self.effects(id)).filter_map(lambda_made)
+            {
+                lambdas.interfaces.insert(interface.clone());
+                lambdas.by_method.entry(method).or_default().insert(interface.clone());
             }
-            implemented
+            lambdas
         })
     }
 
@@ -168,13 +156,22 @@ impl<'a> World<'a> {
             .flat_map(|rule| &rule.body)
             .map(|statement| &statement.effect)
     }
+}
 
-    fn makes(&self, class: ClassId, interface: &Name) -> bool {
-        self.classes.methods_of(class).flat_map(|id| self.effects(id)).any(|effect| match effect {
-            Effect::InvokeDynamic { site, .. } => {
-                matches!(&site.signature.result, Some(Type::Reference(made)) if made == interface)
-            }
-            _ => false,
-        })
+/// The interface and the name of the method that a statement supplies.
+fn lambda_made(effect: &Effect) -> Option<(&Name, Name)> {
+    match effect {
+        Effect::InvokeDynamic { site, .. } => match &site.signature.result {
+            Some(Type::Reference(made)) => Some((made, site.name.clone())),
+            _ => None,
+        },
+        // Such a comparator runs the function that it was given.
+        Effect::Invoke { method, .. }
+            if &*method.class == "java/util/Comparator"
+                && ["comparing", "thenComparing"].iter().any(|s| method.name.starts_with(s)) =>
+        {
+            Some((&method.class, "compare".into()))
+        }
+        _ => None,
     }
 }

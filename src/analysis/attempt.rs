@@ -1,6 +1,7 @@
 //! One pass through the pipeline: a flow graph, lowered in one way, to a proof and a bound.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use bytebound_abstract::{
     Breadth, Callee, Flow, Lowered, Lowering, Metric, Overflow, Priced, Site, deepest_chain, lower,
@@ -15,6 +16,7 @@ use bytebound_ranking::{Proof, prove};
 use super::Analysis;
 use super::describe::short_name;
 use super::finding::{Bounded, Obstacle, Unbounded};
+use super::stages::Staged;
 
 /// What slicing, lowering and copying a path take, which count no steps themselves.
 const STEPS_PER_PATH: u64 = 1_000;
@@ -53,7 +55,7 @@ impl Model {
 pub(super) struct Attempt<'s> {
     pub subject: Subject<'s>,
     pub model: Model,
-    pub lowered: Lowered,
+    pub lowered: Rc<Lowered>,
     pub program: Program,
     pub invariants: Invariants,
 }
@@ -69,7 +71,12 @@ impl<'s> Subject<'s> {
     }
 
     pub(super) fn attempt(self, model: Model) -> Attempt<'s> {
-        let lowered = self.lower(&model);
+        let lowered = Rc::new(self.lower(&model));
+        self.attempt_on(model, lowered)
+    }
+
+    /// `lowered` is what the model gives.
+    pub(super) fn attempt_on(self, model: Model, lowered: Rc<Lowered>) -> Attempt<'s> {
         let _ = self.budget.spend(self.flow.weight() as u64 * STEPS_PER_PATH);
         let program = self.share(|budget| simplify(&lowered.program, budget));
         let options =
@@ -139,14 +146,22 @@ fn unknown_cost(method: &MethodRef) -> Bound {
     Bound::unknown_cost(&short_name(method))
 }
 
-impl Attempt<'_> {
-    pub(super) fn transitions(&self) -> Relations {
+impl Staged for Attempt<'_> {
+    fn program(&self) -> &Program {
+        &self.program
+    }
+
+    fn invariants(&self) -> &Invariants {
+        &self.invariants
+    }
+
+    fn transitions(&self) -> Relations {
         self.subject.share(|budget| {
             transitions(&self.program, &self.invariants, &Options::default(), budget)
         })
     }
 
-    pub(super) fn equations(&self) -> Relations {
+    fn equations(&self) -> Relations {
         let relations = self.subject.share(|budget| {
             cost_relations(&self.program, &self.invariants, &Options::default(), budget)
         });
@@ -156,7 +171,9 @@ impl Attempt<'_> {
             relations
         }
     }
+}
 
+impl Attempt<'_> {
     pub(super) fn prove(&self) -> Result<Proof, Obstacle> {
         let transitions = self.transitions();
         self.subject.share(|budget| prove(&transitions, budget)).map_err(|failure| Obstacle::Loop {

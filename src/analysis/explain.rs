@@ -1,7 +1,5 @@
 //! The proof of one method, stage by stage.
 
-use std::fmt::Write;
-
 use bytebound_abstract::{Breadth, Callee, Priced};
 use bytebound_clauses::{Role, SummaryId};
 use bytebound_cost::Solution;
@@ -9,42 +7,8 @@ use bytebound_frontend::{Classes, MethodId};
 
 use super::attempt::{Attempt, Model, Subject};
 use super::describe::{Narrator, short_name};
+use super::stages::{Stage, Staged, section};
 use super::{Analysis, Settings, in_pool};
-
-/// A stage of the analysis, whose result `explain` can print.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Stage {
-    /// The guarded rules that the bytecode is lifted to.
-    Rules,
-    /// The abstract program, with linear constraints and `op_*` procedures.
-    Abstract,
-    /// Its pre- and post-conditions.
-    Invariants,
-    /// The transitions that must not go on for ever.
-    Transitions,
-    /// The cost relations.
-    Equations,
-}
-
-impl Stage {
-    pub(super) const ABSTRACT: [Stage; 4] =
-        [Stage::Abstract, Stage::Invariants, Stage::Transitions, Stage::Equations];
-
-    pub(super) fn title(self) -> &'static str {
-        match self {
-            Stage::Rules => "Rules",
-            Stage::Abstract => "Abstract program",
-            Stage::Invariants => "Invariants",
-            Stage::Transitions => "Transitions",
-            Stage::Equations => "Cost relations",
-        }
-    }
-}
-
-pub(super) fn section(text: &mut String, title: &str, body: &str) {
-    let _ = writeln!(text, "== {title} ==\n{}\n", body.trim_end());
-}
 
 /// One stage, or all of them and the proof that they lead to.
 pub fn explain(
@@ -75,9 +39,7 @@ impl Analysis<'_> {
             if let Some(stage) = stage {
                 return shown.stage(stage);
             }
-            for stage in Stage::ABSTRACT {
-                section(&mut text, stage.title(), &shown.stage(stage));
-            }
+            shown.write_stages(&mut text);
             let attempt = subject.attempt(model);
             if let Ok(proof) = attempt.prove() {
                 section(&mut text, "Termination", &proof.to_string());
@@ -119,15 +81,6 @@ impl Attempt<'_> {
         let mut text = String::new();
         let _ = solution.explain(&mut text, &place, &callee);
         text
-    }
-
-    fn stage(&self, stage: Stage) -> String {
-        match stage {
-            Stage::Rules | Stage::Abstract => self.program.to_string(),
-            Stage::Invariants => self.invariants.display(&self.program),
-            Stage::Transitions => self.transitions().to_string(),
-            Stage::Equations => self.equations().to_string(),
-        }
     }
 }
 

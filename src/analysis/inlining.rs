@@ -35,8 +35,6 @@ const STEPS_PER_RULE: u64 = 200;
 /// The most steps of an exploration.
 const LIBRARY_RULES: usize = 8_000;
 const PROGRAM_RULES: usize = 4_000_000;
-/// The same where there is an earlier result, or a coarser way to fall back on.
-const OPTIONAL_RULES: usize = 3_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Depth {
@@ -49,8 +47,6 @@ pub(super) enum Depth {
     Shallow,
     /// Also what an option can reach, and what would spoil the settings that do not call it.
     Options,
-    /// What is small, and what has no bound or restricts its inputs.
-    Spoilt,
     /// Whatever is not too heavy.
     Deep,
 }
@@ -116,19 +112,17 @@ impl Inlining<'_> {
         let may_drop_condition = callee.weight <= LIGHT
             && !callee.repeats
             && callee.summary.behaviour.open_params.overlaps(known);
-        let is_spoilt = || !callee.outcome.as_ref().is_ok_and(Proved::is_complete);
         (self.analysis.is_worth_inlining(id, callee)
             || self.depth == Depth::Options && callee.weight <= HEAVY)
             && match self.depth {
                 Depth::None => false,
                 Depth::Least => is_small && self.has_loop && callee.general_proof().is_some(),
                 Depth::Shallow => may_mend || may_drop_condition || is_small && self.has_loop,
-                Depth::Spoilt => is_small || may_drop_condition || is_spoilt(),
                 Depth::Options => {
                     is_small
                         || callee.reads_options
                         || self.analysis.takes_boolean(id)
-                        || is_spoilt()
+                        || !callee.outcome.as_ref().is_ok_and(Proved::is_complete)
                 }
                 Depth::Deep => true,
             }
@@ -167,12 +161,12 @@ impl Analysis<'_> {
             && (is_bounded || callee.effort <= CHEAP || is_helper && callee.weight <= HELPER)
     }
 
-    fn most_rules(&self, method: MethodId, depth: Depth) -> usize {
+    fn most_rules(&self, depth: Depth) -> usize {
         match depth {
             _ if self.settings.whole_program => PROGRAM_RULES,
+            // There is nothing coarser to fall back on.
             Depth::None | Depth::Options => 2 * LIBRARY_RULES,
-            Depth::Least | Depth::Shallow if self.has_loop(method) => LIBRARY_RULES,
-            _ => OPTIONAL_RULES,
+            _ => LIBRARY_RULES,
         }
     }
 
@@ -185,7 +179,7 @@ impl Analysis<'_> {
         heap: &Heap,
     ) -> Result<Flow, ExploreError> {
         let flow = self.explore(method, depth, heap, None);
-        let steps = flow.as_ref().map_or(self.most_rules(method, depth), |flow| flow.steps) as u64;
+        let steps = flow.as_ref().map_or(self.most_rules(depth), |flow| flow.steps) as u64;
         // The first exploration is owed whatever it costs, so it may not starve the first proof.
         let _ = budget.spend((steps * STEPS_PER_RULE).min(budget.remaining() / 2));
         flow
@@ -207,7 +201,7 @@ impl Analysis<'_> {
             through: watch.map(|watch| watch.through),
             below: RefCell::new(FxHashSet::from_iter([method])),
         };
-        let steps = self.most_rules(method, depth);
+        let steps = self.most_rules(depth);
         let watch = watch.map(|watch| (watch.method, watch.sizes));
         explore(&self.world, Request { method, summaries, steps, heap, watch })
     }

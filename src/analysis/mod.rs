@@ -16,6 +16,7 @@ mod precondition;
 mod prove;
 mod retry;
 mod schedule;
+mod stages;
 mod structures;
 mod system;
 mod witness;
@@ -30,9 +31,10 @@ use rayon::prelude::*;
 
 use call_graph::CallGraph;
 pub use describe::{bound, condition, source};
-pub use explain::{Stage, explain};
+pub use explain::explain;
 pub use finding::Assumption;
 use finding::Finding;
+pub use stages::Stage;
 pub use system::{analyse_system, explain_system};
 
 /// The solvers recurse over nested loops and formulas, to depths that they limit.

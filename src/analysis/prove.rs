@@ -1,10 +1,12 @@
 //! The best result for one flow graph: on a narrow slice, and then on a wide one.
 
+use std::rc::Rc;
+
 use bytebound_abstract::{Breadth, Callee, Flow};
 use bytebound_polyhedra::{Budget, Constraint};
 
 use super::Analysis;
-use super::attempt::{Model, Subject};
+use super::attempt::{Attempt, Model, Subject};
 use super::finding::{Assumption, Finding, Obstacle, Proved, Unbounded};
 use super::overflow::Settled;
 
@@ -45,12 +47,13 @@ impl Subject<'_> {
         if !self.flow.repeats() && !self.analysis.settings.bounds {
             return Ok(only_calls);
         }
-        let prove_in = |model| {
-            let attempt = self.attempt(model);
+        let prove_in = |attempt: Attempt| {
             let proof = attempt.prove()?;
             Ok(attempt.settle(&proof))
         };
-        let mut best = prove_in(narrow.clone());
+        let first = self.attempt(narrow);
+        let sliced = first.lowered.clone();
+        let mut best = prove_in(first);
         let wide = Model::new(Breadth::Wide, assumptions);
         let lacks_callee = |settled: &Settled| {
             !settled.proved.restricts_inputs()
@@ -59,9 +62,10 @@ impl Subject<'_> {
         if !is_complete(&best)
             && !best.as_ref().is_ok_and(lacks_callee)
             && self.can_retry()
-            && self.lower(&wide).program != self.lower(&narrow).program
+            && let lowered = self.lower(&wide)
+            && lowered.program != sliced.program
         {
-            let wider = prove_in(wide);
+            let wider = prove_in(self.attempt_on(wide, Rc::new(lowered)));
             if improves(&wider, &best) {
                 best = wider;
             }

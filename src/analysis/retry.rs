@@ -60,43 +60,38 @@ impl Inquiry<'_> {
         is_better
     }
 
-    /// How far to inline to get past what spoils the result. None if that would not help.
-    fn promising_depth(&self) -> Option<Depth> {
+    /// Whether the code of callees may get past what spoils the result.
+    fn may_gain_by_inlining(&self) -> bool {
         let analysis = self.analysis;
-        let through = |callee: MethodId| {
-            let found = analysis.finding(callee);
-            found
-                .is_some_and(|found| analysis.is_worth_inlining(callee, found))
-                .then_some(Depth::Spoilt)
+        let can_inline = |callee: MethodId| {
+            analysis.finding(callee).is_some_and(|found| analysis.is_worth_inlining(callee, found))
         };
         let proved = match &self.best.outcome {
             Ok(settled) => &settled.proved,
-            Err(Obstacle::Call { callee, .. }) => return through(*callee),
-            Err(_) => return Some(Depth::Deep),
+            Err(Obstacle::Call { callee, .. }) => return can_inline(*callee),
+            Err(_) => return true,
         };
+        // A callee that is inlined may turn out to call the lambda.
+        let may_see_lambda = self.best.flow.has_lambdas && !proved.assumptions.is_empty();
         match proved.bound {
-            Some(Err(Unbounded::Callee(callee))) => through(callee),
-            Some(Err(Unbounded::OutOfBudget)) => None,
-            _ if !proved.is_complete() => Some(Depth::Deep),
-            // A callee that is inlined may turn out to call the lambda.
-            _ => (self.best.flow.has_lambdas && !proved.assumptions.is_empty())
-                .then_some(Depth::Deep),
+            Some(Err(Unbounded::Callee(callee))) => can_inline(callee),
+            _ => !proved.is_complete() || may_see_lambda,
         }
     }
 
     fn inline_more(&mut self) {
         let flow = &self.best.flow;
-        if let Some(depth) = self.promising_depth()
+        if self.may_gain_by_inlining()
             && self.can_retry()
             && flow.calls.iter().any(|(callee, _)| matches!(callee, Callee::Summarised(_)))
             && self.analysis.distance(self.method, &self.best) <= FARTHEST
-            && let Some(deep) = self.explore(depth, &Heap::default())
+            && let Some(deep) = self.explore(Depth::Deep, &Heap::default())
             && deep.calls != flow.calls
         {
             // A structure that a callee builds is known only if that is inlined.
             let is_affordable = deep.steps <= MOST_GROWTH * flow.steps;
             if self.offer(deep) || is_affordable {
-                self.depth = depth;
+                self.depth = Depth::Deep;
             }
         }
     }

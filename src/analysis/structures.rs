@@ -78,11 +78,12 @@ impl Search<'_, '_> {
         // Where the widest measure fails although every structure is trusted, the narrower do too.
         // It also serves a chain that hangs from where no size has a name, such as an array's cell.
         if self.inquiry.best.outcome.is_err() {
-            let widest = plain.iter().min_by_key(|heap| Reverse(heap.links())).cloned();
-            self.run(
-                Vec::from_iter(widest.map(|heap| Heap { all_acyclic: true, ..heap })),
-                &[site],
-            );
+            let widest = plain.iter().min_by_key(|heap| Reverse(heap.links()));
+            // A write is more likely to close a cycle along more fields.
+            let chosen =
+                if relinks { plain.iter().take(2).collect() } else { Vec::from_iter(widest) };
+            let trusting = |heap: &Heap| Heap { all_acyclic: true, ..heap.clone() };
+            self.run(chosen.into_iter().map(trusting).collect(), &[site]);
         }
         if self.inquiry.best.outcome.is_ok() || relinks {
             self.run(plain.into_iter().take(FEW_MEASURES).collect(), &[site]);

@@ -8,7 +8,7 @@ use bytebound_polyhedra::Budget;
 use bytebound_ranking::prove;
 use bytebound_report::{MethodReport, Verdict};
 
-use super::explain::{Stage, section};
+use super::stages::{Stage, Staged, section};
 use super::{Settings, describe, guarded, in_pool};
 
 /// For each stage.
@@ -19,12 +19,13 @@ struct System {
     invariants: Invariants,
 }
 
-impl System {
-    fn new(program: &Program, settings: &Settings) -> System {
-        let program = simplify(program, &Budget::new(STEPS));
-        let invariants =
-            settings.backend.analyse(&program, &Options::default(), &Budget::new(STEPS));
-        System { program, invariants }
+impl Staged for System {
+    fn program(&self) -> &Program {
+        &self.program
+    }
+
+    fn invariants(&self) -> &Invariants {
+        &self.invariants
     }
 
     fn transitions(&self) -> Relations {
@@ -33,6 +34,15 @@ impl System {
 
     fn equations(&self) -> Relations {
         cost_relations(&self.program, &self.invariants, &Options::default(), &Budget::new(STEPS))
+    }
+}
+
+impl System {
+    fn new(program: &Program, settings: &Settings) -> System {
+        let program = simplify(program, &Budget::new(STEPS));
+        let invariants =
+            settings.backend.analyse(&program, &Options::default(), &Budget::new(STEPS));
+        System { program, invariants }
     }
 
     fn solve(&self) -> Option<Solution> {
@@ -61,15 +71,6 @@ impl System {
         let verdict = if failure.is_some() { Verdict::Unknown } else { Verdict::Terminates };
         MethodReport { verdict, bound, reason, ..MethodReport::default() }
     }
-
-    fn stage(&self, stage: Stage) -> String {
-        match stage {
-            Stage::Rules | Stage::Abstract => self.program.to_string(),
-            Stage::Invariants => self.invariants.display(&self.program),
-            Stage::Transitions => self.transitions().to_string(),
-            Stage::Equations => self.equations().to_string(),
-        }
-    }
 }
 
 pub fn analyse_system(name: &str, text: &str, settings: &Settings) -> Result<MethodReport, String> {
@@ -94,9 +95,7 @@ pub fn explain_system(
         return Ok(system.stage(stage));
     }
     let mut text = String::new();
-    for stage in Stage::ABSTRACT {
-        section(&mut text, stage.title(), &system.stage(stage));
-    }
+    system.write_stages(&mut text);
     let cost =
         system.solve().map_or("no bound was found".to_owned(), |solution| solution.to_string());
     section(&mut text, "Cost", &cost);

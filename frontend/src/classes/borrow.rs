@@ -5,9 +5,11 @@
 //! them for all subclasses of a type, or for all writers of a field.
 
 use std::collections::BTreeSet;
+use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::platform::KnownType;
 use super::{ClassId, Classes, Lookup, MethodId, Role, platform};
 use crate::class::{MethodRef, Name};
 use crate::classfile::{Access, Class};
@@ -23,7 +25,8 @@ const MAX_SUPERCLASSES: usize = 32;
 
 impl Classes {
     /// Adds the JDK's methods that loaded code calls, that cannot be overridden and that are not
-    /// covered, and then those that these call. The JDK is not opened if all calls are covered.
+    /// covered, and then those that these call. Also learns the supertypes of the JDK's types that
+    /// loaded classes extend. The JDK is not opened if there is nothing to learn.
     /// Returns a warning if some of it cannot be read.
     pub fn borrow_from(
         &mut self,
@@ -38,13 +41,17 @@ impl Classes {
         };
         let calls = self.class_ids().flat_map(|id| self.class(id).pool.methods());
         let mut level: Vec<MethodRef> = calls.filter_map(|call| wanted(self, call)).collect();
-        if level.is_empty() {
+        let parents = self.class_ids().map(|id| self.class(id));
+        let parents = parents.flat_map(|class| class.superclass.iter().chain(&class.interfaces));
+        let parents: Vec<Name> = parents.filter(|name| self.is_unplaced(name)).cloned().collect();
+        if level.is_empty() && parents.is_empty() {
             return None;
         }
         let mut shelf = match jdk.open() {
             Ok(library) => Shelf { library, read: FxHashMap::default(), warning: None },
             Err(error) => return Some(format!("{error}; only contracts describe the JDK")),
         };
+        self.place(parents, &mut shelf);
         let mut room = usize::MAX;
         let mut followed = FxHashSet::default();
         for _ in 0..MAX_DEPTH {
@@ -62,6 +69,23 @@ impl Classes {
             room = room.min(followed.len() + MAX_INDIRECT);
         }
         shelf.warning.map(|cause| format!("in the JDK at {}, {cause}", jdk.home().display()))
+    }
+
+    fn is_unplaced(&self, name: &str) -> bool {
+        self.find(name).is_none() && self.absent_type(name).is_none() && platform::owns(name)
+    }
+
+    /// Reads the supertypes of these types of the JDK, and theirs.
+    fn place(&mut self, mut pending: Vec<Name>, shelf: &mut Shelf) {
+        while let Some(name) = pending.pop() {
+            if self.is_unplaced(&name)
+                && let Some(known) = shelf.class(self, &name).map(KnownType::of)
+            {
+                pending.extend(known.supertypes.iter().cloned());
+                self.jdk_types.insert(name, known);
+            }
+        }
+        self.subclasses = OnceLock::new();
     }
 
     /// The JDK method, with code, that every call of `method` runs, if it was borrowed.

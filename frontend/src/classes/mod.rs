@@ -43,6 +43,8 @@ pub struct Classes {
     by_name: FxHashMap<Name, ClassId>,
     /// By a reference that starts at an absent class, the JDK method that it means.
     borrowed: FxHashMap<MethodRef, MethodId>,
+    /// The JDK's types above loaded classes, as far as they were read from it.
+    jdk_types: FxHashMap<Name, platform::KnownType>,
     methods: Vec<MethodEntry>,
     subclasses: OnceLock<FxHashMap<Name, Vec<ClassId>>>,
     whole_program: bool,

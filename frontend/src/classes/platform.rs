@@ -4,19 +4,33 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use crate::class::{MethodRef, Name, THROWABLE};
+use crate::class::{MethodRef, Name, OBJECT, THROWABLE};
+use crate::classfile::Class;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Sort {
     Class,
     Final,
     Interface,
 }
 
+#[derive(Debug)]
 pub(crate) struct KnownType {
     pub sort: Sort,
     /// The direct ones other than `Object`, the superclass first.
     pub supertypes: Vec<Name>,
+}
+
+impl KnownType {
+    pub(crate) fn of(class: &Class) -> KnownType {
+        let sort = match () {
+            () if class.access.is_interface() => Sort::Interface,
+            () if class.access.is_final() => Sort::Final,
+            () => Sort::Class,
+        };
+        let superclass = class.superclass.iter().filter(|above| &***above != OBJECT);
+        KnownType { sort, supertypes: superclass.chain(&class.interfaces).cloned().collect() }
+    }
 }
 
 static TYPES: LazyLock<FxHashMap<Name, KnownType>> = LazyLock::new(|| {

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::platform::{self, Sort};
+use super::platform::{self, KnownType, Sort};
 use super::{ClassId, Classes};
 use crate::class::{Name, OBJECT, Type};
 
@@ -73,12 +73,16 @@ impl Classes {
             && self.find(name).is_none()
     }
 
+    pub(super) fn absent_type(&self, name: &str) -> Option<&KnownType> {
+        platform::known_type(name).or_else(|| self.jdk_types.get(name))
+    }
+
     fn sort(&self, name: &str) -> Option<Sort> {
         match self.find(name).map(|id| self.class(id).access) {
             Some(access) if access.is_interface() => Some(Sort::Interface),
             Some(access) if access.is_final() => Some(Sort::Final),
             Some(_) => Some(Sort::Class),
-            None => platform::known_type(name).map(|known| known.sort),
+            None => self.absent_type(name).map(|known| known.sort),
         }
     }
 
@@ -98,7 +102,7 @@ impl Classes {
             if let Some(class) = self.find(name).map(|id| self.class(id)) {
                 class.superclass.iter().for_each(|name| add(name, false));
                 class.interfaces.iter().for_each(|name| add(name, true));
-            } else if let Some(known) = platform::known_type(name) {
+            } else if let Some(known) = self.absent_type(name) {
                 for name in &known.supertypes {
                     add(name, self.sort(name) == Some(Sort::Interface));
                 }
