@@ -142,6 +142,10 @@ impl Range {
         }
     }
 
+    pub(crate) fn with_zero(self) -> Range {
+        Range { least: self.least.min(0), greatest: self.greatest.max(0) }
+    }
+
     pub(crate) fn intersect(self, other: Range) -> Range {
         Range { least: self.least.max(other.least), greatest: self.greatest.min(other.greatest) }
     }

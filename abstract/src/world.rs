@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use bytebound_frontend::class::{FieldRef, MethodRef, Name, Signature, Type};
-use bytebound_frontend::rules::Effect;
+use bytebound_frontend::rules::{Constant, Effect};
 use bytebound_frontend::{ClassId, Classes, Field, MethodId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -25,6 +25,8 @@ pub struct World<'a> {
     /// `equals`, `hashCode` and `toString`.
     object_methods: [MethodRef; 3],
     lambdas: OnceLock<Lambdas>,
+    /// The classes below an absent one whose supertypes are not known.
+    pub(crate) adrift: OnceLock<Vec<ClassId>>,
 }
 
 /// The interfaces that the `invokedynamic`s in view make instances of.
@@ -68,6 +70,7 @@ impl<'a> World<'a> {
             metric,
             facts: FieldFacts::new(classes, wrapping),
             lambdas: OnceLock::new(),
+            adrift: OnceLock::new(),
         }
     }
 
@@ -139,7 +142,7 @@ impl<'a> World<'a> {
             let mut lambdas = Lambdas::default();
             let methods = self.classes.class_ids().flat_map(|class| self.classes.methods_of(class));
             for (interface, method) in
-                methods.flat_map(|id| self.effects(id)).filter_map(lambda_made)
+                methods.flat_map(|id| self.effects(id)).flat_map(lambdas_made)
             {
                 lambdas.interfaces.insert(interface.clone());
                 lambdas.by_method.entry(method).or_default().insert(interface.clone());
@@ -158,20 +161,25 @@ impl<'a> World<'a> {
     }
 }
 
-/// The interface and the name of the method that a statement supplies.
-fn lambda_made(effect: &Effect) -> Option<(&Name, Name)> {
+/// The interfaces of the function that a statement makes, each with the name of its method.
+fn lambdas_made(effect: &Effect) -> Vec<(&Name, Name)> {
     match effect {
-        Effect::InvokeDynamic { site, .. } => match &site.signature.result {
-            Some(Type::Reference(made)) => Some((made, site.name.clone())),
-            _ => None,
-        },
+        Effect::InvokeDynamic { site, .. } => {
+            let Some(Type::Reference(made)) = &site.signature.result else { return Vec::new() };
+            // A lambda that is cast to an intersection has the other interfaces as arguments.
+            let others = site.arguments.iter().filter_map(|argument| match argument {
+                Constant::Class(other) if &*site.bootstrap.name == "altMetafactory" => Some(other),
+                _ => None,
+            });
+            others.chain([made]).map(|interface| (interface, site.name.clone())).collect()
+        }
         // Such a comparator runs the function that it was given.
         Effect::Invoke { method, .. }
             if &*method.class == "java/util/Comparator"
                 && ["comparing", "thenComparing"].iter().any(|s| method.name.starts_with(s)) =>
         {
-            Some((&method.class, "compare".into()))
+            vec![(&method.class, "compare".into())]
         }
-        _ => None,
+        _ => Vec::new(),
     }
 }

@@ -40,7 +40,11 @@ impl Nests {
             classes.class(class).nest_host.as_ref().unwrap_or(&classes.class(class).name)
         };
         let private = selected.iter().filter(|id| classes.method(**id).access.is_private());
-        let hosts: BTreeSet<&Name> = private.map(|id| host(classes.owner(*id))).collect();
+        let mut hosts: BTreeSet<&Name> = private.map(|id| host(classes.owner(*id))).collect();
+        // A member that is absent may call with anything.
+        let is_whole =
+            |id: ClassId| classes.class(id).nest_members.iter().all(|m| classes.find(m).is_some());
+        hosts.retain(|host| classes.find(host).is_some_and(is_whole));
         let members = classes.class_ids().filter(|class| hosts.contains(host(*class)));
         let methods: Vec<MethodId> = members.flat_map(|class| classes.methods_of(class)).collect();
         let uses: Vec<_> =
@@ -141,23 +145,29 @@ impl Analysis<'_> {
         Some(proved)
     }
 
-    /// What a flow graph takes on trust of absent code, itself or through summaries. None if
-    /// that is not known: a callee without a proof does not list what its summary rests on. The
-    /// proof of `judged` will list its own.
+    /// What a flow graph takes on trust, itself or through summaries. None if that is not known: a
+    /// callee without a proof does not list what its summary rests on. The proof of `judged` will
+    /// list its own.
     fn trusted_by(&self, flow: &Flow, judged: MethodId) -> Option<Vec<Assumption>> {
         let mut trusted =
             Vec::from_iter(flow.assumes_apart.then_some(Assumption::Apart(flow.method)));
+        // A summary comes from an exploration, which knows nothing of these two.
+        let shapes_summary = |assumption: &&Assumption| {
+            !matches!(assumption, Assumption::Precondition(_) | Assumption::NoOverflow(_))
+        };
         for (callee, _) in &flow.calls {
             match callee {
                 Callee::Assumed(method, trust) => {
                     trusted.push(Assumption::Callee(method.clone(), *trust))
                 }
-                Callee::Summarised(callee) if *callee == judged => {}
-                Callee::Summarised(callee) => {
-                    let all = self.finding(*callee)?.outcome.as_ref().ok()?.assumptions.iter();
-                    trusted
-                        .extend(all.filter(|one| matches!(one, Assumption::Callee(..))).cloned());
-                }
+                Callee::Summarised(callee) => match &self.finding(*callee)?.outcome {
+                    Ok(proved) => {
+                        let all = proved.assumptions.iter().filter(shapes_summary);
+                        trusted.extend(all.map(|assumption| assumption.for_callers_of(*callee)));
+                    }
+                    Err(_) if *callee == judged => {}
+                    Err(_) => return None,
+                },
             }
         }
         Some(trusted)

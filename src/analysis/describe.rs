@@ -162,7 +162,8 @@ impl Narrator<'_> {
             ),
             Assumption::FewInterrupts => condition(
                 ConditionKind::Finite,
-                "the code that is not in view is interrupted only finitely often".to_owned(),
+                "the methods that the other conditions name are interrupted only finitely often"
+                    .to_owned(),
             ),
             Assumption::Callee(method, trust) => {
                 let kind = if *trust == Trust::Finite {

@@ -111,7 +111,7 @@ impl Analysis<'_> {
             },
             None => Cost::Over(Vec::new()),
         };
-        let (weight, repeats) = (flow.weight(), flow.repeats());
+        let (weight, repeats) = (flow.weight(), flow.repeats() || self.repeats_itself(method));
         let priced = outline::priced(&flow);
         let summary = Summary { behaviour: flow.behaviour, cost };
         Finding {

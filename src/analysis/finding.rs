@@ -70,7 +70,7 @@ pub enum Assumption {
     AtCallsOf(MethodId, Box<Assumption>),
     /// The collections that this method changes are not those that it walks or tests.
     Apart(MethodId),
-    /// Absent code throws `InterruptedException` only finitely often.
+    /// The methods that are taken on condition throw `InterruptedException` only finitely often.
     FewInterrupts,
     Callee(MethodRef, Trust),
 }

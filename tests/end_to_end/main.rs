@@ -5,6 +5,7 @@
 mod adoption;
 mod cli;
 mod configurations;
+mod dispatch;
 mod labelled;
 mod manual;
 mod measure;

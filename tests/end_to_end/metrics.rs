@@ -65,6 +65,14 @@ fn each_metric_bounds_real_runs_closely() {
 }
 
 #[test]
+fn a_call_that_the_jdk_makes_is_counted_by_the_method_that_runs() {
+    let words = "bounds --format json --method Hashed.fill --metric calls:Key.hashCode --at n=10";
+    let report = bytebound(words, &CLASSES).report();
+    let value = report.methods[0].bound.as_ref().and_then(|bound| bound.value.as_ref());
+    assert!((10..=11).contains(&value.unwrap().parse::<u64>().unwrap()), "{value:?}");
+}
+
+#[test]
 fn a_bound_has_a_value_only_if_all_its_sizes_are_given() {
     let text = |at| bytebound(&format!("bounds --method ceilLog --at {at}"), &SAMPLES).stdout;
     assert!(text("x=1024,len(other)=3").contains("value: 111\n"));

@@ -120,12 +120,7 @@ impl<'a> Explorer<'_, 'a> {
         code: Code<'a>,
         method: &MethodRef,
     ) -> Result<(), Stop> {
-        let runs = match code {
-            Code::Method(callee) => &self.world.classes.method(callee).reference,
-            _ => method,
-        };
-        let is_counted = [method, runs].iter().any(|method| self.world.metric.counts_call(method));
-        self.charge(&mut trace, call.step.place, is_counted.into());
+        self.charge(&mut trace, call.step.place, self.counts_call(method, &code).into());
         let callee = match &code {
             Code::Method(callee) => *callee,
             Code::Overridable(callee) => {

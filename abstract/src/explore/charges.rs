@@ -4,6 +4,7 @@ use bytebound_frontend::class::MethodRef;
 
 use super::Explorer;
 use super::context::{Place, Resume};
+use super::dispatch::Code;
 use crate::flow::{Item, Priced, Term};
 use crate::metric::{Metric, Price};
 use crate::state::Trace;
@@ -25,6 +26,17 @@ impl Explorer<'_, '_> {
             Metric::Stack => trace.units.max(self.frames(place).saturating_add(units)),
             _ => trace.units.saturating_add(units),
         };
+    }
+
+    /// Whether the metric counts a call that names `method` and runs `code`.
+    pub(super) fn counts_call(&self, method: &MethodRef, code: &Code) -> bool {
+        let runs = match code {
+            Code::Method(callee) | Code::Overridable(callee) => {
+                &self.world.classes.method(*callee).reference
+            }
+            _ => method,
+        };
+        [method, runs].iter().any(|method| self.world.metric.counts_call(method))
     }
 
     /// Charges a price whose formula has these names for these sizes.

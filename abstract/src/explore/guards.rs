@@ -110,7 +110,7 @@ impl Explorer<'_, '_> {
         if types.is_empty() {
             return !holds && self.assume_null(trace, object);
         }
-        trace.state[object].types = types;
+        trace.state[object].retype(types);
         if holds {
             self.count_interrupt(trace, object, class);
         }

@@ -64,6 +64,7 @@ impl Explorer<'_, '_> {
         field: FieldId,
     ) -> Value {
         let value = self.read(trace, object, Slot::Field(field));
+        self.memory.confine(trace, field, value);
         if let Some(found) = value.object().filter(|_| object != ObjectId::STATICS) {
             let (loops, types) = (self.loops_around(place), &trace.state[found].types);
             if !loops.is_empty() {
@@ -229,8 +230,14 @@ impl Explorer<'_, '_> {
     /// Applies a write of an unknown value to one object.
     pub(super) fn overwrite(&mut self, trace: &mut Trace, object: ObjectId, region: Region) {
         if Region::OF_LENGTHS.contains(&region) {
-            if !region.can_resize(&trace.state[object].types) {
+            let types = &trace.state[object].types;
+            if types.have_fixed_length() {
                 return;
+            }
+            // The object is of a class that its types do not show, so its aliases may not either.
+            if !region.can_resize(types) {
+                trace.state.expose(Value::Object(object));
+                return self.overwrite_all(trace, &region.into());
             }
             self.memory.resize(trace, Some(object), region);
         }

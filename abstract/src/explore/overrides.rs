@@ -133,17 +133,25 @@ fn first_absent_ancestor(
     None
 }
 
-/// Whether `class` declares `method`, and may be below `top` by way of an absent class whose
-/// supertypes no contract gives, such as `FilterInputStream`.
-fn may_override(world: &World, class: ClassId, top: &str, method: &MethodRef) -> bool {
-    let may_lead_there = |parent: &Name| {
-        !world.contracts.describes(parent) && world.classes.is_subtype(parent, top).is_none()
+/// The classes that have `method` in view, and may be below `top` by way of an absent class whose
+/// supertypes neither the JDK nor a contract gives.
+fn hidden_subclasses(world: &World, top: &str, method: &MethodRef) -> Vec<ClassId> {
+    let classes = world.classes;
+    let is_unplaced = |parent: &Name| !world.contracts.describes(parent) && !classes.knows(parent);
+    let adrift = world.adrift.get_or_init(|| {
+        let is_adrift = |id: &ClassId| first_absent_ancestor(world, *id, is_unplaced).is_some();
+        classes.class_ids().filter(is_adrift).collect()
+    });
+    let may_lead_there =
+        |parent: &Name| is_unplaced(parent) && classes.is_subtype(parent, top).is_none();
+    let may_override = |id: &ClassId| {
+        matches!(classes.select(&classes.class(*id).name, method), Lookup::Found(_))
+            && first_absent_ancestor(world, *id, may_lead_there).is_some()
     };
-    world.classes.declared_method(class, &method.name, &method.signature.descriptor).is_some()
-        && first_absent_ancestor(world, class, may_lead_there).is_some()
+    adrift.iter().copied().filter(may_override).collect()
 }
 
-/// An abstract class counts if a client can make it concrete.
+/// An abstract class counts if a client can make it concrete, and an interface if a lambda has it.
 fn concrete_subclasses<'w>(
     world: &'w World,
     top: &str,
@@ -157,14 +165,13 @@ fn concrete_subclasses<'w>(
     let mut below: BTreeSet<ClassId> =
         below.chain(world.classes.subclasses(top)).copied().collect();
     if world.classes.find(top).is_none() && world.object_method(&method.name).name != method.name {
-        below.extend(world.classes.class_ids().filter(|id| may_override(world, *id, top, method)));
+        below.extend(hidden_subclasses(world, top, method));
     }
-    let classes = below.into_iter().map(|id| world.classes.class(id));
-    classes
-        .filter(|class| {
-            !class.access.is_abstract() || class.access.is_public() && !world.is_closed()
-        })
-        .map(|class| &class.name)
+    let has_instances = move |id: &ClassId| {
+        let access = world.classes.class(*id).access;
+        !access.is_abstract() || access.is_public() && !world.is_closed() || world.has_lambdas(*id)
+    };
+    below.into_iter().filter(has_instances).map(|id| &world.classes.class(id).name)
 }
 
 /// Whether code that is not in view can supply `method` for an instance of `top`.

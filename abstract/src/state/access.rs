@@ -166,7 +166,11 @@ impl<'a> Memory<'a> {
             }
             (Value::Int(Term::Var(var)) | Value::Long(Term::Var(var)), Some(range)) => {
                 match input_index(var) {
-                    Some(input) => self.inputs[input].range = range,
+                    Some(input) => {
+                        let is_present = self.is_always_present(&self.inputs[input].size);
+                        self.inputs[input].range =
+                            if is_present { range } else { range.with_zero() };
+                    }
                     None => trace.items.iter_mut().for_each(|item| match item {
                         Item::Unknown(own, known) if *own == var => *known = range,
                         _ => {}
@@ -175,6 +179,28 @@ impl<'a> Memory<'a> {
                 value.with_term(constant.unwrap_or(Term::Var(var)))
             }
             _ => value,
+        }
+    }
+
+    /// Whether no null can be in the way of a size. One behind null is 0, whatever its field holds.
+    fn is_always_present(&self, size: &Size) -> bool {
+        let has_receiver = !self.world.classes.method(self.method).access.is_static();
+        size.slots.len() == 1 && size.param.is_none_or(|param| param == 0 && has_receiver)
+    }
+
+    /// States the range of a field that was just read, if its input has a wider one.
+    pub(crate) fn confine(&self, trace: &mut Trace, field: FieldId, value: Value) {
+        let Some(var) = value.term().and_then(Term::var) else { return };
+        let (Some(input), Some(range)) = (input_index(var), self.world.fact(field).range) else {
+            return;
+        };
+        let whole = self.inputs[input].range;
+        let limits = [
+            (whole.least < range.least).then(|| Constraint::ge(var, range.least)),
+            (whole.greatest > range.greatest).then(|| Constraint::le(var, range.greatest)),
+        ];
+        if whole == range.with_zero() && whole != range {
+            trace.fact(var, limits.into_iter().flatten().collect());
         }
     }
 
@@ -244,7 +270,7 @@ impl<'a> Memory<'a> {
         }
     }
 
-    /// Follows slots from a value. A size that null is in the way of can be taken to be anything.
+    /// Follows slots from a value. A size that null is in the way of is 0.
     pub(crate) fn measure(&mut self, trace: &mut Trace, start: Value, slots: &[Slot]) -> Term {
         let end = slots.iter().try_fold(start, |value, slot| match (value, slot) {
             (Value::Object(object), _) => Some(self.load(trace, object, *slot)),

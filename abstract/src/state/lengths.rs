@@ -24,6 +24,10 @@ fn has_fixed_length(class: &str) -> bool {
 }
 
 impl Types {
+    pub(crate) fn have_fixed_length(&self) -> bool {
+        self.names().iter().all(|class| has_fixed_length(class))
+    }
+
     /// A stream can be longer than an `int` can count.
     pub(crate) fn length_range(&self) -> Range {
         let fits = |class: &str| {
@@ -58,6 +62,31 @@ impl Region {
 }
 
 impl Object {
+    /// Learns that it has these types too. What can change its length is told by its types, so it
+    /// keeps those of a builder or a sink, and forgets a length that the old ones did not guard.
+    pub(crate) fn retype(&mut self, types: Types) {
+        let is_text = self.types.names().iter().all(|class| is_written_to(class));
+        if is_text && matches!(types, Types::Below(_)) && !Region::Text.can_resize(&types) {
+            return;
+        }
+        let is_new = |region: &Region| region.can_resize(&types) && !region.can_resize(&self.types);
+        if Region::OF_LENGTHS.iter().any(is_new) {
+            self.slots.retain(|(slot, _)| *slot != Slot::Length);
+        }
+        self.types = types;
+    }
+
+    /// Takes the types of another name for it, if those say more of its class or of its length.
+    pub(super) fn share_types(&mut self, other: &Object) {
+        let is_exact = !matches!(other.types, Types::Below(_));
+        let is_text = other.types.names().iter().all(|class| is_written_to(class));
+        if matches!(self.types, Types::Below(_))
+            && (is_exact || is_text && !Region::Text.can_resize(&self.types))
+        {
+            self.retype(other.types.clone());
+        }
+    }
+
     pub(crate) fn is_standalone(&self) -> bool {
         let is_collection = |class: &Name| class.starts_with("java/util/");
         self.is_builder()

@@ -224,13 +224,10 @@ impl State {
         object.nullable &= dropped_object.nullable;
         object.exposed |= dropped_object.exposed;
         object.is_uncounted_throw &= dropped_object.is_uncounted_throw;
-        if matches!(object.types, Types::Below(_))
-            && !matches!(dropped_object.types, Types::Below(_))
-        {
-            object.types = dropped_object.types;
-        }
+        object.share_types(&dropped_object);
         for (slot, value) in dropped_object.slots {
-            if object.slot(slot).is_none() {
+            let is_guarded = slot != Slot::Length || object.types == dropped_object.types;
+            if object.slot(slot).is_none() && is_guarded {
                 object.set_slot(slot, value);
             }
         }

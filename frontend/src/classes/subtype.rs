@@ -73,6 +73,11 @@ impl Classes {
             && self.find(name).is_none()
     }
 
+    /// Whether the supertypes of `name` are known.
+    pub fn knows(&self, name: &str) -> bool {
+        self.sort(name).is_some()
+    }
+
     pub(super) fn absent_type(&self, name: &str) -> Option<&KnownType> {
         platform::known_type(name).or_else(|| self.jdk_types.get(name))
     }

@@ -217,7 +217,7 @@ impl<'a> Explorer<'_, 'a> {
             let is_in_lambda = matches!(code, Code::Lambda(_));
             self.assume_own_source_ends(trace, call, calls, code);
             for code in codes {
-                if self.world.metric.counts_call(method) {
+                if self.counts_call(method, &code) {
                     self.charge_each(trace, call, calls, 1, None, Vec::new());
                 }
                 let (mut summary, mut writes) = (None, Writes::default());
