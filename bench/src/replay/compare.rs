@@ -16,7 +16,7 @@ use bytebound_ppl::{Shape, System, dense_graph};
 use super::record::Operation;
 
 /// For each call of either back end.
-const STEPS: u64 = 100 * Budget::STEPS_PER_MILLISECOND;
+const STEPS: u64 = 10 * Budget::STEPS_PER_MILLISECOND;
 
 /// A time is the least of this many runs, which leaves out what other processes take.
 const RUNS: usize = 3;

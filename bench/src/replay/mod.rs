@@ -4,6 +4,7 @@ mod compare;
 mod record;
 
 use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -18,9 +19,12 @@ pub struct Options {
     /// Jars or .koat systems, each of which is analysed alone
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// Take each jar as a whole program with unbounded integers, as in the TPDB
+    /// Check each jar as a whole program with unbounded integers, as in the TPDB
     #[arg(long)]
     main: bool,
+    /// Replay only every Nth operation of each input
+    #[arg(long, value_name = "N", default_value = "1")]
+    every: NonZeroUsize,
 }
 
 /// The comparisons of one kind of operation.
@@ -45,7 +49,9 @@ pub fn run(options: &Options) -> Result<bool, String> {
 fn replay(options: &Options) -> Result<BTreeMap<&'static str, Tally>, String> {
     let mut tallies = BTreeMap::<_, Tally>::new();
     for input in &options.inputs {
-        for operation in record::operations(input, options.main)? {
+        for operation in
+            record::operations(input, options.main)?.into_iter().step_by(options.every.get())
+        {
             for Comparison { kind, agreement, times } in compare::compare(&operation) {
                 if agreement == Agreement::Different {
                     println!("{}: the {} differs on {operation:?}", input.display(), kind.name());
@@ -97,7 +103,9 @@ mod tests {
             b(i, j, n) -> Com_1(a(i + 1, j, n)) :|: j >= i
         )";
         std::fs::write(&input, system).unwrap();
-        let tallies = replay(&Options { inputs: vec![input], main: false }).unwrap();
+        let tallies =
+            replay(&Options { inputs: vec![input], main: false, every: NonZeroUsize::MIN })
+                .unwrap();
         for kind in [Kind::Projection, Kind::Hull, Kind::Entailment, Kind::Emptiness] {
             let agreements = &tallies[kind.name()].agreements;
             assert!(

@@ -17,14 +17,15 @@ pub enum Operation {
     Includes(Polyhedron, Polyhedron),
 }
 
-/// The operations of a bounds analysis.
+/// The operations of `check` on a whole program, and else of `bounds`.
 pub fn operations(input: &Path, is_program: bool) -> Result<Vec<Operation>, String> {
     let mut options = Options::default();
     options.backend = Backend::of::<Recorder>();
     if is_program {
         (options.whole_program, options.ints) = (true, Ints::Math);
     }
-    let report = Analyzer::open(&[input], &options).and_then(|analyzer| analyzer.bounds());
+    let analyse = if is_program { Analyzer::check } else { Analyzer::bounds };
+    let report = Analyzer::open(&[input], &options).and_then(|analyzer| analyse(&analyzer));
     report.map_err(|cause| format!("cannot analyse {}: {cause}", input.display()))?;
     Ok(std::mem::take(&mut log()))
 }
