@@ -21,6 +21,9 @@ use super::stages::Staged;
 /// What slicing, lowering and copying a path take, which count no steps themselves.
 const STEPS_PER_PATH: u64 = 1_000;
 
+/// In a library, a search for ranking functions that takes longer than this hardly ever succeeds.
+const RANKING_STEPS: u64 = 10 * Budget::STEPS_PER_MILLISECOND;
+
 /// A flow graph, and what all attempts on it share.
 #[derive(Clone, Copy)]
 pub(super) struct Subject<'s> {
@@ -176,7 +179,10 @@ impl Staged for Attempt<'_> {
 impl Attempt<'_> {
     pub(super) fn prove(&self) -> Result<Proof, Obstacle> {
         let transitions = self.transitions();
-        self.subject.share(|budget| prove(&transitions, budget)).map_err(|failure| Obstacle::Loop {
+        let most =
+            if self.subject.analysis.settings.whole_program { u64::MAX } else { RANKING_STEPS };
+        let search = |budget: &Budget| budget.capped(most, |budget| prove(&transitions, budget));
+        self.subject.share(search).map_err(|failure| Obstacle::Loop {
             site: self.site(failure.location),
             is_recursion: self.program.procedures[failure.location.index()].role == Role::Method,
             out_of_budget: failure.out_of_budget,

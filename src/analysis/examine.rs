@@ -112,6 +112,7 @@ impl Analysis<'_> {
             None => Cost::Over(Vec::new()),
         };
         let (weight, repeats) = (flow.weight(), flow.repeats() || self.repeats_itself(method));
+        let bulk = self.bulk(&flow);
         let priced = outline::priced(&flow);
         let summary = Summary { behaviour: flow.behaviour, cost };
         Finding {
@@ -120,6 +121,7 @@ impl Analysis<'_> {
             witness: None,
             summary,
             weight,
+            bulk,
             repeats,
             effort,
             distance,

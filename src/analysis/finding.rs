@@ -20,6 +20,8 @@ pub(super) struct Finding {
     pub summary: Summary,
     /// About how many paths inlining it adds.
     pub weight: usize,
+    /// About how many steps an exploration takes that inlines it and all that it calls.
+    pub bulk: usize,
     /// Whether it, or what it inlined, has a loop or a recursion.
     pub repeats: bool,
     /// The steps that its analysis took.
@@ -103,6 +105,7 @@ impl Finding {
             witness: None,
             summary: Summary { behaviour: Behaviour::arbitrary(), cost: Cost::Over(Vec::new()) },
             weight: usize::MAX,
+            bulk: usize::MAX,
             repeats: true,
             effort: 0,
             distance: 0,

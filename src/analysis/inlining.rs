@@ -7,7 +7,7 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use bytebound_abstract::{
-    Binding, ExploreError, Flow, Heap, Params, Request, Size, Summaries, Summary, explore,
+    Binding, Callee, ExploreError, Flow, Heap, Params, Request, Size, Summaries, Summary, explore,
 };
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::Budget;
@@ -20,6 +20,8 @@ use super::finding::{Finding, Proved};
 const SMALL: usize = 16;
 /// The weight above which a method is never inlined.
 const HEAVY: usize = 400;
+/// The bulk above which it is not inlined merely in the hope of a better result.
+const BULKY: usize = 2_000;
 /// If this many callers in a row could not mend a result, those above them do not try.
 pub(super) const FARTHEST: u32 = 2;
 
@@ -124,7 +126,7 @@ impl Inlining<'_> {
                         || self.analysis.takes_boolean(id)
                         || !callee.outcome.as_ref().is_ok_and(Proved::is_complete)
                 }
-                Depth::Deep => true,
+                Depth::Deep => may_mend || is_small || callee.bulk <= BULKY,
             }
     }
 }
@@ -150,6 +152,14 @@ impl Analysis<'_> {
         self.has_loop(method)
             || self.graph.callees(method).contains(&method)
             || self.repeats_through_others(method)
+    }
+
+    pub(super) fn bulk(&self, flow: &Flow) -> usize {
+        let inlined = flow.calls.iter().filter_map(|(callee, _)| match callee {
+            Callee::Summarised(callee) => Some(self.finding(*callee)?.bulk),
+            Callee::Assumed(..) => None,
+        });
+        flow.steps + inlined.filter(|bulk| *bulk <= BULKY).sum::<usize>()
     }
 
     /// A dear failure is seldom mended by its caller, unless it was written for that caller.

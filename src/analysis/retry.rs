@@ -81,7 +81,8 @@ impl Inquiry<'_> {
 
     fn inline_more(&mut self) {
         let flow = &self.best.flow;
-        if self.may_gain_by_inlining()
+        if self.depth == Depth::Shallow
+            && self.may_gain_by_inlining()
             && self.can_retry()
             && flow.calls.iter().any(|(callee, _)| matches!(callee, Callee::Summarised(_)))
             && self.analysis.distance(self.method, &self.best) <= FARTHEST

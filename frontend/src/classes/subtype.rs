@@ -6,6 +6,8 @@ use super::platform::{self, KnownType, Sort};
 use super::{ClassId, Classes};
 use crate::class::{Name, OBJECT, Type};
 
+const FEW_ANCESTORS: usize = 16;
+
 impl Classes {
     /// Whether `sub` is `sup` or inherits from it. `None` when absent classes leave that open.
     pub fn is_subtype(&self, sub: &str, sup: &str) -> Option<bool> {
@@ -94,13 +96,16 @@ impl Classes {
     /// `name` and its known supertypes, each once and the nearest first, with whether a class lists
     /// it among its interfaces.
     pub(super) fn ancestors<'a>(&'a self, name: &'a str) -> Vec<(&'a str, bool)> {
-        let mut found = vec![(name, false)];
-        let mut seen = FxHashSet::from_iter([name]);
+        let mut found = Vec::with_capacity(FEW_ANCESTORS);
+        found.push((name, false));
+        // Holds those past the first few, which are searched in turn.
+        let mut seen = FxHashSet::default();
         let mut next = 0;
         while let Some(&(name, _)) = found.get(next) {
             next += 1;
             let mut add = |name: &'a Name, is_interface| {
-                if seen.insert(name) {
+                let is_early = found.iter().take(FEW_ANCESTORS).any(|(known, _)| *known == &**name);
+                if !is_early && (found.len() < FEW_ANCESTORS || seen.insert(name)) {
                     found.push((name, is_interface));
                 }
             };
