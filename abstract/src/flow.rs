@@ -32,6 +32,8 @@ pub struct Flow {
     pub behaviour: Behaviour,
     /// How many of the steps that were allowed its exploration took.
     pub steps: usize,
+    /// The exceptions that got no path here, but get one where a caller catches them.
+    pub(crate) escapes: usize,
     /// Whether some write may close a cycle of links.
     pub closes_cycles: bool,
     /// Whether a loop may turn on whether references are null or equal.
@@ -48,6 +50,10 @@ pub struct Flow {
 impl Flow {
     /// A measure of the work that inlining this method takes.
     pub fn weight(&self) -> usize {
+        self.path_count() + self.escapes
+    }
+
+    pub fn path_count(&self) -> usize {
         self.blocks.iter().map(|block| block.paths.len()).sum()
     }
 

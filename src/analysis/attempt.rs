@@ -80,7 +80,7 @@ impl<'s> Subject<'s> {
 
     /// `lowered` is what the model gives.
     pub(super) fn attempt_on(self, model: Model, lowered: Rc<Lowered>) -> Attempt<'s> {
-        let _ = self.budget.spend(self.flow.weight() as u64 * STEPS_PER_PATH);
+        let _ = self.budget.spend(self.flow.path_count() as u64 * STEPS_PER_PATH);
         let program = self.share(|budget| simplify(&lowered.program, budget));
         let options =
             Options { entry_post: model.keeps_result, hints: model.ranges, ..Options::default() };
@@ -91,7 +91,7 @@ impl<'s> Subject<'s> {
 
     /// Whether enough is left of the budget for another attempt to get anywhere.
     pub(super) fn can_retry(self) -> bool {
-        self.budget.remaining() > 12 * self.flow.weight() as u64 * STEPS_PER_PATH
+        self.budget.remaining() > 12 * self.flow.path_count() as u64 * STEPS_PER_PATH
     }
 
     /// No one stage may use up what the later stages and attempts need.

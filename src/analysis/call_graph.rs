@@ -115,6 +115,13 @@ impl CallGraph {
         self.callees.get(&method).map_or(&[], Vec::as_slice)
     }
 
+    /// Whether `callee` is one or two calls below `method`, and is finished before it.
+    pub(super) fn is_near_below(&self, method: MethodId, callee: MethodId) -> bool {
+        let calls = |caller: &MethodId| self.callees(*caller).binary_search(&callee).is_ok();
+        (calls(&method) || self.callees(method).iter().any(calls))
+            && !self.are_mutually_recursive(method, callee)
+    }
+
     pub(super) fn is_severed(&self, caller: MethodId, callee: MethodId) -> bool {
         self.severed.contains(&(caller, callee))
     }

@@ -101,7 +101,7 @@ impl Analysis<'_> {
 
     pub(super) fn finding_of(&self, method: MethodId, examined: Examined) -> Finding {
         let distance = self.distance(method, &examined);
-        let Examined { flow, outcome, effort } = examined;
+        let Examined { flow, outcome, heap, effort } = examined;
         let reads_options = self.reads_options(&flow);
         let outcome = outcome.map(|settled| settled.proved);
         let cost = match outcome.as_ref().ok().and_then(Proved::bounded) {
@@ -123,6 +123,7 @@ impl Analysis<'_> {
             weight,
             bulk,
             repeats,
+            heap,
             effort,
             distance,
             reads_options,

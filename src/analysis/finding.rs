@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use bytebound_abstract::{Behaviour, Cost, ExploreError, Input, Site, Summary, Trust};
+use bytebound_abstract::{Behaviour, Cost, ExploreError, Heap, Input, Site, Summary, Trust};
 use bytebound_cost::{Bound, Growth};
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::MethodRef;
@@ -24,6 +24,8 @@ pub(super) struct Finding {
     pub bulk: usize,
     /// Whether it, or what it inlined, has a loop or a recursion.
     pub repeats: bool,
+    /// How closely its proof follows objects.
+    pub heap: Option<Box<Heap>>,
     /// The steps that its analysis took.
     pub effort: u64,
     /// How many calls lie between it and the code that spoils its result.
@@ -107,6 +109,7 @@ impl Finding {
             weight: usize::MAX,
             bulk: usize::MAX,
             repeats: true,
+            heap: None,
             effort: 0,
             distance: 0,
             reads_options: false,

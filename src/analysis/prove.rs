@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use bytebound_abstract::{Breadth, Callee, Flow};
+use bytebound_abstract::{Breadth, Callee, Flow, Heap};
 use bytebound_polyhedra::{Budget, Constraint};
 
 use super::Analysis;
@@ -14,6 +14,8 @@ use super::overflow::Settled;
 pub(super) struct Examined {
     pub flow: Flow,
     pub outcome: Result<Settled, Obstacle>,
+    /// What it was explored with, if that has measures.
+    pub heap: Option<Box<Heap>>,
     /// The steps that were spent on it.
     pub effort: u64,
 }
@@ -21,7 +23,7 @@ pub(super) struct Examined {
 impl Examined {
     pub(super) fn of(analysis: &Analysis, flow: Flow, budget: &Budget) -> Examined {
         let outcome = Subject { analysis, flow: &flow, budget }.prove(&[]);
-        Examined { flow, outcome, effort: 0 }
+        Examined { flow, outcome, heap: None, effort: 0 }
     }
 }
 

@@ -26,6 +26,9 @@ pub(super) struct Inquiry<'i> {
 
 impl Inquiry<'_> {
     pub(super) fn try_harder(&mut self) {
+        if self.follow_links_as_callee_does() {
+            return;
+        }
         let retries = [
             Self::inline_more,
             Self::be_lenient,

@@ -25,6 +25,22 @@ struct Search<'s, 'i> {
 }
 
 impl Inquiry<'_> {
+    /// Tries the measures under which the callee whose loop is in the way was proved. Says whether
+    /// that leaves nothing to search for.
+    pub(super) fn follow_links_as_callee_does(&mut self) -> bool {
+        let Err(Obstacle::Loop { site, .. }) = self.best.outcome else { return false };
+        let is_finished = self.analysis.graph.is_near_below(self.method, site.method);
+        let callee = is_finished.then(|| self.analysis.finding(site.method)).flatten();
+        let Some(heap) = callee.and_then(|callee| callee.heap.as_deref()) else { return false };
+        let heap = Heap { acyclic: None, ..heap.clone() };
+        let search = Search { inquiry: self, tried: Vec::new() };
+        let Some(examined) = search.examine(&heap).filter(|found| is_good(&found.outcome)) else {
+            return false;
+        };
+        self.best = search.with_fewer_conditions(&heap, examined);
+        true
+    }
+
     /// Improves on a result that knows nothing of structures.
     pub(super) fn follow_links(&mut self) {
         let site = match &self.best.outcome {
@@ -59,14 +75,20 @@ impl Analysis<'_> {
     }
 }
 
+/// Whether other measures have nothing to gain.
+fn is_good(outcome: &Result<Settled, Obstacle>) -> bool {
+    outcome.as_ref().is_ok_and(|Settled { proved, .. }| {
+        let is_polynomial = |bounded: &Bounded| bounded.bound.growth().degree().is_some();
+        proved.bound.as_ref().is_none_or(|bound| bound.as_ref().is_ok_and(is_polynomial))
+            && !proved.trusts_whole_heap()
+    })
+}
+
 impl Search<'_, '_> {
     fn is_done(&self) -> bool {
-        let is_good = self.inquiry.best.outcome.as_ref().is_ok_and(|Settled { proved, .. }| {
-            let is_polynomial = |bounded: &Bounded| bounded.bound.growth().degree().is_some();
-            proved.bound.as_ref().is_none_or(|bound| bound.as_ref().is_ok_and(is_polynomial))
-                && !proved.trusts_whole_heap()
-        });
-        is_good || self.tried.len() >= MOST_EXPLORATIONS || !self.inquiry.can_retry()
+        is_good(&self.inquiry.best.outcome)
+            || self.tried.len() >= MOST_EXPLORATIONS
+            || !self.inquiry.can_retry()
     }
 
     /// A library has many loops that no measure helps, so those are given up early.
@@ -136,7 +158,7 @@ impl Search<'_, '_> {
         if let Ok(settled) = &mut outcome {
             settled.proved.assumptions.extend(self.conditions(heap, &flow));
         }
-        Some(Examined { flow, outcome, effort: 0 })
+        Some(Examined { flow, outcome, heap: Some(Box::new(heap.clone())), effort: 0 })
     }
 
     /// At first every input is taken to be acyclic. Mostly only those whose size is read need be.

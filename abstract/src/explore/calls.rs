@@ -254,7 +254,7 @@ impl<'a> Explorer<'_, 'a> {
         if !behaviour.throws && !behaviour.returns {
             return self.get_stuck(trace);
         }
-        if behaviour.throws {
+        if behaviour.throws && !(behaviour.returns && self.lets_escape(call)) {
             self.throw_any(trace.clone(), call, &THROWABLE.into());
         }
         if behaviour.returns {

@@ -90,7 +90,8 @@ impl Explorer<'_, '_> {
         self.make_calls(&mut trace, &instance);
         let throws =
             contract.throws.clone().or((!contract.calls.is_empty()).then(|| THROWABLE.into()));
-        if let Some(class) = throws {
+        let always_goes_on = contract.requires.is_empty() && contract.ensures.is_empty();
+        if let Some(class) = throws.filter(|_| !(always_goes_on && self.lets_escape(call))) {
             let mut thrown = trace.clone();
             self.state_limits(&mut thrown, &instance, true);
             self.throw_any(

@@ -19,6 +19,7 @@ impl Explorer<'_, '_> {
         let mut block_of = vec![0; self.nodes.len()];
         order.iter().enumerate().for_each(|(block, node)| block_of[*node] = block);
         let outputs = (0..self.routines.len()).map(|routine| self.outputs(routine)).collect();
+        let escapes = order.iter().map(|node| self.nodes[*node].escapes).sum();
         let mut calls = BTreeMap::new();
         let mut blocks = Vec::new();
         let places = order.iter().filter_map(|node| self.nodes[*node].point.place());
@@ -44,6 +45,7 @@ impl Explorer<'_, '_> {
         }
         Flow {
             steps: 0,
+            escapes,
             method: self.request.method,
             blocks,
             outputs,

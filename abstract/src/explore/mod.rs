@@ -14,6 +14,7 @@ mod context;
 mod contracted;
 mod dispatch;
 mod dynamic;
+mod escapes;
 mod finish;
 mod guards;
 mod initialise;
@@ -172,11 +173,12 @@ impl<'e, 'a> Explorer<'e, 'a> {
             self.request.heap.measures.len()
         ];
         let shape = Shape::of(&Trace::new(State::new(stray_cuts), 0), self.memory);
-        self.nodes.push(Node { point: Point::Procedure(place), shape, changes: 0, paths: vec![] });
+        self.nodes.push(Node::new(Point::Procedure(place), shape));
         self.schedule(0);
         while let Some((_, node)) = self.queue.pop_first() {
             self.current = node;
             self.nodes[node].paths.clear();
+            self.nodes[node].escapes = 0;
             let task = match self.nodes[node].point {
                 Point::Procedure(place) if node == 0 => Task::Start(place),
                 Point::Procedure(place) => Task::Choose { place, merged: false },
@@ -276,6 +278,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
         // Most of the JVM's own checks are settled already, and a copy of the trace is dear.
         let is_open = |(_, rule): &(usize, &Rule)| {
             !rule.guard.iter().any(|test| self.is_refuted(&trace, place, test))
+                && !self.lets_null_escape(&trace, place, rule, rules)
         };
         let rules: SmallVec<[_; 4]> = rules.iter().enumerate().filter(is_open).collect();
         let traces = std::iter::repeat_n(trace, rules.len());

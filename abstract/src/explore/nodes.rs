@@ -38,6 +38,14 @@ pub(super) struct Node {
     pub shape: Shape,
     pub changes: u32,
     pub paths: Vec<(Trace, Target)>,
+    /// How many exceptions from here got no path.
+    pub escapes: usize,
+}
+
+impl Node {
+    pub(super) fn new(point: Point, shape: Shape) -> Node {
+        Node { point, shape, changes: 0, paths: Vec::new(), escapes: 0 }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -82,7 +90,7 @@ impl Explorer<'_, '_> {
             }
             None => {
                 let shape = Shape::of(trace, self.memory);
-                self.nodes.push(Node { point, shape, changes: 0, paths: Vec::new() });
+                self.nodes.push(Node::new(point, shape));
                 nodes.push((pattern, self.nodes.len() - 1));
                 self.nodes.len() - 1
             }

@@ -102,7 +102,9 @@ impl Explorer<'_, '_> {
         self.overwrite_all(&mut trace, &writes);
         let thrown = Object::non_null(Types::Below(THROWABLE.into()));
         let is_uncounted_throw = self.request.heap.is_lenient;
-        self.throw(trace.clone(), call, Object { is_uncounted_throw, ..thrown });
+        if !self.lets_escape(call) {
+            self.throw(trace.clone(), call, Object { is_uncounted_throw, ..thrown });
+        }
         self.return_unknown(trace, call);
     }
 

@@ -124,6 +124,12 @@ impl Method {
         self.code.as_ref()?.variable_type(&owner.pool, name, offset)
     }
 
+    /// Whether any exception handler covers the instruction at `offset`.
+    pub fn has_handler_at(&self, offset: u32) -> bool {
+        let mut handlers = self.code.iter().flat_map(|code| &code.handlers);
+        handlers.any(|handler| handler.covers.contains(&offset))
+    }
+
     /// The source line of the instruction at `offset`.
     pub fn line_at(&self, offset: u32) -> Option<u32> {
         self.code.as_ref()?.line_at(offset)
