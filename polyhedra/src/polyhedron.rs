@@ -83,12 +83,6 @@ impl Polyhedron {
         )
     }
 
-    /// No two variables may get the same new name.
-    pub fn rename(&self, renamed: impl Fn(Var) -> Var) -> Polyhedron {
-        let constraints = self.constraints.iter().map(|c| c.rename(&renamed).tightened());
-        Polyhedron { constraints: constraints.collect() }
-    }
-
     /// `true` is certain. For many claims, a [`Solver`] is cheaper.
     pub fn entails(&self, claim: &Constraint, budget: &Budget) -> Result<bool, Exhausted> {
         Oracle::new(self).entails(claim, budget)

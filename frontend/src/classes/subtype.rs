@@ -45,7 +45,7 @@ impl Classes {
 
     /// The loaded classes and interfaces that are known to be subtypes of `name`, itself included,
     /// in order. `name` need not be loaded. A class that is linked to it only through an absent one
-    /// is not among them: see [`Classes::possible_subclasses`].
+    /// is not among them, though [`Classes::is_subtype`] leaves it open.
     pub fn subclasses(&self, name: &str) -> &[ClassId] {
         let index = self.subclasses.get_or_init(|| {
             let mut index = FxHashMap::<Name, Vec<ClassId>>::default();
@@ -61,12 +61,6 @@ impl Classes {
             index
         });
         index.get(name).map_or(&[], Vec::as_slice)
-    }
-
-    /// The loaded classes that are subtypes of `name` or, through absent classes, may be.
-    pub fn possible_subclasses(&self, name: &str) -> Vec<ClassId> {
-        let may_be = |&id: &ClassId| self.is_subtype(&self.class(id).name, name) != Some(false);
-        self.class_ids().filter(may_be).collect()
     }
 
     /// Whether `name` is absent, and a class of the JDK that is known to have no subclass.

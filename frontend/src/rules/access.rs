@@ -1,23 +1,13 @@
 //! Questions that every reader of rules asks: what is used, what is defined, and where control goes.
 
 use super::{
-    Constant, Effect, End, Jump, MethodRules, Operand, ProcId, Procedure, Relation, Rule, Test, Var,
+    Constant, Effect, End, Jump, MethodRules, Operand, ProcId, Procedure, Relation, Test, Var,
 };
 use crate::class::Kind;
 
 impl MethodRules {
     pub fn procedure(&self, id: ProcId) -> &Procedure {
         &self.procedures[id.index()]
-    }
-
-    /// The kind of each variable of `rule`, which belongs to `procedure`.
-    pub fn variable_kinds(&self, procedure: &Procedure, rule: &Rule) -> Vec<Kind> {
-        let mut kinds: Vec<Kind> = procedure.inputs.iter().map(|input| input.kind).collect();
-        kinds.extend(rule.body.iter().flat_map(|statement| statement.effect.result_kinds()));
-        if let End::Loop { head, .. } = &rule.end {
-            kinds.extend(self.procedure(head.target).outputs.iter());
-        }
-        kinds
     }
 }
 

@@ -104,7 +104,6 @@ fn subtyping_is_open_only_where_absent_classes_matter() {
     assert_eq!(classes.subclasses(MIDDLE), ids(&[GUEST, MIDDLE, OPENER]));
     assert_eq!(classes.subclasses("java/lang/Throwable"), ids(&[FAILURE]));
     assert_eq!(classes.subclasses("java/util/List"), []);
-    assert!(classes.possible_subclasses("java/util/List").contains(&classes.find(SORTED).unwrap()));
 }
 
 #[test]
