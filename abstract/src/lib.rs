@@ -9,6 +9,8 @@ mod contracts;
 mod explore;
 mod field_facts;
 mod flow;
+#[cfg(test)]
+mod jvm_arithmetic;
 pub mod koat;
 mod links;
 mod lower;

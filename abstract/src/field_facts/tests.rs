@@ -4,11 +4,13 @@ use std::fs;
 use std::process::Command;
 use std::sync::LazyLock;
 
-use bytebound_frontend::rules::BinaryOp::{self, *};
+use bytebound_frontend::rules::BinaryOp::*;
 use bytebound_frontend::{Class, Classes};
 
 use super::interval::Interval;
 use super::{FieldFact, FieldFacts};
+use crate::flow::Range;
+use crate::jvm_arithmetic::on_a_jvm;
 
 const SOURCE: &str = include_str!("Cases.java");
 
@@ -101,19 +103,6 @@ fn a_method_that_does_not_lift_may_write_anything() {
 
 #[test]
 fn intervals_cover_the_jvm_s_arithmetic() {
-    let on_a_jvm = |op: BinaryOp, x: i32, y: i32| match op {
-        Add => x.wrapping_add(y),
-        Sub => x.wrapping_sub(y),
-        Mul => x.wrapping_mul(y),
-        Div => x.wrapping_div(y),
-        Rem => x.wrapping_rem(y),
-        And => x & y,
-        Or => x | y,
-        Xor => x ^ y,
-        Shl => x.wrapping_shl(y as u32),
-        Shr => x.wrapping_shr(y as u32),
-        Ushr => (x as u32).wrapping_shr(y as u32) as i32,
-    };
     let points = [i32::MIN, -33, -2, -1, 0, 1, 3, 31, 32, i32::MAX];
     let spans = (0..points.len()).flat_map(|low| (low..points.len()).map(move |high| low..=high));
     let spans: Vec<&[i32]> = spans.map(|span| &points[span]).collect();
@@ -123,7 +112,8 @@ fn intervals_cover_the_jvm_s_arithmetic() {
             let result = hull(xs).apply(op, hull(ys), 32).wrapped(hull(&points));
             for (&x, &y) in xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y))) {
                 let is_covered = y == 0 && matches!(op, Div | Rem)
-                    || (result.low..=result.high).contains(&on_a_jvm(op, x, y).into());
+                    || (result.low..=result.high)
+                        .contains(&on_a_jvm(op, x.into(), y.into(), Range::INT).into());
                 assert!(is_covered, "{op:?} of {x} in {xs:?} and {y} in {ys:?}");
             }
         }

@@ -262,6 +262,7 @@ mod tests {
     use bytebound_polyhedra::{Budget, IntegerPoint, integer_point};
 
     use super::*;
+    use crate::jvm_arithmetic::on_a_jvm;
 
     const RESULT: Var = Var(2);
     const SPARE: [Var; 2] = [Var(3), Var(4)];
@@ -269,29 +270,6 @@ mod tests {
     fn samples(range: Range) -> Vec<i64> {
         let edges = [range.least, range.least + 1, range.greatest / 2 + 1, range.greatest];
         (-5..=5).chain([-32, -8, 7, 8, 30, 31, 32, 33, 63, 64, 255]).chain(edges).collect()
-    }
-
-    /// The result on a JVM, by the machine's own arithmetic.
-    fn machine(op: BinaryOp, x: i64, y: i64, range: Range) -> i64 {
-        macro_rules! at_width {
-            ($signed:ty, $unsigned:ty) => {{
-                let (x, y) = (x as $signed, y as $signed);
-                match op {
-                    Add => x.wrapping_add(y),
-                    Sub => x.wrapping_sub(y),
-                    Mul => x.wrapping_mul(y),
-                    Div => x.wrapping_div(y),
-                    Rem => x.wrapping_rem(y),
-                    And => x & y,
-                    Or => x | y,
-                    Xor => x ^ y,
-                    Shl => x.wrapping_shl(y as u32),
-                    Shr => x.wrapping_shr(y as u32),
-                    Ushr => (x as $unsigned).wrapping_shr(y as u32) as $signed,
-                }
-            }};
-        }
-        if range == Range::LONG { at_width!(i64, u64) } else { at_width!(i32, u32).into() }
     }
 
     fn unbounded(op: BinaryOp, x: i64, y: i64, range: Range) -> Int {
@@ -304,7 +282,7 @@ mod tests {
             Shl => {
                 &big_x * &Int::power_of_two(y as u32 % if range == Range::LONG { 64 } else { 32 })
             }
-            _ => machine(op, x, y, range).into(),
+            _ => on_a_jvm(op, x, y, range).into(),
         }
     }
 
@@ -334,7 +312,7 @@ mod tests {
     }
 
     fn check(op: BinaryOp, x: i64, y: i64, range: Range) {
-        let (exact, wrapped) = (unbounded(op, x, y, range), Int::from(machine(op, x, y, range)));
+        let (exact, wrapped) = (unbounded(op, x, y, range), Int::from(on_a_jvm(op, x, y, range)));
         let mut forms: Vec<[LinExpr; 2]> = vec![
             [Var(0).into(), Var(1).into()],
             [x.into(), Var(1).into()],
