@@ -4,6 +4,7 @@
 
 mod budget;
 mod cone;
+mod constraint;
 mod domain;
 mod hull;
 mod int;
@@ -20,11 +21,12 @@ mod tableau;
 mod terms;
 
 pub use budget::{Budget, Exhausted};
+pub use constraint::Constraint;
 pub use domain::Domain;
 pub use int::Int;
 pub use integer::{IntegerPoint, euclid_step, integer_point};
 pub use intervals::Intervals;
-pub use linear::{Constraint, LinExpr, Var};
+pub use linear::{LinExpr, Var};
 pub use polyhedron::{Polyhedron, graph};
 pub use print::Names;
 pub use rational::Rational;

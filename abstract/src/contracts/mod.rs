@@ -1,16 +1,16 @@
 //! Contracts: what is taken on trust of methods whose code is not in view.
 //!
-//! `docs/contracts.md` describes the format and what each clause means.
+//! `docs/contracts.md` describes the format and what each clause means. This file finds the
+//! contract that covers a call.
 
+mod contract;
 mod parse;
-
-use std::fmt;
-use std::sync::OnceLock;
 
 use bytebound_frontend::Classes;
 use bytebound_frontend::class::{MethodRef, Name};
-use bytebound_polyhedra::{Budget, Constraint, Solver, Var};
 use rustc_hash::FxHashMap;
+
+pub(crate) use contract::{Callback, Contract, Formula, Quantity, Returned, Subject};
 
 const JDK: [&str; 3] = [
     include_str!("../../contracts/lang.contracts"),
@@ -20,135 +20,6 @@ const JDK: [&str; 3] = [
 
 /// No hierarchy of contracts is deeper, unless it is cyclic.
 const MOST_ANCESTORS: usize = 64;
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Contract {
-    /// The variables of the constraints below.
-    pub quantities: Vec<Quantity>,
-    pub requires: Vec<Constraint>,
-    /// One of these holds after a return.
-    pub ensures: Vec<Vec<Constraint>>,
-    /// A class that covers all that it can throw.
-    pub throws: Option<Name>,
-    /// The arrays whose elements it writes.
-    pub writes: Vec<Subject>,
-    pub resizes: Vec<Subject>,
-    pub returned: Returned,
-    pub allocates: bool,
-    /// Without one the call costs one step.
-    pub cost: Option<Formula>,
-    pub calls: Vec<Callback>,
-    /// What must come to an end for its length to exist.
-    pub finite: Vec<Subject>,
-    pub assumes_progress: bool,
-    /// Which of `resizes` are only ever used up.
-    consumes: OnceLock<Vec<Subject>>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Formula {
-    pub text: String,
-    pub sizes: Vec<Quantity>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Callback {
-    pub method: MethodRef,
-    /// None for any object.
-    pub receiver: Option<Subject>,
-    /// Whether it is called on the elements of the receiver, which is an array.
-    pub is_on_elements: bool,
-    pub times: Formula,
-    pub is_lazy: bool,
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) enum Returned {
-    #[default]
-    Any,
-    NonNull,
-    Same(Subject),
-    New(Option<Name>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Subject {
-    This,
-    Param(usize),
-    Result,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Quantity {
-    Value(Subject),
-    Length(Subject),
-    LengthAfter(Subject),
-}
-
-impl Quantity {
-    /// Whether the call is what gives it its value.
-    pub(crate) fn is_output(self) -> bool {
-        use Quantity::*;
-        matches!(self, LengthAfter(_) | Value(Subject::Result) | Length(Subject::Result))
-    }
-}
-
-impl fmt::Display for Subject {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Subject::This => f.write_str("this"),
-            Subject::Param(index) => write!(f, "arg{index}"),
-            Subject::Result => f.write_str("result"),
-        }
-    }
-}
-
-impl fmt::Display for Quantity {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Quantity::Value(subject) => subject.fmt(f),
-            Quantity::Length(subject) => write!(f, "len({subject})"),
-            Quantity::LengthAfter(subject) => write!(f, "len'({subject})"),
-        }
-    }
-}
-
-impl Contract {
-    /// Whether a call takes one step and changes nothing.
-    pub(crate) fn is_trivial(&self) -> bool {
-        self.cost.is_none()
-            && self.calls.is_empty()
-            && self.writes.is_empty()
-            && self.resizes.is_empty()
-    }
-
-    pub(crate) fn without_calls(&self) -> Contract {
-        Contract { calls: Vec::new(), ..self.clone() }
-    }
-
-    /// Whether `subject` is an iterator, a stream or the like, and no case makes it longer.
-    pub(crate) fn consumes(&self, subject: Subject) -> bool {
-        let var = |quantity| self.quantities.iter().position(|q| *q == quantity).map(Var::at);
-        let shrinks = |subject: &Subject| {
-            let (Some(before), Some(after)) =
-                (var(Quantity::Length(*subject)), var(Quantity::LengthAfter(*subject)))
-            else {
-                return false;
-            };
-            self.ensures.iter().all(|case| {
-                let known = [case, &self.requires, &[Constraint::ge(before, 0)][..]].concat();
-                let (budget, claim) = (Budget::unlimited(), Constraint::le(after, before));
-                let solver = Solver::new(&known, &budget);
-                solver.is_ok_and(|solver| {
-                    solver.is_none_or(|mut s| s.entails(&claim, &budget) == Ok(true))
-                })
-            })
-        };
-        self.consumes
-            .get_or_init(|| self.finite.iter().copied().filter(shrinks).collect())
-            .contains(&subject)
-    }
-}
 
 #[derive(Clone, Debug, Default)]
 struct ClassEntry {
