@@ -1,4 +1,7 @@
 //! What happens at the head of a loop: a written invariant is checked, and the state joins its shape.
+//!
+//! Every state that arrives must pay for the amounts of its shape. So a run from the shape stands
+//! for all of them, and each shape is run only once.
 
 use bytebound_frontend::rules::End;
 use bytebound_polyhedra::Rational;

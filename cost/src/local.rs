@@ -1,4 +1,8 @@
 //! Bounds within one equation: from its own variables to the parameters of its source.
+//!
+//! A linear part of a cost is replaced by a function of the parameters, plus multiples of the
+//! equation's products, that the guard shows to be at least as great. A [`Bound`] grows with each of
+//! its parts, so it stays an upper bound.
 
 use bytebound_clauses::{ProcId, Product};
 use bytebound_polyhedra::{Int, LinExpr, Rational, Var};

@@ -1,4 +1,7 @@
 //! The entry point: tries the relations as they are, and then variants that may do better.
+//!
+//! A variant is refined or unrolled. It has every run of the original, with the same charges, so its
+//! bound holds of the original too.
 
 use bytebound_clauses::{Charge, ProcId, Relations, SummaryId};
 use bytebound_polyhedra::{Budget, Int, Var};

@@ -1,4 +1,8 @@
 //! Proves the program's checks from PRE, the earlier steps and the hints among them.
+//!
+//! These premises hold whenever a run reaches the check, so a claim that they entail in every case
+//! of the calls before it never fails. A product is known only by its linear consequences, and a
+//! check that runs out of steps stays unproved.
 
 use std::collections::BTreeSet;
 

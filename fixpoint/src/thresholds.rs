@@ -1,4 +1,6 @@
 //! Guesses at invariants, which widening keeps if they hold.
+//!
+//! A guess is kept only where it is entailed, so a wrong one costs time and nothing else.
 
 use bytebound_clauses::{ProcId, Program};
 use bytebound_polyhedra::{Constraint, Var};

@@ -1,7 +1,7 @@
 //! Sparse vectors: the terms of an expression, and the cells of a row of the tableau.
 //!
-//! Most are short and are copied often. `SmallVec` clones item by item, which took a ninth of the
-//! time of the numeric stages; a full array is cloned without a loop.
+//! Most are short and are copied often. `SmallVec` clones item by item, whereas a full array is
+//! cloned without a loop.
 
 use std::cmp::Ordering;
 use std::fmt;

@@ -1,4 +1,6 @@
 //! Changes to a system that let the search go on where no function descends.
+//!
+//! Each change is recorded as a [`Reason`] that the checker confirms, so none has to be trusted.
 
 use bytebound_clauses::ProcId;
 use bytebound_polyhedra::Budget;

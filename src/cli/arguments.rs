@@ -116,7 +116,7 @@ pub enum Command {
     Completions { shell: Shell },
 }
 
-/// The options of every command.
+/// The options of every command that reads classes.
 #[derive(Debug, Args)]
 pub struct Common {
     /// A jar, jmod, class file, folder of classes, JDK home, or .koat transition system

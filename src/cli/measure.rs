@@ -1,4 +1,4 @@
-//! The `measure` command.
+//! The command `measure`.
 
 use std::sync::Arc;
 
@@ -94,7 +94,7 @@ impl Measure {
             jvm_options: self.jvm_options.clone(),
             interrupt: Arc::default(),
         };
-        // Until now a signal could end the process at once, as there was nothing to clear away.
+        // Before this point a signal may end the process at once, as there is nothing to clear away.
         for signal in [SIGINT, SIGTERM] {
             // Without a handler the JVM still notices that its parent is gone, and clears up.
             signal_hook::flag::register(signal, settings.interrupt.clone()).ok();

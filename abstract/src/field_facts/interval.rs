@@ -1,4 +1,7 @@
 //! Intervals of integers, with exact arithmetic.
+//!
+//! An operation gives an interval that holds its result for all operands in the given ones. Where no
+//! rule applies, that is every integer.
 
 use bytebound_frontend::class::Type;
 use bytebound_frontend::rules::{BinaryOp, Relation};

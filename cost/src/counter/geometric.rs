@@ -1,4 +1,8 @@
 //! Logarithmic counters: a value that shrinks by a factor, or grows by one towards a limit.
+//!
+//! The value is at least 1 wherever the group applies. If it shrinks, it starts at no more than some
+//! peak P; if it grows, it stays below a limit that starts at P and never rises. With a factor r, the
+//! group then applies at most `1 + log2(P) / log2(r)` times.
 
 use bytebound_polyhedra::{Int, Rational};
 

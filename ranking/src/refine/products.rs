@@ -1,4 +1,7 @@
 //! Linear consequences of products: those of McCormick (1976), and tangents of squares.
+//!
+//! Where the guard gives `(left - a) * (right - b)` a sign, for constants `a` and `b`, multiplying
+//! out gives a linear fact about the product. Each comes with a [`Lemma`] for the checker.
 
 use bytebound_clauses::{Equation, Product};
 use bytebound_polyhedra::{Budget, Constraint, Exhausted, Int, LinExpr};

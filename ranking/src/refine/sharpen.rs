@@ -1,4 +1,7 @@
 //! Integer tightening: guards with the same integer points and fewer rational ones.
+//!
+//! The equalities fix the remainder that an expression leaves, so its bound moves up to the next
+//! value with that remainder. The rational bounds of single variables are rounded inwards.
 
 use std::collections::BTreeSet;
 

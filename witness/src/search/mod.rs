@@ -31,7 +31,7 @@ use watch::Watch;
 
 /// A budget for a method of a library, of which there are thousands to search.
 pub const LIBRARY_BUDGET: u64 = 4 * Budget::STEPS_PER_MILLISECOND;
-/// A budget for a whole program, or for a method that was asked for by name.
+/// A budget for a whole program.
 pub const PROGRAM_BUDGET: u64 = 50 * Budget::STEPS_PER_MILLISECOND;
 
 /// A run that applies this many rules is suspected of hanging. Later rounds allow it more.
