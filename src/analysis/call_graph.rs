@@ -13,7 +13,7 @@ use petgraph::graphmap::DiGraphMap;
 use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::context::Nests;
+use super::nests::Nests;
 
 /// More methods than this that call each other are a tangle.
 const LARGEST_GROUP: usize = 12;

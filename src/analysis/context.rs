@@ -1,110 +1,23 @@
 //! Judges a private method in the contexts that call it.
 //!
-//! Only its nest can call it. Going up through private callers leads to *roots*, which anyone may
-//! call with anything. Every call of the method then happens in a run of a root, so what holds at
-//! the call in all of those holds on entry.
+//! Every call of it happens in a run of one of its nest's roots, so what holds at the call in all of
+//! those holds on entry.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use bytebound_abstract::{Breadth, Callee, Flow, Heap, Lowered, Overflow, World};
+use bytebound_abstract::{Breadth, Callee, Flow, Heap, Lowered, Overflow};
 use bytebound_clauses::ProcId;
-use bytebound_frontend::class::{MethodRef, Name};
-use bytebound_frontend::rules::{Constant, Effect, Handle};
-use bytebound_frontend::{ClassId, Classes, Lookup, MethodId};
+use bytebound_frontend::MethodId;
 use bytebound_polyhedra::{Constraint, Polyhedron};
-use rayon::prelude::*;
 
 use super::attempt::{Model, Subject};
 use super::finding::{Assumption, Finding, Proved, Unbounded, better};
 use super::inlining::{Depth, Watch};
+use super::nests::Callers;
 use super::{Analysis, witness};
 
 /// Each root costs an analysis.
 const MOST_ROOTS: usize = 12;
-
-/// Who refers to each private method. None stands for a method handle, which can get anywhere.
-#[derive(Default)]
-pub(super) struct Nests(BTreeMap<MethodId, BTreeSet<Option<MethodId>>>);
-
-pub(super) struct Callers {
-    pub roots: BTreeSet<MethodId>,
-    /// The private methods between the roots and the method.
-    through: BTreeSet<MethodId>,
-}
-
-impl Nests {
-    /// For the nests of those selected methods that are private.
-    pub(super) fn around(world: &World, selected: &[MethodId]) -> Nests {
-        let classes = world.classes;
-        let host = |class: ClassId| -> &Name {
-            classes.class(class).nest_host.as_ref().unwrap_or(&classes.class(class).name)
-        };
-        let private = selected.iter().filter(|id| classes.method(**id).access.is_private());
-        let mut hosts: BTreeSet<&Name> = private.map(|id| host(classes.owner(*id))).collect();
-        // A member that is absent may call with anything.
-        let is_whole =
-            |id: ClassId| classes.class(id).nest_members.iter().all(|m| classes.find(m).is_some());
-        hosts.retain(|host| classes.find(host).is_some_and(is_whole));
-        let members = classes.class_ids().filter(|class| hosts.contains(host(*class)));
-        let methods: Vec<MethodId> = members.flat_map(|class| classes.methods_of(class)).collect();
-        let uses: Vec<_> =
-            methods.par_iter().flat_map_iter(|id| private_uses(world, *id)).collect();
-        let mut nests = Nests::default();
-        for (used, user) in uses {
-            nests.0.entry(used).or_default().insert(user);
-        }
-        nests
-    }
-
-    fn users(&self, method: MethodId) -> Option<Vec<MethodId>> {
-        self.0.get(&method)?.iter().copied().collect()
-    }
-
-    /// None if the method must be judged for all inputs.
-    pub(super) fn callers_of(&self, method: MethodId) -> Option<Callers> {
-        let mut callers = Callers { roots: BTreeSet::new(), through: BTreeSet::new() };
-        let mut pending = self.users(method)?;
-        while let Some(caller) = pending.pop() {
-            match self.users(caller) {
-                Some(users) if callers.through.insert(caller) => pending.extend(users),
-                Some(_) => {}
-                None => drop(callers.roots.insert(caller)),
-            }
-        }
-        (!callers.roots.is_empty()).then_some(callers)
-    }
-}
-
-fn private_uses(world: &World, user: MethodId) -> Vec<(MethodId, Option<MethodId>)> {
-    let classes: &Classes = world.classes;
-    if classes.method(user).has_code() && classes.rules(user).is_err() {
-        return classes.methods_of(classes.owner(user)).map(|used| (used, None)).collect();
-    }
-    let mut uses: Vec<(&MethodRef, Option<MethodId>)> = Vec::new();
-    for effect in world.effects(user) {
-        let constants = match effect {
-            Effect::Invoke { method, .. } => {
-                uses.push((method, Some(user)));
-                continue;
-            }
-            Effect::InvokeDynamic { site, .. } => {
-                uses.push((&site.bootstrap, None));
-                &site.arguments[..]
-            }
-            Effect::Constant(constant) => std::slice::from_ref(constant),
-            _ => continue,
-        };
-        uses.extend(constants.iter().filter_map(|constant| match constant {
-            Constant::MethodHandle(Handle::Method(_, method)) => Some((method, None)),
-            _ => None,
-        }));
-    }
-    let private = |(method, user): (&MethodRef, _)| match classes.resolve_method(method) {
-        Lookup::Found(used) if classes.method(used).access.is_private() => Some((used, user)),
-        _ => None,
-    };
-    uses.into_iter().filter_map(private).collect()
-}
 
 impl Analysis<'_> {
     /// None if the finding for all inputs is the one to report.

@@ -206,11 +206,19 @@ impl Proved {
     }
 }
 
-/// The better of two outcomes, and the first if they are alike.
-pub(super) fn better<E>(first: Result<Proved, E>, second: Result<Proved, E>) -> Result<Proved, E> {
-    match (&first, &second) {
-        (Ok(old), Ok(new)) if new.rank() < old.rank() => second,
-        (Err(_), Ok(_)) => second,
-        _ => first,
+/// A loop in the way is better than a call, as a measure or a precondition may get past it.
+pub(super) fn improves(new: Result<&Proved, &Obstacle>, old: Result<&Proved, &Obstacle>) -> bool {
+    match (new, old) {
+        (Ok(new), Ok(old)) => new.rank() < old.rank(),
+        (Err(Obstacle::Loop { .. }), Err(Obstacle::Call { .. })) => true,
+        (new, old) => new.is_ok() && old.is_err(),
     }
+}
+
+/// The better of two outcomes, and the first if they are alike.
+pub(super) fn better(
+    first: Result<Proved, Obstacle>,
+    second: Result<Proved, Obstacle>,
+) -> Result<Proved, Obstacle> {
+    if improves(second.as_ref(), first.as_ref()) { second } else { first }
 }

@@ -10,6 +10,7 @@ mod examine;
 mod explain;
 mod finding;
 mod inlining;
+mod nests;
 mod outline;
 mod overflow;
 mod precondition;

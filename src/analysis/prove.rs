@@ -7,7 +7,7 @@ use bytebound_polyhedra::{Budget, Constraint};
 
 use super::Analysis;
 use super::attempt::{Attempt, Model, Subject};
-use super::finding::{Assumption, Finding, Obstacle, Proved, Unbounded};
+use super::finding::{self, Assumption, Finding, Obstacle, Proved, Unbounded};
 use super::overflow::Settled;
 
 /// A flow graph, and the best that was proved of it.
@@ -27,13 +27,9 @@ impl Examined {
     }
 }
 
-/// A loop in the way is better than a call, as a measure or a precondition may get past it.
 pub(super) fn improves(new: &Result<Settled, Obstacle>, old: &Result<Settled, Obstacle>) -> bool {
-    match (new, old) {
-        (Ok(new), Ok(old)) => new.proved.rank() < old.proved.rank(),
-        (Err(Obstacle::Loop { .. }), Err(Obstacle::Call { .. })) => true,
-        (new, old) => new.is_ok() && old.is_err(),
-    }
+    let [new, old] = [new, old].map(|outcome| outcome.as_ref().map(|settled| &settled.proved));
+    finding::improves(new, old)
 }
 
 pub(super) fn is_complete(outcome: &Result<Settled, Obstacle>) -> bool {

@@ -12,6 +12,7 @@ mod calls;
 mod charges;
 mod context;
 mod contracted;
+mod control;
 mod dispatch;
 mod dynamic;
 mod escapes;
@@ -34,25 +35,21 @@ use std::collections::BTreeSet;
 
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::Type;
-use bytebound_frontend::rules::{End, Jump, MethodRules, Operand, ProcId, Procedure, Rule};
+use bytebound_frontend::rules::{MethodRules, Operand, ProcId, Procedure, Rule};
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
 
-use crate::flow::{Flow, Priced, Site};
+use crate::flow::{Flow, Priced};
 use crate::links::Walked;
 use crate::size::{Region, Size};
 use crate::state::{Memory, STRING, Shape, State, Trace, Types, Value};
 use crate::summary::Behaviour;
 use crate::world::World;
 pub use callees::{Binding, callees};
-use context::{ContextId, Contexts, Place, Resume, Step};
+use context::{ContextId, Contexts, Place, Step};
 pub(crate) use dispatch::KnownTargets;
 use nodes::{Node, Point, Target};
 use recursion::Routine;
 pub use request::{ExploreError, Heap, Request};
-
-/// A path is cut once it has this many items or objects, since each fork copies them.
-const LONGEST_PATH: usize = 48;
 
 /// A rule takes longer in a larger state.
 const OBJECTS_PER_STEP: usize = 12;
@@ -261,146 +258,4 @@ impl<'e, 'a> Explorer<'e, 'a> {
     fn operands(&self, trace: &Trace, place: Place, operands: &[Operand]) -> Vec<Value> {
         operands.iter().map(|operand| self.operand(trace, place, *operand)).collect()
     }
-
-    fn enter(&mut self, trace: Trace, place: Place, merged: bool) -> Result<(), Stop> {
-        let rules = self.rules(place.method)?;
-        let joins = self.joins.entry(place.method).or_insert_with(|| joins_of(rules));
-        let is_long = trace.items.len().max(trace.state.ids().len()) > LONGEST_PATH;
-        if joins[place.procedure.index()] || is_long {
-            self.arrive(trace, Point::Procedure(place));
-            return Ok(());
-        }
-        self.choose(trace, place, merged)
-    }
-
-    fn choose(&mut self, trace: Trace, place: Place, merged: bool) -> Result<(), Stop> {
-        let rules = &self.procedure(place)?.rules;
-        // Most of the JVM's own checks are settled already, and a copy of the trace is dear.
-        let is_open = |(_, rule): &(usize, &Rule)| {
-            !rule.guard.iter().any(|test| self.is_refuted(&trace, place, test))
-                && !self.lets_null_escape(&trace, place, rule, rules)
-        };
-        let rules: SmallVec<[_; 4]> = rules.iter().enumerate().filter(is_open).collect();
-        let traces = std::iter::repeat_n(trace, rules.len());
-        for ((index, rule), mut trace) in rules.into_iter().zip(traces) {
-            if !rule.guard.iter().all(|test| self.assume(&mut trace, place, test)) {
-                continue;
-            }
-            let step = Step { place, rule: index };
-            let only_returns = rule.body.is_empty() && matches!(rule.end, End::Return(_));
-            if merged && !only_returns {
-                self.arrive(trace, Point::Rule(step));
-            } else {
-                self.tasks.push((trace, Task::Apply(step)));
-            }
-        }
-        Ok(())
-    }
-
-    fn apply(&mut self, mut trace: Trace, step: Step) -> Result<(), Stop> {
-        let rule = self.rule(step)?;
-        self.charge(&mut trace, step.place, self.world.metric.of_instructions(rule.instructions));
-        for statement in &rule.body {
-            let site = Site { method: step.place.method, origin: statement.origin };
-            if statement.effect.is_call() {
-                return self.call(trace, step, site, &statement.effect);
-            }
-            let result = self.execute(&mut trace, step.place, site, &statement.effect);
-            trace.state.stack.extend(result);
-        }
-        self.end(trace, step, false)
-    }
-
-    fn end(&mut self, mut trace: Trace, step: Step, merged: bool) -> Result<(), Stop> {
-        let place = step.place;
-        match &self.rule(step)?.end {
-            End::Return(operands) => {
-                let outputs = self.operands(&trace, place, operands);
-                self.tasks.push((trace, Task::Leave { context: place.context, outputs }));
-            }
-            End::Jump(jump) => self.jump(trace, place, jump, merged),
-            End::Loop { head, then } => {
-                let args = self.operands(&trace, place, &head.args);
-                let context = self.suspend(&mut trace, Resume::Loop(step), place, &then.args);
-                trace.state.stack.extend(args);
-                let place = Place { context, procedure: head.target, ..place };
-                self.tasks.push((trace, Task::Enter { place, merged }));
-            }
-        }
-        Ok(())
-    }
-
-    fn jump(&mut self, mut trace: Trace, from: Place, jump: &Jump, merged: bool) {
-        let args = self.operands(&trace, from, &jump.args);
-        trace.state.stack.truncate(self.base(from));
-        trace.state.stack.extend(args);
-        let place = Place { procedure: jump.target, ..from };
-        self.tasks.push((trace, Task::Enter { place, merged }));
-    }
-
-    /// Leaves on the stack only what the rule at `place` still needs, and opens a context above it.
-    fn suspend(
-        &mut self,
-        trace: &mut Trace,
-        resume: Resume,
-        place: Place,
-        live: &[Operand],
-    ) -> ContextId {
-        let frame = &mut trace.state.stack[self.base(place)..];
-        let mut kept = vec![Value::Ignored; frame.len()];
-        for var in live.iter().filter_map(|operand| operand.var()) {
-            if let Some(value) = frame.get(var.index()) {
-                kept[var.index()] = *value;
-            }
-        }
-        frame.copy_from_slice(&kept);
-        self.contexts.nested(place.context, resume, trace.state.stack.len())
-    }
-
-    fn leave(&mut self, mut trace: Trace, id: ContextId, outputs: Vec<Value>) -> Result<(), Stop> {
-        let context = self.contexts.get(id);
-        trace.state.stack.truncate(context.base);
-        let thrown = outputs.last().copied().unwrap_or(Value::Null);
-        match (context.resume, context.parent) {
-            (Resume::Routine(routine), _) => self.exit(trace, routine, &outputs),
-            (Resume::Call(step), _) => {
-                trace.state.stack.extend(outputs);
-                self.tasks.push((trace, Task::Continue { step, merged: true }));
-            }
-            (Resume::Callback(step), _) => return self.resume_contract(trace, step, thrown),
-            (Resume::Loop(step), _) => {
-                trace.state.stack.extend(outputs);
-                if let End::Loop { then, .. } = &self.rule(step)?.end {
-                    self.jump(trace, step.place, then, true);
-                }
-            }
-            (Resume::Initialisation { class, done }, parent) => {
-                return self.resume_initialisation(
-                    trace,
-                    parent.unwrap_or(id),
-                    class,
-                    done,
-                    thrown,
-                );
-            }
-            (Resume::Start(place), _) => {
-                if thrown != Value::Null {
-                    self.exit(trace.clone(), 0, &[thrown]);
-                }
-                if thrown.object().is_none_or(|thrown| trace.state[thrown].nullable) {
-                    self.run_root(trace, place, true);
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
-fn joins_of(rules: &MethodRules) -> Vec<bool> {
-    let mut reached = vec![false; rules.procedures.len()];
-    let mut joins: Vec<bool> = rules.procedures.iter().map(|p| p.is_loop).collect();
-    for jump in rules.procedures.iter().flat_map(|p| &p.rules).flat_map(|rule| rule.end.jumps()) {
-        joins[jump.target.index()] |= std::mem::replace(&mut reached[jump.target.index()], true);
-    }
-    joins
 }
