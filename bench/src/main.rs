@@ -16,6 +16,7 @@ use clap::Parser;
 ///
 /// The exit status is 1 if a run failed or an answer is wrong, and 2 if nothing could be measured.
 #[derive(Parser)]
+#[command(bin_name = "cargo benchmark")]
 enum Benchmark {
     /// Runs the problems in a checkout of the Termination Problem Database
     Tpdb(tpdb::Options),
