@@ -1,6 +1,5 @@
 //! What stands in for code that the inputs call but do not hold: contracts, and the installed JDK.
 
-use std::fs;
 use std::path::PathBuf;
 
 use bytebound_abstract::Contracts;
@@ -8,7 +7,7 @@ use bytebound_cost::Bound;
 use bytebound_frontend::{Classes, Jdk};
 use bytebound_polyhedra::Var;
 
-use crate::Error;
+use crate::{Error, encoding};
 
 const MOST_PACKAGES_NAMED: usize = 12;
 
@@ -16,9 +15,9 @@ const MOST_PACKAGES_NAMED: usize = 12;
 pub fn contracts(files: &[PathBuf]) -> Result<Contracts, Error> {
     let mut contracts = Contracts::of_jdk();
     for file in files {
-        let unreadable = |cause: String| Error::Unreadable { input: file.clone(), cause };
-        let text = fs::read_to_string(file).map_err(|error| unreadable(error.to_string()))?;
-        contracts.add(&text, &check_formula).map_err(|error| unreadable(error.to_string()))?;
+        let add =
+            |text: &str| contracts.add(text, &check_formula).map_err(|error| error.to_string());
+        encoding::read(file, add)?;
     }
     Ok(contracts)
 }

@@ -1,4 +1,5 @@
-//! Calls whose targets are not all followed: in a tangle, and from a nest that is not whole.
+//! Calls whose targets are not all followed: in a tangle, from a nest that is not whole, and into
+//! absent code.
 
 use std::fmt::Write;
 use std::fs;
@@ -55,4 +56,22 @@ fn a_private_method_is_judged_for_all_inputs_if_a_nestmate_is_absent() {
     let alone = classes.path().join("Outer.class");
     let report = bytebound("check --format json --method stride", &alone).report();
     assert_ne!(report.methods[0].verdict, Verdict::Terminates);
+}
+
+#[test]
+fn a_contract_removes_a_condition_in_whatever_encoding_it_was_saved() {
+    let source = "class Client { static void go() { Absent.work(); } }
+        class Absent { static void work() {} }";
+    let classes = compiled("Client", source);
+    let (client, file) =
+        (classes.path().join("Client.class"), classes.path().join("own.contracts"));
+    let verdict = |words: &str| bytebound(words, &client).report().methods[0].verdict;
+    let check = "check --format json --method go";
+    assert_eq!(verdict(check), Verdict::Conditional);
+    let text = "\u{feff}class Absent\r\n  method work()V\r\n";
+    for bytes in [text.into(), Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes))] {
+        fs::write(&file, bytes).unwrap();
+        let words = format!("{check} --contracts {}", file.display());
+        assert_eq!(verdict(&words), Verdict::Terminates);
+    }
 }
