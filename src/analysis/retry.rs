@@ -10,8 +10,6 @@ use super::finding::{Obstacle, Unbounded};
 use super::inlining::{Depth, FARTHEST};
 use super::prove::{Examined, improves};
 
-/// Deeper inlining that did not help is kept only if it takes at most this many times the steps.
-const MOST_GROWTH: usize = 4;
 /// The last way is the cheapest, and has these steps even if the others have used up the budget.
 const LAST_STEPS: u64 = 10 * Budget::STEPS_PER_MILLISECOND;
 
@@ -53,14 +51,11 @@ impl Inquiry<'_> {
         self.analysis.explore_on(self.budget, self.method, depth, heap).ok()
     }
 
-    /// Whether it gives a better result.
-    fn offer(&mut self, flow: Flow) -> bool {
+    fn offer(&mut self, flow: Flow) {
         let examined = Examined::of(self.analysis, flow, self.budget);
-        let is_better = improves(&examined.outcome, &self.best.outcome);
-        if is_better {
+        if improves(&examined.outcome, &self.best.outcome) {
             self.best = examined;
         }
-        is_better
     }
 
     /// Whether the code of callees may get past what spoils the result.
@@ -93,10 +88,8 @@ impl Inquiry<'_> {
             && deep.calls != flow.calls
         {
             // A structure that a callee builds is known only if that is inlined.
-            let is_affordable = deep.steps <= MOST_GROWTH * flow.steps;
-            if self.offer(deep) || is_affordable {
-                self.depth = Depth::Deep;
-            }
+            self.depth = Depth::Deep;
+            self.offer(deep);
         }
     }
 
