@@ -53,15 +53,31 @@ fn borrowed_classes_stay_out_of_the_hierarchy() {
 }
 
 #[test]
-fn the_jdk_is_opened_only_for_an_uncovered_call() {
+fn the_jdk_is_opened_only_if_there_is_something_to_learn() {
     let disk = Disk::new();
     disk.write("jdk/lib/modules", b"junk");
     let jdk = Jdk::at(&disk.path("jdk")).unwrap();
-    assert_eq!(borrower().borrow_from(&jdk, &|_| true), None);
+    let caller = || {
+        let code = Assembler::new("()V").call("java/lang/System", "gc").ops(&[RETURN]);
+        Classes::new(vec![Class::parse(code.class("U", "java/lang/Object")).unwrap()], Vec::new())
+    };
+    assert_eq!(caller().borrow_from(&jdk, &|_| true), None);
     assert_eq!(
-        disk.relative(&borrower().borrow_from(&jdk, &|_| false).unwrap()),
+        disk.relative(&caller().borrow_from(&jdk, &|_| false).unwrap()),
         "cannot read jdk/lib/modules: it is not a runtime image; only contracts describe the JDK"
     );
+}
+
+#[test]
+fn the_supertypes_above_a_loaded_class_are_read() {
+    let mut classes = borrower();
+    let is_below = |classes: &Classes| {
+        ["java/util/Calendar", "java/util/List"].map(|top| classes.is_subtype("Borrower", top))
+    };
+    assert_eq!(is_below(&classes), [None, None]);
+    assert_eq!(classes.borrow_from(&Jdk::locate().unwrap(), &|_| true), None);
+    assert_eq!(is_below(&classes), [Some(true), Some(false)]);
+    assert_eq!(classes.subclasses("java/util/Calendar").len(), 1);
 }
 
 #[test]
