@@ -58,8 +58,10 @@ fn the_jdk_is_opened_only_if_there_is_something_to_learn() {
     disk.write("jdk/lib/modules", b"junk");
     let jdk = Jdk::at(&disk.path("jdk")).unwrap();
     let caller = || {
-        let code = Assembler::new("()V").call("java/lang/System", "gc").ops(&[RETURN]);
-        Classes::new(vec![Class::parse(code.class("U", "java/lang/Object")).unwrap()], Vec::new())
+        let mut code = Assembler::new("()V");
+        let bytes =
+            code.call("java/lang/System", "gc").ops(&[RETURN]).class("U", "java/lang/Object");
+        Classes::new(vec![Class::parse(bytes).unwrap()], Vec::new())
     };
     assert_eq!(caller().borrow_from(&jdk, &|_| true), None);
     assert_eq!(
