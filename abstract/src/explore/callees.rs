@@ -6,7 +6,8 @@ use bytebound_frontend::MethodId;
 use bytebound_frontend::class::MethodRef;
 use bytebound_frontend::rules::{Dispatch, Effect};
 
-use super::dispatch::{Code, Lambda, codes};
+use super::dispatch::{Code, codes};
+use super::lambda::Lambda;
 use crate::world::World;
 
 /// How a method comes to be called.

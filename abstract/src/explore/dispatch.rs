@@ -7,7 +7,7 @@ use bytebound_frontend::rules::Dispatch;
 use bytebound_frontend::{Lookup, MethodId};
 use rustc_hash::FxHashMap;
 
-pub(super) use super::lambda::Lambda;
+use super::lambda::Lambda;
 use super::overrides::{self, absent_ancestor, in_view, is_open};
 use crate::state::{Object, Types};
 use crate::world::World;

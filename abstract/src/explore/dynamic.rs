@@ -9,7 +9,7 @@ use bytebound_polyhedra::{Constraint, LinExpr};
 
 use super::calls::Call;
 use super::contracted::Calls;
-use super::dispatch::Lambda;
+use super::lambda::Lambda;
 use super::{Explorer, Stop};
 use crate::flow::{Range, Site, Term};
 use crate::links::Footprint;

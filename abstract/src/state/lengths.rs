@@ -24,6 +24,10 @@ fn has_fixed_length(class: &str) -> bool {
 }
 
 impl Types {
+    fn are_written_to(&self) -> bool {
+        self.names().iter().all(|class| is_written_to(class))
+    }
+
     pub(crate) fn have_fixed_length(&self) -> bool {
         self.names().iter().all(|class| has_fixed_length(class))
     }
@@ -44,7 +48,7 @@ impl Region {
     pub(crate) fn of_length(types: &Types, is_consumed: bool) -> Region {
         match () {
             () if is_consumed => Region::Consumed,
-            () if types.names().iter().all(|class| is_written_to(class)) => Region::Text,
+            () if types.are_written_to() => Region::Text,
             () => Region::Contents,
         }
     }
@@ -65,8 +69,10 @@ impl Object {
     /// Learns that it has these types too. What can change its length is told by its types, so it
     /// keeps those of a builder or a sink, and forgets a length that the old ones did not guard.
     pub(crate) fn retype(&mut self, types: Types) {
-        let is_text = self.types.names().iter().all(|class| is_written_to(class));
-        if is_text && matches!(types, Types::Below(_)) && !Region::Text.can_resize(&types) {
+        if self.types.are_written_to()
+            && matches!(types, Types::Below(_))
+            && !Region::Text.can_resize(&types)
+        {
             return;
         }
         let is_new = |region: &Region| region.can_resize(&types) && !region.can_resize(&self.types);
@@ -79,9 +85,8 @@ impl Object {
     /// Takes the types of another name for it, if those say more of its class or of its length.
     pub(super) fn share_types(&mut self, other: &Object) {
         let is_exact = !matches!(other.types, Types::Below(_));
-        let is_text = other.types.names().iter().all(|class| is_written_to(class));
         if matches!(self.types, Types::Below(_))
-            && (is_exact || is_text && !Region::Text.can_resize(&self.types))
+            && (is_exact || other.types.are_written_to() && !Region::Text.can_resize(&self.types))
         {
             self.retype(other.types.clone());
         }

@@ -14,6 +14,16 @@ pub(crate) enum Sort {
     Interface,
 }
 
+impl Sort {
+    pub(crate) fn of(class: &Class) -> Sort {
+        match () {
+            () if class.access.is_interface() => Sort::Interface,
+            () if class.access.is_final() => Sort::Final,
+            () => Sort::Class,
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct KnownType {
     pub sort: Sort,
@@ -23,11 +33,7 @@ pub(crate) struct KnownType {
 
 impl KnownType {
     pub(crate) fn of(class: &Class) -> KnownType {
-        let sort = match () {
-            () if class.access.is_interface() => Sort::Interface,
-            () if class.access.is_final() => Sort::Final,
-            () => Sort::Class,
-        };
+        let sort = Sort::of(class);
         let superclass = class.superclass.iter().filter(|above| &***above != OBJECT);
         KnownType { sort, supertypes: superclass.chain(&class.interfaces).cloned().collect() }
     }

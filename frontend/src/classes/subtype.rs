@@ -79,10 +79,8 @@ impl Classes {
     }
 
     fn sort(&self, name: &str) -> Option<Sort> {
-        match self.find(name).map(|id| self.class(id).access) {
-            Some(access) if access.is_interface() => Some(Sort::Interface),
-            Some(access) if access.is_final() => Some(Sort::Final),
-            Some(_) => Some(Sort::Class),
+        match self.find(name) {
+            Some(id) => Some(Sort::of(self.class(id))),
             None => self.absent_type(name).map(|known| known.sort),
         }
     }
