@@ -18,6 +18,27 @@ pub enum Family {
     Collections,
 }
 
+/// How far from its entry a program does its work.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Shape {
+    /// In the entry, or in its helpers.
+    Shallow,
+    /// At the end of a long chain of calls, some of them of heavy methods.
+    Chained,
+}
+
+impl Shape {
+    pub const ALL: [Shape; 2] = [Shape::Shallow, Shape::Chained];
+
+    /// The rule of the grammar that gives the entry's body.
+    pub fn rule(self) -> &'static str {
+        match self {
+            Shape::Shallow => "entry",
+            Shape::Chained => "chained",
+        }
+    }
+}
+
 /// What the programs of a family are made of.
 pub struct Vocabulary {
     pub grammar: LazyLock<Grammar>,
@@ -50,6 +71,8 @@ static INTEGERS: Vocabulary = Vocabulary {
             include_str!("grammar/statements.txt"),
             include_str!("grammar/loops.txt"),
             include_str!("grammar/calls.txt"),
+            include_str!("grammar/chains.txt"),
+            include_str!("grammar/ballast.txt"),
         ])
     }),
     parameters: &[
@@ -79,6 +102,8 @@ static HEAP: Vocabulary = Vocabulary {
             include_str!("grammar/heap/builders.txt"),
             include_str!("grammar/heap/changes.txt"),
             include_str!("grammar/heap/walks.txt"),
+            include_str!("grammar/heap/chains.txt"),
+            include_str!("grammar/ballast.txt"),
         ])
     }),
     parameters: &[
@@ -117,6 +142,8 @@ static COLLECTIONS: Vocabulary = Vocabulary {
             include_str!("grammar/collections/walks.txt"),
             include_str!("grammar/collections/callbacks.txt"),
             include_str!("grammar/collections/streams.txt"),
+            include_str!("grammar/collections/chains.txt"),
+            include_str!("grammar/ballast.txt"),
         ])
     }),
     parameters: &[("int", "n", "3"), ("int", "m", "2")],

@@ -15,7 +15,7 @@
 
 use fastrand::Rng;
 
-use super::family::{Family, Vocabulary};
+use super::family::{Family, Shape, Vocabulary};
 use super::program::{Program, words};
 
 const NEAR_MISS_PERCENT: u32 = 20;
@@ -24,7 +24,7 @@ const COMPOUND_STATEMENTS: u32 = 3;
 
 const MAIN: &str = "public static void main(String[] args) {\nrun(args.length);\n}";
 
-pub fn generate(family: Family, seed: u64) -> Program {
+pub fn generate(family: Family, shape: Shape, seed: u64) -> Program {
     // The two families that share a grammar should not share their programs.
     let mut rng = Rng::with_seed(if family == Family::WholePrograms { !seed } else { seed });
     let (vocabulary, compounds_left) = (family.vocabulary(), rng.u32(0..=COMPOUND_STATEMENTS));
@@ -36,7 +36,7 @@ pub fn generate(family: Family, seed: u64) -> Program {
         counters: Vec::new(),
         members: Vec::new(),
     };
-    let body = generator.rule("entry") + "\nreturn s;\n}";
+    let body = generator.rule(shape.rule()) + "\nreturn s;\n}";
     let given_percent = match family {
         Family::Integers | Family::Collections => 100,
         Family::Heap => generator.rng.choice([0, 50, 100, 100]).unwrap(),

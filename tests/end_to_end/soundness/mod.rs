@@ -4,9 +4,10 @@
 //!
 //! | Variable | Meaning |
 //! | --- | --- |
-//! | `SOUNDNESS_PROGRAMS` | How many programs in all, shared evenly among the families |
+//! | `SOUNDNESS_PROGRAMS` | How many programs in all, shared evenly among the families and shapes |
 //! | `SOUNDNESS_SEED` | The first seed |
 //! | `SOUNDNESS_FAMILY` | Only `Integers`, `Heap`, `WholePrograms` or `Collections` |
+//! | `SOUNDNESS_SHAPE` | Only `Shallow` or `Chained` |
 //! | `SOUNDNESS_BINARY` | The analyser to test, such as a release build |
 //! | `SOUNDNESS_REDUCED` | How many violations of each kind are reduced, which is slow |
 //!
@@ -33,9 +34,10 @@ mod regressions;
 
 use std::collections::BTreeMap;
 use std::env;
+use std::fmt::Debug;
 use std::ops::Range;
 
-use family::Family;
+use family::{Family, Shape};
 use judge::{Findings, Violation};
 use jvm::Batch;
 
@@ -48,6 +50,7 @@ const SHOWN: usize = 8;
 fn quick() {
     expect(
         Family::Integers,
+        Shape::Shallow,
         120,
         &[("runs within their bound", 1500), ("witnesses that repeat a state", 5)],
     );
@@ -55,23 +58,35 @@ fn quick() {
 
 #[test]
 fn quick_heap() {
-    expect(Family::Heap, 80, &[("runs within their bound", 300), ("methods: diverges", 3)]);
+    expect(
+        Family::Heap,
+        Shape::Shallow,
+        80,
+        &[("runs within their bound", 300), ("methods: diverges", 3)],
+    );
 }
 
 #[test]
 fn quick_whole_programs() {
-    expect(Family::WholePrograms, 30, &[("runs within their bound", 40)]);
+    expect(Family::WholePrograms, Shape::Shallow, 30, &[("runs within their bound", 40)]);
 }
 
 #[test]
 fn quick_collections() {
-    expect(Family::Collections, 60, &[("runs within their bound", 150)]);
+    expect(Family::Collections, Shape::Shallow, 60, &[("runs within their bound", 150)]);
+}
+
+#[test]
+fn quick_call_chains() {
+    for family in Family::ALL {
+        expect(family, Shape::Chained, 12, &[("runs within their bound", 10)]);
+    }
 }
 
 /// An analyser that said nothing, or a grammar beyond its reach, would never be refuted. So there
 /// are floors under what is seen.
-fn expect(family: Family, programs: u64, floors: &[(&str, u64)]) {
-    let findings = examine(family, 0..programs);
+fn expect(family: Family, shape: Shape, programs: u64, floors: &[(&str, u64)]) {
+    let findings = examine(family, shape, 0..programs);
     assert!(findings.violations.is_empty(), "{} answers are wrong", findings.violations.len());
     for (what, floor) in floors {
         assert!(findings.tally.get(*what).is_some_and(|count| count >= floor), "too few {what}");
@@ -81,16 +96,25 @@ fn expect(family: Family, programs: u64, floors: &[(&str, u64)]) {
 #[test]
 #[ignore = "takes minutes"]
 fn long() {
-    let mut families = Family::ALL.to_vec();
-    if let Ok(name) = env::var("SOUNDNESS_FAMILY") {
-        families.retain(|family| format!("{family:?}") == name);
-        assert!(!families.is_empty(), "{name} is not among {:?}", Family::ALL);
-    }
+    let families = chosen("SOUNDNESS_FAMILY", &Family::ALL);
+    let shapes = chosen("SOUNDNESS_SHAPE", &Shape::ALL);
     let first = setting("SOUNDNESS_SEED", 0);
-    let seeds =
-        first..first + setting("SOUNDNESS_PROGRAMS", 20_000).div_ceil(families.len() as u64);
-    let wrong = families.iter().map(|family| examine(*family, seeds.clone()).violations.len());
-    assert_eq!(wrong.sum::<usize>(), 0, "some answers are wrong");
+    let each =
+        setting("SOUNDNESS_PROGRAMS", 20_000).div_ceil((families.len() * shapes.len()) as u64);
+    let mut wrong = 0;
+    for family in families {
+        for &shape in &shapes {
+            wrong += examine(family, shape, first..first + each).violations.len();
+        }
+    }
+    assert_eq!(wrong, 0, "some answers are wrong");
+}
+
+/// The choice that this variable names, or all of them if it is not set.
+fn chosen<T: Copy + Debug>(variable: &str, all: &[T]) -> Vec<T> {
+    let Ok(name) = env::var(variable) else { return all.to_vec() };
+    let named = all.iter().find(|choice| format!("{choice:?}") == name);
+    vec![*named.unwrap_or_else(|| panic!("{name} is not among {all:?}"))]
 }
 
 fn setting(name: &str, default: u64) -> u64 {
@@ -98,15 +122,21 @@ fn setting(name: &str, default: u64) -> u64 {
 }
 
 /// Prints what was seen, and the answers that were refuted.
-fn examine(family: Family, seeds: Range<u64>) -> Findings {
+fn examine(family: Family, shape: Shape, seeds: Range<u64>) -> Findings {
     let mut findings = Findings::default();
     for first in seeds.clone().step_by(BATCH) {
         let batch = Batch::compile(
-            (first..seeds.end).take(BATCH).map(|seed| generate::generate(family, seed)).collect(),
+            (first..seeds.end)
+                .take(BATCH)
+                .map(|seed| generate::generate(family, shape, seed))
+                .collect(),
         );
         assert!(batch.complaints.is_empty(), "the grammar gave bad Java:\n{}", batch.complaints);
         analyse_and_judge(&batch, &mut findings);
-        println!("{family:?} from seed {first}: {} violations so far", findings.violations.len());
+        println!(
+            "{family:?}, {shape:?}, from seed {first}: {} violations so far",
+            findings.violations.len()
+        );
     }
     for (what, count) in &findings.tally {
         println!("{count:>9} {what}");

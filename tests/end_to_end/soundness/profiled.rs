@@ -3,7 +3,7 @@
 use bytebound_measure::Ending;
 use serde_json::Value;
 
-use super::family::Family;
+use super::family::{Family, Shape};
 use super::heap::Heap;
 use super::jvm::{Batch, Call, End};
 use super::program::words;
@@ -14,7 +14,7 @@ const LIMIT: u64 = 20_000;
 
 #[test]
 fn the_profiler_counts_as_the_harness_does() {
-    let programs = (0..60).map(|seed| generate::generate(Family::Integers, seed));
+    let programs = (0..60).map(|seed| generate::generate(Family::Integers, Shape::Shallow, seed));
     // The harness keeps static fields from one call to the next.
     let batch = Batch::compile(programs.filter(|program| program.fields().is_empty()).collect());
     let mut calls = Vec::new();
