@@ -65,7 +65,7 @@ struct System {
 }
 
 impl Analyzer {
-    /// Reads the inputs: jars, jmods, class files, folders of classes, JDK homes, and transition
+    /// Reads the inputs: jars, wars, jmods, class files, folders of classes, JDK homes, and transition
     /// systems in files that end in `.koat`. No code of theirs is ever run.
     pub fn open(inputs: &[impl AsRef<Path>], options: &Options) -> Result<Analyzer, Error> {
         let paths = inputs.iter().map(|input| input.as_ref().to_owned());
@@ -199,7 +199,11 @@ impl System {
 }
 
 fn load(inputs: &[PathBuf], options: &Options) -> Result<Loaded, Error> {
-    let load = || bytebound_frontend::load(inputs, &options.classpath);
+    // Maven puts a module's own classes on its classpath.
+    let own: Vec<PathBuf> = inputs.iter().flat_map(fs::canonicalize).collect();
+    let mut classpath = options.classpath.clone();
+    classpath.retain(|entry| !fs::canonicalize(entry).is_ok_and(|entry| own.contains(&entry)));
+    let load = || bytebound_frontend::load(inputs, &classpath);
     // The global pool starts its threads only for a large archive, but does not heed `jobs`.
     let pool = |jobs: NonZeroUsize| rayon::ThreadPoolBuilder::new().num_threads(jobs.get()).build();
     let loaded = match options.jobs.map(pool) {

@@ -1,5 +1,6 @@
 //! Runs the selected method on a JVM, and sets its bound beside the counts.
 
+use bytebound_frontend::class::Type;
 use bytebound_frontend::{Classes, MethodId};
 use bytebound_measure::render::{Measurement, Run};
 use bytebound_measure::{Call, Claim, Ending, Pattern, Profiler, Resource, Settings, generate};
@@ -121,6 +122,7 @@ fn parse(word: &str) -> Result<Value, Error> {
     })
 }
 
+/// The trials of a sweep: each pattern at each size.
 fn grow(
     classes: &Classes,
     id: MethodId,
@@ -128,22 +130,21 @@ fn grow(
     greatest: u32,
 ) -> Result<Vec<Trial>, Error> {
     let params = &classes.method(id).reference.signature.params;
+    if words.len() == params.len() && words.iter().all(|word| word != GENERATED) {
+        return Err(Error::Unmeasurable(format!(
+            "--sweep has no argument to grow; `{GENERATED}` stands for one"
+        )));
+    }
     let mut sizes: Vec<u32> =
         (0..=STEPS).map(|step| (step * u64::from(greatest) / STEPS) as u32).collect();
     sizes.dedup();
     let mut series: Vec<Vec<Trial>> = Vec::new();
     for pattern in Pattern::ALL {
         let mut rng = fastrand::Rng::with_seed(0);
-        let mut argument = |at: usize, size| {
-            match words.get(at).filter(|word| *word != GENERATED) {
-            Some(word) => parse(word),
-            None => generate(classes, &params[at], size, pattern, &mut rng).ok_or_else(|| {
-                Error::Unmeasurable(format!(
-                    "--sweep cannot generate a {} of size {size}: give that argument after `--`, with `{GENERATED}` for each of the others",
-                    params[at].java_name()
-                ))
-            }),
-        }
+        let mut argument = |at: usize, size| match words.get(at) {
+            Some(word) if word != GENERATED => parse(word),
+            _ => generate(classes, &params[at], size, pattern, &mut rng)
+                .ok_or_else(|| cannot_generate(&params[at], size)),
         };
         let mut trials = Vec::new();
         for &size in &sizes {
@@ -156,4 +157,12 @@ fn grow(
         }
     }
     Ok(series.concat())
+}
+
+fn cannot_generate(ty: &Type, size: u32) -> Error {
+    Error::Unmeasurable(format!(
+        "--sweep cannot generate a {} of size {size}: give that argument after `--`, with \
+         `{GENERATED}` for each of the others",
+        ty.java_name()
+    ))
 }

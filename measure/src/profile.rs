@@ -29,6 +29,11 @@ impl Resource {
         }
     }
 
+    /// The one that this metric bounds, if a run counts it.
+    pub fn named(metric: &str) -> Option<Resource> {
+        Resource::ALL.into_iter().find(|resource| resource.name() == metric)
+    }
+
     /// The resource if it can be shared out among contexts, and else instructions.
     pub(crate) fn additive(self) -> Resource {
         if self == Resource::Stack { Resource::Instructions } else { self }

@@ -1,6 +1,7 @@
 //! Shortens a formula until it can be read at a glance.
 
 use crate::names;
+use crate::phrases::counted;
 
 const MOST_CHARACTERS: usize = 150;
 const COST: &str = "cost(\"";
@@ -28,7 +29,7 @@ pub(crate) fn formula(expr: &str) -> String {
     }
     match terms.len() - kept {
         0 => shown,
-        rest => format!("{shown} + ({})", names::counted(rest, "more term", "more terms")),
+        rest => format!("{shown} + ({})", counted(rest, "more term", "more terms")),
     }
 }
 

@@ -59,7 +59,10 @@ pub(crate) fn groups<'r>(
         }
     }
     let group = |(root, mut others): (Root, Vec<&'r MethodReport>)| {
-        let is_root = |method: &MethodReport| matches!(root, Root::Code(id, _) | Root::Assumption(_, id, _) if id == method.id);
+        let is_root = |method: &MethodReport| match root {
+            Root::Code(id, _) | Root::Assumption(_, id, _) => id == method.id,
+            Root::Own(_) => false,
+        };
         others.sort_by_key(|m| {
             (!matters(m), urgency(m), !is_root(m), m.conditions.len(), m.visibility)
         });

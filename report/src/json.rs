@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Report, SCHEMA};
 
+/// Any of the results, indented, and with a final line break.
 pub fn write(report: &impl Serialize, out: &mut impl Write) -> io::Result<()> {
     serde_json::to_writer_pretty(&mut *out, report)?;
     writeln!(out)

@@ -7,7 +7,6 @@
 mod abridge;
 pub mod baseline;
 pub mod diff;
-mod escape;
 mod groups;
 mod growth;
 pub mod html;
@@ -15,13 +14,14 @@ pub mod json;
 mod model;
 pub mod names;
 mod notes;
+mod phrases;
 pub mod sarif;
 mod sources;
 pub mod termcomp;
+mod terminal;
 pub mod text;
 pub mod verification;
 
-pub use escape::Escaped;
 pub use growth::Growth;
 pub use model::{
     Acceptance, Acceptor, BoundReport, CallReport, Cause, Condition, ConditionKind, Configuration,
@@ -29,6 +29,7 @@ pub use model::{
     Witness,
 };
 pub use sources::Sources;
+pub use terminal::{Escaped, highlight};
 
 /// The question that a report answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -24,21 +24,3 @@ pub(crate) fn stable(id: &str) -> String {
     }
     stable
 }
-
-/// `3 methods`, or `1 method`.
-pub(crate) fn counted(number: usize, one: &str, many: &str) -> String {
-    format!("{number} {}", if number == 1 { one } else { many })
-}
-
-/// The first few of some methods by their short names, and the number of the rest.
-pub(crate) fn listed<'a>(ids: impl IntoIterator<Item = &'a str>) -> String {
-    const SHOWN: usize = 4;
-    let (mut names, mut rest) = (Vec::new(), 0);
-    for name in ids.into_iter().map(short) {
-        match names.len() < SHOWN && !names.contains(&name) {
-            true => names.push(name),
-            false => rest += 1,
-        }
-    }
-    if rest == 0 { names.join(", ") } else { format!("{} and {rest} more", names.join(", ")) }
-}

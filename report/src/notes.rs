@@ -1,9 +1,9 @@
 //! What there is to say about one method, in the words that every format shares.
 
-use crate::names::{self, counted};
+use crate::phrases::{counted, listed};
 use crate::{
     Acceptor, CallReport, Condition, ConditionKind, Configuration, LoopReport, MethodReport,
-    Verdict, Visibility, Witness, abridge,
+    Verdict, Visibility, Witness, abridge, names,
 };
 
 /// A label, and the text beside it.
@@ -138,8 +138,8 @@ fn conditions(all: &[Condition], abridged: bool) -> Vec<String> {
             lines.push(condition(one));
         } else if all[..position].iter().all(|earlier| earlier.kind != one.kind) {
             let subjects: Vec<String> = alike().map(subject).collect();
-            let listed = names::listed(subjects.iter().map(String::as_str));
-            lines.push(format!("{} {claim}: {listed}", subjects.len()));
+            let some = listed(subjects.iter().map(String::as_str));
+            lines.push(format!("{} {claim}: {some}", subjects.len()));
         }
     }
     lines

@@ -100,8 +100,7 @@ pub fn write(
             "results": results,
         }],
     });
-    serde_json::to_writer_pretty(&mut *out, &log)?;
-    writeln!(out)
+    crate::json::write(&log, out)
 }
 
 fn rule(method: &MethodReport, question: Question) -> Rule {

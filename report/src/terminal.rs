@@ -1,6 +1,24 @@
-//! Makes text from a class file safe to show on a terminal.
+//! What all output for a terminal shares: safe text, colours, and the place that starts a line.
 
 use std::fmt::{self, Write};
+
+use anstyle::{AnsiColor, Style};
+
+use crate::Source;
+
+/// The style of a word that should stand out. Without `colour` it writes nothing.
+pub fn highlight(hue: AnsiColor, colour: bool) -> Style {
+    if colour { hue.on_default().bold() } else { Style::new() }
+}
+
+/// Displays `demo/Sums.java:12: `, as a compiler starts a diagnostic, if the place is known.
+pub(crate) struct Prefix<'a>(pub &'a Option<Source>);
+
+impl fmt::Display for Prefix<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().try_for_each(|source| write!(f, "{}: ", Escaped(&source.to_string())))
+    }
+}
 
 /// Displays its text with each character that could move the cursor, start a line or reorder the
 /// text written as a Java escape. A class file may put any of them into a name.

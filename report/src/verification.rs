@@ -1,12 +1,10 @@
-//! The results of `verify`, and their form as text.
+//! The results of `verify`.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
 
-use anstyle::{AnsiColor, Style};
 use serde::{Deserialize, Serialize};
 
-use crate::{BoundReport, Condition, Escaped, InputError, Source};
+use crate::{BoundReport, Condition, InputError, Source};
 
 /// The results for all selected methods that have annotations.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -93,59 +91,4 @@ impl Verification {
     pub fn rejected(&self) -> usize {
         self.methods.iter().filter(|method| method.result == Outcome::Rejected).count()
     }
-}
-
-/// Writes the report for people to read. The rejections come last, where they stay on the screen.
-pub fn write(report: &Verification, colour: bool, out: &mut impl Write) -> io::Result<()> {
-    let results = [
-        (Outcome::Verified, "verified", AnsiColor::Green),
-        (Outcome::Rejected, "rejected", AnsiColor::Red),
-    ];
-    for (result, word, hue) in results {
-        let style = if colour { hue.on_default().bold() } else { Style::new() };
-        for method in report.methods.iter().filter(|method| method.result == result) {
-            if let Some(source) = &method.source {
-                write!(out, "{}: ", Escaped(&source.to_string()))?;
-            }
-            writeln!(out, "{style}{word}{style:#}: {}", Escaped(&method.id))?;
-            for (label, text) in notes(method) {
-                writeln!(out, "{label:>11} {}", Escaped(&text))?;
-            }
-        }
-    }
-    let (all, rejected) = (report.methods.len(), report.rejected());
-    if all == 0 {
-        return writeln!(out, "no method has a @Requires, @Ensures, @Invariant or @Bound");
-    }
-    let plural = if all == 1 { "" } else { "s" };
-    writeln!(
-        out,
-        "\n{all} annotated method{plural}: {} verified, {rejected} rejected",
-        all - rejected
-    )
-}
-
-fn notes(method: &MethodVerification) -> Vec<(&'static str, String)> {
-    let mut notes = Vec::from_iter(method.reason.clone().map(|reason| ("because:", reason)));
-    match &method.objection {
-        Some(Objection::Syntax { text, column }) => {
-            let text = text.replace(char::is_whitespace, " ");
-            let before: String = text.chars().take(column.saturating_sub(1)).collect();
-            let indent = " ".repeat(Escaped(&before).to_string().chars().count());
-            notes.extend([("", text), ("", indent + "^")]);
-        }
-        Some(Objection::Shape { needed, known }) => {
-            notes.extend([("needed:", needed.clone()), ("known:", known.clone())]);
-        }
-        Some(Objection::Tokens { enough: Some(enough) }) => notes.push(("enough:", enough.clone())),
-        _ => {}
-    }
-    let values: Vec<String> =
-        method.solution.iter().flatten().map(|(name, value)| format!("{name} = {value}")).collect();
-    notes.extend((!values.is_empty()).then(|| ("least:", values.join(", "))));
-    notes.extend(
-        method.bound.iter().map(|bound| ("bound:", format!("{}  {}", bound.class, bound.expr))),
-    );
-    notes.extend(method.conditions.iter().map(|condition| ("assumes:", condition.text.clone())));
-    notes
 }

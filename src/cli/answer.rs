@@ -1,6 +1,7 @@
 //! The commands `check` and `bounds`.
 
 use std::io::Write;
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use bytebound::report::Report;
@@ -8,10 +9,11 @@ use bytebound::{Options, read_report};
 use bytebound_report::{Question, Sources, baseline, html, json, sarif, termcomp, text};
 
 use super::arguments::{Common, Format, Layout};
+use super::messages::{announce_faults, warning};
+use super::outcome::{Failure, Status};
 use super::output::Writer;
 use super::project::Project;
 use super::sources::{SourceTree, repository};
-use super::{Failure, Status, has_faults, unwritable, warning};
 
 pub(super) fn run(
     common: &Common,
@@ -28,37 +30,44 @@ pub(super) fn run(
         roots.extend(repository());
     }
     let mut tree = SourceTree::open(&roots)?;
-    let (analyzer, output) = (project.analyzer(&project.inputs)?, project.output()?);
+    let (analyzer, output) = project.open()?;
 
     let bounds = question == Question::Bounds || project.config.has_limits();
-    let mut report = project.report(&analyzer, bounds)?;
-    let unused = project.config.apply(&mut report);
+    // As with the analyzer, the end of the process frees it.
+    let report = &mut *ManuallyDrop::new(project.report(&analyzer, bounds)?);
+    let unused = project.config.apply(report);
     // An entry may be meant for a method that was left out.
     if !common.selects() {
         unused.iter().for_each(|text| warning(text));
     }
+    if !options.switches.is_empty() && report.methods.iter().all(|m| m.configurations.is_empty()) {
+        warning("no reported method depends on a field or parameter that --option matches");
+    }
     if let Some(baseline) = &baseline {
-        baseline::accept_known(&mut report, baseline, question);
+        baseline::accept_known(report, baseline, question);
     }
 
-    let sources = &Sources::gather(&report, |file| tree.read(file));
+    let sources = &match layout.format {
+        Format::Json | Format::Sarif => Sources::default(),
+        _ => Sources::gather(report, |file| tree.read(file)),
+    };
     let (verbose, colour) = (layout.verbose, output.takes_colour());
     let options = text::Options { question, verbose, colour, sources };
     let render = |out: &mut Writer| match layout.format {
-        Format::Text => text::write(&report, options, out),
-        Format::Json => json::write(&report, out),
-        Format::Html => html::write(&report, &title(&project.inputs), sources, out),
+        Format::Text => text::write(report, options, out),
+        Format::Json => json::write(report, out),
+        Format::Html => html::write(report, &title(&project.inputs), sources, out),
         Format::Sarif => {
             let base = repository().or_else(|| Path::new(".").canonicalize().ok());
-            sarif::write(&report, question, &|file| tree.locate(file, base.as_ref()?), out)
+            sarif::write(report, question, &|file| tree.locate(file, base.as_ref()?), out)
         }
         Format::Termcomp => {
-            writeln!(out, "{}\n", termcomp::answer(&report, question))?;
-            text::write(&report, options, out)
+            writeln!(out, "{}\n", termcomp::answer(report, question))?;
+            text::write(report, options, out)
         }
     };
-    output.write(render).map_err(|cause| unwritable(common, cause))?;
-    Ok(status(&report, question))
+    output.write(render)?;
+    Ok(status(report, question))
 }
 
 /// Without folders, since a page is often passed on.
@@ -68,7 +77,7 @@ fn title(inputs: &[PathBuf]) -> String {
 }
 
 fn status(report: &Report, question: Question) -> Status {
-    if has_faults(report) {
+    if announce_faults(report) {
         Status::Fault
     } else if report.methods.iter().any(|method| question.is_finding(method)) {
         Status::Findings

@@ -119,7 +119,7 @@ pub enum Command {
 /// The options of every command that reads classes.
 #[derive(Debug, Args)]
 pub struct Common {
-    /// A jar, jmod, class file, folder of classes, JDK home, or .koat transition system
+    /// A jar, war, jmod, class file, folder of classes, JDK home, or .koat transition system
     /// [default: the `inputs` of bytebound.toml]
     #[arg(value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,

@@ -4,14 +4,15 @@ use std::path::Path;
 use std::slice;
 
 use bytebound::report::{Ints, Report};
-use bytebound::{Metric, read_report, retain_matching};
-use bytebound_report::diff;
+use bytebound::{Error, Metric, read_report, retain_matching};
+use bytebound_report::{diff, json};
 use clap::{Args, ValueEnum};
 
 use super::arguments::Common;
+use super::messages::{announce_faults, warning};
+use super::outcome::{Failure, Status};
 use super::output::Writer;
 use super::project::Project;
-use super::{Failure, Status, has_faults, unwritable, warning};
 
 const EXAMPLES: &str = "\
 Exits with 1 if a method's class rose, it lost a proof or a bound, gained a condition, or now hangs.
@@ -49,6 +50,7 @@ impl Diff {
         project.options.metric = self.metric.clone();
         let stored = |path| is_report(path).then(|| read_report(path)).transpose();
         let (old_report, new_report) = (stored(old)?, stored(new)?);
+        // An input is analysed as the report on the other side was.
         let model = old_report.as_ref().or(new_report.as_ref());
         let bounds = model.is_none_or(diff::has_bounds);
         if let Some(model) = model {
@@ -68,6 +70,13 @@ impl Diff {
             None => project.report(&*project.analyzer(slice::from_ref(path))?, bounds),
         };
         let (old, mut new) = (side(old, old_report)?, side(new, new_report)?);
+        // An input refuses a mistyped pattern itself. Two reports would seem to be the same.
+        if let Some(pattern) = project.options.methods.first()
+            && old.methods.is_empty()
+            && new.methods.is_empty()
+        {
+            return Err(Error::NoMatch { pattern: pattern.clone(), nearest: Vec::new() }.into());
+        }
         project.config.apply(&mut new);
         let changes = diff::compare(&old, &new).map_err(Failure::Incomparable)?;
         if !diff::has_bounds(&old) || !diff::has_bounds(&new) {
@@ -77,11 +86,11 @@ impl Diff {
         let render = |out: &mut Writer| match self.format {
             DiffFormat::Text => diff::write_text(&changes, colour, out),
             DiffFormat::Markdown => diff::write_markdown(&changes, out),
-            DiffFormat::Json => diff::write_json(&changes, out),
+            DiffFormat::Json => json::write(&changes, out),
         };
-        output.write(render).map_err(|cause| unwritable(&self.common, cause))?;
+        output.write(render)?;
         Ok(match changes.regressions.is_empty() {
-            _ if has_faults(&new) => Status::Fault,
+            _ if announce_faults(&new) => Status::Fault,
             true => Status::Clean,
             false => Status::Findings,
         })

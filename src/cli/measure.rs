@@ -1,8 +1,9 @@
 //! The command `measure`.
 
+use std::path::Path;
 use std::sync::Arc;
 
-use bytebound::{Error, Experiment};
+use bytebound::Experiment;
 use bytebound_measure::render::{self, Measurement};
 use bytebound_measure::{Resource, Settings};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -10,9 +11,10 @@ use clap::{Args, ValueEnum};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::arguments::Common;
+use super::messages::{announce_faults, error, warning};
+use super::outcome::{Failure, Status};
 use super::output::Writer;
 use super::project::Project;
-use super::{Failure, Status, error, has_faults, unwritable, warning};
 
 /// A generated input may hang the method.
 const SWEEP_LIMIT: u64 = 100_000_000;
@@ -69,19 +71,24 @@ enum Format {
 
 fn resource() -> impl TypedValueParser<Value = Resource> {
     PossibleValuesParser::new(Resource::ALL.map(Resource::name))
-        .map(|name| Resource::ALL.into_iter().find(|r| r.name() == name).unwrap_or_default())
+        .map(|name| Resource::named(&name).unwrap_or_default())
 }
 
 impl Measure {
+    /// Whether this input looks like an argument that lacks its `--`.
+    pub(super) fn may_be_argument(&self, input: &Path) -> bool {
+        self.args.is_empty() && self.common.inputs.iter().skip(1).any(|later| later == input)
+    }
+
     pub(super) fn run(&self) -> Result<Status, Failure> {
         let common = &self.common;
         if !common.selects() {
-            return Err(Error::Unmeasurable("measure needs --method or --main".to_owned()).into());
+            return Err(Failure::NothingSelected { command: "measure" });
         }
         let mut options = common.options();
         options.metric = self.metric.name().parse()?;
         let project = Project::load(common, &options)?;
-        let (analyzer, output) = (project.analyzer(&project.inputs)?, project.output()?);
+        let (analyzer, output) = project.open()?;
         let experiment =
             Experiment::plan(&analyzer, self.receiver.as_deref(), &self.args, self.sweep)?;
         let bounds = project.report(&analyzer, true)?;
@@ -106,9 +113,9 @@ impl Measure {
             Format::Folded => render::folded(&measurement, out),
             Format::Html => render::html(&measurement, out),
         };
-        output.write(render).map_err(|cause| unwritable(common, cause))?;
+        output.write(render)?;
         let is_refuted = is_refuted(&measurement);
-        Ok(if has_faults(&bounds) || is_refuted { Status::Fault } else { Status::Clean })
+        Ok(if announce_faults(&bounds) || is_refuted { Status::Fault } else { Status::Clean })
     }
 }
 

@@ -7,11 +7,21 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use super::outcome::Failure;
+
 const DESCRIPTORS: [&str; 4] = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"];
+/// The report on a large jar has tens of megabytes.
+const BUFFER_BYTES: usize = 1 << 18;
 
 pub type Writer<'a> = BufWriter<&'a mut dyn Write>;
 
-pub enum Output {
+pub struct Output {
+    /// As an error names it.
+    name: String,
+    sink: Sink,
+}
+
+enum Sink {
     Standard,
     /// A device or a pipe, which cannot be replaced.
     Stream(File),
@@ -20,13 +30,43 @@ pub enum Output {
 }
 
 impl Output {
+    pub fn standard() -> Output {
+        Output { name: "to standard output".to_owned(), sink: Sink::Standard }
+    }
+
     /// Fails now, and not after a long analysis, if the file cannot be written.
-    pub fn open(path: Option<&Path>, inputs: &[PathBuf]) -> io::Result<Output> {
-        let Some(path) = path else { return Ok(Output::Standard) };
+    pub fn file(path: &Path, inputs: &[PathBuf]) -> Result<Output, Failure> {
+        let name = path.display().to_string();
+        match Sink::open(path, inputs) {
+            Ok(sink) => Ok(Output { name, sink }),
+            Err(cause) => Err(Failure::Output { target: name, cause }),
+        }
+    }
+
+    pub fn takes_colour(&self) -> bool {
+        matches!(self.sink, Sink::Standard) && takes_colour(&io::stdout())
+    }
+
+    /// A reader that goes away early, as `head` does, is no error.
+    pub fn write(
+        self,
+        contents: impl FnOnce(&mut Writer) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        match self.sink.write(contents) {
+            Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+                Err(Failure::Output { target: self.name, cause })
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Sink {
+    fn open(path: &Path, inputs: &[PathBuf]) -> io::Result<Sink> {
         // These name an open stream even when it has been redirected to an ordinary file.
         let is_descriptor = DESCRIPTORS.iter().any(|descriptors| path.starts_with(descriptors));
         if is_descriptor || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
-            return File::options().append(true).open(path).map(Output::Stream);
+            return File::options().append(true).open(path).map(Sink::Stream);
         }
         // A symbolic link stays, and its target is replaced.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
@@ -34,24 +74,19 @@ impl Output {
             return Err(io::Error::other("it is one of the inputs"));
         }
         draft_beside(&target)?;
-        Ok(Output::Replace(target))
+        Ok(Sink::Replace(target))
     }
 
-    pub fn takes_colour(&self) -> bool {
-        matches!(self, Output::Standard) && takes_colour(&io::stdout())
-    }
-
-    /// A reader that goes away early, as `head` does, is no error.
-    pub fn write(self, contents: impl FnOnce(&mut Writer) -> io::Result<()>) -> io::Result<()> {
+    fn write(self, contents: impl FnOnce(&mut Writer) -> io::Result<()>) -> io::Result<()> {
         let fill = |sink: &mut dyn Write| {
-            let mut writer = BufWriter::new(sink);
+            let mut writer = BufWriter::with_capacity(BUFFER_BYTES, sink);
             contents(&mut writer)?;
             writer.flush()
         };
-        let written = match self {
-            Output::Standard => fill(&mut io::stdout().lock()),
-            Output::Stream(mut file) => fill(&mut file),
-            Output::Replace(target) => {
+        match self {
+            Sink::Standard => fill(&mut io::stdout().lock()),
+            Sink::Stream(mut file) => fill(&mut file),
+            Sink::Replace(target) => {
                 let mut draft = draft_beside(&target)?;
                 fill(draft.as_file_mut())?;
                 if let Ok(old) = fs::metadata(&target) {
@@ -59,11 +94,7 @@ impl Output {
                 }
                 draft.persist(target).map(drop).map_err(|error| error.error)
             }
-        };
-        written.or_else(|error| match error.kind() {
-            io::ErrorKind::BrokenPipe => Ok(()),
-            _ => Err(error),
-        })
+        }
     }
 }
 

@@ -7,8 +7,10 @@ use bytebound::report::Report;
 use bytebound::{Analyzer, Config, Options};
 
 use super::arguments::Common;
+use super::messages::warning;
+use super::outcome::Failure;
 use super::output::Output;
-use super::{Failure, progress, unwritable, warning};
+use super::progress;
 
 pub struct Project<'c> {
     common: &'c Common,
@@ -33,6 +35,11 @@ impl<'c> Project<'c> {
         }
     }
 
+    /// Reads the inputs, and makes sure that the report can be written.
+    pub fn open(&self) -> Result<(ManuallyDrop<Analyzer>, Output), Failure> {
+        Ok((self.analyzer(&self.inputs)?, self.output()?))
+    }
+
     /// The analyzer is never dropped: the end of the process frees a large jar much faster.
     pub fn analyzer(&self, inputs: &[PathBuf]) -> Result<ManuallyDrop<Analyzer>, Failure> {
         let analyzer = Analyzer::open(inputs, &self.options)?;
@@ -44,8 +51,10 @@ impl<'c> Project<'c> {
     }
 
     pub fn output(&self) -> Result<Output, Failure> {
-        Output::open(self.common.output.as_deref(), &self.inputs)
-            .map_err(|cause| unwritable(self.common, cause))
+        match &self.common.output {
+            Some(path) => Output::file(path, &self.inputs),
+            None => Ok(Output::standard()),
+        }
     }
 
     pub fn report(&self, analyzer: &Analyzer, bounds: bool) -> Result<Report, Failure> {

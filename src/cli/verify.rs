@@ -5,12 +5,13 @@ use std::path::PathBuf;
 
 use bytebound::report::Objection;
 use bytebound_amortized::JAVA_SOURCES;
-use bytebound_report::{json, verification};
+use bytebound_report::{json, text};
 use clap::{Args, ValueEnum};
 
 use super::arguments::Common;
+use super::outcome::{Failure, Status};
 use super::output::Writer;
-use super::{Failure, Status, open, unwritable};
+use super::project::Project;
 
 const EXAMPLES: &str = "\
 A method is checked if it has @Requires, @Ensures, @Invariant or @Bound. Compile with `javac -g`.
@@ -50,13 +51,13 @@ impl Verify {
         if options.whole_program || !options.switches.is_empty() {
             return Err(Failure::NotForVerify);
         }
-        let (analyzer, output) = open(&self.common, &options)?;
+        let (analyzer, output) = Project::load(&self.common, &options)?.open()?;
         let (report, colour) = (analyzer.verify(), output.takes_colour());
         let render = |out: &mut Writer| match self.format {
-            VerifyFormat::Text => verification::write(&report, colour, out),
+            VerifyFormat::Text => text::write_verification(&report, colour, out),
             VerifyFormat::Json => json::write(&report, out),
         };
-        output.write(render).map_err(|cause| unwritable(&self.common, cause))?;
+        output.write(render)?;
         Ok(match report.rejected() {
             0 => Status::Clean,
             _ if report.methods.iter().any(|m| m.objection == Some(Objection::Fault)) => {

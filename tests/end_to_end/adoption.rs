@@ -94,6 +94,7 @@ fn diff_names_the_loop_or_call_that_is_responsible() {
     }
     assert_says(&project.run("diff old.json new --method total"), 0, &["0 regressions, 1 improv"]);
     assert_says(&project.run("diff old.json new --ints math"), 2, &["cannot compare"]);
+    assert_says(&project.run("diff old.json new.json --method totl"), 2, &["matches `totl`"]);
     assert_says(&project.run("diff old"), 2, &["two sides"]);
 }
 

@@ -125,6 +125,13 @@ fn the_classpath_is_analysed_but_not_reported() {
 }
 
 #[test]
+fn an_input_may_be_on_the_classpath_too() {
+    let words = "check --method gcd";
+    let outcome = Outcome::of(command(words, &SAMPLES).arg("--classpath").arg(SAMPLES.join(".")));
+    assert_eq!(outcome, bytebound(words, &SAMPLES));
+}
+
+#[test]
 fn a_whole_program_starts_where_the_manifest_or_the_user_says() {
     let folder = TempDir::new().unwrap();
     let jar = jar(&folder, "app.Countdown");
@@ -173,7 +180,7 @@ fn wrong_usage_and_unreadable_input_name_their_cause() {
         bytebound("check", &folder.path().join("gone.jar")),
         "gone.jar: there is no such",
     );
-    assert_refused(bytebound("check", folder.path()), "no classes");
+    assert_refused(bytebound("check", folder.path()), "no classes\nhelp: ");
     assert_refused(bytebound("check", &file(&folder, "notes.jar", "no archive")), "notes.jar");
     file(&folder, "Only.class", b"\xca\xfe\xba\xbe");
     assert_refused(bytebound("check", folder.path()), "Only.class: the file ends inside");

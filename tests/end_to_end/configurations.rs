@@ -60,6 +60,14 @@ fn a_hang_under_an_option_is_a_finding() {
 }
 
 #[test]
+fn an_option_that_affects_nothing_gets_a_warning() {
+    let said =
+        |option| bytebound(&format!("bounds --option {option} --method direct"), &CLASSES).stderr;
+    assert_eq!(said("FAST"), "");
+    assert!(said("FSAT").starts_with("warning: no reported method depends on"));
+}
+
+#[test]
 fn thirty_options_give_a_few_groups_that_cover_each_setting_once() {
     let groups = analysed("Many.run").configurations;
     assert!(groups.len() <= 24, "{groups:#?}");

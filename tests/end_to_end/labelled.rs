@@ -16,7 +16,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::{env, fs};
 
-use bytebound::report::{MethodReport, Verdict};
+use bytebound::report::{Growth, MethodReport, Verdict};
 
 use crate::support::{CASES, bytebound, compiled, sources};
 
@@ -139,6 +139,7 @@ fn grade(label: &str, verdict: Verdict, class: Option<&str>) -> Grade {
 }
 
 fn grade_class(wanted: &str, given: &str) -> Grade {
+    let growth = |class: &str| class.parse::<Growth>().unwrap();
     match growth(given).cmp(&growth(wanted.trim_start_matches("<="))) {
         order if order.is_gt() => Grade::Imprecise,
         order if order.is_eq() || wanted.starts_with("<=") => Grade::Met,
@@ -146,28 +147,6 @@ fn grade_class(wanted: &str, given: &str) -> Grade {
         _ if wanted == "O(log n)" => Grade::Imprecise,
         _ => Grade::Unsound,
     }
-}
-
-/// Twice the power of n, and the power of its logarithm: classes compare as these pairs do.
-fn growth(class: &str) -> (u32, u32) {
-    if class == "EXP" {
-        return (u32::MAX, 0);
-    }
-    let factors = class.strip_prefix("O(").and_then(|c| c.strip_suffix(')')).expect(class);
-    let (mut halves, mut logarithms) = (0, 0);
-    let mut words = factors.split(' ');
-    while let Some(word) = words.next() {
-        let (name, power) = word.split_once('^').unwrap_or((word, "1"));
-        let power: u32 = power.parse().expect(class);
-        match name {
-            "1" => {}
-            "n" => halves += 2 * power,
-            "sqrt" if words.next() == Some("n") => halves += power,
-            "log" if words.next() == Some("n") => logarithms += power,
-            _ => panic!("`{class}` is no class"),
-        }
-    }
-    (halves, logarithms)
 }
 
 #[test]

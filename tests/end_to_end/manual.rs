@@ -11,18 +11,12 @@ use std::{env, fs};
 
 use tempfile::TempDir;
 
-use crate::support::{Outcome, SAMPLES};
-
-/// The pages beside those in the project's root.
-const MANUAL: [&str; 2] = ["docs/verdicts.md", "docs/json.md"];
+use crate::support::{Outcome, SAMPLES, files};
 
 fn commands(page: &str) -> Vec<String> {
     let blocks = page.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next());
     let script = blocks.collect::<String>().replace("\\\n", " ");
-    let lines = script.lines().map(|line| line.trim_start_matches("$ "));
-    // The script would make a release build, and then do this.
-    let lines = lines.map(|line| line.replace("samples/run", "bytebound bounds target/samples"));
-    lines.filter(|line| line.starts_with("bytebound ")).collect()
+    script.lines().map(str::to_owned).collect()
 }
 
 #[test]
@@ -30,9 +24,7 @@ fn the_commands_that_are_shown_run() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let binaries = Path::new(env!("CARGO_BIN_EXE_bytebound")).parent().unwrap();
     let search_path = format!("{}:{}", binaries.display(), env::var("PATH").unwrap());
-    let files = fs::read_dir(root).unwrap().map(|entry| entry.unwrap().path());
-    let pages = files.filter(|file| file.extension().is_some_and(|ending| ending == "md"));
-    for page in pages.chain(MANUAL.map(|page| root.join(page))) {
+    for page in ["", "docs"].into_iter().flat_map(|folder| files(folder, "md")) {
         let folder = TempDir::new().unwrap();
         fs::create_dir(folder.path().join("target")).unwrap();
         symlink(&*SAMPLES, folder.path().join("target/samples")).unwrap();

@@ -246,6 +246,8 @@ fn mistakes_are_named() {
         ("--method Runs.sum", &[], "takes 1 argument after `--`, and not 0"),
         ("--method Runs.sum", &["ten"], "`ten` is not JSON"),
         ("--method Runs.fits --sweep 4", &[], "cannot generate"),
+        ("--method Runs.sum --sweep 4", &["3"], "no argument to grow"),
+        ("--method Runs.sum tests/measured 3", &[], "go after `--`"),
     ] {
         let outcome = measure(options, args);
         assert!(outcome.status == 2 && outcome.stderr.contains(message), "{outcome:#?}");

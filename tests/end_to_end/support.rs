@@ -20,9 +20,13 @@ pub static CASES: LazyLock<PathBuf> = LazyLock::new(|| compiled("tests/cases", &
 
 /// The Java files in a folder of the project, in order.
 pub fn sources(folder: &str) -> Vec<PathBuf> {
+    files(folder, "java")
+}
+
+pub fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
     let mut files: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
-    files.retain(|file| file.extension() == Some(OsStr::new("java")));
+    files.retain(|file| file.extension() == Some(OsStr::new(extension)));
     files.sort();
     files
 }

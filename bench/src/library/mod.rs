@@ -12,13 +12,15 @@ use bytebound_measure::{
     Call, Claim, Comparison, Ending, Pattern, Profile, Profiler, Resource, Settings, Standing,
     generate,
 };
-use bytebound_report::{MethodReport, Report};
+use bytebound_report::{MethodReport, json};
 use fastrand::Rng;
 use serde_json::Value;
 
 use crate::table::{self, median};
 
+/// The instructions after which a run is stopped.
 const LIMIT: u64 = 2_000_000;
+/// The greatest size of a generated argument.
 const LARGEST: u32 = 48;
 
 #[derive(clap::Args)]
@@ -55,8 +57,8 @@ struct Outcome {
 pub fn run(options: &Options) -> Result<bool, String> {
     let unreadable = |cause: String| format!("cannot read {}: {cause}", options.report.display());
     let text = fs::read_to_string(&options.report).map_err(|e| unreadable(e.to_string()))?;
-    let report: Report = serde_json::from_str(&text).map_err(|e| unreadable(e.to_string()))?;
-    let resource = Resource::ALL.into_iter().find(|resource| resource.name() == report.metric);
+    let report = json::read(&text).map_err(unreadable)?;
+    let resource = Resource::named(&report.metric);
     let resource = resource.ok_or_else(|| format!("runs do not count {}", report.metric))?;
     let paths = vec![options.jar.clone()];
     let classes = bytebound_frontend::load(&paths, &[]).map_err(|e| e.to_string())?.classes;

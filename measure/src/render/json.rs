@@ -28,8 +28,7 @@ pub fn json(measurement: &Measurement, out: &mut impl Write) -> io::Result<()> {
     report["uncounted"] = json!(dearest.profile.uncounted);
     report["abridged"] = dearest.profile.is_abridged.into();
     report["tree"] = json!(dearest.profile.tree);
-    serde_json::to_writer_pretty(&mut *out, &report)?;
-    writeln!(out)
+    bytebound_report::json::write(&report, out)
 }
 
 fn describe(Run { profile, bound, .. }: &Run, object: &mut Value) {

@@ -8,8 +8,9 @@ mod render;
 use serde::Serialize;
 
 pub(crate) use matching::pairs;
-pub use render::{write_json, write_markdown, write_text};
+pub use render::{write_markdown, write_text};
 
+use crate::phrases::counted;
 use crate::{Acceptor, Growth, MethodReport, Report, Source, Verdict, notes};
 
 /// The changes between two reports.
@@ -156,7 +157,7 @@ fn change(old: Option<&MethodReport>, new: &MethodReport, (kind, because): Reaso
             bound.as_ref().map_or("no bound".to_owned(), |bound| bound.class.clone())
         }
         (Kind::GainedCondition | Kind::LostCondition, _, count @ 1..) => {
-            crate::names::counted(count, "condition", "conditions")
+            counted(count, "condition", "conditions")
         }
         _ => method.verdict.to_string(),
     };

@@ -1,34 +1,33 @@
-//! A comparison as text, as Markdown for a pull request, and as JSON.
+//! A comparison as text, and as Markdown for a pull request.
 
 use std::io::{self, Write};
 
-use anstyle::{AnsiColor, Style};
+use anstyle::AnsiColor;
 
 use super::{Change, Diff, Kind};
-use crate::Escaped;
-use crate::names::{self, counted};
+use crate::names;
+use crate::phrases::counted;
+use crate::terminal::{Escaped, Prefix, highlight};
 
 /// With the next two, this keeps a comment within GitHub's limit of 65,536 characters.
 const MOST_ROWS: usize = 40;
 const MOST_REASONS: usize = 3;
 const MOST_CELL_CHARACTERS: usize = 300;
 
-pub fn write_json(diff: &Diff, out: &mut impl Write) -> io::Result<()> {
-    serde_json::to_writer_pretty(&mut *out, diff)?;
-    writeln!(out)
-}
-
 /// The regressions come last, where they are still on the screen.
 pub fn write_text(diff: &Diff, colour: bool, out: &mut impl Write) -> io::Result<()> {
     let sections = [(&diff.improvements, AnsiColor::Green), (&diff.regressions, AnsiColor::Red)];
     for (changes, hue) in sections.into_iter().filter(|(changes, _)| !changes.is_empty()) {
-        let style = if colour { hue.on_default().bold() } else { Style::new() };
+        let style = highlight(hue, colour);
         for change @ Change { kind, id, source, old, new, .. } in changes {
-            if let Some(source) = source {
-                write!(out, "{}: ", Escaped(&source.to_string()))?;
-            }
             let what = format!("{id}: {old} -> {new}");
-            writeln!(out, "{style}{}{style:#}: {}", label(*kind), Escaped(&what))?;
+            writeln!(
+                out,
+                "{}{style}{}{style:#}: {}",
+                Prefix(source),
+                label(*kind),
+                Escaped(&what)
+            )?;
             for (position, reason) in reasons(change).iter().enumerate() {
                 let label = if position == 0 { "because" } else { "and" };
                 writeln!(out, "{label:>10}: {}", Escaped(reason))?;

@@ -10,6 +10,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use crate::groups::urgency;
+use crate::phrases::counted;
 use crate::{Escaped, Growth, Ints, MethodReport, Report, Sources, Verdict, abridge, names, notes};
 
 const PAGE: &str = include_str!("page.html");
@@ -67,7 +68,7 @@ pub fn write(
     let counts = format!(" Bounds count {}.", report.metric);
     let subtitle = format!(
         "{}. Integers {ints}.{}",
-        names::counted(report.methods.len(), "method", "methods"),
+        counted(report.methods.len(), "method", "methods"),
         if crate::diff::has_bounds(report) { &counts } else { "" }
     );
     let errors =

@@ -6,9 +6,10 @@ use anstyle::Style;
 
 use super::{Detail, Page, Shape};
 use crate::groups::Group;
-use crate::names::{self, counted};
 use crate::notes::{self, Note};
-use crate::{Escaped, MethodReport};
+use crate::phrases::{counted, listed};
+use crate::terminal::{Escaped, Prefix};
+use crate::{MethodReport, names};
 
 /// The column at which labels end.
 const LABELS: usize = 10;
@@ -27,7 +28,7 @@ impl<W: Write> Page<'_, W> {
             notes.extend(notes::proof(method));
         }
         if !others.is_empty() {
-            let names = names::listed(others.iter().map(|other| other.id.as_str()));
+            let names = listed(others.iter().map(|other| other.id.as_str()));
             let count = counted(others.len(), "more method", "more methods");
             notes.push(("affects", format!("{count}: {names}")));
         }
@@ -72,12 +73,9 @@ impl<W: Write> Page<'_, W> {
     }
 
     fn heading(&mut self, method: &MethodReport, id: &str) -> io::Result<()> {
-        if let Some(source) = &method.source {
-            write!(self.out, "{}: ", Escaped(&source.to_string()))?;
-        }
         let (colour, bold) = (self.verdict_style(method.verdict), self.style(Style::new().bold()));
         let (name, descriptor) = id.split_at(id.find('(').unwrap_or(id.len()));
-        write!(self.out, "{colour}{}{colour:#}: ", method.verdict)?;
+        write!(self.out, "{}{colour}{}{colour:#}: ", Prefix(&method.source), method.verdict)?;
         write!(self.out, "{bold}{}{bold:#}{}", Escaped(name), Escaped(descriptor))
     }
 }

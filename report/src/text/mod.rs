@@ -14,6 +14,7 @@
 
 mod method;
 mod summary;
+mod verification;
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
@@ -22,7 +23,10 @@ use std::ptr;
 use anstyle::{AnsiColor, Style};
 
 use crate::groups::{Group, groups};
+use crate::terminal::highlight;
 use crate::{MethodReport, Question, Report, Sources, Verdict};
+
+pub use verification::write as write_verification;
 
 /// The most methods that are all shown in full without being asked: about a screenful.
 const FEW_METHODS: usize = 12;
@@ -116,12 +120,12 @@ impl<W: Write> Page<'_, W> {
     }
 
     fn verdict_style(&self, verdict: Verdict) -> Style {
-        let colour = match verdict {
+        let hue = match verdict {
             Verdict::Terminates => AnsiColor::Green,
             Verdict::Conditional => AnsiColor::Cyan,
             Verdict::Unknown => AnsiColor::Yellow,
             Verdict::Diverges => AnsiColor::Red,
         };
-        self.style(colour.on_default().bold())
+        highlight(hue, self.options.colour)
     }
 }

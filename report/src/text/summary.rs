@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::{Page, Shape};
-use crate::names::counted;
+use crate::phrases::counted;
 use crate::{MethodReport, Question, Report, Verdict};
 
 /// Each verdict, as it is said of one method and of several.
