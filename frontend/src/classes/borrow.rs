@@ -4,7 +4,6 @@
 //! Its class stays out of the hierarchy: an analysis that saw some of the JDK's classes would take
 //! them for all subclasses of a type, or for all writers of a field.
 
-use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -85,7 +84,7 @@ impl Classes {
                 self.jdk_types.insert(name, known);
             }
         }
-        self.subclasses = OnceLock::new();
+        self.descendants = OnceLock::new();
     }
 
     /// The JDK method, with code, that every call of `method` runs, if it was borrowed.
@@ -96,27 +95,13 @@ impl Classes {
         self.borrowed.get(&self.absent_target(method)?).copied()
     }
 
-    /// The packages, as Java writes them and in order, of the classes that loaded code refers to
-    /// but that are neither loaded nor the JDK's. The unnamed package is `(default)`.
-    pub fn missing_packages(&self) -> Vec<String> {
-        let mut packages = BTreeSet::new();
-        for name in self.class_ids().flat_map(|id| self.class(id).pool.classes()) {
-            let element = || name.trim_start_matches('[').strip_prefix('L')?.strip_suffix(';');
-            let class = if name.starts_with('[') { element() } else { Some(&*name) };
-            if let Some(class) = class.filter(|c| !platform::owns(c) && self.find(c).is_none()) {
-                let package = class.rsplit_once('/').map_or("(default)", |(package, _)| package);
-                packages.insert(package.replace('/', "."));
-            }
-        }
-        packages.into_iter().collect()
-    }
-
     /// `call` as a reference to the absent JDK class at which its resolution leaves loaded code.
     fn absent_target(&self, call: &MethodRef) -> Option<MethodRef> {
-        let Lookup::Outside(class) = self.resolve_method(call) else { return None };
-        // A class inherits nothing from an interface that it could not override.
-        let is_above = || self.superclasses(&call.class).1 == Some(&*class);
-        (platform::owns(&class) && is_above()).then(|| MethodRef { class, ..call.clone() })
+        // What a class inherits from an interface could be overridden, so those are not searched.
+        let Lookup::Outside(class) = self.search_classes(&call.class, call, |_| true)? else {
+            return None;
+        };
+        platform::owns(&class).then(|| MethodRef { class, ..call.clone() })
     }
 
     /// Resolves `call` through the JDK's superclasses, and adds the class that declares it.

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{ClassId, Classes, MethodId, platform};
+use super::{ClassId, Classes, Entry, MethodId, platform};
 use crate::class::{FieldRef, MethodRef, Name, OBJECT};
 use crate::classfile::Field;
 
@@ -52,6 +52,26 @@ impl Classes {
 
     /// The declaration that an instruction refers to, if a loaded class has it.
     pub fn resolve_field(&self, field: &FieldRef) -> Option<&Field> {
+        // Most references name the class that declares the field.
+        let named = self.class(self.find(&field.class)?);
+        named.declared_field(field).or_else(|| self.inherited_field(field))
+    }
+
+    /// Whether `class` or a loaded superclass has its own version of a method that the constructors
+    /// of the JDK's exceptions call.
+    pub fn overrides_throwable_hook(&self, class: &str) -> bool {
+        const HOOKS: [(&str, &str); 2] = [
+            ("fillInStackTrace", "()Ljava/lang/Throwable;"),
+            ("initCause", "(Ljava/lang/Throwable;)Ljava/lang/Throwable;"),
+        ];
+        self.lineage(class).any(|id| {
+            HOOKS
+                .iter()
+                .any(|(name, descriptor)| self.declared_method(id, name, descriptor).is_some())
+        })
+    }
+
+    fn inherited_field(&self, field: &FieldRef) -> Option<&Field> {
         let mut pending = vec![&field.class];
         let mut seen = FxHashSet::default();
         while let Some(name) = pending.pop() {
@@ -87,35 +107,39 @@ impl Classes {
         !access.is_static() && !access.is_private()
     }
 
-    /// The loaded classes from `start` upwards, and the absent class that ends them, if one does.
-    pub(super) fn superclasses<'a>(&'a self, start: &'a str) -> (Vec<ClassId>, Option<&'a str>) {
-        let mut chain = Vec::new();
-        let mut next = Some(if start.starts_with('[') { OBJECT } else { start });
-        // Only a cycle makes a chain longer than the number of classes.
-        while let Some(name) = next.filter(|_| chain.len() <= self.by_name.len()) {
-            let Some(id) = self.find(name) else { return (chain, Some(name)) };
-            chain.push(id);
-            next = self.class(id).superclass.as_deref();
-        }
-        (chain, None)
+    /// The absent class that ends the lineage of `start`, whose last loaded class is `top`.
+    fn absent_above<'a>(&'a self, start: &'a str, top: Option<ClassId>) -> Option<&'a str> {
+        let Some(top) = top else { return Some(start) };
+        let Entry { class, superclass, .. } = &self.classes[top.index()];
+        class.superclass.as_deref().filter(|_| superclass.is_none())
     }
 
     /// Looks in `start` and its superclasses, and then in their interfaces.
     fn search(&self, start: &str, method: &MethodRef, accept: impl Fn(MethodId) -> bool) -> Lookup {
-        let (mut chain, mut absent) = self.superclasses(start);
-        let is_interface = chain.first().is_some_and(|&id| self.class(id).access.is_interface());
-        if is_interface && !platform::is_public_in_object(method) {
-            chain.truncate(1);
-            absent = None;
-        }
-        let mut declared = chain.iter().filter_map(|&class| self.declared(class, method));
-        match (declared.find(|&id| accept(id)), absent) {
-            (Some(id), _) => Lookup::Found(id),
-            (None, Some(name)) if name != OBJECT || platform::is_in_object(method) => {
-                Lookup::Outside(name.into())
+        self.search_classes(start, method, accept)
+            .unwrap_or_else(|| self.search_interfaces(start, method))
+    }
+
+    /// `None` if neither `start` nor a superclass has the method.
+    pub(super) fn search_classes(
+        &self,
+        start: &str,
+        method: &MethodRef,
+        accept: impl Fn(MethodId) -> bool,
+    ) -> Option<Lookup> {
+        let start = if start.starts_with('[') { OBJECT } else { start };
+        let mut top = None;
+        for class in self.lineage(start) {
+            if let Some(id) = self.declared(class, method).filter(|&id| accept(id)) {
+                return Some(Lookup::Found(id));
             }
-            (None, _) => self.search_interfaces(start, method),
+            if self.class(class).access.is_interface() && !platform::is_public_in_object(method) {
+                return None;
+            }
+            top = Some(class);
         }
+        let absent = self.absent_above(start, top)?;
+        (absent != OBJECT || platform::is_in_object(method)).then(|| Lookup::Outside(absent.into()))
     }
 
     /// Finds the maximally specific method of the superinterfaces, a default one if there is one.
@@ -155,7 +179,9 @@ impl Classes {
     /// A package-private method is overridden from its own package, or by way of a method that
     /// overrides it and is more visible (JVMS 5.4.5).
     fn select_package_private(&self, receiver_class: &str, resolved: MethodId) -> Lookup {
-        let (chain, absent) = self.superclasses(receiver_class);
+        let start = if receiver_class.starts_with('[') { OBJECT } else { receiver_class };
+        let chain: Vec<ClassId> = self.lineage(start).collect();
+        let absent = self.absent_above(start, chain.last().copied());
         let owner = self.owner(resolved);
         let depth = chain.iter().position(|&class| class == owner);
         let (mut selected, mut is_visible) = (resolved, false);

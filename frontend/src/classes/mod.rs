@@ -2,6 +2,7 @@
 
 mod borrow;
 mod lookup;
+mod missing;
 pub(crate) mod platform;
 mod subtype;
 
@@ -46,7 +47,7 @@ pub struct Classes {
     /// The JDK's types above loaded classes, as far as they were read from it.
     jdk_types: FxHashMap<Name, platform::KnownType>,
     methods: Vec<MethodEntry>,
-    subclasses: OnceLock<FxHashMap<Name, Vec<ClassId>>>,
+    descendants: OnceLock<subtype::Descendants>,
     whole_program: bool,
 }
 
@@ -54,6 +55,8 @@ pub struct Classes {
 struct Entry {
     class: Class,
     role: Role,
+    /// If it is loaded, and this class is not borrowed.
+    superclass: Option<ClassId>,
     first_method: u32,
 }
 
@@ -84,6 +87,10 @@ impl Classes {
             let id = classes.push(class, role);
             classes.by_name.insert(name, id);
         }
+        for Entry { class, superclass, .. } in &mut classes.classes {
+            *superclass =
+                class.superclass.as_ref().and_then(|name| classes.by_name.get(name)).copied();
+        }
         classes
     }
 
@@ -92,7 +99,7 @@ impl Classes {
         let first_method = self.methods.len() as u32;
         let entry = |_| MethodEntry { owner, rules: OnceLock::new() };
         self.methods.extend(class.methods.iter().map(entry));
-        self.classes.push(Entry { class, role, first_method });
+        self.classes.push(Entry { class, role, superclass: None, first_method });
         owner
     }
 
@@ -112,6 +119,13 @@ impl Classes {
     /// The class with this internal name.
     pub fn find(&self, name: &str) -> Option<ClassId> {
         self.by_name.get(name).copied()
+    }
+
+    /// The loaded classes among `name` and its superclasses, from the bottom up.
+    pub fn lineage(&self, name: &str) -> impl Iterator<Item = ClassId> + use<'_> {
+        let above = |id: &ClassId| self.classes[id.index()].superclass;
+        // A broken hierarchy can be cyclic.
+        std::iter::successors(self.find(name), above).take(self.by_name.len())
     }
 
     /// The method that `class` itself declares with this name and descriptor.

@@ -6,7 +6,17 @@ use super::platform::{self, KnownType, Sort};
 use super::{ClassId, Classes};
 use crate::class::{Name, OBJECT, Type};
 
+/// Up to this many, a search of a list is faster than a set.
 const FEW_ANCESTORS: usize = 16;
+
+/// The hierarchy, turned round.
+#[derive(Debug, Default)]
+pub(super) struct Descendants {
+    /// By type, the loaded classes that are known to be it or below it, in order.
+    of: FxHashMap<Name, Vec<ClassId>>,
+    /// The loaded classes with an ancestor whose own supertypes are not known, in order.
+    adrift: Vec<ClassId>,
+}
 
 impl Classes {
     /// Whether `sub` is `sup` or inherits from it. `None` when absent classes leave that open.
@@ -24,6 +34,12 @@ impl Classes {
     }
 
     fn inherits(&self, sub: &str, sup: &str) -> Option<bool> {
+        if let Some(id) = self.find(sub) {
+            let is_below = self.subclasses(sup).binary_search(&id).is_ok();
+            if is_below || self.descendants().adrift.binary_search(&id).is_err() {
+                return Some(is_below);
+            }
+        }
         let sort = self.sort(sup);
         let mut open = false;
         for (ancestor, is_interface) in self.ancestors(sub) {
@@ -36,7 +52,7 @@ impl Classes {
                 Some(Sort::Interface) | None => true,
             };
             open |= could_lead_there
-                && self.sort(ancestor).is_none()
+                && !self.knows(ancestor)
                 && platform::may_extend(ancestor, sup)
                 && self.ancestors(sup).iter().all(|&(above, _)| above != ancestor);
         }
@@ -44,23 +60,35 @@ impl Classes {
     }
 
     /// The loaded classes and interfaces that are known to be subtypes of `name`, itself included,
-    /// in order. `name` need not be loaded. A class that is linked to it only through an absent one
-    /// is not among them, though [`Classes::is_subtype`] leaves it open.
+    /// in order. `name` need not be loaded. There may be [`Classes::hidden_subclasses`] too.
     pub fn subclasses(&self, name: &str) -> &[ClassId] {
-        let index = self.subclasses.get_or_init(|| {
-            let mut index = FxHashMap::<Name, Vec<ClassId>>::default();
+        self.descendants().of.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// The loaded classes and interfaces that an absent one may link to `name`, in order.
+    pub fn hidden_subclasses(&self, name: &str) -> impl Iterator<Item = ClassId> {
+        let adrift = self.descendants().adrift.iter().copied();
+        adrift.filter(|&id| self.is_subtype(&self.class(id).name, name).is_none())
+    }
+
+    fn descendants(&self) -> &Descendants {
+        self.descendants.get_or_init(|| {
+            let mut index = Descendants::default();
             for id in self.class_ids() {
-                for (ancestor, _) in self.ancestors(&self.class(id).name) {
-                    match index.get_mut(ancestor) {
+                let ancestors = self.ancestors(&self.class(id).name);
+                if !ancestors.iter().all(|(ancestor, _)| self.knows(ancestor)) {
+                    index.adrift.push(id);
+                }
+                for (ancestor, _) in ancestors {
+                    match index.of.get_mut(ancestor) {
                         Some(subclasses) => subclasses.push(id),
-                        None => _ = index.insert(ancestor.into(), vec![id]),
+                        None => _ = index.of.insert(ancestor.into(), vec![id]),
                     }
                 }
             }
-            index.insert(OBJECT.into(), self.class_ids().collect());
+            index.of.insert(OBJECT.into(), self.class_ids().collect());
             index
-        });
-        index.get(name).map_or(&[], Vec::as_slice)
+        })
     }
 
     /// Whether `name` is absent, and a class of the JDK that is known to have no subclass.

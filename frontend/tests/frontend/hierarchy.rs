@@ -107,6 +107,16 @@ fn subtyping_is_open_only_where_absent_classes_matter() {
 }
 
 #[test]
+fn an_absent_class_hides_those_below_it() {
+    let classes = classes_without(&[OPENER]);
+    let guest = classes.find(GUEST).unwrap();
+    assert_eq!(classes.lineage(GUEST).collect::<Vec<_>>(), [guest]);
+    assert!(!classes.subclasses(ROOT).contains(&guest));
+    assert_eq!(classes.hidden_subclasses(ROOT).collect::<Vec<_>>(), [guest]);
+    assert_eq!(classes.hidden_subclasses("java/lang/String").count(), 0);
+}
+
+#[test]
 fn a_cyclic_hierarchy_gets_answers() {
     let class = |name, superclass| {
         Class::parse(Assembler::new("()V").ops(&[177]).class(name, superclass)).unwrap()
