@@ -7,13 +7,12 @@ use flate2::bufread::DeflateDecoder;
 use rayon::prelude::*;
 use zip::{CompressionMethod, ZipArchive};
 
+use super::contents::{Contents, Found};
+use super::files::{check_class_size, parse_class, read_sized};
 use super::layout::{self, ClassFile, Layout};
 use super::limits::{Allowance, MAX_CLASS_BYTES, MAX_EXPANDED_BYTES, MAX_NESTING, class_cost};
 use super::manifest::{self, Manifest};
-use super::{Contents, Found, check_class_size, extent, parse_class, read_sized};
-
-/// Below this many classes, starting threads costs more than it saves.
-const PARALLEL_FROM: usize = 128;
+use super::{MANY_CLASSES, extent};
 
 const JMOD_MAGIC: &[u8] = b"JM";
 
@@ -75,7 +74,7 @@ fn read_nested(
         Found::new(file, bytes.and_then(parse_class), || label_of(file.position))
     };
     let mut own = unpacker();
-    let found = match classes.len() < PARALLEL_FROM {
+    let found = match classes.len() < MANY_CLASSES {
         true => classes.iter().map(|file| class(&mut own, file)).collect(),
         false => classes.par_iter().map_init(unpacker, class).collect(),
     };

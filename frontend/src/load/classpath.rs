@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use super::files::files_with_extension;
+
 /// Splits a classpath as `java` does: an empty element is the current folder, and `dir/*` stands
 /// for the jars in `dir`, here in the order of their names.
 pub fn parse_classpath(text: &str) -> Vec<PathBuf> {
@@ -16,7 +18,7 @@ pub fn parse_classpath(text: &str) -> Vec<PathBuf> {
         Some(folder) if element.ends_with("*") => {
             let folder = or_current(folder);
             // A folder that cannot be listed stays, so that loading names it and the cause.
-            super::files_with_extension(&folder, "jar").unwrap_or(vec![folder])
+            files_with_extension(&folder, "jar").unwrap_or(vec![folder])
         }
         _ => vec![or_current(&element)],
     };

@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
+use super::contents::{Contents, Found, Owner};
+use super::files::{cause, check_class_size, list, open, parse_class, read_sized};
 use super::layout::{self, ClassFile, Layout};
 use super::manifest::{self, Manifest};
-use super::{
-    Contents, Found, Owner, cause, check_class_size, list, open, parse_class, read_file, read_sized,
-};
+use super::{MANY_ARCHIVES, MANY_CLASSES, read_each, read_file};
 
 pub(super) fn read(root: &Path, owner: Owner) -> io::Result<Contents> {
     let mut contents = Contents::default();
@@ -28,16 +28,18 @@ pub(super) fn read(root: &Path, owner: Owner) -> io::Result<Contents> {
         let path = &files[file.position];
         Found::new(file, small_file(path).and_then(parse_class), || path.display().to_string())
     };
-    contents.add(&root.display().to_string(), classes.iter().map(found).collect());
+    contents.add(&root.display().to_string(), read_each(&classes, MANY_CLASSES, found));
 
     // A jar beside classes is mostly a copy of them, as in the output folder of a build.
     let is_folder_of_archives = owner == Owner::Input && archive_owner == Owner::Input;
     let (wanted, skipped): (Vec<_>, Vec<_>) = archives
         .into_iter()
         .partition(|&at| is_folder_of_archives || layout::is_library(&paths[at]));
-    for path in wanted.into_iter().map(|position| &files[position]) {
-        let inner = open(path).map_err(|error| cause(&error)).and_then(|_| read_file(path));
-        contents.nest(path.display().to_string(), inner, archive_owner);
+    let results = read_each(&wanted, MANY_ARCHIVES, |&at| {
+        open(&files[at]).map_err(|error| cause(&error)).and_then(|_| read_file(&files[at]))
+    });
+    for (at, inner) in wanted.into_iter().zip(results) {
+        contents.nest(files[at].display().to_string(), inner, archive_owner);
     }
     if let (Owner::Input, [first, others @ ..]) = (owner, &skipped[..]) {
         let first = files[*first].display();

@@ -7,7 +7,9 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
-use super::{cause, open, read_class};
+use super::contents::Contents;
+use super::files::{cause, open, read_class};
+use super::limits::{Allowance, class_cost};
 use crate::classfile::Class;
 
 const MAGIC: u32 = 0xcafe_dada;
@@ -29,16 +31,33 @@ const DAMAGED: &str = "the runtime image is damaged";
 pub(super) struct Image {
     file: File,
     /// Of the whole file.
-    pub size: u64,
+    size: u64,
     /// In the order of their names.
-    pub resources: Vec<Resource>,
+    resources: Vec<Resource>,
 }
 
 pub(super) struct Resource {
     /// The name of the class, in internal form.
-    pub name: String,
+    name: String,
     start: u64,
-    pub size: u64,
+    size: u64,
+}
+
+/// Reads all the classes of an image.
+pub(super) fn read(path: &Path) -> Result<Contents, String> {
+    let image = Image::open(path)?;
+    let sizes = image.resources.iter().map(|resource| class_cost(resource.size));
+    Allowance::for_file(image.size).spend(sizes)?;
+    let mut contents = Contents::of(path.display().to_string(), Vec::new());
+    for resource in &image.resources {
+        match image.class(resource) {
+            Ok(class) => contents.groups[0].classes.push(class),
+            Err(cause) => {
+                contents.fail(format!("{}!/{}.class", path.display(), resource.name), cause)
+            }
+        }
+    }
+    Ok(contents)
 }
 
 impl Image {

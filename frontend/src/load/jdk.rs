@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 
 use zip::ZipArchive;
 
+use super::LoadError;
+use super::files::{cause, files_with_extension, open, read_class};
 use super::image::Image;
-use super::{LoadError, cause, files_with_extension, open, read_class};
 use crate::classfile::Class;
 
 pub(super) const IMAGE: &str = "lib/modules";

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Owner;
+use super::contents::Owner;
 
 /// The folders of a war and of a Spring Boot jar, which hold `classes/` and `lib/`.
 const APPLICATION_FOLDERS: [&str; 2] = ["WEB-INF/", "BOOT-INF/"];

@@ -1,34 +1,40 @@
 //! Reads classes from archives, class files, folders and JDK homes: the crate's only I/O.
 //!
-//! Large archives are read on the current `rayon` pool.
+//! Many classes or many inputs are read on the current `rayon` pool.
 
 mod archive;
 mod classpath;
 mod contents;
 mod extent;
+mod files;
 mod folder;
 mod image;
 mod jdk;
 mod layout;
 mod limits;
 mod manifest;
+mod merge;
 
-use std::collections::BTreeMap;
-use std::fs::{self, File};
-use std::io::{self, Read};
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use rustc_hash::FxHashMap;
+use rayon::prelude::*;
 
 pub use classpath::parse_classpath;
-use contents::{Contents, Found, Group, Owner};
+use contents::{Contents, Owner};
+use files::{cause, read_class};
 pub use jdk::Jdk;
 pub(crate) use jdk::Library;
-use limits::{Allowance, MAX_CLASS_BYTES, MAX_EXPANDED_BYTES, class_cost};
+use limits::MAX_EXPANDED_BYTES;
 
 use crate::class::Name;
 use crate::classes::Classes;
-use crate::classfile::{Class, MAGIC};
+use crate::classfile::MAGIC;
+
+/// With fewer than these, starting threads costs more than it saves.
+const MANY_CLASSES: usize = 128;
+const MANY_ARCHIVES: usize = 4;
 
 #[derive(Debug)]
 pub struct Loaded {
@@ -61,13 +67,17 @@ pub struct LoadError {
 pub fn load(inputs: &[PathBuf], classpath: &[PathBuf]) -> Result<Loaded, LoadError> {
     let mut all = Contents::default();
     let libraries = classpath.iter().map(|path| (path, Owner::Library));
-    for (path, owner) in inputs.iter().map(|path| (path, Owner::Input)).chain(libraries) {
+    let paths: Vec<_> = inputs.iter().map(|path| (path, Owner::Input)).chain(libraries).collect();
+    let results = read_each(&paths, MANY_ARCHIVES, |&(path, owner)| {
+        let is_absent = owner == Owner::Library && matches!(path.try_exists(), Ok(false));
+        (!is_absent).then(|| read(path, owner))
+    });
+    for ((path, owner), result) in paths.into_iter().zip(results) {
         let label = path.display().to_string();
-        if owner == Owner::Library && matches!(path.try_exists(), Ok(false)) {
+        let Some(contents) = result.transpose()? else {
             all.warnings.push(format!("{label} is on the classpath but does not exist"));
             continue;
-        }
-        let contents = read(path, owner)?;
+        };
         let is_empty = contents.groups.iter().all(|group| group.classes.is_empty());
         if owner == Owner::Input && is_empty && contents.errors.is_empty() {
             all.warnings.push(format!("{label} holds no classes"));
@@ -75,51 +85,19 @@ pub fn load(inputs: &[PathBuf], classpath: &[PathBuf]) -> Result<Loaded, LoadErr
         all.nest(label, Ok(contents), owner);
     }
     let Contents { groups, main_class, errors, mut warnings } = all;
-    Ok(Loaded { classes: merge(groups, &mut warnings), main_class, errors, warnings })
+    Ok(Loaded { classes: merge::merge(groups, &mut warnings), main_class, errors, warnings })
 }
 
-fn merge(mut groups: Vec<Group>, warnings: &mut Vec<String>) -> Classes {
-    groups.sort_by_key(|group| group.owner);
-    let (mut reported, mut called, mut labels) = (Vec::new(), Vec::new(), Vec::new());
-    let mut providers = FxHashMap::<Name, usize>::default();
-    for (position, Group { label, owner, classes }) in groups.into_iter().enumerate() {
-        labels.push(label);
-        let label = &labels[position];
-        let mut hidden = BTreeMap::<usize, Vec<Name>>::new();
-        let mut newest = 0;
-        for class in classes.into_iter().filter(|class| &*class.name != "module-info") {
-            match providers.get(&class.name) {
-                Some(&provider) => hidden.entry(provider).or_default().push(class.name),
-                None => {
-                    providers.insert(class.name.clone(), position);
-                    newest = newest.max(class.version);
-                    if owner == Owner::Input { &mut reported } else { &mut called }.push(class);
-                }
-            }
-        }
-        warnings
-            .extend(hidden.iter().map(|(&first, names)| duplicates(names, label, &labels[first])));
-        if newest > Class::NEWEST_VERSION {
-            warnings.push(format!(
-                "{label} has classes of version {newest}, which are read as if they had the newest known version, {}",
-                Class::NEWEST_VERSION,
-            ));
-        }
-    }
-    Classes::new(reported, called)
-}
-
-fn duplicates(names: &[Name], ignored: &str, used: &str) -> String {
-    let name = names[0].replace('/', ".");
-    match names.len() - 1 {
-        0 if ignored == used => format!("{name} is in {used} twice, and one copy is ignored"),
-        more if ignored == used => {
-            format!("{name} and {more} more are in {used} twice, and one copy of each is ignored")
-        }
-        0 => format!("{name} in {ignored} is ignored, as {used} defines it first"),
-        more => {
-            format!("{name} and {more} more in {ignored} are ignored, as {used} defines them first")
-        }
+/// The results in the order of `items`, which are read in parallel if there are `many`.
+fn read_each<T: Sync, R: Send>(
+    items: &[T],
+    many: usize,
+    read: impl Fn(&T) -> R + Sync + Send,
+) -> Vec<R> {
+    if items.len() < many {
+        items.iter().map(read).collect()
+    } else {
+        items.par_iter().map(read).collect()
     }
 }
 
@@ -132,29 +110,14 @@ fn read(path: &Path, owner: Owner) -> Result<Contents, LoadError> {
     if modules.is_empty() {
         let input = path.join(jdk::IMAGE);
         if input.is_file() {
-            return read_image(&input).map_err(|cause| LoadError { input, cause });
+            return image::read(&input).map_err(|cause| LoadError { input, cause });
         }
         return folder::read(path, owner).map_err(|error| failure(cause(&error)));
     }
     let mut contents = Contents::default();
-    for module in modules {
-        contents.nest(module.display().to_string(), read_file(&module), Owner::Input);
-    }
-    Ok(contents)
-}
-
-fn read_image(path: &Path) -> Result<Contents, String> {
-    let image = image::Image::open(path)?;
-    let sizes = image.resources.iter().map(|resource| class_cost(resource.size));
-    Allowance::for_file(image.size).spend(sizes)?;
-    let mut contents = Contents::of(path.display().to_string(), Vec::new());
-    for resource in &image.resources {
-        match image.class(resource) {
-            Ok(class) => contents.groups[0].classes.push(class),
-            Err(cause) => {
-                contents.fail(format!("{}!/{}.class", path.display(), resource.name), cause)
-            }
-        }
+    let results = read_each(&modules, MANY_ARCHIVES, |module| read_file(module));
+    for (module, result) in modules.iter().zip(results) {
+        contents.nest(module.display().to_string(), result, Owner::Input);
     }
     Ok(contents)
 }
@@ -178,61 +141,5 @@ fn read_file(path: &Path) -> Result<Contents, String> {
             Ok(Contents::of(input, vec![read_class(size, &bytes[..])?]))
         }
         _ => archive::read(&input, &bytes),
-    }
-}
-
-fn read_class(size: u64, source: impl Read) -> Result<Class, String> {
-    check_class_size(size)?;
-    parse_class(read_sized(size, source)?)
-}
-
-fn check_class_size(size: u64) -> Result<(), String> {
-    if size > MAX_CLASS_BYTES {
-        return Err(format!("the class file is larger than {} MiB", MAX_CLASS_BYTES >> 20));
-    }
-    Ok(())
-}
-
-fn parse_class(bytes: Vec<u8>) -> Result<Class, String> {
-    Class::parse(bytes).map_err(|error| error.to_string())
-}
-
-fn read_sized(size: u64, source: impl Read) -> Result<Vec<u8>, String> {
-    let mut bytes = Vec::with_capacity(size as usize + 1);
-    source.take(size + 1).read_to_end(&mut bytes).map_err(|error| cause(&error))?;
-    if bytes.len() as u64 > size {
-        return Err("the file is longer than its stated size".to_owned());
-    }
-    Ok(bytes)
-}
-
-/// A regular file and its size. Opening anything else, such as a pipe, might never return.
-fn open(path: &Path) -> io::Result<(u64, File)> {
-    let metadata = fs::metadata(path)?;
-    if !metadata.is_file() {
-        return Err(io::Error::other("it is not a regular file"));
-    }
-    Ok((metadata.len(), File::open(path)?))
-}
-
-/// The entries of a folder, in order.
-fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let mut paths =
-        fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
-    paths.sort();
-    Ok(paths)
-}
-
-fn files_with_extension(folder: &Path, extension: &str) -> io::Result<Vec<PathBuf>> {
-    let mut paths = list(folder)?;
-    paths.retain(|path| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension)));
-    Ok(paths)
-}
-
-fn cause(error: &io::Error) -> String {
-    match error.kind() {
-        io::ErrorKind::NotFound => "there is no such file or folder".to_owned(),
-        io::ErrorKind::PermissionDenied => "permission is denied".to_owned(),
-        _ => error.to_string(),
     }
 }
