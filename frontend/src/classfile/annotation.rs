@@ -1,6 +1,4 @@
-//! The annotations of classes and methods (JVMS 4.7.16), decoded when they are asked for.
-
-use std::ops::Range;
+//! The annotations of methods (JVMS 4.7.16), decoded when they are asked for.
 
 use super::pool::Pool;
 use super::reader::Reader;
@@ -10,7 +8,7 @@ use crate::rules::{Constant, Operand};
 
 const PART: &str = "an annotation";
 const MAX_NESTING: usize = 32;
-/// The most values in the annotations of one class or method.
+/// The most values in the annotations of one method.
 const MAX_VALUES: usize = 1 << 18;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -45,28 +43,19 @@ impl Annotation {
     }
 }
 
-impl Class {
-    /// Visible and invisible ones. A repeated annotation is inside its container.
-    pub fn annotations(&self) -> Result<Vec<Annotation>, ClassError> {
-        decode(&self.pool, &self.annotation_tables)
-    }
-}
-
 impl Method {
-    /// As [`Class::annotations`]. `owner` is the class that declares this method.
+    /// Visible and invisible ones. A repeated annotation is inside its container. `owner` is the
+    /// class that declares this method.
     pub fn annotations(&self, owner: &Class) -> Result<Vec<Annotation>, ClassError> {
-        decode(&owner.pool, &self.annotation_tables)
+        let pool = &owner.pool;
+        let mut decoder = Decoder { pool, values: 0 };
+        let mut annotations = Vec::new();
+        for table in &self.annotation_tables {
+            let mut reader = Reader::new(&pool.bytes, table.start, PART).section(table.len())?;
+            annotations.extend(reader.list(|reader| decoder.annotation(reader, 0))?);
+        }
+        Ok(annotations)
     }
-}
-
-fn decode(pool: &Pool, tables: &[Range<usize>]) -> Result<Vec<Annotation>, ClassError> {
-    let mut decoder = Decoder { pool, values: 0 };
-    let mut annotations = Vec::new();
-    for table in tables {
-        let mut reader = Reader::new(&pool.bytes, table.start, PART).section(table.len())?;
-        annotations.extend(reader.list(|reader| decoder.annotation(reader, 0))?);
-    }
-    Ok(annotations)
 }
 
 struct Decoder<'a> {

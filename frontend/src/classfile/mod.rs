@@ -40,7 +40,6 @@ pub struct Class {
     pub fields: Vec<Field>,
     pub methods: Vec<Method>,
     pub pool: Pool,
-    annotation_tables: Box<[Range<usize>]>,
 }
 
 /// How the source declares a nested class.
@@ -89,9 +88,9 @@ pub enum ClassError {
 
 impl Class {
     /// The version of Java 1.0.
-    pub const OLDEST_VERSION: u16 = 45;
+    pub(crate) const OLDEST_VERSION: u16 = 45;
     /// The version of Java 25.
-    pub const NEWEST_VERSION: u16 = 69;
+    pub(crate) const NEWEST_VERSION: u16 = 69;
 
     /// The package in internal form, which is empty for the unnamed one.
     pub fn package(&self) -> &str {
@@ -177,7 +176,7 @@ impl Access {
         self.has(0x0080)
     }
 
-    pub fn is_native(self) -> bool {
+    pub(crate) fn is_native(self) -> bool {
         self.has(0x0100)
     }
 

@@ -36,9 +36,7 @@ impl Class {
         reader.part = "the class's attributes";
         let (mut source_file, mut nest_host, mut bootstraps) = (None, None, Vec::new());
         let (mut nesting, mut nest_members) = (None, Vec::new());
-        let attributes = attributes(&mut reader, &pool)?;
-        let annotation_tables = annotation_tables(&attributes);
-        for (attribute, mut body) in attributes {
+        for (attribute, mut body) in attributes(&mut reader, &pool)? {
             match attribute {
                 b"InnerClasses" => nesting = own_nesting(body, &pool, &name)?,
                 b"SourceFile" => source_file = Some(pool.name(body.u16()?)?),
@@ -66,7 +64,6 @@ impl Class {
             fields,
             methods,
             pool,
-            annotation_tables,
         })
     }
 }

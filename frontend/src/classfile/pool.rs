@@ -64,7 +64,7 @@ pub(crate) struct Bootstrap {
 }
 
 impl Pool {
-    pub fn locate(bytes: Vec<u8>, start: usize) -> Result<Pool, ClassError> {
+    pub(crate) fn locate(bytes: Vec<u8>, start: usize) -> Result<Pool, ClassError> {
         let mut reader = Reader::new(&bytes, start, PART);
         let mut starts = vec![0; reader.u16()?.into()];
         let mut long_texts = FxHashMap::default();
@@ -104,7 +104,7 @@ impl Pool {
         }
     }
 
-    pub fn encoded(&self, index: u16) -> Result<&[u8], ClassError> {
+    pub(crate) fn encoded(&self, index: u16) -> Result<&[u8], ClassError> {
         let (_, mut entry) = self.entry(index, &[UTF8], "text")?;
         let length = entry.u16()?;
         entry.take(length.into())
@@ -149,11 +149,11 @@ impl Pool {
             .into())
     }
 
-    pub fn name(&self, index: u16) -> Result<Name, ClassError> {
+    pub(crate) fn name(&self, index: u16) -> Result<Name, ClassError> {
         self.shared(index, |decoded| &decoded.name, || Ok(self.text(index)?.into()))
     }
 
-    pub fn class(&self, index: u16) -> Result<Name, ClassError> {
+    pub(crate) fn class(&self, index: u16) -> Result<Name, ClassError> {
         let name = self.name(self.entry(index, &[CLASS], "a class")?.1.u16()?)?;
         if name.is_empty() || (name.starts_with('[') && Type::parse(&name).is_none()) {
             return Err(ClassError::Constant(index, "a class"));
@@ -162,11 +162,11 @@ impl Pool {
     }
 
     /// Index 0 stands for no class.
-    pub fn optional_class(&self, index: u16) -> Result<Option<Name>, ClassError> {
+    pub(crate) fn optional_class(&self, index: u16) -> Result<Option<Name>, ClassError> {
         (index != 0).then(|| self.class(index)).transpose()
     }
 
-    pub fn ty(&self, index: u16) -> Result<Type, ClassError> {
+    pub(crate) fn ty(&self, index: u16) -> Result<Type, ClassError> {
         self.shared(
             index,
             |decoded| &decoded.ty,
@@ -177,7 +177,7 @@ impl Pool {
         )
     }
 
-    pub fn signature(&self, index: u16) -> Result<Arc<Signature>, ClassError> {
+    pub(crate) fn signature(&self, index: u16) -> Result<Arc<Signature>, ClassError> {
         self.shared(
             index,
             |decoded| &decoded.signature,
@@ -194,7 +194,7 @@ impl Pool {
         Ok((self.name(entry.u16()?)?, entry.u16()?))
     }
 
-    pub fn field(&self, index: u16) -> Result<FieldRef, ClassError> {
+    pub(crate) fn field(&self, index: u16) -> Result<FieldRef, ClassError> {
         let (_, mut entry) = self.entry(index, &[FIELD], "a field")?;
         let class = self.class(entry.u16()?)?;
         let (name, descriptor) = self.name_and_type(entry.u16()?)?;
@@ -215,12 +215,12 @@ impl Pool {
     }
 
     /// All well-formed references to methods.
-    pub fn methods(&self) -> impl Iterator<Item = MethodRef> {
+    pub(crate) fn methods(&self) -> impl Iterator<Item = MethodRef> {
         self.indices(&[METHOD, INTERFACE_METHOD]).filter_map(|index| self.method(index).ok())
     }
 
     /// All well-formed references to classes.
-    pub fn classes(&self) -> impl Iterator<Item = Name> {
+    pub(crate) fn classes(&self) -> impl Iterator<Item = Name> {
         self.indices(&[CLASS]).filter_map(|index| self.class(index).ok())
     }
 
@@ -238,7 +238,7 @@ impl Pool {
         Ok(Handle::Method(dispatch, self.method(member)?))
     }
 
-    pub fn constant(&self, index: u16) -> Result<Constant, ClassError> {
+    pub(crate) fn constant(&self, index: u16) -> Result<Constant, ClassError> {
         const LOADABLE: [u8; 9] =
             [INTEGER, FLOAT, LONG, DOUBLE, CLASS, STRING, METHOD_HANDLE, METHOD_TYPE, DYNAMIC];
         let (tag, mut entry) = self.entry(index, &LOADABLE, "a loadable constant")?;

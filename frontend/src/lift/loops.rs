@@ -24,6 +24,9 @@ pub(super) struct Loop {
 pub(super) fn structure(graph: &mut Graph, budget: &Budget) -> Result<Vec<Loop>, Fault> {
     let mut loops = Vec::new();
     let order = graph.order();
+    if !has_cycle(graph, &order) {
+        return Ok(loops);
+    }
     let mut nest = Nest { incoming: graph.incoming(&order), graph };
     let mut regions = vec![(None, order)];
     while let Some((outer, blocks)) = regions.pop() {
@@ -51,6 +54,15 @@ pub(super) fn structure(graph: &mut Graph, budget: &Budget) -> Result<Vec<Loop>,
         }
     }
     Ok(loops)
+}
+
+/// In reverse postorder only an edge that closes a cycle leads backwards.
+fn has_cycle(graph: &Graph, order: &[BlockId]) -> bool {
+    let mut is_passed = vec![false; graph.blocks.len()];
+    order.iter().any(|&block| {
+        is_passed[block.0] = true;
+        graph[block].successors().any(|next| is_passed[next.0])
+    })
 }
 
 struct Nest<'a> {

@@ -31,7 +31,7 @@ use std::cell::Cell;
 
 use crate::class::MethodRef;
 use crate::classfile::{Class, ClassError, Method};
-use crate::rules::{Constant, Handle, MethodRules};
+use crate::rules::{Constant, Handle, MethodRules, validate};
 
 /// Why a method has no rules, as a sentence that names it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -56,9 +56,11 @@ pub(crate) fn lift(
         extract::extract(&mut graph, &loops, budget)?;
         emit::emit(&graph, method, budget)
     };
-    stages().map_err(|Fault(cause)| {
+    let rules = stages().map_err(|Fault(cause)| {
         LiftError(format!("{} cannot be analysed: {cause}", method.reference))
-    })
+    })?;
+    debug_assert_eq!(validate(&rules), Ok(()));
+    Ok(rules)
 }
 
 /// The methods that `method` calls or makes lambdas of; none if its code is broken.

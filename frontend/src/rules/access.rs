@@ -3,7 +3,7 @@
 use super::{
     Constant, Effect, End, Jump, MethodRules, Operand, ProcId, Procedure, Relation, Test, Var,
 };
-use crate::class::Kind;
+use crate::class::{Kind, Signature};
 
 impl MethodRules {
     pub fn procedure(&self, id: ProcId) -> &Procedure {
@@ -115,7 +115,7 @@ impl Test {
         operands_of_test!(self).copied()
     }
 
-    pub fn operands_mut(&mut self) -> impl Iterator<Item = &mut Operand> {
+    pub(crate) fn operands_mut(&mut self) -> impl Iterator<Item = &mut Operand> {
         operands_of_test!(self)
     }
 }
@@ -157,12 +157,23 @@ impl Effect {
         operands_of_effect!(self, as_ref).copied()
     }
 
-    pub fn operands_mut(&mut self) -> impl Iterator<Item = &mut Operand> {
+    pub(crate) fn operands_mut(&mut self) -> impl Iterator<Item = &mut Operand> {
         operands_of_effect!(self, as_mut)
     }
 
+    /// How many variables this defines.
+    pub fn results(&self) -> usize {
+        let of_call = |signature: &Signature| 1 + usize::from(signature.result.is_some());
+        match self {
+            Effect::ArrayStore { .. } | Effect::PutField { .. } | Effect::Monitor { .. } => 0,
+            Effect::Invoke { method, .. } => of_call(&method.signature),
+            Effect::InvokeDynamic { site, .. } => of_call(&site.signature),
+            _ => 1,
+        }
+    }
+
     /// The kinds of the variables that this defines.
-    pub fn result_kinds(&self) -> impl Iterator<Item = Kind> + use<> {
+    pub(crate) fn result_kinds(&self) -> impl Iterator<Item = Kind> + use<> {
         let value = match self {
             Effect::Binary(_, kind, ..) | Effect::Negate(kind, _) => Some(*kind),
             Effect::Convert { to: ty, .. } | Effect::ArrayLoad { element: ty, .. } => {
@@ -211,7 +222,7 @@ impl End {
         jumps_of_end!(self)
     }
 
-    pub fn jumps_mut(&mut self) -> impl Iterator<Item = &mut Jump> {
+    pub(crate) fn jumps_mut(&mut self) -> impl Iterator<Item = &mut Jump> {
         jumps_of_end!(self)
     }
 }

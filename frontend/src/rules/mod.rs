@@ -281,16 +281,3 @@ pub struct DynamicSite {
     pub bootstrap: MethodRef,
     pub arguments: Vec<Constant>,
 }
-
-impl Effect {
-    /// How many variables this defines.
-    pub fn results(&self) -> usize {
-        let of_call = |signature: &Signature| 1 + usize::from(signature.result.is_some());
-        match self {
-            Effect::ArrayStore { .. } | Effect::PutField { .. } | Effect::Monitor { .. } => 0,
-            Effect::Invoke { method, .. } => of_call(&method.signature),
-            Effect::InvokeDynamic { site, .. } => of_call(&site.signature),
-            _ => 1,
-        }
-    }
-}

@@ -17,14 +17,13 @@ fn annotation(class: &str, elements: &[(&str, Value)]) -> Annotation {
 }
 
 #[test]
-fn a_class_has_visible_and_invisible_annotations() {
-    let classes = classes_without(&[]);
-    let found = classes.class(classes.find("Annotated").unwrap()).annotations().unwrap();
+fn a_method_has_visible_and_invisible_annotations() {
+    let found = of_method("both");
     assert_eq!(
         found.iter().map(|a| &*a.class).collect::<Vec<_>>(),
         ["java/lang/Deprecated", "Annotated$Note"]
     );
-    assert_eq!(found[1].element("value"), Some(&Value::String("on the class".into())));
+    assert_eq!(found[1].element("value"), Some(&Value::String("alone".into())));
     assert_eq!(found[1].element("id"), None);
 }
 

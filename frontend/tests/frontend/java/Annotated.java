@@ -1,7 +1,5 @@
 import java.lang.annotation.*;
 
-@Deprecated
-@Annotated.Note("on the class")
 class Annotated {
     @Repeatable(Notes.class)
     @interface Note { String value(); int id() default 0; }
@@ -10,6 +8,10 @@ class Annotated {
 
     @Retention(RetentionPolicy.RUNTIME)
     @interface Mixed { boolean flag(); long big(); float part(); ElementType where(); Class<?>[] types(); }
+
+    @Deprecated
+    @Note("alone")
+    void both() {}
 
     @Note(value = "n ≥ 0 𝔸", id = -1)
     @Note("second")
