@@ -25,7 +25,7 @@ pub trait Symbols {
         Err(MALFORMED)
     }
 
-    fn convert(&mut self, _from: Kind, _to: &Type, _: &Value) -> Step<Value> {
+    fn convert(&mut self, _to: &Type, _: &Value) -> Step<Value> {
         Err(MALFORMED)
     }
 
@@ -80,14 +80,14 @@ impl<S: Symbols> Machine<'_, S> {
         }
     }
 
-    pub(super) fn convert(&mut self, from: Kind, to: &Type, value: &Value) -> Step<Value> {
+    pub(super) fn convert(&mut self, to: &Type, value: &Value) -> Step<Value> {
         match value {
             Value::Int(value) => numbers::convert_integer(value, to, self.program.wrapping),
             Value::Real(bits) => {
                 numbers::convert_real(f64::from_bits(*bits), to, self.program.wrapping)
             }
             Value::Forgotten(_) => Ok(value.clone()),
-            _ => self.symbols.convert(from, to, value),
+            _ => self.symbols.convert(to, value),
         }
     }
 

@@ -128,7 +128,7 @@ impl<'a, S: Symbols> Machine<'a, S> {
                 self.binary(*op, *kind, &self.value(left)?, &self.value(right)?)?
             }
             Effect::Negate(kind, value) => self.negate(*kind, &self.value(value)?)?,
-            Effect::Convert { from, to, value } => self.convert(*from, to, &self.value(value)?)?,
+            Effect::Convert { to, value, .. } => self.convert(to, &self.value(value)?)?,
             Effect::Compare { kind, left, right, unordered } => {
                 self.compare(*kind, &self.value(left)?, &self.value(right)?, *unordered)?
             }
@@ -161,6 +161,7 @@ impl<'a, S: Symbols> Machine<'a, S> {
                 if let Some(object) = object {
                     return self.set_field(&self.value(object)?, id, value);
                 }
+                self.require_initialiser(id.0)?;
                 self.state.statics.insert(id, value);
                 return Ok(());
             }
@@ -255,9 +256,7 @@ impl<'a, S: Symbols> Machine<'a, S> {
     fn narrowed(&mut self, ty: &Type, operand: &Operand) -> Step<Value> {
         let value = self.value(operand)?;
         match ty {
-            Type::Boolean | Type::Byte | Type::Char | Type::Short => {
-                self.convert(ty.kind(), ty, &value)
-            }
+            Type::Boolean | Type::Byte | Type::Char | Type::Short => self.convert(ty, &value),
             _ => Ok(value),
         }
     }

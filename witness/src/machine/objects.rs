@@ -144,9 +144,10 @@ impl<S: Symbols> Machine<'_, S> {
         if left == right {
             return if first.identity == Identity::Summary { Err(open) } else { Ok(true) };
         }
-        if first.class != second.class
-            || [first, second].iter().any(|own| own.identity == Identity::Unique)
-        {
+        let has = |identity| [first, second].iter().any(|own| own.identity == identity);
+        // `trim` and its like may return the very string that they are called on.
+        let may_be_its_result = &*first.class == STRING && has(Identity::Unspecified);
+        if first.class != second.class || has(Identity::Unique) && !may_be_its_result {
             return Ok(false);
         }
         let contents = |reference| -> Step<Vec<_>> {

@@ -114,20 +114,12 @@ impl<'a> Program<'a> {
         answer.ok_or(Stop::GaveUp("a type test depends on an absent class"))
     }
 
-    /// `class` and its superclasses, as far as they are loaded.
-    pub fn lineage(&self, class: &str) -> impl Iterator<Item = ClassId> + use<'a> {
-        let classes = self.classes;
-        let above = move |&id: &ClassId| classes.find(classes.class(id).superclass.as_ref()?);
-        // A hierarchy from bad input may be cyclic.
-        std::iter::successors(classes.find(class), above).take(classes.class_ids().len())
-    }
-
     /// The instance fields of an object of `class`.
     pub fn layout(&self, class: &Name) -> Rc<[FieldId]> {
         self.layouts.get(class.clone(), || {
             let declared =
                 |id| (0..self.classes.class(id).fields.len()).map(move |at| FieldId(id, at));
-            let fields = self.lineage(class).flat_map(declared);
+            let fields = self.classes.lineage(class).flat_map(declared);
             fields.filter(|&id| !self.field(id).access.is_static()).collect()
         })
     }

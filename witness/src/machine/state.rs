@@ -18,6 +18,8 @@ pub struct State {
     pub statics: BTreeMap<FieldId, Value>,
     /// The classes whose initialisation has begun.
     pub initialised: BTreeSet<ClassId>,
+    /// The classes that initialisers have used, and whose own could make no difference at the time.
+    pub postponed: BTreeSet<ClassId>,
 }
 
 /// A running method, or a running loop of the method below it.

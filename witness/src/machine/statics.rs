@@ -22,15 +22,15 @@ impl<'a, S: Symbols> Machine<'a, S> {
         let Some(id) = self.program.accessed_field(reference) else {
             return natives::static_field(self, reference);
         };
+        self.require_initialiser(id.0)?;
         if let Some(value) = self.state.statics.get(&id) {
             return Ok(value.clone());
         }
         let field = self.program.field(id);
-        if !self.program.whole_program && !self.is_being_initialised(id.0) {
+        if !self.program.whole_program && self.initialising() != Some(id.0) {
             if !field.access.is_final() {
                 // Initialisers ran before the caller assigned anything.
-                let is_early =
-                    self.state.stack.first().is_some_and(|own| own.role == Role::Initialiser);
+                let is_early = self.initialising().is_some();
                 let preset = self.program.presets.get(&id).filter(|_| !is_early);
                 return preset
                     .map(|value| Value::Int(i64::from(*value).into()))
@@ -46,29 +46,32 @@ impl<'a, S: Symbols> Machine<'a, S> {
         }
     }
 
-    fn is_being_initialised(&self, class: ClassId) -> bool {
-        let bottom = self.state.stack.first();
-        bottom.is_some_and(|own| {
-            own.role == Role::Initialiser && self.program.classes.owner(own.method) == class
-        })
+    /// The class whose initialiser this run is, if it is one.
+    fn initialising(&self) -> Option<ClassId> {
+        let bottom = self.state.stack.first().filter(|own| own.role == Role::Initialiser)?;
+        Some(self.program.classes.owner(bottom.method))
     }
 
-    /// A class whose code runs has been initialised, and may then have changed the objects that the
-    /// final fields of other classes hold. So a run that has such objects needs its initialiser too.
-    pub(super) fn require_initialiser(&self, class: ClassId) -> Step<()> {
+    /// A class whose code or static fields are used has been initialised, after its superclasses,
+    /// and those initialisers may have changed the objects that the final fields of other classes
+    /// hold. So a run that has such objects needs them too.
+    pub fn require_initialiser(&mut self, class: ClassId) -> Step<()> {
         if self.program.whole_program || self.state.initialised.is_empty() {
             return Ok(());
         }
-        let name = &self.program.classes.class(class).name;
-        let is_pending = |id: &ClassId| {
-            !self.state.initialised.contains(id) && self.program.initialiser(*id).is_some()
-        };
-        let holds_objects =
-            || self.state.statics.values().any(|value| matches!(value, Value::Ref(_)));
-        match self.program.lineage(name).find(is_pending) {
-            Some(pending) if holds_objects() => Err(Stop::NeedsInitialiser(pending)),
-            _ => Ok(()),
+        let classes = self.program.classes;
+        for id in classes.lineage(&classes.class(class).name) {
+            if self.state.initialised.contains(&id) || self.program.initialiser(id).is_none() {
+                continue;
+            }
+            if self.state.has_static_objects() {
+                return Err(Stop::NeedsInitialiser(id));
+            }
+            if self.initialising().is_some() {
+                self.state.postponed.insert(id);
+            }
         }
+        Ok(())
     }
 
     pub(super) fn initialise_for(&mut self, trigger: &'a Trigger) -> Step<()> {
@@ -94,7 +97,7 @@ impl<'a, S: Symbols> Machine<'a, S> {
     /// Stacks the initialisers that `class` needs, with the one that runs first on top.
     pub(super) fn initialise(&mut self, class: ClassId) -> Step<()> {
         let classes = self.program.classes;
-        for id in self.program.lineage(&classes.class(class).name) {
+        for id in classes.lineage(&classes.class(class).name) {
             if !self.state.initialised.insert(id) {
                 break;
             }
@@ -139,6 +142,19 @@ impl<'a, S: Symbols> Machine<'a, S> {
 }
 
 impl State {
+    fn has_static_objects(&self) -> bool {
+        self.statics.values().any(|value| matches!(value, Value::Ref(_)))
+    }
+
+    /// A postponed class whose initialiser now has objects that it could change.
+    fn overdue(&self) -> Option<ClassId> {
+        self.postponed
+            .difference(&self.initialised)
+            .next()
+            .copied()
+            .filter(|_| self.has_static_objects())
+    }
+
     /// This state between calls, with the final fields that the initialiser of `class` leaves.
     pub fn with_initialised(
         &self,
@@ -164,6 +180,9 @@ impl State {
                     state = machine.state;
                     state.statics.retain(|id, _| program.field(*id).access.is_final());
                     waiting.pop();
+                    if waiting.is_empty() {
+                        waiting.extend(state.overdue());
+                    }
                 }
                 Err(Stop::NeedsInitialiser(other))
                     if !waiting.contains(&other) && waiting.len() < MAX_NESTED_INITIALISERS =>

@@ -91,7 +91,7 @@ pub struct Object {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Identity {
-    /// It differs from every other object.
+    /// It differs from every other object, unless it is a string and the other is unspecified.
     Unique,
     /// It is the same object as every other interned one with equal contents: a string literal.
     Interned,

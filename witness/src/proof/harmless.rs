@@ -8,7 +8,7 @@ use bytebound_frontend::rules::{Dispatch, Effect, Trigger};
 use bytebound_frontend::{Lookup, MethodId};
 
 use super::Prover;
-use crate::machine::{Machine, Place, Role, State, Step, Symbols, Value};
+use crate::machine::{Machine, Place, Role, Step, Symbols, Value};
 
 impl Prover<'_> {
     /// Returns a forgotten value from the call that is about to begin, if it is recursive and harmless
@@ -20,20 +20,18 @@ impl Prover<'_> {
         }
         let place = Place::of(("result", top.method));
         let is_recursive = below.iter().any(|own| own.method == top.method);
-        if !is_recursive
-            || self.memory.remembers(place)
-            || !self.is_harmless(top.method, &machine.state)?
-        {
+        let method = top.method;
+        if !is_recursive || self.memory.remembers(place) || !self.is_harmless(method, machine)? {
             return Ok(false);
         }
-        let result = &self.program.classes.method(top.method).reference.signature.result;
+        let result = &self.program.classes.method(method).reference.signature.result;
         let outputs = result.iter().map(|_| Value::Forgotten(place)).chain([Value::Null]).collect();
         machine.leave(outputs).map(|_| true)
     }
 
     /// Whether it and all that it calls only compute with numbers. Without a reference they have
     /// nothing to throw, and the exceptions of the JVM itself are effects.
-    fn is_harmless(&self, method: MethodId, state: &State) -> Step<bool> {
+    fn is_harmless(&self, method: MethodId, machine: &mut Machine<impl Symbols>) -> Step<bool> {
         let classes = self.program.classes;
         let (mut methods, mut next) = (vec![method], 0);
         while let Some(&method) = methods.get(next) {
@@ -58,7 +56,10 @@ impl Prover<'_> {
                 let Lookup::Found(callee) = classes.resolve_method(callee) else {
                     return Ok(false);
                 };
-                if initialises && !state.initialised.contains(&classes.owner(callee)) {
+                let class = classes.owner(callee);
+                if initialises && !machine.state.initialised.contains(&class)
+                    || machine.require_initialiser(class).is_err()
+                {
                     return Ok(false);
                 }
                 if !methods.contains(&callee) {

@@ -12,7 +12,8 @@ use crate::machine::{Body, State, Value};
 impl Prover<'_> {
     /// Shows the cases at which the claim's loop or method begins.
     pub(super) fn certificate(&self, cases: &[Case]) -> Certificate {
-        let begins = |case: &&Case| matches!(&case.shape.stack[..], [only] if only.procedure == self.start.stack[0].procedure);
+        let head = self.start.stack[0].procedure;
+        let begins = |case: &&Case| matches!(&case.shape.stack[..], [own] if own.procedure == head);
         let mut cases: Vec<_> =
             cases.iter().filter(begins).map(|case| self.conditions(case)).collect();
         cases.sort();

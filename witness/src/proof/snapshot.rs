@@ -45,9 +45,9 @@ impl<'a> Memory<'a> {
         }
         let mut copy = State {
             stack: state.stack[base..].to_vec(),
-            heap: Vec::new(),
             statics: state.statics.clone(),
             initialised: state.initialised.clone(),
+            ..State::default()
         };
         let mut numbering = Numbering { summarise, ..Numbering::default() };
         copy.values_mut().for_each(|value| numbering.renumber(value, &state.heap));

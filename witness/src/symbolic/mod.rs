@@ -165,7 +165,7 @@ impl<G: Guide> Symbols for Symbolic<G> {
         })
     }
 
-    fn convert(&mut self, _: Kind, to: &Type, value: &Value) -> Step<Value> {
+    fn convert(&mut self, to: &Type, value: &Value) -> Step<Value> {
         let Some(expr) = self.expr(value) else { return self.convert_real(to, value) };
         let Some(range) = Range::of(to) else { return self.convert_to_real(to, &expr) };
         if *to == Type::Long {

@@ -97,8 +97,7 @@ fn every_result_is_on_some_path() {
 #[test]
 fn narrowing_is_exact() {
     for to in [Type::Byte, Type::Char, Type::Short, Type::Int] {
-        let paths =
-            paths(Range::LONG, true, |symbols, [x, _]| symbols.convert(Kind::Long, &to, &x));
+        let paths = paths(Range::LONG, true, |symbols, [x, _]| symbols.convert(&to, &x));
         for x in samples(Range::LONG).into_iter().chain([127, 128, -129, 65535, 65536, 1 << 31]) {
             let Ok(Value::Int(result)) = numbers::convert_integer(&x.into(), &to, true) else {
                 panic!("{x}")

@@ -238,6 +238,16 @@ class Cases {
   static void replacesForEver(String text, String from, String to) { while (text.contains(from)) text = text.replace(from, to); }
   // hangs hangs
   static void deletesNothing(StringBuilder text, String part) { for (int at; (at = text.indexOf(part)) >= 0; ) text.delete(at, at + part.length()); }
+  // ends ends
+  static void trimsToItself() { String text = new String("a"); while (text.trim() != text) {} }
+  // hangs hangs
+  static void copyIsNoLiteral() { String text = new String("a"); while (text != "a") {} }
+  // ends ends
+  static void mendedByStaticWrite() { Mender.count = 1; while (Gate.OPEN[0] == 0) {} }
+  // ends ends
+  static void mendedBySuperclass() { int closed = MenderBelow.CLOSED[0]; while (Gate.OPEN[0] == closed) {} }
+  // ends ends
+  static void mendedByNestedInitialiser() { int closed = MenderUser.CLOSED; while (Gate.OPEN[0] == closed) {} }
 
   int position;
   // hangs hangs
@@ -258,6 +268,14 @@ class Stride {
 }
 
 class Table { static final int[] STEPS = {0}; }
+
+class Gate { static final int[] OPEN = {0}; }
+
+class Mender { static int count; static { Gate.OPEN[0] = 1; } static int zero() { return 0; } }
+
+class MenderBelow extends Mender { static final int[] CLOSED = {0}; }
+
+class MenderUser { static final int CLOSED = Mender.zero(); }
 
 enum Mode { STOP, SPIN }
 

@@ -27,7 +27,7 @@ pub fn boxed<S: Symbols>(machine: &mut Machine<S>, call: &Call, ty: &Type) -> Na
         }
         (name, [this], Some(to)) if name.ends_with("Value") && call.signature.params.is_empty() => {
             let value = machine.element(this, &zero)?;
-            Ok(if to == ty { value } else { machine.convert(ty.kind(), to, &value)? })
+            Ok(if to == ty { value } else { machine.convert(to, &value)? })
         }
         ("equals", [this, other], _) if is_integral => {
             if !machine.is_instance(other, &call.class.into())? {

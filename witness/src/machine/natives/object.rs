@@ -64,9 +64,6 @@ pub fn exception<S: Symbols>(machine: &mut Machine<S>, call: &Call) -> Native {
     {
         return Err(Failure::NotModelled);
     }
-    // They call `fillInStackTrace`, which a subclass may override.
-    let overrides =
-        |id| classes.declared_method(id, "fillInStackTrace", "()Ljava/lang/Throwable;").is_some();
-    let mut lineage = machine.program.lineage(&machine.state.object(call.arg(0)?)?.class);
-    if lineage.any(overrides) { Err(Failure::NotModelled) } else { VOID }
+    let class = &machine.state.object(call.arg(0)?)?.class;
+    if classes.overrides_throwable_hook(class) { Err(Failure::NotModelled) } else { VOID }
 }
