@@ -45,11 +45,13 @@ pub struct Promise {
 }
 
 impl Annotations {
-    pub fn of(classes: &Classes, method: MethodId) -> Result<Annotations, ClassError> {
-        let mut found = Annotations::default();
-        for annotation in
-            classes.method(method).annotations(classes.class(classes.owner(method)))?
-        {
+    pub fn of(classes: &Classes, id: MethodId) -> Result<Annotations, ClassError> {
+        let (method, mut found) = (classes.method(id), Annotations::default());
+        // javac copies annotations to a bridge, which has other parameters and another cost.
+        if method.access.is_synthetic() {
+            return Ok(found);
+        }
+        for annotation in method.annotations(classes.class(classes.owner(id)))? {
             // A repeated annotation is inside its container.
             match (simple_name(&annotation.class), annotation.element("value")) {
                 (None, _) => {}

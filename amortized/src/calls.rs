@@ -5,7 +5,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use bytebound_frontend::class::{MethodRef, OBJECT, THROWABLE};
+use bytebound_frontend::class::{MethodRef, Name, OBJECT, THROWABLE};
 use bytebound_frontend::rules::{Dispatch, Operand};
 use bytebound_frontend::{Classes, Lookup, MethodId};
 
@@ -29,6 +29,7 @@ impl Run<'_> {
     ) -> Result<(), Stop> {
         let (classes, args) = (self.verifier.classes, state.operands(args));
         let exact = args.first().and_then(|receiver| state.heap.class_of(*receiver));
+        let calls_back = &*method.name == "<init>" && self.may_call_back(&state, method, exact);
         let targets = match (dispatch, exact) {
             (Dispatch::Static, _) => vec![classes.resolve_method(method)],
             (Dispatch::Special, _) => {
@@ -46,7 +47,7 @@ impl Run<'_> {
                     )?;
                     self.call(state, callee, args.clone())?;
                 }
-                _ if is_trivial(classes, dispatch, method) => {
+                _ if is_trivial(classes, dispatch, method) && !calls_back => {
                     self.pay(&mut state, self.verifier.prices.call(method, method))?;
                     self.pay(&mut state, self.verifier.prices.absent_step())?;
                     let result = method.signature.result.as_ref().map(|_| state.fresh());
@@ -88,10 +89,35 @@ impl Run<'_> {
                 _ => return vec![Lookup::Missing],
             }
         }
+        for class in classes.hidden_subclasses(&method.class).map(|id| classes.class(id)) {
+            // The absent class between the two could override the method as well.
+            self.findings.overridable.insert(method.clone());
+            if let Lookup::Found(id) = classes.select(&class.name, method)
+                && !classes.method(id).access.is_abstract()
+            {
+                found.insert(id);
+            }
+        }
         if found.is_empty() || dispatch == Dispatch::Interface {
             return vec![Lookup::Missing];
         }
         found.into_iter().map(Lookup::Found).collect()
+    }
+
+    /// Whether the constructor is an exception's, and could run a method of the object's class.
+    fn may_call_back(&self, state: &State, constructor: &MethodRef, exact: Option<&Name>) -> bool {
+        let classes = self.verifier.classes;
+        if classes.is_subtype(&constructor.class, THROWABLE) != Some(true) {
+            return false;
+        }
+        if let Some(class) = exact {
+            return classes.overrides_throwable_hook(class);
+        }
+        // The run did not make the object, so it is the running constructor's own.
+        let own = &classes.method(state.place.method).reference.class;
+        let mut below =
+            classes.subclasses(own).iter().copied().chain(classes.hidden_subclasses(own));
+        below.any(|id| classes.overrides_throwable_hook(&classes.class(id).name))
     }
 
     fn call(&mut self, state: State, callee: MethodId, args: Vec<Value>) -> Result<(), Stop> {

@@ -11,13 +11,14 @@ use bytebound_polyhedra::{Budget, Exhausted, Rational};
 use crate::amount::Unknown;
 use crate::assertion::Assertion;
 use crate::entail::{Remainder, subtract};
+use crate::group::Member;
 use crate::heap::Value;
 use crate::layout::Layout;
 use crate::ledger::Ledger;
 use crate::rejection::{Cause, Rejection, Site};
 use crate::specification::Specification;
 use crate::state::{Frame, Place, State};
-use crate::verifier::{Member, Verifier};
+use crate::verifier::Verifier;
 
 /// Paths that reach one point are kept apart until there are this many.
 const SEPARATE_PATHS: usize = 24;

@@ -42,11 +42,7 @@ impl Layout {
 
 /// Those of the class and then of its superclasses, as far as they are loaded.
 pub(crate) fn instance_fields(classes: &Classes, class: &str) -> Vec<FieldRef> {
-    let parent = |id: &_| classes.find(classes.class(*id).superclass.as_ref()?);
-    // A broken hierarchy can be cyclic.
-    let lineage =
-        std::iter::successors(classes.find(class), parent).take(classes.class_ids().len());
-    let fields = lineage.flat_map(|id| &classes.class(id).fields);
+    let fields = classes.lineage(class).flat_map(|id| &classes.class(id).fields);
     fields.filter(|field| !field.access.is_static()).map(|field| field.reference.clone()).collect()
 }
 

@@ -18,6 +18,7 @@ mod assertion;
 mod calls;
 mod entail;
 mod execute;
+mod group;
 mod heap;
 mod layout;
 mod ledger;

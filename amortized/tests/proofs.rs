@@ -93,11 +93,7 @@ fn verify(folder: &TempDir) -> Vec<Checked> {
     results
 }
 
-#[test]
-fn cases_meet_their_labels_and_the_package_compiles_for_java_8() {
-    let source = read("tests/java/Cases.java");
-    let results =
-        verify(&compile(vec![("Cases.java".into(), source.clone())], &["--release", "8"]));
+fn assert_meet_labels(results: &[Checked], source: &str) {
     let label = |checked: &Checked| match &checked.result {
         Ok(proof) => proof
             .solution
@@ -113,6 +109,13 @@ fn cases_meet_their_labels_and_the_package_compiles_for_java_8() {
         wrong.map(|checked| format!("{}: {:?}", checked.method, checked.result)).collect();
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
     assert_eq!(results.len(), source.matches("//! ").count());
+}
+
+#[test]
+fn cases_meet_their_labels_and_the_package_compiles_for_java_8() {
+    let source = read("tests/java/Cases.java");
+    let folder = compile(vec![("Cases.java".into(), source.clone())], &["--release", "8"]);
+    assert_meet_labels(&verify(&folder), &source);
 }
 
 #[test]
@@ -175,4 +178,36 @@ fn each_sample_is_rejected_with_one_token_less() {
         let written = original.rsplit('"').nth(1).unwrap();
         assert!(enough.ends_with(written), "{name} is offered {enough} for {written}");
     }
+}
+
+#[test]
+fn an_override_below_an_absent_class_is_paid_for() {
+    let source = r#"
+        import bytebound.*;
+        class Base { void work() {} }
+        class Gone extends Base {}
+        class Dear extends Gone { void work() { Resource.consume(); } }
+        class User { @Requires("{ @arg base != null | | a }") static void use(Base base) { base.work(); } }
+    "#;
+    let folder = compile(vec![("User.java".into(), source.into())], &[]);
+    fs::remove_file(folder.path().join("Gone.class")).unwrap();
+    let proof = verify(&folder).remove(0).result.unwrap();
+    assert_eq!(proof.solution, [("a".to_owned(), 1.into())]);
+    assert_eq!(proof.overridable.iter().map(|own| &*own.name).collect::<Vec<_>>(), ["work"]);
+}
+
+#[test]
+fn the_annotations_of_resa_are_read() {
+    const PACKAGE: &str = "uk.ac.ed.inf.resa";
+    let move_over = |(name, text): (&str, &str)| {
+        let name = name.replace("bytebound", &PACKAGE.replace('.', "/"));
+        (name, text.replace("package bytebound", &format!("package {PACKAGE}")))
+    };
+    let cases = read("tests/java/Cases.java");
+    let mut files = JAVA_SOURCES.map(move_over).to_vec();
+    files.push((
+        "Cases.java".into(),
+        cases.replace("import bytebound", &format!("import {PACKAGE}")),
+    ));
+    assert_meet_labels(&verify(&compile(files, &[])), &cases);
 }

@@ -241,6 +241,38 @@ class Cases {
     for (Node t = q; t != null; t = t.next) Resource.consume();
   }
 
+  static class Traced extends RuntimeException {
+    //! <init>: Callee
+    @Requires("{ | | 0 }") Traced() {}
+    @Override public Throwable fillInStackTrace() { Resource.consume(); return this; }
+  }
+
+  static class TracedToo extends IllegalStateException {
+    @Override public Throwable fillInStackTrace() { Resource.consume(); return this; }
+  }
+
+  static class Plain extends RuntimeException {}
+
+  //! makesTraced: Callee
+  @Requires("{ | | 0 }")
+  static Object makesTraced() { return new TracedToo(); }
+
+  //! makesPlain: verified
+  @Requires("{ | | 0 }")
+  static Object makesPlain() { return new Plain(); }
+
+  abstract static class Visitor<T> { abstract void visit(T p); }
+
+  static class Bridged extends Visitor<Node> {
+    //! visit: verified a=1 b=0
+    @Requires(P)
+    void visit(Node p) { for (; p != null; p = p.next) Resource.consume(); }
+  }
+
+  //! callsThroughBridge: verified a=1
+  @Requires("{ @arg visitor != null | lseg(a, @arg p, null) | 0 }")
+  static void callsThroughBridge(Visitor<Node> visitor, Node p) { visitor.visit(p); }
+
   //! vast: verified a=0 b=9007199254740993
   @Requires(P) @Ensures("{ | | 9007199254740993 }")
   static void vast(Node p) {}
