@@ -1,32 +1,37 @@
 //! Holds the bound that was found against the limit of a `@Bound`.
 
 use bytebound_cost::{Bound, FormulaError, Growth};
+use bytebound_frontend::{Classes, MethodId};
 use bytebound_polyhedra::Var;
 use bytebound_report::verification::{MethodVerification, Objection};
 use bytebound_report::{BoundReport, MethodReport};
 
-use super::reject;
+use super::sizes::SizeNames;
+use super::{Results, analyse, reject};
+use crate::analysis::Settings;
 
-/// Numbers the sizes of formulas as they are met.
-#[derive(Default)]
-pub(super) struct SizeNames(pub Vec<String>);
-
-impl SizeNames {
-    pub(super) fn parse(&mut self, formula: &str) -> Result<Bound, FormulaError> {
-        Bound::parse(formula, |name| {
-            if !self.0.iter().any(|known| known == name) {
-                self.0.push(name.to_owned());
-            }
-            self.find(name)
-        })
-    }
-
-    fn find(&self, name: &str) -> Option<Var> {
-        self.0.iter().position(|known| known == name).map(Var::at)
+/// Each promise is a method and its limit, in the metric with this name.
+pub(super) fn check_all(
+    classes: &Classes,
+    settings: &Settings,
+    metric: &str,
+    promises: &[(MethodId, String)],
+    results: &mut Results,
+) {
+    let methods: Vec<MethodId> = promises.iter().map(|(method, _)| *method).collect();
+    let reports = metric.parse().map(|metric| {
+        analyse(classes, &methods, &Settings { metric, options: Vec::new(), ..settings.clone() })
+    });
+    for (at, (method, limit)) in promises.iter().enumerate() {
+        let result = results.entry(*method).or_default();
+        match &reports {
+            Ok(reports) => check(limit, &reports[at], result),
+            Err(problem) => reject(result, Objection::Unsupported, String::clone(problem)),
+        }
     }
 }
 
-pub(super) fn check(limit: &str, report: &MethodReport, result: &mut MethodVerification) {
+fn check(limit: &str, report: &MethodReport, result: &mut MethodVerification) {
     result.bound = report.bound.clone();
     result.conditions.extend(report.conditions.iter().cloned());
     let why = report.reason.as_ref().map_or(String::new(), |reason| format!(": {reason}"));

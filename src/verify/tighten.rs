@@ -11,7 +11,8 @@ use bytebound_frontend::{Classes, MethodId};
 use bytebound_report::{BoundReport, Condition, MethodReport, Verdict};
 
 use super::prices::MetricPrices;
-use super::promise::SizeNames;
+use super::sizes::SizeNames;
+use super::specification::overrides;
 use crate::analysis::{self, Assumption, Settings};
 
 /// As [`analysis::analyse`], improved by the specifications in the same metric.
@@ -47,7 +48,7 @@ pub fn analyse(classes: &Classes, selected: &[MethodId], settings: &Settings) ->
                 .premises
                 .iter()
                 .map(|premise| analysis::condition(classes, method, &assumption(premise)));
-            let conditions = premises.chain(super::overrides(classes, method, &proof)).collect();
+            let conditions = premises.chain(overrides(classes, method, &proof)).collect();
             adopt(report, bound, conditions, settings);
         }
     }
