@@ -24,6 +24,8 @@ import java.util.LinkedHashSet;
 import java.util.LinkedList;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
+import java.util.TreeSet;
 
 /** Turns JSON values into Java values of the declared types. */
 final class Arguments {
@@ -125,6 +127,9 @@ final class Arguments {
     if (type == Character.class && value instanceof String text && text.length() == 1) {
       return text.charAt(0);
     }
+    if (type == StringBuilder.class && value instanceof String text) {
+      return new StringBuilder(text);
+    }
     if (value instanceof Long boxed && type != Long.class) {
       long n = boxed;
       if (type == Byte.class && n == (byte) n) {
@@ -168,11 +173,24 @@ final class Arguments {
       iterated.put(iterator, list);
       return iterator;
     }
-    if (raw.isInstance(list)) {
+    if (raw.isInstance(list) || !Collection.class.isAssignableFrom(raw)) {
       return list;
     }
-    boolean isQueue = raw.isAssignableFrom(LinkedList.class);
-    return isQueue ? new LinkedList<>(list) : new LinkedHashSet<>(list);
+    Collection<Object> collection =
+        empty(raw, LinkedList.class, LinkedHashSet.class, TreeSet.class);
+    collection.addAll(list);
+    return collection;
+  }
+
+  /** A new collection or map: of the first usual class that fits the type, else of that type. */
+  @SuppressWarnings("unchecked")
+  private static <T> T empty(Class<?> type, Class<?>... usual) throws ReflectiveOperationException {
+    Class<?> chosen = Arrays.stream(usual).filter(type::isAssignableFrom).findFirst().orElse(type);
+    try {
+      return (T) chosen.getConstructor().newInstance();
+    } catch (NoSuchMethodException | InstantiationException e) {
+      throw new Misfit(type.getName() + " has no constructor that takes nothing");
+    }
   }
 
   /**
@@ -214,8 +232,8 @@ final class Arguments {
   private Object object(Map<?, ?> members, Type type, Class<?> raw)
       throws ReflectiveOperationException {
     if (!(members.get("class") instanceof String name)) {
-      if (raw.isAssignableFrom(LinkedHashMap.class) && raw != Object.class) {
-        Map<Object, Object> map = new LinkedHashMap<>();
+      if (Map.class.isAssignableFrom(raw) && raw.getClassLoader() != loader) {
+        Map<Object, Object> map = empty(raw, LinkedHashMap.class, TreeMap.class);
         for (Map.Entry<?, ?> entry : members.entrySet()) {
           Object key = build(entry.getKey(), argument(type, 0));
           map.put(key, build(entry.getValue(), argument(type, 1)));

@@ -58,6 +58,7 @@ static PROFILES: LazyLock<Vec<Profile>> = LazyLock::new(|| {
         ("Runs.length", json!([[4, 5, 6]])),
         ("Runs.length", json!([[]])),
         ("Runs.fits", json!([65, "NaN", i64::MIN, [1], [["é"]], state])),
+        ("Runs.holds", json!([[2, 1], [3], { "b": 1, "a": 2 }, "text"])),
         ("Runs.total", json!([[1, 1u64 << 31]])),
     ];
     profiles(&[&RUNS], LIMIT, &calls)
@@ -121,6 +122,7 @@ fn a_huge_tree_is_abridged_and_keeps_its_totals() {
 #[test]
 fn arguments_take_their_declared_types() {
     assert_eq!(profile("fits").outcome(), "returned");
+    assert_eq!(profile("holds").outcome(), "returned");
     assert_eq!(profile("length").sizes["depth(p)"], 3);
     let empty = PROFILES.iter().find(|run| run.args == [json!([])]).unwrap();
     assert_eq!((empty.ending, empty.sizes["depth(p)"]), (Ending::Returned, 0));

@@ -1,7 +1,7 @@
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
-import java.util.List;
+import java.util.*;
 import java.util.concurrent.FutureTask;
 import java.util.function.IntUnaryOperator;
 
@@ -72,6 +72,11 @@ public class Runs {
   static void fits(char c, double d, long j, List<Long> list, String[][] rows, Thread.State state) {
     if (c != 'A' || !Double.isNaN(d) || j != Long.MIN_VALUE || list.get(0) != 1L
         || !rows[0][0].equals("é") || state != Thread.State.NEW) throw new AssertionError();
+  }
+
+  static void holds(SortedSet<Integer> set, ArrayDeque<Long> queue, TreeMap<String, Integer> map, StringBuilder text) {
+    if (set.first() != 1 || queue.peek() != 3L || !map.firstKey().equals("a") || text.length() != 4)
+      throw new AssertionError();
   }
 
   public static void main(String[] args) throws IOException {
