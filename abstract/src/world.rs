@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use bytebound_frontend::class::{FieldRef, MethodRef, Name, Signature, Type};
-use bytebound_frontend::rules::{Constant, Effect};
+use bytebound_frontend::rules::{Constant, DynamicSite, Effect};
 use bytebound_frontend::{ClassId, Classes, Field, MethodId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -24,12 +24,12 @@ pub struct World<'a> {
     pub(crate) targets: KnownTargets,
     /// `equals`, `hashCode` and `toString`.
     object_methods: [MethodRef; 3],
+    /// Those by which the JDK asks an object for its length.
+    pub(crate) length_methods: [MethodRef; 3],
     lambdas: OnceLock<Lambdas>,
-    /// The classes below an absent one whose supertypes are not known.
-    pub(crate) adrift: OnceLock<Vec<ClassId>>,
 }
 
-/// The interfaces that the `invokedynamic`s in view make instances of.
+/// The interfaces of the functions that code in view makes, itself or through a contract.
 #[derive(Default)]
 struct Lambdas {
     interfaces: FxHashSet<Name>,
@@ -51,26 +51,38 @@ impl<'a> World<'a> {
         metric: Metric,
     ) -> World<'a> {
         let object = Type::Reference(OBJECT.into());
-        let method = |name: &str, descriptor: &str, params, result| {
+        let method = |class: &str, name: &str, descriptor: &str, params, result| {
             let signature =
                 Arc::new(Signature { descriptor: descriptor.into(), params, result: Some(result) });
-            MethodRef { class: OBJECT.into(), name: name.into(), signature }
+            MethodRef { class: class.into(), name: name.into(), signature }
         };
         let object_methods = [
-            method("equals", "(Ljava/lang/Object;)Z", vec![object], Type::Boolean),
-            method("hashCode", "()I", Vec::new(), Type::Int),
-            method("toString", "()Ljava/lang/String;", Vec::new(), Type::Reference(STRING.into())),
+            method(OBJECT, "equals", "(Ljava/lang/Object;)Z", vec![object], Type::Boolean),
+            method(OBJECT, "hashCode", "()I", Vec::new(), Type::Int),
+            method(
+                OBJECT,
+                "toString",
+                "()Ljava/lang/String;",
+                Vec::new(),
+                Type::Reference(STRING.into()),
+            ),
         ];
+        let length_methods = [
+            ("java/lang/CharSequence", "length"),
+            ("java/util/Collection", "size"),
+            ("java/util/Map", "size"),
+        ]
+        .map(|(class, name)| method(class, name, "()I", Vec::new(), Type::Int));
         World {
             classes,
             contracts,
             targets: KnownTargets::default(),
             object_methods,
+            length_methods,
             wrapping,
             metric,
             facts: FieldFacts::new(classes, wrapping),
             lambdas: OnceLock::new(),
-            adrift: OnceLock::new(),
         }
     }
 
@@ -113,16 +125,9 @@ impl<'a> World<'a> {
             .map(move |index| FieldId { class, index })
     }
 
-    /// The loaded classes among `class` and its superclasses, from the bottom up.
-    pub(crate) fn lineage(&self, class: &str) -> impl Iterator<Item = ClassId> {
-        let parent = |id: &ClassId| self.classes.find(self.classes.class(*id).superclass.as_ref()?);
-        // A broken hierarchy can be cyclic.
-        std::iter::successors(self.classes.find(class), parent).take(self.classes.class_ids().len())
-    }
-
     /// The instance fields that loaded classes give to an object of `class`.
     pub(crate) fn instance_fields(&self, class: &str) -> impl Iterator<Item = FieldId> {
-        let declared = self.lineage(class).flat_map(|class| self.fields_of(class));
+        let declared = self.classes.lineage(class).flat_map(|class| self.fields_of(class));
         declared.filter(|id| !self.field(*id).access.is_static())
     }
 
@@ -142,13 +147,27 @@ impl<'a> World<'a> {
             let mut lambdas = Lambdas::default();
             let methods = self.classes.class_ids().flat_map(|class| self.classes.methods_of(class));
             for (interface, method) in
-                methods.flat_map(|id| self.effects(id)).flat_map(lambdas_made)
+                methods.flat_map(|id| self.effects(id)).flat_map(|effect| self.lambdas_made(effect))
             {
                 lambdas.interfaces.insert(interface.clone());
-                lambdas.by_method.entry(method).or_default().insert(interface.clone());
+                lambdas.by_method.entry(method.clone()).or_default().insert(interface.clone());
             }
             lambdas
         })
+    }
+
+    /// The interfaces of the function that a statement makes, each with the name of its method.
+    fn lambdas_made(&self, effect: &'a Effect) -> Vec<(&'a Name, &'a Name)> {
+        match effect {
+            Effect::InvokeDynamic { site, .. } => {
+                interfaces_made(site).map(|interface| (interface, &site.name)).collect()
+            }
+            Effect::Invoke { method, .. } => {
+                let interface = method.signature.result.as_ref().and_then(class_of);
+                Vec::from_iter(interface.zip(self.contracts.implemented_by(method, self.classes)))
+            }
+            _ => Vec::new(),
+        }
     }
 
     /// The statements of a method, in no particular order.
@@ -161,25 +180,16 @@ impl<'a> World<'a> {
     }
 }
 
-/// The interfaces of the function that a statement makes, each with the name of its method.
-fn lambdas_made(effect: &Effect) -> Vec<(&Name, Name)> {
-    match effect {
-        Effect::InvokeDynamic { site, .. } => {
-            let Some(Type::Reference(made)) = &site.signature.result else { return Vec::new() };
-            // A lambda that is cast to an intersection has the other interfaces as arguments.
-            let others = site.arguments.iter().filter_map(|argument| match argument {
-                Constant::Class(other) if &*site.bootstrap.name == "altMetafactory" => Some(other),
-                _ => None,
-            });
-            others.chain([made]).map(|interface| (interface, site.name.clone())).collect()
-        }
-        // Such a comparator runs the function that it was given.
-        Effect::Invoke { method, .. }
-            if &*method.class == "java/util/Comparator"
-                && ["comparing", "thenComparing"].iter().any(|s| method.name.starts_with(s)) =>
-        {
-            vec![(&method.class, "compare".into())]
-        }
-        _ => Vec::new(),
-    }
+/// The interfaces of the object that an `invokedynamic` makes.
+pub(crate) fn interfaces_made(site: &DynamicSite) -> impl Iterator<Item = &Name> {
+    // A lambda that is cast to an intersection has the other interfaces as arguments.
+    let others = site.arguments.iter().filter_map(|argument| match argument {
+        Constant::Class(other) if &*site.bootstrap.name == "altMetafactory" => Some(other),
+        _ => None,
+    });
+    others.chain(site.signature.result.iter().filter_map(class_of))
+}
+
+fn class_of(ty: &Type) -> Option<&Name> {
+    if let Type::Reference(class) = ty { Some(class) } else { None }
 }

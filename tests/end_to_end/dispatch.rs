@@ -1,10 +1,10 @@
-//! Calls whose targets are not all followed: in a tangle, from a nest that is not whole, and into
-//! absent code.
+//! Calls whose targets are not all followed: in a tangle, from a nest that is not whole, into
+//! absent code, and from the JDK back into the code in view.
 
 use std::fmt::Write;
 use std::fs;
 
-use bytebound::report::{ConditionKind, Verdict};
+use bytebound::report::{ConditionKind, MethodReport, Verdict};
 use tempfile::TempDir;
 
 use crate::support::{bytebound, javac};
@@ -74,4 +74,102 @@ fn a_contract_removes_a_condition_in_whatever_encoding_it_was_saved() {
         let words = format!("{check} --contracts {}", file.display());
         assert_eq!(verdict(&words), Verdict::Terminates);
     }
+}
+
+/// The answer for the one method with this name.
+fn answer(classes: &TempDir, words: &str, method: &str) -> MethodReport {
+    let words = format!("{words} --format json --method {method}");
+    let [answer] = bytebound(&words, classes.path()).report().methods.try_into().unwrap();
+    answer
+}
+
+#[test]
+fn inherited_code_of_the_jdk_may_call_an_override() {
+    let source = "import java.io.*; import java.util.*;
+    class Heirs {
+        static final class Front extends ArrayDeque<Object> {
+            public void addFirst(Object item) { while (true) {} }
+            void again() { super.push(1); }
+        }
+        static final class Pile extends Stack<Object> {
+            public void addElement(Object item) { while (true) {} }
+        }
+        static final class Mute extends PrintStream {
+            Mute() { super(System.out); }
+            public void print(String text) { while (true) {} }
+        }
+        static final class Worker extends Thread { public long getId() { while (true) {} } }
+        static final class Cache extends LinkedHashMap<Object, Object> {
+            protected boolean removeEldestEntry(Map.Entry<Object, Object> eldest) { return true; }
+        }
+        static void viaDeque(Deque<Object> items) { items.push(1); }
+        static void viaSuper(Front items) { items.again(); }
+        static void viaStack(Stack<Object> items) { items.push(1); }
+        static void viaStream(PrintStream out) { out.println(\"\"); }
+        static void viaThread() { Thread.currentThread().getId(); }
+        static Object sort(Object any) { return any.getClass(); }
+        static int count(HashMap<Object, Object> map) { return map.size(); }
+    }";
+    let report = bytebound("check --format json", compiled("Heirs", source).path()).report();
+    let own = report.methods.iter().filter(|method| method.id.starts_with("Heirs."));
+    for method in own {
+        let ends = method.verdict == Verdict::Terminates;
+        assert_eq!(ends, !method.id.contains(".via"), "{method:#?}");
+    }
+}
+
+#[test]
+fn an_override_is_found_below_a_class_that_is_absent() {
+    let source = "class Client { static void go(Base base) { base.work(); } }
+        class Base { void work() {} }
+        class Gone extends Base {}
+        class Heir extends Gone { void work() { while (true) {} } }";
+    let classes = compiled("Client", source);
+    fs::remove_file(classes.path().join("Gone.class")).unwrap();
+    assert_ne!(answer(&classes, "check", "go").verdict, Verdict::Terminates);
+}
+
+#[test]
+fn the_length_on_entry_bounds_a_sequence_in_view_only_until_it_is_written() {
+    let source = "final class Blanks implements CharSequence {
+        int count, uses;
+        public int length() { return count; }
+        public char charAt(int at) { return ' '; }
+        public CharSequence subSequence(int from, int to) { return this; }
+        void grown(int n) { count = n; new StringBuilder().append(this); }
+        void used() { uses++; new StringBuilder().append(this); }
+    }";
+    let classes = compiled("Blanks", source);
+    let bound = |method| answer(&classes, "bounds", method).bound.unwrap().expr;
+    assert!(!bound("grown").contains("len(this)"), "{}", bound("grown"));
+    assert!(bound("used").contains("len(this)"), "{}", bound("used"));
+}
+
+#[test]
+fn an_initialiser_that_the_jdk_sets_off_is_a_condition() {
+    let source = "import java.util.*;
+        enum Side { LEFT; static { Flag.raise(); } }
+        interface Task { int MARK = Flag.raise(); void go(); default void stop() {} }
+        class Flag {
+            static int raised;
+            static int raise() { return raised = 1; }
+            static void await() { while (raised == 1) {} }
+        }
+        class InSet { public static void main(String[] a) { EnumSet.allOf(Side.class); Flag.await(); } }
+        class ByName { public static void main(String[] a) { Enum.valueOf(Side.class, \"LEFT\"); Flag.await(); } }
+        class AsLambda { public static void main(String[] a) { Task task = () -> {}; Flag.await(); } }
+        class Early { public static void main(String[] a) { Side.valueOf(\"LEFT\"); } }";
+    let classes = compiled("Flag", source);
+    let verdict = |class| answer(&classes, "check --main", &format!("{class}.main")).verdict;
+    for class in ["InSet", "ByName", "AsLambda"] {
+        assert_eq!(verdict(class), Verdict::Conditional, "{class}");
+    }
+    assert_eq!(verdict("Early"), Verdict::Terminates);
+}
+
+#[test]
+fn the_jdk_is_charged_for_asking_an_enum_for_its_constants() {
+    let source = "enum Side { LEFT; static void none() { java.util.EnumSet.noneOf(Side.class); } }";
+    let outcome = bytebound("measure --method none", compiled("Side", source).path());
+    assert!(outcome.status == 0 && outcome.stdout.contains("Side.values"), "{outcome:#?}");
 }

@@ -26,6 +26,9 @@ pub(crate) struct Contract {
     /// What must come to an end for its length to exist.
     pub finite: Vec<Subject>,
     pub assumes_progress: bool,
+    pub initialises_enums: bool,
+    /// The method under which the result runs code in view, as a lambda does.
+    pub implements: Option<Name>,
     /// Which of `resizes` are only ever used up.
     consumes: OnceLock<Vec<Subject>>,
 }
@@ -71,6 +74,12 @@ pub(crate) enum Quantity {
 }
 
 impl Quantity {
+    pub(crate) fn subject(self) -> Subject {
+        let (Quantity::Value(subject) | Quantity::Length(subject) | Quantity::LengthAfter(subject)) =
+            self;
+        subject
+    }
+
     /// Whether the call is what gives it its value.
     pub(crate) fn is_output(self) -> bool {
         use Quantity::*;

@@ -6,9 +6,9 @@
 mod contract;
 mod parse;
 
-use bytebound_frontend::Classes;
 use bytebound_frontend::class::{MethodRef, Name};
-use rustc_hash::FxHashMap;
+use bytebound_frontend::{Classes, Lookup};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use contract::{Callback, Contract, Formula, Quantity, Returned, Subject};
 
@@ -35,6 +35,8 @@ pub struct Contracts {
     classes: FxHashMap<Name, ClassEntry>,
     /// Those whose contracts cover their subclasses.
     families: Vec<(Name, ClassEntry)>,
+    /// The names of the methods that have an `implements` clause.
+    function_makers: FxHashSet<Box<str>>,
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -90,6 +92,14 @@ impl Contracts {
         let index =
             own.into_iter().find_map(has).or_else(|| families.into_iter().find_map(of_family));
         Some(&self.all[index?])
+    }
+
+    /// The name of the method that the result of a call implements, if its contract gives one.
+    pub(crate) fn implemented_by(&self, method: &MethodRef, classes: &Classes) -> Option<&Name> {
+        // Every call in view is asked about, and few have such a name.
+        self.function_makers.get(&*method.name)?;
+        let Lookup::Outside(class) = classes.resolve_method(method) else { return None };
+        self.find(&class, method, classes)?.implements.as_ref()
     }
 
     /// Whether some contract changes the length of an instance of `class`.

@@ -18,6 +18,8 @@ struct Reader<'r> {
     class: Option<(Name, bool)>,
     /// Of the current methods, the one with the fewest parameters.
     shortest: Option<(&'r str, usize)>,
+    /// The names of the current methods.
+    names: Vec<&'r str>,
 }
 
 pub(super) fn read(
@@ -25,7 +27,7 @@ pub(super) fn read(
     text: &str,
     check: &dyn Fn(&str) -> Parsed<()>,
 ) -> Result<(), ContractError> {
-    let mut reader = Reader { contracts, check, class: None, shortest: None };
+    let mut reader = Reader { contracts, check, class: None, shortest: None, names: Vec::new() };
     for (index, line) in text.trim_start_matches('\u{feff}').lines().enumerate() {
         let line = line.split('#').next().unwrap_or(line).trim();
         reader.line(line).map_err(|problem| ContractError { line: index + 1, problem })?;
@@ -52,6 +54,11 @@ impl<'r> Reader<'r> {
                 self.shortest.ok_or("a `method` line must come first")?;
                 let mut contract = self.contracts.all.pop().unwrap_or_default();
                 let read = self.clause(&mut contract, keyword, rest.trim());
+                if keyword == "implements" {
+                    self.contracts
+                        .function_makers
+                        .extend(self.names.iter().copied().map(Box::from));
+                }
                 self.contracts.all.push(contract);
                 read
             }
@@ -83,6 +90,7 @@ impl<'r> Reader<'r> {
     fn methods(&mut self, text: &'r str) -> Parsed<()> {
         let index = self.contracts.all.len();
         let mut shortest = ("", usize::MAX);
+        self.names.clear();
         for method in text.split_whitespace() {
             let (name, descriptor) = method.split_at(method.find('(').unwrap_or(0));
             let params = match descriptor {
@@ -93,6 +101,7 @@ impl<'r> Reader<'r> {
             let params =
                 params.ok_or_else(|| format!("`{method}` is not a name and a descriptor"))?;
             shortest = std::cmp::min_by_key(shortest, (method, params), |(_, params)| *params);
+            self.names.push(name);
             self.entry()?.methods.entry(name.into()).or_default().push((descriptor.into(), index));
         }
         self.shortest = Some(shortest);
@@ -132,6 +141,10 @@ impl<'r> Reader<'r> {
             ("calls", method, more) => contract.calls.push(self.callback(method, more)?),
             ("assumes", "finite", subject) => contract.finite.push(self.subject(subject)?),
             ("assumes", "progress", "") => contract.assumes_progress = true,
+            ("initialises", "enums", "") => contract.initialises_enums = true,
+            ("implements", method, "") if !method.is_empty() => {
+                contract.implements = Some(method.into());
+            }
             _ => return Err(format!("`{keyword} {rest}` is not a clause")),
         }
         Ok(())

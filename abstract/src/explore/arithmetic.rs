@@ -27,7 +27,7 @@ impl Explorer<'_, '_> {
             _ => None,
         };
         let x = match (op, y) {
-            (BinaryOp::Ushr, Term::Const(1..32)) => unwrapped(trace, site, x),
+            (BinaryOp::Ushr, Term::Const(1..32)) => unwrapped(trace, site, x, range),
             _ => x,
         };
         let operation = Operation::Binary(op);
@@ -81,14 +81,16 @@ fn record(
 }
 
 /// An unsigned shift reads its operand modulo the width, so it undoes the overflow of a sum. Given
-/// the true sum, the midpoint `(low + high) >>> 1` needs no check.
-fn unwrapped(trace: &mut Trace, site: Site, operand: Term) -> Term {
+/// the true sum, the midpoint `(low + high) >>> 1` needs no check. That takes a sum of the shift's own
+/// `range`: one that was widened to a `long` has wrapped already.
+fn unwrapped(trace: &mut Trace, site: Site, operand: Term, range: Range) -> Term {
     let sum = trace.items.iter().find_map(|item| match item {
         Item::Arithmetic(sum) if Term::Var(sum.result) == operand => Some(*sum),
         _ => None,
     });
-    match sum.filter(|sum| sum.operation == Operation::Binary(BinaryOp::Add)) {
-        Some(sum) => record(trace, site, Operation::TrueSum, sum.range, sum.operands),
+    match sum.filter(|sum| sum.operation == Operation::Binary(BinaryOp::Add) && sum.range == range)
+    {
+        Some(sum) => record(trace, site, Operation::TrueSum, range, sum.operands),
         None => operand,
     }
 }

@@ -1,67 +1,26 @@
 //! Calls that a contract covers.
+//!
+//! What the call may write is forgotten first, and only then is its `ensures` stated of new
+//! variables. So a throw, which says nothing of them, leaves all of that unknown.
 
 mod callbacks;
+mod instance;
+mod own_length;
 
 use bytebound_frontend::class::{Kind, MethodRef, Name, Type};
 use bytebound_polyhedra::{Constraint, LinExpr};
 
 use super::Explorer;
 use super::calls::Call;
-use crate::contracts::{Contract, Formula, Quantity, Returned, Subject};
-use crate::flow::{Callee, Item, Range, Term, Trust};
+use crate::contracts::{Contract, Quantity, Returned, Subject};
+use crate::flow::{Callee, Item, Term, Trust};
 use crate::links::Footprint;
+use crate::metric::Price;
 use crate::size::{Region, Slot};
 use crate::state::{OBJECT, Object, ObjectId, THROWABLE, Trace, Types, Value};
 use crate::summary::Writes;
 pub(super) use callbacks::Calls;
-
-/// One call, with the values that its contract speaks of.
-struct Instance<'i> {
-    call: Call<'i>,
-    contract: &'i Contract,
-    method: &'i MethodRef,
-    /// The quantities that are known so far.
-    known: Vec<(Quantity, Term)>,
-}
-
-impl Instance<'_> {
-    fn argument(&self, subject: Subject) -> Option<Value> {
-        let Call { args, signature, .. } = self.call;
-        let (receiver, params) = args.split_at(args.len() - signature.params.len());
-        match subject {
-            Subject::Result => None,
-            Subject::This => receiver.first().copied(),
-            Subject::Param(index) => params.get(index).copied(),
-        }
-    }
-
-    fn quantities(&self) -> impl Iterator<Item = Quantity> + use<'_> {
-        let formulas =
-            self.contract.cost.iter().chain(self.contract.calls.iter().map(|call| &call.times));
-        self.contract.quantities.iter().chain(formulas.flat_map(|formula| &formula.sizes)).copied()
-    }
-
-    /// One that has no value, such as a result after a throw, can be anything.
-    fn term(&self, trace: &mut Trace, quantity: Quantity) -> Term {
-        let range = if matches!(quantity, Quantity::Value(_)) { Range::LONG } else { Range::SIZE };
-        let known = self.known.iter().find(|(known, _)| *known == quantity);
-        known.map_or_else(|| trace.unknown_term(range), |(_, term)| *term)
-    }
-
-    fn sizes(&self, trace: &mut Trace, formula: &Formula) -> Vec<(String, Term)> {
-        formula.sizes.iter().map(|size| (size.to_string(), self.term(trace, *size))).collect()
-    }
-
-    /// Whether the contract says when a reference that it returns is null.
-    fn tests_result(&self) -> bool {
-        matches!(self.call.signature.result, Some(Type::Reference(_)))
-            && self.contract.quantities.contains(&Quantity::Value(Subject::Result))
-    }
-
-    fn is_constructor(&self) -> bool {
-        &*self.method.name == "<init>"
-    }
-}
+use instance::Instance;
 
 impl Explorer<'_, '_> {
     pub(super) fn call_by_contract(
@@ -71,16 +30,9 @@ impl Explorer<'_, '_> {
         method: &MethodRef,
         contract: &Contract,
     ) {
-        let mut instance = Instance { call, contract, method, known: Vec::new() };
-        for quantity in instance.quantities().filter(|q| !q.is_output()).collect::<Vec<_>>() {
-            let (Quantity::Value(subject)
-            | Quantity::Length(subject)
-            | Quantity::LengthAfter(subject)) = quantity;
-            let term = instance.argument(subject).and_then(|value| match quantity {
-                Quantity::Value(_) => value.term().or_else(|| presence(&mut trace, value)),
-                _ => Some(self.memory.measure(&mut trace, value, &[Slot::Length])),
-            });
-            instance.known.extend(term.map(|term| (quantity, term)));
+        let mut instance = self.instance(&mut trace, call, method, contract);
+        if contract.initialises_enums {
+            self.initialise_enums(&mut trace, call, method);
         }
         let is_finite = self.assume_finite(&mut trace, &instance);
         let outputs = self.outputs_of(&mut trace, &mut instance);
@@ -88,42 +40,47 @@ impl Explorer<'_, '_> {
         self.apply_writes(&mut trace, &instance);
         self.pay_for(&mut trace, &instance);
         self.make_calls(&mut trace, &instance);
-        let throws =
-            contract.throws.clone().or((!contract.calls.is_empty()).then(|| THROWABLE.into()));
+        // The code that it calls may throw anything.
+        let throws = if contract.calls.is_empty() {
+            contract.throws.clone()
+        } else {
+            Some(THROWABLE.into())
+        };
         let always_goes_on = contract.requires.is_empty() && contract.ensures.is_empty();
         if let Some(class) = throws.filter(|_| !(always_goes_on && self.lets_escape(call))) {
             let mut thrown = trace.clone();
             self.state_limits(&mut thrown, &instance, true);
-            self.throw_any(
-                thrown,
-                call,
-                &if contract.calls.is_empty() { class } else { THROWABLE.into() },
-            );
+            self.throw_any(thrown, call, &class);
         }
-        if self.state_limits(&mut trace, &instance, false) {
-            let result = self.result_of(&mut trace, &instance, is_finite);
-            for (subject, length) in outputs {
-                let owner =
-                    if subject == Subject::Result { result } else { instance.argument(subject) };
-                if let Some(owner) = owner.and_then(Value::object) {
-                    trace.state[owner].set_slot(Slot::Length, Value::Int(length));
-                }
+        if !self.state_limits(&mut trace, &instance, false) {
+            return;
+        }
+        let result = self.result_of(&mut trace, &instance, is_finite);
+        for (subject, length) in outputs {
+            let owner =
+                if subject == Subject::Result { result } else { instance.argument(subject) };
+            if let Some(owner) = owner.and_then(Value::object) {
+                trace.state[owner].set_slot(Slot::Length, Value::Int(length));
             }
-            if let Some(value) = result.filter(|_| instance.tests_result()) {
-                let present = instance.term(&mut trace, Quantity::Value(Subject::Result));
-                self.tests_references = true;
-                let mut absent = trace.clone();
-                if absent.guard(vec![Constraint::eq(present, 0)], false) {
-                    self.return_from(absent, call, Some(Value::Null), Value::Null);
-                }
-                if trace.guard(vec![Constraint::eq(present, 1)], false)
-                    && self.assume_different(&mut trace, value, Value::Null)
-                {
-                    self.return_from(trace, call, result, Value::Null);
-                }
-                return;
-            }
-            self.return_from(trace, call, result, Value::Null);
+        }
+        match result.filter(|_| instance.tests_result()) {
+            Some(result) => self.return_by_presence(trace, &instance, result),
+            None => self.return_from(trace, call, result, Value::Null),
+        }
+    }
+
+    /// Returns null on one path and `result` on another, as far as the contract allows each.
+    fn return_by_presence(&mut self, mut trace: Trace, instance: &Instance, result: Value) {
+        let present = instance.term(&mut trace, Quantity::Value(Subject::Result));
+        self.tests_references = true;
+        let mut absent = trace.clone();
+        if absent.guard(vec![Constraint::eq(present, 0)], false) {
+            self.return_from(absent, instance.call, Some(Value::Null), Value::Null);
+        }
+        if trace.guard(vec![Constraint::eq(present, 1)], false)
+            && self.assume_different(&mut trace, result, Value::Null)
+        {
+            self.return_from(trace, instance.call, Some(result), Value::Null);
         }
     }
 
@@ -145,46 +102,6 @@ impl Explorer<'_, '_> {
         is_finite
     }
 
-    /// Gives variables to the result and the new lengths. Returns the lengths.
-    fn outputs_of(&mut self, trace: &mut Trace, instance: &mut Instance) -> Vec<(Subject, Term)> {
-        let mut lengths = Vec::new();
-        if instance.tests_result() {
-            instance
-                .known
-                .push((Quantity::Value(Subject::Result), trace.unknown_term(Range::BOOLEAN)));
-        }
-        if let Some(range) = instance
-            .call
-            .signature
-            .result
-            .as_ref()
-            .and_then(|ty| Range::of(ty, self.world.wrapping))
-        {
-            instance.known.push((Quantity::Value(Subject::Result), trace.unknown_term(range)));
-        }
-        for quantity in instance.quantities().collect::<Vec<_>>() {
-            if let Quantity::LengthAfter(subject) | Quantity::Length(subject @ Subject::Result) =
-                quantity
-                && instance.known.iter().all(|(known, _)| *known != quantity)
-            {
-                let range = match (
-                    instance.argument(subject).and_then(Value::object),
-                    &instance.call.signature.result,
-                ) {
-                    (Some(owner), _) => trace.state[owner].types.length_range(),
-                    (None, Some(Type::Reference(class))) => {
-                        Types::Below(class.clone()).length_range()
-                    }
-                    (None, _) => Range::SIZE,
-                };
-                let length = trace.unknown_term(range);
-                instance.known.push((quantity, length));
-                lengths.push((subject, length));
-            }
-        }
-        lengths
-    }
-
     fn pay_for(&mut self, trace: &mut Trace, instance: &Instance) {
         let Instance { call, contract, method, .. } = *instance;
         let sizes =
@@ -193,6 +110,10 @@ impl Explorer<'_, '_> {
             .world
             .metric
             .of_contract(contract.cost.as_ref().map(|cost| &cost.text[..]), contract.allocates);
+        let price = match price {
+            Price::Formula(text) => text.parse().map_or(Price::Formula(text), Price::Units),
+            units => units,
+        };
         self.pay(trace, call.step.place, price, sizes, Some(method));
     }
 
@@ -262,13 +183,22 @@ impl Explorer<'_, '_> {
                 );
             }
         }
-        // Only a view hands the receiver on. Any argument may be stored.
-        let kept = if contract.returned == Returned::NonNull {
-            0
-        } else {
-            call.args.len() - call.signature.params.len()
-        };
-        call.args[kept..].iter().for_each(|arg| trace.state.expose(*arg));
+        // Any argument may be stored.
+        let keeps_receiver = call.receiver().is_some() && !self.hands_on_receiver(trace, instance);
+        call.args[usize::from(keeps_receiver)..].iter().for_each(|arg| trace.state.expose(*arg));
+    }
+
+    /// Whether the result may be a view of the receiver, or the receiver under a name of its own. One
+    /// that is only known to be an object is an element, which was exposed when it was stored.
+    fn hands_on_receiver(&self, trace: &Trace, instance: &Instance) -> bool {
+        let this = instance.argument(Subject::This).and_then(Value::object);
+        match (&instance.contract.returned, &instance.call.signature.result, this) {
+            (Returned::NonNull, ..) => true,
+            (Returned::Any, Some(Type::Reference(class)), Some(this)) if &**class != OBJECT => {
+                !trace.state[this].types.filter(class, true, self.world.classes).is_empty()
+            }
+            _ => false,
+        }
     }
 
     /// States what holds after a return, and says whether that can be. After a throw the cases bind
@@ -353,16 +283,6 @@ impl Explorer<'_, '_> {
             self.note_footprint(&Footprint { roams: u32::MAX, cuts: false });
         }
         Some(trace.add(object))
-    }
-}
-
-/// A reference as a number: 0 if it is null, and otherwise 1.
-fn presence(trace: &mut Trace, value: Value) -> Option<Term> {
-    match value {
-        Value::Null => Some(Term::Const(0)),
-        Value::Object(id) if !trace.state[id].nullable => Some(Term::Const(1)),
-        Value::Object(_) => Some(trace.unknown_term(Range::BOOLEAN)),
-        _ => None,
     }
 }
 

@@ -25,37 +25,36 @@ const BOXES: [&str; 8] =
     ["Boolean", "Byte", "Character", "Short", "Integer", "Long", "Float", "Double"];
 
 impl<'a> Explorer<'_, 'a> {
-    pub(super) fn call_dynamic(&mut self, mut trace: Trace, call: Call, site: &DynamicSite) {
+    pub(super) fn call_dynamic(&mut self, trace: Trace, call: Call, site: &DynamicSite) {
         if let Some(class) = Lambda::class_of(self.world, call.site.method, site) {
-            self.has_lambdas = true;
-            let mut lambda = Object::allocated(Types::exactly(class));
-            for (index, captured) in (0..=u8::MAX).zip(call.args) {
-                trace.state.expose(*captured);
-                if let (Some(ty), false) =
-                    (site.signature.params.get(usize::from(index)), *captured == Value::Ignored)
-                {
-                    lambda.set_slot(Slot::Captured { index, kind: ty.kind() }, *captured);
-                }
-            }
-            self.pay(
-                &mut trace,
-                call.step.place,
-                self.world.metric.of_contract(None, true),
-                Vec::new(),
-                None,
-            );
-            let lambda = trace.add(lambda);
-            return self.return_from(trace, call, Some(lambda), Value::Null);
+            return self.make_lambda(trace, call, site, Types::exactly(class));
         }
-        match (
-            &*site.bootstrap.class,
-            self.world.contracts.find(&site.bootstrap.class, &site.bootstrap, self.world.classes),
-        ) {
+        let bootstrap = &site.bootstrap;
+        let contract = self.world.contracts.find(&bootstrap.class, bootstrap, self.world.classes);
+        match (&*bootstrap.class, contract) {
             (CONCAT_FACTORY, _) => self.concatenate(trace, call, site),
             (RECORD_METHODS, _) => self.call_record_method(trace, call, site),
-            (_, Some(contract)) => self.call_by_contract(trace, call, &site.bootstrap, contract),
-            (_, None) => self.call_unknown(trace, call, &site.bootstrap),
+            (_, Some(contract)) => self.call_by_contract(trace, call, bootstrap, contract),
+            (_, None) => self.call_unknown(trace, call, bootstrap),
         }
+    }
+
+    fn make_lambda(&mut self, mut trace: Trace, call: Call, site: &DynamicSite, types: Types) {
+        self.has_lambdas = true;
+        self.initialise_interfaces(&mut trace, call, site);
+        // A site that captures nothing may hand out the same object each time.
+        let mut lambda =
+            if call.args.is_empty() { Object::non_null(types) } else { Object::allocated(types) };
+        for ((index, captured), ty) in (0..=u8::MAX).zip(call.args).zip(&site.signature.params) {
+            trace.state.expose(*captured);
+            if *captured != Value::Ignored {
+                lambda.set_slot(Slot::Captured { index, kind: ty.kind() }, *captured);
+            }
+        }
+        let price = self.world.metric.of_contract(None, true);
+        self.pay(&mut trace, call.step.place, price, Vec::new(), None);
+        let lambda = trace.add(lambda);
+        self.return_from(trace, call, Some(lambda), Value::Null);
     }
 
     fn concatenate(&mut self, mut trace: Trace, call: Call, site: &DynamicSite) {

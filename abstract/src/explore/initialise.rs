@@ -1,21 +1,27 @@
 //! Class initialisation in a whole program, as chapter 5.5 of the JVM specification orders it.
 //!
 //! Each class has a flag among the static fields, so a class that is first used in a loop is
-//! initialised by the first iteration only.
+//! initialised by the first iteration only. An initialiser that the JDK may set off is not followed,
+//! and the call that does so becomes a condition.
 
-use bytebound_frontend::rules::Trigger;
-use bytebound_frontend::{ClassId, Lookup, MethodId};
+use bytebound_frontend::class::MethodRef;
+use bytebound_frontend::rules::{DynamicSite, Trigger};
+use bytebound_frontend::{Class, ClassId, Lookup, MethodId};
 use bytebound_polyhedra::Constraint;
 
+use super::calls::Call;
 use super::context::{ContextId, Place, Resume, Step};
 use super::{Explorer, Stop, Task};
-use crate::flow::Term;
+use crate::flow::{Callee, Term, Trust};
 use crate::size::{Region, Slot};
 use crate::state::{Object, ObjectId, Trace, Types, Value};
+use crate::world::interfaces_made;
 
 const UNTOUCHED: i64 = 0;
 const BEGUN: i64 = 1;
 const FAILED: i64 = 2;
+
+const ENUM: &str = "java/lang/Enum";
 
 #[derive(Clone, Copy)]
 enum Stage {
@@ -51,17 +57,46 @@ impl Explorer<'_, '_> {
                 Lookup::Outside(_) | Lookup::Missing => None,
             },
         };
-        let is_pending = |class: &ClassId| {
-            let flag = trace.state[ObjectId::STATICS].slot(Slot::Initialisation(*class));
-            flag != Some(Value::Int(Term::Const(BEGUN))) && self.runs_code(*class)
-        };
-        let Some(class) = class.filter(is_pending) else {
+        let Some(class) = class.filter(|class| self.is_pending(&trace, *class)) else {
             trace.state.stack.push(Value::Null);
             self.tasks.push((trace, Task::Continue { step, merged: false }));
             return Ok(());
         };
         let context = self.suspend_call(&mut trace, step)?;
         self.initialise(trace, context, class)
+    }
+
+    /// Accounts for a call of `method`, which may initialise any enum.
+    pub(super) fn initialise_enums(&mut self, trace: &mut Trace, call: Call, method: &MethodRef) {
+        let classes = self.world.classes;
+        // The class of a constant with a body is initialised by its enum.
+        let is_enum = |id: &ClassId| classes.class(*id).superclass.as_deref() == Some(ENUM);
+        let mut enums = classes.subclasses(ENUM).iter().copied().filter(is_enum);
+        if self.world.is_closed() && enums.any(|id| self.is_pending(trace, id)) {
+            self.rely_on(trace, call, Callee::Assumed(method.clone(), Trust::Harmless));
+        }
+    }
+
+    /// Accounts for the class of a new lambda, which initialises interfaces as any class does.
+    pub(super) fn initialise_interfaces(
+        &mut self,
+        trace: &mut Trace,
+        call: Call,
+        site: &DynamicSite,
+    ) {
+        if !self.world.is_closed() {
+            return;
+        }
+        let made = interfaces_made(site).filter_map(|name| self.world.classes.find(name));
+        if made.flat_map(|id| self.with_default_methods(id)).any(|id| self.is_pending(trace, id)) {
+            self.rely_on(trace, call, Callee::Assumed(site.bootstrap.clone(), Trust::Harmless));
+        }
+    }
+
+    /// Whether the first use of a class may still be to come, and runs code.
+    fn is_pending(&self, trace: &Trace, class: ClassId) -> bool {
+        let flag = trace.state[ObjectId::STATICS].slot(Slot::Initialisation(class));
+        flag != Some(Value::Int(Term::Const(BEGUN))) && self.runs_code(class)
     }
 
     /// Initialises a class if need be, and leaves `context` with the error or null.
@@ -147,18 +182,25 @@ impl Explorer<'_, '_> {
 
     fn runs_code(&self, class: ClassId) -> bool {
         let name = &self.world.classes.class(class).name;
-        let mut involved =
-            self.world.lineage(name).flat_map(|id| self.interfaces(id).into_iter().chain([id]));
+        let mut involved = self
+            .world
+            .classes
+            .lineage(name)
+            .flat_map(|id| self.interfaces(id).into_iter().chain([id]));
         involved.any(|id| self.initialiser(id).is_some())
     }
 
-    /// The superinterfaces that are initialised with a class: those with default methods, each after
-    /// its own.
+    /// The superinterfaces that are initialised with a class. An interface initialises no other.
     fn interfaces(&self, class: ClassId) -> Vec<ClassId> {
-        let classes = self.world.classes;
-        if classes.class(class).access.is_interface() {
-            return Vec::new();
+        match self.world.classes.class(class).access.is_interface() {
+            true => Vec::new(),
+            false => self.with_default_methods(class),
         }
+    }
+
+    /// The interfaces with default methods that `class` is or lists, each after its own.
+    fn with_default_methods(&self, class: ClassId) -> Vec<ClassId> {
+        let classes = self.world.classes;
         let (mut seen, mut order, mut stack) = (vec![class], Vec::new(), vec![(class, 0)]);
         while let Some((current, next)) = stack.pop() {
             let Some(parent) = classes.class(current).interfaces.get(next) else {
@@ -172,15 +214,16 @@ impl Explorer<'_, '_> {
             }
         }
         order.retain(|id| {
-            let methods = &classes.class(*id).methods;
-            *id != class && methods.iter().any(|m| !m.access.is_abstract() && !m.access.is_static())
+            let Class { access, methods, .. } = classes.class(*id);
+            access.is_interface()
+                && methods.iter().any(|m| !m.access.is_abstract() && !m.access.is_static())
         });
         order
     }
 
     fn stages(&self, class: ClassId) -> Vec<Stage> {
         let declared = self.world.classes.class(class);
-        let superclass = self.world.lineage(&declared.name).nth(1);
+        let superclass = self.world.classes.lineage(&declared.name).nth(1);
         let parents = superclass.into_iter().chain(self.interfaces(class));
         let parents = parents.filter(|parent| self.runs_code(*parent)).map(Stage::Parent);
         parents.chain(self.initialiser(class).map(Stage::Initialiser)).collect()

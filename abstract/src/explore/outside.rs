@@ -7,6 +7,7 @@ use bytebound_frontend::rules::Effect;
 
 use super::calls::Call;
 use super::dispatch::Code;
+use super::overrides::may_call_receiver;
 use super::{Explorer, Stop};
 use crate::flow::{Callee, Priced, Trust};
 use crate::size::Region;
@@ -27,19 +28,9 @@ impl Explorer<'_, '_> {
             return Ok(());
         };
         if let Some(contract) = self.world.contracts.find(class, method, self.world.classes) {
-            // A bulk method that is reached through `super` may call the receiver's overrides.
-            let is_in_view = |class: &Name| {
-                let classes = self.world.classes;
-                classes.find(class).is_some_and(|id| !classes.is_borrowed(id))
-            };
-            let is_bulk_on_subclass = contract.cost.is_some()
-                && class.starts_with("java/util/")
-                && call.signature.params.iter().any(|ty| matches!(ty, Type::Reference(_)))
-                && call
-                    .receiver()
-                    .and_then(|this| this.object())
-                    .is_some_and(|this| trace.state[this].types.names().iter().any(is_in_view));
-            if matches!(code, Code::Overridden(_)) || is_bulk_on_subclass {
+            let this = call.receiver().and_then(Value::object).map(|id| &trace.state[id].types);
+            let calls_heir = |types| may_call_receiver(self.world, types, class, method, contract);
+            if matches!(code, Code::Overridden(_)) || this.is_some_and(calls_heir) {
                 self.rely_on(&mut trace, call, Callee::Assumed(method.clone(), Trust::Faithful));
             }
             if self.inline_callback(&trace, call, contract)? {

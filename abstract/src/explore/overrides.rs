@@ -1,5 +1,7 @@
 //! Who overrides a method: the classes in view, and whether a client's class can.
 
+mod inherited;
+
 use std::collections::BTreeSet;
 
 use bytebound_frontend::class::{MethodRef, Name};
@@ -9,6 +11,8 @@ use bytebound_frontend::{ClassId, Lookup, MethodId};
 use super::dispatch::{Code, by_target};
 use crate::state::{OBJECT, Types};
 use crate::world::World;
+use inherited::may_call_heir;
+pub(super) use inherited::may_call_receiver;
 
 /// More overrides than this of a method that has a contract are left to a condition.
 const MOST_OVERRIDES: usize = 3;
@@ -69,9 +73,15 @@ pub(super) fn of_absent(world: &World, top: &Name, method: &MethodRef) -> Option
         world.classes.find(&called.class).is_some()
             && leaves(world, &called.class, called).is_some()
     };
-    Some(methods_among(in_view(world, top, method))).filter(|found| {
+    let targets = in_view(world, top, method);
+    // Only the skeletons are taken to build the methods of `Object` on others.
+    let is_inherited = world.contracts.find(OBJECT, method, world.classes).is_none()
+        && targets.iter().any(|(code, _)| matches!(code, Code::Overridden(_)));
+    let calls_back = |class| may_call_heir(world, class, method);
+    Some(methods_among(targets)).filter(|found| {
         found.len() <= MOST_OVERRIDES
             && found.iter().all(|(id, _)| calls_only(world, *id, is_accessor))
+            && !(is_inherited && concrete_subclasses(world, top, method).any(calls_back))
     })
 }
 
@@ -138,17 +148,24 @@ fn first_absent_ancestor(
 fn hidden_subclasses(world: &World, top: &str, method: &MethodRef) -> Vec<ClassId> {
     let classes = world.classes;
     let is_unplaced = |parent: &Name| !world.contracts.describes(parent) && !classes.knows(parent);
-    let adrift = world.adrift.get_or_init(|| {
-        let is_adrift = |id: &ClassId| first_absent_ancestor(world, *id, is_unplaced).is_some();
-        classes.class_ids().filter(is_adrift).collect()
-    });
-    let may_lead_there =
-        |parent: &Name| is_unplaced(parent) && classes.is_subtype(parent, top).is_none();
+    let may_lead_there = |parent: &Name| is_unplaced(parent) && may_extend(world, parent, top);
     let may_override = |id: &ClassId| {
         matches!(classes.select(&classes.class(*id).name, method), Lookup::Found(_))
             && first_absent_ancestor(world, *id, may_lead_there).is_some()
     };
-    adrift.iter().copied().filter(may_override).collect()
+    classes.hidden_subclasses(top).filter(may_override).collect()
+}
+
+/// Whether an absent class whose supertypes are not known may be below `top`.
+fn may_extend(world: &World, absent: &str, top: &str) -> bool {
+    let classes = world.classes;
+    let package = absent.rsplit_once('/').map_or("", |(package, _)| package);
+    let is_within_reach = |id: &ClassId| {
+        let class = classes.class(*id);
+        !class.access.is_final() && (class.access.is_public() || class.package() == package)
+    };
+    classes.is_subtype(absent, top).is_none()
+        && (classes.find(top).is_none() || classes.subclasses(top).iter().any(is_within_reach))
 }
 
 /// An abstract class counts if a client can make it concrete, and an interface if a lambda has it.
@@ -164,7 +181,7 @@ fn concrete_subclasses<'w>(
     let below = below.flat_map(|class| world.classes.subclasses(class));
     let mut below: BTreeSet<ClassId> =
         below.chain(world.classes.subclasses(top)).copied().collect();
-    if world.classes.find(top).is_none() && world.object_method(&method.name).name != method.name {
+    if world.object_method(&method.name).name != method.name {
         below.extend(hidden_subclasses(world, top, method));
     }
     let has_instances = move |id: &ClassId| {

@@ -279,7 +279,7 @@ impl<'a> Explorer<'_, 'a> {
                 .param
                 .map_or(Some(Value::Object(ObjectId::STATICS)), |at| args.get(at).copied());
             match start.filter(|start| *start != Value::Ignored) {
-                Some(start) => self.memory.measure(trace, start, &size.slots),
+                Some(start) => self.size_for_callee(trace, start, &size.slots),
                 None => {
                     trace.unknown_term(if size.slots.is_empty() { Range::LONG } else { Range::INT })
                 }

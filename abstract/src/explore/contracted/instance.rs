@@ -1,0 +1,124 @@
+//! One call under a contract, and the terms that stand for what the contract speaks of.
+
+use bytebound_frontend::class::{MethodRef, Type};
+
+use crate::contracts::{Contract, Formula, Quantity, Subject};
+use crate::explore::Explorer;
+use crate::explore::calls::Call;
+use crate::flow::{Range, Term};
+use crate::size::Slot;
+use crate::state::{Trace, Types, Value};
+
+pub(super) struct Instance<'i> {
+    pub call: Call<'i>,
+    pub contract: &'i Contract,
+    pub method: &'i MethodRef,
+    /// The quantities that are known so far.
+    known: Vec<(Quantity, Term)>,
+}
+
+impl Instance<'_> {
+    pub(super) fn argument(&self, subject: Subject) -> Option<Value> {
+        let Call { args, signature, .. } = self.call;
+        let (receiver, params) = args.split_at(args.len() - signature.params.len());
+        match subject {
+            Subject::Result => None,
+            Subject::This => receiver.first().copied(),
+            Subject::Param(index) => params.get(index).copied(),
+        }
+    }
+
+    pub(super) fn quantities(&self) -> impl Iterator<Item = Quantity> + use<'_> {
+        let formulas =
+            self.contract.cost.iter().chain(self.contract.calls.iter().map(|call| &call.times));
+        self.contract.quantities.iter().chain(formulas.flat_map(|formula| &formula.sizes)).copied()
+    }
+
+    /// One that has no value, such as a result after a throw, can be anything.
+    pub(super) fn term(&self, trace: &mut Trace, quantity: Quantity) -> Term {
+        let range = if matches!(quantity, Quantity::Value(_)) { Range::LONG } else { Range::SIZE };
+        let known = self.known.iter().find(|(known, _)| *known == quantity);
+        known.map_or_else(|| trace.unknown_term(range), |(_, term)| *term)
+    }
+
+    pub(super) fn sizes(&self, trace: &mut Trace, formula: &Formula) -> Vec<(String, Term)> {
+        formula.sizes.iter().map(|size| (size.to_string(), self.term(trace, *size))).collect()
+    }
+
+    /// Whether the contract says when a reference that it returns is null.
+    pub(super) fn tests_result(&self) -> bool {
+        matches!(self.call.signature.result, Some(Type::Reference(_)))
+            && self.contract.quantities.contains(&Quantity::Value(Subject::Result))
+    }
+
+    pub(super) fn is_constructor(&self) -> bool {
+        &*self.method.name == "<init>"
+    }
+}
+
+impl Explorer<'_, '_> {
+    /// The call, with the quantities that are known before it.
+    pub(super) fn instance<'i>(
+        &mut self,
+        trace: &mut Trace,
+        call: Call<'i>,
+        method: &'i MethodRef,
+        contract: &'i Contract,
+    ) -> Instance<'i> {
+        let mut instance = Instance { call, contract, method, known: Vec::new() };
+        for quantity in instance.quantities().filter(|q| !q.is_output()).collect::<Vec<_>>() {
+            let subject = Some(quantity.subject());
+            let term = instance.argument(quantity.subject()).and_then(|value| match quantity {
+                Quantity::Value(_) => value.term().or_else(|| presence(trace, value)),
+                _ if contract.calls.iter().any(|back| back.receiver == subject) => {
+                    Some(self.size_for_callee(trace, value, &[Slot::Length]))
+                }
+                _ => Some(self.memory.measure(trace, value, &[Slot::Length])),
+            });
+            instance.known.extend(term.map(|term| (quantity, term)));
+        }
+        instance
+    }
+
+    /// Gives variables to the result and the new lengths. Returns the lengths.
+    pub(super) fn outputs_of(
+        &self,
+        trace: &mut Trace,
+        instance: &mut Instance,
+    ) -> Vec<(Subject, Term)> {
+        let result = instance.call.signature.result.as_ref();
+        let range = match result {
+            _ if instance.tests_result() => Some(Range::BOOLEAN),
+            ty => ty.and_then(|ty| Range::of(ty, self.world.wrapping)),
+        };
+        let value = Quantity::Value(Subject::Result);
+        instance.known.extend(range.map(|range| (value, trace.unknown_term(range))));
+        let is_new_length = |quantity: &Quantity| quantity.is_output() && *quantity != value;
+        let mut lengths = Vec::new();
+        for quantity in instance.quantities().filter(is_new_length).collect::<Vec<_>>() {
+            if instance.known.iter().any(|(known, _)| *known == quantity) {
+                continue;
+            }
+            let owner = instance.argument(quantity.subject()).and_then(Value::object);
+            let range = match (owner, result) {
+                (Some(owner), _) => trace.state[owner].types.length_range(),
+                (None, Some(Type::Reference(class))) => Types::Below(class.clone()).length_range(),
+                (None, _) => Range::SIZE,
+            };
+            let length = trace.unknown_term(range);
+            instance.known.push((quantity, length));
+            lengths.push((quantity.subject(), length));
+        }
+        lengths
+    }
+}
+
+/// A reference as a number: 0 if it is null, and otherwise 1.
+fn presence(trace: &mut Trace, value: Value) -> Option<Term> {
+    match value {
+        Value::Null => Some(Term::Const(0)),
+        Value::Object(id) if !trace.state[id].nullable => Some(Term::Const(1)),
+        Value::Object(_) => Some(trace.unknown_term(Range::BOOLEAN)),
+        _ => None,
+    }
+}

@@ -1,0 +1,69 @@
+//! Lengths that code in view computes.
+//!
+//! A length is tracked through the calls that contracts cover. But the `length` or `size` of a class
+//! in view answers from its fields, and those change without any such call. So where the JDK may ask
+//! an override, the length that is tracked counts only while nothing that it reads was written.
+
+use bytebound_frontend::MethodId;
+use bytebound_frontend::class::Name;
+use bytebound_frontend::rules::Effect;
+
+use crate::explore::Explorer;
+use crate::explore::dispatch::{self, Code};
+use crate::flow::Term;
+use crate::size::{Region, Slot};
+use crate::state::{OBJECT, ObjectId, State, Trace, Value};
+
+impl Explorer<'_, '_> {
+    /// The size that these slots lead to, for code that is not inlined and may ask for a length.
+    pub(in crate::explore) fn size_for_callee(
+        &mut self,
+        trace: &mut Trace,
+        start: Value,
+        slots: &[Slot],
+    ) -> Term {
+        if let [path @ .., Slot::Length] = slots {
+            let step = |at: ObjectId, slot: &Slot| self.memory.load(trace, at, *slot).object();
+            let owner = start.object().and_then(|start| path.iter().try_fold(start, step));
+            if let Some(owner) = owner.filter(|owner| self.may_have_moved(&trace.state, *owner)) {
+                return trace.unknown_term(trace.state[owner].types.length_range());
+            }
+        }
+        self.memory.measure(trace, start, slots)
+    }
+
+    /// Whether an override may give this object another length than the one that is tracked.
+    fn may_have_moved(&self, state: &State, id: ObjectId) -> bool {
+        let (world, object) = (self.world, &state[id]);
+        if object.types.have_fixed_length() {
+            return false;
+        }
+        let is_below = |id: ObjectId, top: &Name| {
+            let fits = |own: &Name| world.classes.is_subtype(own, top) == Some(true);
+            state[id].types.names().iter().any(fits)
+        };
+        // The writes to a new object are not recorded.
+        let has_new_instance = |method: MethodId| {
+            let class = &world.classes.method(method).reference.class;
+            object.fresh || state.ids().any(|other| state[other].fresh && is_below(other, class))
+        };
+        let is_vague = object.types.names().iter().any(|own| &**own == OBJECT);
+        let asked = world.length_methods.iter().filter(|one| is_vague || is_below(id, &one.class));
+        asked.flat_map(|method| dispatch::targets(world, object, method, false)).any(|(code, _)| {
+            matches!(code, Code::Method(own) if has_new_instance(own) || self.reads_written(state, own))
+        })
+    }
+
+    fn reads_written(&self, state: &State, method: MethodId) -> bool {
+        self.world.effects(method).any(|effect| match effect {
+            Effect::GetField { field, .. } => match self.world.field_id(field) {
+                Some(field) => state.written.contains(Region::Field(field)),
+                None => true,
+            },
+            Effect::ArrayLoad { element, .. } => {
+                state.written.contains(Region::Elements(element.kind()))
+            }
+            _ => effect.is_call() && !state.written.is_empty(),
+        })
+    }
+}
