@@ -24,8 +24,8 @@ pub struct World<'a> {
     pub(crate) targets: KnownTargets,
     /// `equals`, `hashCode` and `toString`.
     object_methods: [MethodRef; 3],
-    /// Those by which the JDK asks an object for its length.
-    pub(crate) length_methods: [MethodRef; 3],
+    /// Those by which the JDK learns the length of an object.
+    pub(crate) length_methods: [MethodRef; 4],
     lambdas: OnceLock<Lambdas>,
 }
 
@@ -67,12 +67,19 @@ impl<'a> World<'a> {
                 Type::Reference(STRING.into()),
             ),
         ];
+        let iterator = Type::Reference("java/util/Iterator".into());
         let length_methods = [
-            ("java/lang/CharSequence", "length"),
-            ("java/util/Collection", "size"),
-            ("java/util/Map", "size"),
-        ]
-        .map(|(class, name)| method(class, name, "()I", Vec::new(), Type::Int));
+            method("java/lang/CharSequence", "length", "()I", Vec::new(), Type::Int),
+            method("java/util/Collection", "size", "()I", Vec::new(), Type::Int),
+            method("java/util/Map", "size", "()I", Vec::new(), Type::Int),
+            method(
+                "java/lang/Iterable",
+                "iterator",
+                "()Ljava/util/Iterator;",
+                Vec::new(),
+                iterator,
+            ),
+        ];
         World {
             classes,
             contracts,

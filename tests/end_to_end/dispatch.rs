@@ -131,7 +131,13 @@ fn an_override_is_found_below_a_class_that_is_absent() {
 
 #[test]
 fn the_length_on_entry_bounds_a_sequence_in_view_only_until_it_is_written() {
-    let source = "final class Blanks implements CharSequence {
+    let source = "import java.util.*;
+    final class Span implements Iterable<Object> {
+        int count;
+        public Iterator<Object> iterator() { return Collections.<Object>nCopies(count, 1).iterator(); }
+        void walked(int n) { count = n; forEach(item -> {}); }
+    }
+    final class Blanks implements CharSequence {
         int count, uses;
         public int length() { return count; }
         public char charAt(int at) { return ' '; }
@@ -141,7 +147,9 @@ fn the_length_on_entry_bounds_a_sequence_in_view_only_until_it_is_written() {
     }";
     let classes = compiled("Blanks", source);
     let bound = |method| answer(&classes, "bounds", method).bound.unwrap().expr;
-    assert!(!bound("grown").contains("len(this)"), "{}", bound("grown"));
+    for method in ["walked", "grown"] {
+        assert!(!bound(method).contains("len(this)"), "{}", bound(method));
+    }
     assert!(bound("used").contains("len(this)"), "{}", bound("used"));
 }
 
