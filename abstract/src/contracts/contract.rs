@@ -110,10 +110,11 @@ impl fmt::Display for Quantity {
 impl Contract {
     /// Whether a call takes one step and changes nothing.
     pub(crate) fn is_trivial(&self) -> bool {
-        self.cost.is_none()
-            && self.calls.is_empty()
-            && self.writes.is_empty()
-            && self.resizes.is_empty()
+        self.calls.is_empty() && self.is_trivial_but_for_calls()
+    }
+
+    pub(crate) fn is_trivial_but_for_calls(&self) -> bool {
+        self.cost.is_none() && self.writes.is_empty() && self.resizes.is_empty()
     }
 
     pub(crate) fn without_calls(&self) -> Contract {

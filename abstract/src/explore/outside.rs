@@ -1,5 +1,5 @@
-//! Calls of code that is not in view and has no contract. The result rests on the condition that it
-//! ends and leaves alone what the proof reads.
+//! Calls of code that is not in view. Without a contract or the JDK's own code, the result rests on
+//! the condition that the call ends and leaves alone what the proof reads.
 
 use bytebound_frontend::Lookup;
 use bytebound_frontend::class::{Kind, MethodRef, Name, Type};
@@ -27,45 +27,50 @@ impl Explorer<'_, '_> {
             self.call_unknown(trace, call, method);
             return Ok(());
         };
-        if let Some(contract) = self.world.contracts.find(class, method, self.world.classes) {
-            let this = call.receiver().and_then(Value::object).map(|id| &trace.state[id].types);
-            let calls_heir = |types| may_call_receiver(self.world, types, class, method, contract);
-            if matches!(code, Code::Overridden(_)) || this.is_some_and(calls_heir) {
-                self.rely_on(&mut trace, call, Callee::Assumed(method.clone(), Trust::Faithful));
-            }
-            if self.inline_callback(&trace, call, contract)? {
-                let call = Call { merged: true, ..call };
-                self.call_by_contract(trace, call, method, &contract.without_calls());
-                return Ok(());
-            }
-            let (assumed, first_task) = (trace.calls.len(), self.tasks.len());
-            let origins: Vec<_> =
-                call.args.iter().filter_map(|arg| self.open_param(&trace, *arg)).collect();
-            self.call_by_contract(trace, call, method, contract);
-            if self.tasks[first_task..].iter().any(|(after, _)| after.calls.len() > assumed) {
-                origins.into_iter().for_each(|param| self.behaviour.open_params.insert(param));
-            }
+        let Some(contract) = self.world.contracts.find(class, method, self.world.classes) else {
+            self.call_borrowed(trace, call, class, method);
+            return Ok(());
+        };
+        let this = call.receiver().and_then(Value::object).map(|id| &trace.state[id].types);
+        let calls_heir = |types| may_call_receiver(self.world, types, class, method, contract);
+        if matches!(code, Code::Overridden(_)) || this.is_some_and(calls_heir) {
+            self.rely_on(&mut trace, call, Callee::Assumed(method.clone(), Trust::Faithful));
+        }
+        if self.inline_callback(&trace, call, contract)? {
+            let call = Call { merged: true, ..call };
+            self.call_by_contract(trace, call, method, &contract.without_calls());
             return Ok(());
         }
+        let (assumed, first_task) = (trace.calls.len(), self.tasks.len());
+        let params: Vec<_> =
+            call.args.iter().filter_map(|arg| self.open_param(&trace, *arg)).collect();
+        self.call_by_contract(trace, call, method, contract);
+        // A caller that knows the classes of these may be spared what their callbacks assume.
+        if self.tasks[first_task..].iter().any(|(after, _)| after.calls.len() > assumed) {
+            params.into_iter().for_each(|param| self.behaviour.open_params.insert(param));
+        }
+        Ok(())
+    }
+
+    /// A call of what the absent `class` has, without a contract.
+    fn call_borrowed(&mut self, mut trace: Trace, call: Call, class: &Name, method: &MethodRef) {
         // The JDK's fields are not tracked, and a length may be among them.
         let (contracts, classes) = (self.world.contracts, self.world.classes);
         let has_length = |class: &Name| {
             contracts.has_lengths(class) && classes.is_subtype(class, THROWABLE) != Some(true)
         };
         for object in call.args.iter().filter_map(|arg| arg.object()) {
-            let types = trace.state[object].types.clone();
+            let types = &trace.state[object].types;
             if class.starts_with("java/") && types.names().iter().any(has_length) {
-                self.overwrite(&mut trace, object, Region::of_length(&types, false));
+                let region = Region::of_length(types, false);
+                self.overwrite(&mut trace, object, region);
             }
         }
-        let borrowed = self.world.borrowed(class, method);
-        match borrowed
-            .and_then(|id| Some((id, self.request.summaries.finished(call.site.method, id)?)))
-        {
+        let summarised = |id| Some((id, self.request.summaries.finished(call.site.method, id)?));
+        match self.world.borrowed(class, method).and_then(summarised) {
             Some((callee, summary)) => self.call_summarised(trace, call, callee, summary),
             None => self.call_unknown(trace, call, method),
         }
-        Ok(())
     }
 
     /// The parameter that `value` is, unless its class is known already.

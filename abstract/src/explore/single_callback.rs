@@ -29,7 +29,7 @@ impl<'a> Explorer<'_, 'a> {
             && !callback.is_lazy
             && !callback.is_on_elements
             && callback.method.signature.params.is_empty()
-            && contract.without_calls().is_trivial()
+            && contract.is_trivial_but_for_calls()
             && contract.quantities.iter().all(|quantity| matches!(quantity, Quantity::Value(_)))
             && matches!(self.world.metric, Metric::Instructions);
         let (Some(Subject::Param(param)), true, Some((_, Effect::Invoke { method, args, .. }))) =
