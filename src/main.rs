@@ -2,6 +2,9 @@
 
 mod cli;
 
+#[global_allocator]
+static ALLOCATOR: bytebound_allocator::FreeLists = bytebound_allocator::FreeLists;
+
 fn main() -> std::process::ExitCode {
     cli::main()
 }

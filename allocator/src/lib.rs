@@ -1,0 +1,115 @@
+//! The allocator of the `bytebound` command. Internal to bytebound, with no stable interface.
+//!
+//! An analysis makes and drops millions of small vectors, and the system's allocator takes a fifth of
+//! its time. Here each thread keeps a list of free blocks for each small size, so that most requests
+//! are a few instructions with no lock. The well-known fast allocators need a C compiler to install.
+//!
+//! A block goes to the list of the thread that frees it, and its memory never returns to the system.
+//! That suits a command whose few threads live as long as it does, and not a library.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::ptr;
+
+/// The alignment of every block, and the step between their sizes.
+const GRAIN: usize = 16;
+/// Larger requests go to the system.
+const LARGEST: usize = 1024;
+/// What is taken from the system at a time, and cut into blocks of one size.
+const CHUNK: Layout = match Layout::from_size_align(16 << 10, GRAIN) {
+    Ok(layout) => layout,
+    Err(_) => panic!("the grain is a power of two"),
+};
+
+thread_local! {
+    /// By class, the first free block, or null. Each free block starts with a pointer to the next.
+    /// It needs no set-up and no destructor, so reaching it never allocates and never fails.
+    static FREE: [Cell<*mut u8>; LARGEST / GRAIN] =
+        const { [const { Cell::new(ptr::null_mut()) }; LARGEST / GRAIN] };
+}
+
+/// For `#[global_allocator]`.
+pub struct FreeLists;
+
+/// The blocks of class `c` have `(c + 1) * GRAIN` bytes. None is for the system.
+#[inline]
+fn class_of(size: usize, align: usize) -> Option<usize> {
+    let class = size.wrapping_sub(1) / GRAIN;
+    (class < LARGEST / GRAIN && align <= GRAIN).then_some(class)
+}
+
+/// # Safety
+/// `block` is of this class, and nothing else uses it.
+#[inline]
+unsafe fn release(block: *mut u8, class: usize) {
+    // SAFETY: a block is large enough for a pointer, and aligned for one.
+    FREE.with(|free| unsafe { block.cast::<*mut u8>().write(free[class].replace(block)) });
+}
+
+/// Cuts a new chunk into blocks, gives the first, and frees the others. Null if memory has run out.
+#[cold]
+fn refill(class: usize) -> *mut u8 {
+    let size = (class + 1) * GRAIN;
+    // SAFETY: the layout is not empty.
+    let chunk = unsafe { System.alloc(CHUNK) };
+    if !chunk.is_null() {
+        for index in (1..CHUNK.size() / size).rev() {
+            // SAFETY: the blocks lie within the chunk, at multiples of the grain, and do not overlap.
+            unsafe { release(chunk.add(index * size), class) };
+        }
+    }
+    chunk
+}
+
+// SAFETY: a block is either in one list or with one owner. A layout always gives the same class, so
+// a block returns to a list of its own size, and the system gets back only what it gave.
+unsafe impl GlobalAlloc for FreeLists {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        let Some(class) = class_of(layout.size(), layout.align()) else {
+            // SAFETY: the caller's duties are the same.
+            return unsafe { System.alloc(layout) };
+        };
+        FREE.with(|free| {
+            let block = free[class].get();
+            if block.is_null() {
+                return refill(class);
+            }
+            // SAFETY: `release` wrote the next block there.
+            free[class].set(unsafe { block.cast::<*mut u8>().read() });
+            block
+        })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: the caller gives up a block that `alloc` made for this layout.
+        unsafe {
+            match class_of(layout.size(), layout.align()) {
+                Some(class) => release(block, class),
+                None => System.dealloc(block, layout),
+            }
+        }
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        let align = layout.align();
+        // SAFETY: the caller owns a block that `alloc` made for `layout`, and promises that the new
+        // size makes a layout too. A new block does not overlap one that is in use.
+        unsafe {
+            match (class_of(layout.size(), align), class_of(size, align)) {
+                (None, None) => System.realloc(block, layout, size),
+                (old, new) if old == new => block,
+                _ => {
+                    let moved = self.alloc(Layout::from_size_align_unchecked(size, align));
+                    if !moved.is_null() {
+                        ptr::copy_nonoverlapping(block, moved, layout.size().min(size));
+                        self.dealloc(block, layout);
+                    }
+                    moved
+                }
+            }
+        }
+    }
+}
