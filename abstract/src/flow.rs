@@ -42,6 +42,8 @@ pub struct Flow {
     pub assumes_apart: bool,
     /// Whether it takes absent code to throw `InterruptedException` only finitely often.
     pub counts_interrupts: bool,
+    /// Whether a lenient exploration may give another graph.
+    pub may_be_lenient: bool,
     /// Whether it makes a lambda, which a callee that is inlined may turn out to call.
     pub has_lambdas: bool,
     pub(crate) walked: Walked,

@@ -86,7 +86,9 @@ impl<'a> Explorer<'_, 'a> {
                 let call = Call { merged: call.merged || targets.len() > 1, ..call };
                 let traces = std::iter::repeat_n(trace, targets.len());
                 for ((code, types), mut trace) in targets.into_iter().zip(traces) {
-                    trace.state[receiver].types = types;
+                    if trace.state[receiver].types != types {
+                        trace.state[receiver].types = types;
+                    }
                     self.run_code(trace, call, code, method)?;
                 }
                 return Ok(());
@@ -96,12 +98,17 @@ impl<'a> Explorer<'_, 'a> {
     }
 
     fn followed_targets(
-        &self,
+        &mut self,
         caller: MethodId,
         receiver: &Object,
         method: &MethodRef,
     ) -> Vec<(Code<'a>, Types)> {
         let targets = dispatch::targets(self.world, receiver, method, self.request.heap.is_lenient);
+        let is_in_view = |(code, _): &(Code, Types)| matches!(code, Code::Method(_));
+        if !self.memory.may_be_lenient && !targets.iter().all(is_in_view) {
+            self.memory.may_be_lenient =
+                dispatch::targets(self.world, receiver, method, true) != targets;
+        }
         let binding = if targets.len() == 1 { Binding::Firm } else { Binding::Loose };
         let is_avoided = |(code, _): &(Code, Types)| match code {
             Code::Method(callee) => self.request.summaries.avoids(caller, *callee, binding),
@@ -175,7 +182,7 @@ impl<'a> Explorer<'_, 'a> {
     }
 
     pub(super) fn check_depth(&self, context: ContextId) -> Result<(), Stop> {
-        if self.contexts.chain(context).count() > DEEPEST_CONTEXT {
+        if self.contexts.get(context).depth >= DEEPEST_CONTEXT {
             return Err(Stop::Failed(ExploreError::TooLarge));
         }
         Ok(())

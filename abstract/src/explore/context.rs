@@ -44,6 +44,8 @@ pub(super) struct Context {
     /// Where the variables of the current procedure start on the stack.
     pub base: usize,
     pub routine: usize,
+    /// How many contexts of its routine are around it.
+    pub depth: usize,
     /// Sorts as the code runs, so that a loop is stable before what follows it is explored.
     pub order: Vec<u32>,
 }
@@ -68,7 +70,7 @@ impl Contexts {
     ) -> ContextId {
         let order = caller.map_or_else(Vec::new, |place| self.order_of(place, None));
         let resume = Resume::Routine(routine);
-        self.intern(Context { parent: None, resume, base, routine, order })
+        self.intern(Context { parent: None, resume, base, routine, depth: 0, order })
     }
 
     pub(super) fn nested(&mut self, parent: ContextId, resume: Resume, base: usize) -> ContextId {
@@ -84,8 +86,8 @@ impl Contexts {
             }
             Resume::Routine(_) | Resume::Start(_) => Vec::new(),
         };
-        let routine = self.get(parent).routine;
-        self.intern(Context { parent: Some(parent), resume, base, routine, order })
+        let (routine, depth) = (self.get(parent).routine, self.get(parent).depth + 1);
+        self.intern(Context { parent: Some(parent), resume, base, routine, depth, order })
     }
 
     fn intern(&mut self, context: Context) -> ContextId {

@@ -27,16 +27,17 @@ impl Explorer<'_, '_> {
         for node in order {
             let mut paths = Vec::new();
             for (mut trace, target) in std::mem::take(&mut self.nodes[node].paths) {
-                for (callee, site) in trace.calls.drain(..) {
+                for (callee, site) in std::mem::take(&mut trace.calls).into_vec() {
                     calls.entry(callee).or_insert(site);
                 }
                 let end = self.end_of(&mut trace, target, &block_of);
-                for item in &mut trace.items {
+                let mut items = trace.items.into_vec();
+                for item in &mut items {
                     if let Item::Call { block, .. } = item {
                         *block = block_of[*block];
                     }
                 }
-                paths.push(Path { vars: trace.vars, items: trace.items, units: trace.units, end });
+                paths.push(Path { vars: trace.vars, items, units: trace.units, end });
             }
             blocks.extend(self.block(node, blocks.len(), paths));
         }
@@ -56,6 +57,7 @@ impl Explorer<'_, '_> {
             closes_cycles: self.routines[0].footprint.cuts,
             tests_references: self.tests_references,
             assumes_apart: self.memory.has_spared,
+            may_be_lenient: self.memory.may_be_lenient,
             has_lambdas: self.has_lambdas,
             counts_interrupts: self.counts_interrupts,
             walked: self.walked,

@@ -86,7 +86,9 @@ impl Explorer<'_, '_> {
         match (left, right) {
             (Value::Object(a), Value::Object(b)) if a != b => trace.state.set_alias(a, b, false),
             (Value::Object(object), Value::Null) | (Value::Null, Value::Object(object)) => {
-                trace.state[object].nullable = false;
+                if trace.state[object].nullable {
+                    trace.state[object].nullable = false;
+                }
             }
             _ => return left != right || left == Value::Ignored,
         }

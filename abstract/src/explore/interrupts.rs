@@ -16,6 +16,7 @@ const INTERRUPTED: &str = "java/lang/InterruptedException";
 impl Explorer<'_, '_> {
     /// `thrown` has turned out to be an instance of `class`.
     pub(super) fn count_interrupt(&mut self, trace: &mut Trace, thrown: ObjectId, class: &str) {
+        self.memory.may_be_lenient |= class == INTERRUPTED;
         if !trace.state[thrown].is_uncounted_throw || class != INTERRUPTED {
             return;
         }

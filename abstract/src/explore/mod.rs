@@ -165,11 +165,9 @@ impl<'e, 'a> Explorer<'e, 'a> {
         let context = self.contexts.routine(0, 0, None);
         self.routines.push(Routine::new(method, context, None));
         let place = Place { context, method, procedure: ProcId::ENTRY };
-        let stray_cuts = vec![
-            !self.world.is_closed() && !self.request.heap.all_acyclic;
-            self.request.heap.measures.len()
-        ];
-        let shape = Shape::of(&Trace::new(State::new(stray_cuts), 0), self.memory);
+        let heap = self.request.heap;
+        let state = State::new(heap.measures.len(), !self.world.is_closed() && !heap.all_acyclic);
+        let shape = Shape::of(&Trace::new(state, 0), self.memory);
         self.nodes.push(Node::new(Point::Procedure(place), shape));
         self.schedule(0);
         while let Some((_, node)) = self.queue.pop_first() {

@@ -59,13 +59,10 @@ pub(super) enum Target {
 
 impl Explorer<'_, '_> {
     /// Ends the current path at a cut.
-    pub(super) fn arrive(&mut self, trace: Trace, point: Point) {
+    pub(super) fn arrive(&mut self, mut trace: Trace, point: Point) {
         let splits = self.request.heap.splits && !matches!(point, Point::Exit { .. });
-        let node = self.cover(
-            &trace,
-            point,
-            if splits { trace.state.pattern(self.world.is_closed()) } else { 0 },
-        );
+        let pattern = if splits { trace.state.pattern(self.world.is_closed()) } else { 0 };
+        let node = self.cover(&mut trace, point, pattern);
         self.nodes[self.current].paths.push((trace, Target::Node(node)));
     }
 
@@ -75,7 +72,8 @@ impl Explorer<'_, '_> {
     }
 
     /// Makes the shape at `point` cover a state, and schedules what depends on it.
-    pub(super) fn cover(&mut self, trace: &Trace, point: Point, pattern: u64) -> usize {
+    pub(super) fn cover(&mut self, trace: &mut Trace, point: Point, pattern: u64) -> usize {
+        trace.state.settle_cuts();
         let nodes = self.nodes_at.entry(point).or_default();
         let alike = nodes.iter().find(|(known, _)| *known == pattern);
         let index = match alike.or(nodes.get(MOST_PATTERNS - 1)) {

@@ -110,12 +110,12 @@ impl Explorer<'_, '_> {
 
         let waiting = std::mem::replace(&mut trace.state.stack, [&given, args].concat());
         let mut inside = trace.clone();
-        for object in inside.state.ids() {
+        for object in trace.state.ids().filter(|id| trace.state[*id].fresh) {
             inside.state[object].fresh = false;
         }
         let point = Point::Procedure(self.routines[routine].entry());
         let before = self.node_at(point).map(|node| node.changes);
-        let block = self.cover(&inside, point, 0);
+        let block = self.cover(&mut inside, point, 0);
         if before != Some(self.nodes[block].changes) {
             self.schedule_callers(routine);
         }
@@ -188,13 +188,14 @@ impl Explorer<'_, '_> {
             self.nodes[self.current].paths.push((trace, Target::End(result.and_then(Value::term))));
             return;
         }
-        for (happens, throws, values) in [(throws, true, &[*thrown][..]), (returns, false, result)]
-        {
-            if happens {
-                let mut trace = trace.clone();
-                trace.state.stack.extend(values);
-                self.arrive(trace, Point::Exit { routine, throws });
-            }
+        let ends = [
+            throws.then_some((true, &outputs[result.len()..])),
+            returns.then_some((false, result)),
+        ];
+        let traces = std::iter::repeat_n(trace, ends.iter().flatten().count());
+        for ((throws, values), mut trace) in ends.into_iter().flatten().zip(traces) {
+            trace.state.stack.extend(values);
+            self.arrive(trace, Point::Exit { routine, throws });
         }
     }
 

@@ -53,12 +53,12 @@ impl Passage<'_> {
     /// Whether the routine may cut an object, or link to one that is cut already.
     fn meets_cuts(&self, k: usize) -> bool {
         let has_cuts = |id: ObjectId| {
-            let links = &self.before[id].links[k];
+            let links = &self.before.links[(id, k)];
             links.cuts_below || links.cut != Cut::No
         };
         let anywhere = || {
-            self.before.stray_cuts[k]
-                || self.before.ids().skip(1).any(|id| self.before[id].links[k].anchor)
+            self.before.links.has_strays(k)
+                || self.before.ids().skip(1).any(|id| self.before.links[(id, k)].anchor)
         };
         self.footprint.cuts
             || anywhere()
@@ -79,13 +79,13 @@ impl Memory<'_> {
     /// Forgets what the call may change. The slots that it may write are already gone from `state`.
     pub(crate) fn pass(&mut self, state: &mut State, passage: &Passage) {
         for k in state.measures() {
-            state.stray_cuts[k] |= passage.footprint.cuts;
+            state.links.add_strays(k, passage.footprint.cuts);
             if !self.relinks(k, passage) {
                 continue;
             }
             for id in state.ids().skip(1) {
                 let (old, is_reached) = (&passage.before[id], passage.is_reached(k, id));
-                if !is_reached && old.links[k].cut == Cut::No {
+                if !is_reached && passage.before.links[(id, k)].cut == Cut::No {
                     let links = old.slots.iter().filter(|(slot, _)| {
                         matches!(slot, Slot::Field(_)) && self.measures.all[k].has(*slot)
                     });
@@ -128,12 +128,12 @@ impl Memory<'_> {
                     relinks
                         || exit.stack[at].object().is_some_and(|arg| exit.shares(k, theirs, arg))
                 };
-                state[mine].links[k] = Links {
+                state.links[(mine, k)] = Links {
                     dag: true,
                     cut: Cut::Maybe,
                     cuts_below: true,
-                    strays: state.stray_cuts[k],
-                    ..state[mine].links[k]
+                    strays: state.links.has_strays(k),
+                    ..state.links[(mine, k)]
                 };
                 for other in state.others(mine) {
                     let through = |relation| {
@@ -150,13 +150,13 @@ impl Memory<'_> {
                         shares && (relinks || !is_new || is_added(other)),
                     );
                     state.set_shares(k, mine, other, shares);
-                    if !reaches && exit[theirs].links[k].cut == Cut::No {
+                    if !reaches && exit.links[(theirs, k)].cut == Cut::No {
                         self.tell_apart(state, k, mine, other);
                     }
                 }
             }
             for &(theirs, mine) in &known {
-                state[mine].links[k].strengthen(&exit[theirs].links[k]);
+                state.links[(mine, k)].strengthen(&exit.links[(theirs, k)]);
                 for &(their_other, other) in known.iter().filter(|(_, other)| *other != mine) {
                     state.set_reaches(
                         k,

@@ -12,6 +12,7 @@
 
 mod calls;
 mod measure;
+mod table;
 mod walk;
 mod write;
 
@@ -19,64 +20,18 @@ pub(crate) use calls::{Footprint, Passage};
 use measure::Sizing;
 pub use measure::{Measure, measures_for};
 pub(crate) use measure::{Measures, Walked};
+pub(crate) use table::LinkTable;
+use table::{Cut, Links};
 
-use crate::state::{ObjectId, ObjectSet, State};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) enum Cut {
-    #[default]
-    No,
-    Maybe,
-    Yes,
-}
-
-/// What is known of one object under one measure. The default is that of a new object.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Links {
-    /// By one link or more.
-    reaches: ObjectSet,
-    /// Those from which some object can be reached that this one reaches, or is.
-    shares: ObjectSet,
-    /// Whether two paths from it may meet.
-    dag: bool,
-    cut: Cut,
-    /// Whether a path from it may end at a cut object.
-    cuts_below: bool,
-    /// Whether it, or a cut object below it, may be cut without being an anchor.
-    strays: bool,
-    /// A tracked object that stands for a cut one, so that others can be told apart from it.
-    anchor: bool,
-}
-
-impl Links {
-    /// What holds of both, apart from relations and anchors.
-    pub(crate) fn weaken(&self, other: &Links) -> Links {
-        Links {
-            dag: self.dag || other.dag,
-            cut: if self.cut == other.cut { self.cut } else { Cut::Maybe },
-            cuts_below: self.cuts_below || other.cuts_below,
-            strays: self.strays || other.strays,
-            ..Links::default()
-        }
-    }
-
-    /// Adds what another description of the same object says of it alone.
-    fn strengthen(&mut self, other: &Links) {
-        self.dag &= other.dag;
-        self.cuts_below &= other.cuts_below;
-        if self.cut == Cut::Maybe {
-            self.cut = other.cut;
-        }
-    }
-}
+use crate::state::{ObjectId, State};
 
 impl State {
     pub(crate) fn measures(&self) -> std::ops::Range<usize> {
-        0..self.stray_cuts.len()
+        0..self.links.measures()
     }
 
     fn reaches(&self, k: usize, from: ObjectId, to: ObjectId) -> bool {
-        from != to && self[from].links[k].reaches.contains(to)
+        from != to && self.links[(from, k)].reaches.contains(to)
     }
 
     fn is_or_reaches(&self, k: usize, from: ObjectId, to: ObjectId) -> bool {
@@ -85,16 +40,16 @@ impl State {
     }
 
     fn shares(&self, k: usize, a: ObjectId, b: ObjectId) -> bool {
-        a == b || self[a].links[k].shares.contains(b) && self[b].links[k].shares.contains(a)
+        a == b || self.links[(a, k)].shares.contains(b) && self.links[(b, k)].shares.contains(a)
     }
 
     fn set_reaches(&mut self, k: usize, from: ObjectId, to: ObjectId, possible: bool) {
-        self[from].links[k].reaches.set(to, possible && from != to);
+        self.links[(from, k)].reaches.set(to, possible && from != to);
     }
 
     fn set_shares(&mut self, k: usize, a: ObjectId, b: ObjectId, possible: bool) {
-        self[a].links[k].shares.set(b, possible && a != b);
-        self[b].links[k].shares.set(a, possible && a != b);
+        self.links[(a, k)].shares.set(b, possible && a != b);
+        self.links[(b, k)].shares.set(a, possible && a != b);
     }
 
     /// The tracked objects other than `object`.
@@ -106,10 +61,9 @@ impl State {
     pub(crate) fn link_added(&mut self, object: ObjectId) {
         let is_new = self[object].fresh;
         let any = Links { dag: true, cut: Cut::Maybe, cuts_below: true, ..Links::default() };
-        self[object].links =
-            vec![if is_new { Links::default() } else { any }; self.measures().len()];
+        self.links.add_object(if is_new { Links::default() } else { any });
         for k in self.measures().filter(|_| !is_new) {
-            self[object].links[k].strays = self.stray_cuts[k];
+            self.links[(object, k)].strays = self.links.has_strays(k);
             for other in self.others(object) {
                 self.set_reaches(k, object, other, self[other].exposed);
                 self.set_reaches(k, other, object, true);
@@ -121,9 +75,9 @@ impl State {
     /// Gives `kept` what is known of `dropped`, which is the same object.
     pub(crate) fn unify_links(&mut self, kept: ObjectId, dropped: ObjectId) {
         for k in self.measures() {
-            let theirs = self[dropped].links[k];
-            self[kept].links[k].strengthen(&theirs);
-            self[kept].links[k].anchor |= std::mem::take(&mut self[dropped].links[k].anchor);
+            let theirs = self.links[(dropped, k)];
+            self.links[(kept, k)].strengthen(&theirs);
+            self.links[(kept, k)].anchor |= std::mem::take(&mut self.links[(dropped, k)].anchor);
             for other in self.others(kept).filter(|other| *other != dropped) {
                 let both =
                     |state: &State, relation: fn(&State, usize, ObjectId, ObjectId) -> bool| {
@@ -138,70 +92,75 @@ impl State {
 
     /// Whether the object is cut, once anchors that it cannot be are ruled out.
     fn cut(&mut self, k: usize, object: ObjectId) -> Cut {
-        let may_be = |anchor| self[anchor].links[k].anchor && self.may_alias(object, anchor);
-        if self[object].links[k].cut == Cut::Maybe
-            && !self[object].links[k].strays
+        let may_be = |anchor| self.links[(anchor, k)].anchor && self.may_alias(object, anchor);
+        if self.links[(object, k)].cut == Cut::Maybe
+            && !self.links[(object, k)].strays
             && !self.ids().skip(1).any(may_be)
         {
-            self[object].links[k].cut = Cut::No;
+            self.links[(object, k)].cut = Cut::No;
         }
-        self[object].links[k].cut
+        self.links[(object, k)].cut
     }
 
     /// Settles what can be said of cuts, before the anchors that show it go out of reach.
     pub(crate) fn settle_cuts(&mut self) {
         for k in self.measures() {
-            let is_uncut =
-                !self.stray_cuts[k] && !self.ids().skip(1).any(|id| self[id].links[k].anchor);
+            let is_uncut = !self.links.has_strays(k)
+                && !self.ids().skip(1).any(|id| self.links[(id, k)].anchor);
             for object in self.ids().skip(1) {
                 self.cut(k, object);
-                self[object].links[k].cuts_below &= !is_uncut;
+                self.links[(object, k)].cuts_below &= !is_uncut;
             }
         }
     }
 
     fn lose_anchor(&mut self, k: usize) {
-        self.stray_cuts[k] = true;
+        self.links.add_strays(k, true);
         for id in self.ids().skip(1) {
-            let links = &mut self[id].links[k];
+            let links = &mut self.links[(id, k)];
             links.strays |= links.cuts_below || links.cut != Cut::No;
         }
     }
 
-    /// Relates the objects of a merged state. `origins` gives each one's id on the two sides.
-    pub(crate) fn merge_links(&mut self, sides: [&State; 2], origins: &[[Option<ObjectId>; 2]]) {
+    /// Gives the objects of a merged state their links. Each side comes with the objects that are
+    /// present there, by their ids here and there.
+    pub(crate) fn merge_links(&mut self, sides: [(&State, &[(ObjectId, ObjectId)]); 2]) {
         for k in self.measures() {
-            for a in self.ids().skip(1) {
-                for b in self.others(a) {
-                    let on_a_side = |relation: fn(&State, usize, ObjectId, ObjectId) -> bool| {
-                        (0..2).any(|side| {
-                            match (origins[a.index()][side], origins[b.index()][side]) {
-                                (Some(a), Some(b)) => {
-                                    [a, b]
-                                        .iter()
-                                        .all(|id| sides[side][*id].links[k].cut != Cut::Yes)
-                                        && relation(sides[side], k, a, b)
-                                }
-                                _ => false,
-                            }
-                        })
-                    };
-                    self.set_reaches(k, a, b, on_a_side(State::reaches));
-                    self.set_shares(k, a, b, on_a_side(State::shares));
-                }
+            let described = || {
+                sides.into_iter().flat_map(|(side, present)| {
+                    present.iter().map(move |(id, own)| (*id, &side.links[(*own, k)]))
+                })
+            };
+            described().for_each(|(id, links)| self.links[(id, k)] = links.own());
+            described().for_each(|(id, links)| self.links[(id, k)].weaken(links));
+            for (side, present) in sides {
+                self.links.add_strays(k, side.links.has_strays(k));
+                self.take_relations(k, side, present);
             }
-            self.stray_cuts[k] = sides.iter().any(|side| side.stray_cuts[k]);
-            for (side, state) in sides.iter().enumerate() {
-                for anchor in state.ids().skip(1).filter(|id| state[*id].links[k].anchor) {
-                    let heirs = self.ids().filter(|id| origins[id.index()][side] == Some(anchor));
+            for (side, present) in sides {
+                for anchor in side.ids().skip(1).filter(|id| side.links[(*id, k)].anchor) {
+                    let heirs = present.iter().filter(|(_, own)| *own == anchor).map(|(id, _)| *id);
                     match heirs.min_by_key(|id| {
-                        (!self[*id].links[k].anchor, self[*id].links[k].cut != Cut::Yes)
+                        (!self.links[(*id, k)].anchor, self.links[(*id, k)].cut != Cut::Yes)
                     }) {
-                        Some(heir) => self[heir].links[k].anchor = true,
+                        Some(heir) => self.links[(heir, k)].anchor = true,
                         None => self.lose_anchor(k),
                     }
                 }
             }
+        }
+    }
+
+    fn take_relations(&mut self, k: usize, side: &State, present: &[(ObjectId, ObjectId)]) {
+        let is_uncut = |(_, own): &&(ObjectId, ObjectId)| side.links[(*own, k)].cut != Cut::Yes;
+        let uncut: Vec<_> = present.iter().filter(is_uncut).copied().collect();
+        for &(a, own_a) in &uncut {
+            let Links { mut reaches, mut shares, .. } = self.links[(a, k)];
+            for &(b, own_b) in uncut.iter().filter(|(b, _)| *b != a) {
+                reaches.add(b, side.reaches(k, own_a, own_b));
+                shares.add(b, side.shares(k, own_a, own_b));
+            }
+            (self.links[(a, k)].reaches, self.links[(a, k)].shares) = (reaches, shares);
         }
     }
 }

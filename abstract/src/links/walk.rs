@@ -18,7 +18,7 @@ impl Memory<'_> {
 
     /// The object, unless it surely counts as null.
     pub(crate) fn linked(&mut self, state: &State, k: usize, value: Value) -> Option<ObjectId> {
-        let object = value.object().filter(|object| state[*object].links[k].cut != Cut::Yes)?;
+        let object = value.object().filter(|object| state.links[(*object, k)].cut != Cut::Yes)?;
         self.has_links(state, k, object).then_some(object)
     }
 
@@ -55,7 +55,7 @@ impl Memory<'_> {
                 continue;
             }
             let state = &mut trace.state;
-            let links = &mut state[object].links[k];
+            let links = &mut state.links[(object, k)];
             links.strays = false;
             (links.cut, links.cuts_below, links.dag) = (Cut::No, false, !measure.needs_trees());
             for other in state.others(object) {
@@ -63,7 +63,7 @@ impl Memory<'_> {
                 let is_apart = self.disjoint
                     && origin.param.is_some()
                     && origin.slots.is_empty()
-                    && state[other].links[k].cut == Cut::No;
+                    && state.links[(other, k)].cut == Cut::No;
                 if is_apart || state[other].fresh {
                     state.set_reaches(k, object, other, false);
                 }
@@ -88,7 +88,7 @@ impl Memory<'_> {
     /// Says that an object which turned out to be null has no size, and whether that is possible.
     pub(crate) fn size_null(&mut self, trace: &mut Trace, object: ObjectId) -> bool {
         trace.state.measures().all(|k| {
-            trace.state[object].links[k].anchor = false;
+            trace.state.links[(object, k)].anchor = false;
             let size = trace.state[object].slot(Slot::Size(k as u8)).and_then(Value::term);
             size.is_none_or(|size| trace.guard(vec![Constraint::le(size, 0)], true))
         })
@@ -198,9 +198,9 @@ impl Memory<'_> {
         let (children, _) = self.children(state, k, parent);
         let children: Vec<ObjectId> =
             children.iter().filter_map(|(_, child)| self.linked(state, k, *child)).collect();
-        let own = state[parent].links[k];
+        let own = state.links[(parent, k)];
         for &child in &children {
-            let links = &mut state[child].links[k];
+            let links = &mut state.links[(child, k)];
             links.dag &= own.dag;
             links.strays &= own.strays && own.cuts_below;
             links.cuts_below &= own.cuts_below;
@@ -238,7 +238,7 @@ impl Memory<'_> {
     /// counts as null.
     pub(super) fn tell_apart(&mut self, state: &mut State, k: usize, a: ObjectId, b: ObjectId) {
         let has_links = [a, b].into_iter().any(|id| self.layout(state, k, id).is_linked);
-        if a != b && has_links && [a, b].iter().any(|id| state[*id].links[k].cut == Cut::No) {
+        if a != b && has_links && [a, b].iter().any(|id| state.links[(*id, k)].cut == Cut::No) {
             state.set_alias(a, b, false);
         }
     }
@@ -248,7 +248,7 @@ impl Memory<'_> {
         let (mut family, mut next) = (vec![root], 0);
         while let Some(&member) = family.get(next) {
             next += 1;
-            if !state[member].nullable && state[member].links[k].cut == Cut::No {
+            if !state[member].nullable && state.links[(member, k)].cut == Cut::No {
                 for (_, child) in self.children(state, k, member).0 {
                     family.extend(
                         self.linked(state, k, child).filter(|child| !family.contains(child)),
@@ -265,7 +265,7 @@ impl Memory<'_> {
         for parent in state.ids().skip(1) {
             if let (children, true) = self.children(state, k, parent) {
                 let is_cut = |child: &Value| {
-                    child.object().is_some_and(|id| state[id].links[k].cut == Cut::Yes)
+                    child.object().is_some_and(|id| state.links[(id, k)].cut == Cut::Yes)
                 };
                 let has_cut_child = children.iter().any(|(_, child)| is_cut(child));
                 let linked: Vec<_> = children
@@ -284,11 +284,11 @@ impl Memory<'_> {
             };
             let overlap = (0..children.len())
                 .any(|at| children[..at].iter().any(|c| state.shares(k, *c, children[at])));
-            let dag = overlap || any(state, &|s, c| s[c].links[k].dag);
+            let dag = overlap || any(state, &|s, c| s.links[(c, k)].dag);
             let cuts = *has_cut_child
-                || any(state, &|s, c| s[c].links[k].cuts_below || s[c].links[k].cut != Cut::No);
-            state[*parent].links[k].dag &= dag;
-            state[*parent].links[k].cuts_below &= cuts;
+                || any(state, &|s, c| s.links[(c, k)].cuts_below || s.links[(c, k)].cut != Cut::No);
+            state.links[(*parent, k)].dag &= dag;
+            state.links[(*parent, k)].cuts_below &= cuts;
             for other in state.others(*parent) {
                 let reaches = any(state, &|s, c| s.is_or_reaches(k, c, other));
                 let shares = state.is_or_reaches(k, other, *parent)

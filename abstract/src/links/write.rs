@@ -29,7 +29,7 @@ impl Memory<'_> {
     ) -> bool {
         let mut exchanges = Vec::new();
         for k in trace.state.measures() {
-            if self.measures.all[k].has(slot) && trace.state[object].links[k].cut != Cut::Yes {
+            if self.measures.all[k].has(slot) && trace.state.links[(object, k)].cut != Cut::Yes {
                 let counts = self.expand(trace, k, object, slot);
                 let old = trace.state[object].slot(slot).filter(|_| counts);
                 let old = old.map(|old| self.size(trace, k, old));
@@ -43,7 +43,7 @@ impl Memory<'_> {
         for (k, exchange) in exchanges {
             let above = self.above(&trace.state, k, object);
             let were_trees: Vec<bool> =
-                above.iter().map(|id| !trace.state[*id].links[k].dag).collect();
+                above.iter().map(|id| !trace.state.links[(*id, k)].dag).collect();
             self.narrow_parents(&mut trace.state, k);
             plans.push((k, exchange, above.into_iter().zip(were_trees).collect::<Vec<_>>()));
         }
@@ -63,12 +63,12 @@ impl Memory<'_> {
                 };
                 self.declare_cut(&mut trace.state, k, cut);
                 above.iter().for_each(|(id, _)| {
-                    trace.state[*id].slots.retain(|(s, _)| *s != Slot::Size(k as u8))
+                    trace.state.forget(*id, |slot| slot == Slot::Size(k as u8))
                 });
             } else {
                 self.exchange_sizes(trace, k, object, exchange, &above);
             }
-            if trace.state[object].links[k].cut != Cut::Yes {
+            if trace.state.links[(object, k)].cut != Cut::Yes {
                 self.connect(&mut trace.state, k, object, value);
             }
             self.narrow_parents(&mut trace.state, k);
@@ -91,13 +91,13 @@ impl Memory<'_> {
 
     fn declare_cut(&mut self, state: &mut State, k: usize, object: ObjectId) {
         for id in self.above(state, k, object) {
-            state[id].slots.retain(|(slot, _)| *slot != Slot::Size(k as u8));
-            state[id].links[k].cuts_below |= state.reaches(k, id, object);
+            state.forget(id, |slot| slot == Slot::Size(k as u8));
+            state.links[(id, k)].cuts_below |= state.reaches(k, id, object);
             if state.may_alias(id, object) {
-                state[id].links[k].cut = Cut::Maybe;
+                state.links[(id, k)].cut = Cut::Maybe;
             }
         }
-        state[object].links[k] = Links { cut: Cut::Yes, anchor: true, ..Links::default() };
+        state.links[(object, k)] = Links { cut: Cut::Yes, anchor: true, ..Links::default() };
         for other in state.others(object) {
             state.set_reaches(k, other, object, false);
         }
@@ -107,18 +107,18 @@ impl Memory<'_> {
     fn connect(&mut self, state: &mut State, k: usize, object: ObjectId, value: Value) {
         let Some(target) = value.object() else { return };
         let is_linked = self.linked(state, k, value).is_some();
-        let below = state[target].links[k];
+        let below = state.links[(target, k)];
         if !is_linked && below.cut != Cut::Yes {
             return;
         }
         let before = state.clone();
         for id in self.above(state, k, object) {
-            state[id].links[k].cuts_below |= below.cuts_below || below.cut != Cut::No;
-            state[id].links[k].strays |= below.strays;
+            state.links[(id, k)].cuts_below |= below.cuts_below || below.cut != Cut::No;
+            state.links[(id, k)].strays |= below.strays;
             if !is_linked {
                 continue;
             }
-            state[id].links[k].dag |= below.dag || before.shares(k, id, target);
+            state.links[(id, k)].dag |= below.dag || before.shares(k, id, target);
             for other in state.others(id) {
                 if before.is_or_reaches(k, target, other) {
                     state.set_reaches(k, id, other, true);
@@ -179,7 +179,7 @@ impl Memory<'_> {
     pub(crate) fn relink_blindly(&mut self, state: &mut State, writes: &Writes) {
         for (k, measure) in self.measures.all.iter().enumerate() {
             let relinks = measure.regions().any(|region| writes.contains(region));
-            state.stray_cuts[k] |= relinks || !self.all_acyclic;
+            state.links.add_strays(k, relinks || !self.all_acyclic);
             if !relinks {
                 continue;
             }
@@ -216,8 +216,8 @@ impl State {
         reached: &dyn Fn(&State, ObjectId) -> bool,
         shared: &dyn Fn(&State, ObjectId) -> bool,
     ) {
-        self[id].slots.retain(|(slot, _)| *slot != Slot::Size(k as u8));
-        self[id].links[k].dag = true;
+        self.forget(id, |slot| slot == Slot::Size(k as u8));
+        self.links[(id, k)].dag = true;
         for other in self.others(id) {
             self.set_reaches(k, id, other, self.reaches(k, id, other) || reached(self, other));
             self.set_shares(k, id, other, self.shares(k, id, other) || shared(self, other));
@@ -226,7 +226,7 @@ impl State {
 
     /// Lets what is below an object have been cut, and perhaps the object `itself`.
     pub(super) fn may_be_cut(&mut self, k: usize, id: ObjectId, itself: bool) {
-        let links = &mut self[id].links[k];
+        let links = &mut self.links[(id, k)];
         (links.cuts_below, links.strays) = (true, true);
         if itself && links.cut == Cut::No {
             links.cut = Cut::Maybe;

@@ -4,7 +4,7 @@
 //! listed is still true. A slot that is read for the first time is one of the method's inputs if
 //! its object is, and if nothing of that region has been written since the method began.
 
-use std::sync::Arc;
+use std::rc::Rc;
 
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::{Kind, Type};
@@ -38,6 +38,8 @@ pub(crate) struct Memory<'a> {
     /// Whether a change to one collection is taken to spare the others, and whether one was.
     pub is_lenient: bool,
     pub has_spared: bool,
+    /// Whether something was met that a lenient exploration takes otherwise.
+    pub may_be_lenient: bool,
     /// In a closed world, the types of all that is ever stored in a region.
     stored: FxHashMap<Region, Types>,
     consulted: FxHashSet<Region>,
@@ -57,6 +59,7 @@ impl<'a> Memory<'a> {
             all_acyclic: heap.all_acyclic,
             is_lenient: heap.is_lenient,
             has_spared: false,
+            may_be_lenient: false,
             stored: FxHashMap::default(),
             consulted: FxHashSet::default(),
             stale: false,
@@ -73,7 +76,7 @@ impl<'a> Memory<'a> {
         let range = match (ty, size.slots.last()) {
             (Type::Reference(class), _) => {
                 let object = Object::unknown(Types::Below(class.clone()));
-                let object = trace.state.add(Object { origin: Some(Arc::new(size)), ..object });
+                let object = trace.state.add(Object { origin: Some(Rc::new(size)), ..object });
                 self.assume_acyclic(trace, object);
                 return Value::Object(object);
             }
@@ -171,10 +174,10 @@ impl<'a> Memory<'a> {
                         self.inputs[input].range =
                             if is_present { range } else { range.with_zero() };
                     }
-                    None => trace.items.iter_mut().for_each(|item| match item {
-                        Item::Unknown(own, known) if *own == var => *known = range,
+                    None => match trace.items.latest_mut() {
+                        Some(Item::Unknown(own, known)) if *own == var => *known = range,
                         _ => {}
-                    }),
+                    },
                 }
                 value.with_term(constant.unwrap_or(Term::Var(var)))
             }
@@ -289,11 +292,11 @@ impl Trace {
         };
         for other in self.state.ids() {
             if self.state.may_alias(object, other) {
-                self.state[other].slots.retain(|(slot, _)| survives(*slot));
+                self.state.forget(other, |slot| !survives(slot));
             }
         }
         if !self.state[object].fresh && !self.state.written.contains(region) {
-            Arc::make_mut(&mut self.state.written).add(&region.into());
+            Rc::make_mut(&mut self.state.written).add(&region.into());
         }
     }
 
@@ -304,12 +307,11 @@ impl Trace {
         }
         for object in self.state.ids() {
             if self.state[object].exposed {
-                let survives = |slot: Slot| slot.region().is_none_or(|r| !writes.contains(r));
-                self.state[object].slots.retain(|(slot, _)| survives(*slot));
+                self.state.forget(object, |slot| slot.region().is_some_and(|r| writes.contains(r)));
             }
         }
         if !self.state.written.includes(writes) {
-            Arc::make_mut(&mut self.state.written).add(writes);
+            Rc::make_mut(&mut self.state.written).add(writes);
         }
     }
 

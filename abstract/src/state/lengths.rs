@@ -141,6 +141,7 @@ impl Memory<'_> {
             } else if self.is_lenient && may_be_spared {
                 self.has_spared = true;
             } else {
+                self.may_be_lenient |= may_be_spared;
                 trace.state[id].slots.retain(|(slot, _)| *slot != Slot::Length);
             }
         }

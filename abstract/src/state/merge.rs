@@ -1,36 +1,28 @@
-//! Generalises the states that reach one point into a shape, with a variable for each integer that
-//! differs among them.
+//! Generalises two states into a shape.
 //!
-//! Two states are walked side by side. Each distinct pair of values becomes one value of the shape,
+//! They are walked side by side. Each distinct pair of values becomes one value of the shape,
 //! so two places are the same variable, or the same object, only if they are in both states. What
 //! is said of an object is the weaker of the two. A slot that only one side lists is loaded on the
 //! other, which assumes nothing, and lets a field that a loop first reads in its body be a variable
 //! at its head.
 
 use std::borrow::Cow;
-use std::collections::VecDeque;
-use std::sync::Arc;
+use std::cmp::Ordering;
+use std::rc::Rc;
 
-use bytebound_frontend::Classes;
 use bytebound_frontend::class::Type;
 use bytebound_polyhedra::Var;
 use smallvec::SmallVec;
 
-use super::{Memory, Object, ObjectId, State, Trace, Types, Value};
+use super::{Memory, Object, ObjectId, ObjectSet, Shape, State, Trace, Tracked, Types, Value};
 use crate::flow::{Range, Term};
+use crate::links::LinkTable;
 use crate::size::Slot;
 
 /// References are followed this far from the stack.
 const DEEPEST: usize = 3;
 /// Outside a whole program, they are not followed once a shape has this many objects.
 const MOST_OBJECTS: usize = 20;
-
-/// A state whose variables are numbered from zero, in an order that depends only on its structure.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Shape {
-    pub state: State,
-    pub ranges: Vec<Range>,
-}
 
 /// A side is None below a reference that is null there, where anything can be said of it.
 type Pair<T> = [Option<T>; 2];
@@ -40,6 +32,11 @@ fn covers<T: PartialEq>(known: &Pair<T>, pair: &Pair<T>) -> bool {
     known.iter().zip(pair).all(|(known, side)| side.is_none() || side == known)
 }
 
+/// What an object of the result is on one side. The static fields are never referred to, so their
+/// id can stand for null, which keeps the search for a pair fast.
+type Reference = ObjectId;
+const NULL: Reference = ObjectId::STATICS;
+
 struct Merge<'m, 'a> {
     memory: &'m mut Memory<'a>,
     sides: [Side<'m>; 2],
@@ -47,54 +44,10 @@ struct Merge<'m, 'a> {
     completes: bool,
     /// The sides of each variable of the result.
     vars: Vec<(Pair<Term>, Range)>,
-    /// The sides of each object of the result, and its distance from the stack.
-    objects: Vec<(Pair<Value>, usize)>,
-}
-
-impl Shape {
-    /// The shape of one state. It drops the objects that are out of reach.
-    pub(crate) fn of(trace: &Trace, memory: &mut Memory) -> Shape {
-        Merge::run(memory, [Side::of(trace), Side::of(trace)], false)
-    }
-
-    /// A shape that covers this one and another state. Without `completes`, repeated joins only
-    /// ever lose information, and so come to an end.
-    pub(crate) fn join(&self, trace: &Trace, memory: &mut Memory, completes: bool) -> Shape {
-        let own = Side { state: Cow::Borrowed(&self.state), vars: self.ranges.len() };
-        Merge::run(memory, [own, Side::of(trace)], completes)
-    }
-
-    pub(crate) fn start(&self) -> Trace {
-        Trace::new(self.state.clone(), self.ranges.len())
-    }
-
-    /// A name for each variable, given names for the places on the stack.
-    pub(crate) fn names(&self, stack: &[Option<String>], memory: &Memory) -> Vec<Option<String>> {
-        let mut vars = vec![None; self.ranges.len()];
-        let mut objects = vec![None; self.state.objects.len()];
-        objects[ObjectId::STATICS.index()] = Some(String::new());
-        let mut offer = |objects: &mut [Option<String>], value: Value, name: Option<String>| {
-            let held = match (value.object(), value.term().and_then(Term::var)) {
-                (Some(object), _) => objects.get_mut(object.index()),
-                (_, Some(var)) => vars.get_mut(var.index()),
-                _ => None,
-            };
-            if let Some(held @ None) = held {
-                *held = name;
-            }
-        };
-        // The innermost frame has the names that a reader sees at this point.
-        for (value, name) in self.state.stack.iter().zip(stack).rev() {
-            offer(&mut objects, *value, name.clone());
-        }
-        for id in self.state.ids() {
-            let Some(owner) = objects[id.index()].clone() else { continue };
-            for (slot, value) in &self.state[id].slots {
-                offer(&mut objects, *value, Some(slot.name_in(&owner, memory.world)));
-            }
-        }
-        vars
-    }
+    /// The sides of each object of the result but the static fields, and its distance from the stack.
+    objects: Vec<(Pair<Reference>, usize)>,
+    /// Those of the object that is being merged.
+    slots: Vec<(Slot, Value)>,
 }
 
 /// One of the two states, which is copied only if something has to be loaded in it.
@@ -103,66 +56,73 @@ struct Side<'s> {
     vars: usize,
 }
 
-impl<'s> Side<'s> {
-    fn of(trace: &'s Trace) -> Side<'s> {
-        let mut state = Cow::Borrowed(&trace.state);
-        if !state.measures().is_empty() {
-            state.to_mut().settle_cuts();
-        }
-        Side { state, vars: trace.vars as usize }
-    }
-
+impl Side<'_> {
     fn load(&mut self, memory: &mut Memory, object: ObjectId, slot: Slot) -> Value {
-        self.state[object].slot(slot).unwrap_or_else(|| {
-            let mut trace = Trace::new(std::mem::take(self.state.to_mut()), self.vars);
-            let value = memory.load(&mut trace, object, slot);
-            *self = Side { vars: trace.vars as usize, state: Cow::Owned(trace.state) };
-            value
-        })
+        let state = self.state.to_mut();
+        let emptied = State {
+            stack: Vec::new(),
+            objects: Vec::new(),
+            written: state.written.clone(),
+            links: LinkTable::new(0, 0, false),
+        };
+        let mut trace = Trace::new(std::mem::replace(state, emptied), self.vars);
+        let value = memory.load(&mut trace, object, slot);
+        (*state, self.vars) = (trace.state, trace.vars as usize);
+        value
     }
 }
 
-impl<'m, 'a> Merge<'m, 'a> {
-    fn run(memory: &'m mut Memory<'a>, sides: [Side<'m>; 2], completes: bool) -> Shape {
-        let objects = vec![([Some(Value::Object(ObjectId::STATICS)); 2], 0)];
-        let mut merge = Merge { memory, sides, completes, vars: Vec::new(), objects };
-        let height = merge.sides.iter().map(|side| side.state.stack.len()).min().unwrap_or(0);
-        let place = |at: usize| {
-            let pair = [0, 1].map(|side| Some(merge.sides[side].state.stack[at]));
-            merge.value(pair, None, 0)
-        };
-        let stack = (0..height).map(place).collect();
-        let mut objects = Vec::with_capacity(merge.sides[0].state.objects.len());
-        while let Some((pair, depth)) = merge.objects.get(objects.len()).copied() {
-            objects.push(merge.object(pair, depth));
-        }
-        let [left, right] = &merge.sides;
-        let mut written = left.state.written.clone();
-        if !written.includes(&right.state.written) {
-            Arc::make_mut(&mut written).add(&right.state.written);
-        }
-        let mut state =
-            State { stack, objects, written, stray_cuts: left.state.stray_cuts.clone() };
-        merge.relate(&mut state);
-        let origins: Vec<_> =
-            merge.objects.iter().map(|(pair, _)| pair.map(|value| value?.object())).collect();
-        state.merge_links([&*left.state, &*right.state], &origins);
-        Shape { state, ranges: merge.vars.into_iter().map(|(_, range)| range).collect() }
+/// Each state comes with the number of variables that it uses.
+pub(super) fn merge(memory: &mut Memory, states: [(&State, usize); 2], completes: bool) -> Shape {
+    let sides = states.map(|(state, vars)| Side { state: Cow::Borrowed(state), vars });
+    let [(left, _), (right, _)] = states;
+    let (vars, slots) = (Vec::with_capacity(12), Vec::with_capacity(12));
+    let objects = Vec::with_capacity(left.objects.len() + 2);
+    let mut merge = Merge { memory, sides, completes, vars, objects, slots };
+    let place = |(left, right): (&Value, &Value)| merge.value([Some(*left), Some(*right)], None, 0);
+    let stack = left.stack.iter().zip(&right.stack).map(place).collect();
+    let mut objects = Vec::with_capacity(left.objects.len());
+    let mut next = Some(([Some(ObjectId::STATICS); 2], [false; 2], 0));
+    while let Some((ids, is_null, depth)) = next {
+        let object = merge.object(ids, is_null, depth);
+        next = merge.objects.get(objects.len()).map(|(pair, depth)| {
+            (pair.map(|id| id.filter(|id| *id != NULL)), pair.map(|id| id == Some(NULL)), *depth)
+        });
+        objects.push(Tracked { object, aliases: ObjectSet::default() });
     }
+    let mut written = left.written.clone();
+    if !Rc::ptr_eq(&written, &right.written) && !written.includes(&right.written) {
+        match right.written.includes(&written) {
+            true => written = right.written.clone(),
+            false => Rc::make_mut(&mut written).add(&right.written),
+        }
+    }
+    let links = LinkTable::new(left.measures().len(), objects.len(), false);
+    let mut state = State { stack, objects, written, links };
+    merge.relate(&mut state);
+    Shape { state, ranges: merge.vars.iter().map(|(_, range)| *range).collect() }
+}
 
-    /// `depth` is that of the object, if the value turns out to be one.
-    fn value(&mut self, pair: Pair<Value>, range: Option<Range>, depth: usize) -> Value {
-        let Some(sample) = pair.into_iter().flatten().find(|value| *value != Value::Null) else {
-            return Value::Null;
+impl Merge<'_, '_> {
+    /// `place` is the slot that holds the value, with the types of its owner. `depth` is that of
+    /// the object, if the value turns out to be one.
+    fn value(&mut self, pair: Pair<Value>, place: Option<(Slot, &Types)>, depth: usize) -> Value {
+        let sample = match pair {
+            [Some(Value::Ignored), _] | [_, Some(Value::Ignored)] => return Value::Ignored,
+            [None | Some(Value::Null), None | Some(Value::Null)] => return Value::Null,
+            [None | Some(Value::Null), Some(sample)] | [Some(sample), _] => sample,
         };
-        if pair.contains(&Some(Value::Ignored)) {
-            return Value::Ignored;
-        }
-        if sample.term().is_some() {
+        if let Some(term) = sample.term() {
+            let terms = [pair[0].and_then(Value::term), pair[1].and_then(Value::term)];
+            if term.is_fixed() && covers(&[Some(term); 2], &terms) {
+                return sample;
+            }
             let width = if matches!(sample, Value::Long(_)) { Range::LONG } else { Range::INT };
-            let range = range.unwrap_or(width);
-            return sample.with_term(self.term(pair.map(|value| value?.term()), range, width));
+            let range = place.and_then(|(slot, owner)| self.range_of(slot, owner));
+            return sample.with_term(self.variable(terms, range.unwrap_or(width), width));
         }
+        let reference = |value: Option<Value>| Some(value?.object().unwrap_or(NULL));
+        let pair = [reference(pair[0]), reference(pair[1])];
         let index = match self.objects.iter().position(|(known, _)| covers(known, &pair)) {
             Some(index) => index,
             None if depth > DEEPEST || depth > 0 && self.is_full() => return Value::Ignored,
@@ -171,11 +131,11 @@ impl<'m, 'a> Merge<'m, 'a> {
                 self.objects.len() - 1
             }
         };
-        Value::Object(ObjectId(index as u32))
+        Value::Object(ObjectId(index as u32 + 1))
     }
 
     fn is_full(&self) -> bool {
-        self.objects.len() >= MOST_OBJECTS && !self.memory.world.is_closed()
+        self.objects.len() + 1 >= MOST_OBJECTS && !self.memory.world.is_closed()
     }
 
     fn range_of(&self, slot: Slot, owner: &Types) -> Option<Range> {
@@ -189,13 +149,7 @@ impl<'m, 'a> Merge<'m, 'a> {
         }
     }
 
-    fn term(&mut self, pair: Pair<Term>, range: Range, width: Range) -> Term {
-        if let [Some(term), other] | [other, Some(term)] = pair
-            && term.is_fixed()
-            && other.is_none_or(|other| other == term)
-        {
-            return term;
-        }
+    fn variable(&mut self, pair: Pair<Term>, range: Range, width: Range) -> Term {
         // A slot of a narrow range must stay within it even where its owner is null.
         let fits = |known: &Pair<Term>, own: Range| {
             *known == pair || range == width && own.intersect(width) == own && covers(known, &pair)
@@ -209,41 +163,63 @@ impl<'m, 'a> Merge<'m, 'a> {
         Term::Var(Var::at(index))
     }
 
-    fn object(&mut self, pair: Pair<Value>, depth: usize) -> Object {
-        let ids = pair.map(|value| value?.object());
-        let present = [0, 1].map(|side| ids[side].map(|id| &self.sides[side].state[id]));
-        let mut object = match present {
-            [Some(left), Some(right)] => left.weaken(right, self.memory.world.classes),
-            [Some(only), None] | [None, Some(only)] => only.weaken(only, self.memory.world.classes),
-            [None, None] => Object::unknown(Types::none()),
+    /// What holds of both sides, apart from relations. It is shared with the first if it is the same.
+    fn object(&mut self, ids: Pair<ObjectId>, is_null: [bool; 2], depth: usize) -> Rc<Object> {
+        let present =
+            |at: usize| Some(self.sides[at].state.objects[ids[at]?.index()].object.clone());
+        let present = [present(0), present(1)];
+        let (first, second) = match &present {
+            [Some(left), Some(right)] => (left, right),
+            [Some(only), None] | [None, Some(only)] => (only, only),
+            [None, None] => return Rc::new(Object::unknown(Types::none())),
         };
-        object.nullable |= pair.contains(&Some(Value::Null));
-        let mut slots: SmallVec<[Slot; 16]> =
-            present.iter().flatten().flat_map(|side| &side.slots).map(|(slot, _)| *slot).collect();
-        if pair.contains(&Some(Value::Null)) {
-            let measures = 0..self.memory.measures.all.len();
-            slots.extend(measures.filter(|_| self.completes).map(|k| Slot::Size(k as u8)));
-        }
-        slots.sort_unstable();
-        slots.dedup();
-        slots.retain(|slot| {
-            let everywhere = present.iter().flatten().all(|side| side.slot(*slot).is_some());
-            everywhere || self.completes && !self.is_link(*slot)
-        });
-        for slot in slots {
-            let values =
-                [0, 1].map(|side| ids[side].map(|id| self.sides[side].load(self.memory, id, slot)));
-            // Unlike any other slot, a size is known where there is no object.
-            let of_null =
-                |side: usize| matches!((slot, pair[side]), (Slot::Size(_), Some(Value::Null)));
-            let values = [0, 1]
-                .map(|side| values[side].or(of_null(side).then_some(Value::Int(Term::Const(0)))));
-            match self.value(values, self.range_of(slot, &object.types), depth + 1) {
+        let types = match first.types == second.types {
+            true => Cow::Borrowed(&first.types),
+            false => Cow::Owned(first.types.join(&second.types, self.memory.world.classes)),
+        };
+        // Unlike any other slot, a size is known where there is no object.
+        let no_size = Value::Int(Term::Const(0));
+        let has_sizes = self.completes && is_null.contains(&true);
+        let measures = 0..if has_sizes { self.memory.measures.all.len() as u8 } else { 0 };
+        let sizes: Vec<_> = measures.map(|k| (Slot::Size(k), no_size)).collect();
+        let listed = |at: usize| present[at].as_ref().map_or(&sizes[..], |object| &object.slots);
+        self.slots.clear();
+        for (slot, mut values) in side_by_side(listed(0), listed(1)) {
+            let lacking =
+                (0..2).find_map(|at| Some((at, ids[at].filter(|_| values[at].is_none())?)));
+            if let Some((at, id)) = lacking {
+                if !self.completes || self.is_link(slot) {
+                    continue;
+                }
+                values[at] = Some(self.sides[at].load(self.memory, id, slot));
+            }
+            if let (Slot::Size(_), Some(at)) = (slot, is_null.iter().position(|is_null| *is_null)) {
+                values[at] = Some(no_size);
+            }
+            match self.value(values, Some((slot, &types)), depth + 1) {
                 Value::Ignored => {}
-                value => object.slots.push((slot, value)),
+                value => self.slots.push((slot, value)),
             }
         }
-        object
+        let nullable = first.nullable || second.nullable || is_null.contains(&true);
+        if nullable == first.nullable
+            && first.says_no_more_than(second)
+            && *types == first.types
+            && self.slots == first.slots
+        {
+            return first.clone();
+        }
+        Rc::new(Object {
+            types: types.into_owned(),
+            nullable,
+            origin: first.origin.clone().filter(|_| first.origin == second.origin),
+            fresh: first.fresh && second.fresh,
+            exposed: first.exposed || second.exposed,
+            trusted: first.trusted && second.trusted,
+            finite: first.finite && second.finite,
+            is_uncounted_throw: first.is_uncounted_throw && second.is_uncounted_throw,
+            slots: self.slots.clone(),
+        })
     }
 
     /// Completing a field that leads to its own class would unroll a list at every join.
@@ -257,64 +233,69 @@ impl<'m, 'a> Merge<'m, 'a> {
             && matches!(&field.reference.ty, Type::Reference(to) if *to == field.reference.class)
     }
 
+    /// Lets two objects of the result be related wherever they are on a side.
     fn relate(&self, state: &mut State) {
-        for (at, side) in self.sides.iter().enumerate() {
-            let own = |id: ObjectId| Some((id, self.objects[id.index()].0[at]?.object()?));
-            let present: Vec<_> = state.ids().skip(1).filter_map(own).collect();
-            for (position, (a, own_a)) in present.iter().enumerate() {
-                for (b, own_b) in &present[position + 1..] {
-                    if side.state.may_alias(*own_a, *own_b) {
-                        state.set_alias(*a, *b, true);
-                    }
+        let present = [0, 1].map(|at| {
+            let own = |(id, (pair, _)): (ObjectId, &(Pair<Reference>, usize))| {
+                Some((id, pair[at].filter(|own| *own != NULL)?))
+            };
+            state.ids().skip(1).zip(&self.objects).filter_map(own).collect::<SmallVec<[_; 32]>>()
+        });
+        for (side, present) in self.sides.iter().zip(&present) {
+            let side = &*side.state;
+            for (a, own_a) in present {
+                let (theirs, mut aliases) =
+                    (side.objects[own_a.index()].aliases, state.objects[a.index()].aliases);
+                for (b, own_b) in present {
+                    aliases.add(*b, b != a && (own_b == own_a || theirs.contains(*own_b)));
                 }
+                state.objects[a.index()].aliases = aliases;
             }
         }
+        state.merge_links([0, 1].map(|at| (&*self.sides[at].state, &present[at][..])));
     }
 }
 
 impl Object {
-    /// What holds of both, apart from slots and aliases.
-    fn weaken(&self, other: &Object, classes: &Classes) -> Object {
-        Object {
-            nullable: self.nullable || other.nullable,
-            origin: self.origin.clone().filter(|_| self.origin == other.origin),
-            trusted: self.trusted && other.trusted,
-            finite: self.finite && other.finite,
-            is_uncounted_throw: self.is_uncounted_throw && other.is_uncounted_throw,
-            fresh: self.fresh && other.fresh,
-            exposed: self.exposed || other.exposed,
-            links: self
-                .links
-                .iter()
-                .zip(&other.links)
-                .map(|(own, other)| own.weaken(other))
-                .collect(),
-            ..Object::unknown(self.types.join(&other.types, classes))
-        }
+    /// Whether its origin and its marks hold of `other` too.
+    fn says_no_more_than(&self, other: &Object) -> bool {
+        // Naming every field makes a new one an error here.
+        let Object {
+            fresh,
+            exposed,
+            trusted,
+            finite,
+            is_uncounted_throw,
+            ref origin,
+            types: _,
+            nullable: _,
+            slots: _,
+        } = *self;
+        (origin.is_none() || *origin == other.origin)
+            && (!fresh || other.fresh)
+            && (exposed || !other.exposed)
+            && (!trusted || other.trusted)
+            && (!finite || other.finite)
+            && (!is_uncounted_throw || other.is_uncounted_throw)
     }
 }
 
-/// The values of a shape's variables in a state that it covers.
-pub(crate) fn arguments(shape: &Shape, trace: &mut Trace, memory: &mut Memory) -> Vec<Term> {
-    let mut terms = vec![None; shape.ranges.len()];
-    let mut seen = vec![false; shape.state.objects.len()];
-    let statics = Value::Object(ObjectId::STATICS);
-    let roots = shape.state.stack.iter().copied().zip(trace.state.stack.clone());
-    let mut pending: VecDeque<(Value, Value)> = roots.chain([(statics, statics)]).collect();
-    while let Some((general, actual)) = pending.pop_front() {
-        if let Some(var) = general.term().and_then(Term::var)
-            && let Some(term @ None) = terms.get_mut(var.index())
-        {
-            *term = actual.term();
-        }
-        if let (Some(general), Some(actual)) = (general.object(), actual.object())
-            && !std::mem::replace(&mut seen[general.index()], true)
-        {
-            for (slot, value) in &shape.state[general].slots {
-                pending.push_back((*value, memory.load(trace, actual, *slot)));
-            }
-        }
-    }
-    // What is left belongs to objects that are null here.
-    terms.into_iter().map(|term| term.unwrap_or(Term::Const(0))).collect()
+/// The slots of two sorted lists, in order, each with what the lists hold there.
+fn side_by_side(
+    mut left: &[(Slot, Value)],
+    mut right: &[(Slot, Value)],
+) -> impl Iterator<Item = (Slot, Pair<Value>)> {
+    std::iter::from_fn(move || {
+        let (slot, order) = match (left.first(), right.first()) {
+            (None, None) => return None,
+            (Some((slot, _)), None) => (*slot, Ordering::Less),
+            (None, Some((slot, _))) => (*slot, Ordering::Greater),
+            (Some((a, _)), Some((b, _))) if a == b => (*a, Ordering::Equal),
+            (Some((a, _)), Some((b, _))) => (*a.min(b), a.cmp(b)),
+        };
+        let take = |list: &mut &[(Slot, Value)], has: bool| {
+            has.then(|| list.split_off_first()).flatten().map(|(_, value)| *value)
+        };
+        Some((slot, [take(&mut left, order.is_le()), take(&mut right, order.is_ge())]))
+    })
 }

@@ -5,175 +5,83 @@
 //! value, provided that the object is not null; of any other slot nothing is known.
 
 mod access;
+mod history;
 mod lengths;
 mod merge;
+mod object;
 mod object_set;
+mod shape;
 mod trace;
 mod types;
+mod value;
 
 use std::hash::{Hash, Hasher};
 use std::ops::{Index, IndexMut};
-use std::sync::Arc;
+use std::rc::Rc;
 
-use bytebound_frontend::class::Type;
-use bytebound_frontend::rules::Operand;
 use rustc_hash::FxHasher;
 
 pub(crate) use access::Memory;
-pub(crate) use merge::{Shape, arguments};
+pub(crate) use object::Object;
 pub(crate) use object_set::ObjectSet;
+pub(crate) use shape::{Shape, arguments};
 pub(crate) use trace::Trace;
 pub(crate) use types::{OBJECT, STRING, THROWABLE, Types};
+pub(crate) use value::{ObjectId, Value};
 
-use crate::flow::Term;
-use crate::links::Links;
+use crate::links::LinkTable;
 use crate::size::{Size, Slot};
 use crate::summary::Writes;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Value {
-    /// A floating-point number, or a value that is no longer needed.
-    Ignored,
-    Int(Term),
-    Long(Term),
-    Null,
-    Object(ObjectId),
-}
-
-impl Value {
-    /// An operand that is not a variable.
-    pub(crate) fn of_constant(operand: Operand) -> Value {
-        match operand {
-            Operand::Int(value) => Value::Int(Term::Const(value.into())),
-            Operand::Long(value) => Value::Long(Term::Const(value)),
-            Operand::Null => Value::Null,
-            Operand::Var(_) | Operand::Float(_) | Operand::Double(_) => Value::Ignored,
-        }
-    }
-
-    /// What a field holds before it is written.
-    pub(crate) fn zero(ty: &Type) -> Value {
-        Value::of_constant(Operand::default_of(ty.kind()))
-    }
-
-    pub(crate) fn term(self) -> Option<Term> {
-        match self {
-            Value::Int(term) | Value::Long(term) => Some(term),
-            _ => None,
-        }
-    }
-
-    pub(crate) fn object(self) -> Option<ObjectId> {
-        match self {
-            Value::Object(object) => Some(object),
-            _ => None,
-        }
-    }
-
-    /// An integer of the same width.
-    pub(crate) fn with_term(self, term: Term) -> Value {
-        if matches!(self, Value::Long(_)) { Value::Long(term) } else { Value::Int(term) }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct ObjectId(u32);
-
-impl ObjectId {
-    /// Holds the static fields of all classes.
-    pub(crate) const STATICS: ObjectId = ObjectId(0);
-
-    pub(crate) fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Object {
-    pub types: Types,
-    pub nullable: bool,
-    /// Where the method found this very object on entry.
-    pub origin: Option<Arc<Size>>,
-    /// Allocated since the routine began, so that writing to it is no effect on the caller.
-    pub fresh: bool,
-    /// Whether the heap may refer to it. If not, no load and no callee can come across it.
-    pub exposed: bool,
-    /// Whether it came from a contract, so that its class is not among those in view.
-    pub trusted: bool,
-    /// Whether it is known to come to an end, if it is an iterator or a stream.
-    pub finite: bool,
-    /// Whether absent code threw it, and no handler has counted that as an interrupt.
-    pub is_uncounted_throw: bool,
-    pub aliases: ObjectSet,
-    /// By measure.
-    pub links: Vec<Links>,
-    /// Sorted by slot.
-    pub slots: Vec<(Slot, Value)>,
-}
-
-impl Object {
-    /// One that may be any object of these types.
-    pub(crate) fn unknown(types: Types) -> Object {
-        Object {
-            types,
-            nullable: true,
-            origin: None,
-            fresh: false,
-            exposed: true,
-            trusted: false,
-            finite: false,
-            is_uncounted_throw: false,
-            aliases: ObjectSet::default(),
-            links: Vec::new(),
-            slots: Vec::new(),
-        }
-    }
-
-    pub(crate) fn non_null(types: Types) -> Object {
-        Object { nullable: false, ..Object::unknown(types) }
-    }
-
-    pub(crate) fn allocated(types: Types) -> Object {
-        Object { nullable: false, fresh: true, exposed: false, ..Object::unknown(types) }
-    }
-
-    pub(crate) fn without_slots(&self) -> Object {
-        let (aliases, slots) = Default::default();
-        Object { aliases, slots, is_uncounted_throw: false, ..self.clone() }
-    }
-
-    pub(crate) fn slot(&self, slot: Slot) -> Option<Value> {
-        let found = self.slots.binary_search_by_key(&slot, |(slot, _)| *slot);
-        found.ok().map(|at| self.slots[at].1)
-    }
-
-    pub(crate) fn set_slot(&mut self, slot: Slot, value: Value) {
-        match self.slots.binary_search_by_key(&slot, |(slot, _)| *slot) {
-            Ok(at) => self.slots[at].1 = value,
-            Err(at) => self.slots.insert(at, (slot, value)),
-        }
-    }
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
+/// Copies share their objects until they write to them, so a write that may change nothing should
+/// look first.
+#[derive(Debug, PartialEq)]
 pub(crate) struct State {
     /// The variables of all the inlined calls and loops that are under way, outermost first.
     pub stack: Vec<Value>,
-    objects: Vec<Object>,
+    objects: Vec<Tracked>,
     /// What may have been written, since the method began, in objects older than that.
-    pub written: Arc<Writes>,
-    /// By measure, whether an object may be cut that is not an anchor.
-    pub stray_cuts: Vec<bool>,
+    pub written: Rc<Writes>,
+    pub links: LinkTable,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Tracked {
+    object: Rc<Object>,
+    aliases: ObjectSet,
+}
+
+/// A copy is about to grow, so it gets room for that.
+impl Clone for State {
+    fn clone(&self) -> State {
+        fn roomy<T: Clone>(items: &[T], spare: usize) -> Vec<T> {
+            let mut copy = Vec::with_capacity(items.len() + spare);
+            copy.extend_from_slice(items);
+            copy
+        }
+        State {
+            stack: roomy(&self.stack, 6),
+            objects: roomy(&self.objects, 2),
+            written: self.written.clone(),
+            links: self.links.clone(),
+        }
+    }
 }
 
 impl State {
-    pub(crate) fn new(stray_cuts: Vec<bool>) -> State {
+    /// With `has_strays`, any object that is not tracked may be cut.
+    pub(crate) fn new(measures: usize, has_strays: bool) -> State {
         let statics = Object {
             nullable: false,
-            origin: Some(Arc::new(Size { param: None, slots: Vec::new() })),
+            origin: Some(Rc::new(Size { param: None, slots: Vec::new() })),
             ..Object::unknown(Types::none())
         };
-        State { stack: Vec::new(), objects: vec![statics], written: Arc::default(), stray_cuts }
+        State {
+            stack: Vec::new(),
+            objects: vec![Tracked { object: Rc::new(statics), aliases: ObjectSet::default() }],
+            written: Rc::default(),
+            links: LinkTable::new(measures, 1, has_strays),
+        }
     }
 
     pub(crate) fn ids(&self) -> impl ExactSizeIterator<Item = ObjectId> + Clone + use<> {
@@ -183,31 +91,43 @@ impl State {
     /// Tracks an object. Unless it is fresh, it may be any that the heap refers to.
     pub(crate) fn add(&mut self, object: Object) -> ObjectId {
         let id = ObjectId(self.objects.len() as u32);
-        self.objects.push(object);
-        for other in self.ids().skip(1).filter(|other| *other != id) {
-            let (new, old) = (&self[id], &self[other]);
-            let possible = !new.fresh && old.exposed && !(old.fresh && new.origin.is_some());
-            self.set_alias(id, other, possible);
+        let mut aliases = ObjectSet::default();
+        if !object.fresh {
+            for (other, old) in self.ids().zip(&mut self.objects).skip(1) {
+                let possible = old.object.exposed && !(old.object.fresh && object.origin.is_some());
+                old.aliases.set(id, possible);
+                aliases.set(other, possible);
+            }
         }
+        self.objects.push(Tracked { object: Rc::new(object), aliases });
         self.link_added(id);
         id
     }
 
     pub(crate) fn may_alias(&self, a: ObjectId, b: ObjectId) -> bool {
-        a == b || self[a].aliases.contains(b) && self[b].aliases.contains(a)
+        let lists = |own: ObjectId, other| self.objects[own.index()].aliases.contains(other);
+        a == b || lists(a, b) && lists(b, a)
     }
 
     pub(crate) fn set_alias(&mut self, a: ObjectId, b: ObjectId, possible: bool) {
-        self[a].aliases.set(b, possible);
-        self[b].aliases.set(a, possible);
+        self.objects[a.index()].aliases.set(b, possible);
+        self.objects[b.index()].aliases.set(a, possible);
     }
 
-    /// Learns that every reference to `object` is `value`.
+    /// Stops tracking the slots of an object that are picked.
+    pub(crate) fn forget(&mut self, object: ObjectId, is_picked: impl Fn(Slot) -> bool) {
+        if self[object].slots.iter().any(|(slot, _)| is_picked(*slot)) {
+            self[object].slots.retain(|(slot, _)| !is_picked(*slot));
+        }
+    }
+
+    /// Learns that every reference to `object` is `value`, which is another.
     pub(crate) fn replace(&mut self, object: ObjectId, value: Value) {
-        let slots = self.objects.iter_mut().flat_map(|o| &mut o.slots).map(|(_, held)| held);
-        for held in self.stack.iter_mut().chain(slots) {
-            if *held == Value::Object(object) {
-                *held = value;
+        let is_it = |held: &Value| *held == Value::Object(object);
+        self.stack.iter_mut().filter(|held| is_it(held)).for_each(|held| *held = value);
+        for owner in self.ids() {
+            while let Some(at) = self[owner].slots.iter().position(|(_, held)| is_it(held)) {
+                self[owner].slots[at].1 = value;
             }
         }
     }
@@ -234,8 +154,8 @@ impl State {
         self.replace(dropped, Value::Object(kept));
     }
 
-    /// A digest of which references on the stack, and with `looks_inside` in their objects, are null or equal, and of
-    /// their classes.
+    /// A digest of which references on the stack, and with `looks_inside` in their objects, are null
+    /// or equal, and of their classes.
     pub(crate) fn pattern(&self, looks_inside: bool) -> u64 {
         let objects = self.stack.iter().filter_map(|value| value.object()).filter(|_| looks_inside);
         let held = objects.flat_map(|object| &self[object].slots).map(|(_, value)| value);
@@ -257,7 +177,9 @@ impl State {
     pub(crate) fn expose(&mut self, value: Value) {
         let Some(object) = value.object() else { return };
         for other in self.ids() {
-            self[other].exposed |= self.may_alias(object, other);
+            if !self[other].exposed && self.may_alias(object, other) {
+                self[other].exposed = true;
+            }
         }
     }
 }
@@ -266,12 +188,12 @@ impl Index<ObjectId> for State {
     type Output = Object;
 
     fn index(&self, id: ObjectId) -> &Object {
-        &self.objects[id.index()]
+        &self.objects[id.index()].object
     }
 }
 
 impl IndexMut<ObjectId> for State {
     fn index_mut(&mut self, id: ObjectId) -> &mut Object {
-        &mut self.objects[id.index()]
+        Rc::make_mut(&mut self.objects[id.index()].object)
     }
 }

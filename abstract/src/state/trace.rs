@@ -3,6 +3,7 @@
 use bytebound_frontend::class::Type;
 use bytebound_polyhedra::{Constraint, Var};
 
+use super::history::History;
 use super::{Object, State, Types, Value};
 use crate::flow::{Callee, Item, Range, Site, Term};
 use crate::world::World;
@@ -11,16 +12,17 @@ use crate::world::World;
 pub(crate) struct Trace {
     pub state: State,
     pub vars: u32,
-    pub items: Vec<Item>,
+    pub items: History<Item>,
     pub units: u64,
     /// The calls on it that were not inlined.
-    pub calls: Vec<(Callee, Site)>,
+    pub calls: History<(Callee, Site)>,
 }
 
 impl Trace {
     /// Starts in a state that uses the first `vars` variables.
     pub(crate) fn new(state: State, vars: usize) -> Trace {
-        Trace { state, vars: Var::at(vars).0, items: Vec::new(), units: 0, calls: Vec::new() }
+        let (items, calls) = Default::default();
+        Trace { state, vars: Var::at(vars).0, items, units: 0, calls }
     }
 
     pub(crate) fn new_var(&mut self) -> Var {

@@ -1,5 +1,6 @@
 //! The classes that an object may have.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use bytebound_frontend::Classes;
@@ -12,12 +13,29 @@ pub(crate) const OBJECT: &str = "java/lang/Object";
 pub(crate) const STRING: &str = "java/lang/String";
 pub(crate) const THROWABLE: &str = "java/lang/Throwable";
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Eq)]
 pub(crate) enum Types {
     /// Exactly one of these, which are sorted. If there is none, there is no such object.
     OneOf(Arc<[Name]>),
     /// This type or any subtype, in view or not.
     Below(Name),
+}
+
+/// Most that are equal are copies, whose names need not be read.
+impl PartialEq for Types {
+    fn eq(&self, other: &Types) -> bool {
+        match (self, other) {
+            (Types::OneOf(own), Types::OneOf(other)) => Arc::ptr_eq(own, other) || own == other,
+            (Types::Below(own), Types::Below(other)) => Arc::ptr_eq(own, other) || own == other,
+            _ => false,
+        }
+    }
+}
+
+impl Hash for Types {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (std::mem::discriminant(self), self.names()).hash(hasher);
+    }
 }
 
 impl Types {

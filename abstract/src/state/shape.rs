@@ -1,0 +1,86 @@
+//! The general state at a point where paths are cut, with a variable for each integer that differs
+//! among the states that reach it.
+
+use std::collections::VecDeque;
+
+use super::merge::merge;
+use super::{Memory, ObjectId, State, Trace, Value};
+use crate::flow::{Range, Term};
+
+/// A state whose variables are numbered from zero, in an order that depends only on its structure.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Shape {
+    pub state: State,
+    pub ranges: Vec<Range>,
+}
+
+impl Shape {
+    /// The shape of one state. It drops the objects that are out of reach.
+    pub(crate) fn of(trace: &Trace, memory: &mut Memory) -> Shape {
+        merge(memory, [(&trace.state, trace.vars as usize); 2], false)
+    }
+
+    /// A shape that covers this one and another state. Without `completes`, repeated joins only
+    /// ever lose information, and so come to an end.
+    pub(crate) fn join(&self, trace: &Trace, memory: &mut Memory, completes: bool) -> Shape {
+        let sides = [(&self.state, self.ranges.len()), (&trace.state, trace.vars as usize)];
+        merge(memory, sides, completes)
+    }
+
+    pub(crate) fn start(&self) -> Trace {
+        Trace::new(self.state.clone(), self.ranges.len())
+    }
+
+    /// A name for each variable, given names for the places on the stack.
+    pub(crate) fn names(&self, stack: &[Option<String>], memory: &Memory) -> Vec<Option<String>> {
+        let mut vars = vec![None; self.ranges.len()];
+        let mut objects = vec![None; self.state.objects.len()];
+        objects[ObjectId::STATICS.index()] = Some(String::new());
+        let mut offer = |objects: &mut [Option<String>], value: Value, name: Option<String>| {
+            let held = match (value.object(), value.term().and_then(Term::var)) {
+                (Some(object), _) => objects.get_mut(object.index()),
+                (_, Some(var)) => vars.get_mut(var.index()),
+                _ => None,
+            };
+            if let Some(held @ None) = held {
+                *held = name;
+            }
+        };
+        // The innermost frame has the names that a reader sees at this point.
+        for (value, name) in self.state.stack.iter().zip(stack).rev() {
+            offer(&mut objects, *value, name.clone());
+        }
+        for id in self.state.ids() {
+            let Some(owner) = objects[id.index()].clone() else { continue };
+            for (slot, value) in &self.state[id].slots {
+                offer(&mut objects, *value, Some(slot.name_in(&owner, memory.world)));
+            }
+        }
+        vars
+    }
+}
+
+/// The values of a shape's variables in a state that it covers.
+pub(crate) fn arguments(shape: &Shape, trace: &mut Trace, memory: &mut Memory) -> Vec<Term> {
+    let mut terms = vec![None; shape.ranges.len()];
+    let mut seen = vec![false; shape.state.objects.len()];
+    let statics = Value::Object(ObjectId::STATICS);
+    let roots = shape.state.stack.iter().copied().zip(trace.state.stack.iter().copied());
+    let mut pending: VecDeque<(Value, Value)> = roots.chain([(statics, statics)]).collect();
+    while let Some((general, actual)) = pending.pop_front() {
+        if let Some(var) = general.term().and_then(Term::var)
+            && let Some(term @ None) = terms.get_mut(var.index())
+        {
+            *term = actual.term();
+        }
+        if let (Some(general), Some(actual)) = (general.object(), actual.object())
+            && !std::mem::replace(&mut seen[general.index()], true)
+        {
+            for (slot, value) in &shape.state[general].slots {
+                pending.push_back((*value, memory.load(trace, actual, *slot)));
+            }
+        }
+    }
+    // What is left belongs to objects that are null here.
+    terms.into_iter().map(|term| term.unwrap_or(Term::Const(0))).collect()
+}
