@@ -75,8 +75,7 @@ impl Analysis<'_> {
             false => explore(Depth::None),
         });
         let (depth, flow) = shallow.map_err(Obstacle::Unexplored)?;
-        let best = Examined::of(self, flow, budget);
-        let mut inquiry = Inquiry { analysis: self, method, budget, depth, best };
+        let mut inquiry = Inquiry::new(self, budget, depth, flow);
         if !self.is_borrowed(method) {
             inquiry.try_harder();
         }

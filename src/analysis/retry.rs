@@ -20,6 +20,22 @@ pub(super) struct Inquiry<'i> {
     /// For the explorations that follow.
     pub depth: Depth,
     pub best: Examined,
+    /// Whether a lenient exploration at that depth may give another flow graph.
+    may_be_lenient: bool,
+}
+
+impl<'i> Inquiry<'i> {
+    /// Makes a first attempt on a flow graph that was explored to this depth.
+    pub(super) fn new(
+        analysis: &'i Analysis<'i>,
+        budget: &'i Budget,
+        depth: Depth,
+        flow: Flow,
+    ) -> Inquiry<'i> {
+        let (method, may_be_lenient) = (flow.method, flow.may_be_lenient);
+        let best = Examined::of(analysis, flow, budget);
+        Inquiry { analysis, method, budget, depth, best, may_be_lenient }
+    }
 }
 
 impl Inquiry<'_> {
@@ -88,7 +104,7 @@ impl Inquiry<'_> {
             && deep.calls != flow.calls
         {
             // A structure that a callee builds is known only if that is inlined.
-            self.depth = Depth::Deep;
+            (self.depth, self.may_be_lenient) = (Depth::Deep, deep.may_be_lenient);
             self.offer(deep);
         }
     }
@@ -96,6 +112,7 @@ impl Inquiry<'_> {
     /// Takes overrides to behave like the code in view, collections to be apart, and interrupts to end.
     fn be_lenient(&mut self) {
         if matches!(self.best.outcome, Err(Obstacle::Loop { .. }))
+            && self.may_be_lenient
             && self.can_retry()
             && let Some(flow) =
                 self.explore(self.depth, &Heap { is_lenient: true, ..Heap::default() })
@@ -132,8 +149,7 @@ impl Inquiry<'_> {
                 self.analysis.explore_on(budget, self.method, Depth::Least, &Heap::default())
             && (flow.calls != self.best.flow.calls || flow.weight() != self.best.flow.weight())
         {
-            let best = Examined::of(self.analysis, flow, budget);
-            let mut least = Inquiry { budget, depth: Depth::Least, best, ..*self };
+            let mut least = Inquiry::new(self.analysis, budget, Depth::Least, flow);
             least.be_lenient();
             least.follow_links();
             // The method's own loop is the better reason to give.
