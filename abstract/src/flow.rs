@@ -34,8 +34,8 @@ pub struct Flow {
     pub steps: usize,
     /// The exceptions that got no path here, but get one where a caller catches them.
     pub(crate) escapes: usize,
-    /// Whether some write may close a cycle of links.
-    pub closes_cycles: bool,
+    /// Whether some write may close a cycle of links, which could be cut at the link's target.
+    pub can_cut_targets: bool,
     /// Whether a loop may turn on whether references are null or equal.
     pub tests_references: bool,
     /// Whether it takes the collections that it changes to be apart from those that it reads.

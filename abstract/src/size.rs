@@ -131,6 +131,11 @@ impl Size {
         matches!(self.slots.last(), Some(Slot::Depth | Slot::Nodes))
     }
 
+    /// The parameter, if this is the size of the structure that is passed there.
+    pub fn structure_param(&self) -> Option<usize> {
+        self.param.filter(|_| self.slots.len() == 1 && self.is_structure())
+    }
+
     /// As a formula writes it: `n`, `len(this.items)`, `Config.depth`.
     pub(crate) fn name(&self, method: &Method, world: &World) -> String {
         let root = self.param.map_or_else(String::new, |param| param_name(method, param));

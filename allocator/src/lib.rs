@@ -46,6 +46,16 @@ unsafe fn release(block: *mut u8, class: usize) {
     FREE.with(|free| unsafe { block.cast::<*mut u8>().write(free[class].replace(block)) });
 }
 
+/// Free blocks lie far apart, and waiting for the next one would be most of an allocation's time.
+#[inline]
+fn prefetch(_block: *mut u8) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: it is a hint, which may name any address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_block.cast());
+    }
+}
+
 /// Cuts a new chunk into blocks, gives the first, and frees the others. Null if memory has run out.
 #[cold]
 fn refill(class: usize) -> *mut u8 {
@@ -76,7 +86,9 @@ unsafe impl GlobalAlloc for FreeLists {
                 return refill(class);
             }
             // SAFETY: `release` wrote the next block there.
-            free[class].set(unsafe { block.cast::<*mut u8>().read() });
+            let next = unsafe { block.cast::<*mut u8>().read() };
+            free[class].set(next);
+            prefetch(next);
             block
         })
     }

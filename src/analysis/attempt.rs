@@ -1,5 +1,6 @@
 //! One pass through the pipeline: a flow graph, lowered in one way, to a proof and a bound.
 
+use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
@@ -16,6 +17,7 @@ use bytebound_ranking::{Proof, prove};
 use super::Analysis;
 use super::describe::short_name;
 use super::finding::{Bounded, Obstacle, Unbounded};
+use super::solved::{Memo, Solved};
 use super::stages::Staged;
 
 /// What slicing, lowering and copying a path take, which count no steps themselves.
@@ -30,6 +32,7 @@ pub(super) struct Subject<'s> {
     pub analysis: &'s Analysis<'s>,
     pub flow: &'s Flow,
     pub budget: &'s Budget,
+    pub memo: &'s Memo,
 }
 
 /// One way to lower it.
@@ -59,8 +62,7 @@ pub(super) struct Attempt<'s> {
     pub subject: Subject<'s>,
     pub model: Model,
     pub lowered: Rc<Lowered>,
-    pub program: Program,
-    pub invariants: Invariants,
+    solved: Rc<Solved>,
 }
 
 impl<'s> Subject<'s> {
@@ -81,12 +83,15 @@ impl<'s> Subject<'s> {
     /// `lowered` is what the model gives.
     pub(super) fn attempt_on(self, model: Model, lowered: Rc<Lowered>) -> Attempt<'s> {
         let _ = self.budget.spend(self.flow.path_count() as u64 * STEPS_PER_PATH);
-        let program = self.share(|budget| simplify(&lowered.program, budget));
         let options =
             Options { entry_post: model.keeps_result, hints: model.ranges, ..Options::default() };
-        let backend = self.analysis.settings.backend;
-        let invariants = self.share(|budget| backend.analyse(&program, &options, budget));
-        Attempt { subject: self, model, lowered, program, invariants }
+        let solved = self.memo.recall(&lowered, options.clone(), || {
+            let program = self.share(|budget| simplify(&lowered.program, budget));
+            let backend = self.analysis.settings.backend;
+            let invariants = self.share(|budget| backend.analyse(&program, &options, budget));
+            Solved::new(program, invariants)
+        });
+        Attempt { subject: self, model, lowered, solved }
     }
 
     /// Whether enough is left of the budget for another attempt to get anywhere.
@@ -151,22 +156,22 @@ fn unknown_cost(method: &MethodRef) -> Bound {
 
 impl Staged for Attempt<'_> {
     fn program(&self) -> &Program {
-        &self.program
+        &self.solved.program
     }
 
     fn invariants(&self) -> &Invariants {
-        &self.invariants
+        &self.solved.invariants
     }
 
     fn transitions(&self) -> Relations {
         self.subject.share(|budget| {
-            transitions(&self.program, &self.invariants, &Options::default(), budget)
+            transitions(self.program(), self.invariants(), &Options::default(), budget)
         })
     }
 
     fn equations(&self) -> Relations {
         let relations = self.subject.share(|budget| {
-            cost_relations(&self.program, &self.invariants, &Options::default(), budget)
+            cost_relations(self.program(), self.invariants(), &Options::default(), budget)
         });
         if self.subject.analysis.settings.metric == Metric::Stack {
             deepest_chain(relations)
@@ -177,34 +182,40 @@ impl Staged for Attempt<'_> {
 }
 
 impl Attempt<'_> {
-    pub(super) fn prove(&self) -> Result<Proof, Obstacle> {
-        let transitions = self.transitions();
+    pub(super) fn prove(&self) -> Result<Rc<Proof>, Obstacle> {
         let most =
             if self.subject.analysis.settings.whole_program { u64::MAX } else { RANKING_STEPS };
-        let search = |budget: &Budget| budget.capped(most, |budget| prove(&transitions, budget));
-        self.subject.share(search).map_err(|failure| Obstacle::Loop {
+        let proof = self.solved.proof.get_or_init(|| {
+            let transitions = self.transitions();
+            let search =
+                |budget: &Budget| budget.capped(most, |budget| prove(&transitions, budget));
+            self.subject.share(search).map(Rc::new)
+        });
+        proof.clone().map_err(|failure| Obstacle::Loop {
             site: self.site(failure.location),
-            is_recursion: self.program.procedures[failure.location.index()].role == Role::Method,
+            is_recursion: self.program().procedures[failure.location.index()].role == Role::Method,
             out_of_budget: failure.out_of_budget,
         })
     }
 
     fn site(&self, location: ProcId) -> Site {
-        let place = |id: ProcId| self.program.procedures[id.index()].place;
-        self.lowered.place(place(location).or(place(self.program.entry)).unwrap_or(PlaceId(0)))
+        let place = |id: ProcId| self.program().procedures[id.index()].place;
+        self.lowered.place(place(location).or(place(self.program().entry)).unwrap_or(PlaceId(0)))
     }
 
     pub(super) fn rankings(&self, proof: &Proof) -> Vec<(Site, String)> {
-        let is_head = |id: &ProcId| self.program.procedures[id.index()].role != Role::Block;
+        let is_head = |id: &ProcId| self.program().procedures[id.index()].role != Role::Block;
         let heads = proof.rankings().into_iter().filter(|(id, _)| is_head(id));
         heads.map(|(id, ranking)| (self.site(id), ranking)).collect()
     }
 
     /// The operations that were taken to stay in range, and were not proved to.
     pub(super) fn risky(&self) -> BTreeSet<Site> {
-        let unproved =
-            self.subject.share(|budget| unproved_checks(&self.program, &self.invariants, budget));
-        let risky: BTreeSet<Site> = unproved.into_iter().map(|id| self.lowered.check(id)).collect();
+        let unproved = self.solved.unproved_checks.get_or_init(|| {
+            let find = |budget: &Budget| unproved_checks(self.program(), self.invariants(), budget);
+            self.subject.share(find).into_iter().collect()
+        });
+        let risky: BTreeSet<Site> = unproved.iter().map(|id| self.lowered.check(*id)).collect();
         if risky.is_empty() || self.model.ranges || !self.subject.can_retry() {
             return risky;
         }
@@ -218,9 +229,12 @@ impl Attempt<'_> {
         for priced in &flow.costs {
             callees.push(self.subject.bound_of(priced, &callees)?);
         }
-        let equations = self.equations();
+        let equations = LazyCell::new(|| self.equations());
         let solution = loop {
-            let solution = self.subject.share(|budget| solve(&equations, &callees, budget));
+            let solution = self.solved.solution_for(&callees, || {
+                let equations = &*equations;
+                self.subject.share(|budget| solve(equations, &callees, budget))
+            });
             let Err(Cause::Summary(SummaryId(id))) =
                 solution.as_ref().map_err(|failure| failure.cause)
             else {

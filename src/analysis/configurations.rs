@@ -17,6 +17,7 @@ use bytebound_witness::{LIBRARY_BUDGET, Preset, Query, find_hang_with};
 use super::attempt::{Model, Subject};
 use super::finding::{Assumption, Finding, Obstacle, Proved, better};
 use super::inlining::Depth;
+use super::solved::Memo;
 use super::{Analysis, witness};
 use crate::select::matches_ending;
 
@@ -137,8 +138,12 @@ impl Tree<'_> {
     fn prove(&self, cube: &Cube) -> Outcome {
         let fixed = |(at, value): (&usize, &bool)| Constraint::eq(Var::at(*at), i64::from(*value));
         let assumptions: Vec<Constraint> = cube.iter().map(fixed).collect();
-        let subject =
-            Subject { analysis: self.analysis, flow: self.flow, budget: &self.analysis.budget() };
+        let subject = Subject {
+            analysis: self.analysis,
+            flow: self.flow,
+            budget: &self.analysis.budget(),
+            memo: &Memo::default(),
+        };
         let mut own = subject.prove(&assumptions);
         if let Err(Obstacle::Loop { site, .. }) = own {
             let stuck = subject.attempt(Model::new(Breadth::Narrow, &assumptions));

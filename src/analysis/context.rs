@@ -14,6 +14,8 @@ use super::attempt::{Model, Subject};
 use super::finding::{Assumption, Finding, Proved, Unbounded, better};
 use super::inlining::{Depth, Watch};
 use super::nests::Callers;
+use super::solved::Memo;
+use super::stages::Staged;
 use super::{Analysis, witness};
 
 /// Each root costs an analysis.
@@ -52,8 +54,10 @@ impl Analysis<'_> {
         let flow = self.explore(method, Depth::Shallow, &Heap::default(), None).ok()?;
         let (condition, trusted) = self.entry_condition(method, &flow, callers)?;
         let budget = &self.budget();
-        let mut proved =
-            Subject { analysis: self, flow: &flow, budget }.prove(&condition).ok()?.proved;
+        let mut proved = Subject { analysis: self, flow: &flow, budget, memo: &Memo::default() }
+            .prove(&condition)
+            .ok()?
+            .proved;
         proved.assumptions.extend(trusted);
         Some(proved)
     }
@@ -105,14 +109,14 @@ impl Analysis<'_> {
             let flow = &self.explore(*root, Depth::Shallow, &Heap::default(), Some(&watch)).ok()?;
             trusted.extend(self.trusted_by(flow, method)?);
             let (model, none) = (Model::new(Breadth::Wide, &[]), BTreeSet::new());
-            let subject = Subject { analysis: self, flow, budget };
+            let subject = Subject { analysis: self, flow, budget, memo: &Memo::default() };
             let (attempt, ()) =
                 subject.until_safe(model, none.clone(), Overflow::Wraps, &none, |_| Some(()))?;
-            let mut procedures = attempt.program.procedures.iter();
+            let mut procedures = attempt.program().procedures.iter();
             if let Some(probe) =
                 procedures.position(|p| p.name == Lowered::PROBE && p.place.is_none())
             {
-                known = known.hull(attempt.invariants.pre(ProcId(probe as u32)), budget).ok()?;
+                known = known.hull(attempt.invariants().pre(ProcId(probe as u32)), budget).ok()?;
             }
         }
         Some((known.constraints().to_vec(), trusted)).filter(|_| !known.is_empty())

@@ -7,6 +7,7 @@ use bytebound_frontend::{Classes, MethodId};
 
 use super::attempt::{Attempt, Model, Subject};
 use super::describe::{Narrator, short_name};
+use super::solved::Memo;
 use super::stages::{Stage, Staged, section};
 use super::{Analysis, Settings, in_pool};
 
@@ -31,7 +32,12 @@ impl Analysis<'_> {
         let mut text = String::new();
         section(&mut text, Stage::Rules.title(), rules);
         if let Ok(examined) = self.best_proof(method) {
-            let subject = Subject { analysis: self, flow: &examined.flow, budget: &self.budget() };
+            let subject = Subject {
+                analysis: self,
+                flow: &examined.flow,
+                budget: &self.budget(),
+                memo: &Memo::default(),
+            };
             let model =
                 examined.outcome.map_or(Model::new(Breadth::Wide, &[]), |settled| settled.model);
             // The proof slices the result away, but a reader looks for it in the invariants.
@@ -58,7 +64,7 @@ impl Attempt<'_> {
     fn terms(&self, method: MethodId, solution: &Solution) -> String {
         let narrator = Narrator { classes: self.subject.analysis.world.classes, method };
         let place = |name: &str| {
-            let found = self.program.procedures.iter().find(|procedure| procedure.name == name);
+            let found = self.program().procedures.iter().find(|procedure| procedure.name == name);
             let Some((role, Some(place))) = found.map(|found| (found.role, found.place)) else {
                 return narrator.name(method);
             };

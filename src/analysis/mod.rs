@@ -17,6 +17,7 @@ mod precondition;
 mod prove;
 mod retry;
 mod schedule;
+mod solved;
 mod stages;
 mod structures;
 mod system;

@@ -9,6 +9,7 @@ use super::Analysis;
 use super::attempt::{Attempt, Model, Subject};
 use super::finding::{self, Assumption, Finding, Obstacle, Proved, Unbounded};
 use super::overflow::Settled;
+use super::solved::Memo;
 
 /// A flow graph, and the best that was proved of it.
 pub(super) struct Examined {
@@ -21,8 +22,8 @@ pub(super) struct Examined {
 }
 
 impl Examined {
-    pub(super) fn of(analysis: &Analysis, flow: Flow, budget: &Budget) -> Examined {
-        let outcome = Subject { analysis, flow: &flow, budget }.prove(&[]);
+    pub(super) fn of(analysis: &Analysis, flow: Flow, budget: &Budget, memo: &Memo) -> Examined {
+        let outcome = Subject { analysis, flow: &flow, budget, memo }.prove(&[]);
         Examined { flow, outcome, heap: None, effort: 0 }
     }
 }

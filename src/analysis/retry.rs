@@ -9,6 +9,7 @@ use super::attempt::{Model, Subject};
 use super::finding::{Obstacle, Unbounded};
 use super::inlining::{Depth, FARTHEST};
 use super::prove::{Examined, improves};
+use super::solved::Memo;
 
 /// The last way is the cheapest, and has these steps even if the others have used up the budget.
 const LAST_STEPS: u64 = 10 * Budget::STEPS_PER_MILLISECOND;
@@ -22,6 +23,7 @@ pub(super) struct Inquiry<'i> {
     pub best: Examined,
     /// Whether a lenient exploration at that depth may give another flow graph.
     may_be_lenient: bool,
+    memo: Memo,
 }
 
 impl<'i> Inquiry<'i> {
@@ -33,8 +35,9 @@ impl<'i> Inquiry<'i> {
         flow: Flow,
     ) -> Inquiry<'i> {
         let (method, may_be_lenient) = (flow.method, flow.may_be_lenient);
-        let best = Examined::of(analysis, flow, budget);
-        Inquiry { analysis, method, budget, depth, best, may_be_lenient }
+        let memo = Memo::default();
+        let best = Examined::of(analysis, flow, budget, &memo);
+        Inquiry { analysis, method, budget, depth, best, may_be_lenient, memo }
     }
 }
 
@@ -56,7 +59,7 @@ impl Inquiry<'_> {
     }
 
     pub(super) fn subject<'f>(&'f self, flow: &'f Flow) -> Subject<'f> {
-        Subject { analysis: self.analysis, flow, budget: self.budget }
+        Subject { analysis: self.analysis, flow, budget: self.budget, memo: &self.memo }
     }
 
     pub(super) fn can_retry(&self) -> bool {
@@ -68,7 +71,7 @@ impl Inquiry<'_> {
     }
 
     fn offer(&mut self, flow: Flow) {
-        let examined = Examined::of(self.analysis, flow, self.budget);
+        let examined = Examined::of(self.analysis, flow, self.budget, &self.memo);
         if improves(&examined.outcome, &self.best.outcome) {
             self.best = examined;
         }

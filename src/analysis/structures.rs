@@ -4,11 +4,12 @@
 //! that loop is kept, and the next loop in the way adds its own.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
-use bytebound_abstract::{Flow, Heap, Site, measures_for};
+use bytebound_abstract::{Flow, Heap, Input, Measure, Site, World, measures_for};
 
 use super::Analysis;
-use super::finding::{ANY_OBJECT, Assumption, Bounded, Obstacle, Unbounded};
+use super::finding::{ANY_OBJECT, Assumption, Bounded, Finding, Obstacle, Unbounded};
 use super::overflow::Settled;
 use super::prove::{Examined, improves};
 use super::retry::Inquiry;
@@ -18,6 +19,8 @@ const MOST_EXPLORATIONS: usize = 24;
 const FEW_MEASURES: usize = 4;
 /// In a library, states are split by their references only in a method up to this weight.
 const HEAVIEST_SPLIT: usize = 60;
+/// Up to this weight, a method that writes links gets every measure although the likeliest failed.
+const HEAVIEST_RELINKED: usize = 30;
 
 struct Search<'s, 'i> {
     inquiry: &'s mut Inquiry<'i>,
@@ -25,12 +28,17 @@ struct Search<'s, 'i> {
 }
 
 impl Inquiry<'_> {
+    /// Of the callee that has this loop, if that is sure to be finished.
+    fn finding_of_owner(&self, site: Site) -> Option<&Finding> {
+        let is_finished = self.analysis.graph.is_near_below(self.method, site.method);
+        is_finished.then(|| self.analysis.finding(site.method)).flatten()
+    }
+
     /// Tries the measures under which the callee whose loop is in the way was proved. Says whether
     /// that leaves nothing to search for.
     pub(super) fn follow_links_as_callee_does(&mut self) -> bool {
         let Err(Obstacle::Loop { site, .. }) = self.best.outcome else { return false };
-        let is_finished = self.analysis.graph.is_near_below(self.method, site.method);
-        let callee = is_finished.then(|| self.analysis.finding(site.method)).flatten();
+        let callee = self.finding_of_owner(site);
         let Some(heap) = callee.and_then(|callee| callee.heap.as_deref()) else { return false };
         let heap = Heap { acyclic: None, ..heap.clone() };
         let search = Search { inquiry: self, tried: Vec::new() };
@@ -91,8 +99,21 @@ impl Search<'_, '_> {
             || !self.inquiry.can_retry()
     }
 
+    /// Not if only a bound is missing, which is not worth conditions on the inputs, nor if the loop
+    /// is a callee's that has had the same search.
+    fn may_gain_by_measures(&self, site: Site) -> bool {
+        let has_failed = |callee: &Finding| matches!(callee.outcome, Err(Obstacle::Loop { site: own, out_of_budget: false, .. }) if own == site);
+        match &self.inquiry.best.outcome {
+            Ok(best) => best.proved.restricts_inputs(),
+            Err(_) => !self.inquiry.finding_of_owner(site).is_some_and(has_failed),
+        }
+    }
+
     /// A library has many loops that no measure helps, so those are given up early.
-    fn run_sparingly(&mut self, candidates: Vec<Heap>, site: Site) {
+    fn run_sparingly(&mut self, mut candidates: Vec<Heap>, site: Site) {
+        if !self.may_gain_by_measures(site) {
+            candidates.retain(|heap| heap.measures.is_empty());
+        }
         let (plain, rest): (Vec<Heap>, Vec<Heap>) =
             candidates.into_iter().partition(Heap::has_plain_measures);
         let relinks = plain.iter().any(|heap| self.inquiry.best.flow.relinks(heap));
@@ -107,6 +128,7 @@ impl Search<'_, '_> {
             let trusting = |heap: &Heap| Heap { all_acyclic: true, ..heap.clone() };
             self.run(chosen.into_iter().map(trusting).collect(), &[site]);
         }
+        let relinks = relinks && self.inquiry.best.flow.weight() <= HEAVIEST_RELINKED;
         if self.inquiry.best.outcome.is_ok() || relinks {
             self.run(plain.into_iter().take(FEW_MEASURES).collect(), &[site]);
         }
@@ -134,9 +156,7 @@ impl Search<'_, '_> {
                     };
                     self.run(further.into_iter().take(most).collect(), &[stuck, &[site]].concat());
                 }
-                Err(_) if examined.flow.closes_cycles => {
-                    candidates.extend(self.around_cycles(heap))
-                }
+                Err(_) => candidates.extend(self.around_cycles(heap, &examined.flow)),
                 Ok(_) if improves(&examined.outcome, &self.inquiry.best.outcome) => {
                     self.inquiry.best = self.with_fewer_conditions(&heap, examined);
                 }
@@ -145,62 +165,78 @@ impl Search<'_, '_> {
         }
     }
 
-    fn around_cycles(&self, heap: Heap) -> Vec<Heap> {
+    /// The ways to get past a write that may close a cycle, if there is one.
+    fn around_cycles(&self, heap: Heap, flow: &Flow) -> Vec<Heap> {
+        let params = flow.inputs.iter().filter_map(|input| input.size.structure_param());
+        let may_overlap = params.collect::<BTreeSet<_>>().len() > 1 && flow.relinks(&heap);
+        let apart = may_overlap.then(|| Heap { disjoint: true, ..heap.clone() });
         let measures = heap.measures.iter().map(|measure| measure.cutting_targets()).collect();
-        let apart = (!self.inquiry.analysis.settings.whole_program)
-            .then(|| Heap { disjoint: true, ..heap.clone() });
-        apart.into_iter().chain([Heap { measures, ..heap }]).collect()
+        let cut_otherwise = flow.can_cut_targets.then_some(Heap { measures, ..heap });
+        apart.into_iter().chain(cut_otherwise).collect()
     }
 
     fn examine(&self, heap: &Heap) -> Option<Examined> {
         let flow = self.inquiry.explore(self.inquiry.depth, heap)?;
         let mut outcome = self.inquiry.subject(&flow).prove(&[]);
         if let Ok(settled) = &mut outcome {
-            settled.proved.assumptions.extend(self.conditions(heap, &flow));
+            let world = &self.inquiry.analysis.world;
+            settled.proved.assumptions.extend(shape_conditions(world, heap, flow.inputs.iter()));
         }
         Some(Examined { flow, outcome, heap: Some(Box::new(heap.clone())), effort: 0 })
     }
 
     /// At first every input is taken to be acyclic. Mostly only those whose size is read need be.
-    fn with_fewer_conditions(&self, heap: &Heap, examined: Examined) -> Examined {
-        let Ok(settled) = &examined.outcome else { return examined };
+    fn with_fewer_conditions(&self, heap: &Heap, mut examined: Examined) -> Examined {
+        let Ok(settled) = &mut examined.outcome else { return examined };
         let reads = self.inquiry.subject(&examined.flow).lower(&settled.model).reads;
-        let structures =
-            examined.flow.inputs.iter().zip(reads).filter(|(input, _)| input.size.is_structure());
-        let (read, unread): (Vec<_>, Vec<_>) = structures.partition(|(_, is_read)| *is_read);
-        if unread.is_empty() {
+        let inputs = || {
+            examined.flow.inputs.iter().zip(&reads).filter(|(input, _)| input.size.is_structure())
+        };
+        if inputs().all(|(_, is_read)| *is_read) {
             return examined;
         }
-        let acyclic = Some(read.into_iter().map(|(input, _)| input.size.clone()).collect());
+        let read = inputs().filter(|(_, is_read)| **is_read).map(|(input, _)| input);
+        if heap.all_acyclic && !heap.disjoint && !heap.measures.iter().any(Measure::needs_trees) {
+            // The condition on the whole heap covers the other inputs, so the proof stands.
+            let world = &self.inquiry.analysis.world;
+            let all = shape_conditions(world, heap, examined.flow.inputs.iter());
+            let needed = shape_conditions(world, heap, read);
+            settled.proved.assumptions.retain(|own| needed.contains(own) || !all.contains(own));
+            return examined;
+        }
+        let acyclic = Some(read.map(|input| input.size.clone()).collect());
         let fewer = self.examine(&Heap { acyclic, ..heap.clone() });
         fewer.filter(|fewer| improves(&fewer.outcome, &examined.outcome)).unwrap_or(examined)
     }
+}
 
-    fn conditions(&self, heap: &Heap, flow: &Flow) -> Vec<Assumption> {
-        let (mut conditions, mut roots) = (Vec::new(), Vec::new());
-        for measure in heap.measures.iter().filter(|_| heap.all_acyclic) {
-            let links = measure.link_names(&self.inquiry.analysis.world);
-            conditions.push(Assumption::Acyclic { root: ANY_OBJECT.to_owned(), links });
-        }
-        for input in flow.inputs.iter().filter(|input| input.size.is_structure()) {
-            let Some((sizing, root)) = input.name.trim_end_matches(')').split_once('(') else {
-                continue;
-            };
-            let is_tree = sizing == "nodes";
-            for measure in heap.measures.iter().filter(|measure| measure.needs_trees() == is_tree) {
-                let (root, links) =
-                    (root.to_owned(), measure.link_names(&self.inquiry.analysis.world));
-                conditions.extend(
-                    is_tree.then(|| Assumption::Tree { root: root.clone(), links: links.clone() }),
-                );
-                conditions.push(Assumption::Acyclic { root, links });
-            }
-            roots.extend(
-                (!root.contains('.') && !roots.contains(&root.to_owned())).then(|| root.to_owned()),
-            );
-        }
-        conditions
-            .extend((heap.disjoint && roots.len() > 1).then_some(Assumption::Disjoint(roots)));
-        conditions
+/// What an exploration with these measures assumes of the heap, and of these of its inputs.
+fn shape_conditions<'f>(
+    world: &World,
+    heap: &Heap,
+    inputs: impl Iterator<Item = &'f Input>,
+) -> Vec<Assumption> {
+    let (mut conditions, mut roots) = (Vec::new(), Vec::new());
+    for measure in heap.measures.iter().filter(|_| heap.all_acyclic) {
+        let links = measure.link_names(world);
+        conditions.push(Assumption::Acyclic { root: ANY_OBJECT.to_owned(), links });
     }
+    for input in inputs.filter(|input| input.size.is_structure()) {
+        let Some((sizing, root)) = input.name.trim_end_matches(')').split_once('(') else {
+            continue;
+        };
+        let is_tree = sizing == "nodes";
+        for measure in heap.measures.iter().filter(|measure| measure.needs_trees() == is_tree) {
+            let (root, links) = (root.to_owned(), measure.link_names(world));
+            conditions.extend(
+                is_tree.then(|| Assumption::Tree { root: root.clone(), links: links.clone() }),
+            );
+            conditions.push(Assumption::Acyclic { root, links });
+        }
+        roots.extend(
+            (!root.contains('.') && !roots.contains(&root.to_owned())).then(|| root.to_owned()),
+        );
+    }
+    conditions.extend((heap.disjoint && roots.len() > 1).then_some(Assumption::Disjoint(roots)));
+    conditions
 }

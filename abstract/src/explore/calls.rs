@@ -83,6 +83,10 @@ impl<'a> Explorer<'_, 'a> {
             (_, Some(receiver)) => {
                 let targets =
                     self.followed_targets(call.site.method, &trace.state[receiver], method);
+                if targets.is_empty() {
+                    self.get_stuck(trace);
+                    return Ok(());
+                }
                 let call = Call { merged: call.merged || targets.len() > 1, ..call };
                 let traces = std::iter::repeat_n(trace, targets.len());
                 for ((code, types), mut trace) in targets.into_iter().zip(traces) {

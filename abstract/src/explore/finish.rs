@@ -54,7 +54,7 @@ impl Explorer<'_, '_> {
             costs: self.costs,
             calls: calls.into_iter().collect(),
             behaviour: self.behaviour,
-            closes_cycles: self.routines[0].footprint.cuts,
+            can_cut_targets: self.memory.can_cut_targets,
             tests_references: self.tests_references,
             assumes_apart: self.memory.has_spared,
             may_be_lenient: self.memory.may_be_lenient,

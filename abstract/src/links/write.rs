@@ -54,9 +54,10 @@ impl Memory<'_> {
             let closing = target.filter(|target| trace.state.is_or_reaches(k, *target, object));
             if let Some(target) = closing {
                 has_cut = true;
-                let cut = if self.measures.all[k].cuts_target
-                    && self.can_cut(&trace.state, k, target, object)
-                {
+                let can_cut_target =
+                    target != object && self.can_cut(&trace.state, k, target, object);
+                self.can_cut_targets |= can_cut_target;
+                let cut = if can_cut_target && self.measures.all[k].cuts_target {
                     target
                 } else {
                     object

@@ -40,6 +40,8 @@ pub(crate) struct Memory<'a> {
     pub has_spared: bool,
     /// Whether something was met that a lenient exploration takes otherwise.
     pub may_be_lenient: bool,
+    /// Whether a cycle was closed that can be cut at the target of the new link.
+    pub can_cut_targets: bool,
     /// In a closed world, the types of all that is ever stored in a region.
     stored: FxHashMap<Region, Types>,
     consulted: FxHashSet<Region>,
@@ -60,6 +62,7 @@ impl<'a> Memory<'a> {
             is_lenient: heap.is_lenient,
             has_spared: false,
             may_be_lenient: false,
+            can_cut_targets: false,
             stored: FxHashMap::default(),
             consulted: FxHashSet::default(),
             stale: false,
