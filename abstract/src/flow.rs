@@ -23,6 +23,8 @@ pub struct Flow {
     /// The ranges of each routine's outputs. Routine 0 is the method itself, and each other is a
     /// recursive method that it reaches.
     pub(crate) outputs: Vec<Vec<Range>>,
+    /// The methods that were found to be recursive.
+    pub recursive: Vec<MethodId>,
     /// The sizes at entry that were read. Each is a variable that every block may use.
     pub inputs: Vec<Input>,
     /// The callees whose cost depends on sizes, indexed by `SummaryId`.

@@ -51,7 +51,7 @@ impl Analysis<'_> {
     }
 
     fn prove_for_callers(&self, method: MethodId, callers: &Callers) -> Option<Proved> {
-        let flow = self.explore(method, Depth::Shallow, &Heap::default(), None).ok()?;
+        let flow = self.explore(method, Depth::Shallow, None).ok()?;
         let (condition, trusted) = self.entry_condition(method, &flow, callers)?;
         let budget = &self.budget();
         let mut proved = Subject { analysis: self, flow: &flow, budget, memo: &Memo::default() }
@@ -106,7 +106,7 @@ impl Analysis<'_> {
         let budget = &self.budget();
         let (mut known, mut trusted) = (Polyhedron::bottom(), Vec::new());
         for root in &callers.roots {
-            let flow = &self.explore(*root, Depth::Shallow, &Heap::default(), Some(&watch)).ok()?;
+            let flow = &self.explore(*root, Depth::Shallow, Some(&watch)).ok()?;
             trusted.extend(self.trusted_by(flow, method)?);
             let (model, none) = (Model::new(Breadth::Wide, &[]), BTreeSet::new());
             let subject = Subject { analysis: self, flow, budget, memo: &Memo::default() };

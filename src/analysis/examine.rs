@@ -69,7 +69,7 @@ impl Analysis<'_> {
 
     fn best_proof_on(&self, budget: &Budget, method: MethodId) -> Result<Examined, Obstacle> {
         let explore =
-            |depth| Ok((depth, self.explore_on(budget, method, depth, &Heap::default())?));
+            |depth| Ok((depth, self.explore_on(budget, method, depth, &Heap::default(), &[])?));
         let shallow = explore(Depth::Shallow).or_else(|error| match self.settings.whole_program {
             true => Err(error),
             false => explore(Depth::None),

@@ -187,19 +187,31 @@ impl Analysis<'_> {
         method: MethodId,
         depth: Depth,
         heap: &Heap,
+        recursive: &[MethodId],
     ) -> Result<Flow, ExploreError> {
-        let flow = self.explore(method, depth, heap, None);
+        let flow = self.explore_with(method, depth, heap, recursive, None);
         let steps = flow.as_ref().map_or(self.most_rules(depth), |flow| flow.steps) as u64;
         // The first exploration is owed whatever it costs, so it may not starve the first proof.
         let _ = budget.spend((steps * STEPS_PER_RULE).min(budget.remaining() / 2));
         flow
     }
 
+    /// Explores with no measures, and at no charge.
     pub(super) fn explore(
         &self,
         method: MethodId,
         depth: Depth,
+        watch: Option<&Watch>,
+    ) -> Result<Flow, ExploreError> {
+        self.explore_with(method, depth, &Heap::default(), &[], watch)
+    }
+
+    fn explore_with(
+        &self,
+        method: MethodId,
+        depth: Depth,
         heap: &Heap,
+        recursive: &[MethodId],
         watch: Option<&Watch>,
     ) -> Result<Flow, ExploreError> {
         let has_loop = self.repeats_itself(method);
@@ -213,6 +225,6 @@ impl Analysis<'_> {
         };
         let steps = self.most_rules(depth);
         let watch = watch.map(|watch| (watch.method, watch.sizes));
-        explore(&self.world, Request { method, summaries, steps, heap, watch })
+        explore(&self.world, Request { method, summaries, steps, heap, recursive, watch })
     }
 }

@@ -23,6 +23,8 @@ pub(super) struct Inquiry<'i> {
     pub best: Examined,
     /// Whether a lenient exploration at that depth may give another flow graph.
     may_be_lenient: bool,
+    /// The methods that are recursive at that depth.
+    recursive: Vec<MethodId>,
     memo: Memo,
 }
 
@@ -35,9 +37,9 @@ impl<'i> Inquiry<'i> {
         flow: Flow,
     ) -> Inquiry<'i> {
         let (method, may_be_lenient) = (flow.method, flow.may_be_lenient);
-        let memo = Memo::default();
+        let (recursive, memo) = (flow.recursive.clone(), Memo::default());
         let best = Examined::of(analysis, flow, budget, &memo);
-        Inquiry { analysis, method, budget, depth, best, may_be_lenient, memo }
+        Inquiry { analysis, method, budget, depth, best, may_be_lenient, recursive, memo }
     }
 }
 
@@ -67,7 +69,7 @@ impl Inquiry<'_> {
     }
 
     pub(super) fn explore(&self, depth: Depth, heap: &Heap) -> Option<Flow> {
-        self.analysis.explore_on(self.budget, self.method, depth, heap).ok()
+        self.analysis.explore_on(self.budget, self.method, depth, heap, &self.recursive).ok()
     }
 
     fn offer(&mut self, flow: Flow) {
@@ -108,6 +110,7 @@ impl Inquiry<'_> {
         {
             // A structure that a callee builds is known only if that is inlined.
             (self.depth, self.may_be_lenient) = (Depth::Deep, deep.may_be_lenient);
+            self.recursive.clone_from(&deep.recursive);
             self.offer(deep);
         }
     }
@@ -149,7 +152,7 @@ impl Inquiry<'_> {
             && !self.analysis.settings.whole_program
             && let budget = &Budget::new(self.budget.remaining().max(LAST_STEPS))
             && let Ok(flow) =
-                self.analysis.explore_on(budget, self.method, Depth::Least, &Heap::default())
+                self.analysis.explore_on(budget, self.method, Depth::Least, &Heap::default(), &[])
             && (flow.calls != self.best.flow.calls || flow.weight() != self.best.flow.weight())
         {
             let mut least = Inquiry::new(self.analysis, budget, Depth::Least, flow);

@@ -13,7 +13,7 @@ use crate::metric::Metric;
 use crate::size::identifier;
 use crate::state::{Trace, arguments};
 
-impl Explorer<'_, '_> {
+impl<'a> Explorer<'_, 'a> {
     pub(super) fn finish(mut self) -> Flow {
         let order = self.reachable();
         let mut block_of = vec![0; self.nodes.len()];
@@ -50,6 +50,7 @@ impl Explorer<'_, '_> {
             method: self.request.method,
             blocks,
             outputs,
+            recursive: self.recursive.iter().copied().collect(),
             inputs: self.memory.inputs.clone(),
             costs: self.costs,
             calls: calls.into_iter().collect(),
@@ -144,11 +145,11 @@ impl Explorer<'_, '_> {
     }
 
     /// The source names of the places on the stack, where there are any.
-    fn stack_names(&self, place: Place, height: usize) -> Vec<Option<String>> {
+    fn stack_names(&self, place: Place, height: usize) -> Vec<Option<&'a str>> {
         let mut names = vec![None; height];
-        let mut offer = |at: usize, name: Option<&str>| {
+        let mut offer = |at: usize, name: Option<&'a str>| {
             if let (Some(held), Some(name)) = (names.get_mut(at), name) {
-                *held = Some(identifier(name));
+                *held = Some(name);
             }
         };
         let inputs = |place: Place| self.procedure(place).map_or(&[][..], |p| &p.inputs);

@@ -57,7 +57,7 @@ const OBJECTS_PER_STEP: usize = 12;
 /// Explores a method on all inputs, or as a whole program if the classes were loaded as one.
 pub fn explore(world: &World, request: Request) -> Result<Flow, ExploreError> {
     let mut memory = Memory::new(world, request.method, request.heap);
-    let mut recursive = FxHashSet::default();
+    let mut recursive = request.recursive.iter().copied().collect();
     let mut steps = request.steps;
     // Each round starts again because it found a recursive method or a class that a field holds.
     loop {

@@ -14,6 +14,8 @@ pub struct Request<'r> {
     /// The most steps that may be taken. One is a rule that is applied in a small state.
     pub steps: usize,
     pub heap: &'r Heap,
+    /// The methods that are expected to be recursive. Finding one out means starting again.
+    pub recursive: &'r [MethodId],
     /// A method whose calls are recorded, with the values of these of its sizes.
     pub watch: Option<(MethodId, &'r [Size])>,
 }

@@ -15,7 +15,7 @@ use bytebound_clauses::{CheckId, Param, PlaceId, ProcId, Procedure, Program, Rol
 use bytebound_polyhedra::Constraint;
 use rustc_hash::FxHashMap;
 
-use crate::flow::{Block, End, Flow, Item, Path, Range, Site, Term, input_index};
+use crate::flow::{End, Flow, Item, Path, Range, Site, Term, input_index};
 use crate::metric::Metric;
 use crate::world::World;
 use operations::Cases;
@@ -103,11 +103,7 @@ struct Lowerer<'l> {
 }
 
 pub fn lower(world: &World, flow: &Flow, lowering: &Lowering) -> Lowered {
-    let mut slice = Slice::of(flow, lowering);
-    let mut kept_of = |(index, block): (usize, &Block)| -> Vec<Vec<bool>> {
-        block.paths.iter().map(|path| slice.kept_items(flow, lowering, index, path)).collect()
-    };
-    let kept: Vec<_> = flow.blocks.iter().enumerate().map(&mut kept_of).collect();
+    let (slice, kept) = Slice::of(flow, lowering);
     let mut lowerer = Lowerer {
         flow,
         lowering,

@@ -8,6 +8,7 @@ use bytebound_clauses::{Call, Charge, CheckId, ProcId, Product, Role, Rule, Step
 use bytebound_frontend::rules::BinaryOp;
 use bytebound_polyhedra::{Constraint, LinExpr, Var};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::operations::{self, Cases, Operands};
 use super::slice::{select, vars_of};
@@ -30,6 +31,8 @@ pub(super) struct RuleBuilder<'b, 'l> {
     outputs: Vec<Var>,
     rule: Rule,
     checks: Vec<Rule>,
+    /// Whether anything will read the ranges of types: the invariants, or a check on this path.
+    hints: bool,
 }
 
 impl<'b, 'l> RuleBuilder<'b, 'l> {
@@ -46,9 +49,11 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
         let outputs = lowerer.outputs_of(block).iter().filter(|kept| **kept).count();
         let vars = renamed.len() + outputs;
         let outputs = (renamed.len()..vars).map(Var::at).collect();
-        let rule = Rule { vars: Var::at(vars).0, body: Vec::new() };
+        let rule = Rule { vars: Var::at(vars).0, body: Vec::with_capacity(8) };
         let (postponed, checks) = Default::default();
-        let mut builder = RuleBuilder { lowerer, block, renamed, postponed, outputs, rule, checks };
+        let may_check = select(&path.items, kept).any(|item| matches!(item, Item::Arithmetic(_)));
+        let hints = lowerer.wrapping && (lowerer.lowering.ranges || may_check);
+        let mut builder = RuleBuilder { lowerer, block, renamed, postponed, outputs, rule, checks, hints };
         builder.state_what_holds_on_entry();
         select(&path.items, kept).for_each(|item| builder.item(item));
         builder.end(path);
@@ -81,16 +86,14 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
     }
 
     fn range_steps(&self, var: Var, range: Range) -> impl Iterator<Item = Step> + use<> {
-        let wrapping = self.lowerer.wrapping;
-        let limits = [
-            (range.least, Constraint::ge(var, range.least)),
-            (range.greatest, Constraint::le(var, range.greatest)),
-        ];
-        limits.into_iter().filter_map(move |(limit, constraint)| {
+        let hints = self.hints;
+        let limits: [(i64, fn(Var, i64) -> Constraint); 2] =
+            [(range.least, Constraint::ge), (range.greatest, Constraint::le)];
+        limits.into_iter().filter_map(move |(limit, compare)| {
             if (-SMALL_BOUND..=SMALL_BOUND).contains(&limit) {
-                Some(Step::Assume(constraint))
+                Some(Step::Assume(compare(var, limit)))
             } else {
-                (wrapping && range != Range::SIZE).then_some(Step::Hint(constraint))
+                (hints && range != Range::SIZE).then(|| Step::Hint(compare(var, limit)))
             }
         })
     }
@@ -130,7 +133,15 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
     }
 
     fn constraint(&mut self, constraint: &Constraint) -> Constraint {
-        constraint.substitute(|var| self.term(Term::Var(var)))
+        match self.lowerer.slice.settings.is_empty() {
+            true => constraint.rename(|var| self.var(var)),
+            false => constraint.substitute(|var| self.term(Term::Var(var))),
+        }
+    }
+
+    fn assume(&mut self, all: &[Constraint]) {
+        let all: SmallVec<[_; 2]> = all.iter().map(|one| Step::Assume(self.constraint(one))).collect();
+        self.rule.body.extend(all);
     }
 
     fn item(&mut self, item: &Item) {
@@ -139,6 +150,8 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
                 let var = self.define(*var);
                 self.rule.body.extend(self.range_steps(var, *range));
             }
+            Item::Guard { any_of, .. } if any_of.len() == 1 => self.assume(any_of),
+            Item::Fact { cases, .. } if cases.len() == 1 => self.assume(&cases[0]),
             Item::Guard { any_of, .. } => {
                 let cases = any_of.iter().map(|case| vec![self.constraint(case)]).collect();
                 self.choose("op_either", None, cases, None, &[]);

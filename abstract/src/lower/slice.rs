@@ -12,6 +12,9 @@ use petgraph::graph::DiGraph;
 use super::{Breadth, Lowering, Overflow};
 use crate::flow::{End, Flow, Item, Path, Range, Term, input_index};
 
+/// Which items are in the slice, by block and then by path.
+pub(super) type Kept = Vec<Vec<Vec<bool>>>;
+
 pub(super) struct Slice {
     /// By block, and then by parameter.
     pub params: Vec<Vec<bool>>,
@@ -79,7 +82,7 @@ fn is_sized(item: &Item) -> bool {
 }
 
 impl Slice {
-    pub(super) fn of(flow: &Flow, lowering: &Lowering) -> Slice {
+    pub(super) fn of(flow: &Flow, lowering: &Lowering) -> (Slice, Kept) {
         let setting = |input: usize| {
             let is_assumed = |value: &i64| {
                 lowering.assumptions.contains(&Constraint::eq(Var::at(input), *value))
@@ -99,14 +102,28 @@ impl Slice {
         slice.outputs[0].fill(lowering.keeps_result);
         vars_of(lowering.assumptions).for_each(|input| slice.inputs[input.index()] = true);
         slice.find_cycles(flow, lowering);
+        let mut kept: Kept = vec![Vec::new(); flow.blocks.len()];
+        let mut seen = vec![usize::MAX; flow.blocks.len()];
+        // The last pass marks nothing, so what each block kept is in step with the final slice.
         while std::mem::take(&mut slice.changed) {
             for (index, block) in flow.blocks.iter().enumerate().rev() {
-                for path in &block.paths {
-                    slice.kept_items(flow, lowering, index, path);
+                let marks = slice.marks_around(flow, index);
+                if std::mem::replace(&mut seen[index], marks) != marks {
+                    let paths = block.paths.iter();
+                    kept[index] =
+                        paths.map(|path| slice.kept_items(flow, lowering, index, path)).collect();
                 }
             }
         }
-        slice
+        (slice, kept)
+    }
+
+    /// A count of the marks that a block's items depend on. Marks are only ever added.
+    fn marks_around(&self, flow: &Flow, block: usize) -> usize {
+        let successors = flow.blocks[block].paths.iter().flat_map(Path::successors);
+        let blocks = successors.chain([block]).map(|block| &self.params[block]);
+        let all = blocks.chain([&self.inputs, &self.outputs[flow.blocks[block].routine]]);
+        all.map(|marks| marks.iter().filter(|mark| **mark).count()).sum()
     }
 
     fn find_cycles(&mut self, flow: &Flow, lowering: &Lowering) {
@@ -138,7 +155,7 @@ impl Slice {
     }
 
     /// Which items of a path are kept. It marks what they need.
-    pub(super) fn kept_items(
+    fn kept_items(
         &mut self,
         flow: &Flow,
         lowering: &Lowering,

@@ -6,6 +6,7 @@ use std::collections::VecDeque;
 use super::merge::merge;
 use super::{Memory, ObjectId, State, Trace, Value};
 use crate::flow::{Range, Term};
+use crate::size::identifier;
 
 /// A state whose variables are numbered from zero, in an order that depends only on its structure.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,28 +33,31 @@ impl Shape {
     }
 
     /// A name for each variable, given names for the places on the stack.
-    pub(crate) fn names(&self, stack: &[Option<String>], memory: &Memory) -> Vec<Option<String>> {
+    pub(crate) fn names(&self, stack: &[Option<&str>], memory: &Memory) -> Vec<Option<String>> {
         let mut vars = vec![None; self.ranges.len()];
+        if vars.is_empty() {
+            return vars;
+        }
         let mut objects = vec![None; self.state.objects.len()];
         objects[ObjectId::STATICS.index()] = Some(String::new());
-        let mut offer = |objects: &mut [Option<String>], value: Value, name: Option<String>| {
+        let mut offer = |objects: &mut [Option<String>], value: Value, name: &dyn Fn() -> Option<String>| {
             let held = match (value.object(), value.term().and_then(Term::var)) {
-                (Some(object), _) => objects.get_mut(object.index()),
+                (Some(id), _) if !self.state[id].slots.is_empty() => objects.get_mut(id.index()),
                 (_, Some(var)) => vars.get_mut(var.index()),
                 _ => None,
             };
             if let Some(held @ None) = held {
-                *held = name;
+                *held = name();
             }
         };
         // The innermost frame has the names that a reader sees at this point.
         for (value, name) in self.state.stack.iter().zip(stack).rev() {
-            offer(&mut objects, *value, name.clone());
+            offer(&mut objects, *value, &|| name.map(identifier));
         }
         for id in self.state.ids() {
             let Some(owner) = objects[id.index()].clone() else { continue };
             for (slot, value) in &self.state[id].slots {
-                offer(&mut objects, *value, Some(slot.name_in(&owner, memory.world)));
+                offer(&mut objects, *value, &|| Some(slot.name_in(&owner, memory.world)));
             }
         }
         vars
