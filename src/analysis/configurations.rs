@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use bytebound_abstract::{Breadth, Callee, Flow, Heap, Input, Range};
+use bytebound_abstract::{Breadth, Callee, Flow, Input, Range};
 use bytebound_cost::Growth;
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::Type;
@@ -89,7 +89,7 @@ impl Analysis<'_> {
         {
             return None;
         }
-        let explore = |depth| self.explore(method, depth, &Heap::default(), None).ok();
+        let explore = |depth| self.explore(method, depth, None).ok();
         let flow = &explore(Depth::Options).or_else(|| explore(Depth::Shallow))?;
         let mut options: Vec<usize> =
             (0..flow.inputs.len()).filter(|at| self.is_option(&flow.inputs[*at])).collect();

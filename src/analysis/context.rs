@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use bytebound_abstract::{Breadth, Callee, Flow, Heap, Lowered, Overflow};
+use bytebound_abstract::{Breadth, Callee, Flow, Lowered, Overflow};
 use bytebound_clauses::ProcId;
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::{Constraint, Polyhedron};

@@ -144,6 +144,8 @@ fn the_length_on_entry_bounds_a_sequence_in_view_only_until_it_is_written() {
         public CharSequence subSequence(int from, int to) { return this; }
         void grown(int n) { count = n; new StringBuilder().append(this); }
         void used() { uses++; new StringBuilder().append(this); }
+        static void copy(CharSequence s) { for (int i = 0; i < 2; i++) new StringBuilder().append(s); }
+        void passed(int n) { count = n; copy(this); }
     }";
     let classes = compiled("Blanks", source);
     let bound = |method| answer(&classes, "bounds", method).bound.unwrap().expr;
@@ -151,6 +153,8 @@ fn the_length_on_entry_bounds_a_sequence_in_view_only_until_it_is_written() {
         assert!(!bound(method).contains("len(this)"), "{}", bound(method));
     }
     assert!(bound("used").contains("len(this)"), "{}", bound("used"));
+    let passed = answer(&classes, "bounds", "passed").bound.map(|bound| bound.expr);
+    assert!(!passed.as_ref().is_some_and(|bound| bound.contains("len(this)")), "{passed:?}");
 }
 
 #[test]

@@ -226,7 +226,7 @@ impl<'a> Explorer<'_, 'a> {
     fn sizes_at(&mut self, trace: &mut Trace, args: &[Value], sizes: &[Size]) -> Vec<Term> {
         let start =
             |size: &Size| size.param.map_or(Value::Object(ObjectId::STATICS), |at| args[at]);
-        sizes.iter().map(|size| self.memory.measure(trace, start(size), &size.slots)).collect()
+        sizes.iter().map(|size| self.size_for_callee(trace, start(size), &size.slots)).collect()
     }
 
     pub(super) fn call_summarised(

@@ -53,7 +53,8 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
         let (postponed, checks) = Default::default();
         let may_check = select(&path.items, kept).any(|item| matches!(item, Item::Arithmetic(_)));
         let hints = lowerer.wrapping && (lowerer.lowering.ranges || may_check);
-        let mut builder = RuleBuilder { lowerer, block, renamed, postponed, outputs, rule, checks, hints };
+        let mut builder =
+            RuleBuilder { lowerer, block, renamed, postponed, outputs, rule, checks, hints };
         builder.state_what_holds_on_entry();
         select(&path.items, kept).for_each(|item| builder.item(item));
         builder.end(path);
@@ -140,7 +141,8 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
     }
 
     fn assume(&mut self, all: &[Constraint]) {
-        let all: SmallVec<[_; 2]> = all.iter().map(|one| Step::Assume(self.constraint(one))).collect();
+        let all: SmallVec<[_; 2]> =
+            all.iter().map(|one| Step::Assume(self.constraint(one))).collect();
         self.rule.body.extend(all);
     }
 

@@ -40,7 +40,9 @@ impl Shape {
         }
         let mut objects = vec![None; self.state.objects.len()];
         objects[ObjectId::STATICS.index()] = Some(String::new());
-        let mut offer = |objects: &mut [Option<String>], value: Value, name: &dyn Fn() -> Option<String>| {
+        let mut offer = |objects: &mut [Option<String>],
+                         value: Value,
+                         name: &dyn Fn() -> Option<String>| {
             let held = match (value.object(), value.term().and_then(Term::var)) {
                 (Some(id), _) if !self.state[id].slots.is_empty() => objects.get_mut(id.index()),
                 (_, Some(var)) => vars.get_mut(var.index()),
