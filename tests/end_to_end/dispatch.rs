@@ -180,6 +180,34 @@ fn an_initialiser_that_the_jdk_sets_off_is_a_condition() {
 }
 
 #[test]
+fn an_object_outlives_the_failure_of_its_initialiser() {
+    let source = "import java.util.function.IntSupplier;
+        class Kept { static Broken object; static IntSupplier lambda; }
+        class Broken {
+            static int value = 1;
+            static {
+                Kept.object = new Broken();
+                Kept.lambda = () -> value;
+                if (value == 1) throw new RuntimeException();
+            }
+            int get() { return value; }
+        }
+        class ByMethod { public static void main(String[] a) {
+            try { new Broken(); } catch (Error e) {}
+            try { Kept.object.get(); } catch (Error e) { while (true) {} }
+        } }
+        class ByLambda { public static void main(String[] a) {
+            try { new Broken(); } catch (Error e) {}
+            try { Kept.lambda.getAsInt(); } catch (Error e) { while (true) {} }
+        } }";
+    let classes = compiled("Kept", source);
+    for class in ["ByMethod", "ByLambda"] {
+        let verdict = answer(&classes, "check --main", &format!("{class}.main")).verdict;
+        assert!(matches!(verdict, Verdict::Unknown | Verdict::Diverges), "{class}: {verdict:?}");
+    }
+}
+
+#[test]
 fn the_jdk_is_charged_for_asking_an_enum_for_its_constants() {
     let source = "enum Side { LEFT; static void none() { java.util.EnumSet.noneOf(Side.class); } }";
     let outcome = bytebound("measure --method none", compiled("Side", source).path());

@@ -182,8 +182,13 @@ impl<'a> Explorer<'_, 'a> {
             return Ok(());
         };
         let args = &[&self.captured(&mut trace, object, &lambda), &call.args[1..]].concat();
-        // The lambda casts its arguments, and its receiver may be null.
-        self.throw_any(trace.clone(), call, &"java/lang/RuntimeException".into());
+        // The lambda casts its arguments, and its receiver may be null. It can also outlive the
+        // failure of its class's initialiser.
+        let owner = self.world.classes.owner(lambda.creator);
+        let may_have_failed = self.world.is_closed() && self.is_pending(&trace, owner);
+        let thrown =
+            if may_have_failed { "java/lang/Throwable" } else { "java/lang/RuntimeException" };
+        self.throw_any(trace.clone(), call, &thrown.into());
         if receiver.is_some() && !self.assume_different(&mut trace, args[0], Value::Null) {
             return Ok(());
         }

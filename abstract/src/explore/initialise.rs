@@ -94,7 +94,7 @@ impl Explorer<'_, '_> {
     }
 
     /// Whether the first use of a class may still be to come, and runs code.
-    fn is_pending(&self, trace: &Trace, class: ClassId) -> bool {
+    pub(super) fn is_pending(&self, trace: &Trace, class: ClassId) -> bool {
         let flag = trace.state[ObjectId::STATICS].slot(Slot::Initialisation(class));
         flag != Some(Value::Int(Term::Const(BEGUN))) && self.runs_code(class)
     }

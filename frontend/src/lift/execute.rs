@@ -275,7 +275,8 @@ impl Translator<'_> {
         Ok(())
     }
 
-    /// The JDK's classes count as initialised, and a running method's own class has begun to be.
+    /// The JDK's classes count as initialised, and a static method's own class has begun to be. An
+    /// object can outlive the failure of its class's initialiser, so other methods ask again.
     fn initialise(&mut self, trigger: impl FnOnce() -> Trigger) -> Result<(), Fault> {
         if !self.source.whole_program {
             return Ok(());
@@ -289,7 +290,12 @@ impl Translator<'_> {
                 own.method_position(&method.name, &method.signature.descriptor).is_some(),
             ),
         };
-        if !(class.starts_with("java/") || (*class == own.name && is_declared)) {
+        let mut above = own.superclass.iter().chain(&own.interfaces);
+        let cannot_have_failed = self.source.method.access.is_static()
+            || own.method_position("<clinit>", "()V").is_none()
+                && above.all(|class| class.starts_with("java/"));
+        if !(class.starts_with("java/") || *class == own.name && is_declared && cannot_have_failed)
+        {
             self.call(Effect::Initialise(trigger))?;
         }
         Ok(())

@@ -61,6 +61,10 @@ impl<'a, S: Symbols> Machine<'a, S> {
         }
         let classes = self.program.classes;
         for id in classes.lineage(&classes.class(class).name) {
+            let has_objects = self.state.has_static_objects() || self.initialising().is_some();
+            if has_objects && !classes.class(id).access.is_interface() {
+                self.check_supertypes(id)?;
+            }
             if self.state.initialised.contains(&id) || self.program.initialiser(id).is_none() {
                 continue;
             }

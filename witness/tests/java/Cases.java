@@ -248,6 +248,8 @@ class Cases {
   static void mendedBySuperclass() { int closed = MenderBelow.CLOSED[0]; while (Gate.OPEN[0] == closed) {} }
   // ends ends
   static void mendedByNestedInitialiser() { int closed = MenderUser.CLOSED; while (Gate.OPEN[0] == closed) {} }
+  // ends ends
+  static void mendedByInterface() { int closed = MenderBeside.CLOSED[0]; while (Gate.OPEN[0] == closed) {} }
 
   int position;
   // hangs hangs
@@ -274,6 +276,10 @@ class Gate { static final int[] OPEN = {0}; }
 class Mender { static int count; static { Gate.OPEN[0] = 1; } static int zero() { return 0; } }
 
 class MenderBelow extends Mender { static final int[] CLOSED = {0}; }
+
+interface Mending { int MARK = Mender.zero(); default void mend() {} }
+
+class MenderBeside implements Mending { static final int[] CLOSED = {0}; }
 
 class MenderUser { static final int CLOSED = Mender.zero(); }
 
