@@ -15,8 +15,8 @@ use bytebound_polyhedra::{Budget, Constraint, Var};
 use bytebound_ranking::{Proof, prove};
 
 use super::Analysis;
-use super::describe::short_name;
 use super::finding::{Bounded, Obstacle, Unbounded};
+use super::narrator::short_name;
 use super::solved::{Memo, Solved};
 use super::stages::Staged;
 

@@ -7,8 +7,9 @@ use bytebound_frontend::rules::Origin;
 use bytebound_report::Cause;
 
 use super::Analysis;
-use super::describe::{Narrator, source};
+use super::describe::source;
 use super::finding::{Finding, Obstacle};
+use super::narrator::Narrator;
 
 impl Analysis<'_> {
     /// None if the method is proved to end, if only under conditions, and no hang was found.

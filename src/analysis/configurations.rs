@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use bytebound_abstract::{Breadth, Callee, Flow, Input, Range};
+use bytebound_abstract::{Callee, Flow, Input, Range};
 use bytebound_cost::Growth;
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::Type;
@@ -14,7 +14,7 @@ use bytebound_polyhedra::{Budget, Constraint, LinExpr, Var};
 use bytebound_report::{Configuration, MethodReport, Verdict};
 use bytebound_witness::{LIBRARY_BUDGET, Preset, Query, find_hang_with};
 
-use super::attempt::{Model, Subject};
+use super::attempt::Subject;
 use super::finding::{Assumption, Finding, Obstacle, Proved, better};
 use super::inlining::Depth;
 use super::solved::Memo;
@@ -146,12 +146,7 @@ impl Tree<'_> {
         };
         let mut own = subject.prove(&assumptions);
         if let Err(Obstacle::Loop { site, .. }) = own {
-            let stuck = subject.attempt(Model::new(Breadth::Narrow, &assumptions));
-            if let Some(settled) =
-                stuck.prove_by_wrapping().or_else(|| stuck.find_precondition(site))
-            {
-                own = subject.inherit(settled);
-            }
+            own = subject.get_past(site, &assumptions).unwrap_or(own);
         }
         let own = own.map(|settled| settled.proved);
         // The general proof may know of linked structures, but is void if it rules the cube out.

@@ -1,22 +1,15 @@
-//! Puts a finding into the words and the shape of a report.
+//! Puts a finding into the shape of a report.
 
-use bytebound_abstract::{Site, Trust};
 use bytebound_clauses::Param;
 use bytebound_cost::Bound;
-use bytebound_frontend::class::MethodRef;
 use bytebound_frontend::{Classes, MethodId};
 use bytebound_polyhedra::Int;
-use bytebound_report::{BoundReport, Condition, ConditionKind, MethodReport, Source, Verdict};
+use bytebound_report::{BoundReport, Condition, MethodReport, Source, Verdict};
 
-use super::finding::{Assumption, Bounded, Finding, Obstacle, Unbounded};
+use super::finding::{Assumption, Bounded, Finding, Obstacle};
+use super::narrator::Narrator;
 use super::{Analysis, outline};
 use crate::Sizes;
-
-/// Describes things from the point of view of one method.
-pub(super) struct Narrator<'n> {
-    pub classes: &'n Classes,
-    pub method: MethodId,
-}
 
 impl Analysis<'_> {
     pub(super) fn describe(&self, method: MethodId, finding: &Finding) -> MethodReport {
@@ -95,137 +88,5 @@ pub fn bound(bound: &Bound, names: &[Param], at: Option<&Sizes>) -> BoundReport 
         degree: growth.degree(),
         value: value.map(|value| value.to_string()),
         missing,
-    }
-}
-
-pub(super) fn short_name(method: &MethodRef) -> String {
-    format!("{}.{}", method.class.replace('/', "."), method.name)
-}
-
-impl Narrator<'_> {
-    pub(super) fn name(&self, method: MethodId) -> String {
-        short_name(&self.classes.method(method).reference)
-    }
-
-    pub(super) fn place(&self, site: Site) -> String {
-        let at = match site.origin.line {
-            Some(line) => format!("line {line}"),
-            None => format!("offset {}", site.origin.offset),
-        };
-        if site.method == self.method { at } else { format!("{at} of {}", self.name(site.method)) }
-    }
-
-    fn condition(&self, assumption: &Assumption) -> Condition {
-        let condition =
-            |kind, text| Condition { kind, formula: None, line: None, method: None, text };
-        match assumption {
-            Assumption::Precondition(formula) => Condition {
-                formula: Some(formula.clone()),
-                ..condition(ConditionKind::Precondition, format!("{formula} on entry"))
-            },
-            Assumption::NoOverflow(site) => Condition {
-                line: site.origin.line,
-                method: (site.method != self.method)
-                    .then(|| self.classes.method(site.method).reference.to_string()),
-                ..condition(
-                    ConditionKind::NoOverflow,
-                    format!("the arithmetic at {} does not overflow", self.place(*site)),
-                )
-            },
-            Assumption::Acyclic { root, links } => condition(
-                ConditionKind::Acyclic,
-                format!("following {links} from {root} never leads back"),
-            ),
-            Assumption::Tree { root, links } => {
-                condition(ConditionKind::Unshared, format!("{root} is a tree along {links}"))
-            }
-            Assumption::Disjoint(roots) => condition(
-                ConditionKind::Unshared,
-                format!("{} do not overlap", roots.join(" and ")),
-            ),
-            Assumption::AtCallsOf(method, assumption) => {
-                let own = self.condition(assumption);
-                Condition {
-                    method: Some(self.classes.method(*method).reference.to_string()),
-                    ..condition(
-                        own.kind,
-                        format!("{} in each call of {}", own.text, self.name(*method)),
-                    )
-                }
-            }
-            Assumption::Apart(method) => condition(
-                ConditionKind::Unshared,
-                format!(
-                    "the collections that {} changes are not those that it walks or tests",
-                    self.name(*method)
-                ),
-            ),
-            Assumption::FewInterrupts => condition(
-                ConditionKind::Finite,
-                "the methods that the other conditions name are interrupted only finitely often"
-                    .to_owned(),
-            ),
-            Assumption::Callee(method, trust) => {
-                let kind = if *trust == Trust::Finite {
-                    ConditionKind::Finite
-                } else {
-                    ConditionKind::Callee
-                };
-                let claim = match trust {
-                    Trust::Harmless => "ends and leaves alone what the proof reads",
-                    Trust::Faithful => "keeps its contract in every override",
-                    Trust::Alike => "does in every override what the code in view does",
-                    Trust::Finite => "makes progress on a source that comes to an end",
-                };
-                Condition {
-                    method: Some(method.to_string()),
-                    ..condition(kind, format!("{} {claim}", short_name(method)))
-                }
-            }
-        }
-    }
-
-    pub(super) fn obstacle(&self, obstacle: &Obstacle) -> String {
-        match obstacle {
-            Obstacle::Loop { site, is_recursion, out_of_budget } => {
-                let what = match is_recursion {
-                    true => format!("the recursion of {}", self.name(site.method)),
-                    false => format!("the loop at {}", self.place(*site)),
-                };
-                match out_of_budget {
-                    true => {
-                        format!("the search for a ranking function for {what} ran out of steps")
-                    }
-                    false => format!("nothing was found that falls on every turn of {what}"),
-                }
-            }
-            Obstacle::Call { callee, site } => {
-                format!(
-                    "{}, called at {}, is not proved to end",
-                    self.name(*callee),
-                    self.place(*site)
-                )
-            }
-            Obstacle::Unexplored(error) => error.to_string(),
-            Obstacle::Fault(message) => format!("bytebound failed on this method: {message}"),
-        }
-    }
-
-    fn unbounded(&self, why: &Unbounded) -> String {
-        match why {
-            Unbounded::Loop(site) => {
-                format!("no size of the input bounds how often {} is reached", self.place(*site))
-            }
-            Unbounded::Callee(callee) => {
-                format!("it calls {}, which has no bound", self.name(*callee))
-            }
-            Unbounded::Argument(callee) => {
-                let callee =
-                    callee.map_or("a method of the JDK".to_owned(), |callee| self.name(callee));
-                format!("the cost of {callee} depends on a size that has no bound here")
-            }
-            Unbounded::Context => "it ends as its callers do, and only they have bounds".to_owned(),
-            Unbounded::OutOfBudget => "the search for a bound ran out of steps".to_owned(),
-        }
     }
 }

@@ -6,7 +6,7 @@ use bytebound_cost::Solution;
 use bytebound_frontend::{Classes, MethodId};
 
 use super::attempt::{Attempt, Model, Subject};
-use super::describe::{Narrator, short_name};
+use super::narrator::{Narrator, short_name};
 use super::solved::Memo;
 use super::stages::{Stage, Staged, section};
 use super::{Analysis, Settings, in_pool};

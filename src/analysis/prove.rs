@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use bytebound_abstract::{Breadth, Callee, Flow, Heap};
+use bytebound_abstract::{Breadth, Callee, Flow, Heap, Site};
 use bytebound_polyhedra::{Budget, Constraint};
 
 use super::Analysis;
@@ -70,6 +70,19 @@ impl Subject<'_> {
             }
         }
         self.inherit(best?)
+    }
+
+    /// Looks for a precondition under which the loop in the way ends, unless it ends by wrapping
+    /// round. A whole program has no caller to meet one.
+    pub(super) fn get_past(
+        self,
+        stuck: Site,
+        assumptions: &[Constraint],
+    ) -> Option<Result<Settled, Obstacle>> {
+        let attempt = self.attempt(Model::new(Breadth::Narrow, assumptions));
+        let is_library = !self.analysis.settings.whole_program;
+        let restricted = || is_library.then(|| attempt.find_precondition(stuck))?;
+        attempt.prove_by_wrapping().or_else(restricted).map(|settled| self.inherit(settled))
     }
 
     /// Adds what the calls that were not inlined assume.

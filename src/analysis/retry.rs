@@ -1,11 +1,11 @@
 //! Dearer ways to analyse a method, which are tried in turn while its result can improve.
 
-use bytebound_abstract::{Breadth, Callee, Flow, Heap};
+use bytebound_abstract::{Callee, Flow, Heap};
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::Budget;
 
 use super::Analysis;
-use super::attempt::{Model, Subject};
+use super::attempt::Subject;
 use super::finding::{Obstacle, Unbounded};
 use super::inlining::{Depth, FARTHEST};
 use super::prove::{Examined, improves};
@@ -128,18 +128,13 @@ impl Inquiry<'_> {
         }
     }
 
-    /// Looks for a precondition, unless the loop in the way ends by wrapping round.
     fn restrict_inputs(&mut self) {
         let (Err(Obstacle::Loop { site, .. }), true) = (&self.best.outcome, self.can_retry())
         else {
             return;
         };
-        let subject = self.subject(&self.best.flow);
-        let stuck = subject.attempt(Model::new(Breadth::Narrow, &[]));
-        let is_library = !self.analysis.settings.whole_program;
-        let restricted = || is_library.then(|| stuck.find_precondition(*site))?;
-        if let Some(settled) = stuck.prove_by_wrapping().or_else(restricted) {
-            self.best.outcome = subject.inherit(settled);
+        if let Some(outcome) = self.subject(&self.best.flow).get_past(*site, &[]) {
+            self.best.outcome = outcome;
         }
     }
 

@@ -6,13 +6,14 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use bytebound_abstract::{Flow, Heap, Input, Measure, Site, World, measures_for};
+use bytebound_abstract::{Flow, Heap, Measure, Site, measures_for};
 
 use super::Analysis;
-use super::finding::{ANY_OBJECT, Assumption, Bounded, Finding, Obstacle, Unbounded};
+use super::finding::{Bounded, Finding, Obstacle, Unbounded};
 use super::overflow::Settled;
 use super::prove::{Examined, improves};
 use super::retry::Inquiry;
+use super::shapes::shape_conditions;
 
 const MOST_EXPLORATIONS: usize = 24;
 /// In a library, no more than these are tried for one loop.
@@ -102,7 +103,10 @@ impl Search<'_, '_> {
     /// Not if only a bound is missing, which is not worth conditions on the inputs, nor if the loop
     /// is a callee's that has had the same search.
     fn may_gain_by_measures(&self, site: Site) -> bool {
-        let has_failed = |callee: &Finding| matches!(callee.outcome, Err(Obstacle::Loop { site: own, out_of_budget: false, .. }) if own == site);
+        let has_failed = |callee: &Finding| match callee.outcome {
+            Err(Obstacle::Loop { site: own, out_of_budget, .. }) => own == site && !out_of_budget,
+            _ => false,
+        };
         match &self.inquiry.best.outcome {
             Ok(best) => best.proved.restricts_inputs(),
             Err(_) => !self.inquiry.finding_of_owner(site).is_some_and(has_failed),
@@ -208,35 +212,4 @@ impl Search<'_, '_> {
         let fewer = self.examine(&Heap { acyclic, ..heap.clone() });
         fewer.filter(|fewer| improves(&fewer.outcome, &examined.outcome)).unwrap_or(examined)
     }
-}
-
-/// What an exploration with these measures assumes of the heap, and of these of its inputs.
-fn shape_conditions<'f>(
-    world: &World,
-    heap: &Heap,
-    inputs: impl Iterator<Item = &'f Input>,
-) -> Vec<Assumption> {
-    let (mut conditions, mut roots) = (Vec::new(), Vec::new());
-    for measure in heap.measures.iter().filter(|_| heap.all_acyclic) {
-        let links = measure.link_names(world);
-        conditions.push(Assumption::Acyclic { root: ANY_OBJECT.to_owned(), links });
-    }
-    for input in inputs.filter(|input| input.size.is_structure()) {
-        let Some((sizing, root)) = input.name.trim_end_matches(')').split_once('(') else {
-            continue;
-        };
-        let is_tree = sizing == "nodes";
-        for measure in heap.measures.iter().filter(|measure| measure.needs_trees() == is_tree) {
-            let (root, links) = (root.to_owned(), measure.link_names(world));
-            conditions.extend(
-                is_tree.then(|| Assumption::Tree { root: root.clone(), links: links.clone() }),
-            );
-            conditions.push(Assumption::Acyclic { root, links });
-        }
-        roots.extend(
-            (!root.contains('.') && !roots.contains(&root.to_owned())).then(|| root.to_owned()),
-        );
-    }
-    conditions.extend((heap.disjoint && roots.len() > 1).then_some(Assumption::Disjoint(roots)));
-    conditions
 }
