@@ -146,7 +146,7 @@ impl Tree<'_> {
         };
         let mut own = subject.prove(&assumptions);
         if let Err(Obstacle::Loop { site, .. }) = own {
-            own = subject.get_past(site, &assumptions).unwrap_or(own);
+            own = subject.get_past(site, &assumptions, true).unwrap_or(own);
         }
         let own = own.map(|settled| settled.proved);
         // The general proof may know of linked structures, but is void if it rules the cube out.

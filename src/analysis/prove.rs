@@ -72,16 +72,15 @@ impl Subject<'_> {
         self.inherit(best?)
     }
 
-    /// Looks for a precondition under which the loop in the way ends, unless it ends by wrapping
-    /// round. A whole program has no caller to meet one.
+    /// Gets past a loop that ends by wrapping round, or with `may_restrict` under a precondition.
     pub(super) fn get_past(
         self,
         stuck: Site,
         assumptions: &[Constraint],
+        may_restrict: bool,
     ) -> Option<Result<Settled, Obstacle>> {
         let attempt = self.attempt(Model::new(Breadth::Narrow, assumptions));
-        let is_library = !self.analysis.settings.whole_program;
-        let restricted = || is_library.then(|| attempt.find_precondition(stuck))?;
+        let restricted = || may_restrict.then(|| attempt.find_precondition(stuck))?;
         attempt.prove_by_wrapping().or_else(restricted).map(|settled| self.inherit(settled))
     }
 

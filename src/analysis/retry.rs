@@ -133,7 +133,8 @@ impl Inquiry<'_> {
         else {
             return;
         };
-        if let Some(outcome) = self.subject(&self.best.flow).get_past(*site, &[]) {
+        let is_library = !self.analysis.settings.whole_program;
+        if let Some(outcome) = self.subject(&self.best.flow).get_past(*site, &[], is_library) {
             self.best.outcome = outcome;
         }
     }
@@ -141,8 +142,13 @@ impl Inquiry<'_> {
     /// Takes over the conditions of callees that inlining did not mend, and makes a condition of a
     /// wrapper's call, which seems recursive since what it wraps may be of its own class.
     fn inline_less(&mut self) {
-        let is_in_callee = matches!(&self.best.outcome, Err(Obstacle::Loop { site, .. }) if site.method != self.method);
-        if (is_in_callee || self.best.outcome.is_err() && self.best.flow.is_recursive())
+        let is_recursive = self.best.flow.is_recursive();
+        let may_gain = match &self.best.outcome {
+            Err(Obstacle::Loop { site, .. }) if site.method != self.method => true,
+            Err(_) => is_recursive,
+            Ok(best) => is_recursive && matches!(best.proved.bound, Some(Err(_))),
+        };
+        if may_gain
             && self.depth > Depth::Least
             && !self.analysis.settings.whole_program
             && let budget = &Budget::new(self.budget.remaining().max(LAST_STEPS))
@@ -153,9 +159,16 @@ impl Inquiry<'_> {
             let mut least = Inquiry::new(self.analysis, budget, Depth::Least, flow);
             least.be_lenient();
             least.follow_links();
-            // The method's own loop is the better reason to give.
-            let is_own = |obstacle: &Obstacle| matches!(obstacle, Obstacle::Loop { site, .. } if site.method == self.method);
-            if least.best.outcome.as_ref().err().is_none_or(is_own) {
+            let is_better = match (&least.best.outcome, &self.best.outcome) {
+                (Ok(new), Ok(_)) => {
+                    new.proved.bounded().is_some()
+                        && improves(&least.best.outcome, &self.best.outcome)
+                }
+                // The method's own loop is the better reason to give.
+                (Err(Obstacle::Loop { site, .. }), Err(_)) => site.method == self.method,
+                (new, _) => new.is_ok(),
+            };
+            if is_better {
                 self.best = least.best;
             }
         }
