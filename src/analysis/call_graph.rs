@@ -37,6 +37,8 @@ impl CallGraph {
 
     /// Of the selected methods, the callers of the private ones, and all that these call.
     pub(super) fn around(world: &World, selected: &[MethodId]) -> CallGraph {
+        // The search for lambdas below reads all code, on one thread.
+        selected.par_iter().for_each(|method| _ = world.classes.rules(*method));
         let nests = Nests::around(world, selected);
         let callers = selected.iter().filter_map(|method| nests.callers_of(*method));
         let mut frontier: BTreeSet<MethodId> = callers.flat_map(|callers| callers.roots).collect();

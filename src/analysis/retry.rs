@@ -146,7 +146,11 @@ impl Inquiry<'_> {
         let may_gain = match &self.best.outcome {
             Err(Obstacle::Loop { site, .. }) if site.method != self.method => true,
             Err(_) => is_recursive,
-            Ok(best) => is_recursive && matches!(best.proved.bound, Some(Err(_))),
+            Ok(best) => match best.proved.bound {
+                Some(Err(Unbounded::Loop(site))) if site.method != self.method => true,
+                Some(Err(_)) => is_recursive,
+                _ => false,
+            },
         };
         if may_gain
             && self.depth > Depth::Least
