@@ -4,8 +4,6 @@
 //! generators and back. If that is too large, the hull is taken of fewer constraints, which can only
 //! enlarge it, and each constraint of either side is moved outwards until it holds of both.
 
-use std::collections::BTreeSet;
-
 use crate::cone::{Cone, Vector, dual};
 use crate::minimize::CONSTRAINT_STEPS;
 use crate::{Budget, Constraint, Exhausted, Int, LinExpr, Solver, Var};
@@ -17,19 +15,24 @@ const MAX_COEFFICIENT: i64 = 1 << 10;
 /// The same for equalities, which are cheap to keep.
 const MAX_EQUALITY_COEFFICIENT: i64 = 1 << 20;
 
-/// Constraints that hold on both sides. Some may be redundant.
+/// Constraints that hold on both sides.
+pub(crate) enum Hull {
+    /// Exactly its facets, so none follows from the others over the rationals.
+    Facets(Vec<Constraint>),
+    Coarse(Vec<Constraint>),
+}
+
 pub(crate) fn hull(
     left: &[Constraint],
     right: &[Constraint],
     budget: &Budget,
-) -> Result<Vec<Constraint>, Exhausted> {
+) -> Result<Hull, Exhausted> {
     budget.spend(CONSTRAINT_STEPS * (left.len() + right.len()) as u64)?;
     let is_left = |c: &Constraint| left.as_ptr_range().contains(&std::ptr::from_ref(c));
     let is_shared = |c: &Constraint| if is_left(c) { right } else { left }.contains(c);
-    let differing = linked_vars(left.iter().chain(right), |c| !is_shared(c));
-    let differs = |c: &Constraint| c.expr.vars().any(|var| differing.contains(&var));
+    let vars = linked_vars(left.iter().chain(right), |c| !is_shared(c));
+    let differs = |c: &Constraint| c.expr.vars().any(|var| vars.binary_search(&var).is_ok());
     let mut result: Vec<_> = left.iter().filter(|c| !differs(c)).cloned().collect();
-    let vars: Vec<_> = differing.iter().copied().collect();
     let selections: [&dyn Fn(&Constraint) -> bool; 3] = [
         &differs,
         &|c| differs(c) && (c.is_equality || !(is_shared(c) || has_huge_constant(c))),
@@ -40,20 +43,24 @@ pub(crate) fn hull(
         let is_exact = attempt == 0 && facets.iter().all(is_modest);
         result.extend(facets.into_iter().filter(is_modest));
         if is_exact {
-            return Ok(result);
+            return Ok(Hull::Facets(result));
         }
         break;
     }
     budget.note_coarsening();
     for (own, other) in [(left, right), (right, left)] {
-        let Some(mut other) = Solver::new(other, budget)? else { return Ok(own.to_vec()) };
+        let Some(mut solver) = Solver::new(other, budget)? else {
+            return Ok(Hull::Coarse(own.to_vec()));
+        };
         for side in own.iter().filter(|c| differs(c)).flat_map(Constraint::inequalities) {
-            if let Some(least) = other.minimize(&side.expr, budget)? {
+            if other.iter().any(|fact| fact.subsumes(&side)) {
+                result.push(side);
+            } else if let Some(least) = solver.minimize(&side.expr, budget)? {
                 result.push(Constraint::ge(side.expr, least.ceil().min(Int::ZERO)));
             }
         }
     }
-    Ok(result)
+    Ok(Hull::Coarse(result))
 }
 
 fn has_huge_constant(constraint: &Constraint) -> bool {
@@ -65,16 +72,19 @@ fn is_modest(constraint: &Constraint) -> bool {
     constraint.expr.terms().iter().all(|(_, coefficient)| coefficient.abs() <= limit.into())
 }
 
-/// The variables of the seeds, and all that a chain of constraints ties to them.
+/// The variables of the seeds, and all that a chain of constraints ties to them, in order.
 fn linked_vars<'a>(
     constraints: impl Iterator<Item = &'a Constraint>,
     is_seed: impl Fn(&Constraint) -> bool,
-) -> BTreeSet<Var> {
+) -> Vec<Var> {
     let (mut linked, mut rest): (Vec<_>, Vec<_>) = constraints.partition(|c| is_seed(c));
-    let mut vars = BTreeSet::new();
+    let mut vars = Vec::new();
     while !linked.is_empty() {
         vars.extend(linked.drain(..).flat_map(|c| c.expr.vars()));
-        linked.extend(rest.extract_if(.., |c| c.expr.vars().any(|var| vars.contains(&var))));
+        vars.sort_unstable();
+        vars.dedup();
+        let is_linked = |var| vars.binary_search(&var).is_ok();
+        linked.extend(rest.extract_if(.., |c| c.expr.vars().any(is_linked)));
     }
     vars
 }

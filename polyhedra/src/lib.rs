@@ -3,6 +3,7 @@
 //! Internal to bytebound: this API may change in any release.
 
 mod budget;
+mod columns;
 mod cone;
 mod constraint;
 mod domain;

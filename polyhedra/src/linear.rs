@@ -26,7 +26,7 @@ impl Var {
 /// A sum of multiples of variables, plus a constant.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct LinExpr {
-    pub(crate) terms: Terms<Var, 3>,
+    pub(crate) terms: Terms<Var>,
     pub(crate) constant: Int,
 }
 
@@ -99,7 +99,7 @@ impl LinExpr {
     /// Replaces one variable, and tells whether it occurred.
     pub fn replace(&mut self, var: Var, value: &LinExpr) -> bool {
         let Some(at) = self.terms.iter().position(|(other, _)| *other == var) else { return false };
-        let (_, coefficient) = self.terms.remove(at);
+        let coefficient = self.terms.remove(at);
         self.add_scaled(value, &coefficient);
         true
     }
@@ -111,11 +111,15 @@ impl LinExpr {
 
     /// Replaces all variables at once.
     pub fn substitute<E: Borrow<LinExpr>>(&self, mut replacement: impl FnMut(Var) -> E) -> LinExpr {
-        if let Some(var) = self.as_var() {
-            return replacement(var).borrow().clone();
+        let Some(((first, coefficient), others)) = self.terms.split_first() else {
+            return self.constant.clone().into();
+        };
+        let mut result = replacement(*first).borrow().clone();
+        if !coefficient.is_one() {
+            result.scale(coefficient);
         }
-        let mut result = LinExpr::from(self.constant.clone());
-        for (var, coefficient) in self.terms() {
+        result.constant += &self.constant;
+        for (var, coefficient) in others {
             result.add_scaled(replacement(*var).borrow(), coefficient);
         }
         result

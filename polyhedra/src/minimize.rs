@@ -45,6 +45,17 @@ impl System {
         Ok(system)
     }
 
+    /// The minimal form of constraints that are minimal over the rationals. Only rounding can make
+    /// one of them redundant, and unit coefficients hardly ever round, so they need no simplex.
+    pub fn of_facets(facets: Vec<Constraint>, budget: &Budget) -> Result<System, Halt> {
+        let is_whole = facets.iter().flat_map(|c| c.expr.terms()).all(|(_, k)| k.is_unit());
+        let mut system = System::new(facets, &|_| true, budget)?;
+        if !is_whole {
+            system.minimize(&|_| true, budget)?;
+        }
+        Ok(system)
+    }
+
     /// Takes in more equalities, then drops parallel inequalities and pairs opposite ones.
     pub fn solve(
         &mut self,

@@ -1,7 +1,7 @@
 //! Convex polyhedra over integer variables, stored as minimal systems of constraints.
 
-use crate::hull::hull;
-use crate::minimize::Halt;
+use crate::hull::{Hull, hull};
+use crate::minimize::{Halt, System};
 use crate::project::project;
 use crate::{Budget, Constraint, Domain, Exhausted, LinExpr, Solver, Var};
 
@@ -37,7 +37,11 @@ impl Polyhedron {
         keep: impl Fn(Var) -> bool,
         budget: &Budget,
     ) -> Result<Polyhedron, Exhausted> {
-        match project(constraints, &keep, budget) {
+        Polyhedron::of_system(project(constraints, &keep, budget))
+    }
+
+    fn of_system(system: Result<System, Halt>) -> Result<Polyhedron, Exhausted> {
+        match system {
             Ok(system) => Ok(Polyhedron { constraints: system.into_constraints() }),
             Err(Halt::Empty) => Ok(Polyhedron::bottom()),
             Err(Halt::Exhausted) => Err(Exhausted),
@@ -76,11 +80,10 @@ impl Polyhedron {
         if other.is_empty() || self.constraints.is_empty() {
             return Ok(self.clone());
         }
-        Polyhedron::projection(
-            hull(&self.constraints, &other.constraints, budget)?,
-            |_| true,
-            budget,
-        )
+        Polyhedron::of_system(match hull(&self.constraints, &other.constraints, budget)? {
+            Hull::Facets(facets) => System::of_facets(facets, budget),
+            Hull::Coarse(constraints) => project(constraints, &|_| true, budget),
+        })
     }
 
     /// `true` is certain. For many claims, a [`Solver`] is cheaper.

@@ -4,6 +4,7 @@
 //! variable is a bound; any other gets a column of its own, which a row defines. Pivots are chosen
 //! greedily at first and then by Bland's rule, which cannot cycle.
 
+use crate::columns::Columns;
 use crate::tableau::{ColumnId, Row, Tableau};
 use crate::{Budget, Constraint, Exhausted, Int, LinExpr, Rational, Var};
 
@@ -35,8 +36,7 @@ pub(crate) type Handle = (ColumnId, bool);
 #[derive(Clone, Debug, Default)]
 pub struct Solver {
     tableau: Tableau,
-    /// Sorted by variable.
-    columns: Vec<(Var, ColumnId)>,
+    columns: Columns,
     state: State,
 }
 
@@ -121,12 +121,28 @@ impl Solver {
 
     /// The variable's value at the current point; zero for one that no constraint mentions.
     pub fn value(&self, var: Var) -> Rational {
-        let Ok(at) = self.find(var) else { return Rational::ZERO };
-        let column = self.tableau.column(self.columns[at].1);
+        let Some(id) = self.columns.get(var) else { return Rational::ZERO };
+        let column = self.tableau.column(id);
         match column.row {
             Some(row) => self.tableau.rows[row as usize].current(),
             None => column.value.clone().into(),
         }
+    }
+
+    /// The value of `expr` at the current point.
+    pub fn evaluate(&self, expr: &LinExpr) -> Rational {
+        let (mut whole, mut fractions) = (expr.constant().clone(), None);
+        for (var, coefficient) in expr.terms() {
+            let value = self.value(*var);
+            match value.as_int() {
+                Some(value) => whole.add_product(coefficient, value),
+                None => {
+                    let term = value * coefficient.clone().into();
+                    fractions = Some(fractions.unwrap_or(Rational::ZERO) + term);
+                }
+            }
+        }
+        fractions.into_iter().fold(whole.into(), |sum: Rational, part| sum + part)
     }
 
     /// Whether `expr` can meet the goal. The point stays short of it. There must be a point.
@@ -148,8 +164,8 @@ impl Solver {
     fn glance(&self, expr: &LinExpr, upwards: bool) -> Option<bool> {
         let [mut value, mut limit] = [(); 2].map(|()| Some(expr.constant().clone()));
         for (var, coefficient) in expr.terms() {
-            let Ok(at) = self.find(*var) else { return Some(true) };
-            let column = self.tableau.column(self.columns[at].1);
+            let Some(id) = self.columns.get(*var) else { return Some(true) };
+            let column = self.tableau.column(id);
             let whole = match column.row.map(|row| &self.tableau.rows[row as usize]) {
                 Some(row) => row.denominator.is_one().then_some(&row.value),
                 None => Some(&column.value),
@@ -204,28 +220,24 @@ impl Solver {
     /// Makes room for what so many constraints usually take, and for an objective.
     fn reserve(&mut self, constraints: usize) {
         if constraints > 0 {
-            self.columns.reserve(constraints);
             self.tableau.columns.reserve(constraints + constraints / 2 + 1);
             self.tableau.rows.reserve(constraints / 2 + 1);
         }
     }
 
-    fn find(&self, var: Var) -> Result<usize, usize> {
-        self.columns.binary_search_by_key(&var, |(other, _)| *other)
-    }
-
+    #[inline]
     fn column_of(&mut self, var: Var) -> ColumnId {
-        let at = self.find(var).unwrap_or_else(|at| {
-            self.columns.insert(at, (var, self.tableau.add_column()));
-            at
-        });
-        self.columns[at].1
+        self.columns.get(var).unwrap_or_else(|| {
+            let id = self.tableau.add_column();
+            self.columns.insert(var, id);
+            id
+        })
     }
 
     /// A new column that equals `expr`, and the work done.
     fn define(&mut self, expr: &LinExpr) -> (ColumnId, u64) {
         let (index, mut steps) = (self.tableau.rows.len(), 6);
-        self.tableau.rows.push(Row::constant(expr.constant().clone()));
+        self.tableau.add_row(expr.constant().clone());
         for (var, coefficient) in expr.terms() {
             let column = self.column_of(*var);
             steps += self.tableau.accumulate(column, coefficient);
@@ -322,7 +334,8 @@ impl Solver {
         goal: Option<Goal>,
         budget: &Budget,
     ) -> Result<Option<Rational>, Exhausted> {
-        if !self.is_feasible(budget)? || objective.vars().any(|var| self.find(var).is_err()) {
+        if !self.is_feasible(budget)? || objective.vars().any(|var| self.columns.get(var).is_none())
+        {
             return budget.spend(1).map(|()| None);
         }
         let (_, steps) = self.define(objective);

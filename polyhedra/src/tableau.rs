@@ -10,7 +10,7 @@ use crate::terms::Terms;
 use crate::{Budget, Exhausted, Int, Rational};
 
 pub(crate) type ColumnId = u32;
-type Cells = Terms<ColumnId, 4>;
+type Cells = Terms<ColumnId>;
 
 /// What a cell costs once it has outgrown a machine word, for each word of its size.
 const BIG_CELL_STEPS: u64 = 16;
@@ -60,19 +60,6 @@ fn bit(column: ColumnId) -> u64 {
 }
 
 impl Row {
-    /// Its column is yet to be set.
-    #[inline]
-    pub fn constant(value: Int) -> Row {
-        Row {
-            basic: 0,
-            denominator: Int::ONE,
-            value,
-            cells: Cells::default(),
-            sketch: 0,
-            is_settled: false,
-        }
-    }
-
     #[inline]
     pub fn position(&self, column: ColumnId) -> Option<usize> {
         if self.sketch & bit(column) == 0 { None } else { self.cells.find(column).ok() }
@@ -87,15 +74,22 @@ impl Row {
         self.value.cmp(&(bound * &self.denominator))
     }
 
-    /// Adds `factor / denominator` times the cells of `other` over the denominator of `other`.
-    fn add_cells(&mut self, other: &Row, factor: &Int) {
-        let scale = &other.denominator;
-        if !scale.is_one() {
-            self.cells.scale(scale);
-            self.value *= scale;
-            self.denominator *= scale;
+    /// Adds `factor / denominator` times a row whose value is `value`.
+    fn add_multiple(&mut self, other: &Row, value: &Int, mut factor: Int) {
+        if !other.denominator.is_one() {
+            let common = other.denominator.gcd(&factor);
+            let mut scale = other.denominator.clone();
+            if !common.is_one() {
+                (scale, factor) = (scale.div_floor(&common), factor.div_floor(&common));
+            }
+            if !scale.is_one() {
+                self.cells.scale(&scale);
+                self.value *= &scale;
+                self.denominator *= &scale;
+            }
         }
-        self.cells.add_scaled(&other.cells, factor);
+        self.value.add_product(value, &factor);
+        self.cells.add_scaled(&other.cells, &factor);
         self.sketch = self.cells.iter().fold(0, |sketch, (column, _)| sketch | bit(*column));
     }
 
@@ -158,8 +152,22 @@ impl Tableau {
 
     #[inline]
     pub fn add_column(&mut self) -> ColumnId {
-        self.columns.push(Column::default());
+        // Unlike `push`, this builds it in place.
+        self.columns.extend(std::iter::once_with(Column::default));
         (self.columns.len() - 1) as ColumnId
+    }
+
+    /// Adds a constant row, whose column is yet to be set.
+    #[inline]
+    pub fn add_row(&mut self, value: Int) {
+        self.rows.extend(std::iter::once_with(|| Row {
+            basic: 0,
+            denominator: Int::ONE,
+            value,
+            cells: Cells::default(),
+            sketch: 0,
+            is_settled: false,
+        }));
     }
 
     /// Adds `factor` times a column to the last row, and returns the work done.
@@ -169,8 +177,7 @@ impl Tableau {
         let factor = factor * &row.denominator;
         if let Some(definition) = column.row {
             let definition = &earlier[definition as usize];
-            row.add_cells(definition, &factor);
-            row.value.add_product(&definition.value, &factor);
+            row.add_multiple(definition, &definition.value, factor);
             row.reduce();
             return row.steps();
         }
@@ -223,7 +230,7 @@ impl Tableau {
         let mut steps = self.rows.len() as u64;
         let (before, rest_of_rows) = self.rows.split_at_mut(index);
         let Some((row, after)) = rest_of_rows.split_first_mut() else { return Ok(()) };
-        let (entering, cell) = row.cells.remove(at);
+        let (entering, cell) = (row.cells[at].0, row.cells.remove(at));
         let leaving = std::mem::replace(&mut row.basic, entering);
         // How far the entering column moves, over the new denominator.
         let mut change = &(&rest * &row.denominator) - &row.value;
@@ -241,9 +248,8 @@ impl Tableau {
         steps += row.steps();
         for other in before.iter_mut().chain(after) {
             let Some(at) = other.position(entering) else { continue };
-            let (_, factor) = other.cells.remove(at);
-            other.add_cells(row, &factor);
-            other.value.add_product(&factor, &change);
+            let factor = other.cells.remove(at);
+            other.add_multiple(row, &change, factor);
             other.is_settled = false;
             steps += other.steps();
             other.reduce();

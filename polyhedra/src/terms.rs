@@ -1,7 +1,8 @@
 //! Sparse vectors: the terms of an expression, and the cells of a row of the tableau.
 //!
 //! Most are short and are copied often. `SmallVec` clones item by item, whereas a full array is
-//! cloned without a loop.
+//! cloned without a loop. Arrays are spelt out, because `array::from_fn` moves each padded item
+//! through the stack, which stalls the processor several times over.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -10,23 +11,24 @@ use std::ops::{Deref, DerefMut};
 
 use crate::Int;
 
-/// Sorted by key, with no zero. Up to `N` need no allocation.
-pub(crate) enum Terms<K, const N: usize> {
+/// So many items need no allocation.
+const INLINE: usize = 3;
+
+/// Sorted by key, with no zero.
+pub(crate) enum Terms<K> {
     /// The items from `len` on mean nothing.
     Inline {
         len: usize,
-        items: [(K, Int); N],
+        items: [(K, Int); INLINE],
     },
     Spilled(Vec<(K, Int)>),
 }
 
-impl<K: Copy + Ord + Default, const N: usize> Terms<K, N> {
+impl<K: Copy + Ord + Default> Terms<K> {
     /// The value must not be zero.
     #[inline]
     pub fn single(key: K, value: Int) -> Self {
-        let mut items: [_; N] = std::array::from_fn(|_| Default::default());
-        items[0] = (key, value);
-        Terms::Inline { len: 1, items }
+        Terms::Inline { len: 1, items: [(key, value), unused(), unused()] }
     }
 
     /// Where `key` is, or else where it belongs.
@@ -53,58 +55,35 @@ impl<K: Copy + Ord + Default, const N: usize> Terms<K, N> {
             }
             Err(_) if value.is_zero() => {}
             Err(at) => {
+                if let Terms::Spilled(items) = self {
+                    return items.insert(at, (key, value));
+                }
                 let items = self.lengthen(1);
-                (at + 1..items.len()).rev().for_each(|to| items.swap(to - 1, to));
+                (at + 1..items.len()).rev().for_each(|to| items[to] = take(&mut items[to - 1]));
                 items[at] = (key, value);
             }
         }
     }
 
     #[inline]
-    pub fn remove(&mut self, at: usize) -> (K, Int) {
+    pub fn remove(&mut self, at: usize) -> Int {
+        if let Terms::Spilled(items) = self {
+            return items.remove(at).1;
+        }
         let items = &mut **self;
-        let (removed, rest) = (std::mem::take(&mut items[at]), items.len() - 1);
-        (at..rest).for_each(|to| items.swap(to, to + 1));
+        let (removed, rest) = (std::mem::take(&mut items[at].1), items.len() - 1);
+        (at..rest).for_each(|to| items[to] = take(&mut items[to + 1]));
         self.truncate(rest);
         removed
     }
 
-    /// Adds `factor * other`, in place.
+    /// Adds `factor * other`.
     pub fn add_scaled(&mut self, other: &[(K, Int)], factor: &Int) {
-        if factor.is_zero() {
-            return;
-        }
-        let items = &mut **self;
-        let (mut at, mut missing, mut has_zero) = (0, 0, false);
-        for (key, value) in other {
-            while items.get(at).is_some_and(|(own, _)| own < key) {
-                at += 1;
-            }
-            match items.get_mut(at) {
-                Some((own, sum)) if own == key => {
-                    sum.add_product(value, factor);
-                    has_zero |= sum.is_zero();
-                }
-                _ => missing += 1,
-            }
-        }
-        if missing > 0 {
-            // From the back, so that each item moves once.
-            let mut unmoved = items.len();
-            let items = self.lengthen(missing);
-            for (key, value) in other.iter().rev() {
-                while missing > 0 && unmoved > 0 && items[unmoved - 1].0 > *key {
-                    unmoved -= 1;
-                    items.swap(unmoved, unmoved + missing);
-                }
-                if missing > 0 && (unmoved == 0 || items[unmoved - 1].0 != *key) {
-                    missing -= 1;
-                    items[unmoved + missing] = (*key, value * factor);
-                }
-            }
-        }
-        if has_zero {
-            self.drop_zeros();
+        match self {
+            _ if factor.is_zero() => {}
+            Terms::Spilled(items) if other.len() > 2 => *items = merged(items, other, factor),
+            _ if other.len() > INLINE => *self = Terms::Spilled(merged(self, other, factor)),
+            _ => other.iter().for_each(|(key, value)| self.add(*key, value * factor)),
         }
     }
 
@@ -129,6 +108,9 @@ impl<K: Copy + Ord + Default, const N: usize> Terms<K, N> {
     fn sort(&mut self) {
         let items = &mut **self;
         items.sort_unstable_by_key(|(key, _)| *key);
+        if items.is_sorted_by(|a, b| a.0 < b.0) {
+            return;
+        }
         for at in 1..items.len() {
             if items[at - 1].0 == items[at].0 {
                 let earlier = std::mem::take(&mut items[at - 1].1);
@@ -161,7 +143,7 @@ impl<K: Copy + Ord + Default, const N: usize> Terms<K, N> {
     #[inline]
     fn lengthen(&mut self, more: usize) -> &mut [(K, Int)] {
         match self {
-            Terms::Inline { len, .. } if *len + more <= N => *len += more,
+            Terms::Inline { len, .. } if *len + more <= INLINE => *len += more,
             _ => self.spill(more),
         }
         self
@@ -170,88 +152,123 @@ impl<K: Copy + Ord + Default, const N: usize> Terms<K, N> {
     fn spill(&mut self, more: usize) {
         let longer = self.len() + more;
         if let Terms::Inline { len, items } = self {
-            let mut moved = Vec::with_capacity(longer + N);
-            moved.extend(items[..*len].iter_mut().map(std::mem::take));
+            let mut moved = Vec::with_capacity(longer + INLINE);
+            moved.extend(items[..*len].iter_mut().map(take));
             *self = Terms::Spilled(moved);
         }
         if let Terms::Spilled(items) = self {
-            items.extend((items.len()..longer).map(|_| (K::default(), Int::ZERO)));
+            items.resize_with(longer, unused);
         }
     }
 }
 
-impl<K: Default, const N: usize> Default for Terms<K, N> {
+#[inline]
+fn unused<K: Default>() -> (K, Int) {
+    (K::default(), Int::ZERO)
+}
+
+/// Moves an item field by field, for the same reason that arrays are spelt out.
+#[inline]
+fn take<K: Copy>((key, value): &mut (K, Int)) -> (K, Int) {
+    (*key, std::mem::take(value))
+}
+
+/// `own + factor * other` in one pass, which uses up `own`. The factor must not be zero.
+fn merged<K: Copy + Ord>(own: &mut [(K, Int)], other: &[(K, Int)], factor: &Int) -> Vec<(K, Int)> {
+    let (mut sum, mut at) = (Vec::with_capacity(own.len() + other.len()), 0);
+    // Unlike `push`, this builds the item in place.
+    let mut put = |key: K, value: Int| sum.extend(std::iter::once_with(|| (key, value)));
+    for (key, value) in other {
+        while let Some((lesser, kept)) = own.get_mut(at).filter(|(own, _)| own < key) {
+            put(*lesser, std::mem::take(kept));
+            at += 1;
+        }
+        let Some((_, both)) = own.get_mut(at).filter(|(own, _)| own == key) else {
+            put(*key, value * factor);
+            continue;
+        };
+        at += 1;
+        both.add_product(value, factor);
+        if !both.is_zero() {
+            put(*key, std::mem::take(both));
+        }
+    }
+    sum.extend(own[at..].iter_mut().map(take));
+    sum
+}
+
+impl<K: Default> Default for Terms<K> {
     #[inline]
     fn default() -> Self {
-        Terms::Inline { len: 0, items: std::array::from_fn(|_| Default::default()) }
+        Terms::Inline { len: 0, items: [unused(), unused(), unused()] }
     }
 }
 
-impl<K: Copy, const N: usize> Clone for Terms<K, N> {
+impl<K: Copy> Clone for Terms<K> {
     #[inline]
     fn clone(&self) -> Self {
         match self {
-            Terms::Inline { len, items } => Terms::Inline {
+            Terms::Inline { len, items: [(a, x), (b, y), (c, z)] } => Terms::Inline {
                 len: *len,
-                items: std::array::from_fn(|at| (items[at].0, items[at].1.clone())),
+                items: [(*a, x.clone()), (*b, y.clone()), (*c, z.clone())],
             },
             Terms::Spilled(items) => Terms::Spilled(items.clone()),
         }
     }
 }
 
-impl<K, const N: usize> Deref for Terms<K, N> {
+impl<K> Deref for Terms<K> {
     type Target = [(K, Int)];
 
     #[inline]
     fn deref(&self) -> &[(K, Int)] {
         match self {
-            Terms::Inline { len, items } => &items[..N.min(*len)],
+            Terms::Inline { len, items } => &items[..INLINE.min(*len)],
             Terms::Spilled(items) => items,
         }
     }
 }
 
-impl<K, const N: usize> DerefMut for Terms<K, N> {
+impl<K> DerefMut for Terms<K> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [(K, Int)] {
         match self {
-            Terms::Inline { len, items } => &mut items[..N.min(*len)],
+            Terms::Inline { len, items } => &mut items[..INLINE.min(*len)],
             Terms::Spilled(items) => items,
         }
     }
 }
 
-impl<K: Eq, const N: usize> PartialEq for Terms<K, N> {
+impl<K: Eq> PartialEq for Terms<K> {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
         **self == **other
     }
 }
 
-impl<K: Eq, const N: usize> Eq for Terms<K, N> {}
+impl<K: Eq> Eq for Terms<K> {}
 
-impl<K: Ord, const N: usize> Ord for Terms<K, N> {
+impl<K: Ord> Ord for Terms<K> {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         (**self).cmp(other)
     }
 }
 
-impl<K: Ord, const N: usize> PartialOrd for Terms<K, N> {
+impl<K: Ord> PartialOrd for Terms<K> {
     #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl<K: Hash, const N: usize> Hash for Terms<K, N> {
+impl<K: Hash> Hash for Terms<K> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         (**self).hash(state);
     }
 }
 
-impl<K: fmt::Debug, const N: usize> fmt::Debug for Terms<K, N> {
+impl<K: fmt::Debug> fmt::Debug for Terms<K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         (**self).fmt(f)
     }
@@ -265,7 +282,7 @@ mod tests {
 
     const KEYS: usize = 7;
 
-    fn sparse(dense: [i64; KEYS]) -> Terms<usize, 3> {
+    fn sparse(dense: [i64; KEYS]) -> Terms<usize> {
         let mut terms = Terms::default();
         (0..KEYS).map(|at| 3 * at % KEYS).for_each(|key| terms.add(key, dense[key].into()));
         terms
