@@ -98,3 +98,30 @@ fn long_bodies_keep_few_rules_and_few_joins() {
     assert!(program.procedures.len() <= 8, "{}", program.procedures.len());
     assert!(program.procedures.iter().all(|procedure| procedure.rules.len() <= 64));
 }
+
+#[test]
+fn a_case_is_dropped_only_if_the_bounds_exclude_it() {
+    check(
+        "m(x, y) <- {0 <= x <= 3, y >= 4}, b(x - y, x).
+         b(d, x) <- {d >= 0}, f(1).  b(d, x) <- {d = -1}, f(2).  b(d, x) <- {x = 4}, f(3).
+         method f(x) <- spend 1.",
+        &["m(x, y) <- {x <= 3, y = x + 1, x >= 0, y >= 4}, f(2).", "f(x) <- spend 1."],
+    );
+}
+
+#[test]
+fn a_bound_at_the_end_of_a_word_excludes_no_case() {
+    let text = "m(x) <- {x >= 9223372036854775807}, b(x).
+                b(x) <- {x >= 9223372036854775808}, f(1).  b(x) <- {x <= 0}, f(2).
+                method f(x) <- spend 1.";
+    let printed = simplified(text).to_string();
+    assert!(printed.contains("f(1)") && !printed.contains("f(2)"), "{printed}");
+}
+
+#[test]
+fn a_cycle_of_strict_orders_has_no_point() {
+    check(
+        "m(x, y, z) <- {x < y, y < z, z < x}, spend 9. m(x, y, z) <- spend 1.",
+        &["m(x, y, z) <- spend 1."],
+    );
+}

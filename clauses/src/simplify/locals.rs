@@ -10,6 +10,13 @@ impl Path {
     /// Substitutes the locals that an equality defines. One that an earlier segment mentions
     /// stays, as a call or a check must not learn what is assumed only after it.
     pub fn substitute_locals(&mut self, arity: usize) {
+        let may_define = |fact: &Constraint| {
+            fact.is_equality && fact.expr.vars().any(|var| var.index() >= arity)
+        };
+        let Some(last) = self.segments.iter().rposition(|s| s.assumptions.iter().any(may_define))
+        else {
+            return;
+        };
         let mut uses = vec![Use::Free; self.vars as usize];
         uses[..arity].fill(Use::Fixed);
         let mut values: Vec<LinExpr> = Vec::new();
@@ -20,7 +27,7 @@ impl Path {
                 expr.replace(var, &values[at]);
             }
         };
-        for segment in &mut self.segments {
+        for (at, segment) in self.segments.iter_mut().enumerate() {
             let may_define = |fact: &Constraint| {
                 fact.is_equality && fact.expr.vars().any(|var| uses[var.index()] != Use::Fixed)
             };
@@ -44,6 +51,9 @@ impl Path {
             if !values.is_empty() {
                 let is_defined = |var: Var| uses[var.index()].definition().is_some();
                 segment.rewrite(is_defined, |expr| resolve(expr, &uses, &values));
+            }
+            if at >= last {
+                continue;
             }
             let mut fix = |var: Var| uses[var.index()] = Use::Fixed;
             segment.facts().for_each(|fact| fact.expr.vars().for_each(&mut fix));
@@ -77,18 +87,31 @@ impl Path {
         }
     }
 
+    /// Projects out the locals that it can, and numbers the others without gaps. Tells whether that
+    /// changed any constraint.
+    pub fn shed_locals(&mut self, arity: usize) -> bool {
+        // In the order in which the actions mention them, each with whether it is read there.
+        let mut acting = Vec::new();
+        for segment in &self.segments {
+            segment.acting_vars(|var| acting.extend((var.index() >= arity).then_some((var, true))));
+            acting.extend(segment.results().iter().map(|var| (*var, false)));
+        }
+        self.project_locals(arity, &acting) | self.renumber(arity, &acting)
+    }
+
     /// Projects out the locals that only inequalities mention, and drops the hints that are left
     /// with nothing to say about any other variable. Tells whether it projected any.
-    pub fn project_locals(&mut self, arity: usize) -> bool {
+    fn project_locals(&mut self, arity: usize, acting: &[(Var, bool)]) -> bool {
         let mut marks = vec![false; 2 * self.vars as usize];
         let (is_live, is_read) = marks.split_at_mut(self.vars as usize);
         is_read[..arity].fill(true);
+        for (var, reads) in acting {
+            (if *reads { &mut *is_read } else { &mut *is_live })[var.index()] = true;
+        }
         for segment in &self.segments {
-            segment.acting_vars(|var| is_read[var.index()] = true);
-            let mut keep = |var: Var| is_live[var.index()] = true;
-            let equalities = segment.facts().filter(|fact| fact.is_equality);
-            equalities.for_each(|fact| fact.expr.vars().for_each(&mut keep));
-            segment.results().iter().copied().for_each(keep);
+            for equality in segment.facts().filter(|fact| fact.is_equality) {
+                equality.expr.vars().for_each(|var| is_live[var.index()] = true);
+            }
         }
         let mut dead = Vec::new();
         self.constrained_vars(|var| {
@@ -103,13 +126,13 @@ impl Path {
         if dead.len() < candidates {
             dead.retain(|var| !self.eliminate(*var));
         }
-        for assumption in self.segments.iter().flat_map(|segment| &segment.assumptions) {
-            assumption.expr.vars().for_each(|var| is_read[var.index()] = true);
-        }
-        for segment in &mut self.segments {
-            segment.retain_facts(|fact, is_hint| {
-                !is_hint || fact.expr.vars().any(|var| is_read[var.index()])
-            });
+        if self.segments.iter().any(|segment| !segment.hints.is_empty()) {
+            for assumption in self.segments.iter().flat_map(|segment| &segment.assumptions) {
+                assumption.expr.vars().for_each(|var| is_read[var.index()] = true);
+            }
+            for segment in &mut self.segments {
+                segment.retain_facts(true, |hint| hint.expr.vars().any(|var| is_read[var.index()]));
+            }
         }
         dead.len() < candidates
     }
@@ -117,7 +140,9 @@ impl Path {
     #[inline]
     fn constrained_vars(&self, mut visit: impl FnMut(Var)) {
         for segment in &self.segments {
-            segment.facts().for_each(|fact| fact.expr.vars().for_each(&mut visit));
+            for facts in [&segment.assumptions, &segment.hints] {
+                facts.iter().for_each(|fact| fact.expr.vars().for_each(&mut visit));
+            }
         }
     }
 
@@ -149,18 +174,19 @@ impl Path {
             }
         }
         for segment in &mut self.segments {
-            segment.retain_facts(|fact, _| fact.expr.coefficient(var).is_none());
+            for is_hint in [false, true] {
+                segment.retain_facts(is_hint, |fact| fact.expr.coefficient(var).is_none());
+            }
         }
         for (sum, at, is_hint) in sums {
-            let segment = Rc::make_mut(&mut self.segments[at]);
-            if is_hint { &mut segment.hints } else { &mut segment.assumptions }.push(sum);
+            self.segments[at].facts_of_mut(is_hint).push(sum);
         }
         true
     }
 
     /// Numbers the locals without gaps, and alike in rules that differ in their constraints only.
     /// Tells whether any has a new number.
-    pub fn renumber(&mut self, arity: usize) -> bool {
+    fn renumber(&mut self, arity: usize, acting: &[(Var, bool)]) -> bool {
         let mut names: Vec<_> =
             (0..self.vars as usize).map(|at| (at < arity).then(|| Var::at(at))).collect();
         let (mut count, mut moves) = (arity as u32, false);
@@ -171,10 +197,7 @@ impl Path {
                 Var(count - 1)
             });
         };
-        for segment in &self.segments {
-            segment.acting_vars(&mut name);
-            segment.results().iter().copied().for_each(&mut name);
-        }
+        acting.iter().for_each(|(var, _)| name(*var));
         self.constrained_vars(name);
         if moves {
             self.rename(|var| names[var.index()].unwrap_or(var));

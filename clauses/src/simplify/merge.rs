@@ -3,11 +3,11 @@
 //! A merged rule has the constraints that both entail and the greater of their units, so it allows
 //! the runs of both.
 
-use std::hash::BuildHasher;
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use bytebound_polyhedra::{Budget, Constraint, Exhausted, Int, LinExpr};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::FxHasher;
 
 use super::path::{Path, Segment};
 use crate::{Procedure, Role};
@@ -17,13 +17,13 @@ use crate::{Procedure, Role};
 const MAX_ENDINGS: usize = 12;
 
 pub(super) fn merge(
-    paths: &mut Vec<Path>,
+    paths: &mut Vec<Rc<Path>>,
     head: &Procedure,
     budget: &Budget,
 ) -> Result<(), Exhausted> {
     budget.spend((paths.len() * paths.len()) as u64 / 4)?;
     if paths.len() > 1 {
-        merge_with(paths, exact_union);
+        merge_with(paths, |path| path.shape.is_none(), exact_union);
     }
     let is_ending = |path: &Path| path.segments.len() == 1;
     if head.role != Role::Operation
@@ -31,36 +31,64 @@ pub(super) fn merge(
     {
         let outputs = head.inputs.len()..head.arity();
         let on_outputs = |c: &&Constraint| c.expr.vars().any(|var| outputs.contains(&var.index()));
-        merge_with(paths, |left, right| {
+        merge_with(paths, is_ending, |left, right| {
             let [ours, theirs] =
                 [left, right].map(|path| path.segments[0].assumptions.iter().filter(on_outputs));
-            (is_ending(left) && ours.eq(theirs)).then(|| common_part(left, right))
+            ours.eq(theirs).then(|| common_part(left, right))
         });
+        // What came of that has not been offered an exact union.
+        let endings = paths.iter_mut().filter(|path| is_ending(path));
+        endings.for_each(|path| Rc::make_mut(path).shape = None);
     }
     Ok(())
 }
 
-/// Offers `union` the pairs that differ in constraints and units only, until it takes none.
-fn merge_with(paths: &mut Vec<Path>, union: impl Fn(&Path, &Path) -> Option<Path>) {
-    let mut kept: Vec<(u64, Path)> = Vec::with_capacity(paths.len());
+/// Offers `union` the pairs that differ in constraints and units only, and of which one `is_open`,
+/// until it takes none.
+fn merge_with(
+    paths: &mut Vec<Rc<Path>>,
+    is_open: impl Fn(&Path) -> bool,
+    union: impl Fn(&Path, &Path) -> Option<Path>,
+) {
+    let mut kept: Vec<(u64, bool, Rc<Path>)> = Vec::with_capacity(paths.len());
     for mut path in paths.drain(..) {
-        let last_call = FxBuildHasher.hash_one(path.calls().last());
+        let (shape, mut open) = (path.shape.unwrap_or_else(|| shape_of(&path)), is_open(&path));
         let mut place = kept.len();
-        while let Some((at, merged)) = kept.iter().enumerate().find_map(|(at, (hash, other))| {
-            (*hash == last_call && act_alike(other, &path))
+        while let Some((at, merged)) = kept.iter().enumerate().find_map(|(at, other)| {
+            let (other_shape, other_open, other) = other;
+            (*other_shape == shape && (open || *other_open) && act_alike(other, &path))
                 .then(|| Some((at, union(other, &path)?)))?
         }) {
             kept.remove(at);
-            (path, place) = (merged, place.min(at));
+            (path, open, place) = (Rc::new(merged), true, place.min(at));
         }
-        kept.insert(place, (last_call, path));
+        if path.shape.is_none() {
+            Rc::make_mut(&mut path).shape = Some(shape);
+        }
+        kept.insert(place, (shape, open, path));
     }
-    paths.extend(kept.into_iter().map(|(_, path)| path));
+    paths.extend(kept.into_iter().map(|(.., path)| path));
+}
+
+/// The same for rules that [`act_alike`].
+fn shape_of(path: &Path) -> u64 {
+    let mut hasher = FxHasher::default();
+    for segment in &path.segments {
+        segment.others.len().hash(&mut hasher);
+        segment.end.as_ref().and_then(|end| end.check_id()).hash(&mut hasher);
+    }
+    for arg in path.calls().last().iter().flat_map(|call| &call.args) {
+        (arg.vars().next().map_or(0, |var| var.0), arg.constant().to_i64().unwrap_or(0))
+            .hash(&mut hasher);
+    }
+    path.calls().for_each(|call| call.callee.hash(&mut hasher));
+    hasher.finish()
 }
 
 fn act_alike(left: &Path, right: &Path) -> bool {
     left.segments.len() == right.segments.len()
-        && pairs(left, right).all(|(a, b)| a.end == b.end && a.others == b.others)
+        && pairs(left, right)
+            .all(|(a, b)| std::ptr::eq(a, b) || (a.end == b.end && a.others == b.others))
 }
 
 fn pairs<'a>(left: &'a Path, right: &'a Path) -> impl Iterator<Item = (&'a Segment, &'a Segment)> {
@@ -78,14 +106,19 @@ fn common_part(left: &Path, right: &Path) -> Path {
         both.dedup();
         both
     };
-    let segments = pairs(left, right).map(|(a, b)| Segment {
-        assumptions: common(&a.assumptions, &b.assumptions),
-        hints: common(&a.hints, &b.hints),
-        others: a.others.clone(),
-        units: a.units.max(b.units),
-        end: a.end.clone(),
+    let segments = left.segments.iter().zip(&right.segments).map(|(a, b)| {
+        if Rc::ptr_eq(a, b) || (a.assumptions == b.assumptions && a.hints == b.hints) {
+            return if a.units >= b.units { a } else { b }.clone();
+        }
+        Rc::new(Segment {
+            assumptions: common(&a.assumptions, &b.assumptions),
+            hints: common(&a.hints, &b.hints),
+            others: a.others.clone(),
+            units: a.units.max(b.units),
+            end: a.end.clone(),
+        })
     });
-    Path { vars: left.vars.max(right.vars), segments: segments.map(Rc::new).collect() }
+    Path::new(left.vars.max(right.vars), segments.collect())
 }
 
 /// One rule whose guard is the union of the two guards, if one includes the other, or they differ
@@ -121,7 +154,15 @@ fn exact_union(left: &Path, right: &Path) -> Option<Path> {
 fn unshared<'a>(path: &'a Path, other: &'a Path) -> impl Iterator<Item = (usize, &'a Constraint)> {
     let apart = pairs(path, other).enumerate().filter(|(_, (a, b))| !std::ptr::eq(*a, *b));
     apart.flat_map(|(at, (own, other))| {
-        own.assumptions.iter().filter(|c| !other.assumptions.contains(c)).map(move |c| (at, c))
+        // Both are sorted, and mostly the same, so one is first sought where the last was found.
+        let mut next = 0;
+        let is_lacking = move |c: &&Constraint| {
+            let (before, after) = other.assumptions.split_at(next);
+            let found = after.iter().position(|known| known == *c);
+            next += found.map_or(0, |skipped| skipped + 1);
+            found.is_none() && !before.contains(c)
+        };
+        own.assumptions.iter().filter(is_lacking).map(move |c| (at, c))
     })
 }
 

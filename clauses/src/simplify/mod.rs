@@ -5,15 +5,22 @@
 //! same steps or weaker ones. Each rewrite keeps all this, so the work can stop at any point.
 
 mod chain;
+mod feasible;
 mod inputs;
 mod locals;
 mod merge;
 mod path;
+mod ranges;
+mod repeats;
+mod site;
+mod tidy;
+
+use std::rc::Rc;
 
 use bytebound_polyhedra::{Budget, Exhausted};
 
-use self::chain::Chainer;
 use self::path::Path;
+use self::tidy::Chainer;
 use crate::{ProcId, Procedure, Program, Step};
 
 /// A program in mid-rewrite.
@@ -21,7 +28,7 @@ struct Draft {
     /// Its procedures have no rules.
     heads: Program,
     /// By procedure.
-    paths: Vec<Vec<Path>>,
+    paths: Vec<Vec<Rc<Path>>>,
 }
 
 /// Simplifies a valid program. Procedures keep their order, names and places, but not their ids.
@@ -43,7 +50,7 @@ impl Draft {
         let procedures = program.procedures.iter().map(head).collect();
         let mut paths = vec![Vec::new(); program.procedures.len()];
         for id in program.reverse_postorder() {
-            paths[id.index()] = program[id].rules.iter().map(Path::from).collect();
+            paths[id.index()] = program[id].rules.iter().map(|rule| Rc::new(rule.into())).collect();
         }
         Draft { heads: Program { procedures, entry: program.entry }, paths }
     }
@@ -62,7 +69,8 @@ impl Draft {
     fn finish(self) -> Program {
         let Draft { mut heads, paths } = self;
         for (procedure, paths) in heads.procedures.iter_mut().zip(paths) {
-            procedure.rules = paths.into_iter().map(Path::into_rule).collect();
+            procedure.rules =
+                paths.into_iter().map(Rc::unwrap_or_clone).map(Path::into_rule).collect();
         }
         heads
     }

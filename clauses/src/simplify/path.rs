@@ -3,11 +3,9 @@
 //! Chaining makes many rules that differ in a few steps, so rules share their segments, and a
 //! segment is copied only once it is known to change.
 
-use std::hash::BuildHasher;
 use std::rc::Rc;
 
-use bytebound_polyhedra::{Budget, Constraint, Exhausted, LinExpr, Solver, Var};
-use rustc_hash::FxBuildHasher;
+use bytebound_polyhedra::{Budget, Constraint, Exhausted, LinExpr, Var};
 
 use crate::{Call, Charge, Procedure, Rule, Step};
 
@@ -31,8 +29,47 @@ impl Segment {
         Rc::new(Segment { assumptions: vec![Constraint::contradiction()], ..Segment::default() })
     }
 
+    /// An empty one, which can be extended by all of `parts` without moving.
+    pub fn with_room_for<'a>(parts: impl Iterator<Item = &'a Segment> + Clone) -> Segment {
+        let room = |count: fn(&Segment) -> usize| parts.clone().map(count).sum();
+        Segment {
+            assumptions: Vec::with_capacity(room(|part| part.assumptions.len())),
+            hints: Vec::with_capacity(room(|part| part.hints.len())),
+            others: Vec::with_capacity(room(|part| part.others.len())),
+            ..Segment::default()
+        }
+    }
+
+    /// Adds the steps of `next`, whose end replaces its own.
+    pub fn extend(&mut self, next: &Segment) {
+        self.assumptions.extend_from_slice(&next.assumptions);
+        self.hints.extend_from_slice(&next.hints);
+        self.others.extend_from_slice(&next.others);
+        self.units = self.units.saturating_add(next.units);
+        self.end.clone_from(&next.end);
+    }
+
+    /// Whether it does nothing at all, as the one after a tail call does.
+    pub fn is_empty(&self) -> bool {
+        self.size() == 1 && self.units == 0 && self.end.is_none()
+    }
+
+    fn size(&self) -> usize {
+        self.assumptions.len() + self.hints.len() + self.others.len() + 1
+    }
+
     pub fn facts(&self) -> impl Iterator<Item = &Constraint> {
         self.assumptions.iter().chain(&self.hints)
+    }
+
+    /// Its hints, or else its assumptions.
+    pub fn facts_of(&self, is_hint: bool) -> &[Constraint] {
+        if is_hint { &self.hints } else { &self.assumptions }
+    }
+
+    pub fn facts_of_mut(self: &mut Rc<Self>, is_hint: bool) -> &mut Vec<Constraint> {
+        let segment = Rc::make_mut(self);
+        if is_hint { &mut segment.hints } else { &mut segment.assumptions }
     }
 
     /// Its steps that are not constraints.
@@ -43,7 +80,16 @@ impl Segment {
     /// Visits the variables that its actions read.
     #[inline]
     pub fn acting_vars(&self, mut visit: impl FnMut(Var)) {
-        self.actions().for_each(|step| step.exprs().for_each(|e| e.vars().for_each(&mut visit)));
+        for step in self.actions() {
+            let mut visit_all = |expr: &LinExpr| expr.vars().for_each(&mut visit);
+            match step {
+                Step::Call(Call { args, .. }) | Step::Spend(Charge::Summary(_, args)) => {
+                    args.iter().for_each(visit_all);
+                }
+                Step::Check(_, claim) => visit_all(&claim.expr),
+                _ => step.exprs().for_each(visit_all),
+            }
+        }
     }
 
     /// Changes the expressions that mention a variable that `is_affected`.
@@ -68,13 +114,10 @@ impl Segment {
         others.iter_mut().chain(end).for_each(|step| step.exprs_mut().for_each(&mut apply));
     }
 
-    /// Keeps the assumptions and the hints that pass a test, which learns whether it has a hint.
-    pub fn retain_facts(self: &mut Rc<Self>, test: impl Fn(&Constraint, bool) -> bool) {
-        if !self.assumptions.iter().all(|fact| test(fact, false)) {
-            Rc::make_mut(self).assumptions.retain(|fact| test(fact, false));
-        }
-        if !self.hints.iter().all(|fact| test(fact, true)) {
-            Rc::make_mut(self).hints.retain(|fact| test(fact, true));
+    /// Keeps those of its hints, or else of its assumptions, that pass a test.
+    pub fn retain_facts(self: &mut Rc<Self>, is_hint: bool, test: impl Fn(&Constraint) -> bool) {
+        if !self.facts_of(is_hint).iter().all(&test) {
+            self.facts_of_mut(is_hint).retain(test);
         }
     }
 
@@ -104,29 +147,48 @@ impl Segment {
 pub(super) struct Path {
     pub vars: u32,
     pub segments: Vec<Rc<Segment>>,
+    /// A hash of its actions, once it is known not to merge with the other rules that have one.
+    pub shape: Option<u64>,
 }
 
 impl From<&Rule> for Path {
     fn from(rule: &Rule) -> Path {
-        let (mut segments, mut open) = (Vec::new(), Segment::default());
-        for step in &rule.body {
-            match step {
-                Step::Assume(constraint) => open.assumptions.push(constraint.clone()),
-                Step::Hint(constraint) => open.hints.push(constraint.clone()),
-                Step::Spend(Charge::Units(units)) => open.units = open.units.saturating_add(*units),
-                Step::Spend(_) | Step::Product(_) => open.others.push(step.clone()),
-                Step::Call(_) | Step::Check(..) | Step::CheckProduct { .. } => {
-                    open.end = Some(Rc::new(step.clone()));
-                    segments.push(Rc::new(std::mem::take(&mut open)));
+        let is_end = |step: &Step| step.call().is_some() || step.check_id().is_some();
+        let segment = |steps: &[Step]| {
+            let count = |test: fn(&Step) -> bool| steps.iter().filter(|step| test(step)).count();
+            let mut segment = Segment {
+                assumptions: Vec::with_capacity(count(|step| matches!(step, Step::Assume(_)))),
+                hints: Vec::with_capacity(count(|step| matches!(step, Step::Hint(_)))),
+                ..Segment::default()
+            };
+            for step in steps {
+                match step {
+                    Step::Assume(constraint) => segment.assumptions.push(constraint.clone()),
+                    Step::Hint(constraint) => segment.hints.push(constraint.clone()),
+                    Step::Spend(Charge::Units(units)) => {
+                        segment.units = segment.units.saturating_add(*units);
+                    }
+                    Step::Spend(_) | Step::Product(_) => segment.others.push(step.clone()),
+                    Step::Call(_) | Step::Check(..) | Step::CheckProduct { .. } => {
+                        segment.end = Some(Rc::new(step.clone()));
+                    }
                 }
             }
+            Rc::new(segment)
+        };
+        let mut segments: Vec<_> = rule.body.split_inclusive(is_end).map(segment).collect();
+        if rule.body.last().is_none_or(is_end) {
+            segments.push(Rc::default());
         }
-        segments.push(Rc::new(open));
-        Path { vars: rule.vars, segments }
+        Path::new(rule.vars, segments)
     }
 }
 
 impl Path {
+    pub fn new(vars: u32, segments: Vec<Rc<Segment>>) -> Path {
+        Path { vars, segments, shape: None }
+    }
+
     pub fn into_rule(self) -> Rule {
         let mut body = Vec::with_capacity(self.size());
         for segment in self.segments {
@@ -141,8 +203,7 @@ impl Path {
     }
 
     pub fn size(&self) -> usize {
-        let size = |s: &Rc<Segment>| s.assumptions.len() + s.hints.len() + s.others.len() + 1;
-        self.segments.iter().map(size).sum()
+        self.segments.iter().map(|segment| segment.size()).sum()
     }
 
     pub fn charge(&self, budget: &Budget) -> Result<(), Exhausted> {
@@ -164,12 +225,11 @@ impl Path {
         let Some(open) = self.segments.last_mut().filter(|last| last.end.is_none()) else {
             return self.segments.push(segment);
         };
-        let open = Rc::make_mut(open);
-        open.assumptions.extend_from_slice(&segment.assumptions);
-        open.hints.extend_from_slice(&segment.hints);
-        open.others.extend_from_slice(&segment.others);
-        open.units = open.units.saturating_add(segment.units);
-        open.end = segment.end.clone();
+        if open.is_empty() {
+            *open = segment;
+        } else if !segment.is_empty() {
+            Rc::make_mut(open).extend(&segment);
+        }
     }
 
     /// Joins each segment that has lost its end to the next.
@@ -189,39 +249,6 @@ impl Path {
         }
     }
 
-    /// Tightens the constraints, and drops those that an earlier one plainly entails.
-    pub fn drop_repeats(&mut self, head: &Procedure) {
-        let mut seen = Seen::default();
-        for at in 0..self.segments.len() {
-            let (earlier, rest) = self.segments.split_at_mut(at);
-            let segment = &mut rest[0];
-            let is_known = |fact: &Constraint, is_hint: bool| {
-                let entails = |facts: &[Constraint]| facts.iter().any(|old| old.subsumes(fact));
-                earlier.iter().any(|s| entails(&s.assumptions) || (is_hint && entails(&s.hints)))
-            };
-            let mut may_repeat = false;
-            if !is_ordered(&segment.assumptions) || !is_ordered(&segment.hints) {
-                let Segment { assumptions, hints, .. } = Rc::make_mut(segment);
-                [assumptions, hints].into_iter().for_each(order);
-            }
-            for fact in segment.facts() {
-                may_repeat |= seen.insert(fact) || goes_without_saying(fact, head);
-            }
-            if may_repeat {
-                segment.retain_facts(|fact, is_hint| {
-                    !goes_without_saying(fact, head) && !is_known(fact, is_hint)
-                });
-                let is_assumed = |own: &[Constraint], hint: &Constraint| {
-                    own.iter().any(|fact| fact.subsumes(hint))
-                };
-                if segment.hints.iter().any(|hint| is_assumed(&segment.assumptions, hint)) {
-                    let Segment { assumptions, hints, .. } = Rc::make_mut(segment);
-                    hints.retain(|hint| !is_assumed(assumptions, hint));
-                }
-            }
-        }
-    }
-
     /// Moves units past checks, so that there is one charge before each call.
     pub fn gather_units(&mut self) {
         let mut carried: u64 = 0;
@@ -233,34 +260,9 @@ impl Path {
             }
         }
     }
-
-    /// Replaces the first segment that cannot run, and all after it, by a contradiction. The calls
-    /// and checks before it still happen. What `solver` holds is lost.
-    pub fn cut_where_infeasible(
-        &mut self,
-        head: &Procedure,
-        solver: &mut Solver,
-        budget: &Budget,
-    ) -> Result<(), Exhausted> {
-        solver.clear();
-        for at in 0..self.segments.len() {
-            let assumptions = &self.segments[at].assumptions;
-            for var in assumptions.iter().flat_map(|assumption| assumption.expr.vars()) {
-                if is_natural(var, head) {
-                    solver.forbid_negative(var);
-                }
-            }
-            if !solver.add_all(assumptions, budget)? {
-                self.segments.truncate(at);
-                self.push(Segment::impossible());
-                break;
-            }
-        }
-        Ok(())
-    }
 }
 
-fn is_natural(var: Var, head: &Procedure) -> bool {
+pub(super) fn is_natural(var: Var, head: &Procedure) -> bool {
     head.inputs.get(var.index()).is_some_and(|input| input.natural)
 }
 
@@ -271,34 +273,4 @@ pub(super) fn is_plainly_natural(expr: &LinExpr, head: &Procedure) -> bool {
             [(var, coefficient)] => coefficient.is_one() && is_natural(*var, head),
             terms => terms.is_empty(),
         }
-}
-
-fn goes_without_saying(fact: &Constraint, head: &Procedure) -> bool {
-    if fact.is_equality { fact.truth() == Some(true) } else { is_plainly_natural(&fact.expr, head) }
-}
-
-/// Tightens and sorts them, and keeps the strongest of parallel ones.
-fn order(facts: &mut Vec<Constraint>) {
-    facts.iter_mut().for_each(Constraint::tighten);
-    facts.sort_unstable();
-    facts.dedup_by(|later, earlier| earlier.subsumes(later));
-}
-
-/// Only if [`order`] would change nothing.
-fn is_ordered(facts: &[Constraint]) -> bool {
-    facts.iter().all(Constraint::is_plainly_tight)
-        && facts.is_sorted_by(|a, b| a.expr.terms() < b.expr.terms())
-}
-
-/// A Bloom filter of the terms of constraints.
-#[derive(Default)]
-struct Seen([u64; 16]);
-
-impl Seen {
-    /// Adds a constraint. `false` is certain: none before it had the same terms.
-    fn insert(&mut self, fact: &Constraint) -> bool {
-        let hash = FxBuildHasher.hash_one(fact.expr.terms());
-        let (word, bit) = (&mut self.0[(hash >> 6) as usize % 16], 1 << (hash % 64));
-        std::mem::replace(word, *word | bit) & bit != 0
-    }
 }
