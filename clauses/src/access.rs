@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::ops::Index;
 use std::slice;
 
-use bytebound_polyhedra::{Constraint, LinExpr, Var};
+use bytebound_polyhedra::{Constraint, Int, LinExpr, Var};
 
-use crate::{Call, Charge, CheckId, Equation, ProcId, Procedure, Program, Rule, Step};
+use crate::{Call, Charge, CheckId, Equation, ProcId, Procedure, Product, Program, Rule, Step};
 
 impl ProcId {
     /// The procedure at a position in a program, which never reaches 2^32 procedures.
@@ -81,6 +81,17 @@ impl Call {
     }
 }
 
+impl Product {
+    /// `(left - a) * (right - b)`, which is linear once it is multiplied out. Where `a` and `b` are
+    /// ends of the factors' ranges its sign is known (McCormick 1976).
+    pub fn around(&self, a: &Int, b: &Int) -> LinExpr {
+        let mut expr = &self.result + a * b;
+        expr.add_scaled(&self.left, &-b);
+        expr.add_scaled(&self.right, &-a);
+        expr
+    }
+}
+
 /// One body for both kinds of reference.
 macro_rules! exprs {
     ($step:expr, $one:path, $($borrow:tt)+) => {{
@@ -91,7 +102,7 @@ macro_rules! exprs {
             Step::CheckProduct { left, right, least, greatest, .. } => {
                 ($one(left), [Some(right), Some(least), Some(greatest)])
             }
-            Step::Product(crate::Product { result, left, right }) => {
+            Step::Product(Product { result, left, right }) => {
                 ($one(result), [Some(left), Some(right), None])
             }
             Step::Call(Call { args: list, .. }) | Step::Spend(Charge::Summary(_, list)) => {

@@ -3,6 +3,7 @@
 //! Internal to bytebound: this API may change in any release.
 
 mod access;
+mod graph;
 mod parse;
 mod print;
 mod program;
@@ -10,6 +11,7 @@ mod relations;
 mod simplify;
 mod validate;
 
+pub use graph::strong_components;
 pub use program::{
     Call, Charge, CheckId, Param, PlaceId, ProcId, Procedure, Product, Program, Role, Rule, Step,
     SummaryId,

@@ -3,8 +3,9 @@
 use bytebound_polyhedra::{Int, LinExpr};
 
 use crate::extent::Extent;
+use crate::form::{Claim, Form, Function, Measure};
 use crate::region::Region;
-use crate::synthesis::{Claim, Form, Function, Measure, Search};
+use crate::synthesis::Search;
 use crate::system::{EqId, System};
 
 /// How a function's value is passed on where an equation has several calls.

@@ -9,8 +9,8 @@ use bytebound_clauses::ProcId;
 
 use crate::claims::Sharing;
 use crate::counter::Counter;
+use crate::form::Measure;
 use crate::region::{Part, Region};
-use crate::synthesis::Measure;
 use crate::system::{EqId, System};
 
 pub(crate) struct Cut<'a> {

@@ -14,6 +14,7 @@ mod counter;
 mod cut;
 mod explain;
 mod extent;
+mod form;
 mod local;
 mod maximum;
 mod region;

@@ -9,8 +9,9 @@ use bytebound_polyhedra::{Int, LinExpr, Rational, Var};
 
 use crate::Bound;
 use crate::extent::Extent;
+use crate::form::{Claim, Form, nat_over};
 use crate::region::Region;
-use crate::synthesis::{Claim, Form, Search, nat_over};
+use crate::synthesis::Search;
 use crate::system::{EqId, System};
 
 /// How much a parameter that a loop changes is avoided in favour of one that it does not.

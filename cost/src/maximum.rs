@@ -7,13 +7,14 @@
 
 use std::rc::Rc;
 
-use bytebound_clauses::{ProcId, Target};
+use bytebound_clauses::{ProcId, Target, strong_components};
 use bytebound_polyhedra::{Int, LinExpr, Rational, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Bound;
 use crate::claims::Sharing;
-use crate::region::{Region, components};
+use crate::form::Function;
+use crate::region::Region;
 use crate::system::{EqId, System};
 use crate::total::{Tally, add_each, join_each};
 
@@ -35,6 +36,8 @@ struct Inflow {
 #[derive(Default)]
 pub(crate) struct MaximumMemo {
     of_exprs: FxHashMap<(EqId, LinExpr), Maximum>,
+    /// The functions that were found to be above an expression at some equation of a location.
+    above: FxHashMap<(ProcId, LinExpr), Vec<Function>>,
     of_params: FxHashMap<Signed, Maximum>,
     raised: Option<FxHashSet<Signed>>,
     inflows: FxHashMap<Signed, Option<Rc<[Inflow]>>>,
@@ -103,8 +106,25 @@ impl<'a> System<'a> {
             .then(|| vec![Bound::nat(expr)])
     }
 
+    /// The rules of a location often share an expression, and the costs of alternatives are joined.
+    /// So a function that was found for one of them is tried for the next before a new one is sought.
     fn falling_above(&self, region: &Region<'a>, id: EqId, expr: &LinExpr) -> Option<Vec<Bound>> {
-        Some(self.function_above(region, id, expr, Sharing::Copied)?.at_entries(region))
+        let source = self.equation(id).source;
+        let key = (source, expr.clone());
+        let is_above = |f: &&Function| {
+            self.entails(id, &(f.numerator(region, source) - expr * f.unit.clone()))
+        };
+        if let Some(known) = region.maxima.borrow().above.get(&key)
+            && let Some(function) = known.iter().find(is_above)
+        {
+            return Some(function.at_entries(region));
+        }
+        let function = self.function_above(region, id, expr, Sharing::Copied)?;
+        let bounds = function.at_entries(region);
+        if self.is_modest(self.estimate(region, &bounds)) {
+            region.maxima.borrow_mut().above.entry(key).or_default().push(function);
+        }
+        Some(bounds)
     }
 
     fn by_params(&self, region: &Region<'a>, id: EqId, expr: &LinExpr) -> Option<Vec<Bound>> {
@@ -207,9 +227,8 @@ impl<'a> System<'a> {
             }
             next += 1;
         }
-        let circuit = components(params.len(), edges.into_iter())
-            .into_iter()
-            .find(|part| part.contains(&0))?;
+        let circuit =
+            strong_components(params.len(), edges).into_iter().find(|part| part.contains(&0))?;
         Some(circuit.into_iter().map(|index| params[index]).collect())
     }
 

@@ -2,14 +2,13 @@
 
 use std::cell::{OnceCell, RefCell};
 
-use bytebound_clauses::{ProcId, Target};
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
+use bytebound_clauses::{ProcId, Target, strong_components};
 
 use crate::counter::CounterMemo;
 use crate::cut::Cut;
+use crate::form::Measure;
 use crate::maximum::MaximumMemo;
-use crate::synthesis::{Measure, Search};
+use crate::synthesis::Search;
 use crate::system::{EqId, System};
 
 /// Locations that call each other, or one that lies on no cycle.
@@ -57,18 +56,6 @@ impl Region<'_> {
     }
 }
 
-/// The strongly connected components of a graph, each before those that lead to it.
-pub(crate) fn components(
-    nodes: usize,
-    edges: impl Iterator<Item = (usize, usize)>,
-) -> Vec<Vec<usize>> {
-    let mut graph = DiGraph::<(), ()>::with_capacity(nodes, nodes);
-    (0..nodes).for_each(|_| _ = graph.add_node(()));
-    graph.extend_with_edges(edges.map(|(from, to)| (NodeIndex::new(from), NodeIndex::new(to))));
-    let indices = |component: Vec<NodeIndex>| component.into_iter().map(NodeIndex::index).collect();
-    kosaraju_scc(&graph).into_iter().map(indices).collect()
-}
-
 impl<'a> System<'a> {
     /// Splits `equations`, which are sorted, into parts, callees first.
     pub fn parts(&self, equations: &[EqId]) -> Vec<Part<'a>> {
@@ -86,7 +73,7 @@ impl<'a> System<'a> {
             .iter()
             .map(|id| ends(*id))
             .flat_map(|(from, to)| to.map(move |to| (from, to)));
-        let components = components(sources.len(), edges);
+        let components = strong_components(sources.len(), edges);
 
         let mut component_of = vec![0; sources.len()];
         for (index, component) in components.iter().enumerate() {

@@ -16,8 +16,8 @@ use rustc_hash::FxHashMap;
 use crate::Bound;
 use crate::claims::Sharing;
 use crate::counter::{Counter, Pace};
+use crate::form::{Claim, Form, nat_over};
 use crate::region::Region;
-use crate::synthesis::{Claim, Form, nat_over};
 use crate::system::{EqId, System};
 use crate::total::{Batch, add_each, join_each};
 

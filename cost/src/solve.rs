@@ -45,6 +45,9 @@ const SMALL_SIZE: i64 = 64;
 /// succeed are small, and those that fail would use up any budget.
 const VARIANT_STEPS: u64 = 6 * Budget::STEPS_PER_MILLISECOND;
 
+/// About the least that unrolling takes for each equation, as it makes several copies.
+const UNROLLING_STEPS: u64 = 3_000;
+
 /// Bounds the cost of a call of the entry. `summaries` is indexed by [`SummaryId`], and in each
 /// `Var(i)` is argument `i` of the charge.
 pub fn solve(
@@ -52,31 +55,75 @@ pub fn solve(
     summaries: &[Bound],
     budget: &Budget,
 ) -> Result<Solution, Unbounded> {
+    let granted = budget.remaining();
     let plain = best_attempt(relations, summaries, budget);
-    let is_final = match &plain {
-        Ok(solution) => solution.bound.growth() <= Growth::LINEAR,
-        // An argument without a bound is a matter of data, which telling cases apart seldom mends.
-        Err(cause) => !matches!(cause, Cause::Loop(_)),
-    };
-    let solve_within = |steps: u64, variant: Refined| {
-        budget.capped(steps, |share| best_attempt(&variant.relations, summaries, share)).ok()
-    };
-    let modest_share = || VARIANT_STEPS.max(budget.remaining() / 32);
-    let refined = || {
-        components(relations.equations.iter().enumerate()).iter().find(|part| part.is_cyclic)?;
-        let refined = budget.capped(budget.remaining() / 2, |share| refine(relations, share))?;
-        let generous_share = (2 * VARIANT_STEPS).max(budget.remaining() / 2);
-        solve_within(if plain.is_ok() { modest_share() } else { generous_share }, refined)
-    };
-    match (if is_final { None } else { refined() }, plain) {
-        (Some(refined), Ok(plain)) if plain.bound.growth() <= refined.bound.growth() => Ok(plain),
-        (Some(refined), _) => Ok(refined),
-        (None, Err(cause @ Cause::Loop(_))) => {
-            let steps = (modest_share() / 2).min(budget.remaining() / 4);
-            let unrolled = budget.capped(steps, |share| unroll(relations, share));
-            unrolled.and_then(|it| solve_within(modest_share(), it)).ok_or(Unbounded { cause })
+    let variants = Variants { relations, summaries, budget };
+    match plain {
+        Ok(plain) if plain.bound.growth() <= Growth::LINEAR => Ok(plain),
+        Ok(plain) => {
+            let lower = variants.lower(granted - budget.remaining());
+            Ok(lower.filter(|lower| lower.bound.growth() < plain.bound.growth()).unwrap_or(plain))
         }
-        (None, plain) => plain.map_err(|cause| Unbounded { cause }),
+        Err(cause @ Cause::Loop(_)) => {
+            variants.refined().or_else(|| variants.unrolled()).ok_or(Unbounded { cause })
+        }
+        // An argument without a bound is a matter of data, which telling cases apart seldom mends.
+        Err(cause) => Err(Unbounded { cause }),
+    }
+}
+
+/// The ways to solve variants of some relations.
+struct Variants<'a> {
+    relations: &'a Relations,
+    summaries: &'a [Bound],
+    budget: &'a Budget,
+}
+
+impl Variants<'_> {
+    /// For relations that were solved as they are, in `effort` steps. Each equation of a variant
+    /// takes about as long, so one that cannot be solved in a modest share is not tried.
+    fn lower(&self, effort: u64) -> Option<Solution> {
+        let is_affordable = |variant: &Relations| {
+            let each = effort / self.relations.equations.len().max(1) as u64;
+            each.saturating_mul(variant.equations.len() as u64) <= self.modest_share()
+        };
+        if !is_affordable(self.relations) {
+            return None;
+        }
+        let refined = self.make(refine).filter(|refined| is_affordable(&refined.relations))?;
+        self.solve(&refined, self.modest_share())
+    }
+
+    fn refined(&self) -> Option<Solution> {
+        let refined = self.make(refine)?;
+        self.solve(&refined, (2 * VARIANT_STEPS).max(self.budget.remaining() / 2))
+    }
+
+    fn unrolled(&self) -> Option<Solution> {
+        if self.relations.equations.len() as u64 * UNROLLING_STEPS > self.making_share() {
+            return None;
+        }
+        self.solve(&self.make(unroll)?, self.modest_share())
+    }
+
+    fn make(&self, variant: fn(&Relations, &Budget) -> Option<Refined>) -> Option<Refined> {
+        let equations = self.relations.equations.iter().enumerate();
+        components(equations).iter().find(|part| part.is_cyclic)?;
+        self.budget.capped(self.making_share(), |share| variant(self.relations, share))
+    }
+
+    fn solve(&self, variant: &Refined, steps: u64) -> Option<Solution> {
+        self.budget
+            .capped(steps, |share| best_attempt(&variant.relations, self.summaries, share))
+            .ok()
+    }
+
+    fn making_share(&self) -> u64 {
+        self.modest_share().min(self.budget.remaining()) / 2
+    }
+
+    fn modest_share(&self) -> u64 {
+        VARIANT_STEPS.max(self.budget.remaining() / 32)
     }
 }
 

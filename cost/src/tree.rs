@@ -12,8 +12,8 @@ use crate::Bound;
 use crate::claims::Sharing;
 use crate::counter::{Counter, Pace};
 use crate::cut::Cut;
+use crate::form::Function;
 use crate::region::Region;
-use crate::synthesis::Function;
 use crate::system::{EqId, System};
 use crate::total::{Batch, Summaries, Tally, add_each, join_each, members};
 

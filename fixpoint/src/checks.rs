@@ -87,7 +87,7 @@ fn proves(
     }
     if let Step::Check(_, claim) = check {
         let goal = failures([claim.clone()].into_iter());
-        return refutes(&solver, facts, &[&[goal.as_slice()], choices.as_slice()].concat(), budget);
+        return refutes(solver, facts, &[&[goal.as_slice()], choices.as_slice()].concat(), budget);
     }
     // The latest call is the likeliest to have made a factor, so it is split first.
     let mut open = vec![(solver, choices.as_slice())];
@@ -138,8 +138,8 @@ fn range(
     Ok([least, solver.maximize(expr, budget)?.map(|greatest| greatest.floor())])
 }
 
-/// Linear consequences of a product: `(left - a) * (right - b)` has a known sign where `a` and `b`
-/// are ends of the factors' ranges (McCormick 1976), and a bounded square has a bounded root.
+/// Linear consequences of a product: its sign around each corner of the factors' ranges, and that a
+/// bounded square has a bounded root.
 fn envelope(
     product: &Product,
     solver: &mut Solver,
@@ -151,8 +151,7 @@ fn envelope(
     for (a, a_sign) in range(left, solver, budget)?.into_iter().zip([1, -1]) {
         for (b, b_sign) in right_ends.iter().zip([1, -1]) {
             let (Some(a), Some(b)) = (&a, b) else { continue };
-            let corner = result - left * b.clone() - right * a.clone() + a * b;
-            facts.push(Constraint::ge(corner * (a_sign * b_sign), 0));
+            facts.push(Constraint::ge(product.around(a, b) * (a_sign * b_sign), 0));
         }
     }
     if left == right {

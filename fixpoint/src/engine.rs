@@ -259,7 +259,7 @@ impl<'a, D: Domain> Engine<'a, D> {
             if self.lands_within(&mut path.solver, exprs, value)? {
                 continue;
             }
-            let image = D::image(&path.case.constraints, exprs, self.budget)?;
+            let image = D::image(&path.into_case().constraints, exprs, self.budget)?;
             if image.is_empty() || self.covers(value, &image)? {
                 continue;
             }

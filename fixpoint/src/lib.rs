@@ -4,6 +4,7 @@
 
 mod checks;
 mod engine;
+mod equation;
 mod flow;
 mod invariants;
 mod options;

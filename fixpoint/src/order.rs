@@ -1,9 +1,6 @@
 //! A weak topological order (Bourdoncle 1993): cycles nested in cycles, each cut at a head.
 
-use std::collections::BTreeMap;
-
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
+use bytebound_clauses::strong_components;
 
 use crate::flow::{Flow, Node};
 
@@ -51,20 +48,19 @@ pub(crate) fn components<N: Copy, I: Iterator<Item = N>>(
     key: impl Fn(N) -> usize,
     successors: impl Fn(N) -> I,
 ) -> Vec<Vec<N>> {
-    if nodes.len() <= 1 {
-        return nodes.iter().map(|node| vec![*node]).collect();
+    let mut positions = vec![None; nodes.iter().map(|node| key(*node) + 1).max().unwrap_or(0)];
+    for (at, node) in nodes.iter().enumerate() {
+        positions[key(*node)] = Some(at);
     }
-    let mut graph = DiGraph::<(), ()>::with_capacity(nodes.len(), 4 * nodes.len());
-    let indices: BTreeMap<_, _> =
-        nodes.iter().map(|node| (key(*node), graph.add_node(()))).collect();
-    for (from, node) in nodes.iter().enumerate() {
-        for to in successors(*node).filter_map(|next| indices.get(&key(next))) {
-            graph.add_edge(NodeIndex::new(from), *to, ());
-        }
-    }
-    let components = kosaraju_scc(&graph).into_iter().rev().map(|mut component| {
-        component.sort_unstable();
-        component.iter().map(|index| nodes[index.index()]).collect()
-    });
+    let position = |node: N| positions.get(key(node)).copied().flatten();
+    let edges = nodes
+        .iter()
+        .enumerate()
+        .flat_map(|(from, node)| successors(*node).filter_map(position).map(move |to| (from, to)));
+    let components =
+        strong_components(nodes.len(), edges).into_iter().rev().map(|mut component| {
+            component.sort_unstable();
+            component.iter().map(|at| nodes[*at]).collect()
+        });
     components.collect()
 }

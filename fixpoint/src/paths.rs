@@ -3,14 +3,17 @@
 //! Together the paths cover the premises. Where there would be too many, the cases of a call are
 //! replaced by their hull.
 
+use std::rc::Rc;
+
 use bytebound_clauses::Charge;
 use bytebound_polyhedra::{Budget, Exhausted, Polyhedron, Solver};
 
 use crate::premises::{COPY_STEPS, Case, Premises};
 
 pub(crate) struct Path {
-    pub case: Case,
-    /// Holds the constraints of `case`.
+    /// All of these hold. Most paths are only asked about, so they are not copied into one.
+    cases: Vec<Rc<Case>>,
+    /// Holds their constraints.
     pub solver: Solver,
 }
 
@@ -22,8 +25,9 @@ pub(crate) fn paths<T>(
     let Some(solver) = Solver::new(&premises.certain.constraints, budget)? else {
         return Ok(Vec::new());
     };
-    let mut paths = vec![Path { case: premises.certain, solver }];
-    for choice in &premises.choices {
+    let mut paths = vec![Path { cases: vec![Rc::new(premises.certain)], solver }];
+    for choice in premises.choices {
+        let choice: Vec<_> = choice.into_iter().map(Rc::new).collect();
         if paths.len() * choice.len() <= limit
             && let Some((last, others)) = choice.split_last()
         {
@@ -49,8 +53,8 @@ pub(crate) fn paths<T>(
             }
         }
         if longer.len() > limit {
-            let cases = choice.iter().zip(feasible).filter_map(|(case, is)| is.then_some(case));
-            let hull = hull(cases, premises.rule_vars, budget)?;
+            let cases = choice.iter().zip(feasible).filter_map(|(case, is)| is.then_some(&**case));
+            let hull = Rc::new(hull(cases, premises.rule_vars, budget)?);
             longer.clear();
             for path in &paths {
                 longer.extend(path.extended(&hull, budget)?);
@@ -62,24 +66,27 @@ pub(crate) fn paths<T>(
 }
 
 impl Path {
-    fn extended(&self, more: &Case, budget: &Budget) -> Result<Option<Path>, Exhausted> {
-        budget.spend(COPY_STEPS * self.case.constraints.len() as u64)?;
-        let mut solver = self.solver.clone();
-        Ok(solver.add_all(&more.constraints, budget)?.then(|| {
-            let mut case = Case::of(Vec::with_capacity(
-                self.case.constraints.len() + 2 * more.constraints.len(),
-            ));
-            case.extend(&self.case);
-            case.extend(more);
-            Path { case, solver }
-        }))
+    /// All that holds and happens on it.
+    pub fn into_case(self) -> Case {
+        let mut cases = self.cases.into_iter();
+        let mut whole = cases.next().map(Rc::unwrap_or_clone).unwrap_or_default();
+        cases.for_each(|case| whole.extend(&case));
+        whole
     }
 
-    fn into_extended(mut self, more: &Case, budget: &Budget) -> Result<Option<Path>, Exhausted> {
-        Ok(self.solver.add_all(&more.constraints, budget)?.then(|| {
-            self.case.extend(more);
-            self
-        }))
+    fn extended(&self, more: &Rc<Case>, budget: &Budget) -> Result<Option<Path>, Exhausted> {
+        let constraints: usize = self.cases.iter().map(|case| case.constraints.len()).sum();
+        budget.spend(COPY_STEPS * constraints as u64)?;
+        Path { cases: self.cases.clone(), solver: self.solver.clone() }.into_extended(more, budget)
+    }
+
+    fn into_extended(
+        mut self,
+        more: &Rc<Case>,
+        budget: &Budget,
+    ) -> Result<Option<Path>, Exhausted> {
+        self.cases.push(more.clone());
+        Ok(self.solver.add_all(&more.constraints, budget)?.then_some(self))
     }
 }
 

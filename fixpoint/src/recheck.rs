@@ -113,7 +113,7 @@ impl Site<'_> {
         let facts = &premises.certain.constraints;
         let Some(solver) = Solver::new(facts, budget)? else { return Ok(true) };
         let choices: Vec<_> = premises.choices.iter().chain(goals).map(Vec::as_slice).collect();
-        Ok(budget.capped(PROOF_STEPS, |share| refutes(&solver, facts, &choices, share)) == Ok(true))
+        Ok(budget.capped(PROOF_STEPS, |share| refutes(solver, facts, &choices, share)) == Ok(true))
     }
 }
 

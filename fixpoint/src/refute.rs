@@ -3,9 +3,7 @@
 //! It splits only on a disjunction that the solver's present point breaks, so those that do not
 //! matter seldom cost anything. Every branch must end infeasible.
 
-use bytebound_polyhedra::{
-    Budget, Constraint, Exhausted, IntegerPoint, Rational, Solver, integer_point,
-};
+use bytebound_polyhedra::{Budget, Constraint, Exhausted, IntegerPoint, Solver, integer_point};
 
 use crate::premises::{COPY_STEPS, Case};
 
@@ -20,12 +18,12 @@ pub(crate) fn failures(claims: impl Iterator<Item = Constraint>) -> Vec<Case> {
 
 /// `solver` holds `facts`, and is feasible.
 pub(crate) fn refutes(
-    solver: &Solver,
+    solver: Solver,
     facts: &[Constraint],
     choices: &[&[Case]],
     budget: &Budget,
 ) -> Result<bool, Exhausted> {
-    let mut open = vec![(solver.clone(), Vec::<&Case>::new())];
+    let mut open = vec![(solver, Vec::<&Case>::new())];
     while let Some((mut solver, taken)) = open.pop() {
         budget.spend(COPY_STEPS * choices.iter().map(|choice| choice.len() as u64).sum::<u64>())?;
         let is_met = |case: &Case| case.constraints.iter().all(|c| holds(c, &solver));
@@ -63,9 +61,6 @@ pub(crate) fn refutes(
 }
 
 fn holds(constraint: &Constraint, solver: &Solver) -> bool {
-    let terms =
-        constraint.expr.terms().iter().map(|(var, k)| solver.value(*var) * k.clone().into());
-    let value =
-        terms.fold(Rational::from(constraint.expr.constant().clone()), |sum, term| sum + term);
-    value.is_zero() || (value.signum() > 0 && !constraint.is_equality)
+    let sign = solver.evaluate(&constraint.expr).signum();
+    sign == 0 || (sign > 0 && !constraint.is_equality)
 }

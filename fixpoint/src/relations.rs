@@ -3,15 +3,14 @@
 //! Where the budget does not allow more, an equation has only the constraints that need no choice
 //! of a case. That is weaker, and so sound.
 
-use std::collections::BTreeSet;
-
 use bytebound_clauses::{
-    Call, Charge, Equation, Location, ProcId, Program, Relations, Role, Rule, Step, Target,
+    Call, Equation, Location, ProcId, Program, Relations, Role, Rule, Step, Target,
 };
-use bytebound_polyhedra::{Budget, Constraint, Exhausted, LinExpr, Polyhedron, Solver, Var};
+use bytebound_polyhedra::{Budget, Exhausted, Solver};
 
+use crate::equation::add_equation;
 use crate::flow::last_observer;
-use crate::paths::{covering_charges, paths};
+use crate::paths::{Path, covering_charges, paths};
 use crate::premises::{Case, Premises};
 use crate::refute::refutes;
 use crate::{Invariants, Options};
@@ -126,7 +125,12 @@ impl<'a> Builder<'a> {
         let Some(solver) = Solver::new(facts, self.budget)? else { return Ok(true) };
         let choices: Vec<_> = premises.choices.iter().map(Vec::as_slice).collect();
         self.budget
-            .capped(self.budget.remaining() / 8, |share| refutes(&solver, facts, &choices, share))
+            .capped(self.budget.remaining() / 8, |share| refutes(solver, facts, &choices, share))
+    }
+
+    fn add(&self, equation: Equation, equations: &mut Vec<Equation>) {
+        let params = self.program[equation.source].inputs.len();
+        add_equation(equation, params, equations, self.budget);
     }
 
     /// An equation without calls for each path.
@@ -136,11 +140,16 @@ impl<'a> Builder<'a> {
         premises: impl Fn() -> Premises<'a, Invariants>,
     ) -> Vec<Equation> {
         let precise = premises();
-        let cases = match precise
-            .charge(self.budget)
-            .and_then(|()| paths(precise, self.options.max_paths, self.budget))
-        {
-            Ok(paths) => paths.into_iter().map(|path| path.case).collect(),
+        let cases = precise.charge(self.budget).and_then(|()| {
+            // A lone path needs no solver, as its projection shows whether it is feasible.
+            if precise.choices.is_empty() {
+                return Ok(vec![precise.certain]);
+            }
+            let paths = paths(precise, self.options.max_paths, self.budget)?;
+            Ok(paths.into_iter().map(Path::into_case).collect())
+        });
+        let cases = match cases {
+            Ok(cases) => cases,
             Err(Exhausted) => {
                 let Premises { mut certain, choices, .. } = premises();
                 certain
@@ -157,107 +166,4 @@ impl<'a> Builder<'a> {
         };
         cases.into_iter().map(equation).collect()
     }
-
-    /// Tidies an equation, and keeps it unless it is infeasible or another one covers it.
-    fn add(&self, mut equation: Equation, equations: &mut Vec<Equation>) {
-        let params = self.program[equation.source].inputs.len();
-        if project_locals(&mut equation, params, self.budget) == Ok(false) {
-            return;
-        }
-        renumber(&mut equation, params);
-        if self.budget.spend(2 * equations.len() as u64).is_ok() {
-            if equations.iter().any(|other| covers(other, &equation)) {
-                return;
-            }
-            equations.retain(|other| !covers(&equation, other));
-        }
-        equations.push(equation);
-    }
-}
-
-/// Whether `wide` plainly allows all that `narrow` does, at no less cost.
-fn covers(wide: &Equation, narrow: &Equation) -> bool {
-    let no_cheaper = |(wide, narrow): (&Charge, &Charge)| match (wide, narrow) {
-        (Charge::Units(wide), Charge::Units(narrow)) => wide >= narrow,
-        _ => wide == narrow,
-    };
-    wide.calls == narrow.calls
-        && wide.products == narrow.products
-        && wide.charges.len() == narrow.charges.len()
-        && wide.charges.iter().zip(&narrow.charges).all(no_cheaper)
-        && wide.guard.iter().all(|claim| narrow.guard.iter().any(|fact| fact.subsumes(claim)))
-}
-
-/// The guard, and all other expressions.
-fn parts(equation: &mut Equation) -> (&mut Vec<Constraint>, impl Iterator<Item = &mut LinExpr>) {
-    let args = equation.calls.iter_mut().flat_map(|call| &mut call.args);
-    let sizes = equation.charges.iter_mut().flat_map(|charge| match charge {
-        Charge::Summary(_, sizes) => sizes.as_mut_slice(),
-        Charge::Units(_) => &mut [],
-    });
-    let factors =
-        equation.products.iter_mut().flat_map(|p| [&mut p.result, &mut p.left, &mut p.right]);
-    (&mut equation.guard, args.chain(sizes).chain(factors))
-}
-
-/// Substitutes the locals that an equality defines, and tells whether there were any.
-fn substitute_locals(equation: &mut Equation, params: usize) -> bool {
-    let definition = |constraint: &Constraint| {
-        let locals =
-            constraint.expr.terms().iter().rev().take_while(|(var, _)| var.index() >= params);
-        locals.into_iter().find_map(|(var, _)| Some((*var, constraint.solved_for(*var)?)))
-    };
-    let mut any = false;
-    while let Some((var, value)) = equation.guard.iter().find_map(definition) {
-        let (guard, others) = parts(equation);
-        for expr in guard.iter_mut().map(|constraint| &mut constraint.expr).chain(others) {
-            expr.replace(var, &value);
-        }
-        any = true;
-    }
-    any
-}
-
-/// Leaves a minimal guard over the variables that matter, and tells whether it may be feasible.
-fn project_locals(
-    equation: &mut Equation,
-    params: usize,
-    budget: &Budget,
-) -> Result<bool, Exhausted> {
-    substitute_locals(equation, params);
-    loop {
-        let (guard, others) = parts(equation);
-        let used: BTreeSet<_> = others.flat_map(|expr| LinExpr::vars(expr)).collect();
-        let keep = |var: Var| var.index() < params || used.contains(&var);
-        let projection = Polyhedron::projection(guard.clone(), keep, budget)?;
-        if projection.is_empty() {
-            return Ok(false);
-        }
-        *guard = projection.into_constraints();
-        if !substitute_locals(equation, params) {
-            return Ok(true);
-        }
-    }
-}
-
-/// Numbers the locals without gaps, in the order in which the arguments mention them.
-fn renumber(equation: &mut Equation, params: usize) {
-    let mut locals = Vec::new();
-    let mut renamed = |var: Var| {
-        if var.index() < params {
-            return var;
-        }
-        let at = locals.iter().position(|known| *known == var).unwrap_or_else(|| {
-            locals.push(var);
-            locals.len() - 1
-        });
-        Var::at(params + at)
-    };
-    let (guard, others) = parts(equation);
-    for expr in others.chain(guard.iter_mut().map(|constraint| &mut constraint.expr)) {
-        if expr.vars().any(|var| var.index() >= params) {
-            *expr = expr.rename(&mut renamed);
-        }
-    }
-    equation.vars = (params + locals.len()) as u32;
 }

@@ -283,10 +283,7 @@ impl Farkas {
 
     /// The value of an expression over the unknowns, in the solution that was last found.
     pub fn value(&self, expr: &LinExpr) -> Rational {
-        let terms = expr.terms().iter();
-        terms.fold(expr.constant().clone().into(), |sum, (unknown, factor)| {
-            sum + self.solver.value(*unknown) * Rational::from(factor.clone())
-        })
+        self.solver.evaluate(expr)
     }
 
     /// The templates in the solution that was last found, as numerators over one positive denominator.

@@ -2,9 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use bytebound_clauses::{Equation, ProcId};
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
+use bytebound_clauses::{Equation, ProcId, strong_components};
 
 /// Equations that can all lead to each other, or a single one that is on no cycle.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,34 +25,42 @@ pub fn components<'a>(
 pub(crate) fn by_locations<T: IntoIterator<Item = ProcId>>(
     equations: impl IntoIterator<Item = (usize, ProcId, T)>,
 ) -> Vec<Component> {
-    let mut graph = DiGraph::new();
+    // A node is an equation, or else a location.
+    let (mut nodes, mut edges) = (Vec::new(), Vec::new());
+    let mut add = |node: Option<usize>| {
+        nodes.push(node);
+        nodes.len() - 1
+    };
     let mut locations = BTreeMap::new();
     for (index, source, targets) in equations {
-        let node = graph.add_node(Some(index));
-        let from = *locations.entry(source).or_insert_with(|| graph.add_node(None));
-        graph.add_edge(from, node, ());
+        let node = add(Some(index));
+        edges.push((*locations.entry(source).or_insert_with(|| add(None)), node));
         for target in targets {
-            let to = *locations.entry(target).or_insert_with(|| graph.add_node(None));
-            graph.add_edge(node, to, ());
+            edges.push((node, *locations.entry(target).or_insert_with(|| add(None))));
         }
     }
-    ordered(&graph)
-}
-
-/// As [`components`], where `follows` holds the pairs of positions in `equations` that lead on.
-pub(crate) fn by_pairs(equations: &[usize], follows: &[(usize, usize)]) -> Vec<Component> {
-    let mut graph = DiGraph::new();
-    let nodes: Vec<_> = equations.iter().map(|&index| graph.add_node(Some(index))).collect();
-    graph.extend_with_edges(follows.iter().map(|&(first, next)| (nodes[first], nodes[next])));
-    ordered(&graph)
-}
-
-fn ordered(graph: &DiGraph<Option<usize>, ()>) -> Vec<Component> {
-    let component = |nodes: Vec<NodeIndex>| {
-        let mut equations: Vec<_> = nodes.iter().filter_map(|&node| graph[node]).collect();
-        equations.sort_unstable();
-        let is_cyclic = nodes.len() > 1 || graph.contains_edge(nodes[0], nodes[0]);
-        (!equations.is_empty()).then_some(Component { equations, is_cyclic })
+    let components = strong_components(nodes.len(), edges).into_iter().rev();
+    let component = |members: Vec<usize>| {
+        Component::of(members.iter().filter_map(|at| nodes[*at]), members.len() > 1)
     };
-    kosaraju_scc(graph).into_iter().rev().filter_map(component).collect()
+    components.map(component).filter(|component| !component.equations.is_empty()).collect()
+}
+
+/// As [`components`], given for each position in `equations` the positions that it leads to.
+pub(crate) fn by_successors(equations: &[usize], follows: &[Vec<usize>]) -> Vec<Component> {
+    let edges =
+        (0..).zip(follows).flat_map(|(from, nexts)| nexts.iter().map(move |to| (from, *to)));
+    let component = |members: Vec<usize>| {
+        let is_cyclic = members.len() > 1 || follows[members[0]].contains(&members[0]);
+        Component::of(members.iter().map(|at| equations[*at]), is_cyclic)
+    };
+    strong_components(equations.len(), edges).into_iter().rev().map(component).collect()
+}
+
+impl Component {
+    fn of(equations: impl Iterator<Item = usize>, is_cyclic: bool) -> Component {
+        let mut equations: Vec<_> = equations.collect();
+        equations.sort_unstable();
+        Component { equations, is_cyclic }
+    }
 }

@@ -3,7 +3,7 @@
 use bytebound_clauses::Equation;
 use bytebound_polyhedra::{Budget, Exhausted, IntegerPoint, Var, integer_point};
 
-use crate::graph::{Component, by_pairs};
+use crate::graph::{Component, by_successors};
 use crate::premise::Premise;
 use crate::system::{System, compose, target};
 
@@ -17,21 +17,33 @@ const MAX_STEPS: u64 = 5_000;
 pub type Path = (Vec<usize>, Equation);
 
 /// The components of `part` when a transition leads only to those whose guards it can meet.
+///
+/// A pair is not tried if the first is already known to lead to the second by way of others, which
+/// leaves the components as they are.
 pub fn components(
     system: &System,
     part: &[usize],
     budget: &Budget,
 ) -> Result<Vec<Component>, Exhausted> {
-    let mut follows = Vec::new();
+    let mut follows = vec![Vec::new(); part.len()];
     for (at, first) in system.select(part).enumerate() {
         let mut premise = Premise::new(&first.guard, budget);
+        let mut is_reached = vec![false; part.len()];
         for (next_at, next) in system.select(part).enumerate() {
-            if sequence(&mut premise, first, next, budget)?.is_some() {
-                follows.push((at, next_at));
+            if is_reached[next_at] || sequence(&mut premise, first, next, budget)?.is_none() {
+                continue;
+            }
+            follows[at].push(next_at);
+            let mut open = vec![next_at];
+            while let Some(reached) = open.pop() {
+                if !std::mem::replace(&mut is_reached[reached], true) {
+                    budget.spend(1 + follows[reached].len() as u64 / 4)?;
+                    open.extend(&follows[reached]);
+                }
             }
         }
     }
-    Ok(by_pairs(part, &follows))
+    Ok(by_successors(part, &follows))
 }
 
 /// The sequences of `length` transitions of `part` that may occur, unless there are too many.

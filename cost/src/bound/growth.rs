@@ -1,8 +1,12 @@
 //! How fast a bound grows when every size is n and every unknown cost is constant.
 
 use std::fmt;
+use std::sync::LazyLock;
 
 use super::{Atom, Bound};
+
+/// The most half powers, and logarithms, of a class that can be read from its name.
+const HIGHEST_NAMED: u32 = 32;
 
 /// A complexity class. Faster growth is greater.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -27,14 +31,20 @@ impl Growth {
 
     /// The class that a report writes so, with any spacing: `O(n log n)`.
     pub fn named(text: &str) -> Option<Growth> {
-        const HIGHEST: u32 = 32;
-        let squeezed = |text: &str| text.split_whitespace().collect::<String>();
-        let powers = (0..=HIGHEST).filter(|halves| *halves == 1 || halves % 2 == 0);
-        let polynomial = powers.flat_map(|half_powers| {
-            (0..HIGHEST).map(move |logarithms| Growth { towers: 0, half_powers, logarithms })
+        static CLASSES: LazyLock<Vec<(String, Growth)>> = LazyLock::new(|| {
+            let powers = (0..=HIGHEST_NAMED).filter(|halves| *halves == 1 || halves % 2 == 0);
+            let polynomial = powers.flat_map(|half_powers| {
+                (0..HIGHEST_NAMED).map(move |logarithms| Growth {
+                    towers: 0,
+                    half_powers,
+                    logarithms,
+                })
+            });
+            let all = polynomial.chain([Growth::EXPONENTIAL]);
+            all.map(|class| (squeezed(&class.to_string()), class)).collect()
         });
         let wanted = squeezed(text);
-        polynomial.chain([Growth::EXPONENTIAL]).find(|class| squeezed(&class.to_string()) == wanted)
+        CLASSES.iter().find(|(name, _)| *name == wanted).map(|(_, class)| *class)
     }
 
     fn times(self, other: Growth) -> Growth {
@@ -64,6 +74,10 @@ impl Bound {
             |atoms: &[Atom]| atoms.iter().map(of_atom).fold(Growth::CONSTANT, Growth::times);
         self.terms.iter().map(|(monomial, _)| product(monomial)).max().unwrap_or_default()
     }
+}
+
+fn squeezed(text: &str) -> String {
+    text.split_whitespace().collect()
 }
 
 fn of_atom(atom: &Atom) -> Growth {

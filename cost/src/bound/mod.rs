@@ -5,6 +5,7 @@
 //! bound. There is no subtraction.
 
 mod compare;
+mod compose;
 mod evaluate;
 mod growth;
 mod inspect;
@@ -59,6 +60,7 @@ impl Ord for Atom {
             (Atom::Nat(a), Atom::Nat(b)) => a.cmp(b),
             (Atom::Sqrt(a), Atom::Sqrt(b)) | (Atom::Log(a), Atom::Log(b)) => a.terms.cmp(&b.terms),
             (Atom::Power(p, a), Atom::Power(q, b)) => (p, &a.terms).cmp(&(q, &b.terms)),
+            (Atom::Cost(a), Atom::Cost(b)) if Arc::ptr_eq(a, b) => Ordering::Equal,
             (Atom::Cost(a), Atom::Cost(b)) => a.cmp(b),
             _ => kind(self).cmp(&kind(other)),
         }
@@ -77,13 +79,10 @@ const LARGEST_FOLDED_EXPONENT: i64 = 64;
 /// Nor is a power of a logarithm turned into a polynomial of a greater degree.
 const LARGEST_FOLDED_DEGREE: u32 = 6;
 
-/// Repeated squaring would otherwise make formulas that no budget stops in time.
-const MOST_COMPOSED_TERMS: usize = 512;
-const GREATEST_COMPOSED_DEGREE: usize = 32;
-
 impl Bound {
     pub fn constant(value: u64) -> Bound {
-        Bound::number(Int::from(num_bigint::BigInt::from(value)).into())
+        let wide = |_| Int::from(num_bigint::BigInt::from(value));
+        Bound::number(i64::try_from(value).map_or_else(wide, Int::from).into())
     }
 
     /// The cost of a method whose code is not known.
@@ -97,6 +96,9 @@ impl Bound {
             return Bound::number(constant.clone().into());
         }
         let factor = expr.terms().iter().fold(expr.constant().abs(), |gcd, (_, c)| gcd.gcd(c));
+        if factor.is_one() {
+            return Bound::atom(Atom::Nat(expr.clone()));
+        }
         let mut reduced = LinExpr::from(expr.constant().div_floor(&factor));
         for (var, coefficient) in expr.terms() {
             reduced.add_term(*var, coefficient.div_floor(&factor));
@@ -244,58 +246,5 @@ impl Bound {
                 Atom::Cost(_) => {}
             }
         }
-    }
-
-    pub fn rename(&self, mut renamed: impl FnMut(Var) -> Var) -> Bound {
-        self.substitute(|var| renamed(var).into())
-    }
-
-    /// Replaces every size by an expression that equals it.
-    pub fn substitute(&self, mut value: impl FnMut(Var) -> LinExpr) -> Bound {
-        self.compose(&mut |expr| Some(Bound::nat(&expr.substitute(&mut value))))
-            .expect("every expression has a replacement")
-    }
-
-    /// Whether multiplying by `factor` is affordable. It always is for a single `nat(e)`.
-    fn can_take(&self, factor: &Bound) -> bool {
-        let degree = |bound: &Bound| {
-            bound.terms.iter().map(|(monomial, _)| monomial.len()).max().unwrap_or(0)
-        };
-        (factor.terms.len() <= 1 || self.terms.len() * factor.terms.len() <= MOST_COMPOSED_TERMS)
-            && (degree(factor) <= 1 || degree(self) + degree(factor) <= GREATEST_COMPOSED_DEGREE)
-    }
-
-    /// Replaces every `nat(e)` by what `above` gives as a bound on it, unless the result is huge.
-    pub(crate) fn compose(
-        &self,
-        above: &mut dyn FnMut(&LinExpr) -> Option<Bound>,
-    ) -> Option<Bound> {
-        self.compose_factors(&mut |expr, _| above(expr))
-    }
-
-    /// As [`Bound::compose`], but also tells whether the `nat(e)` is a factor of a term, and not
-    /// inside a logarithm, root or power.
-    pub(crate) fn compose_factors(
-        &self,
-        above: &mut dyn FnMut(&LinExpr, bool) -> Option<Bound>,
-    ) -> Option<Bound> {
-        let mut terms = Vec::with_capacity(self.terms.len());
-        for (monomial, coefficient) in &self.terms {
-            let mut product = Bound::number(coefficient.clone());
-            for atom in monomial {
-                let mut within = |inner: &Bound| inner.compose(&mut |expr| above(expr, false));
-                product = product.mul(&match atom {
-                    Atom::Nat(expr) => {
-                        above(expr, true).filter(|factor| product.can_take(factor))?
-                    }
-                    Atom::Sqrt(inner) => within(inner)?.sqrt(),
-                    Atom::Log(inner) => within(inner)?.log2(),
-                    Atom::Power(base, inner) => within(inner)?.exponential(base),
-                    Atom::Cost(_) => Bound::atom(atom.clone()),
-                });
-            }
-            terms.append(&mut product.terms);
-        }
-        Some(Bound::from_terms(terms).compact())
     }
 }

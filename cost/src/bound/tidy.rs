@@ -23,6 +23,9 @@ const FINEST_FRACTION: i64 = 24;
 impl Bound {
     /// A bound on the greater of the two: each term gets the greater of its coefficients.
     pub fn max(&self, other: &Bound) -> Bound {
+        if self.is_zero() {
+            return other.clone();
+        }
         let mut terms = self.terms.clone();
         let mut unmatched = Vec::new();
         let mut taken = vec![false; terms.len()];
@@ -53,6 +56,9 @@ impl Bound {
     }
 
     fn merge_alike(self) -> Bound {
+        if self.sized_terms().len() < 2 {
+            return self;
+        }
         let mut merged: Vec<(Monomial, Rational)> = Vec::with_capacity(self.terms.len());
         // Terms without sizes are alike only if equal, and a library method can have hundreds.
         let mut sized: Vec<usize> = Vec::new();
@@ -95,8 +101,12 @@ impl Bound {
     /// A slightly greater bound that is easier to read.
     pub fn simplified(&self) -> Bound {
         let mut sum = Vec::new();
-        for (monomial, coefficient) in &self.with_common_atoms().terms {
-            let start = Bound::number(coefficient.clone());
+        for (monomial, coefficient) in self.with_common_atoms().terms {
+            if monomial.iter().all(|atom| matches!(atom, Atom::Cost(_))) {
+                sum.push((monomial, coefficient));
+                continue;
+            }
+            let start = Bound::number(coefficient);
             let product = match &monomial[..] {
                 [Atom::Log(inner)] => start.mul(&inner.simplified().rounded_up().log2()),
                 _ => monomial.iter().fold(start, |product, atom| product.mul(&plain(atom))),
@@ -134,6 +144,9 @@ impl Bound {
 
     /// One of `log2(e)` and `log2(-e)` is zero, so the logarithm of the magnitude covers both.
     fn merge_opposite_logarithms(self) -> Bound {
+        if !self.terms.iter().any(|(monomial, _)| matches!(monomial[..], [Atom::Log(_)])) {
+            return self;
+        }
         let mut terms = self.terms.clone();
         for (monomial, factor) in &mut terms {
             let [Atom::Log(inner)] = &monomial[..] else { continue };

@@ -9,8 +9,8 @@ use bytebound_polyhedra::{Int, Rational};
 use super::{Counter, Pace};
 use crate::Bound;
 use crate::claims::Sharing;
+use crate::form::{Claim, Function, Measure};
 use crate::region::Region;
-use crate::synthesis::{Claim, Function, Measure};
 use crate::system::{EqId, System};
 
 /// Factors that a value may change by, as numerator and denominator, fastest first; and for each a

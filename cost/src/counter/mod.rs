@@ -16,8 +16,8 @@ use rustc_hash::FxHashMap;
 use crate::Bound;
 use crate::bound::{ARBITRARY, VAST};
 use crate::claims::Sharing;
+use crate::form::{Function, Measure};
 use crate::region::Region;
-use crate::synthesis::{Function, Measure};
 use crate::system::{EqId, System};
 
 /// The counters of a region's groups, as far as they have been sought.

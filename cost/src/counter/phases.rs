@@ -7,8 +7,8 @@
 use super::{Counter, Pace};
 use crate::Bound;
 use crate::claims::Sharing;
+use crate::form::Claim;
 use crate::region::Region;
-use crate::synthesis::Claim;
 use crate::system::{EqId, System};
 
 impl<'a> System<'a> {

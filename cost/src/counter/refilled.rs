@@ -9,8 +9,9 @@ use bytebound_polyhedra::{Int, Var};
 
 use super::{Counter, Pace};
 use crate::claims::Sharing;
+use crate::form::{Claim, nat_over};
 use crate::region::Region;
-use crate::synthesis::{Claim, Search, nat_over};
+use crate::synthesis::Search;
 use crate::system::{EqId, System};
 use crate::total::{Tally, add_each};
 

@@ -5,8 +5,8 @@
 
 use super::{Counter, Pace, better};
 use crate::claims::Sharing;
+use crate::form::Claim;
 use crate::region::Region;
-use crate::synthesis::Claim;
 use crate::system::{EqId, System};
 
 /// The products of an equation that are tried.

@@ -13,7 +13,7 @@ use crate::system::is_modest;
 /// Adds facts about the equation's products to its guard, and returns the reasons for them.
 pub fn learn(equation: &mut Equation, budget: &Budget) -> Result<Vec<Lemma>, Exhausted> {
     let mut lemmas = Vec::new();
-    for (product, Product { result, left, right }) in equation.products.iter().enumerate() {
+    for (product, factors @ Product { left, right, .. }) in equation.products.iter().enumerate() {
         let mut premise = Premise::new(&equation.guard, budget);
         let (lefts, rights) = (bounds(left, &mut premise)?, bounds(right, &mut premise)?);
         let mut found = Vec::new();
@@ -26,10 +26,7 @@ pub fn learn(equation: &mut Equation, budget: &Budget) -> Result<Vec<Lemma>, Exh
             found.extend(near.map(|(a, side)| (&a + &side.into(), a, 1)));
         }
         for (a, b, sign) in found {
-            let mut expr = result + &a * &b;
-            expr.add_scaled(left, &-&b);
-            expr.add_scaled(right, &-&a);
-            equation.guard.push(Constraint::ge(expr * sign, 0));
+            equation.guard.push(Constraint::ge(factors.around(&a, &b) * sign, 0));
             lemmas.push(Lemma { product, a, b, sign });
         }
     }

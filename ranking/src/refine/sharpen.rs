@@ -39,7 +39,8 @@ pub fn sharpened(guard: &[Constraint], budget: &Budget) -> Result<Option<Sharp>,
             }
         }
         let cuts = rounded_bounds(&sharp, budget)?;
-        sharp = simplified(&[sharp, cuts].concat());
+        sharp.extend(cuts);
+        sharp = simplified(&sharp);
     }
     match Solver::new(&sharp, budget)? {
         Some(solver) => Ok(Some((sharp, Some(solver)))),
@@ -70,27 +71,60 @@ fn rounded_bounds(guard: &[Constraint], budget: &Budget) -> Result<Vec<Constrain
 
 /// The strongest of each set of parallel constraints, with the equalities first.
 pub fn simplified(guard: &[Constraint]) -> Vec<Constraint> {
-    let mut sides = Vec::with_capacity(2 * guard.len());
-    for constraint in guard {
+    let is_plain = |c: &Constraint| !c.is_equality && c.is_plainly_tight();
+    let mut made = Vec::new();
+    for constraint in guard.iter().filter(|c| !is_plain(c)) {
         let Constraint { expr, is_equality } = constraint.tightened();
-        if is_equality {
-            sides.push(-&expr);
-        }
-        sides.push(expr);
+        made.extend(is_equality.then(|| -&expr));
+        made.push(expr);
     }
-    let mut strongest: Vec<&LinExpr> =
-        sides.iter().filter(|side| side.as_constant().is_none_or(|k| k.signum() < 0)).collect();
-    strongest.sort_unstable();
+    let mut strongest = Vec::with_capacity(guard.len() + made.len());
+    strongest.extend(guard.iter().filter(|c| is_plain(c)).map(|c| &c.expr).chain(&made));
+    strongest.retain(|side| side.as_constant().is_none_or(|k| k.signum() < 0));
+    // A guard is mostly a few sorted runs, which the stable sort merges.
+    strongest.sort();
     strongest.dedup_by(|weaker, stronger| weaker.terms() == stronger.terms());
-    let (mut equalities, mut inequalities) = (Vec::with_capacity(guard.len()), Vec::new());
-    for (at, &side) in strongest.iter().enumerate() {
-        let opposite = strongest.binary_search_by(|other| other.cmp_negated_terms(side)).ok();
-        match opposite.filter(|other| *strongest[*other].constant() == -side.constant()) {
-            Some(other) if other < at => equalities.push(Constraint::eq(side, 0).tightened()),
-            Some(_) => {}
-            None => inequalities.push(side),
+
+    let mut simple = Vec::with_capacity(strongest.len());
+    let mut is_paired = vec![false; strongest.len()];
+    for (at, side) in strongest.iter().enumerate() {
+        // Of two opposite sides, the one that starts with a positive term comes later.
+        let Some((first, _)) = side.terms().first().filter(|(_, k)| k.signum() > 0) else {
+            continue;
+        };
+        let earlier = strongest[..at].iter().rev();
+        let mut near = earlier.take_while(|other| other.vars().next() == Some(*first));
+        let negated = -side.constant();
+        if let Some(back) = near
+            .position(|other| *other.constant() == negated && other.cmp_negated_terms(side).is_eq())
+        {
+            (is_paired[at], is_paired[at - 1 - back]) = (true, true);
+            simple.push(Constraint { expr: (*side).clone(), is_equality: true }.tightened());
         }
     }
-    equalities.extend(inequalities.into_iter().map(|side| Constraint::ge(side, 0)));
-    equalities
+    let single = strongest.into_iter().zip(is_paired).filter(|(_, is_paired)| !is_paired);
+    simple.extend(single.map(|(side, _)| Constraint { expr: side.clone(), is_equality: false }));
+    simple
+}
+
+#[cfg(test)]
+mod tests {
+    use bytebound_polyhedra::Var;
+
+    use super::*;
+
+    #[test]
+    fn opposite_sides_become_an_equality_and_weaker_ones_go() {
+        let (x, y) = (Var(0), Var(1));
+        let guard = [
+            Constraint::le(x, y),
+            Constraint::ge(x * 2, 1),
+            Constraint::ge(x, 0),
+            Constraint::le(x, 5),
+            Constraint::ge(x, y),
+            Constraint::ge(3, 0),
+        ];
+        let expected = [Constraint::eq(y, x), Constraint::le(x, 5), Constraint::ge(x, 1)];
+        assert_eq!(simplified(&guard), expected);
+    }
 }
