@@ -11,31 +11,47 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::ptr;
 
-/// The alignment of every block, and the step between their sizes.
+/// The alignment of every block, and the step between the sizes of small ones.
 const GRAIN: usize = 16;
-/// Larger requests go to the system.
-const LARGEST: usize = 1024;
-/// What is taken from the system at a time, and cut into blocks of one size.
-const CHUNK: Layout = match Layout::from_size_align(16 << 10, GRAIN) {
-    Ok(layout) => layout,
-    Err(_) => panic!("the grain is a power of two"),
-};
+/// Above this size, which is a power of two, classes lie further apart.
+const LARGEST_SMALL: usize = 1 << 10;
+const SMALL_CLASSES: usize = LARGEST_SMALL / GRAIN;
+const CLASSES_PER_DOUBLING: usize = 4;
+/// What is taken from the system at a time, and cut into blocks of one size. Larger requests go to
+/// the system.
+const CHUNK: usize = 16 << 10;
+const CLASSES: usize =
+    SMALL_CLASSES + CLASSES_PER_DOUBLING * (CHUNK / LARGEST_SMALL).ilog2() as usize;
 
 thread_local! {
     /// By class, the first free block, or null. Each free block starts with a pointer to the next.
     /// It needs no set-up and no destructor, so reaching it never allocates and never fails.
-    static FREE: [Cell<*mut u8>; LARGEST / GRAIN] =
-        const { [const { Cell::new(ptr::null_mut()) }; LARGEST / GRAIN] };
+    static FREE: [Cell<*mut u8>; CLASSES] =
+        const { [const { Cell::new(ptr::null_mut()) }; CLASSES] };
 }
 
 /// For `#[global_allocator]`.
 pub struct FreeLists;
 
-/// The blocks of class `c` have `(c + 1) * GRAIN` bytes. None is for the system.
+/// The first class whose blocks are large enough. None is for the system.
 #[inline]
 fn class_of(size: usize, align: usize) -> Option<usize> {
-    let class = size.wrapping_sub(1) / GRAIN;
-    (class < LARGEST / GRAIN && align <= GRAIN).then_some(class)
+    match size.wrapping_sub(1) {
+        _ if align > GRAIN => None,
+        last @ ..LARGEST_SMALL => Some(last / GRAIN),
+        last @ ..CHUNK => {
+            let doublings = (last / LARGEST_SMALL).ilog2() as usize;
+            let step = (last >> doublings) / (LARGEST_SMALL / CLASSES_PER_DOUBLING);
+            Some(SMALL_CLASSES + doublings * CLASSES_PER_DOUBLING + step % CLASSES_PER_DOUBLING)
+        }
+        _ => None,
+    }
+}
+
+fn block_size(class: usize) -> usize {
+    let Some(large) = class.checked_sub(SMALL_CLASSES) else { return (class + 1) * GRAIN };
+    let power = LARGEST_SMALL << (large / CLASSES_PER_DOUBLING);
+    power + power / CLASSES_PER_DOUBLING * (large % CLASSES_PER_DOUBLING + 1)
 }
 
 /// # Safety
@@ -59,11 +75,12 @@ fn prefetch(_block: *mut u8) {
 /// Cuts a new chunk into blocks, gives the first, and frees the others. Null if memory has run out.
 #[cold]
 fn refill(class: usize) -> *mut u8 {
-    let size = (class + 1) * GRAIN;
-    // SAFETY: the layout is not empty.
-    let chunk = unsafe { System.alloc(CHUNK) };
+    let size = block_size(class);
+    let blocks = CHUNK / size;
+    // SAFETY: the grain is a power of two, and no block is empty or larger than a chunk.
+    let chunk = unsafe { System.alloc(Layout::from_size_align_unchecked(blocks * size, GRAIN)) };
     if !chunk.is_null() {
-        for index in (1..CHUNK.size() / size).rev() {
+        for index in (1..blocks).rev() {
             // SAFETY: the blocks lie within the chunk, at multiples of the grain, and do not overlap.
             unsafe { release(chunk.add(index * size), class) };
         }
@@ -123,5 +140,20 @@ unsafe impl GlobalAlloc for FreeLists {
                 }
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_size_gets_the_first_class_that_holds_it() {
+        for size in 1..=CHUNK {
+            let first = (0..CLASSES).find(|class| block_size(*class) >= size);
+            assert!(first.is_some() && class_of(size, 1) == first, "{size}");
+        }
+        assert!((0..CLASSES).map(block_size).all(|size| size % GRAIN == 0 && size <= CHUNK));
+        assert_eq!([class_of(CHUNK + 1, 1), class_of(1, 2 * GRAIN)], [None; 2]);
     }
 }

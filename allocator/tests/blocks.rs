@@ -26,11 +26,12 @@ fn blocks_of_every_size_stay_apart_when_they_are_reused() {
 fn a_vector_keeps_its_contents_as_it_grows_and_shrinks() {
     let counts_up = |bytes: &[u8]| bytes.iter().enumerate().all(|(at, byte)| *byte == at as u8);
     let mut bytes = Vec::new();
-    for at in 0..2500 {
+    for at in 0..17_000 {
         bytes.reserve_exact(1);
         bytes.push(at as u8);
     }
-    while bytes.pop().is_some() {
+    while !bytes.is_empty() {
+        bytes.truncate(bytes.len() * 99 / 100);
         bytes.shrink_to_fit();
         assert!(counts_up(&bytes));
     }

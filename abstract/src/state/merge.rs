@@ -14,6 +14,7 @@ use bytebound_frontend::class::Type;
 use bytebound_polyhedra::Var;
 use smallvec::SmallVec;
 
+use super::object_set::Renaming;
 use super::{Memory, Object, ObjectId, ObjectSet, Shape, State, Trace, Tracked, Types, Value};
 use crate::flow::{Range, Term};
 use crate::links::LinkTable;
@@ -243,13 +244,13 @@ impl Merge<'_, '_> {
         });
         for (side, present) in self.sides.iter().zip(&present) {
             let side = &*side.state;
-            for (a, own_a) in present {
-                let (theirs, mut aliases) =
-                    (side.objects[own_a.index()].aliases, state.objects[a.index()].aliases);
-                for (b, own_b) in present {
-                    aliases.add(*b, b != a && (own_b == own_a || theirs.contains(*own_b)));
-                }
-                state.objects[a.index()].aliases = aliases;
+            let renaming = Renaming::new(present);
+            for (id, own) in present {
+                let mut theirs = side.objects[own.index()].aliases;
+                theirs.set(*own, true);
+                let aliases = &mut state.objects[id.index()].aliases;
+                *aliases = aliases.union(renaming.apply(theirs));
+                aliases.set(*id, false);
             }
         }
         state.merge_links([0, 1].map(|at| (&*self.sides[at].state, &present[at][..])));

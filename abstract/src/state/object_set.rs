@@ -1,5 +1,7 @@
 //! Sets of tracked objects, for relations that *may* hold.
 
+use smallvec::SmallVec;
+
 use super::ObjectId;
 
 /// The objects past the width of the mask, which are rare, belong to every set. That errs on the
@@ -19,9 +21,38 @@ impl ObjectSet {
         }
     }
 
+    pub(super) fn union(self, other: ObjectSet) -> ObjectSet {
+        ObjectSet([self.0[0] | other.0[0], self.0[1] | other.0[1]])
+    }
+
     pub(crate) fn set(&mut self, object: ObjectId, member: bool) {
         if let Some(word) = self.0.get_mut(object.index() / 64) {
             *word = *word & !(1 << (object.0 % 64)) | u64::from(member) << (object.0 % 64);
         }
+    }
+}
+
+/// Carries sets over from the ids of one state to those of another.
+pub(super) struct Renaming {
+    /// The objects that have the same id in both, as most do.
+    same: ObjectSet,
+    /// The others, each by its new id and its old one.
+    moved: SmallVec<[(ObjectId, ObjectId); 32]>,
+}
+
+impl Renaming {
+    pub(super) fn new(new_and_old: &[(ObjectId, ObjectId)]) -> Renaming {
+        let mut same = ObjectSet::default();
+        new_and_old.iter().for_each(|(new, old)| same.add(*new, new == old));
+        Renaming {
+            same,
+            moved: new_and_old.iter().copied().filter(|(new, old)| new != old).collect(),
+        }
+    }
+
+    pub(super) fn apply(&self, set: ObjectSet) -> ObjectSet {
+        let mut renamed = ObjectSet([0, 1].map(|word| set.0[word] & self.same.0[word]));
+        self.moved.iter().for_each(|(new, old)| renamed.add(*new, set.contains(*old)));
+        renamed
     }
 }
