@@ -90,12 +90,12 @@ impl Variants<'_> {
         if !is_affordable(self.relations) {
             return None;
         }
-        let refined = self.make(refine).filter(|refined| is_affordable(&refined.relations))?;
-        self.solve(&refined, self.modest_share())
+        let refined = self.make(refine, self.making_share())?;
+        is_affordable(&refined.relations).then(|| self.solve(&refined, self.modest_share()))?
     }
 
     fn refined(&self) -> Option<Solution> {
-        let refined = self.make(refine)?;
+        let refined = self.make(refine, self.budget.remaining() / 2)?;
         self.solve(&refined, (2 * VARIANT_STEPS).max(self.budget.remaining() / 2))
     }
 
@@ -103,13 +103,17 @@ impl Variants<'_> {
         if self.relations.equations.len() as u64 * UNROLLING_STEPS > self.making_share() {
             return None;
         }
-        self.solve(&self.make(unroll)?, self.modest_share())
+        self.solve(&self.make(unroll, self.making_share())?, self.modest_share())
     }
 
-    fn make(&self, variant: fn(&Relations, &Budget) -> Option<Refined>) -> Option<Refined> {
+    fn make(
+        &self,
+        variant: fn(&Relations, &Budget) -> Option<Refined>,
+        steps: u64,
+    ) -> Option<Refined> {
         let equations = self.relations.equations.iter().enumerate();
         components(equations).iter().find(|part| part.is_cyclic)?;
-        self.budget.capped(self.making_share(), |share| variant(self.relations, share))
+        self.budget.capped(steps, |share| variant(self.relations, share))
     }
 
     fn solve(&self, variant: &Refined, steps: u64) -> Option<Solution> {
