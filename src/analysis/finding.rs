@@ -99,6 +99,13 @@ pub(super) enum Unbounded {
     OutOfBudget,
 }
 
+impl Unbounded {
+    /// Whether a slice that keeps more variables may have a bound.
+    pub(super) fn may_yield_to_more_sizes(&self) -> bool {
+        !matches!(self, Unbounded::Callee(_))
+    }
+}
+
 impl Finding {
     pub(super) fn stopped(obstacle: Obstacle) -> Finding {
         Finding {

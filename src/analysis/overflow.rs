@@ -5,12 +5,13 @@
 //! both becomes a `no-overflow` condition.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use bytebound_abstract::{Overflow, Site};
 use bytebound_ranking::Proof;
 
 use super::attempt::{Attempt, Model, Subject};
-use super::finding::{Assumption, Proved};
+use super::finding::{Assumption, Bounded, Proved, Unbounded};
 
 /// Relaxing one operation weakens the invariants, which can put others at risk.
 const ROUNDS: usize = 4;
@@ -25,16 +26,21 @@ pub(super) struct Settled {
 }
 
 impl Attempt<'_> {
-    fn settled(self, proof: &Proof, assumed: &BTreeSet<Site>) -> Settled {
+    fn settled(
+        self,
+        proof: &Proof,
+        assumed: &BTreeSet<Site>,
+        bound: Option<Result<Bounded, Unbounded>>,
+    ) -> Settled {
         let assumptions = assumed.iter().copied().map(Assumption::NoOverflow).collect();
-        let proved = Proved { assumptions, bound: self.bound(), rankings: self.rankings(proof) };
+        let proved = Proved { assumptions, bound, rankings: self.rankings(proof) };
         Settled { proved, model: self.model }
     }
 
     /// The best result that holds on a JVM, given a proof for this attempt.
     pub(super) fn settle(self, proof: &Proof) -> Settled {
-        let (subject, risky) = (self.subject, self.risky());
-        let exact = self.settled(proof, &risky);
+        let (subject, risky, bound) = (self.subject, self.risky(), self.bound());
+        let exact = self.settled(proof, &risky, bound);
         if risky.is_empty() {
             return exact;
         }
@@ -74,10 +80,17 @@ impl<'s> Subject<'s> {
     ) -> Option<Settled> {
         let mut best: Option<Settled> = None;
         for overflow in [Overflow::Unknown, Overflow::Wraps] {
-            let Some(found) = self.prove_with(from.model.clone(), sites.clone(), overflow, assumed)
+            let Some((attempt, proof)) =
+                self.prove_with(from.model.clone(), sites.clone(), overflow, assumed)
             else {
                 continue;
             };
+            let bound = match (&from.proved.bound, overflow) {
+                // Knowing less of a result finds no bound where there was none.
+                (none @ Some(Err(_)), Overflow::Unknown) => none.clone(),
+                _ => attempt.bound(),
+            };
+            let found = attempt.settled(&proof, assumed, bound);
             if found.keeps_growth_of(from) {
                 return Some(found);
             }
@@ -92,10 +105,8 @@ impl<'s> Subject<'s> {
         sites: BTreeSet<Site>,
         overflow: Overflow,
         assumed: &BTreeSet<Site>,
-    ) -> Option<Settled> {
-        let (attempt, proof) =
-            self.until_safe(model, sites, overflow, assumed, |attempt| attempt.prove().ok())?;
-        Some(attempt.settled(&proof, assumed))
+    ) -> Option<(Attempt<'s>, Rc<Proof>)> {
+        self.until_safe(model, sites, overflow, assumed, |attempt| attempt.prove().ok())
     }
 
     /// Relaxes `sites`, and whatever that puts at risk, for as long as `goal` is still reached.
@@ -127,6 +138,10 @@ impl Attempt<'_> {
         if risky.is_empty() {
             return None;
         }
-        self.subject.prove_with(self.model.clone(), risky, Overflow::Wraps, &BTreeSet::new())
+        let none = BTreeSet::new();
+        let (attempt, proof) =
+            self.subject.prove_with(self.model.clone(), risky, Overflow::Wraps, &none)?;
+        let bound = attempt.bound();
+        Some(attempt.settled(&proof, &none, bound))
     }
 }

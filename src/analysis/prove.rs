@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use bytebound_abstract::{Breadth, Callee, Flow, Heap, Site};
+use bytebound_abstract::{Breadth, Callee, Flow, Heap, Lowered, Site};
 use bytebound_polyhedra::{Budget, Constraint};
 
 use super::Analysis;
 use super::attempt::{Attempt, Model, Subject};
-use super::finding::{self, Assumption, Finding, Obstacle, Proved, Unbounded};
+use super::finding::{self, Assumption, Finding, Obstacle, Proved};
 use super::overflow::Settled;
 use super::solved::Memo;
 
@@ -37,39 +37,76 @@ pub(super) fn is_complete(outcome: &Result<Settled, Obstacle>) -> bool {
     outcome.as_ref().is_ok_and(|settled| settled.proved.is_complete())
 }
 
-impl Subject<'_> {
+impl Attempt<'_> {
+    fn conclude(self) -> Result<Settled, Obstacle> {
+        let proof = self.prove()?;
+        Ok(self.settle(&proof))
+    }
+}
+
+impl<'s> Subject<'s> {
     /// The best result for the inputs that satisfy `assumptions`.
     pub(super) fn prove(self, assumptions: &[Constraint]) -> Result<Settled, Obstacle> {
-        let narrow = Model::new(Breadth::Narrow, assumptions);
-        let only_calls =
-            self.inherit(Settled { proved: Proved::default(), model: narrow.clone() })?;
+        let only_calls = self.only_calls(assumptions)?;
         if !self.flow.repeats() && !self.analysis.settings.bounds {
             return Ok(only_calls);
         }
-        let prove_in = |attempt: Attempt| {
-            let proof = attempt.prove()?;
-            Ok(attempt.settle(&proof))
-        };
-        let first = self.attempt(narrow);
-        let sliced = first.lowered.clone();
-        let mut best = prove_in(first);
-        let wide = Model::new(Breadth::Wide, assumptions);
-        let lacks_callee = |settled: &Settled| {
-            !settled.proved.restricts_inputs()
-                && matches!(settled.proved.bound, Some(Err(Unbounded::Callee(_))))
-        };
-        if !is_complete(&best)
-            && !best.as_ref().is_ok_and(lacks_callee)
-            && self.can_retry()
-            && let lowered = self.lower(&wide)
-            && lowered.program != sliced.program
-        {
-            let wider = prove_in(self.attempt_on(wide, Rc::new(lowered)));
-            if improves(&wider, &best) {
-                best = wider;
+        self.prove_from(self.attempt(only_calls.model), None)
+    }
+
+    /// None if the result would be no better than `rival`. Often only a bound would make it better,
+    /// and to look for that first spares the ranking and the checks for overflow.
+    pub(super) fn outdo(self, rival: &Proved) -> Option<Result<Settled, Obstacle>> {
+        let only_calls = self.only_calls(&[]).ok()?;
+        if only_calls.proved.rank() < rival.rank() {
+            return Some(self.prove(&[]));
+        }
+        let narrow = self.analysis.settings.bounds.then(|| self.attempt(only_calls.model))?;
+        let Err(why) = narrow.solve() else { return Some(self.prove_from(narrow, None)) };
+        let wide =
+            why.may_yield_to_more_sizes().then(|| self.wider_than(&narrow.lowered, &[]))??;
+        wide.solve().is_ok().then(|| self.inherit(wide.conclude()?))
+    }
+
+    /// As `prove` for all inputs, where the wide slice has not got past the loop `stuck` before. So
+    /// only the narrow one is tried on that.
+    pub(super) fn prove_past(self, stuck: Site) -> Result<Settled, Obstacle> {
+        self.prove_from(self.attempt(self.only_calls(&[])?.model), Some(stuck))
+    }
+
+    fn prove_from(self, narrow: Attempt, stuck: Option<Site>) -> Result<Settled, Obstacle> {
+        let (sliced, assumptions) = (narrow.lowered.clone(), narrow.model.assumptions.clone());
+        let mut best = narrow.conclude();
+        let (may_gain, needs_bound) = match &best {
+            Ok(Settled { proved, .. }) if proved.restricts_inputs() => (true, false),
+            Ok(Settled { proved, .. }) => {
+                (matches!(&proved.bound, Some(Err(why)) if why.may_yield_to_more_sizes()), true)
             }
+            Err(Obstacle::Loop { site, .. }) => (Some(*site) != stuck, false),
+            Err(_) => (true, false),
+        };
+        if may_gain
+            && let Some(wide) = self.wider_than(&sliced, &assumptions)
+            && (!needs_bound || wide.solve().is_ok())
+            && let wider = wide.conclude()
+            && improves(&wider, &best)
+        {
+            best = wider;
         }
         self.inherit(best?)
+    }
+
+    /// What any proof assumes, with no bound.
+    fn only_calls(self, assumptions: &[Constraint]) -> Result<Settled, Obstacle> {
+        let model = Model::new(Breadth::Narrow, assumptions);
+        self.inherit(Settled { proved: Proved::default(), model })
+    }
+
+    /// An attempt on the wide slice, if that has more than the narrow one and can be afforded.
+    fn wider_than(self, narrow: &Lowered, assumptions: &[Constraint]) -> Option<Attempt<'s>> {
+        let model = Model::new(Breadth::Wide, assumptions);
+        let lowered = self.can_retry().then(|| self.lower(&model))?;
+        (lowered.program != narrow.program).then(|| self.attempt_on(model, Rc::new(lowered)))
     }
 
     /// Gets past a loop that ends by wrapping round, or with `may_restrict` under a precondition.

@@ -73,9 +73,12 @@ impl Inquiry<'_> {
     }
 
     fn offer(&mut self, flow: Flow) {
-        let examined = Examined::of(self.analysis, flow, self.budget, &self.memo);
-        if improves(&examined.outcome, &self.best.outcome) {
-            self.best = examined;
+        let outcome = match &self.best.outcome {
+            Ok(best) => self.subject(&flow).outdo(&best.proved),
+            Err(_) => Some(self.subject(&flow).prove(&[])),
+        };
+        if let Some(outcome) = outcome.filter(|outcome| improves(outcome, &self.best.outcome)) {
+            self.best = Examined { flow, outcome, heap: None, effort: 0 };
         }
     }
 

@@ -179,9 +179,16 @@ impl Search<'_, '_> {
         apart.into_iter().chain(cut_otherwise).collect()
     }
 
+    /// None if it cannot be explored, or has nothing to offer.
     fn examine(&self, heap: &Heap) -> Option<Examined> {
         let flow = self.inquiry.explore(self.inquiry.depth, heap)?;
-        let mut outcome = self.inquiry.subject(&flow).prove(&[]);
+        let subject = self.inquiry.subject(&flow);
+        let is_library = !self.inquiry.analysis.settings.whole_program;
+        let mut outcome = match &self.inquiry.best.outcome {
+            Err(Obstacle::Loop { site, .. }) if is_library => subject.prove_past(*site),
+            Ok(best) if !best.proved.restricts_inputs() => subject.outdo(&best.proved)?,
+            _ => subject.prove(&[]),
+        };
         if let Ok(settled) = &mut outcome {
             let world = &self.inquiry.analysis.world;
             settled.proved.assumptions.extend(shape_conditions(world, heap, flow.inputs.iter()));
