@@ -64,12 +64,19 @@ pub fn solve(
             let lower = variants.lower(granted - budget.remaining());
             Ok(lower.filter(|lower| lower.bound.growth() < plain.bound.growth()).unwrap_or(plain))
         }
-        Err(cause @ Cause::Loop(_)) => {
-            variants.refined().or_else(|| variants.unrolled()).ok_or(Unbounded { cause })
-        }
+        // Unrolling only brings counters to light, so it is of no use where each loop has one.
+        Err(Failure { cause: cause @ Cause::Loop(_), lacks_counter }) => (variants.refined())
+            .or_else(|| lacks_counter.then(|| variants.unrolled())?)
+            .ok_or(Unbounded { cause }),
         // An argument without a bound is a matter of data, which telling cases apart seldom mends.
-        Err(cause) => Err(Unbounded { cause }),
+        Err(Failure { cause, .. }) => Err(Unbounded { cause }),
     }
+}
+
+struct Failure {
+    cause: Cause,
+    /// Whether nothing was found that counts the rounds of some loop.
+    lacks_counter: bool,
 }
 
 /// The ways to solve variants of some relations.
@@ -137,7 +144,7 @@ fn best_attempt(
     relations: &Relations,
     summaries: &[Bound],
     budget: &Budget,
-) -> Result<Solution, Cause> {
+) -> Result<Solution, Failure> {
     let first = attempt(relations, summaries, LARGE_SIZE, budget)?;
     let is_middling =
         |number: &Int| (Int::from(SMALL_SIZE)..Int::from(LARGE_SIZE)).contains(&number.abs());
@@ -154,7 +161,7 @@ fn attempt(
     summaries: &[Bound],
     typical_size: i64,
     budget: &Budget,
-) -> Result<Solution, Cause> {
+) -> Result<Solution, Failure> {
     let system = System::new(relations, typical_size, budget);
     let mut tally = Tally::new(&system, true);
     let mut charged = Vec::new();
@@ -167,7 +174,7 @@ fn attempt(
                 let known = known
                     .filter(|known| known.sizes().iter().all(|size| size.index() < args.len()));
                 let cost = known
-                    .ok_or(Cause::Summary(*summary))?
+                    .ok_or(Failure { cause: Cause::Summary(*summary), lacks_counter: false })?
                     .substitute(|size| args[size.index()].clone());
                 if !cost.sizes().is_empty() {
                     charged.push((id, *summary, cost.clone()));
@@ -184,11 +191,12 @@ fn attempt(
         let wild = charged
             .iter()
             .find(|(id, _, cost)| cost.signed_sizes().into_iter().any(|size| is_wild(*id, size)));
-        return Err(blame(
+        let cause = blame(
             &system,
             wild.map(|(_, summary, _)| *summary),
             charged.first().map(|(_, summary, _)| *summary),
-        ));
+        );
+        return Err(Failure { cause, lacks_counter: system.uncounted.get().is_some() });
     };
     let mut notes = system.notes.take();
     for (id, summary, cost) in charged {
