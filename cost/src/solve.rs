@@ -64,10 +64,12 @@ pub fn solve(
             let lower = variants.lower(granted - budget.remaining());
             Ok(lower.filter(|lower| lower.bound.growth() < plain.bound.growth()).unwrap_or(plain))
         }
-        // Unrolling only brings counters to light, so it is of no use where each loop has one.
-        Err(Failure { cause: cause @ Cause::Loop(_), lacks_counter }) => (variants.refined())
-            .or_else(|| lacks_counter.then(|| variants.unrolled())?)
-            .ok_or(Unbounded { cause }),
+        Err(Failure { cause: cause @ Cause::Loop(_), lacks_counter: true }) => {
+            variants.refined().or_else(|| variants.unrolled()).ok_or(Unbounded { cause })
+        }
+        Err(Failure { cause: cause @ Cause::Loop(_), .. }) => {
+            variants.briefly_refined().ok_or(Unbounded { cause })
+        }
         // An argument without a bound is a matter of data, which telling cases apart seldom mends.
         Err(Failure { cause, .. }) => Err(Unbounded { cause }),
     }
@@ -104,6 +106,12 @@ impl Variants<'_> {
     fn refined(&self) -> Option<Solution> {
         let refined = self.make(refine, self.budget.remaining() / 2)?;
         self.solve(&refined, (2 * VARIANT_STEPS).max(self.budget.remaining() / 2))
+    }
+
+    /// For a loop whose counter has no bound. That is mostly a matter of data, and unrolling, which
+    /// only brings counters to light, is of no use.
+    fn briefly_refined(&self) -> Option<Solution> {
+        self.solve(&self.make(refine, self.making_share())?, self.modest_share() / 2)
     }
 
     fn unrolled(&self) -> Option<Solution> {
