@@ -209,18 +209,23 @@ impl Attempt<'_> {
         heads.map(|(id, ranking)| (self.site(id), ranking)).collect()
     }
 
-    /// The operations that were taken to stay in range, and were not proved to.
-    pub(super) fn risky(&self) -> BTreeSet<Site> {
+    /// The operations that were taken to stay in range, and that its own invariants do not keep there.
+    pub(super) fn unchecked(&self) -> BTreeSet<Site> {
         let unproved = self.solved.unproved_checks.get_or_init(|| {
             let find = |budget: &Budget| unproved_checks(self.program(), self.invariants(), budget);
             self.subject.share(find).into_iter().collect()
         });
-        let risky: BTreeSet<Site> = unproved.iter().map(|id| self.lowered.check(*id)).collect();
-        if risky.is_empty() || self.model.ranges || !self.subject.can_retry() {
-            return risky;
+        unproved.iter().map(|id| self.lowered.check(*id)).collect()
+    }
+
+    /// Those that invariants with the ranges of types do not keep there either.
+    pub(super) fn risky(&self) -> BTreeSet<Site> {
+        let unchecked = self.unchecked();
+        if unchecked.is_empty() || self.model.ranges || !self.subject.can_retry() {
+            return unchecked;
         }
         // The ranges of types are dear in invariants, but bound what is only related to them.
-        &risky & &self.subject.attempt(Model { ranges: true, ..self.model.clone() }).risky()
+        &unchecked & &self.subject.attempt(Model { ranges: true, ..self.model.clone() }).unchecked()
     }
 
     pub(super) fn solve(&self) -> Result<Solution, Unbounded> {

@@ -134,13 +134,13 @@ impl<'s> Subject<'s> {
 impl Attempt<'_> {
     /// For a loop that may end only because something wraps, such as a count up to a negative number.
     pub(super) fn prove_by_wrapping(&self) -> Option<Settled> {
-        let risky = self.risky();
-        if risky.is_empty() {
+        let sites = self.unchecked();
+        if sites.is_empty() {
             return None;
         }
         let none = BTreeSet::new();
         let (attempt, proof) =
-            self.subject.prove_with(self.model.clone(), risky, Overflow::Wraps, &none)?;
+            self.subject.prove_with(self.model.clone(), sites, Overflow::Wraps, &none)?;
         let bound = attempt.bound();
         Some(attempt.settled(&proof, &none, bound))
     }
