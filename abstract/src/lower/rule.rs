@@ -88,7 +88,8 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
 
     fn range_steps(&self, var: Var, range: Range) -> impl Iterator<Item = Step> + use<> {
         let hints = self.hints;
-        let limits: [(i64, fn(Var, i64) -> Constraint); 2] =
+        type Comparison = fn(Var, i64) -> Constraint;
+        let limits: [(i64, Comparison); 2] =
             [(range.least, Constraint::ge), (range.greatest, Constraint::le)];
         limits.into_iter().filter_map(move |(limit, compare)| {
             if (-SMALL_BOUND..=SMALL_BOUND).contains(&limit) {
