@@ -51,7 +51,7 @@ impl<'s> Subject<'s> {
         if !self.flow.repeats() && !self.analysis.settings.bounds {
             return Ok(only_calls);
         }
-        self.prove_from(self.attempt(only_calls.model), None)
+        self.prove_from(self.attempt(only_calls.model))
     }
 
     /// None if the result would be no better than `rival`. Often only a bound would make it better,
@@ -62,19 +62,13 @@ impl<'s> Subject<'s> {
             return Some(self.prove(&[]));
         }
         let narrow = self.analysis.settings.bounds.then(|| self.attempt(only_calls.model))?;
-        let Err(why) = narrow.solve() else { return Some(self.prove_from(narrow, None)) };
+        let Err(why) = narrow.solve() else { return Some(self.prove_from(narrow)) };
         let wide =
             why.may_yield_to_more_sizes().then(|| self.wider_than(&narrow.lowered, &[]))??;
         wide.solve().is_ok().then(|| self.inherit(wide.conclude()?))
     }
 
-    /// As `prove` for all inputs, where the wide slice has not got past the loop `stuck` before. So
-    /// only the narrow one is tried on that.
-    pub(super) fn prove_past(self, stuck: Site) -> Result<Settled, Obstacle> {
-        self.prove_from(self.attempt(self.only_calls(&[])?.model), Some(stuck))
-    }
-
-    fn prove_from(self, narrow: Attempt, stuck: Option<Site>) -> Result<Settled, Obstacle> {
+    fn prove_from(self, narrow: Attempt) -> Result<Settled, Obstacle> {
         let (sliced, assumptions) = (narrow.lowered.clone(), narrow.model.assumptions.clone());
         let mut best = narrow.conclude();
         let (may_gain, needs_bound) = match &best {
@@ -82,7 +76,6 @@ impl<'s> Subject<'s> {
             Ok(Settled { proved, .. }) => {
                 (matches!(&proved.bound, Some(Err(why)) if why.may_yield_to_more_sizes()), true)
             }
-            Err(Obstacle::Loop { site, .. }) => (Some(*site) != stuck, false),
             Err(_) => (true, false),
         };
         if may_gain

@@ -183,9 +183,7 @@ impl Search<'_, '_> {
     fn examine(&self, heap: &Heap) -> Option<Examined> {
         let flow = self.inquiry.explore(self.inquiry.depth, heap)?;
         let subject = self.inquiry.subject(&flow);
-        let is_library = !self.inquiry.analysis.settings.whole_program;
         let mut outcome = match &self.inquiry.best.outcome {
-            Err(Obstacle::Loop { site, .. }) if is_library => subject.prove_past(*site),
             Ok(best) if !best.proved.restricts_inputs() => subject.outdo(&best.proved)?,
             _ => subject.prove(&[]),
         };
