@@ -30,8 +30,7 @@ fn a_vector_keeps_its_contents_as_it_grows_and_shrinks() {
         bytes.reserve_exact(1);
         bytes.push(at as u8);
     }
-    while !bytes.is_empty() {
-        bytes.truncate(bytes.len() * 99 / 100);
+    while bytes.pop().is_some() {
         bytes.shrink_to_fit();
         assert!(counts_up(&bytes));
     }
