@@ -3,13 +3,11 @@
 use std::rc::Rc;
 
 use bytebound_abstract::{Breadth, Callee, Flow, Heap, Lowered, Site};
-use bytebound_polyhedra::{Budget, Constraint};
+use bytebound_polyhedra::Constraint;
 
-use super::Analysis;
 use super::attempt::{Attempt, Model, Subject};
 use super::finding::{self, Assumption, Finding, Obstacle, Proved};
 use super::overflow::Settled;
-use super::solved::Memo;
 
 /// A flow graph, and the best that was proved of it.
 pub(super) struct Examined {
@@ -22,8 +20,7 @@ pub(super) struct Examined {
 }
 
 impl Examined {
-    pub(super) fn of(analysis: &Analysis, flow: Flow, budget: &Budget, memo: &Memo) -> Examined {
-        let outcome = Subject { analysis, flow: &flow, budget, memo }.prove(&[]);
+    pub(super) fn new(flow: Flow, outcome: Result<Settled, Obstacle>) -> Examined {
         Examined { flow, outcome, heap: None, effort: 0 }
     }
 }

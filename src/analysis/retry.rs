@@ -38,7 +38,8 @@ impl<'i> Inquiry<'i> {
     ) -> Inquiry<'i> {
         let (method, may_be_lenient) = (flow.method, flow.may_be_lenient);
         let (recursive, memo) = (flow.recursive.clone(), Memo::default());
-        let best = Examined::of(analysis, flow, budget, &memo);
+        let outcome = Subject { analysis, flow: &flow, budget, memo: &memo }.prove(&[]);
+        let best = Examined::new(flow, outcome);
         Inquiry { analysis, method, budget, depth, best, may_be_lenient, recursive, memo }
     }
 }
@@ -78,7 +79,7 @@ impl Inquiry<'_> {
             Err(_) => Some(self.subject(&flow).prove(&[])),
         };
         if let Some(outcome) = outcome.filter(|outcome| improves(outcome, &self.best.outcome)) {
-            self.best = Examined { flow, outcome, heap: None, effort: 0 };
+            self.best = Examined::new(flow, outcome);
         }
     }
 

@@ -191,7 +191,7 @@ impl Search<'_, '_> {
             let world = &self.inquiry.analysis.world;
             settled.proved.assumptions.extend(shape_conditions(world, heap, flow.inputs.iter()));
         }
-        Some(Examined { flow, outcome, heap: Some(Box::new(heap.clone())), effort: 0 })
+        Some(Examined { heap: Some(Box::new(heap.clone())), ..Examined::new(flow, outcome) })
     }
 
     /// At first every input is taken to be acyclic. Mostly only those whose size is read need be.
