@@ -1,5 +1,6 @@
 //! Measures the `bytebound` binary on benchmark suites.
 
+mod compare;
 mod library;
 #[cfg(feature = "ppl")]
 mod replay;
@@ -22,6 +23,8 @@ enum Benchmark {
     Tpdb(tpdb::Options),
     /// Holds the bounds of a library's static methods against counted runs
     Library(library::Options),
+    /// Lists what one build loses and gains against another, on the same jars
+    Compare(compare::Options),
     /// Measures time and memory, each as a ratio
     Speed(speed::Options),
     /// Replays the operations of analyses on our polyhedra and on PPL
@@ -33,6 +36,7 @@ fn main() -> ExitCode {
     let passed = match Benchmark::parse() {
         Benchmark::Tpdb(options) => tpdb::run(&options),
         Benchmark::Library(options) => library::run(&options),
+        Benchmark::Compare(options) => compare::run(&options),
         Benchmark::Speed(options) => speed::run(&options),
         #[cfg(feature = "ppl")]
         Benchmark::Replay(options) => replay::run(&options),

@@ -31,9 +31,13 @@ pub struct Run {
 }
 
 impl Tool {
+    pub fn new(program: impl Into<PathBuf>, limit: u64) -> Tool {
+        Tool { tool: program.into(), limit }
+    }
+
     /// Another program, with the same limit.
     pub fn replaced_by(&self, program: &str) -> Tool {
-        Tool { tool: program.into(), limit: self.limit }
+        Tool::new(program, self.limit)
     }
 
     pub fn run_to_success(&self, args: &[&OsStr]) -> Result<Run, String> {
@@ -77,7 +81,7 @@ mod tests {
     use super::*;
 
     fn run(tool: &str, argument: &str) -> Result<Run, String> {
-        Tool { tool: tool.into(), limit: 2 }.run(&[argument.as_ref()])
+        Tool::new(tool, 2).run(&[argument.as_ref()])
     }
 
     #[test]

@@ -57,7 +57,7 @@ struct Outcome {
 pub fn run(options: &Options) -> Result<bool, String> {
     let unreadable = |cause: String| format!("cannot read {}: {cause}", options.report.display());
     let text = fs::read_to_string(&options.report).map_err(|e| unreadable(e.to_string()))?;
-    let report = json::read(&text).map_err(unreadable)?;
+    let report = json::read(&text).map_err(unreadable)?.report;
     let resource = Resource::named(&report.metric);
     let resource = resource.ok_or_else(|| format!("runs do not count {}", report.metric))?;
     let paths = vec![options.jar.clone()];
