@@ -10,7 +10,9 @@ use bytebound_frontend::{Classes, LoadError, Loaded, MethodId};
 
 use crate::absent;
 use crate::analysis::{self, Settings, Stage};
-use crate::report::{InputError, Ints, Report, SCHEMA, Verification};
+use crate::report::{
+    ExtendedReport, InputError, Ints, MethodDetails, Report, SCHEMA, Verification, World,
+};
 use crate::{Error, Metric, Progress, Sizes, deliberate, select};
 
 /// What to analyse, and under which assumptions. Start from [`Options::default`].
@@ -29,6 +31,8 @@ pub struct Options {
     pub whole_program: bool,
     /// Whether integers wrap. Those of a transition system never do.
     pub ints: Ints,
+    /// Whether code that was not read may override or implement the code that was.
+    pub world: World,
     /// What bounds count. A transition system takes only the default, and counts its transitions.
     pub metric: Metric,
     /// The sizes at which each bound is also evaluated.
@@ -119,11 +123,21 @@ impl Analyzer {
 
     /// A verdict on the termination of each selected method. Fails on a malformed transition system.
     pub fn check(&self) -> Result<Report, Error> {
+        Ok(self.check_extended()?.report)
+    }
+
+    /// As [`Analyzer::check`], with all that the JSON report holds.
+    pub fn check_extended(&self) -> Result<ExtendedReport, Error> {
         self.report(&self.settings(false))
     }
 
     /// As [`Analyzer::check`], with a bound on what each method costs under [`Options::metric`].
     pub fn bounds(&self) -> Result<Report, Error> {
+        Ok(self.bounds_extended()?.report)
+    }
+
+    /// As [`Analyzer::bounds`], with all that the JSON report holds, such as partial bounds.
+    pub fn bounds_extended(&self) -> Result<ExtendedReport, Error> {
         self.report(&self.settings(true))
     }
 
@@ -154,6 +168,7 @@ impl Analyzer {
         Settings {
             wrapping: self.options.ints == Ints::Jvm,
             whole_program: self.classes.is_whole_program(),
+            closed_world: self.options.world == World::Closed,
             bounds,
             contracts: self.contracts.clone(),
             metric: self.options.metric.0.clone(),
@@ -165,7 +180,7 @@ impl Analyzer {
         }
     }
 
-    fn report(&self, settings: &Settings) -> Result<Report, Error> {
+    fn report(&self, settings: &Settings) -> Result<ExtendedReport, Error> {
         let unbounded = Settings { wrapping: false, ..settings.clone() };
         // The systems go first, so that a malformed one fails before a long analysis.
         let systems = self.systems.iter().map(|system| {
@@ -173,11 +188,21 @@ impl Analyzer {
                 .map_err(|cause| system.malformed(cause))
         });
         let systems = systems.collect::<Result<Vec<_>, _>>()?;
-        let mut methods = crate::verify::analyse(&self.classes, &self.selected, settings);
+        let (mut methods, mut details): (Vec<_>, Vec<MethodDetails>) =
+            crate::verify::analyse(&self.classes, &self.selected, settings).into_iter().unzip();
+        // A verified specification may have given a full bound since.
+        for (method, details) in methods.iter().zip(&mut details) {
+            details.partial.take_if(|_| method.bound.is_some());
+        }
         deliberate::accept_annotated(&self.classes, &self.selected, &mut methods);
         methods.extend(systems);
         let (metric, errors) = (settings.metric.to_string(), self.errors.clone());
-        Ok(Report { schema: SCHEMA, ints: self.options.ints, metric, methods, errors })
+        let report = Report { schema: SCHEMA, ints: self.options.ints, metric, methods, errors };
+        let mut extended = ExtendedReport::from(report);
+        extended.world = self.options.world;
+        extended.version = Some(env!("CARGO_PKG_VERSION").to_owned());
+        extended.set_details(details);
+        Ok(extended)
     }
 }
 

@@ -6,7 +6,7 @@ use bytebound_frontend::parse_classpath;
 use bytebound_report::Growth;
 use serde::{Deserialize, Deserializer, de};
 
-use crate::report::{Acceptance, Acceptor, MethodReport, Report, Verdict};
+use crate::report::{Acceptance, Acceptor, MethodReport, Report, Verdict, World};
 use crate::select::Pattern;
 use crate::{Error, encoding};
 
@@ -26,6 +26,8 @@ pub struct Config {
     pub contracts: Vec<PathBuf>,
     /// Folders and jars of source code.
     pub sources: Vec<PathBuf>,
+    /// For [`Options::world`](crate::Options::world).
+    pub world: Option<World>,
     suppress: Vec<Suppression>,
     limit: Vec<Limit>,
 }

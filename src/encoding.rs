@@ -4,10 +4,15 @@ use std::fs;
 use std::path::Path;
 
 use crate::Error;
-use crate::report::Report;
+use crate::report::{ExtendedReport, Report};
 
 /// Reads a JSON report of this release or any earlier one.
 pub fn read_report(path: &Path) -> Result<Report, Error> {
+    Ok(read_extended_report(path)?.report)
+}
+
+/// As [`read_report`], with all its keys. A report that names no world is of the open one.
+pub fn read_extended_report(path: &Path) -> Result<ExtendedReport, Error> {
     read(path, bytebound_report::json::read)
 }
 

@@ -1,7 +1,8 @@
 //! Proves that JVM methods end, finds inputs on which they hang, and bounds what they cost.
 //!
 //! An [`Analyzer`] reads jars, class files or transition systems, and answers with a
-//! [`report::Report`]. [`report::compare`] lists what changed between two reports, and a [`Config`]
+//! [`report::Report`], or with a [`report::ExtendedReport`], which holds that and the rest of the
+//! JSON report. [`report::compare`] lists what changed between two reports, and a [`Config`]
 //! holds one to a project's limits. `examples/dearest.rs` is a whole program.
 //!
 //! ```no_run
@@ -35,12 +36,13 @@ mod verify;
 pub use analysis::Stage;
 pub use analyzer::{Analyzer, Options};
 pub use config::Config;
-pub use encoding::read_report;
+pub use encoding::{read_extended_report, read_report};
 pub use error::Error;
 #[doc(hidden)]
 pub use measure::Experiment;
 pub use progress::Progress;
 pub use query::{Metric, Sizes};
+pub use report::World;
 pub use select::retain_matching;
 
 /// The results. Serialised, they are the JSON report.
@@ -51,7 +53,7 @@ pub mod report {
     };
     pub use bytebound_report::{
         Acceptance, Acceptor, BoundReport, CallReport, Cause, Condition, ConditionKind,
-        Configuration, Growth, InputError, Ints, LoopReport, MethodReport, Report, SCHEMA, Source,
-        Verdict, Visibility, Witness,
+        Configuration, ExtendedReport, Growth, InputError, Ints, LoopReport, MethodDetails,
+        MethodReport, Report, SCHEMA, Source, Verdict, Visibility, Witness, World,
     };
 }

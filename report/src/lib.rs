@@ -7,6 +7,7 @@
 mod abridge;
 pub mod baseline;
 pub mod diff;
+mod extended;
 mod groups;
 mod growth;
 pub mod html;
@@ -14,6 +15,7 @@ pub mod json;
 mod model;
 pub mod names;
 mod notes;
+mod open;
 mod phrases;
 pub mod sarif;
 mod sources;
@@ -22,12 +24,14 @@ mod terminal;
 pub mod text;
 pub mod verification;
 
+pub use extended::{ExtendedReport, MethodDetails, World};
 pub use growth::Growth;
 pub use model::{
     Acceptance, Acceptor, BoundReport, CallReport, Cause, Condition, ConditionKind, Configuration,
     InputError, Ints, LoopReport, MethodReport, Report, SCHEMA, Source, Verdict, Visibility,
     Witness,
 };
+pub use open::marked_class;
 pub use sources::Sources;
 pub use terminal::{Escaped, highlight};
 

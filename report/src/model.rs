@@ -1,4 +1,6 @@
 //! What an analysis found, in the shape of the JSON report.
+//!
+//! These types are public and exhaustive, so they gain no field or variant: see `extended.rs`.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -258,7 +260,7 @@ pub enum ConditionKind {
 }
 
 /// An upper bound on the cost of one call.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
 pub struct BoundReport {
     /// A formula over the sizes at entry: `9 + 9*nat(n)`.
     pub expr: String,
@@ -267,10 +269,10 @@ pub struct BoundReport {
     /// The least k for which the bound is in O(n^k); none if it is exponential.
     pub degree: Option<u32>,
     /// The formula's value at the sizes that the user gave.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default)]
     pub value: Option<String>,
     /// The sizes that the formula reads and the user did not give, which leave it without a value.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(default)]
     pub missing: Vec<String>,
 }
 

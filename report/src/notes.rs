@@ -1,9 +1,10 @@
 //! What there is to say about one method, in the words that every format shares.
 
+use crate::open::Callees;
 use crate::phrases::{counted, listed};
 use crate::{
-    Acceptor, CallReport, Condition, ConditionKind, Configuration, LoopReport, MethodReport,
-    Verdict, Visibility, Witness, abridge, names,
+    Acceptor, BoundReport, CallReport, Condition, ConditionKind, Configuration, LoopReport,
+    MethodDetails, MethodReport, Verdict, Visibility, Witness, abridge, names,
 };
 
 /// A label, and the text beside it.
@@ -13,7 +14,7 @@ pub(crate) type Note = (&'static str, String);
 const FEW_CONDITIONS: usize = 3;
 
 /// The result. If it is `abridged`, long formulas and lists are shortened.
-pub(crate) fn result(method: &MethodReport, abridged: bool) -> Vec<Note> {
+pub(crate) fn result(method: &MethodReport, details: &MethodDetails, abridged: bool) -> Vec<Note> {
     let mut notes = Vec::new();
     if let Some(witness) = &method.witness {
         notes.push(("hangs on", witness.call.clone()));
@@ -24,14 +25,7 @@ pub(crate) fn result(method: &MethodReport, abridged: bool) -> Vec<Note> {
     for (position, condition) in conditions(&method.conditions, abridged).into_iter().enumerate() {
         notes.push((if position == 0 { first } else { "and" }, condition));
     }
-    if let Some(bound) = &method.bound {
-        let expr = if abridged { abridge::formula(&bound.expr) } else { bound.expr.clone() };
-        notes.push(("bound", format!("{}  {expr}", bound.class)));
-        notes.extend(bound.value.clone().map(|value| ("value", value)));
-        if !bound.missing.is_empty() {
-            notes.push(("no value", format!("--at does not give {}", bound.missing.join(", "))));
-        }
-    }
+    notes.extend(method.bound.iter().flat_map(|full| bound("bound", full, abridged)));
     let label = match method.verdict {
         _ if method.fault => "fault",
         Verdict::Unknown => "because",
@@ -39,15 +33,31 @@ pub(crate) fn result(method: &MethodReport, abridged: bool) -> Vec<Note> {
     };
     notes.extend(method.reason.clone().map(|reason| (label, reason)));
     notes.extend(distant_cause(method).map(|cause| ("root", cause)));
+    notes.extend(details.partial.iter().flat_map(|partial| bound("partial", partial, abridged)));
     notes.extend(excess(method).map(|excess| ("limit", excess)));
     notes.extend(acceptance(method).map(|reason| ("accepted", reason)));
     notes
 }
 
+fn bound(label: &'static str, bound: &BoundReport, abridged: bool) -> Vec<Note> {
+    let expr = if abridged { abridge::formula(&bound.expr) } else { bound.expr.clone() };
+    let mut notes = vec![(label, format!("{}  {expr}", bound.marked_class()))];
+    notes.extend(bound.value.clone().map(|value| ("value", value)));
+    if !bound.missing.is_empty() {
+        notes.push(("no value", format!("--at does not give {}", bound.missing.join(", "))));
+    }
+    notes
+}
+
+/// The method's loops that are proved to end, whatever its verdict.
+pub(crate) fn rankings(method: &MethodReport) -> impl Iterator<Item = Note> {
+    method.loops.iter().filter_map(ranked_loop).map(|text| ("loop", text))
+}
+
 /// The loops and calls that the result rests on.
-pub(crate) fn proof(method: &MethodReport) -> Vec<Note> {
-    let loops = method.loops.iter().filter_map(ranked_loop).map(|text| ("loop", text));
-    loops.chain(method.calls.iter().map(|call| ("calls", self::call(call)))).collect()
+pub(crate) fn proof(method: &MethodReport, callees: &Callees) -> Vec<Note> {
+    let calls = method.calls.iter().map(|one| ("calls", call(method, one, callees)));
+    rankings(method).chain(calls).collect()
 }
 
 /// A heading for one group of settings, and the result under them.
@@ -60,7 +70,7 @@ pub(crate) fn configuration(
     let id = method.id.clone();
     let under =
         MethodReport { id, verdict, witness, conditions, bound, reason, ..Default::default() };
-    (("when", format!("{when}: {verdict}")), result(&under, abridged))
+    (("when", format!("{when}: {verdict}")), result(&under, &MethodDetails::default(), abridged))
 }
 
 /// The first thing that stands between the method and a plain `terminates`.
@@ -87,7 +97,7 @@ pub(crate) fn acceptance(method: &MethodReport) -> Option<String> {
 pub(crate) fn excess(method: &MethodReport) -> Option<String> {
     let limit = method.exceeds.as_ref()?;
     Some(match &method.bound {
-        Some(bound) => format!("{} is above the limit of {limit}", bound.class),
+        Some(bound) => format!("{} is above the limit of {limit}", bound.marked_class()),
         None => format!("no bound shows that it keeps to the limit of {limit}"),
     })
 }
@@ -173,8 +183,9 @@ fn ranked_loop(LoopReport { line, ranking, .. }: &LoopReport) -> Option<String> 
 }
 
 /// `Sorting.search, which is O(log n), at line 35, inside 1 loop`.
-pub(crate) fn call(call: &CallReport) -> String {
-    let class = call.class.as_ref().map(|class| format!(", which is {class},")).unwrap_or_default();
+pub(crate) fn call(caller: &MethodReport, call: &CallReport, callees: &Callees) -> String {
+    let class =
+        callees.class(caller, call).map(|class| format!(", which is {class},")).unwrap_or_default();
     let text = format!("{}{class}{}", names::short(&call.method), place(call.line, call.depth));
     text.trim_end_matches(',').to_owned()
 }

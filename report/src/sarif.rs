@@ -7,7 +7,9 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use crate::groups::{Group, groups};
-use crate::{Acceptor, Escaped, MethodReport, Question, Report, Source, Verdict, names, notes};
+use crate::{
+    Acceptor, Escaped, MethodDetails, MethodReport, Question, Report, Source, Verdict, names, notes,
+};
 
 const SCHEMA_URI: &str = "https://json.schemastore.org/sarif-2.1.0.json";
 const MOST_RELATED: usize = 20;
@@ -138,7 +140,7 @@ fn result(
     locate: &dyn Fn(&str) -> Option<String>,
 ) -> Value {
     let mut text = format!("{}: {}", rule.title, Escaped(names::short(&lead.id)));
-    for (label, note) in notes::result(lead, true) {
+    for (label, note) in notes::result(lead, &MethodDetails::default(), true) {
         let _ = write!(text, "\n{label}: {}", Escaped(&note));
     }
     // A cause in a dependency is shown at the method of the repository that it affects.

@@ -1,6 +1,6 @@
 //! The answer in the format of the Termination Competition.
 //!
-//! The competition knows no conditions, so a proof that needs one is `MAYBE`.
+//! The competition knows no conditions, so a proof that needs one is `MAYBE`. So is an open bound.
 
 use crate::{MethodReport, Question, Report, Verdict};
 
@@ -24,7 +24,8 @@ pub fn answer(report: &Report, question: Question) -> String {
 
 fn highest_degree(methods: &[MethodReport]) -> Option<u32> {
     methods.iter().try_fold(0, |highest, method| {
-        let bound = method.bound.as_ref().filter(|_| method.conditions.is_empty())?;
+        let bound =
+            method.bound.as_ref().filter(|b| method.conditions.is_empty() && !b.is_open())?;
         Some(highest.max(bound.degree?))
     })
 }

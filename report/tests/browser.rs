@@ -32,7 +32,7 @@ fn report() -> Report {
 fn the_page_sorts_filters_and_opens_methods() {
     let (report, mut page) = (report(), Vec::new());
     let sources = Sources::gather(&report, |_| Some("  while (i<n) {}".to_owned()));
-    html::write(&report, MARKUP, &sources, &mut page).unwrap();
+    html::write(&report.into(), MARKUP, &sources, &mut page).unwrap();
     page.extend(format!("<script>{}</script>", include_str!("browser.js")).bytes());
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
     fs::write(folder.join("report.html"), page).unwrap();

@@ -49,7 +49,7 @@ fn written(write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> String {
 fn as_text(methods: &[Value]) -> String {
     let sources = &Sources::default();
     let options = text::Options { question: CHECK, verbose: false, colour: false, sources };
-    written(|out| text::write(&report(methods), options, out))
+    written(|out| text::write(&report(methods).into(), options, out))
 }
 
 #[test]
@@ -74,7 +74,7 @@ fn an_excerpt_ends_where_its_loop_does() {
     let shown = |code: &str| {
         let sources = &Sources::gather(&report, |_| Some(code.to_owned()));
         let options = text::Options { question: CHECK, verbose: false, colour: false, sources };
-        let text = written(|out| text::write(&report, options, out));
+        let text = written(|out| text::write(&report.clone().into(), options, out));
         text.lines().filter_map(|line| Some(line.split_once(" | ")?.1)).collect::<String>()
     };
     assert_eq!(shown("{\n\twhile (b) {\n\t\tg();\n\t}\n\th();\n}"), "while (b) {    g();}");
@@ -159,7 +159,7 @@ fn markdown_keeps_a_name_inside_its_cell() {
 
 #[test]
 fn a_report_of_the_first_release_is_read_and_a_later_schema_is_refused() {
-    let old = json::read(SCHEMA_1).unwrap();
+    let old = json::read(SCHEMA_1).unwrap().report;
     let diff = diff::compare(&old, &report(&[costing("Sorting.binarySearch([II)I", "O(n)")]));
     assert_eq!(diff.unwrap().regressions[0].old, "O(log n)");
     assert!(old.methods.iter().any(|method| method.witness.is_some()));

@@ -21,7 +21,7 @@ fn stride() -> Value {
             { "kind": "precondition", "formula": "step >= 1", "text": "step is positive" },
             { "kind": "no-overflow", "line": 13, "text": "i += step does not overflow" }
         ],
-        "bound": { "expr": "9 + 9*nat(n)", "class": "O(n)", "degree": 1 },
+        "bound": { "expr": "9 + 9*nat(n)", "class": "O(n)", "degree": 1, "open": false },
         "loops": [{ "line": 13, "ranking": "nat(n - i)" }],
         "reason": null
     })
@@ -50,7 +50,7 @@ fn report(methods: Vec<Value>) -> Report {
 fn as_text(report: &Report, question: Question, verbose: bool, colour: bool) -> String {
     let mut out = Vec::new();
     text::write(
-        report,
+        &report.clone().into(),
         text::Options { question, verbose, colour, sources: &Sources::default() },
         &mut out,
     )

@@ -54,7 +54,7 @@ impl Analysis<'_> {
                 }
             }
         }
-        section(&mut text, "Result", &summary(&self.report(method)));
+        section(&mut text, "Result", &summary(&self.report(method).0));
         text
     }
 }
@@ -101,7 +101,10 @@ pub(super) fn summary(report: &bytebound_report::MethodReport) -> String {
         lines.extend(repeated.ranking.iter().map(|ranking| format!("ranking{line}: {ranking}")));
     }
     lines.extend(
-        report.bound.iter().map(|bound| format!("bound: {}, which is {}", bound.expr, bound.class)),
+        report
+            .bound
+            .iter()
+            .map(|bound| format!("bound: {}, which is {}", bound.expr, bound.marked_class())),
     );
     let value = report.bound.iter().filter_map(|bound| bound.value.as_ref());
     lines.extend(value.map(|value| format!("value: {value}")));

@@ -30,7 +30,7 @@ use std::sync::{Arc, OnceLock};
 
 use bytebound_abstract::{Contracts, Metric, World};
 use bytebound_frontend::{Classes, MethodId};
-use bytebound_report::MethodReport;
+use bytebound_report::{MethodDetails, MethodReport};
 use rayon::prelude::*;
 
 use call_graph::CallGraph;
@@ -48,6 +48,9 @@ const STACK_BYTES: usize = 64 << 20;
 pub struct Settings {
     pub wrapping: bool,
     pub whole_program: bool,
+    /// Whether the code that was read, with the JDK, is all the code there is.
+    #[allow(dead_code)]
+    pub closed_world: bool,
     /// Whether costs are bounded, or only termination is decided.
     pub bounds: bool,
     pub metric: Metric,
@@ -70,13 +73,18 @@ struct Analysis<'a> {
 }
 
 /// The results, in the order of `selected`.
-pub fn analyse(classes: &Classes, selected: &[MethodId], settings: &Settings) -> Vec<MethodReport> {
+pub fn analyse(
+    classes: &Classes,
+    selected: &[MethodId],
+    settings: &Settings,
+) -> Vec<(MethodReport, MethodDetails)> {
     in_pool(settings, selected.len(), || {
         let analysis = Analysis::run(classes, selected, settings);
         let report = |method: &MethodId| {
             let report = guarded(|| analysis.report(*method));
             settings.progress.advance();
-            report.unwrap_or_else(|fault| analysis.describe(*method, &Finding::fault(fault)))
+            let failed = |fault| analysis.describe(*method, &Finding::fault(fault));
+            report.unwrap_or_else(|fault| (failed(fault), MethodDetails::default()))
         };
         selected.par_iter().map(report).collect()
     })
@@ -106,12 +114,13 @@ impl<'a> Analysis<'a> {
         self.findings[method.index()].get().map(Box::as_ref)
     }
 
-    fn report(&self, method: MethodId) -> MethodReport {
+    fn report(&self, method: MethodId) -> (MethodReport, MethodDetails) {
         let in_context = self.in_context(method);
-        match in_context.as_ref().or(self.finding(method)) {
+        let report = match in_context.as_ref().or(self.finding(method)) {
             Some(finding) => self.describe_configured(method, finding),
             None => self.describe(method, &Finding::fault("it was skipped".into())),
-        }
+        };
+        (report, MethodDetails::default())
     }
 }
 

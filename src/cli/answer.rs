@@ -5,7 +5,7 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use bytebound::report::Report;
-use bytebound::{Options, read_report};
+use bytebound::{Options, read_extended_report};
 use bytebound_report::{Question, Sources, baseline, html, json, sarif, termcomp, text};
 
 use super::arguments::{Common, Format, Layout};
@@ -24,7 +24,7 @@ pub(super) fn run(
 ) -> Result<Status, Failure> {
     // All that can be refused is read before the analysis, which may be long.
     let project = Project::load(common, options)?;
-    let baseline = baseline.map(read_report).transpose()?;
+    let baseline = baseline.map(read_extended_report).transpose()?;
     let mut roots = [&layout.sources[..], &project.config.sources].concat();
     if layout.format == Format::Sarif && roots.is_empty() {
         roots.extend(repository());
@@ -34,7 +34,8 @@ pub(super) fn run(
 
     let bounds = question == Question::Bounds || project.config.has_limits();
     // As with the analyzer, the end of the process frees it.
-    let report = &mut *ManuallyDrop::new(project.report(&analyzer, bounds)?);
+    let extended = &mut *ManuallyDrop::new(project.report(&analyzer, bounds)?);
+    let report = &mut extended.report;
     let unused = project.config.apply(report);
     // An entry may be meant for a method that was left out.
     if !common.selects() {
@@ -44,8 +45,13 @@ pub(super) fn run(
         warning("no reported method depends on a field or parameter that --option matches");
     }
     if let Some(baseline) = &baseline {
-        baseline::accept_known(report, baseline, question);
+        if baseline.world != extended.world {
+            let (old, new) = (baseline.world, extended.world);
+            warning(&format!("the baseline is of the {old} world, and this run of the {new} one"));
+        }
+        baseline::accept_known(report, &baseline.report, question);
     }
+    let report = &extended.report;
 
     let sources = &match layout.format {
         Format::Json | Format::Sarif => Sources::default(),
@@ -54,16 +60,16 @@ pub(super) fn run(
     let (verbose, colour) = (layout.verbose, output.takes_colour());
     let options = text::Options { question, verbose, colour, sources };
     let render = |out: &mut Writer| match layout.format {
-        Format::Text => text::write(report, options, out),
-        Format::Json => json::write(report, out),
-        Format::Html => html::write(report, &title(&project.inputs), sources, out),
+        Format::Text => text::write(extended, options, out),
+        Format::Json => json::write(extended, out),
+        Format::Html => html::write(extended, &title(&project.inputs), sources, out),
         Format::Sarif => {
             let base = repository().or_else(|| Path::new(".").canonicalize().ok());
             sarif::write(report, question, &|file| tree.locate(file, base.as_ref()?), out)
         }
         Format::Termcomp => {
             writeln!(out, "{}\n", termcomp::answer(report, question))?;
-            text::write(report, options, out)
+            text::write(extended, options, out)
         }
     };
     output.write(render)?;

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use bytebound::report::{Ints, Verdict};
-use bytebound::{Metric, Options, Sizes, Stage};
+use bytebound::{Metric, Options, Sizes, Stage, World};
 use bytebound_fixpoint::Backend;
 use bytebound_frontend::parse_classpath;
 use clap::builder::{EnumValueParser, RangedU64ValueParser, TypedValueParser};
@@ -138,6 +138,10 @@ pub struct Common {
     /// Whether integers wrap as on the JVM, or are unbounded
     #[arg(long, default_value = "jvm")]
     ints: IntsName,
+    /// Which code can run besides the code that is read [default: the `world` of bytebound.toml, or
+    /// open]
+    #[arg(long)]
+    world: Option<WorldName>,
     /// Boolean static fields or parameters whose settings to tell apart: 'Config.*'; may be repeated
     #[arg(long = "option", value_name = "GLOB", conflicts_with = "main")]
     switches: Vec<String>,
@@ -206,6 +210,14 @@ enum IntsName {
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
+enum WorldName {
+    /// A client may override or implement whatever it can see, as with a library
+    Open,
+    /// The inputs, the classpath and the JDK are all the code there is, as in an application
+    Closed,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
 enum DomainName {
     Builtin,
     Ppl,
@@ -258,6 +270,13 @@ impl Common {
         options.backend = self.domain;
         options.jobs = self.jobs;
         options
+    }
+
+    pub fn world(&self) -> Option<World> {
+        self.world.map(|name| match name {
+            WorldName::Open => World::Open,
+            WorldName::Closed => World::Closed,
+        })
     }
 
     /// Whether the options pick out methods, and do not leave them all.

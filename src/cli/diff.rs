@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::slice;
 
-use bytebound::report::{Ints, Report};
-use bytebound::{Error, Metric, read_report, retain_matching};
+use bytebound::report::{ExtendedReport, Ints};
+use bytebound::{Error, Metric, read_extended_report, retain_matching};
 use bytebound_report::{diff, json};
 use clap::{Args, ValueEnum};
 
@@ -48,12 +48,15 @@ impl Diff {
         let [old, new] = &self.common.inputs[..] else { return Err(Failure::NotTwoSides) };
         let mut project = Project::load(&self.common, &self.common.options())?;
         project.options.metric = self.metric.clone();
-        let stored = |path| is_report(path).then(|| read_report(path)).transpose();
+        let stored = |path| is_report(path).then(|| read_extended_report(path)).transpose();
         let (old_report, new_report) = (stored(old)?, stored(new)?);
         // An input is analysed as the report on the other side was.
         let model = old_report.as_ref().or(new_report.as_ref());
-        let bounds = model.is_none_or(diff::has_bounds);
-        if let Some(model) = model {
+        let bounds = model.is_none_or(|model| diff::has_bounds(&model.report));
+        if let Some(ExtendedReport { report: model, world, .. }) = model {
+            if self.common.world().or(project.config.world).is_none() {
+                project.options.world = *world;
+            }
             if project.options.ints == Ints::default() {
                 project.options.ints = model.ints;
             }
@@ -62,14 +65,21 @@ impl Diff {
             }
         }
         let output = project.output()?;
-        let side = |path, stored: Option<Report>| match stored {
-            Some(mut report) => {
-                retain_matching(&mut report, &project.options.methods);
-                Ok(report)
+        let side = |path, stored: Option<ExtendedReport>| match stored {
+            Some(mut stored) => {
+                retain_matching(&mut stored.report, &project.options.methods);
+                Ok(stored)
             }
             None => project.report(&*project.analyzer(slice::from_ref(path))?, bounds),
         };
-        let (old, mut new) = (side(old, old_report)?, side(new, new_report)?);
+        let (old, new) = (side(old, old_report)?, side(new, new_report)?);
+        if old.world != new.world {
+            warning(&format!(
+                "OLD is of the {} world and NEW of the {} one, so results may differ where the code does not",
+                old.world, new.world
+            ));
+        }
+        let (old, mut new) = (old.report, new.report);
         // An input refuses a mistyped pattern itself. Two reports would seem to be the same.
         if let Some(pattern) = project.options.methods.first()
             && old.methods.is_empty()

@@ -91,7 +91,7 @@ impl Measure {
         let (analyzer, output) = project.open()?;
         let experiment =
             Experiment::plan(&analyzer, self.receiver.as_deref(), &self.args, self.sweep)?;
-        let bounds = project.report(&analyzer, true)?;
+        let bounds = project.report(&analyzer, true)?.report;
         let settings = Settings {
             paths: [project.inputs, project.options.classpath].concat(),
             limit: self.limit.or(self.sweep.map(|_| SWEEP_LIMIT)),

@@ -3,7 +3,7 @@
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
-use bytebound::report::Report;
+use bytebound::report::ExtendedReport;
 use bytebound::{Analyzer, Config, Options};
 
 use super::arguments::Common;
@@ -28,6 +28,7 @@ impl<'c> Project<'c> {
         let (config, mut options) = (config.unwrap_or_default(), options.clone());
         options.classpath.extend_from_slice(&config.classpath);
         options.contracts.splice(..0, config.contracts.clone());
+        options.world = common.world().or(config.world).unwrap_or_default();
         let inputs = if common.inputs.is_empty() { &config.inputs } else { &common.inputs };
         match inputs.clone() {
             inputs if inputs.is_empty() => Err(Failure::NoInput),
@@ -57,8 +58,9 @@ impl<'c> Project<'c> {
         }
     }
 
-    pub fn report(&self, analyzer: &Analyzer, bounds: bool) -> Result<Report, Failure> {
-        let analyse = || if bounds { analyzer.bounds() } else { analyzer.check() };
+    pub fn report(&self, analyzer: &Analyzer, bounds: bool) -> Result<ExtendedReport, Failure> {
+        let analyse =
+            || if bounds { analyzer.bounds_extended() } else { analyzer.check_extended() };
         Ok(progress::shown(&self.options.progress, analyse)?)
     }
 }

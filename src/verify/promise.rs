@@ -25,7 +25,7 @@ pub(super) fn check_all(
     for (at, (method, limit)) in promises.iter().enumerate() {
         let result = results.entry(*method).or_default();
         match &reports {
-            Ok(reports) => check(limit, &reports[at], result),
+            Ok(reports) => check(limit, &reports[at].0, result),
             Err(problem) => reject(result, Objection::Unsupported, String::clone(problem)),
         }
     }

@@ -8,7 +8,7 @@ use bytebound_amortized::{Annotations, Potential, Premise, Prices, Verifier};
 use bytebound_clauses::Param;
 use bytebound_cost::Growth;
 use bytebound_frontend::{Classes, MethodId};
-use bytebound_report::{BoundReport, Condition, MethodReport, Verdict};
+use bytebound_report::{BoundReport, Condition, MethodDetails, MethodReport, Verdict};
 
 use super::prices::MetricPrices;
 use super::sizes::SizeNames;
@@ -16,12 +16,16 @@ use super::specification::overrides;
 use crate::analysis::{self, Assumption, Settings};
 
 /// As [`analysis::analyse`], improved by the specifications in the same metric.
-pub fn analyse(classes: &Classes, selected: &[MethodId], settings: &Settings) -> Vec<MethodReport> {
+pub fn analyse(
+    classes: &Classes,
+    selected: &[MethodId],
+    settings: &Settings,
+) -> Vec<(MethodReport, MethodDetails)> {
     let mut reports = analysis::analyse(classes, selected, settings);
     let specified: Vec<_> = selected
         .iter()
         .zip(&mut reports)
-        .filter_map(|(&method, report)| {
+        .filter_map(|(&method, (report, _))| {
             let can_improve = report.verdict == Verdict::Unknown
                 || settings.bounds && class(&report.bound) != Some(Growth::CONSTANT);
             let annotations = can_improve.then(|| Annotations::of(classes, method).ok())??;

@@ -186,3 +186,23 @@ fn sarif_has_paths_from_the_root_of_the_repository() {
 fn completions_know_the_options() {
     assert_says(&Project::new().run("completions bash"), 0, &["--baseline", "complete -F"]);
 }
+
+#[test]
+fn the_world_comes_from_the_command_line_the_configuration_or_the_other_side() {
+    let project = Project::new();
+    let world = |words: &str| {
+        let report: Value = serde_json::from_str(&project.run(words).stdout).unwrap();
+        assert_eq!(report["version"], env!("CARGO_PKG_VERSION"));
+        report["world"].clone()
+    };
+    assert_eq!(world("check old --format json"), "open");
+    project.run("bounds old --world closed --format json --output closed.json");
+    assert_eq!(project.run("diff closed.json old").stderr, "");
+    let mixed = project.run("diff closed.json old --world open").stderr;
+    assert!(mixed.contains("OLD is of the closed world and NEW of the open one"), "{mixed}");
+    let mixed = project.run("check old --baseline closed.json").stderr;
+    assert!(mixed.contains("the baseline is of the closed world"), "{mixed}");
+    project.write("bytebound.toml", "world = 'closed'");
+    assert_eq!(world("check old --format json"), "closed");
+    assert_eq!(world("check old --format json --world open"), "open");
+}

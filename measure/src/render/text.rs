@@ -44,7 +44,14 @@ pub(super) fn facts(measurement: &Measurement, run: &Run) -> Vec<(&'static str, 
     ];
     match &run.bound {
         Some(bound) => {
-            facts.push(("bound", format!("{}  {}", bound.class, bound.expr)));
+            facts.push((
+                "bound",
+                format!(
+                    "{}  {}",
+                    bytebound_report::marked_class(&bound.class, &bound.expr),
+                    bound.expr
+                ),
+            ));
             facts.push(("value", value(measurement, profile, bound)));
             facts.extend(bound.failed.iter().map(|text| ("not met", text.clone())));
             facts.extend(bound.unchecked.iter().map(|text| ("not checked", text.clone())));

@@ -3,10 +3,11 @@
 use std::cmp::Reverse;
 
 use super::matching::pair_off;
+use crate::open::Callees;
 use crate::{CallReport, Growth, LoopReport, MethodReport, names, notes};
 
 /// What is new or dearer in the method's own code, or else the loops that now end differently.
-pub(super) fn dearer(old: &MethodReport, new: &MethodReport) -> Vec<String> {
+pub(super) fn dearer(old: &MethodReport, new: &MethodReport, callees: &Callees) -> Vec<String> {
     let (mut olds, mut news) = (Vec::from_iter(&old.loops), Vec::from_iter(&new.loops));
     let same_depth =
         |old: &&LoopReport, new: &&LoopReport| old.depth.is_none_or(|_| old.depth == new.depth);
@@ -14,7 +15,8 @@ pub(super) fn dearer(old: &MethodReport, new: &MethodReport) -> Vec<String> {
     let moved = pair_off(&mut olds, &mut news, |old, new| old.ranking == new.ranking);
     let changed = pair_off(&mut olds, &mut news, same_depth);
     news.sort_by_key(|one| Reverse(one.depth));
-    let calls = new.calls.iter().filter_map(|call| dearer_call(old, call));
+    let calls = new.calls.iter().filter(|call| is_dearer(old, call));
+    let calls = calls.map(|call| format!("the call of {}", notes::call(new, call, callees)));
     let blamed: Vec<String> = news.into_iter().map(|one| named("new", one)).chain(calls).collect();
     if !blamed.is_empty() {
         return blamed;
@@ -29,13 +31,12 @@ fn named(adjective: &str, one: &LoopReport) -> String {
     format!("the {adjective} {what}{place}")
 }
 
-fn dearer_call(old: &MethodReport, call: &CallReport) -> Option<String> {
+fn is_dearer(old: &MethodReport, call: &CallReport) -> bool {
     let growth = |call: &CallReport| {
         let growth = call.class.as_ref().and_then(|class| class.parse::<Growth>().ok());
         (growth.is_none(), growth)
     };
     let callee = names::stable(&call.method);
     let mut earlier = old.calls.iter().filter(|old| names::stable(&old.method) == callee);
-    let was_as_dear = earlier.any(|old| old.depth >= call.depth && growth(old) >= growth(call));
-    (!was_as_dear).then(|| format!("the call of {}", notes::call(call)))
+    !earlier.any(|old| old.depth >= call.depth && growth(old) >= growth(call))
 }

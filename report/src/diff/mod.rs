@@ -10,8 +10,9 @@ use serde::Serialize;
 pub(crate) use matching::pairs;
 pub use render::{write_markdown, write_text};
 
+use crate::open::Callees;
 use crate::phrases::counted;
-use crate::{Acceptor, Growth, MethodReport, Report, Source, Verdict, notes};
+use crate::{Acceptor, BoundReport, Growth, MethodReport, Report, Source, Verdict, notes};
 
 /// The changes between two reports.
 #[derive(Debug, Default, Serialize)]
@@ -76,7 +77,7 @@ pub fn compare(old: &Report, new: &Report) -> Result<Diff, String> {
     if costs && old.metric != new.metric {
         return Err(format!("one side counts {}, and the other {}", old.metric, new.metric));
     }
-    let mut diff = Diff::default();
+    let (mut diff, callees) = (Diff::default(), Callees::of(new));
     for (before, after) in pairs(old, new) {
         let Some(after) = after.map(|at| &new.methods[at]) else {
             diff.removed += 1;
@@ -87,7 +88,7 @@ pub fn compare(old: &Report, new: &Report) -> Result<Diff, String> {
         let is_deliberate = after.accepted.as_ref().is_some_and(|a| a.by != Acceptor::Baseline);
         let fails = |(kind, _): &(Kind, _)| !is_deliberate || *kind == Kind::Dearer;
         let worse = match before {
-            Some(before) => regression(before, after, costs),
+            Some(before) => regression(before, after, costs, &callees),
             None => hang(after),
         };
         let better = || Some((improvement(before?, after, costs)?, Vec::new()));
@@ -120,16 +121,21 @@ fn has_proof(method: &MethodReport) -> bool {
     method.verdict < Verdict::Unknown || !method.conditions.is_empty()
 }
 
-fn regression(old: &MethodReport, new: &MethodReport, costs: bool) -> Option<Reasoned> {
+fn regression(
+    old: &MethodReport,
+    new: &MethodReport,
+    costs: bool,
+    callees: &Callees,
+) -> Option<Reasoned> {
     if new.verdict > old.verdict && new.verdict >= Verdict::Unknown {
         return hang(new).or_else(|| Some((Kind::LostProof, Vec::from_iter(notes::obstacle(new)))));
     }
     match (Growth::of(old), Growth::of(new)) {
         (Some(before), Some(after)) if after > before => {
-            return Some((Kind::Dearer, blame::dearer(old, new)));
+            return Some((Kind::Dearer, blame::dearer(old, new, callees)));
         }
         (Some(_), None) if costs && new.verdict >= old.verdict => {
-            let because = new.reason.iter().cloned().chain(blame::dearer(old, new));
+            let because = new.reason.iter().cloned().chain(blame::dearer(old, new, callees));
             return Some((Kind::LostBound, because.collect()));
         }
         _ => {}
@@ -151,9 +157,15 @@ fn improvement(old: &MethodReport, new: &MethodReport, costs: bool) -> Option<Ki
     }
 }
 
-fn change(old: Option<&MethodReport>, new: &MethodReport, (kind, because): Reasoned) -> Change {
+fn change(old: Option<&MethodReport>, new: &MethodReport, (kind, mut because): Reasoned) -> Change {
+    let is_of_cost =
+        matches!(kind, Kind::Dearer | Kind::Cheaper | Kind::LostBound | Kind::GainedBound);
+    if let Some(remark) = open_sides(old, new).filter(|_| is_of_cost) {
+        // It goes among the reasons that every format shows.
+        because.insert(because.len().min(render::MOST_REASONS - 1), remark);
+    }
     let state = |method: &MethodReport| match (kind, &method.bound, method.conditions.len()) {
-        (Kind::Dearer | Kind::Cheaper | Kind::LostBound | Kind::GainedBound, bound, _) => {
+        (_, bound, _) if is_of_cost => {
             bound.as_ref().map_or("no bound".to_owned(), |bound| bound.class.clone())
         }
         (Kind::GainedCondition | Kind::LostCondition, _, count @ 1..) => {
@@ -170,4 +182,16 @@ fn change(old: Option<&MethodReport>, new: &MethodReport, (kind, because): Reaso
         new: state(new),
         because,
     }
+}
+
+/// `old` and `new` of a change hold bare classes, so a reason says which of them are open.
+fn open_sides(old: Option<&MethodReport>, new: &MethodReport) -> Option<String> {
+    let is_open = |method: &MethodReport| method.bound.as_ref().is_some_and(BoundReport::is_open);
+    let subject = match (old.is_some_and(is_open), is_open(new)) {
+        (true, true) => "both bounds are",
+        (true, false) => "the old bound is",
+        (false, true) => "the new bound is",
+        (false, false) => return None,
+    };
+    Some(format!("{subject} open: the class takes each cost(..) as constant"))
 }

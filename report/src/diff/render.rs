@@ -11,7 +11,7 @@ use crate::terminal::{Escaped, Prefix, highlight};
 
 /// With the next two, this keeps a comment within GitHub's limit of 65,536 characters.
 const MOST_ROWS: usize = 40;
-const MOST_REASONS: usize = 3;
+pub(super) const MOST_REASONS: usize = 3;
 const MOST_CELL_CHARACTERS: usize = 300;
 
 /// The regressions come last, where they are still on the screen.

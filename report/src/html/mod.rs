@@ -10,8 +10,12 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use crate::groups::urgency;
+use crate::open::Callees;
 use crate::phrases::counted;
-use crate::{Escaped, Growth, Ints, MethodReport, Report, Sources, Verdict, abridge, names, notes};
+use crate::{
+    BoundReport, Escaped, ExtendedReport, Growth, Ints, MethodDetails, MethodReport, Sources,
+    Verdict, abridge, names, notes,
+};
 
 const PAGE: &str = include_str!("page.html");
 
@@ -45,15 +49,19 @@ struct Row {
 
 /// `title` names the inputs.
 pub fn write(
-    report: &Report,
+    extended: &ExtendedReport,
     title: &str,
     sources: &Sources,
     out: &mut impl Write,
 ) -> io::Result<()> {
+    let report = &extended.report;
+    let callees = Callees::of(report);
     let mut methods: Vec<&MethodReport> = report.methods.iter().collect();
     methods.sort_by_key(|method| urgency(method));
     let mut methods: Vec<_> = methods.into_iter().enumerate().collect();
-    methods.sort_by_cached_key(|(_, method)| Reverse(Growth::of(method)));
+    methods.sort_by_cached_key(|(_, method)| {
+        Reverse((Growth::of(method), method.bound.as_ref().map(BoundReport::is_open)))
+    });
     let (mut notes, mut positions) = (Vec::new(), HashMap::new());
     let mut intern = |(label, text): notes::Note| {
         *positions.entry((label, text)).or_insert_with_key(|(label, text)| {
@@ -61,15 +69,19 @@ pub fn write(
             notes.len() - 1
         })
     };
-    let rows =
-        methods.into_iter().map(|(urgency, method)| row(method, urgency, sources, &mut intern));
+    let rows = methods.into_iter().map(|(urgency, method)| {
+        row(method, extended.details(method), urgency, sources, &callees, &mut intern)
+    });
     let rows = rows.collect();
     let ints = if report.ints == Ints::Jvm { "wrap as on the JVM" } else { "are unbounded" };
     let counts = format!(" Bounds count {}.", report.metric);
+    let has_open = report.methods.iter().flat_map(|method| &method.bound).any(BoundReport::is_open);
     let subtitle = format!(
-        "{}. Integers {ints}.{}",
+        "{}. Integers {ints}. The world is {}.{}{}",
         counted(report.methods.len(), "method", "methods"),
-        if crate::diff::has_bounds(report) { &counts } else { "" }
+        extended.world,
+        if crate::diff::has_bounds(report) { &counts } else { "" },
+        if has_open { " The class of an open bound takes each cost(..) as constant." } else { "" }
     );
     let errors =
         report.errors.iter().map(|error| shown(&format!("{}: {}", error.input, error.message)));
@@ -87,14 +99,16 @@ fn shown(text: &str) -> String {
 
 fn row(
     method: &MethodReport,
+    details: &MethodDetails,
     urgency: usize,
     sources: &Sources,
+    callees: &Callees,
     intern: &mut impl FnMut(notes::Note) -> usize,
 ) -> Row {
-    let mut all = notes::result(method, false);
+    let mut all = notes::result(method, details, false);
     // The script shows the bound from `formula`, which it needs for the plot.
     all.retain(|(label, _)| *label != "bound");
-    all.extend(notes::proof(method));
+    all.extend(notes::proof(method, callees));
     for group in &method.configurations {
         let (when, under) = notes::configuration(method, group, false);
         all.extend([when].into_iter().chain(under));
@@ -106,6 +120,9 @@ fn row(
         }
         _ => notes::obstacle(method),
     };
+    let partial =
+        details.partial.as_ref().map(|bound| format!("partial bound {}", bound.marked_class()));
+    let gist: Vec<String> = partial.into_iter().chain(gist).collect();
     let numbered = |(number, line): &(u32, String)| format!("{number:>4}  {}\n", Escaped(line));
     let excerpts = sources.excerpts(method);
     Row {
@@ -114,9 +131,9 @@ fn row(
         source: method.source.as_ref().map(|source| shown(&source.to_string())).unwrap_or_default(),
         verdict: method.verdict,
         urgency,
-        growth: method.bound.as_ref().map(|bound| bound.class.clone()).unwrap_or_default(),
+        growth: method.bound.as_ref().map(BoundReport::marked_class).unwrap_or_default(),
         formula: method.bound.as_ref().map(|bound| shown(&bound.expr)).unwrap_or_default(),
-        gist: shown(&gist.unwrap_or_default()),
+        gist: shown(&gist.join("; ")),
         notes: all.into_iter().map(intern).collect(),
         code: excerpts.iter().map(|lines| lines.iter().map(numbered).collect()).collect(),
     }

@@ -95,7 +95,7 @@ function bars(field, rows) {
  */
 function plot(row) {
   const { evaluate, sizes } = compile(row.formula);
-  const end = row.growth === "EXP" ? 20 : 100;
+  const end = row.growth.startsWith("EXP") ? 20 : 100;
   /** @type {(varied: string, x: number) => number} An empty name varies all sizes. */
   const at = (varied, x) => evaluate((name) => (!varied || name === varied ? x : HELD));
   const choices = sizes.length > 1 ? ["", ...sizes] : sizes;

@@ -9,7 +9,7 @@ use crate::groups::Group;
 use crate::notes::{self, Note};
 use crate::phrases::{counted, listed};
 use crate::terminal::{Escaped, Prefix};
-use crate::{MethodReport, names};
+use crate::{MethodReport, Verdict, names};
 
 /// The column at which labels end.
 const LABELS: usize = 10;
@@ -23,9 +23,11 @@ impl<W: Write> Page<'_, W> {
         detail: Detail,
     ) -> io::Result<()> {
         let abridged = !self.options.verbose;
-        let mut notes = notes::result(method, abridged);
+        let mut notes = notes::result(method, self.extended.details(method), abridged);
         if detail == Detail::Full {
-            notes.extend(notes::proof(method));
+            notes.extend(notes::proof(method, &self.callees));
+        } else if method.verdict == Verdict::Unknown {
+            notes.extend(notes::rankings(method));
         }
         if !others.is_empty() {
             let names = listed(others.iter().map(|other| other.id.as_str()));

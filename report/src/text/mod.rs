@@ -23,8 +23,9 @@ use std::ptr;
 use anstyle::{AnsiColor, Style};
 
 use crate::groups::{Group, groups};
+use crate::open::Callees;
 use crate::terminal::highlight;
-use crate::{MethodReport, Question, Report, Sources, Verdict};
+use crate::{ExtendedReport, MethodReport, Question, Sources, Verdict};
 
 pub use verification::write as write_verification;
 
@@ -45,13 +46,14 @@ pub struct Options<'s> {
 /// How much is said about one method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Detail {
-    /// All but the ranking functions and the calls.
+    /// All but the calls, and with ranking functions only where the verdict is unknown.
     Result,
     Full,
 }
 
-pub fn write(report: &Report, options: Options, out: &mut impl Write) -> io::Result<()> {
-    let mut page = Page { out, options, last: None };
+pub fn write(extended: &ExtendedReport, options: Options, out: &mut impl Write) -> io::Result<()> {
+    let report = &extended.report;
+    let mut page = Page { out, options, extended, callees: Callees::of(report), last: None };
     let is_short = report.methods.len() <= FEW_METHODS;
     let detail = if options.verbose || is_short { Detail::Full } else { Detail::Result };
     let findings = groups(report, |method| method.fault || options.question.is_finding(method));
@@ -80,6 +82,8 @@ pub fn write(report: &Report, options: Options, out: &mut impl Write) -> io::Res
 struct Page<'a, W> {
     out: &'a mut W,
     options: Options<'a>,
+    extended: &'a ExtendedReport,
+    callees: Callees<'a>,
     /// The shape of the entry written last.
     last: Option<Shape>,
 }

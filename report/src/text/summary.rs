@@ -40,12 +40,14 @@ impl<W: Write> Page<'_, W> {
             },
         };
         write!(self.out, "; {outcome}")?;
-        let troubles = [
+        let is_partial = |m: &MethodReport| self.extended.details(m).partial.is_some();
+        let remarks = [
+            (count(&is_partial), "has a partial bound", "have partial bounds"),
             (count(&|m| m.accepted.is_some()), "method accepted", "methods accepted"),
             (report.errors.len(), "file could not be read", "files could not be read"),
             (count(&|m| m.fault), "internal fault", "internal faults"),
         ];
-        for (number, one, many) in troubles.into_iter().filter(|trouble| trouble.0 > 0) {
+        for (number, one, many) in remarks.into_iter().filter(|remark| remark.0 > 0) {
             write!(self.out, "; {}", counted(number, one, many))?;
         }
         writeln!(self.out)

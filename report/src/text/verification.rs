@@ -51,7 +51,10 @@ fn notes(method: &MethodVerification) -> Vec<(&'static str, String)> {
         method.solution.iter().flatten().map(|(name, value)| format!("{name} = {value}")).collect();
     notes.extend((!values.is_empty()).then(|| ("least:", values.join(", "))));
     notes.extend(
-        method.bound.iter().map(|bound| ("bound:", format!("{}  {}", bound.class, bound.expr))),
+        method
+            .bound
+            .iter()
+            .map(|bound| ("bound:", format!("{}  {}", bound.marked_class(), bound.expr))),
     );
     notes.extend(method.conditions.iter().map(|condition| ("assumes:", condition.text.clone())));
     notes
