@@ -31,6 +31,8 @@ pub struct Flow {
     pub costs: Vec<Priced>,
     /// The calls that were not inlined, each with one place that makes it.
     pub calls: Vec<(Callee, Site)>,
+    /// The calls of methods that have only a provisional summary. Each has the probe of its index.
+    pub cycle_calls: Vec<CycleCall>,
     pub behaviour: Behaviour,
     /// How many of the steps that were allowed its exploration took.
     pub steps: usize,
@@ -67,6 +69,44 @@ impl Flow {
         heap.measures.iter().flat_map(Measure::regions).any(|region| writes.contains(region))
     }
 
+    /// The callees whose summaries it uses.
+    pub fn summarised(&self) -> impl Iterator<Item = MethodId> {
+        self.calls.iter().filter_map(|(callee, _)| match callee {
+            Callee::Summarised(callee) => Some(*callee),
+            Callee::Assumed(..) => None,
+        })
+    }
+
+    /// The method's parameters that are integers.
+    pub fn number_params(&self) -> Vec<usize> {
+        self.inputs.iter().filter_map(|input| input.size.as_param()).collect()
+    }
+
+    /// Whether no run makes more than one of [`Flow::cycle_calls`].
+    pub fn makes_one_cycle_call_at_most(&self) -> bool {
+        let calls = |path: &Path| {
+            path.items
+                .iter()
+                .filter(|item| matches!(item, Item::Probe(Probe::CycleCall(_), _)))
+                .count()
+        };
+        let paths = self.blocks.iter().flat_map(|block| &block.paths);
+        let mut after: Vec<usize> =
+            paths.clone().filter(|path| calls(path) > 0).flat_map(Path::successors).collect();
+        let mut seen = vec![false; self.blocks.len()];
+        while let Some(block) = after.pop() {
+            if !std::mem::replace(&mut seen[block], true) {
+                after.extend(self.blocks[block].paths.iter().flat_map(Path::successors));
+            }
+        }
+        let mut later =
+            self.blocks.iter().zip(seen).filter(|(_, seen)| *seen).flat_map(|(b, _)| &b.paths);
+        !self.is_recursive()
+            && !self.cycle_calls.iter().any(|call| call.is_callback)
+            && paths.map(calls).all(|count| count <= 1)
+            && later.all(|path| calls(path) == 0)
+    }
+
     pub fn is_recursive(&self) -> bool {
         self.outputs.len() > 1
     }
@@ -99,6 +139,20 @@ pub enum Callee {
     Assumed(MethodRef, Trust),
 }
 
+/// A call within a cycle that is not yet proved to end.
+#[derive(Clone, Debug, PartialEq)]
+pub struct CycleCall {
+    pub callee: MethodId,
+    pub site: Site,
+    /// Where the caller found each argument on entry, if it is an object and that is known.
+    pub origins: Vec<Option<Size>>,
+    /// The callee's parameters that are integers. The probe has their values first, and then
+    /// those of [`Flow::number_params`].
+    pub numbers: Vec<usize>,
+    /// Whether absent code makes the call, any number of times.
+    pub is_callback: bool,
+}
+
 /// What is assumed of code that is not analysed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Trust {
@@ -116,6 +170,8 @@ pub enum Trust {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Priced {
     Call(Callee),
+    /// The dearest of these methods, each with the places of its sizes among all that are given.
+    Dearest(Vec<(MethodId, Vec<usize>)>),
     /// So many times each of these earlier entries of [`Flow::costs`], which depend on no size.
     Sum(Vec<(usize, u64)>),
     /// A formula over the named sizes, `times` the cost of a callee on the sizes after those.
@@ -154,6 +210,10 @@ impl Range {
 
     pub(crate) fn with_zero(self) -> Range {
         Range { least: self.least.min(0), greatest: self.greatest.max(0) }
+    }
+
+    pub(crate) fn hull(self, other: Range) -> Range {
+        Range { least: self.least.min(other.least), greatest: self.greatest.max(other.greatest) }
     }
 
     pub(crate) fn intersect(self, other: Range) -> Range {
@@ -258,8 +318,27 @@ pub(crate) enum Item {
         sizes: Vec<Term>,
         frames: u64,
     },
-    /// The sizes with which the watched method is called.
-    Probe(Vec<Term>),
+    /// Records sizes, so that the invariants tell what holds of them here.
+    Probe(Probe, Vec<Term>),
+}
+
+/// What some sizes are recorded for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Probe {
+    /// A call of the watched method.
+    Watched,
+    /// The call with this index in [`Flow::cycle_calls`].
+    CycleCall(usize),
+}
+
+impl Probe {
+    /// The name of the procedure that is called with the sizes.
+    pub fn name(self) -> String {
+        match self {
+            Probe::Watched => "watched".to_owned(),
+            Probe::CycleCall(index) => format!("cycle_call_{index}"),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -5,6 +5,7 @@
 //!
 //! Internal to bytebound: this API may change in any release.
 
+mod age;
 mod contracts;
 mod explore;
 mod field_facts;
@@ -21,11 +22,11 @@ mod summary;
 mod world;
 
 pub use contracts::{ContractError, Contracts};
-pub use explore::{Binding, ExploreError, Heap, Request, callees, explore};
-pub use flow::{Callee, Flow, Input, Priced, Range, Site, Trust};
+pub use explore::{ExploreError, Heap, Request, callees, explore};
+pub use flow::{Callee, CycleCall, Flow, Input, Priced, Probe, Range, Site, Trust};
 pub use links::{Measure, measures_for};
 pub use lower::{Breadth, Lowered, Lowering, Overflow, deepest_chain, lower};
 pub use metric::{Metric, Price};
 pub use size::Size;
-pub use summary::{Behaviour, Cost, Params, Summaries, Summary};
+pub use summary::{Behaviour, Cost, Known, Params, Summaries, Summary};
 pub use world::World;

@@ -1,29 +1,53 @@
 //! What a caller needs to know of a method that it does not inline.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use bytebound_frontend::MethodId;
+use bytebound_frontend::{Classes, MethodId};
 
-use crate::explore::Binding;
+use crate::flow::Range;
 use crate::size::{Region, Size};
 use crate::state::Types;
 
 /// Chooses, for each callee, between its summary and its code.
 pub trait Summaries {
-    /// None asks for the callee to be inlined. The classes of the `known` arguments are known.
-    fn summary(&self, caller: MethodId, callee: MethodId, known: Params) -> Option<&Summary>;
+    /// None asks for the callee to be inlined. `known` tells what the caller knows of the arguments.
+    fn summary(&self, caller: MethodId, callee: MethodId, known: Known) -> Option<&Summary>;
 
-    /// For a callee that cannot be inlined. None makes the call a condition.
+    /// For a callee that cannot be inlined, whether or not it was proved to end. None if it is not
+    /// below the caller in the call graph.
     fn finished(&self, caller: MethodId, callee: MethodId) -> Option<&Summary>;
 
-    /// Whether a virtual call that may run `callee` is left to a condition instead.
-    fn avoids(&self, caller: MethodId, callee: MethodId, binding: Binding) -> bool;
+    /// Whether a virtual call that may run `callee` is resolved by its declared type after all.
+    fn avoids(&self, caller: MethodId, callee: MethodId) -> bool;
+}
+
+/// What a caller knows of the arguments of a call.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Known {
+    /// Those whose class is known, or that are null.
+    pub classes: Params,
+    /// Those that are a lambda, or hold one in a field.
+    pub lambdas: Params,
 }
 
 #[derive(Clone, Debug)]
 pub struct Summary {
     pub behaviour: Behaviour,
     pub cost: Cost,
+    /// Whether it is of a method whose cycle of calls is not yet proved to end.
+    pub is_provisional: bool,
+}
+
+impl Summary {
+    pub fn new(behaviour: Behaviour, cost: Cost) -> Summary {
+        Summary { behaviour, cost, is_provisional: false }
+    }
+
+    /// Of a method in a cycle, of which only the effects are known.
+    pub fn provisional(behaviour: Behaviour) -> Summary {
+        Summary { behaviour, cost: Cost::Over(Vec::new()), is_provisional: true }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -68,6 +92,10 @@ pub struct Behaviour {
     pub(crate) throws: bool,
     /// What is known of a result that is a reference.
     pub(crate) result: Option<Reference>,
+    /// Of a result that is an integer.
+    pub(crate) range: Option<Range>,
+    /// Where the method finds its result on entry, as a getter does.
+    pub(crate) same_as: Option<Size>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -83,21 +111,78 @@ impl Behaviour {
         writes
     }
 
+    /// Grows to cover `other` too.
+    pub(crate) fn join(&mut self, other: &Behaviour, classes: &Classes) {
+        self.join_effects(other);
+        self.throws |= other.throws;
+        if other.returns {
+            self.join_result(other.result.as_ref(), other.range, other.same_as.as_ref(), classes);
+        }
+    }
+
+    /// Grows to cover one more way to return.
+    pub(crate) fn join_result(
+        &mut self,
+        result: Option<&Reference>,
+        range: Option<Range>,
+        same_as: Option<&Size>,
+        classes: &Classes,
+    ) {
+        if !std::mem::replace(&mut self.returns, true) {
+            (self.result, self.range, self.same_as) = (result.cloned(), range, same_as.cloned());
+            return;
+        }
+        self.result = self.result.take().zip(result).map(|(own, other)| Reference {
+            types: own.types.join(&other.types, classes),
+            nullable: own.nullable || other.nullable,
+        });
+        self.range = self.range.zip(range).map(|(own, other)| own.hull(other));
+        self.same_as = self.same_as.take().filter(|own| Some(own) == same_as);
+    }
+
+    /// Takes on the writes and the open parameters of `other`, and says whether any was new.
+    pub fn join_effects(&mut self, other: &Behaviour) -> bool {
+        let before = (self.param_writes.len(), self.open_params);
+        self.param_writes.extend(&other.param_writes);
+        self.open_params.0 |= other.open_params.0;
+        self.join_writes(other) || before != (self.param_writes.len(), self.open_params)
+    }
+
+    /// Takes on what `other` writes in objects that it was not given, and says whether any was new.
+    pub fn join_writes(&mut self, other: &Behaviour) -> bool {
+        let is_new = !self.writes.includes(&other.writes);
+        self.writes.add(&other.writes);
+        is_new
+    }
+
+    pub fn covers_writes_of(&self, other: &Behaviour) -> bool {
+        let is_covered = |write: &(usize, Region)| {
+            self.param_writes.contains(write) || self.writes.contains(write.1)
+        };
+        self.writes.includes(&other.writes) && other.param_writes.iter().all(is_covered)
+    }
+
+    /// Of a method that may return anything or throw, and writes nothing.
+    pub fn pure() -> Behaviour {
+        Behaviour { returns: true, throws: true, ..Behaviour::default() }
+    }
+
     /// Of a method that could not be explored.
     pub fn arbitrary() -> Behaviour {
-        Behaviour { writes: Writes::All, returns: true, throws: true, ..Behaviour::default() }
+        Behaviour { writes: Writes::All, ..Behaviour::pure() }
     }
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Writes {
-    Only(BTreeSet<Region>),
+    /// The methods of a cycle share one large set.
+    Only(Arc<BTreeSet<Region>>),
     All,
 }
 
 impl Default for Writes {
     fn default() -> Writes {
-        Writes::Only(BTreeSet::new())
+        Writes::Only(Arc::default())
     }
 }
 
@@ -117,13 +202,22 @@ impl Writes {
         match (self, other) {
             (Writes::All, _) => true,
             (Writes::Only(_), Writes::All) => false,
-            (Writes::Only(mine), Writes::Only(theirs)) => theirs.is_subset(mine),
+            (Writes::Only(mine), Writes::Only(theirs)) => {
+                Arc::ptr_eq(mine, theirs) || theirs.is_subset(mine)
+            }
         }
     }
 
     pub(crate) fn add(&mut self, other: &Writes) {
         match (&mut *self, other) {
-            (Writes::Only(mine), Writes::Only(theirs)) => mine.extend(theirs),
+            (Writes::Only(mine), Writes::Only(theirs)) if mine.is_empty() => {
+                mine.clone_from(theirs)
+            }
+            (Writes::Only(mine), Writes::Only(theirs)) => {
+                if !Arc::ptr_eq(mine, theirs) && !theirs.is_subset(mine) {
+                    Arc::make_mut(mine).extend(theirs.iter());
+                }
+            }
             _ => *self = Writes::All,
         }
     }
@@ -131,6 +225,12 @@ impl Writes {
 
 impl From<Region> for Writes {
     fn from(region: Region) -> Writes {
-        Writes::Only(BTreeSet::from([region]))
+        Writes::from_iter([region])
+    }
+}
+
+impl FromIterator<Region> for Writes {
+    fn from_iter<I: IntoIterator<Item = Region>>(regions: I) -> Writes {
+        Writes::Only(Arc::new(regions.into_iter().collect()))
     }
 }

@@ -20,6 +20,8 @@ pub struct World<'a> {
     /// Whether integers wrap as on a JVM, or are unbounded.
     pub(crate) wrapping: bool,
     pub(crate) metric: Metric,
+    /// Whether code that is not in view may extend the classes that are.
+    pub(crate) has_clients: bool,
     facts: FieldFacts,
     pub(crate) targets: KnownTargets,
     /// `equals`, `hashCode` and `toString`.
@@ -88,13 +90,19 @@ impl<'a> World<'a> {
             length_methods,
             wrapping,
             metric,
+            has_clients: !classes.is_whole_program(),
             facts: FieldFacts::new(classes, wrapping),
             lambdas: OnceLock::new(),
         }
     }
 
-    /// Whether no code but that in view can extend a class or call a method.
-    pub(crate) fn is_closed(&self) -> bool {
+    /// The same world, in which the code in view and the JDK are all there is if `is_closed`.
+    pub fn closed_if(self, is_closed: bool) -> World<'a> {
+        World { has_clients: self.has_clients && !is_closed, ..self }
+    }
+
+    /// Whether a run starts at a main method, with no class initialised.
+    pub(crate) fn is_whole_program(&self) -> bool {
         self.classes.is_whole_program()
     }
 

@@ -26,4 +26,4 @@ pub use farkas::{Farkas, Template};
 pub use graph::{Component, components};
 pub use proof::Proof;
 pub use refine::{Refined, refine, unroll};
-pub use search::{Failure, prove};
+pub use search::{Failure, prove, rank_loops};

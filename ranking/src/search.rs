@@ -2,6 +2,8 @@
 //!
 //! A descending function only makes the goals that remain easier, so the search never takes one back.
 
+use std::collections::BTreeMap;
+
 use bytebound_clauses::{Equation, ProcId, Relations};
 use bytebound_polyhedra::{Budget, Constraint, Exhausted};
 
@@ -46,11 +48,48 @@ pub fn prove(relations: &Relations, budget: &Budget) -> Result<Proof, Failure> {
     };
     match proof.check(relations, budget) {
         Ok(()) => Ok(proof),
-        Err(rejection) => Err(Failure {
-            location: proof.outline.loops().first().map_or(relations.entry, |outer| outer.head),
-            out_of_budget: rejection == Rejection::OutOfBudget,
-        }),
+        Err(rejection) => {
+            // The search has shown no loop to be at fault, so the one with the most to check is named.
+            let largest = proof.argument.iter().filter(|part| !matches!(part.reason, Reason::Once));
+            let largest = largest.max_by_key(|part| part.transitions.len());
+            let sources = largest.map_or(Vec::new(), |part| system.sources(&part.transitions));
+            let mut loops = proof.outline.loops().into_iter();
+            let own = loops.find(|own| sources.iter().any(|at| own.contains(*at)));
+            Err(Failure {
+                location: own.map_or(relations.entry, |own| own.head),
+                out_of_budget: rejection == Rejection::OutOfBudget,
+            })
+        }
     }
+}
+
+/// Proves each loop by itself, in at most `steps`. Gives every location in a loop, with its ranking
+/// function if no run can stay for ever in that loop or one inside it. Each proof has been checked.
+pub fn rank_loops(
+    relations: &Relations,
+    budget: &Budget,
+    steps: u64,
+) -> BTreeMap<ProcId, Option<String>> {
+    let transitions = one_call_each(relations);
+    let (system, outline) = (System::of(&transitions), Outline::of(&transitions));
+    let mut rankings: BTreeMap<ProcId, Option<String>> = BTreeMap::new();
+    for own in outline.loops() {
+        if rankings.get(&own.head).is_some_and(Option::is_some) {
+            continue;
+        }
+        let is_inside =
+            |at: &usize| own.contains(outline.ends[*at].0) && own.contains(outline.ends[*at].1);
+        let goal: Vec<usize> = (0..outline.ends.len()).filter(is_inside).collect();
+        let proof = budget.capped(steps.min(budget.remaining() / 2), |budget| {
+            let search = Search { system: &system, tactics: TACTICS, depth: 0, phases: 0, budget };
+            let proof = Proof { argument: search.argue(&goal).ok()?, outline: outline.clone() };
+            proof.check_goal(relations, Some(&goal), budget).ok().map(|()| proof)
+        });
+        rankings.extend(own.locations.iter().map(|at| (*at, None)));
+        let found = proof.iter().flat_map(Proof::rankings).filter(|(at, _)| own.contains(*at));
+        rankings.extend(found.map(|(at, ranking)| (at, Some(ranking))));
+    }
+    rankings
 }
 
 /// The locations of a cycle that was not proved to end. Empty until it is known which part failed.

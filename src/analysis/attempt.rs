@@ -5,14 +5,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use bytebound_abstract::{
-    Breadth, Callee, Flow, Lowered, Lowering, Metric, Overflow, Priced, Site, deepest_chain, lower,
+    Breadth, Callee, Flow, Lowered, Lowering, Metric, Overflow, Priced, Probe, Site, deepest_chain,
+    lower,
 };
 use bytebound_clauses::{PlaceId, ProcId, Program, Relations, Role, SummaryId, simplify};
 use bytebound_cost::{Bound, Cause, Solution, solve};
 use bytebound_fixpoint::{Invariants, Options, cost_relations, transitions, unproved_checks};
+use bytebound_frontend::MethodId;
 use bytebound_frontend::class::MethodRef;
-use bytebound_polyhedra::{Budget, Constraint, Var};
-use bytebound_ranking::{Proof, prove};
+use bytebound_polyhedra::{Budget, Constraint, Polyhedron, Var};
+use bytebound_ranking::{Proof, prove, rank_loops};
 
 use super::Analysis;
 use super::finding::{Bounded, Obstacle, Unbounded};
@@ -33,6 +35,17 @@ pub(super) struct Subject<'s> {
     pub flow: &'s Flow,
     pub budget: &'s Budget,
     pub memo: &'s Memo,
+    pub grant: Grant,
+}
+
+/// Which callees are taken to end although they have no proof.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Grant {
+    Nothing,
+    /// Those of the method's own cycle, which then cost nothing.
+    Cycle,
+    /// All. The cost of one that has no bound is a `cost(..)` term.
+    All,
 }
 
 /// One way to lower it.
@@ -104,8 +117,21 @@ impl<'s> Subject<'s> {
         self.budget.capped(self.budget.remaining() / 3, stage)
     }
 
+    pub(super) fn is_granted(self, callee: MethodId) -> bool {
+        match self.grant {
+            Grant::Nothing => false,
+            Grant::Cycle => self.analysis.are_mutually_recursive(self.flow.method, callee),
+            Grant::All => true,
+        }
+    }
+
     fn bound_of_callee(self, callee: &Callee) -> Result<Bound, Unbounded> {
         match callee {
+            Callee::Summarised(callee)
+                if self.grant == Grant::Cycle && self.is_granted(*callee) =>
+            {
+                Ok(Bound::constant(0))
+            }
             Callee::Summarised(callee) => {
                 let proved =
                     self.analysis.finding(*callee).and_then(|found| found.inheritable_proof());
@@ -114,7 +140,9 @@ impl<'s> Subject<'s> {
                     !bounded.sizes.iter().any(|input| input.size.is_structure())
                 };
                 let bounded = proved.and_then(|proved| proved.bounded()).filter(is_plain);
-                bounded.map(|bounded| bounded.bound.clone()).ok_or(Unbounded::Callee(*callee))
+                let term = || (self.grant == Grant::All).then(|| self.cost_term(*callee));
+                let bound = bounded.map(|bounded| bounded.bound.clone());
+                bound.or_else(term).ok_or(Unbounded::Callee(*callee))
             }
             Callee::Assumed(method, _) => Ok(unknown_cost(method)),
         }
@@ -123,6 +151,12 @@ impl<'s> Subject<'s> {
     fn bound_of(self, priced: &Priced, earlier: &[Bound]) -> Result<Bound, Unbounded> {
         let bound = match priced {
             Priced::Call(callee) => self.bound_of_callee(callee),
+            Priced::Dearest(targets) => {
+                targets.iter().try_fold(Bound::constant(0), |most, (callee, sizes)| {
+                    let own = self.bound_of_callee(&Callee::Summarised(*callee))?;
+                    Ok(most.max(&own.rename(|var| Var::at(sizes[var.index()]))))
+                })
+            }
             Priced::Sum(parts) => Ok(Bound::sum(
                 parts.iter().map(|(at, times)| earlier[*at].mul(&Bound::constant(*times))),
             )),
@@ -137,16 +171,30 @@ impl<'s> Subject<'s> {
         bound.or_else(|why| self.stand_in(priced).ok_or(why))
     }
 
-    /// The cost of a call into absent code, for when nothing bounds the sizes that it depends on.
+    /// The cost of a call into absent code, for when nothing bounds the sizes that it depends on. In a
+    /// partial bound, a callee in view has one too.
     fn stand_in(self, priced: &Priced) -> Option<Bound> {
-        let classes = self.analysis.world.classes;
+        let has_term = |callee| self.grant == Grant::All || self.analysis.is_borrowed(callee);
         match priced {
-            Priced::Call(Callee::Summarised(callee)) if self.analysis.is_borrowed(*callee) => {
-                Some(unknown_cost(&classes.method(*callee).reference))
+            Priced::Call(Callee::Summarised(callee)) if has_term(*callee) => {
+                Some(self.cost_term(*callee))
+            }
+            Priced::Dearest(targets) if self.grant == Grant::All => {
+                Some(Bound::sum(targets.iter().map(|(callee, _)| self.cost_term(*callee))))
+            }
+            // The JDK's term may not hide a callback in view.
+            Priced::Formula { times: Some(Callee::Summarised(callee)), .. }
+                if !has_term(*callee) =>
+            {
+                None
             }
             Priced::Formula { of, .. } => of.as_ref().map(unknown_cost),
-            Priced::Call(_) | Priced::Sum(_) => None,
+            _ => None,
         }
+    }
+
+    fn cost_term(self, callee: MethodId) -> Bound {
+        unknown_cost(&self.analysis.world.classes.method(callee).reference)
     }
 }
 
@@ -196,6 +244,29 @@ impl Attempt<'_> {
             is_recursion: self.program().procedures[failure.location.index()].role == Role::Method,
             out_of_budget: failure.out_of_budget,
         })
+    }
+
+    /// The loops that are proved although the whole is not, with their ranking functions.
+    pub(super) fn loop_rankings(&self) -> Vec<(Site, String)> {
+        let transitions = self.transitions();
+        let found = self.subject.share(|budget| rank_loops(&transitions, budget, RANKING_STEPS));
+        let is_head = |id: &ProcId| self.program().procedures[id.index()].role != Role::Block;
+        let heads = found.into_iter().filter(|(id, _)| is_head(id));
+        let all: Vec<_> = heads.map(|(id, ranking)| (self.site(id), ranking)).collect();
+        // One loop of the source can have several heads.
+        let failed: Vec<Site> =
+            all.iter().filter(|(_, own)| own.is_none()).map(|(at, _)| *at).collect();
+        all.into_iter()
+            .filter_map(|(site, own)| Some((site, own.filter(|_| !failed.contains(&site))?)))
+            .collect()
+    }
+
+    /// What holds of the sizes that a probe records. None if the graph has no such probe.
+    pub(super) fn probed(&self, probe: Probe) -> Option<&Polyhedron> {
+        let name = probe.name();
+        let at =
+            self.program().procedures.iter().position(|p| p.name == name && p.place.is_none())?;
+        Some(self.invariants().pre(ProcId(at as u32)))
     }
 
     fn site(&self, location: ProcId) -> Site {

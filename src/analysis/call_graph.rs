@@ -1,38 +1,56 @@
-//! Who may call whom, and which methods call each other.
-//!
-//! In a library of wrappers, declared types tie thousands of methods into one cycle that no run
-//! goes round. Such a *tangle* is severed at calls that have several targets. A severed call becomes
-//! a `callee` condition, so no result rests on where the cuts are made.
+//! Who may call whom, by declared types, and which methods may call each other.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use bytebound_abstract::{Binding, World, callees};
+use bytebound_abstract::{World, callees};
 use bytebound_frontend::MethodId;
 use petgraph::algo::kosaraju_scc;
-use petgraph::graphmap::DiGraphMap;
+use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::nests::Nests;
 
-/// More methods than this that call each other are a tangle.
-const LARGEST_GROUP: usize = 12;
-
 #[derive(Default)]
 pub(super) struct CallGraph {
-    /// Sorted, and without those that are severed.
+    /// Sorted.
     callees: FxHashMap<MethodId, Vec<MethodId>>,
-    severed: FxHashSet<(MethodId, MethodId)>,
-    /// The sets of methods that call each other.
+    /// The strongly connected components. Each comes after those that it calls.
     pub groups: Vec<Vec<MethodId>>,
-    pub group_of: FxHashMap<MethodId, usize>,
+    group_of: FxHashMap<MethodId, usize>,
+    /// The other groups that each one calls, sorted.
+    pub groups_below: Vec<Vec<usize>>,
     pub nests: Nests,
+}
+
+/// The strongly connected components of the calls among `methods`. Each is sorted, and comes after
+/// those that it calls.
+pub(super) fn components<I: IntoIterator<Item = MethodId>>(
+    methods: &[MethodId],
+    callees: impl Fn(MethodId) -> I,
+) -> Vec<Vec<MethodId>> {
+    let mut graph = DiGraph::<MethodId, ()>::new();
+    let nodes: FxHashMap<MethodId, NodeIndex> =
+        methods.iter().map(|method| (*method, graph.add_node(*method))).collect();
+    for caller in methods {
+        for callee in callees(*caller).into_iter().filter_map(|callee| nodes.get(&callee)) {
+            graph.add_edge(nodes[caller], *callee, ());
+        }
+    }
+    let sorted = |component: Vec<NodeIndex>| {
+        Vec::from_iter(BTreeSet::from_iter(component.into_iter().map(|node| graph[node])))
+    };
+    kosaraju_scc(&graph).into_iter().map(sorted).collect()
 }
 
 impl CallGraph {
     /// For whole programs, which use no summaries.
     pub(super) fn unconnected(methods: &[MethodId]) -> CallGraph {
-        CallGraph { groups: vec![methods.to_vec()], ..CallGraph::default() }
+        CallGraph {
+            groups: methods.iter().map(|method| vec![*method]).collect(),
+            groups_below: vec![Vec::new(); methods.len()],
+            ..CallGraph::default()
+        }
     }
 
     /// Of the selected methods, the callers of the private ones, and all that these call.
@@ -44,69 +62,23 @@ impl CallGraph {
         let mut frontier: BTreeSet<MethodId> = callers.flat_map(|callers| callers.roots).collect();
         frontier.extend(selected);
         let mut graph = CallGraph { nests, ..CallGraph::default() };
-        let mut loose = FxHashSet::default();
         while !frontier.is_empty() {
-            let found: Vec<_> = frontier.par_iter().map(|id| (*id, callees(world, *id))).collect();
-            frontier = found.iter().flat_map(|(_, callees)| callees.keys()).copied().collect();
-            for (caller, callees) in found {
-                let own = callees.iter().filter(|(_, binding)| **binding == Binding::Loose);
-                loose.extend(own.map(|(callee, _)| (caller, *callee)));
-                graph.callees.insert(caller, callees.into_keys().collect());
-            }
+            let found = |id: &MethodId| (*id, Vec::from_iter(callees(world, *id)));
+            let found: Vec<_> = frontier.par_iter().map(found).collect();
+            frontier = found.iter().flat_map(|(_, callees)| callees).copied().collect();
+            graph.callees.extend(found);
             frontier.retain(|method| !graph.callees.contains_key(method));
         }
-        let mut pending = graph.components(graph.callees.keys().copied().collect());
-        while let Some(group) = pending.pop() {
-            if group.len() > LARGEST_GROUP && graph.sever(world, &group, &loose) {
-                pending.extend(graph.components(group));
-            } else {
-                graph.group_of.extend(group.iter().map(|method| (*method, graph.groups.len())));
-                graph.groups.push(group);
-            }
+        let mut methods: Vec<MethodId> = graph.callees.keys().copied().collect();
+        methods.sort_unstable();
+        graph.groups = components(&methods, |method| graph.callees(method).iter().copied());
+        for (index, group) in graph.groups.iter().enumerate() {
+            graph.group_of.extend(group.iter().map(|method| (*method, index)));
+            let called = group.iter().flat_map(|method| &graph.callees[method]);
+            let below: BTreeSet<usize> = called.map(|callee| graph.group_of[callee]).collect();
+            graph.groups_below.push(below.into_iter().filter(|own| *own != index).collect());
         }
         graph
-    }
-
-    /// The sets that call each other, among these methods.
-    fn components(&self, mut methods: Vec<MethodId>) -> Vec<Vec<MethodId>> {
-        methods.sort_unstable();
-        let mut edges = DiGraphMap::<MethodId, (), FxBuildHasher>::default();
-        methods.iter().for_each(|method| _ = edges.add_node(*method));
-        for caller in &methods {
-            for callee in self.callees(*caller) {
-                if edges.contains_node(*callee) {
-                    edges.add_edge(*caller, *callee, ());
-                }
-            }
-        }
-        kosaraju_scc(&edges)
-    }
-
-    /// Severs the loose calls within a tangle that go by the commonest names, such as `iterator` or
-    /// `size`, as those do most to hold it together. False if it has no loose call.
-    fn sever(
-        &mut self,
-        world: &World,
-        tangle: &[MethodId],
-        loose: &FxHashSet<(MethodId, MethodId)>,
-    ) -> bool {
-        let members: FxHashSet<MethodId> = tangle.iter().copied().collect();
-        let mut by_name: BTreeMap<&str, Vec<(MethodId, MethodId)>> = BTreeMap::new();
-        for caller in tangle {
-            let calls = self.callees(*caller).iter().map(|callee| (*caller, *callee));
-            for call in calls.filter(|call| members.contains(&call.1) && loose.contains(call)) {
-                by_name.entry(&world.classes.method(call.1).reference.name).or_default().push(call);
-            }
-        }
-        let mut ranked: Vec<_> = by_name.into_values().collect();
-        ranked.sort_by_key(|calls| std::cmp::Reverse(calls.len()));
-        // A share at a time keeps the number of rounds logarithmic.
-        ranked.truncate(ranked.len().div_ceil(4));
-        for (caller, callee) in ranked.iter().flatten() {
-            self.callees.entry(*caller).or_default().retain(|own| own != callee);
-            self.severed.insert((*caller, *callee));
-        }
-        !ranked.is_empty()
     }
 
     pub(super) fn method_count(&self) -> usize {
@@ -117,18 +89,31 @@ impl CallGraph {
         self.callees.get(&method).map_or(&[], Vec::as_slice)
     }
 
-    /// Whether `callee` is one or two calls below `method`, and is finished before it.
+    pub(super) fn calls(&self, caller: MethodId, callee: MethodId) -> bool {
+        self.callees(caller).binary_search(&callee).is_ok()
+    }
+
+    /// Whether `callee` is one or two calls below `method`.
     pub(super) fn is_near_below(&self, method: MethodId, callee: MethodId) -> bool {
-        let calls = |caller: &MethodId| self.callees(*caller).binary_search(&callee).is_ok();
-        (calls(&method) || self.callees(method).iter().any(calls))
-            && !self.are_mutually_recursive(method, callee)
+        self.calls(method, callee)
+            || self.callees(method).iter().any(|own| self.calls(*own, callee))
     }
 
-    pub(super) fn is_severed(&self, caller: MethodId, callee: MethodId) -> bool {
-        self.severed.contains(&(caller, callee))
-    }
-
-    pub(super) fn are_mutually_recursive(&self, a: MethodId, b: MethodId) -> bool {
-        self.group_of.get(&a) == self.group_of.get(&b)
+    /// Whether some chain of calls leads from `method` to `callee`, or they are the same.
+    pub(super) fn reaches(&self, method: MethodId, callee: MethodId) -> bool {
+        let (Some(from), Some(to)) = (self.group_of.get(&method), self.group_of.get(&callee))
+        else {
+            return false;
+        };
+        let (mut pending, mut seen) = (vec![*from], FxHashSet::default());
+        while let Some(group) = pending.pop() {
+            let below = &self.groups_below[group];
+            let later = &below[below.partition_point(|own| own < to)..];
+            if group == *to || later.first() == Some(to) {
+                return true;
+            }
+            pending.extend(later.iter().filter(|own| seen.insert(**own)));
+        }
+        false
     }
 }

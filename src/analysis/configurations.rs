@@ -14,7 +14,7 @@ use bytebound_polyhedra::{Budget, Constraint, LinExpr, Var};
 use bytebound_report::{Configuration, MethodReport, Verdict};
 use bytebound_witness::{LIBRARY_BUDGET, Preset, Query, find_hang_with};
 
-use super::attempt::Subject;
+use super::attempt::{Grant, Subject};
 use super::finding::{Assumption, Finding, Obstacle, Proved, better};
 use super::inlining::Depth;
 use super::solved::Memo;
@@ -143,6 +143,7 @@ impl Tree<'_> {
             flow: self.flow,
             budget: &self.analysis.budget(),
             memo: &Memo::default(),
+            grant: Grant::Nothing,
         };
         let mut own = subject.prove(&assumptions);
         if let Err(Obstacle::Loop { site, .. }) = own {

@@ -5,17 +5,15 @@
 
 use std::collections::BTreeSet;
 
-use bytebound_abstract::{Breadth, Callee, Flow, Lowered, Overflow};
-use bytebound_clauses::ProcId;
+use bytebound_abstract::{Breadth, Callee, Flow, Overflow, Probe};
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::{Constraint, Polyhedron};
 
-use super::attempt::{Model, Subject};
+use super::attempt::{Grant, Model, Subject};
 use super::finding::{Assumption, Finding, Proved, Unbounded, better};
 use super::inlining::{Depth, Watch};
 use super::nests::Callers;
 use super::solved::Memo;
-use super::stages::Staged;
 use super::{Analysis, witness};
 
 /// Each root costs an analysis.
@@ -54,10 +52,16 @@ impl Analysis<'_> {
         let flow = self.explore(method, Depth::Shallow, None).ok()?;
         let (condition, trusted) = self.entry_condition(method, &flow, callers)?;
         let budget = &self.budget();
-        let mut proved = Subject { analysis: self, flow: &flow, budget, memo: &Memo::default() }
-            .prove(&condition)
-            .ok()?
-            .proved;
+        let mut proved = Subject {
+            analysis: self,
+            flow: &flow,
+            budget,
+            memo: &Memo::default(),
+            grant: Grant::Nothing,
+        }
+        .prove(&condition)
+        .ok()?
+        .proved;
         proved.assumptions.extend(trusted);
         Some(proved)
     }
@@ -109,14 +113,17 @@ impl Analysis<'_> {
             let flow = &self.explore(*root, Depth::Shallow, Some(&watch)).ok()?;
             trusted.extend(self.trusted_by(flow, method)?);
             let (model, none) = (Model::new(Breadth::Wide, &[]), BTreeSet::new());
-            let subject = Subject { analysis: self, flow, budget, memo: &Memo::default() };
+            let subject = Subject {
+                analysis: self,
+                flow,
+                budget,
+                memo: &Memo::default(),
+                grant: Grant::Nothing,
+            };
             let (attempt, ()) =
                 subject.until_safe(model, none.clone(), Overflow::Wraps, &none, |_| Some(()))?;
-            let mut procedures = attempt.program().procedures.iter();
-            if let Some(probe) =
-                procedures.position(|p| p.name == Lowered::PROBE && p.place.is_none())
-            {
-                known = known.hull(attempt.invariants().pre(ProcId(probe as u32)), budget).ok()?;
+            if let Some(probed) = attempt.probed(Probe::Watched) {
+                known = known.hull(probed, budget).ok()?;
             }
         }
         Some((known.constraints().to_vec(), trusted)).filter(|_| !known.is_empty())

@@ -16,9 +16,8 @@ impl Analysis<'_> {
         let (classes, at) = (self.world.classes, self.settings.at.as_ref());
         let narrator = Narrator { classes, method };
         let proved = finding.outcome.as_ref().ok();
-        let assumptions = proved.iter().flat_map(|proved| &proved.assumptions);
-        let mut conditions: Vec<Condition> = assumptions.map(|a| narrator.condition(a)).collect();
-        conditions.dedup();
+        let conditions =
+            proved.map_or(Vec::new(), |proved| narrator.conditions(&proved.assumptions));
         let verdict = match proved {
             _ if finding.witness.is_some() => Verdict::Diverges,
             Some(_) if conditions.is_empty() => Verdict::Terminates,
@@ -64,7 +63,7 @@ pub fn source(classes: &Classes, method: MethodId, line: Option<u32>) -> Option<
     Some(Source { file, line })
 }
 
-fn bounded(bounded: &Bounded, at: Option<&Sizes>) -> BoundReport {
+pub(super) fn bounded(bounded: &Bounded, at: Option<&Sizes>) -> BoundReport {
     let sizes = bounded.sizes.iter();
     let names: Vec<Param> = sizes
         .map(|size| Param { name: size.name.clone(), natural: size.range.least >= 0 })

@@ -1,13 +1,14 @@
 //! The analysis of one method: a budget, a proof within it, and else a search for a hang.
 
-use bytebound_abstract::{Cost, Heap, Summary};
+use bytebound_abstract::{Cost, Flow, Heap, Summary};
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::Budget;
 use bytebound_witness::{LIBRARY_BUDGET, PROGRAM_BUDGET, Query, find_hang};
 
+use super::attempt::Grant;
 use super::finding::{Finding, Obstacle, Proved};
 use super::inlining::Depth;
-use super::prove::{Examined, is_complete};
+use super::prove::Examined;
 use super::retry::Inquiry;
 use super::{Analysis, outline, witness};
 
@@ -22,10 +23,17 @@ impl Analysis<'_> {
     }
 
     pub(super) fn examine(&self, method: MethodId) -> Finding {
-        let mut finding = match self.best_proof(method) {
-            Ok(examined) => self.finding_of(method, examined),
+        match self.best_proof(method) {
+            Ok(Examined { flow, outcome, heap, effort }) => {
+                let outcome = outcome.map(|settled| settled.proved);
+                Finding { heap, effort, ..self.finding_from(method, flow, outcome) }
+            }
             Err(obstacle) => Finding::stopped(obstacle),
-        };
+        }
+    }
+
+    /// Searches for a hang, unless the proof rules one out.
+    pub(super) fn with_hang(&self, method: MethodId, mut finding: Finding) -> Finding {
         if finding.outcome.as_ref().map_or(true, Proved::may_hang) && !self.is_borrowed(method) {
             let (whole_program, wrapping) = (self.settings.whole_program, self.settings.wrapping);
             let budget = Budget::new(if whole_program { PROGRAM_BUDGET } else { LIBRARY_BUDGET });
@@ -72,10 +80,10 @@ impl Analysis<'_> {
             |depth| Ok((depth, self.explore_on(budget, method, depth, &Heap::default(), &[])?));
         let shallow = explore(Depth::Shallow).or_else(|error| match self.settings.whole_program {
             true => Err(error),
-            false => explore(Depth::None),
+            false => explore(Depth::Recursion).or_else(|_| explore(Depth::Alone)),
         });
         let (depth, flow) = shallow.map_err(Obstacle::Unexplored)?;
-        let mut inquiry = Inquiry::new(self, budget, depth, flow);
+        let mut inquiry = Inquiry::new(self, budget, depth, Grant::Nothing, flow);
         if !self.is_borrowed(method) {
             inquiry.try_harder();
         }
@@ -83,26 +91,30 @@ impl Analysis<'_> {
     }
 
     /// How many calls away the code is that spoils the result.
-    pub(super) fn distance(&self, method: MethodId, examined: &Examined) -> u32 {
-        if is_complete(&examined.outcome) || self.has_loop(method) {
+    pub(super) fn distance(&self, method: MethodId, proved: Option<&Proved>) -> u32 {
+        if proved.is_some_and(Proved::is_complete) || self.has_loop(method) {
             return 0;
         }
         let others = self
             .graph
             .callees(method)
             .iter()
-            .filter(|callee| !self.graph.are_mutually_recursive(method, **callee));
+            .filter(|callee| !self.are_mutually_recursive(method, **callee));
         let spoilt = others.filter_map(|callee| self.finding(*callee));
         let spoilt =
             spoilt.filter(|callee| !callee.outcome.as_ref().is_ok_and(Proved::is_complete));
         spoilt.map(|callee| callee.distance + 1).max().unwrap_or(0)
     }
 
-    pub(super) fn finding_of(&self, method: MethodId, examined: Examined) -> Finding {
-        let distance = self.distance(method, &examined);
-        let Examined { flow, outcome, heap, effort } = examined;
+    pub(super) fn finding_from(
+        &self,
+        method: MethodId,
+        flow: Flow,
+        outcome: Result<Proved, Obstacle>,
+    ) -> Finding {
+        let distance = self.distance(method, outcome.as_ref().ok());
         let reads_options = self.reads_options(&flow);
-        let outcome = outcome.map(|settled| settled.proved);
+        let unfinished = flow.summarised().filter(|id| self.finding(*id).is_none()).collect();
         let cost = match outcome.as_ref().ok().and_then(Proved::bounded) {
             Some(bounded) => match bounded.bound.as_constant() {
                 Some(units) => Cost::Constant(units),
@@ -113,7 +125,7 @@ impl Analysis<'_> {
         let (weight, repeats) = (flow.weight(), flow.repeats() || self.repeats_itself(method));
         let bulk = self.bulk(&flow);
         let priced = outline::priced(&flow);
-        let summary = Summary { behaviour: flow.behaviour, cost };
+        let summary = Summary::new(flow.behaviour, cost);
         Finding {
             outcome,
             hang: None,
@@ -122,11 +134,13 @@ impl Analysis<'_> {
             weight,
             bulk,
             repeats,
-            heap,
-            effort,
+            heap: None,
+            effort: 0,
             distance,
             reads_options,
             priced,
+            unfinished,
+            root_cause: None,
         }
     }
 }

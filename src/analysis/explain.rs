@@ -5,7 +5,7 @@ use bytebound_clauses::{Role, SummaryId};
 use bytebound_cost::Solution;
 use bytebound_frontend::{Classes, MethodId};
 
-use super::attempt::{Attempt, Model, Subject};
+use super::attempt::{Attempt, Grant, Model, Subject};
 use super::narrator::{Narrator, short_name};
 use super::solved::Memo;
 use super::stages::{Stage, Staged, section};
@@ -37,6 +37,7 @@ impl Analysis<'_> {
                 flow: &examined.flow,
                 budget: &self.budget(),
                 memo: &Memo::default(),
+                grant: Grant::Nothing,
             };
             let model =
                 examined.outcome.map_or(Model::new(Breadth::Wide, &[]), |settled| settled.model);
@@ -80,6 +81,10 @@ impl Attempt<'_> {
             Priced::Call(Callee::Assumed(method, _)) => format!("a call of {}", short_name(method)),
             Priced::Formula { of: Some(method), .. } => {
                 format!("a call of {}", short_name(method))
+            }
+            Priced::Dearest(targets) => {
+                let names = Vec::from_iter(targets.iter().map(|(id, _)| narrator.name(*id)));
+                format!("a call of one of {}", names.join(", "))
             }
             Priced::Sum(_) => "the calls whose cost depends on no size".to_owned(),
             Priced::Formula { of: None, .. } => "an allocation".to_owned(),

@@ -34,6 +34,10 @@ pub(super) struct Finding {
     pub reads_options: bool,
     /// The methods under contract whose cost here depends on sizes.
     pub priced: Vec<MethodRef>,
+    /// The callees that had only a provisional summary.
+    pub unfinished: Vec<MethodId>,
+    /// The method at the end of the chain of calls that keeps it from a proof, if that is another.
+    pub root_cause: Option<MethodId>,
 }
 
 /// The method ends wherever the assumptions hold.
@@ -82,8 +86,17 @@ pub enum Assumption {
 /// Why termination was not proved.
 #[derive(Clone, Debug)]
 pub(super) enum Obstacle {
-    Loop { site: Site, is_recursion: bool, out_of_budget: bool },
-    Call { callee: MethodId, site: Site },
+    Loop {
+        site: Site,
+        is_recursion: bool,
+        out_of_budget: bool,
+    },
+    Call {
+        callee: MethodId,
+        site: Site,
+    },
+    /// The cycle of calls that it is in has no proof, on account of this method.
+    InCycleWith(MethodId),
     Unexplored(ExploreError),
     Fault(String),
 }
@@ -112,7 +125,7 @@ impl Finding {
             outcome: Err(obstacle),
             hang: None,
             witness: None,
-            summary: Summary { behaviour: Behaviour::arbitrary(), cost: Cost::Over(Vec::new()) },
+            summary: Summary::new(Behaviour::arbitrary(), Cost::Over(Vec::new())),
             weight: usize::MAX,
             bulk: usize::MAX,
             repeats: true,
@@ -121,6 +134,8 @@ impl Finding {
             distance: 0,
             reads_options: false,
             priced: Vec::new(),
+            unfinished: Vec::new(),
+            root_cause: None,
         }
     }
 

@@ -7,13 +7,14 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use bytebound_abstract::{
-    Binding, Callee, ExploreError, Flow, Heap, Params, Request, Size, Summaries, Summary, explore,
+    ExploreError, Flow, Heap, Known, Request, Size, Summaries, Summary, explore,
 };
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::Budget;
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::Analysis;
+use super::cycle::Cycle;
 use super::finding::{Finding, Proved};
 
 /// The weight of an accessor or a small test, which loops need to see through.
@@ -36,14 +37,18 @@ const LIGHT: usize = 40;
 const STEPS_PER_RULE: u64 = 200;
 /// The most steps of an exploration.
 const LIBRARY_RULES: usize = 8_000;
+const STEPS_PER_OWN_RULE: usize = 100;
 const PROGRAM_RULES: usize = 4_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Depth {
-    /// Only what is firmly bound and mutually recursive with the method. Other virtual calls that
-    /// have no summary become conditions.
-    None,
-    /// Also small methods, if the caller has a loop.
+    /// Nothing.
+    Alone,
+    /// Only small methods, if the caller has a loop or is in a cycle.
+    Flat,
+    /// Only the methods of its own cycle, if that is small. So do all the depths below.
+    Recursion,
+    /// Also small methods, if the caller has a loop or is in a cycle.
     Least,
     /// Also what has no proof for all inputs, and virtual calls that have no summary.
     Shallow,
@@ -66,59 +71,90 @@ struct Inlining<'i> {
     depth: Depth,
     has_loop: bool,
     through: Option<&'i BTreeSet<MethodId>>,
-    /// The methods that the call graph puts below the root. Only their findings are sure to be
-    /// ready, whatever the order in which threads run.
-    below: RefCell<FxHashSet<MethodId>>,
+    /// The methods that are inlined whatever their summaries.
+    routines: Option<Cycle>,
+    /// The summaries of the root's group, while its effects are being found.
+    effects: Option<&'i FxHashMap<MethodId, Summary>>,
+    /// Whether the call graph puts a method below the root. Only the findings of those that it does
+    /// are the same whatever the order in which threads run.
+    below: RefCell<FxHashMap<MethodId, bool>>,
 }
 
 impl Summaries for Inlining<'_> {
-    fn summary(&self, caller: MethodId, callee: MethodId, known: Params) -> Option<&Summary> {
-        let finding = self.ready(caller, callee)?;
+    fn summary(&self, caller: MethodId, callee: MethodId, known: Known) -> Option<&Summary> {
+        let is_routine = self.routines.as_ref().is_some_and(|all| all.contains(&callee));
         let is_watched = self.through.is_some_and(|through| through.contains(&callee));
-        (!is_watched && !self.inlines(callee, finding, known)).then_some(&finding.summary)
+        if !self.is_below(caller, callee) || is_routine || is_watched {
+            return None;
+        }
+        match self.analysis.finding(callee) {
+            Some(finding) => (!self.inlines(callee, finding, known)).then_some(&finding.summary),
+            None => self.provisional(callee),
+        }
     }
 
     fn finished(&self, caller: MethodId, callee: MethodId) -> Option<&Summary> {
-        let finding = self.ready(caller, callee)?;
-        // Conditions on the JDK's internals would tell a user less than one on the method itself.
-        let is_borrowed = self.analysis.is_borrowed(callee);
-        let proved = finding.general_proof()?;
-        (!is_borrowed || proved.assumptions.is_empty()).then_some(&finding.summary)
+        self.is_below(caller, callee).then_some(())?;
+        let finding = self.analysis.finding(callee);
+        if self.analysis.is_borrowed(callee) {
+            // Conditions on the JDK's internals would tell a user less than one on the method itself.
+            let is_plain =
+                |own: &&Finding| own.outcome.as_ref().is_ok_and(|p| p.assumptions.is_empty());
+            return finding.filter(is_plain).map(|finding| &finding.summary);
+        }
+        finding.map(|finding| &finding.summary).or_else(|| self.provisional(callee))
     }
 
-    fn avoids(&self, caller: MethodId, callee: MethodId, binding: Binding) -> bool {
-        let graph = &self.analysis.graph;
-        let is_recursion =
-            binding == Binding::Firm && graph.are_mutually_recursive(self.root, callee);
-        graph.is_severed(caller, callee)
-            || self.depth <= Depth::Least && !is_recursion && self.ready(caller, callee).is_none()
+    fn avoids(&self, caller: MethodId, callee: MethodId) -> bool {
+        self.depth <= Depth::Least && !self.is_below(caller, callee)
     }
 }
 
 impl Inlining<'_> {
-    fn ready(&self, caller: MethodId, callee: MethodId) -> Option<&Finding> {
-        let graph = &self.analysis.graph;
-        let mut below = self.below.borrow_mut();
-        if below.contains(&caller) && graph.callees(caller).binary_search(&callee).is_ok() {
-            below.insert(callee);
+    fn request(&self) -> Request<'_> {
+        Request {
+            method: self.root,
+            summaries: self,
+            steps: self.analysis.most_rules(self.root, self.depth),
+            heap: Heap::PLAIN,
+            recursive: &[],
+            watch: None,
+            probes_cycle: false,
         }
-        let is_ready = below.contains(&callee) && !graph.are_mutually_recursive(self.root, callee);
-        self.analysis.finding(callee).filter(|_| is_ready)
     }
 
-    fn inlines(&self, id: MethodId, callee: &Finding, known: Params) -> bool {
+    fn is_below(&self, caller: MethodId, callee: MethodId) -> bool {
+        let (graph, mut below) = (&self.analysis.graph, self.below.borrow_mut());
+        let is_direct = below.get(&caller) == Some(&true) && graph.calls(caller, callee);
+        *below.entry(callee).or_insert_with(|| is_direct || graph.reaches(self.root, callee))
+    }
+
+    fn provisional(&self, callee: MethodId) -> Option<&Summary> {
+        match self.effects {
+            Some(effects) => effects.get(&callee),
+            None => self.analysis.members[callee.index()].provisional.get().map(Box::as_ref),
+        }
+    }
+
+    fn inlines(&self, id: MethodId, callee: &Finding, known: Known) -> bool {
         let is_small = callee.weight <= SMALL && !callee.repeats;
         let may_mend = callee.general_proof().is_none()
             && callee.distance < FARTHEST
             && !callee.inheritable_proof().is_some_and(Proved::trusts_whole_heap);
         let may_drop_condition = callee.weight <= LIGHT
             && !callee.repeats
-            && callee.summary.behaviour.open_params.overlaps(known);
+            && callee.summary.behaviour.open_params.overlaps(known.classes);
+        let calls_lambda = callee.summary.behaviour.open_params.overlaps(known.lambdas);
+        if calls_lambda && callee.weight <= HEAVY && self.depth >= Depth::Shallow {
+            return true;
+        }
         (self.analysis.is_worth_inlining(id, callee)
             || self.depth == Depth::Options && callee.weight <= HEAVY)
             && match self.depth {
-                Depth::None => false,
-                Depth::Least => is_small && self.has_loop && callee.general_proof().is_some(),
+                Depth::Alone | Depth::Recursion => false,
+                Depth::Flat | Depth::Least => {
+                    is_small && self.has_loop && callee.general_proof().is_some()
+                }
                 Depth::Shallow => may_mend || may_drop_condition || is_small && self.has_loop,
                 Depth::Options => {
                     is_small
@@ -136,12 +172,6 @@ impl Analysis<'_> {
         self.world.classes.is_borrowed(self.world.classes.owner(method))
     }
 
-    pub(super) fn repeats_through_others(&self, method: MethodId) -> bool {
-        let mut callees = self.graph.callees(method).iter();
-        callees
-            .any(|callee| *callee != method && self.graph.are_mutually_recursive(method, *callee))
-    }
-
     pub(super) fn has_loop(&self, method: MethodId) -> bool {
         let rules = self.world.classes.rules(method);
         rules.is_ok_and(|rules| rules.procedures.iter().any(|procedure| procedure.is_loop))
@@ -149,16 +179,11 @@ impl Analysis<'_> {
 
     /// Whether it has a loop of its own, or is recursive.
     pub(super) fn repeats_itself(&self, method: MethodId) -> bool {
-        self.has_loop(method)
-            || self.graph.callees(method).contains(&method)
-            || self.repeats_through_others(method)
+        self.has_loop(method) || self.cycle_of(method).is_some()
     }
 
     pub(super) fn bulk(&self, flow: &Flow) -> usize {
-        let inlined = flow.calls.iter().filter_map(|(callee, _)| match callee {
-            Callee::Summarised(callee) => Some(self.finding(*callee)?.bulk),
-            Callee::Assumed(..) => None,
-        });
+        let inlined = flow.summarised().filter_map(|callee| Some(self.finding(callee)?.bulk));
         flow.steps + inlined.filter(|bulk| *bulk <= BULKY).sum::<usize>()
     }
 
@@ -171,11 +196,17 @@ impl Analysis<'_> {
             && (is_bounded || callee.effort <= CHEAP || is_helper && callee.weight <= HELPER)
     }
 
-    fn most_rules(&self, depth: Depth) -> usize {
+    fn most_rules(&self, method: MethodId, depth: Depth) -> usize {
         match depth {
             _ if self.settings.whole_program => PROGRAM_RULES,
-            // There is nothing coarser to fall back on.
-            Depth::None | Depth::Options => 2 * LIBRARY_RULES,
+            // There is nothing coarser to fall back on, so the limit grows with the method.
+            Depth::Alone | Depth::Flat => {
+                let procedures =
+                    self.world.classes.rules(method).map_or(&[][..], |own| &own.procedures);
+                2 * LIBRARY_RULES
+                    + STEPS_PER_OWN_RULE * procedures.iter().map(|p| p.rules.len()).sum::<usize>()
+            }
+            Depth::Recursion | Depth::Options => 2 * LIBRARY_RULES,
             _ => LIBRARY_RULES,
         }
     }
@@ -189,8 +220,9 @@ impl Analysis<'_> {
         heap: &Heap,
         recursive: &[MethodId],
     ) -> Result<Flow, ExploreError> {
-        let flow = self.explore_with(method, depth, heap, recursive, None);
-        let steps = flow.as_ref().map_or(self.most_rules(depth), |flow| flow.steps) as u64;
+        let inlining = self.inlining(method, depth);
+        let flow = explore(&self.world, Request { heap, recursive, ..inlining.request() });
+        let steps = flow.as_ref().map_or(self.most_rules(method, depth), |flow| flow.steps) as u64;
         // The first exploration is owed whatever it costs, so it may not starve the first proof.
         let _ = budget.spend((steps * STEPS_PER_RULE).min(budget.remaining() / 2));
         flow
@@ -203,28 +235,38 @@ impl Analysis<'_> {
         depth: Depth,
         watch: Option<&Watch>,
     ) -> Result<Flow, ExploreError> {
-        self.explore_with(method, depth, &Heap::default(), &[], watch)
+        let inlining =
+            Inlining { through: watch.map(|watch| watch.through), ..self.inlining(method, depth) };
+        let watch = watch.map(|watch| (watch.method, watch.sizes));
+        explore(&self.world, Request { watch, ..inlining.request() })
     }
 
-    fn explore_with(
+    /// Inlines nothing, and takes the methods of its own group to have these effects.
+    pub(super) fn explore_alone(
         &self,
         method: MethodId,
-        depth: Depth,
-        heap: &Heap,
-        recursive: &[MethodId],
-        watch: Option<&Watch>,
+        effects: &FxHashMap<MethodId, Summary>,
     ) -> Result<Flow, ExploreError> {
-        let has_loop = self.repeats_itself(method);
-        let summaries = &Inlining {
+        let inlining = Inlining { effects: Some(effects), ..self.inlining(method, Depth::Alone) };
+        explore(&self.world, inlining.request())
+    }
+
+    /// Records the calls that it makes within its cycle.
+    pub(super) fn explore_cycle_calls(&self, method: MethodId) -> Result<Flow, ExploreError> {
+        let inlining = self.inlining(method, Depth::Flat);
+        explore(&self.world, Request { probes_cycle: true, ..inlining.request() })
+    }
+
+    fn inlining(&self, method: MethodId, depth: Depth) -> Inlining<'_> {
+        Inlining {
             analysis: self,
             root: method,
             depth,
-            has_loop,
-            through: watch.map(|watch| watch.through),
-            below: RefCell::new(FxHashSet::from_iter([method])),
-        };
-        let steps = self.most_rules(depth);
-        let watch = watch.map(|watch| (watch.method, watch.sizes));
-        explore(&self.world, Request { method, summaries, steps, heap, recursive, watch })
+            has_loop: self.repeats_itself(method),
+            through: None,
+            routines: self.routines_of(method).filter(|_| depth >= Depth::Recursion),
+            effects: None,
+            below: RefCell::new(FxHashMap::from_iter([(method, !self.settings.whole_program)])),
+        }
     }
 }

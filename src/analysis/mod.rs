@@ -5,11 +5,13 @@ mod call_graph;
 mod cause;
 mod configurations;
 mod context;
+mod cycle;
 mod describe;
 mod examine;
 mod explain;
 mod finding;
 mod inlining;
+mod local;
 mod narrator;
 mod nests;
 mod outline;
@@ -49,7 +51,6 @@ pub struct Settings {
     pub wrapping: bool,
     pub whole_program: bool,
     /// Whether the code that was read, with the JDK, is all the code there is.
-    #[allow(dead_code)]
     pub closed_world: bool,
     /// Whether costs are bounded, or only termination is decided.
     pub bounds: bool,
@@ -70,6 +71,8 @@ struct Analysis<'a> {
     graph: CallGraph,
     /// By method. Each holds for any input.
     findings: Vec<OnceLock<Box<Finding>>>,
+    /// By method.
+    members: Vec<cycle::Membership>,
 }
 
 /// The results, in the order of `selected`.
@@ -93,7 +96,8 @@ pub fn analyse(
 impl<'a> Analysis<'a> {
     fn run(classes: &'a Classes, selected: &[MethodId], settings: &'a Settings) -> Analysis<'a> {
         let world =
-            World::new(classes, &settings.contracts, settings.wrapping, settings.metric.clone());
+            World::new(classes, &settings.contracts, settings.wrapping, settings.metric.clone())
+                .closed_if(settings.closed_world);
         let graph = if settings.whole_program {
             CallGraph::unconnected(selected)
         } else {
@@ -101,12 +105,9 @@ impl<'a> Analysis<'a> {
         };
         settings.progress.expect(graph.method_count() + selected.len());
         let findings = classes.method_ids().map(|_| OnceLock::new()).collect();
-        let analysis = Analysis { world, settings, graph, findings };
-        analysis.graph.callees_first(|method| {
-            let finding = guarded(|| analysis.examine(method)).unwrap_or_else(Finding::fault);
-            analysis.findings[method.index()].get_or_init(|| Box::new(finding));
-            settings.progress.advance();
-        });
+        let members = classes.method_ids().map(|_| cycle::Membership::default()).collect();
+        let analysis = Analysis { world, settings, graph, findings, members };
+        analysis.graph.callees_first(|group| analysis.examine_group(group));
         analysis
     }
 
@@ -116,11 +117,13 @@ impl<'a> Analysis<'a> {
 
     fn report(&self, method: MethodId) -> (MethodReport, MethodDetails) {
         let in_context = self.in_context(method);
-        let report = match in_context.as_ref().or(self.finding(method)) {
-            Some(finding) => self.describe_configured(method, finding),
-            None => self.describe(method, &Finding::fault("it was skipped".into())),
+        let Some(finding) = in_context.as_ref().or(self.finding(method)) else {
+            let skipped = Finding::fault("it was skipped".into());
+            return (self.describe(method, &skipped), MethodDetails::default());
         };
-        (report, MethodDetails::default())
+        let mut report = self.describe_configured(method, finding);
+        let details = self.add_local_answers(method, finding, &mut report);
+        (report, details)
     }
 }
 

@@ -1,5 +1,7 @@
 //! Conditions and reasons, in words.
 
+use std::collections::BTreeSet;
+
 use bytebound_abstract::{Site, Trust};
 use bytebound_frontend::class::MethodRef;
 use bytebound_frontend::{Classes, MethodId};
@@ -28,6 +30,12 @@ impl Narrator<'_> {
             None => format!("offset {}", site.origin.offset),
         };
         if site.method == self.method { at } else { format!("{at} of {}", self.name(site.method)) }
+    }
+
+    pub(super) fn conditions(&self, assumptions: &BTreeSet<Assumption>) -> Vec<Condition> {
+        let mut conditions: Vec<_> = assumptions.iter().map(|one| self.condition(one)).collect();
+        conditions.dedup();
+        conditions
     }
 
     pub(super) fn condition(&self, assumption: &Assumption) -> Condition {
@@ -119,6 +127,12 @@ impl Narrator<'_> {
                     "{}, called at {}, is not proved to end",
                     self.name(*callee),
                     self.place(*site)
+                )
+            }
+            Obstacle::InCycleWith(other) => {
+                format!(
+                    "it is in a cycle of calls with {}, which is not proved to end",
+                    self.name(*other)
                 )
             }
             Obstacle::Unexplored(error) => error.to_string(),

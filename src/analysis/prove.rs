@@ -30,10 +30,6 @@ pub(super) fn improves(new: &Result<Settled, Obstacle>, old: &Result<Settled, Ob
     finding::improves(new, old)
 }
 
-pub(super) fn is_complete(outcome: &Result<Settled, Obstacle>) -> bool {
-    outcome.as_ref().is_ok_and(|settled| settled.proved.is_complete())
-}
-
 impl Attempt<'_> {
     fn conclude(self) -> Result<Settled, Obstacle> {
         let proof = self.prove()?;
@@ -87,7 +83,7 @@ impl<'s> Subject<'s> {
     }
 
     /// What any proof assumes, with no bound.
-    fn only_calls(self, assumptions: &[Constraint]) -> Result<Settled, Obstacle> {
+    pub(super) fn only_calls(self, assumptions: &[Constraint]) -> Result<Settled, Obstacle> {
         let model = Model::new(Breadth::Narrow, assumptions);
         self.inherit(Settled { proved: Proved::default(), model })
     }
@@ -121,6 +117,9 @@ impl<'s> Subject<'s> {
                 Callee::Summarised(callee) => {
                     let proved =
                         self.analysis.finding(*callee).and_then(Finding::inheritable_proof);
+                    if proved.is_none() && self.is_granted(*callee) {
+                        continue;
+                    }
                     let proved = proved.ok_or(Obstacle::Call { callee: *callee, site: *site })?;
                     assumptions
                         .extend(proved.assumptions.iter().map(|a| a.for_callers_of(*callee)));

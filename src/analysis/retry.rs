@@ -5,7 +5,7 @@ use bytebound_frontend::MethodId;
 use bytebound_polyhedra::Budget;
 
 use super::Analysis;
-use super::attempt::Subject;
+use super::attempt::{Grant, Subject};
 use super::finding::{Obstacle, Unbounded};
 use super::inlining::{Depth, FARTHEST};
 use super::prove::{Examined, improves};
@@ -20,6 +20,7 @@ pub(super) struct Inquiry<'i> {
     pub budget: &'i Budget,
     /// For the explorations that follow.
     pub depth: Depth,
+    grant: Grant,
     pub best: Examined,
     /// Whether a lenient exploration at that depth may give another flow graph.
     may_be_lenient: bool,
@@ -34,13 +35,14 @@ impl<'i> Inquiry<'i> {
         analysis: &'i Analysis<'i>,
         budget: &'i Budget,
         depth: Depth,
+        grant: Grant,
         flow: Flow,
     ) -> Inquiry<'i> {
         let (method, may_be_lenient) = (flow.method, flow.may_be_lenient);
         let (recursive, memo) = (flow.recursive.clone(), Memo::default());
-        let outcome = Subject { analysis, flow: &flow, budget, memo: &memo }.prove(&[]);
+        let outcome = Subject { analysis, flow: &flow, budget, memo: &memo, grant }.prove(&[]);
         let best = Examined::new(flow, outcome);
-        Inquiry { analysis, method, budget, depth, best, may_be_lenient, recursive, memo }
+        Inquiry { analysis, method, budget, depth, grant, best, may_be_lenient, recursive, memo }
     }
 }
 
@@ -62,7 +64,13 @@ impl Inquiry<'_> {
     }
 
     pub(super) fn subject<'f>(&'f self, flow: &'f Flow) -> Subject<'f> {
-        Subject { analysis: self.analysis, flow, budget: self.budget, memo: &self.memo }
+        Subject {
+            analysis: self.analysis,
+            flow,
+            budget: self.budget,
+            memo: &self.memo,
+            grant: self.grant,
+        }
     }
 
     pub(super) fn can_retry(&self) -> bool {
@@ -108,7 +116,10 @@ impl Inquiry<'_> {
             && self.may_gain_by_inlining()
             && self.can_retry()
             && flow.calls.iter().any(|(callee, _)| matches!(callee, Callee::Summarised(_)))
-            && self.analysis.distance(self.method, &self.best) <= FARTHEST
+            && self
+                .analysis
+                .distance(self.method, self.best.outcome.as_ref().ok().map(|best| &best.proved))
+                <= FARTHEST
             && let Some(deep) = self.explore(Depth::Deep, &Heap::default())
             && deep.calls != flow.calls
         {
@@ -137,24 +148,21 @@ impl Inquiry<'_> {
         else {
             return;
         };
-        let is_library = !self.analysis.settings.whole_program;
+        // The calls within a cycle are not held against a precondition.
+        let is_library = !self.analysis.settings.whole_program && self.grant != Grant::Cycle;
         if let Some(outcome) = self.subject(&self.best.flow).get_past(*site, &[], is_library) {
             self.best.outcome = outcome;
         }
     }
 
-    /// Takes over the conditions of callees that inlining did not mend, and makes a condition of a
-    /// wrapper's call, which seems recursive since what it wraps may be of its own class.
+    /// Takes over the conditions of callees that inlining did not mend.
     fn inline_less(&mut self) {
-        let is_recursive = self.best.flow.is_recursive();
         let may_gain = match &self.best.outcome {
-            Err(Obstacle::Loop { site, .. }) if site.method != self.method => true,
-            Err(_) => is_recursive,
-            Ok(best) => match best.proved.bound {
-                Some(Err(Unbounded::Loop(site))) if site.method != self.method => true,
-                Some(Err(_)) => is_recursive,
-                _ => false,
-            },
+            Err(Obstacle::Loop { site, .. }) => site.method != self.method,
+            Ok(best) => {
+                matches!(best.proved.bound, Some(Err(Unbounded::Loop(site))) if site.method != self.method)
+            }
+            Err(_) => false,
         };
         if may_gain
             && self.depth > Depth::Least
@@ -164,7 +172,7 @@ impl Inquiry<'_> {
                 self.analysis.explore_on(budget, self.method, Depth::Least, &Heap::default(), &[])
             && (flow.calls != self.best.flow.calls || flow.weight() != self.best.flow.weight())
         {
-            let mut least = Inquiry::new(self.analysis, budget, Depth::Least, flow);
+            let mut least = Inquiry::new(self.analysis, budget, Depth::Least, self.grant, flow);
             least.be_lenient();
             least.follow_links();
             let is_better = match (&least.best.outcome, &self.best.outcome) {

@@ -1,22 +1,17 @@
 //! A parallel walk of the call graph that finishes callees before their callers.
 
-use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use bytebound_frontend::MethodId;
-use rayon::prelude::*;
 
 use super::call_graph::CallGraph;
 
 impl CallGraph {
-    /// Visits each method after all that it calls, apart from those that call it back.
-    pub(super) fn callees_first(&self, visit: impl Fn(MethodId) + Sync) {
+    /// Visits each group after all that it calls.
+    pub(super) fn callees_first(&self, visit: impl Fn(&[MethodId]) + Sync) {
         let mut callers = vec![Vec::new(); self.groups.len()];
         let mut waiting = Vec::new();
-        for (index, group) in self.groups.iter().enumerate() {
-            let callees = group.iter().flat_map(|method| self.callees(*method));
-            let mut below: BTreeSet<usize> = callees.map(|callee| self.group_of[callee]).collect();
-            below.remove(&index);
+        for (index, below) in self.groups_below.iter().enumerate() {
             below.iter().for_each(|below| callers[*below].push(index));
             waiting.push(AtomicUsize::new(below.len()));
         }
@@ -32,13 +27,13 @@ struct Walk<'w> {
     callers: Vec<Vec<usize>>,
     /// How many of the groups that each one calls are not done.
     waiting: Vec<AtomicUsize>,
-    visit: &'w (dyn Fn(MethodId) + Sync),
+    visit: &'w (dyn Fn(&[MethodId]) + Sync),
 }
 
 impl Walk<'_> {
     fn start<'s>(&'s self, scope: &rayon::Scope<'s>, group: usize) {
         scope.spawn(move |scope| {
-            self.groups[group].par_iter().for_each(|method| (self.visit)(*method));
+            (self.visit)(&self.groups[group]);
             for caller in &self.callers[group] {
                 if self.waiting[*caller].fetch_sub(1, Ordering::AcqRel) == 1 {
                     self.start(scope, *caller);

@@ -31,7 +31,8 @@ struct Search<'s, 'i> {
 impl Inquiry<'_> {
     /// Of the callee that has this loop, if that is sure to be finished.
     fn finding_of_owner(&self, site: Site) -> Option<&Finding> {
-        let is_finished = self.analysis.graph.is_near_below(self.method, site.method);
+        let is_finished = self.analysis.graph.is_near_below(self.method, site.method)
+            && !self.analysis.are_mutually_recursive(self.method, site.method);
         is_finished.then(|| self.analysis.finding(site.method)).flatten()
     }
 

@@ -25,7 +25,8 @@ impl<'a> MetricPrices<'a> {
                 "`stack` does not add up along a run, so tokens cannot pay for it".to_owned()
             );
         }
-        let world = World::new(classes, &settings.contracts, settings.wrapping, metric.clone());
+        let world = World::new(classes, &settings.contracts, settings.wrapping, metric.clone())
+            .closed_if(settings.closed_world);
         Ok(MetricPrices { world, metric })
     }
 }

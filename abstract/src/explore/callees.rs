@@ -1,64 +1,64 @@
 //! The edges of the call graph: the methods in view that a method may call, by declared types.
+//!
+//! A method also has an edge to the callbacks that it makes: the body of a lambda, and what an object
+//! that it allocates has in place of the JDK's methods. Those are charged to whoever knows their class.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use bytebound_frontend::MethodId;
-use bytebound_frontend::class::MethodRef;
+use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::rules::{Dispatch, Effect};
 
 use super::dispatch::{Code, codes};
 use super::lambda::Lambda;
+use super::overrides::absent_ancestor;
 use crate::world::World;
 
-/// How a method comes to be called.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Binding {
-    /// As one of several targets, or by absent code.
-    Loose,
-    /// By an instruction that can run nothing else.
-    Firm,
-}
-
-pub fn callees(world: &World, caller: MethodId) -> BTreeMap<MethodId, Binding> {
-    let (mut callees, mut seen) = (BTreeMap::new(), BTreeSet::new());
-    let mut calls: Vec<(Dispatch, &MethodRef, Binding)> = Vec::new();
+pub fn callees(world: &World, caller: MethodId) -> BTreeSet<MethodId> {
+    let (mut callees, mut seen) = (BTreeSet::new(), BTreeSet::new());
+    let mut calls: Vec<(Dispatch, &MethodRef)> = Vec::new();
     for effect in world.effects(caller) {
         match effect {
-            Effect::Invoke { dispatch, method, .. } => {
-                calls.push((*dispatch, method, Binding::Firm))
-            }
+            Effect::Invoke { dispatch, method, .. } => calls.push((*dispatch, method)),
             Effect::InvokeDynamic { site, .. } => {
                 calls.push(match Lambda::at(world, caller, site) {
-                    Some(lambda) => (lambda.dispatch, lambda.body, Binding::Firm),
-                    None => (Dispatch::Virtual, world.object_method(&site.name), Binding::Loose),
+                    Some(lambda) => (lambda.dispatch, lambda.body),
+                    None => (Dispatch::Virtual, world.object_method(&site.name)),
                 })
             }
+            Effect::New(class) => callees.extend(callbacks_of(world, class)),
             _ => {}
         }
     }
-    while let Some((dispatch, method, binding)) = calls.pop() {
-        if !seen.insert((dispatch == Dispatch::Special, method, binding)) {
+    while let Some((dispatch, method)) = calls.pop() {
+        if !seen.insert((dispatch == Dispatch::Special, method)) {
             continue;
         }
-        let codes = codes(world, caller, dispatch, method);
-        let binding = if codes.len() == 1 { binding } else { Binding::Loose };
-        for code in codes {
-            let callee = match code {
-                Code::Method(id) => Some(id),
-                Code::Absent(class) | Code::Overridden(class) => {
-                    let contract = world.contracts.find(&class, method, world.classes);
-                    let back = contract.iter().flat_map(|contract| &contract.calls);
-                    calls
-                        .extend(back.map(|call| (Dispatch::Virtual, &call.method, Binding::Loose)));
-                    contract.map_or_else(|| world.borrowed(&class, method), |_| None)
-                }
-                _ => None,
-            };
-            if let Some(callee) = callee {
-                let known = callees.entry(callee).or_insert(binding);
-                *known = binding.max(*known);
+        for code in codes(world, caller, dispatch, method) {
+            callees.extend(code.method());
+            if let Code::Absent(class) | Code::Overridden(class) = code {
+                let contract = world.contracts.find(&class, method, world.classes);
+                let back = contract.iter().flat_map(|contract| &contract.calls);
+                calls.extend(back.map(|call| (Dispatch::Virtual, &call.method)));
+                callees.extend(contract.map_or_else(|| world.borrowed(&class, method), |_| None));
             }
         }
     }
     callees
+}
+
+/// The methods that a class in view has in place of those of the JDK.
+fn callbacks_of<'w>(world: &'w World, class: &Name) -> impl Iterator<Item = MethodId> + use<'w> {
+    let classes = world.classes;
+    let own = classes.find(class).filter(|id| !classes.is_borrowed(*id));
+    let overrides = move |id: &MethodId| {
+        let method = classes.method(*id);
+        !method.access.is_static()
+            && method.access.is_public()
+            && &*method.reference.name != "<init>"
+            && own.is_some_and(|own| absent_ancestor(world, own, &method.reference).is_some())
+            && classes.rules(*id).is_ok()
+    };
+    let lineage: Vec<_> = classes.lineage(class).collect();
+    lineage.into_iter().flat_map(|class| classes.methods_of(class)).filter(overrides)
 }

@@ -6,11 +6,19 @@ use bytebound_frontend::rules::{Dispatch, Effect, End, Operand, ProcId};
 
 use super::context::{ContextId, Place, Resume, Step};
 use super::dispatch::{self, Code};
-use super::{Binding, ExploreError, Explorer, Stop, Task};
-use crate::flow::{Callee, Item, Priced, Site, Term, Trust};
-use crate::size::Size;
-use crate::state::{Object, ObjectId, THROWABLE, Trace, Types, Value};
-use crate::summary::{Cost, Params, Summary};
+use super::lambda::Lambda;
+use super::summarised::Target;
+use super::{ExploreError, Explorer, Stop, Task};
+use crate::flow::{Callee, Item, Probe, Site, Trust};
+use crate::state::{Object, ObjectId, Trace, Types, Value};
+use crate::summary::Known;
+
+/// Up to this many targets of a call get a path each. More are joined.
+const FEW_TARGETS: usize = 12;
+/// Among joined targets, up to this many are inlined if their summaries are not enough.
+const MOST_INLINED: usize = 4;
+/// How many fields away from an argument a lambda is looked for.
+const LAMBDA_DEPTH: usize = 3;
 
 /// The deepest nest of inlined calls and loops.
 const DEEPEST_CONTEXT: usize = 200;
@@ -34,7 +42,7 @@ impl Call<'_> {
     }
 }
 
-impl<'a> Explorer<'_, 'a> {
+impl<'e, 'a> Explorer<'e, 'a> {
     pub(super) fn call(
         &mut self,
         trace: Trace,
@@ -81,24 +89,51 @@ impl<'a> Explorer<'_, 'a> {
             (Dispatch::Special, _) => classes.special(classes.owner(call.site.method), method),
             (_, None) => return Ok(()),
             (_, Some(receiver)) => {
-                let targets =
-                    self.followed_targets(call.site.method, &trace.state[receiver], method);
-                if targets.is_empty() {
-                    self.get_stuck(trace);
-                    return Ok(());
-                }
-                let call = Call { merged: call.merged || targets.len() > 1, ..call };
-                let traces = std::iter::repeat_n(trace, targets.len());
-                for ((code, types), mut trace) in targets.into_iter().zip(traces) {
-                    if trace.state[receiver].types != types {
-                        trace.state[receiver].types = types;
-                    }
-                    self.run_code(trace, call, code, method)?;
-                }
-                return Ok(());
+                return self.dispatch(trace, call, receiver, method);
             }
         };
         self.run_code(trace, call, Code::of(lookup, world), method)
+    }
+
+    /// A virtual call. Each target gets a path, apart from those whose summaries are joined.
+    fn dispatch(
+        &mut self,
+        mut trace: Trace,
+        call: Call,
+        receiver: ObjectId,
+        method: &MethodRef,
+    ) -> Result<(), Stop> {
+        let mut targets = self.followed_targets(call.site.method, &trace.state[receiver], method);
+        if targets.is_empty() {
+            self.get_stuck(trace);
+            return Ok(());
+        }
+        let is_covered = targets.iter().any(|(code, _)| matches!(code, Code::Beside(_)));
+        let joined = self.take_joined(&trace, call, &mut targets);
+        let paths = targets.len() + usize::from(!is_covered && !joined.is_empty());
+        let call = Call { merged: call.merged || paths > 1, ..call };
+        if !joined.is_empty() {
+            let is_counted = |(id, _): &Target| self.counts_call(method, &Code::Method(*id));
+            let counted = joined.iter().any(is_counted);
+            if is_covered {
+                // The path of the code that is not in view ends in all the ways that these can.
+                let extra = counted && !self.counts_call(method, &Code::Open);
+                self.charge(&mut trace, call.step.place, extra.into());
+                self.apply_effects(&mut trace, call, &joined);
+            } else {
+                let mut trace = trace.clone();
+                self.charge(&mut trace, call.step.place, counted.into());
+                self.call_summarised(trace, call, &joined);
+            }
+        }
+        let traces = std::iter::repeat_n(trace, targets.len());
+        for ((code, types), mut trace) in targets.into_iter().zip(traces) {
+            if trace.state[receiver].types != types {
+                trace.state[receiver].types = types;
+            }
+            self.run_code(trace, call, code, method)?;
+        }
+        Ok(())
     }
 
     fn followed_targets(
@@ -113,15 +148,41 @@ impl<'a> Explorer<'_, 'a> {
             self.memory.may_be_lenient =
                 dispatch::targets(self.world, receiver, method, true) != targets;
         }
-        let binding = if targets.len() == 1 { Binding::Firm } else { Binding::Loose };
-        let is_avoided = |(code, _): &(Code, Types)| match code {
-            Code::Method(callee) => self.request.summaries.avoids(caller, *callee, binding),
-            _ => false,
+        let is_avoided = |(code, _): &(Code, Types)| {
+            code.method().is_some_and(|callee| self.request.summaries.avoids(caller, callee))
         };
-        match targets.iter().any(is_avoided) {
-            true => vec![(dispatch::unfollowed(self.world, method), receiver.types.clone())],
-            false => targets,
+        if !targets.iter().any(is_avoided) {
+            return targets;
         }
+        let declared = Object::unknown(Types::Below(method.class.clone()));
+        let targets = dispatch::targets(self.world, &declared, method, false).into_iter();
+        targets.map(|(code, _)| (code, receiver.types.clone())).collect()
+    }
+
+    /// Removes the targets that get no path of their own, and gives their summaries.
+    fn take_joined(
+        &self,
+        trace: &Trace,
+        call: Call,
+        targets: &mut Vec<(Code<'a>, Types)>,
+    ) -> Vec<Target<'e>> {
+        let (summaries, caller) = (self.request.summaries, call.site.method);
+        let methods = targets.iter().filter_map(|(code, _)| code.method());
+        let is_covered = targets.iter().any(|(code, _)| matches!(code, Code::Beside(_)));
+        if !is_covered && methods.clone().count() <= FEW_TARGETS {
+            return Vec::new();
+        }
+        let known = known_arguments(trace, call.args);
+        let inlined = methods.filter(|id| summaries.summary(caller, *id, known).is_none()).count();
+        let mut joined = Vec::new();
+        targets.retain(|(code, _)| {
+            let summary = |callee| match inlined <= MOST_INLINED {
+                true => Some((callee, summaries.summary(caller, callee, known)?)),
+                false => Some((callee, summaries.finished(caller, callee)?)),
+            };
+            code.method().and_then(summary).map(|target| joined.push(target)).is_none()
+        });
+        joined
     }
 
     fn run_code(
@@ -133,7 +194,7 @@ impl<'a> Explorer<'_, 'a> {
     ) -> Result<(), Stop> {
         self.charge(&mut trace, call.step.place, self.counts_call(method, &code).into());
         let callee = match &code {
-            Code::Method(callee) => *callee,
+            Code::Method(callee) | Code::Beside(callee) => *callee,
             Code::Overridable(callee) => {
                 self.rely_on(&mut trace, call, Callee::Assumed(method.clone(), Trust::Alike));
                 *callee
@@ -145,11 +206,11 @@ impl<'a> Explorer<'_, 'a> {
             && call.site.method != callee
         {
             let sizes = self.sizes_at(&mut trace, call.args, sizes);
-            trace.items.push(Item::Probe(sizes));
+            trace.items.push(Item::Probe(Probe::Watched, sizes));
         }
         let known = known_arguments(&trace, call.args);
         if let Some(summary) = self.request.summaries.summary(call.site.method, callee, known) {
-            self.call_summarised(trace, call, callee, summary);
+            self.call_summarised(trace, call, &[(callee, summary)]);
             return Ok(());
         }
         if self.recursive.contains(&callee) {
@@ -222,64 +283,6 @@ impl<'a> Explorer<'_, 'a> {
         self.tasks.push((trace, Task::Enter { place, merged: false }));
     }
 
-    /// The values, at a call, of sizes that the callee names after its own parameters.
-    fn sizes_at(&mut self, trace: &mut Trace, args: &[Value], sizes: &[Size]) -> Vec<Term> {
-        let start =
-            |size: &Size| size.param.map_or(Value::Object(ObjectId::STATICS), |at| args[at]);
-        sizes.iter().map(|size| self.size_for_callee(trace, start(size), &size.slots)).collect()
-    }
-
-    pub(super) fn call_summarised(
-        &mut self,
-        mut trace: Trace,
-        call: Call,
-        callee: MethodId,
-        summary: &Summary,
-    ) {
-        trace.calls.push((Callee::Summarised(callee), call.site));
-        match &summary.cost {
-            Cost::Constant(units) => self.charge(&mut trace, call.step.place, *units),
-            Cost::Over(sizes) => {
-                let sizes = self.sizes_at(&mut trace, call.args, sizes);
-                self.spend(
-                    &mut trace,
-                    call.step.place,
-                    Priced::Call(Callee::Summarised(callee)),
-                    sizes,
-                );
-            }
-        }
-        call.args.iter().for_each(|arg| trace.state.expose(*arg));
-        let behaviour = &summary.behaviour;
-        let passed_on = call.args.iter().enumerate();
-        for (_, arg) in passed_on.filter(|(at, _)| behaviour.open_params.contains(*at)) {
-            self.note_open(&trace, *arg);
-        }
-        self.run_blindly(&mut trace, &behaviour.all_writes());
-        for (param, region) in &behaviour.param_writes {
-            if let Some(object) = call.args[*param].object() {
-                self.overwrite(&mut trace, object, *region);
-            }
-        }
-        self.overwrite_all(&mut trace, &behaviour.writes);
-        if !behaviour.throws && !behaviour.returns {
-            return self.get_stuck(trace);
-        }
-        if behaviour.throws && !(behaviour.returns && self.lets_escape(call)) {
-            self.throw_any(trace.clone(), call, &THROWABLE.into());
-        }
-        if behaviour.returns {
-            let result = match &behaviour.result {
-                Some(result) => {
-                    let object = Object::unknown(result.types.clone());
-                    Some(trace.add(Object { nullable: result.nullable, ..object }))
-                }
-                None => call.signature.result.as_ref().map(|ty| trace.unknown(ty, self.world)),
-            };
-            self.return_from(trace, call, result, Value::Null);
-        }
-    }
-
     /// Ends a call that was not inlined with an exception of this class or below.
     pub(super) fn throw_any(&mut self, trace: Trace, call: Call, class: &Name) {
         self.throw(trace, call, Object::non_null(Types::Below(class.clone())));
@@ -302,13 +305,23 @@ impl<'a> Explorer<'_, 'a> {
     }
 }
 
-/// The arguments whose class is known, or that are null.
-fn known_arguments(trace: &Trace, args: &[Value]) -> Params {
-    let is_known = |arg: Value| match arg {
-        Value::Object(id) => matches!(trace.state[id].types, Types::OneOf(_)),
-        _ => arg == Value::Null,
-    };
-    let mut known = Params::default();
-    (0..args.len()).filter(|at| is_known(args[*at])).for_each(|at| known.insert(at));
+fn known_arguments(trace: &Trace, args: &[Value]) -> Known {
+    let mut known = Known::default();
+    for (at, arg) in args.iter().enumerate() {
+        let has_class = |id: ObjectId| matches!(trace.state[id].types, Types::OneOf(_));
+        if *arg == Value::Null || arg.object().is_some_and(has_class) {
+            known.classes.insert(at);
+        }
+        if holds_lambda(trace, *arg, LAMBDA_DEPTH) {
+            known.lambdas.insert(at);
+        }
+    }
     known
+}
+
+/// Whether a value is a lambda, or one is at most `depth` fields away from it.
+fn holds_lambda(trace: &Trace, value: Value, depth: usize) -> bool {
+    let Some(object) = value.object().map(|id| &trace.state[id]) else { return false };
+    object.types.names().iter().any(|class| Lambda::is_class(class))
+        || depth > 0 && object.slots.iter().any(|(_, held)| holds_lambda(trace, *held, depth - 1))
 }

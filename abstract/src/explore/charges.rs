@@ -30,12 +30,7 @@ impl Explorer<'_, '_> {
 
     /// Whether the metric counts a call that names `method` and runs `code`.
     pub(super) fn counts_call(&self, method: &MethodRef, code: &Code) -> bool {
-        let runs = match code {
-            Code::Method(callee) | Code::Overridable(callee) => {
-                &self.world.classes.method(*callee).reference
-            }
-            _ => method,
-        };
+        let runs = code.method().map_or(method, |id| &self.world.classes.method(id).reference);
         [method, runs].iter().any(|method| self.world.metric.counts_call(method))
     }
 

@@ -169,8 +169,8 @@ impl Explorer<'_, '_> {
         if writes_any {
             self.memory.admit(Region::Elements(Kind::Reference), &Types::Below(OBJECT.into()));
             let writes =
-                Writes::Only([Kind::Int, Kind::Long, Kind::Reference].map(Region::Elements).into());
-            self.run_blindly(trace, &writes);
+                Writes::from_iter([Kind::Int, Kind::Long, Kind::Reference].map(Region::Elements));
+            self.run_unseen(trace, &writes);
             self.overwrite_all(trace, &writes);
         }
         for subject in &contract.resizes {

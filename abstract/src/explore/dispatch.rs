@@ -4,20 +4,27 @@ use std::sync::RwLock;
 
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::rules::Dispatch;
-use bytebound_frontend::{Lookup, MethodId};
+use bytebound_frontend::{ClassId, Lookup, MethodId};
 use rustc_hash::FxHashMap;
 
 use super::lambda::Lambda;
 use super::overrides::{self, absent_ancestor, in_view, is_open};
-use crate::state::{Object, Types};
+use crate::state::{OBJECT, Object, Types};
 use crate::world::World;
 
-/// A call with more targets than this is left to a condition.
-const MOST_TARGETS: usize = 12;
+/// Up to this many targets tell a caller more than the contract that they share.
+const FEW_OVERRIDES: usize = 12;
+
+/// The classes of the JDK that serve as interfaces.
+const PROTOCOL_CLASSES: [&str; 5] =
+    [OBJECT, "java/io/InputStream", "java/io/OutputStream", "java/io/Reader", "java/io/Writer"];
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Code<'a> {
     Method(MethodId),
+    /// A method in view, at a call that may also run code that is not. Whatever is assumed of the
+    /// end of that code covers this method's too.
+    Beside(MethodId),
     Lambda(Lambda<'a>),
     /// Whatever this absent class has under the method's name.
     Absent(Name),
@@ -30,6 +37,13 @@ pub(super) enum Code<'a> {
 }
 
 impl<'a> Code<'a> {
+    pub(super) fn method(&self) -> Option<MethodId> {
+        match self {
+            Code::Method(id) | Code::Beside(id) | Code::Overridable(id) => Some(*id),
+            _ => None,
+        }
+    }
+
     pub(super) fn of(lookup: Lookup, world: &World) -> Code<'a> {
         match lookup {
             Lookup::Found(id) if world.classes.rules(id).is_ok() => Code::Method(id),
@@ -91,8 +105,7 @@ pub(super) fn targets<'a>(
         known => {
             let fits =
                 |class: &&Name| world.classes.is_subtype(class, &method.class) != Some(false);
-            let targets = by_target(world, known.names().iter().filter(fits), method);
-            return if targets.len() > MOST_TARGETS { only(Code::Open) } else { targets };
+            return by_target(world, known.names().iter().filter(fits), method);
         }
     };
     let query = Query { class, method: method.clone(), is_trusted: receiver.trusted, is_lenient };
@@ -128,30 +141,48 @@ fn search(world: &World, query: &Query) -> Vec<(Code<'static>, Types)> {
         };
     };
     let (is_open, ancestor) = (is_open(world, id, method), absent_ancestor(world, id, method));
-    if is_open && !query.is_lenient {
-        let Some(class) = ancestor else { return only(Code::Open) };
-        return match overrides::leaves(world, top, method) {
-            Some(methods) => beside_contract(methods, &class),
-            None => only(Code::Overridden(class)),
-        };
-    }
     let targets = in_view(world, top, method);
-    if !is_open && (1..=MOST_TARGETS).contains(&targets.len()) {
+    let is_few = targets.len() <= FEW_OVERRIDES;
+    let is_complete = !is_open && !targets.is_empty();
+    if is_complete && is_few {
         return targets;
     }
-    match (ancestor, &targets[..]) {
-        (_, [(Code::Method(target), _)]) => only(Code::Overridable(*target)),
-        (Some(class), _) => only(Code::Overridden(class)),
-        (None, _) => only(Code::Open),
+    if let ([(Code::Method(target), _)], true) = (&targets[..], query.is_lenient) {
+        return only(Code::Overridable(*target));
+    }
+    let beside = |targets: Vec<(Code, Types)>, rest| {
+        let own = |(code, types): (Code, Types)| Some((Code::Beside(code.method()?), types));
+        targets.into_iter().filter_map(own).chain(only(rest)).collect()
+    };
+    // No condition is put on a method whose own code is in view without looking at that code.
+    let named =
+        || vec![(Code::of(world.classes.resolve_method(method), world), Types::Below(own.clone()))];
+    match ancestor {
+        Some(class) => match overrides::leaves(world, top, method) {
+            Some(methods) => beside_contract(methods, &class),
+            None if is_complete && !speaks_of_sizes(world, &class, method) => targets,
+            None => beside(named(), Code::Overridden(class)),
+        },
+        None if is_callback(world, id, method) => beside(named(), Code::Open),
+        None if is_complete => targets,
+        None => beside(targets, Code::Open),
     }
 }
 
-/// What stands for a call whose targets in view are not followed.
-pub(super) fn unfollowed<'a>(world: &World, method: &MethodRef) -> Code<'a> {
-    match world.classes.find(&method.class) {
-        Some(class) => absent_ancestor(world, class, method).map_or(Code::Open, Code::Overridden),
-        None => Code::Overridden(method.class.clone()),
-    }
+/// Whether the contract of a method says more than that it ends.
+fn speaks_of_sizes(world: &World, class: &Name, method: &MethodRef) -> bool {
+    let contract = world.contracts.find(class, method, world.classes);
+    contract.is_some_and(|contract| !contract.quantities.is_empty())
+}
+
+/// Whether a method is one that callers hand to generic code: a function, or one of the JDK's
+/// protocols. Its targets are not joined, since together they write everything and call everything.
+/// The caller that knows the receiver's class answers for it.
+fn is_callback(world: &World, top: ClassId, method: &MethodRef) -> bool {
+    let class = world.classes.class(top);
+    let is_protocol = class.access.is_interface() || PROTOCOL_CLASSES.contains(&&*class.name);
+    class.name.starts_with("java/") && is_protocol
+        || world.has_lambda_for(&class.name, &method.name)
 }
 
 pub(super) fn by_target<'n, 'a>(

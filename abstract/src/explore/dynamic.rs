@@ -185,7 +185,7 @@ impl<'a> Explorer<'_, 'a> {
         // The lambda casts its arguments, and its receiver may be null. It can also outlive the
         // failure of its class's initialiser.
         let owner = self.world.classes.owner(lambda.creator);
-        let may_have_failed = self.world.is_closed() && self.is_pending(&trace, owner);
+        let may_have_failed = self.world.is_whole_program() && self.is_pending(&trace, owner);
         let thrown =
             if may_have_failed { "java/lang/Throwable" } else { "java/lang/RuntimeException" };
         self.throw_any(trace.clone(), call, &thrown.into());

@@ -53,6 +53,7 @@ impl<'a> Explorer<'_, 'a> {
             recursive: self.recursive.iter().copied().collect(),
             inputs: self.memory.inputs.clone(),
             costs: self.costs,
+            cycle_calls: self.cycle_calls,
             calls: calls.into_iter().collect(),
             behaviour: self.behaviour,
             can_cut_targets: self.memory.can_cut_targets,

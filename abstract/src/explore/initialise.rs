@@ -33,7 +33,7 @@ impl Explorer<'_, '_> {
     /// Runs the method that was asked for. In a whole program its class is initialised first.
     pub(super) fn start(&mut self, trace: Trace, place: Place) -> Result<(), Stop> {
         let class = self.world.classes.owner(place.method);
-        if !self.world.is_closed() {
+        if !self.world.is_whole_program() {
             self.run_root(trace, place, false);
             return Ok(());
         }
@@ -72,7 +72,7 @@ impl Explorer<'_, '_> {
         // The class of a constant with a body is initialised by its enum.
         let is_enum = |id: &ClassId| classes.class(*id).superclass.as_deref() == Some(ENUM);
         let mut enums = classes.subclasses(ENUM).iter().copied().filter(is_enum);
-        if self.world.is_closed() && enums.any(|id| self.is_pending(trace, id)) {
+        if self.world.is_whole_program() && enums.any(|id| self.is_pending(trace, id)) {
             self.rely_on(trace, call, Callee::Assumed(method.clone(), Trust::Harmless));
         }
     }
@@ -84,7 +84,7 @@ impl Explorer<'_, '_> {
         call: Call,
         site: &DynamicSite,
     ) {
-        if !self.world.is_closed() {
+        if !self.world.is_whole_program() {
             return;
         }
         let made = interfaces_made(site).filter_map(|name| self.world.classes.find(name));

@@ -30,8 +30,8 @@ impl<'a> Lambda<'a> {
             return None;
         };
         // A call through a handle can be the first use of another class, which initialises it.
-        let is_initialised =
-            !world.is_closed() || body.class == world.classes.method(creator).reference.class;
+        let is_initialised = !world.is_whole_program()
+            || body.class == world.classes.method(creator).reference.class;
         (&*site.bootstrap.class == LAMBDA_FACTORY && is_initialised).then_some(Lambda {
             creator,
             site,
@@ -48,6 +48,10 @@ impl<'a> Lambda<'a> {
         let method =
             world.classes.methods_of(world.classes.find(class)?).position(|id| id == creator)?;
         Some(format!("{class}{LAMBDA_MARK}{method};{}", world.effects(creator).position(is_it)?))
+    }
+
+    pub(super) fn is_class(class: &str) -> bool {
+        class.contains(LAMBDA_MARK)
     }
 
     pub(super) fn named(world: &World<'a>, class: &str) -> Option<Lambda<'a>> {

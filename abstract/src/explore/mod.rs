@@ -30,6 +30,7 @@ mod recursion;
 mod request;
 mod single_callback;
 mod statements;
+mod summarised;
 
 use std::collections::BTreeSet;
 
@@ -38,13 +39,13 @@ use bytebound_frontend::class::Type;
 use bytebound_frontend::rules::{MethodRules, Operand, ProcId, Procedure, Rule};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::flow::{Flow, Priced};
+use crate::flow::{CycleCall, Flow, Priced};
 use crate::links::Walked;
 use crate::size::{Region, Size};
 use crate::state::{Memory, STRING, Shape, State, Trace, Types, Value};
 use crate::summary::Behaviour;
 use crate::world::World;
-pub use callees::{Binding, callees};
+pub use callees::callees;
 use context::{ContextId, Contexts, Place, Step};
 pub(crate) use dispatch::KnownTargets;
 use nodes::{Node, Point, Target};
@@ -123,6 +124,7 @@ struct Explorer<'e, 'a> {
     /// Which procedures of a method are the target of several jumps.
     joins: FxHashMap<MethodId, Vec<bool>>,
     costs: Vec<Priced>,
+    cycle_calls: Vec<CycleCall>,
     behaviour: Behaviour,
     walked: Walked,
     tests_references: bool,
@@ -152,6 +154,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
             routines: Vec::new(),
             joins: FxHashMap::default(),
             costs: Vec::new(),
+            cycle_calls: Vec::new(),
             behaviour: Behaviour::default(),
             walked: Walked::default(),
             tests_references: false,
@@ -166,7 +169,8 @@ impl<'e, 'a> Explorer<'e, 'a> {
         self.routines.push(Routine::new(method, context, None));
         let place = Place { context, method, procedure: ProcId::ENTRY };
         let heap = self.request.heap;
-        let state = State::new(heap.measures.len(), !self.world.is_closed() && !heap.all_acyclic);
+        let state =
+            State::new(heap.measures.len(), !self.world.is_whole_program() && !heap.all_acyclic);
         let shape = Shape::of(&Trace::new(state, 0), self.memory);
         self.nodes.push(Node::new(Point::Procedure(place), shape));
         self.schedule(0);
@@ -200,7 +204,9 @@ impl<'e, 'a> Explorer<'e, 'a> {
             let Some(object) = value.object() else { continue };
             let object = &mut trace.state[object];
             object.nullable = param > 0 || receiver.is_none();
-            if self.world.is_closed() && *ty == Type::Reference(format!("[L{STRING};").into()) {
+            if self.world.is_whole_program()
+                && *ty == Type::Reference(format!("[L{STRING};").into())
+            {
                 (object.types, object.nullable) = (Types::exactly(format!("[L{STRING};")), false);
                 let strings = Region::Elements(bytebound_frontend::class::Kind::Reference);
                 self.memory.admit(strings, &Types::exactly(STRING));

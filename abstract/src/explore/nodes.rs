@@ -61,7 +61,7 @@ impl Explorer<'_, '_> {
     /// Ends the current path at a cut.
     pub(super) fn arrive(&mut self, mut trace: Trace, point: Point) {
         let splits = self.request.heap.splits && !matches!(point, Point::Exit { .. });
-        let pattern = if splits { trace.state.pattern(self.world.is_closed()) } else { 0 };
+        let pattern = if splits { trace.state.pattern(self.world.is_whole_program()) } else { 0 };
         let node = self.cover(&mut trace, point, pattern);
         self.nodes[self.current].paths.push((trace, Target::Node(node)));
     }

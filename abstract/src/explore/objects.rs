@@ -253,10 +253,10 @@ impl Explorer<'_, '_> {
     }
 
     /// Lets code that is not explored, and makes these writes, do what it likes with links.
-    pub(super) fn run_blindly(&mut self, trace: &mut Trace, writes: &Writes) {
+    pub(super) fn run_unseen(&mut self, trace: &mut Trace, writes: &Writes) {
         if !trace.state.measures().is_empty() {
             trace.overwrite_all(writes);
-            self.memory.relink_blindly(&mut trace.state, writes);
+            self.memory.relink_unseen(&mut trace.state, writes);
             self.note_footprint(&Footprint { roams: u32::MAX, cuts: true });
         }
     }

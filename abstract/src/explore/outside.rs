@@ -1,9 +1,7 @@
 //! Calls of code that is not in view. Without a contract or the JDK's own code, the result rests on
 //! the condition that the call ends and leaves alone what the proof reads.
 
-use bytebound_frontend::Lookup;
 use bytebound_frontend::class::{Kind, MethodRef, Name, Type};
-use bytebound_frontend::rules::Effect;
 
 use super::calls::Call;
 use super::dispatch::Code;
@@ -68,16 +66,16 @@ impl Explorer<'_, '_> {
         }
         let summarised = |id| Some((id, self.request.summaries.finished(call.site.method, id)?));
         match self.world.borrowed(class, method).and_then(summarised) {
-            Some((callee, summary)) => self.call_summarised(trace, call, callee, summary),
+            Some(target) => self.call_summarised(trace, call, &[target]),
             None => self.call_unknown(trace, call, method),
         }
     }
 
-    /// The parameter that `value` is, unless its class is known already.
+    /// The parameter that `value` is or was found from, unless its class is known already.
     fn open_param(&self, trace: &Trace, value: Value) -> Option<usize> {
         let object = &trace.state[value.object()?];
         let Types::Below(class) = &object.types else { return None };
-        object.origin.as_ref()?.as_param().filter(|_| !self.world.classes.is_final_in_jdk(class))
+        object.origin.as_ref()?.param.filter(|_| !self.world.classes.is_final_in_jdk(class))
     }
 
     /// Notes that a condition is due to the class of `value`.
@@ -93,9 +91,7 @@ impl Explorer<'_, '_> {
             trace.state.expose(*arg);
             self.overwrite_elements(&mut trace, *arg);
         }
-        let writes = self.evident_writes(method);
-        self.run_blindly(&mut trace, &writes);
-        self.overwrite_all(&mut trace, &writes);
+        self.run_unseen(&mut trace, &Writes::default());
         let thrown = Object::non_null(Types::Below(THROWABLE.into()));
         let is_uncounted_throw = self.request.heap.is_lenient;
         if !self.lets_escape(call) {
@@ -123,19 +119,6 @@ impl Explorer<'_, '_> {
         self.return_from(trace, call, result, Value::Null);
     }
 
-    /// The fields that an overridable method itself assigns. It would be no use to assume that it
-    /// leaves those alone.
-    fn evident_writes(&self, method: &MethodRef) -> Writes {
-        let Lookup::Found(id) = self.world.classes.resolve_method(method) else {
-            return Writes::default();
-        };
-        let fields = self.world.effects(id).filter_map(|effect| match effect {
-            Effect::PutField { field, .. } => self.world.field_id(field),
-            _ => None,
-        });
-        Writes::Only(fields.map(Region::Field).collect())
-    }
-
     /// Lets absent code fill `value`, if it is an array.
     pub(super) fn overwrite_elements(&mut self, trace: &mut Trace, value: Value) {
         let Some(array) = value.object() else { return };
@@ -149,7 +132,7 @@ impl Explorer<'_, '_> {
             if kind == Kind::Reference {
                 self.memory.admit(Region::Elements(kind), &Types::Below(OBJECT.into()));
                 if self.memory.measures.follows_elements() {
-                    self.run_blindly(trace, &Region::Elements(kind).into());
+                    self.run_unseen(trace, &Region::Elements(kind).into());
                 }
             }
             self.overwrite(trace, array, Region::Elements(kind));

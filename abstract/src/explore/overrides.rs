@@ -185,10 +185,20 @@ fn concrete_subclasses<'w>(
         below.extend(hidden_subclasses(world, top, method));
     }
     let has_instances = move |id: &ClassId| {
-        let access = world.classes.class(*id).access;
-        !access.is_abstract() || access.is_public() && !world.is_closed() || world.has_lambdas(*id)
+        !world.classes.class(*id).access.is_abstract()
+            || is_extensible(world, *id)
+            || world.has_lambdas(*id)
     };
     below.into_iter().filter(has_instances).map(|id| &world.classes.class(id).name)
+}
+
+/// Whether a class that is not in view may be a direct subtype of this one.
+fn is_extensible(world: &World, id: ClassId) -> bool {
+    let class = world.classes.class(id);
+    match &class.permitted[..] {
+        [] => world.has_clients && class.access.is_public() && !class.access.is_final(),
+        permitted => permitted.iter().any(|subtype| world.classes.find(subtype).is_none()),
+    }
 }
 
 /// Whether code that is not in view can supply `method` for an instance of `top`.
@@ -197,17 +207,16 @@ pub(super) fn is_open(world: &World, top: ClassId, method: &MethodRef) -> bool {
     classes.subclasses(&classes.class(top).name).iter().any(|id| {
         let class = classes.class(*id);
         if class.access.is_interface() {
-            return class.access.is_public() && !world.is_closed() || world.has_lambdas(*id);
+            return is_extensible(world, *id) || world.has_lambdas(*id);
         }
         let is_visible = |id: MethodId| {
             let access = classes.method(id).access;
             (access.is_public() || access.is_protected()) && !access.is_final()
         };
         let is_constructor = |id: &MethodId| &*classes.method(*id).reference.name == "<init>";
-        !world.is_closed()
-            && class.access.is_public()
-            && !class.access.is_final()
-            && classes.methods_of(*id).filter(is_constructor).any(is_visible)
+        let has_constructor = classes.methods_of(*id).filter(is_constructor).any(is_visible);
+        is_extensible(world, *id)
+            && (has_constructor || !class.permitted.is_empty())
             && match classes.select(&class.name, method) {
                 Lookup::Found(id) => is_visible(id),
                 Lookup::Outside(_) | Lookup::Missing => true,

@@ -13,7 +13,7 @@ use bytebound_polyhedra::{Constraint, Var};
 
 use super::context::{ContextId, Place};
 use super::{Explorer, Point, Target};
-use crate::flow::{Item, Term};
+use crate::flow::{Item, Range, Term, input_index};
 use crate::links::{Footprint, Passage};
 use crate::state::{Memory, ObjectId, Shape, Trace, Types, Value, arguments};
 use crate::summary::{Reference, Writes};
@@ -200,19 +200,28 @@ impl Explorer<'_, '_> {
     }
 
     fn note_result(&mut self, trace: &Trace, result: Option<Value>) {
-        self.behaviour.returns = true;
-        let (types, nullable) = match result {
-            Some(Value::Object(id)) => (trace.state[id].types.clone(), trace.state[id].nullable),
-            Some(Value::Null) => (Types::none(), true),
-            _ => return,
-        };
-        self.behaviour.result = Some(match self.behaviour.result.take() {
-            Some(known) => Reference {
-                types: known.types.join(&types, self.world.classes),
-                nullable: known.nullable || nullable,
-            },
-            None => Reference { types, nullable },
-        });
+        let (mut reference, mut range, mut same_as) = (None, None, None);
+        match (result, result.and_then(Value::term)) {
+            (Some(Value::Object(id)), _) => {
+                let object = &trace.state[id];
+                reference =
+                    Some(Reference { types: object.types.clone(), nullable: object.nullable });
+                same_as = object.origin.as_deref();
+            }
+            (Some(Value::Null), _) => {
+                reference = Some(Reference { types: Types::none(), nullable: true })
+            }
+            (_, Some(Term::Const(value))) => range = Some(Range { least: value, greatest: value }),
+            (_, Some(Term::Var(var))) => {
+                same_as = input_index(var).map(|input| &self.memory.inputs[input].size);
+                range = trace.items.iter().find_map(|item| match item {
+                    Item::Unknown(own, range) if *own == var => Some(*range),
+                    _ => None,
+                });
+            }
+            _ => {}
+        }
+        self.behaviour.join_result(reference.as_ref(), range, same_as, self.world.classes);
     }
 }
 

@@ -18,6 +18,8 @@ pub struct Request<'r> {
     pub recursive: &'r [MethodId],
     /// A method whose calls are recorded, with the values of these of its sizes.
     pub watch: Option<(MethodId, &'r [Size])>,
+    /// Whether the calls of methods with a provisional summary are recorded.
+    pub probes_cycle: bool,
 }
 
 /// How closely objects are followed. The default tracks fields, but no structure's size.
@@ -40,6 +42,16 @@ pub struct Heap {
 }
 
 impl Heap {
+    /// The default.
+    pub const PLAIN: &Heap = &Heap {
+        measures: Vec::new(),
+        acyclic: None,
+        all_acyclic: false,
+        disjoint: false,
+        splits: false,
+        is_lenient: false,
+    };
+
     /// Whether it has measures, and none that is only for trees which are rotated.
     pub fn has_plain_measures(&self) -> bool {
         !self.measures.is_empty() && !self.measures.iter().any(Measure::leans)

@@ -189,7 +189,7 @@ pub fn measures_for(world: &World, flow: &Flow, site: Site) -> Vec<Measure> {
     let mut measures = Vec::new();
     for fields in [&declared, &any] {
         // Depth asks less of an input than a count of nodes, but a whole program has no such input.
-        if fields.len() > 1 && !world.is_closed() {
+        if fields.len() > 1 && !world.is_whole_program() {
             measures.push(plain(fields, Sizing::Depth));
         }
         measures.push(plain(fields, Sizing::Nodes));
@@ -199,7 +199,7 @@ pub fn measures_for(world: &World, flow: &Flow, site: Site) -> Vec<Measure> {
             measures.extend(fields.iter().map(|field| plain(fields, Sizing::Leaning(*field))));
         }
         if walked.reads_arrays {
-            let sizing = if world.is_closed() { Sizing::Nodes } else { Sizing::Depth };
+            let sizing = if world.is_whole_program() { Sizing::Nodes } else { Sizing::Depth };
             measures.push(Measure { elements: true, ..plain(fields, sizing) });
         }
     }

@@ -49,7 +49,7 @@ impl Memory<'_> {
                 && self.acyclic.is_none_or(|allowed| allowed.contains(&bound))
                 && !measure.regions().any(|region| trace.state.written.contains(region));
             if !is_root
-                || self.world.is_closed()
+                || self.world.is_whole_program()
                 || self.linked(&trace.state, k, Value::Object(object)).is_none()
             {
                 continue;

@@ -177,7 +177,7 @@ impl Memory<'_> {
     }
 
     /// Lets code that is not explored make these writes. It may close cycles anywhere.
-    pub(crate) fn relink_blindly(&mut self, state: &mut State, writes: &Writes) {
+    pub(crate) fn relink_unseen(&mut self, state: &mut State, writes: &Writes) {
         for (k, measure) in self.measures.all.iter().enumerate() {
             let relinks = measure.regions().any(|region| writes.contains(region));
             state.links.add_strays(k, relinks || !self.all_acyclic);

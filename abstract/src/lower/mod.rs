@@ -15,7 +15,7 @@ use bytebound_clauses::{CheckId, Param, PlaceId, ProcId, Procedure, Program, Rol
 use bytebound_polyhedra::Constraint;
 use rustc_hash::FxHashMap;
 
-use crate::flow::{End, Flow, Item, Path, Range, Site, Term, input_index};
+use crate::flow::{End, Flow, Item, Path, Probe, Range, Site, Term, input_index};
 use crate::metric::Metric;
 use crate::world::World;
 use operations::Cases;
@@ -71,9 +71,6 @@ pub struct Lowered {
 }
 
 impl Lowered {
-    /// The name of a procedure that is called with the sizes of the watched method.
-    pub const PROBE: &str = "watched";
-
     pub fn place(&self, id: PlaceId) -> Site {
         self.sites[id.0 as usize]
     }
@@ -97,7 +94,7 @@ struct Lowerer<'l> {
     /// Whether the metric is the depth of the stack.
     is_stack: bool,
     frames: FxHashMap<(u64, Above), ProcId>,
-    probe: Option<ProcId>,
+    probes: FxHashMap<Probe, ProcId>,
     stop: Option<ProcId>,
     sites: Vec<Site>,
 }
@@ -114,7 +111,7 @@ pub fn lower(world: &World, flow: &Flow, lowering: &Lowering) -> Lowered {
         operations: FxHashMap::default(),
         is_stack: world.metric == Metric::Stack,
         frames: FxHashMap::default(),
-        probe: None,
+        probes: FxHashMap::default(),
         stop: None,
         sites: Vec::new(),
     };
@@ -165,7 +162,7 @@ impl Lowerer<'_> {
                 Item::Call { block, args, .. } => {
                     terms.extend(select(args, &self.slice.params[*block]))
                 }
-                Item::Spend { sizes, .. } | Item::Probe(sizes) => terms.extend(sizes),
+                Item::Spend { sizes, .. } | Item::Probe(_, sizes) => terms.extend(sizes),
             }
         }
         match &path.end {

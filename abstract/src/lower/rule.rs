@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 use super::operations::{self, Cases, Operands};
 use super::slice::{select, vars_of};
 use super::stack::Above;
-use super::{Lowered, Lowerer, Overflow};
+use super::{Lowerer, Overflow};
 use crate::flow::{
     Arithmetic, End, Item, Operation, Path, Range, Site, Term, input_index, input_var,
 };
@@ -193,19 +193,19 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
                 let sizes = sizes.iter().map(|size| self.term(*size)).collect();
                 self.spend(*frames, Charge::Summary(SummaryId(*cost as u32), sizes));
             }
-            Item::Probe(sizes) => {
+            Item::Probe(probe, sizes) => {
                 let args = sizes.iter().map(|size| self.term(*size)).collect();
-                let callee = self.lowerer.probe.unwrap_or_else(|| {
+                let callee = self.lowerer.probes.get(probe).copied().unwrap_or_else(|| {
                     let returns = Rule { vars: sizes.len() as u32, body: Vec::new() };
                     self.lowerer.add_procedure(
-                        Lowered::PROBE,
+                        &probe.name(),
                         Role::Method,
                         sizes.len(),
                         0,
                         vec![returns],
                     )
                 });
-                self.lowerer.probe = Some(callee);
+                self.lowerer.probes.insert(*probe, callee);
                 self.rule.body.push(Step::Call(Call { callee, args, results: Vec::new() }));
             }
         }

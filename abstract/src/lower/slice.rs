@@ -77,7 +77,7 @@ pub(super) fn vars_of(constraints: &[Constraint]) -> impl Iterator<Item = Var> {
 fn is_sized(item: &Item) -> bool {
     match item {
         Item::Spend { sizes, .. } => !sizes.is_empty(),
-        _ => matches!(item, Item::Call { .. } | Item::Probe(_)),
+        _ => matches!(item, Item::Call { .. } | Item::Probe(..)),
     }
 }
 
@@ -228,7 +228,7 @@ impl Slice {
                         }
                     }
                 }
-                Item::Spend { sizes, .. } | Item::Probe(sizes) => {
+                Item::Spend { sizes, .. } | Item::Probe(_, sizes) => {
                     *kept = true;
                     needs.add(sizes.iter().filter_map(|term| term.var()));
                 }

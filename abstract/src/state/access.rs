@@ -163,7 +163,7 @@ impl<'a> Memory<'a> {
                 object.slots.sort_by_key(|(slot, _)| *slot);
                 match &fact.classes {
                     Some(classes) if classes.is_empty() => return Value::Null,
-                    Some(classes) if !self.world.is_closed() => {
+                    Some(classes) if !self.world.is_whole_program() => {
                         object.types = Types::OneOf(classes[..].into())
                     }
                     _ => {}
@@ -215,13 +215,15 @@ impl<'a> Memory<'a> {
         let ty = &field.reference.ty;
         let initial = field.initial.as_ref().filter(|_| field.access.is_static());
         match (size, initial) {
-            (Some(_), Some(constant)) if field.access.is_final() || self.world.is_closed() => {
+            (Some(_), Some(constant))
+                if field.access.is_final() || self.world.is_whole_program() =>
+            {
                 trace.constant(constant, self.world)
             }
-            (Some(_), None) if field.access.is_static() && self.world.is_closed() => {
+            (Some(_), None) if field.access.is_static() && self.world.is_whole_program() => {
                 Value::zero(ty)
             }
-            (Some(size), _) if !self.world.is_closed() => self.input(trace, size, ty),
+            (Some(size), _) if !self.world.is_whole_program() => self.input(trace, size, ty),
             (_, Some(_)) => trace.unknown(ty, self.world),
             _ => self.stored_value(trace, Region::Field(id), ty),
         }
@@ -253,7 +255,7 @@ impl<'a> Memory<'a> {
 
     fn stored_value(&mut self, trace: &mut Trace, region: Region, ty: &Type) -> Value {
         match ty {
-            Type::Reference(class) if self.world.is_closed() => {
+            Type::Reference(class) if self.world.is_whole_program() => {
                 self.consulted.insert(region);
                 let stored = self.stored.get(&region);
                 let types = stored.map(|types| types.filter(class, true, self.world.classes));
@@ -265,7 +267,7 @@ impl<'a> Memory<'a> {
 
     /// Notes that objects of these types may be stored in a region.
     pub(crate) fn admit(&mut self, region: Region, types: &Types) {
-        if !self.world.is_closed() {
+        if !self.world.is_whole_program() {
             return;
         }
         let stored = self.stored.entry(region).or_insert_with(Types::none);

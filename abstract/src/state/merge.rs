@@ -136,7 +136,7 @@ impl Merge<'_, '_> {
     }
 
     fn is_full(&self) -> bool {
-        self.objects.len() + 1 >= MOST_OBJECTS && !self.memory.world.is_closed()
+        self.objects.len() + 1 >= MOST_OBJECTS && !self.memory.world.is_whole_program()
     }
 
     fn range_of(&self, slot: Slot, owner: &Types) -> Option<Range> {

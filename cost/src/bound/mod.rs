@@ -236,6 +236,12 @@ impl Bound {
         sizes
     }
 
+    /// Whether it has a term for the unknown cost of this method.
+    pub fn has_cost_of(&self, name: &str) -> bool {
+        let mut atoms = self.terms.iter().flat_map(|(monomial, _)| monomial);
+        atoms.any(|atom| matches!(atom, Atom::Cost(own) if **own == *name))
+    }
+
     pub(crate) fn visit_linear(&self, visit: &mut dyn FnMut(&LinExpr)) {
         for atom in self.terms.iter().flat_map(|(monomial, _)| monomial) {
             match atom {

@@ -35,6 +35,8 @@ pub struct Class {
     pub nest_host: Option<Name>,
     /// The other classes of the nest that this class hosts.
     pub nest_members: Vec<Name>,
+    /// The only direct subtypes that a JVM accepts. Empty unless the class is sealed.
+    pub permitted: Vec<Name>,
     /// `None` for a top-level class.
     pub nesting: Option<Nesting>,
     pub fields: Vec<Field>,

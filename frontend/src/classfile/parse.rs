@@ -35,13 +35,17 @@ impl Class {
         let methods = reader.list(|reader| method(reader, &pool, &name))?;
         reader.part = "the class's attributes";
         let (mut source_file, mut nest_host, mut bootstraps) = (None, None, Vec::new());
-        let (mut nesting, mut nest_members) = (None, Vec::new());
+        let (mut nesting, mut nest_members, mut permitted) = (None, Vec::new(), Vec::new());
         for (attribute, mut body) in attributes(&mut reader, &pool)? {
             match attribute {
                 b"InnerClasses" => nesting = own_nesting(body, &pool, &name)?,
                 b"SourceFile" => source_file = Some(pool.name(body.u16()?)?),
                 b"NestHost" => nest_host = Some(pool.class(body.u16()?)?),
                 b"NestMembers" => nest_members = body.list(|row| pool.class(row.u16()?))?,
+                // Before Java 17 the attribute means nothing.
+                b"PermittedSubclasses" if version >= 61 => {
+                    permitted = body.list(|row| pool.class(row.u16()?))?
+                }
                 b"BootstrapMethods" => {
                     bootstraps = body.list(|row| {
                         Ok(Bootstrap { handle: row.u16()?, arguments: row.list(Reader::u16)? })
@@ -60,6 +64,7 @@ impl Class {
             source_file,
             nest_host,
             nest_members,
+            permitted,
             nesting,
             fields,
             methods,

@@ -50,7 +50,7 @@ impl Var {
 }
 
 /// Where in the method something came from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Origin {
     pub offset: u32,
     pub line: Option<u32>,

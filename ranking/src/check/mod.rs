@@ -41,6 +41,16 @@ fn ensure(holds: bool, claim: &'static str) -> Checked {
 impl Proof {
     /// Succeeds only if `relations` has no infinite chain of calls from its entry.
     pub fn check(&self, relations: &Relations, budget: &Budget) -> Result<(), Rejection> {
+        self.check_goal(relations, None, budget)
+    }
+
+    /// The same for the chains that keep to the transitions of `goal`, if there is one.
+    pub(crate) fn check_goal(
+        &self,
+        relations: &Relations,
+        goal: Option<&[usize]>,
+        budget: &Budget,
+    ) -> Checked {
         let transitions = Transition::all_of(relations);
         let arities: Vec<_> = relations.locations.iter().map(|l| l.params.len()).collect();
         ensure(
@@ -53,7 +63,7 @@ impl Proof {
             entry: relations.entry,
             budget,
         };
-        system.check(&(0..transitions.len()).collect::<Vec<_>>(), &self.argument)
+        system.check(goal.unwrap_or(&Vec::from_iter(0..transitions.len())), &self.argument)
     }
 }
 

@@ -103,7 +103,7 @@ impl<'a> Explorer<'_, 'a> {
             writes.add(&run.writes);
         }
         if !runs.is_empty() {
-            self.run_blindly(trace, &writes);
+            self.run_unseen(trace, &writes);
             self.overwrite_all(trace, &writes);
         }
         runs.into_iter().for_each(|run| self.charge_run(trace, call, run));
@@ -225,8 +225,11 @@ impl<'a> Explorer<'_, 'a> {
                 let contract = |class| self.world.contracts.find(class, method, self.world.classes);
                 match &code {
                     Code::Absent(class) if contract(class).is_some_and(is_paid) => continue,
-                    Code::Method(callee) => {
+                    Code::Method(callee) | Code::Beside(callee) => {
                         if let Some(found) = self.request.summaries.finished(caller, *callee) {
+                            if found.is_provisional {
+                                self.probe_cycle(trace, call, *callee, &args, true);
+                            }
                             let sizes = match &found.cost {
                                 Cost::Over(sizes) => sizes.clone(),
                                 Cost::Constant(_) => Vec::new(),
@@ -236,7 +239,7 @@ impl<'a> Explorer<'_, 'a> {
                         }
                     }
                     _ if is_in_lambda => {
-                        writes = Writes::Only([Region::Contents, Region::Text].into())
+                        writes = Writes::from_iter([Region::Contents, Region::Text])
                     }
                     _ => {}
                 }
