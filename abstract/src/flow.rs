@@ -33,6 +33,12 @@ pub struct Flow {
     pub calls: Vec<(Callee, Site)>,
     /// The calls of methods that have only a provisional summary. Each has the probe of its index.
     pub cycle_calls: Vec<CycleCall>,
+    /// The calls whose callee has a precondition.
+    pub obligations: Vec<Obligation>,
+    /// The calls that hand a function which writes to a callee that takes it to write nothing.
+    pub disturbed: Vec<(MethodId, Site)>,
+    /// Whether it knows how the result of some callee stands to its inputs.
+    pub uses_exits: bool,
     pub behaviour: Behaviour,
     /// How many of the steps that were allowed its exploration took.
     pub steps: usize,
@@ -107,6 +113,21 @@ impl Flow {
             && later.all(|path| calls(path) == 0)
     }
 
+    /// Whether the result of the operation at `site` is only ever returned, as an `int`.
+    pub fn only_returns(&self, site: Site) -> bool {
+        let is_fit = |block: &Block, path: &Path, at: usize| match (&path.items[at], &path.end) {
+            (Item::Arithmetic(own), end) if own.site == site => {
+                (block.routine, own.range, at + 1) == (0, Range::INT, path.items.len())
+                    && matches!(own.operation, Operation::Binary(BinaryOp::Add | BinaryOp::Sub))
+                    && matches!(end, End::Return(values) if values[..] == [Term::Var(own.result)])
+            }
+            _ => true,
+        };
+        let mut paths = self.blocks.iter().flat_map(|b| b.paths.iter().map(move |path| (b, path)));
+        self.outputs[0] == [Range::INT]
+            && paths.all(|(block, path)| (0..path.items.len()).all(|at| is_fit(block, path, at)))
+    }
+
     pub fn is_recursive(&self) -> bool {
         self.outputs.len() > 1
     }
@@ -137,6 +158,15 @@ pub enum Callee {
     Summarised(MethodId),
     /// Its code is absent, or a client can supply it.
     Assumed(MethodRef, Trust),
+}
+
+/// The precondition of a callee, at one call.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Obligation {
+    pub callee: MethodId,
+    pub site: Site,
+    /// The same over the indices of [`Flow::inputs`], if the call hands those on unchanged.
+    pub restated: Option<Vec<Constraint>>,
 }
 
 /// A call within a cycle that is not yet proved to end.
@@ -318,6 +348,8 @@ pub(crate) enum Item {
         sizes: Vec<Term>,
         frames: u64,
     },
+    /// Asks whether the precondition of the method that is called here holds. It restricts no run.
+    Require(Site, Vec<Constraint>),
     /// Records sizes, so that the invariants tell what holds of them here.
     Probe(Probe, Vec<Term>),
 }

@@ -23,10 +23,10 @@ mod world;
 
 pub use contracts::{ContractError, Contracts};
 pub use explore::{ExploreError, Heap, Request, callees, explore};
-pub use flow::{Callee, CycleCall, Flow, Input, Priced, Probe, Range, Site, Trust};
+pub use flow::{Callee, CycleCall, Flow, Input, Obligation, Priced, Probe, Range, Site, Trust};
 pub use links::{Measure, measures_for};
 pub use lower::{Breadth, Lowered, Lowering, Overflow, deepest_chain, lower};
 pub use metric::{Metric, Price};
 pub use size::Size;
-pub use summary::{Behaviour, Cost, Known, Params, Summaries, Summary};
+pub use summary::{Behaviour, Cost, Exit, Known, Params, Relation, Summaries, Summary};
 pub use world::World;

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use bytebound_frontend::{Classes, MethodId};
+use bytebound_polyhedra::{Constraint, Var};
 
-use crate::flow::Range;
+use crate::flow::{Input, Range, Site};
 use crate::size::{Region, Size};
 use crate::state::Types;
 
@@ -18,6 +19,9 @@ pub trait Summaries {
     /// below the caller in the call graph.
     fn finished(&self, caller: MethodId, callee: MethodId) -> Option<&Summary>;
 
+    /// How the result of `callee` stands to its inputs, if that is worth finding out and is known.
+    fn exit(&self, callee: MethodId) -> Option<&Exit>;
+
     /// Whether a virtual call that may run `callee` is resolved by its declared type after all.
     fn avoids(&self, caller: MethodId, callee: MethodId) -> bool;
 }
@@ -27,7 +31,7 @@ pub trait Summaries {
 pub struct Known {
     /// Those whose class is known, or that are null.
     pub classes: Params,
-    /// Those that are a lambda, or hold one in a field.
+    /// Those that are a function in view, or hold one in a field.
     pub lambdas: Params,
 }
 
@@ -35,19 +39,52 @@ pub struct Known {
 pub struct Summary {
     pub behaviour: Behaviour,
     pub cost: Cost,
+    /// What the caller must show of the inputs for the method to end, and for its cost to hold.
+    pub precondition: Relation,
     /// Whether it is of a method whose cycle of calls is not yet proved to end.
     pub is_provisional: bool,
 }
 
 impl Summary {
     pub fn new(behaviour: Behaviour, cost: Cost) -> Summary {
-        Summary { behaviour, cost, is_provisional: false }
+        Summary { behaviour, cost, precondition: Relation::default(), is_provisional: false }
     }
 
     /// Of a method in a cycle, of which only the effects are known.
     pub fn provisional(behaviour: Behaviour) -> Summary {
-        Summary { behaviour, cost: Cost::Over(Vec::new()), is_provisional: true }
+        Summary { is_provisional: true, ..Summary::new(behaviour, Cost::Over(Vec::new())) }
     }
+}
+
+/// Some linear constraints, whose variables are the indices of `sizes`.
+#[derive(Clone, Debug, Default)]
+pub struct Relation {
+    pub sizes: Vec<Size>,
+    pub constraints: Vec<Constraint>,
+}
+
+impl Relation {
+    /// `constraints` are over the indices of `inputs`. Only the inputs that they read are kept, and a
+    /// variable that is beyond the inputs comes right after those.
+    pub fn over(inputs: &[Input], constraints: &[Constraint]) -> Relation {
+        let read = constraints.iter().flat_map(|one| one.expr.vars()).map(Var::index);
+        let read = Vec::from_iter(BTreeSet::from_iter(read.filter(|at| *at < inputs.len())));
+        let place = |var: Var| Var::at(read.binary_search(&var.index()).unwrap_or(read.len()));
+        Relation {
+            sizes: read.iter().map(|at| inputs[*at].size.clone()).collect(),
+            constraints: constraints.iter().map(|one| one.rename(place)).collect(),
+        }
+    }
+}
+
+/// What holds whenever a method returns an integer.
+#[derive(Clone, Debug)]
+pub struct Exit {
+    /// The variable after its sizes is the result.
+    pub relation: Relation,
+    /// The operation that gives the result, if that may overflow. The relation is then of the true
+    /// value, and the caller answers for the overflow.
+    pub last_operation: Option<Site>,
 }
 
 #[derive(Clone, Debug)]
@@ -62,6 +99,9 @@ pub enum Cost {
 pub struct Params(u16);
 
 impl Params {
+    /// The static fields count as one more parameter.
+    pub(crate) const STATICS: usize = 15;
+
     fn bit(param: usize) -> u16 {
         u32::try_from(param).ok().and_then(|param| 1u16.checked_shl(param)).unwrap_or(0)
     }

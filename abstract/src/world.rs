@@ -187,12 +187,14 @@ impl<'a> World<'a> {
 
     /// The statements of a method, in no particular order.
     pub fn effects(&self, method: MethodId) -> impl Iterator<Item = &'a Effect> + use<'a> {
-        let procedures = self.classes.rules(method).into_iter().flat_map(|rules| &rules.procedures);
-        procedures
-            .flat_map(|p| &p.rules)
-            .flat_map(|rule| &rule.body)
-            .map(|statement| &statement.effect)
+        effects_of(self.classes, method)
     }
+}
+
+pub(crate) fn effects_of(classes: &Classes, method: MethodId) -> impl Iterator<Item = &Effect> {
+    let procedures = classes.rules(method).into_iter().flat_map(|rules| &rules.procedures);
+    let rules = procedures.flat_map(|procedure| &procedure.rules);
+    rules.flat_map(|rule| &rule.body).map(|statement| &statement.effect)
 }
 
 /// The interfaces of the object that an `invokedynamic` makes.

@@ -20,6 +20,7 @@ mod maximum;
 mod region;
 mod series;
 mod solve;
+mod straight;
 mod synthesis;
 mod system;
 mod total;
@@ -27,3 +28,4 @@ mod tree;
 
 pub use bound::{Bound, FormulaError, Growth};
 pub use solve::{Cause, Solution, Unbounded, solve};
+pub use straight::straight_bound;

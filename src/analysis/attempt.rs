@@ -9,7 +9,7 @@ use bytebound_abstract::{
     lower,
 };
 use bytebound_clauses::{PlaceId, ProcId, Program, Relations, Role, SummaryId, simplify};
-use bytebound_cost::{Bound, Cause, Solution, solve};
+use bytebound_cost::{Bound, Cause, Solution, solve, straight_bound};
 use bytebound_fixpoint::{Invariants, Options, cost_relations, transitions, unproved_checks};
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::MethodRef;
@@ -17,7 +17,7 @@ use bytebound_polyhedra::{Budget, Constraint, Polyhedron, Var};
 use bytebound_ranking::{Proof, prove, rank_loops};
 
 use super::Analysis;
-use super::finding::{Bounded, Obstacle, Unbounded};
+use super::finding::{Bounded, Finding, Obstacle, Proved, Unbounded};
 use super::narrator::short_name;
 use super::solved::{Memo, Solved};
 use super::stages::Staged;
@@ -38,11 +38,14 @@ pub(super) struct Subject<'s> {
     pub grant: Grant,
 }
 
+/// No method has this name.
+pub(super) const CYCLE_CALL: &str = "a call within the cycle";
+
 /// Which callees are taken to end although they have no proof.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Grant {
     Nothing,
-    /// Those of the method's own cycle, which then cost nothing.
+    /// Those of the method's own cycle, whose cost is then the term [`CYCLE_CALL`].
     Cycle,
     /// All. The cost of one that has no bound is a `cost(..)` term.
     All,
@@ -117,6 +120,36 @@ impl<'s> Subject<'s> {
         self.budget.capped(self.budget.remaining() / 3, stage)
     }
 
+    /// Indexed like [`Flow::costs`].
+    fn callee_bounds(self) -> Result<Vec<Bound>, Unbounded> {
+        let mut callees = Vec::new();
+        for priced in &self.flow.costs {
+            callees.push(self.bound_of(priced, &callees)?);
+        }
+        Ok(callees)
+    }
+
+    /// `bound` is over all the inputs.
+    fn bounded(self, bound: &Bound) -> Bounded {
+        let read = bound.sizes();
+        let position = |var| Var::at(read.iter().position(|read| *read == var).unwrap_or(0));
+        let sizes = read.iter().map(|var| self.flow.inputs[var.index()].clone());
+        Bounded { bound: bound.rename(position), sizes: sizes.collect() }
+    }
+
+    /// For a graph without loops. A result that may overflow counts as unknown, so nothing is assumed.
+    /// The error is None if all that is known is that some size has no bound.
+    pub(super) fn straight_bound(self, model: &Model) -> Result<Bounded, Option<Unbounded>> {
+        let callees = self.callee_bounds().map_err(Some)?;
+        let overflows = self.lower(model).checked().into_iter().map(|at| (at, Overflow::Unknown));
+        let program =
+            self.lower(&Model { overflows: overflows.collect(), ..model.clone() }).program;
+        let stand_in = |priced: &Priced| self.stand_in(priced);
+        let bound =
+            straight_bound(&program, &callees, &|id| stand_in(&self.flow.costs[id.0 as usize]));
+        bound.map(|bound| self.bounded(&bound)).ok_or(None)
+    }
+
     pub(super) fn is_granted(self, callee: MethodId) -> bool {
         match self.grant {
             Grant::Nothing => false,
@@ -130,11 +163,13 @@ impl<'s> Subject<'s> {
             Callee::Summarised(callee)
                 if self.grant == Grant::Cycle && self.is_granted(*callee) =>
             {
-                Ok(Bound::constant(0))
+                Ok(Bound::unknown_cost(CYCLE_CALL))
             }
             Callee::Summarised(callee) => {
-                let proved =
-                    self.analysis.finding(*callee).and_then(|found| found.inheritable_proof());
+                // A partial bound does not rest on the obligations.
+                let holds =
+                    |proved: &&Proved| self.grant != Grant::All || proved.precondition.is_empty();
+                let proved = self.analysis.finding(*callee).and_then(Finding::proof).filter(holds);
                 // A summary cannot pass on the size of a structure.
                 let is_plain = |bounded: &&Bounded| {
                     !bounded.sizes.iter().any(|input| input.size.is_structure())
@@ -239,11 +274,17 @@ impl Attempt<'_> {
                 |budget: &Budget| budget.capped(most, |budget| prove(&transitions, budget));
             self.subject.share(search).map(Rc::new)
         });
-        proof.clone().map_err(|failure| Obstacle::Loop {
+        let proof = proof.clone().map_err(|failure| Obstacle::Loop {
             site: self.site(failure.location),
             is_recursion: self.program().procedures[failure.location.index()].role == Role::Method,
             out_of_budget: failure.out_of_budget,
-        })
+        })?;
+        let obligations = self.subject.flow.obligations.iter();
+        let mut due = obligations.filter(|_| self.subject.grant != Grant::All);
+        match due.find(|own| self.unproved_checks().contains(&own.site)) {
+            Some(unmet) => Err(Obstacle::Precondition { callee: unmet.callee, site: unmet.site }),
+            None => Ok(proof),
+        }
     }
 
     /// The loops that are proved although the whole is not, with their ranking functions.
@@ -282,6 +323,13 @@ impl Attempt<'_> {
 
     /// The operations that were taken to stay in range, and that its own invariants do not keep there.
     pub(super) fn unchecked(&self) -> BTreeSet<Site> {
+        let mut sites = self.unproved_checks();
+        self.subject.flow.obligations.iter().for_each(|own| _ = sites.remove(&own.site));
+        sites
+    }
+
+    /// Those operations, and the calls whose precondition is not shown to hold.
+    pub(super) fn unproved_checks(&self) -> BTreeSet<Site> {
         let unproved = self.solved.unproved_checks.get_or_init(|| {
             let find = |budget: &Budget| unproved_checks(self.program(), self.invariants(), budget);
             self.subject.share(find).into_iter().collect()
@@ -301,10 +349,7 @@ impl Attempt<'_> {
 
     pub(super) fn solve(&self) -> Result<Solution, Unbounded> {
         let Subject { flow, .. } = self.subject;
-        let mut callees = Vec::new();
-        for priced in &flow.costs {
-            callees.push(self.subject.bound_of(priced, &callees)?);
-        }
+        let mut callees = self.subject.callee_bounds()?;
         let equations = LazyCell::new(|| self.equations());
         let solution = loop {
             let solution = self.solved.solution_for(&callees, || {
@@ -336,12 +381,7 @@ impl Attempt<'_> {
 
     /// None if no bound is asked for.
     pub(super) fn bound(&self) -> Option<Result<Bounded, Unbounded>> {
-        let bounded = |solution: Solution| {
-            let read = solution.bound.sizes();
-            let position = |var| Var::at(read.iter().position(|read| *read == var).unwrap_or(0));
-            let sizes = read.iter().map(|var| self.subject.flow.inputs[var.index()].clone());
-            Bounded { bound: solution.bound.rename(position), sizes: sizes.collect() }
-        };
+        let bounded = |solution: Solution| self.subject.bounded(&solution.bound);
         self.subject.analysis.settings.bounds.then(|| self.solve().map(bounded))
     }
 }

@@ -33,9 +33,9 @@ impl Analysis<'_> {
             return root.map(|_| cause(method, None, text.to_owned()));
         };
         let (method, origin) = match obstacle {
-            Obstacle::Loop { site, .. } | Obstacle::Call { site, .. } => {
-                (site.method, Some(site.origin))
-            }
+            Obstacle::Loop { site, .. }
+            | Obstacle::Call { site, .. }
+            | Obstacle::Disturbed { site, .. } => (site.method, Some(site.origin)),
             _ => (method, None),
         };
         Some(cause(method, origin, Narrator { classes, method }.obstacle(obstacle)))
@@ -64,7 +64,9 @@ const MOST_STEPS: usize = 8;
 
 fn culprit(obstacle: &Obstacle) -> Option<MethodId> {
     match obstacle {
-        Obstacle::Call { callee, .. } | Obstacle::InCycleWith(callee) => Some(*callee),
+        Obstacle::Call { callee, .. }
+        | Obstacle::Precondition { callee, .. }
+        | Obstacle::InCycleWith(callee) => Some(*callee),
         _ => None,
     }
 }

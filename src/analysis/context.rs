@@ -84,7 +84,9 @@ impl Analysis<'_> {
                 Callee::Summarised(callee) => match &self.finding(*callee)?.outcome {
                     Ok(proved) => {
                         let all = proved.assumptions.iter().filter(shapes_summary);
-                        trusted.extend(all.map(|assumption| assumption.for_callers_of(*callee)));
+                        trusted.extend(
+                            all.filter_map(|assumption| assumption.for_callers_of(*callee)),
+                        );
                     }
                     Err(_) if *callee == judged => {}
                     Err(_) => return None,

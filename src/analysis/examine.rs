@@ -1,6 +1,8 @@
 //! The analysis of one method: a budget, a proof within it, and else a search for a hang.
 
-use bytebound_abstract::{Cost, Flow, Heap, Summary};
+use std::sync::OnceLock;
+
+use bytebound_abstract::{Cost, Flow, Heap, Relation, Summary};
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::Budget;
 use bytebound_witness::{LIBRARY_BUDGET, PROGRAM_BUDGET, Query, find_hang};
@@ -115,17 +117,28 @@ impl Analysis<'_> {
         let distance = self.distance(method, outcome.as_ref().ok());
         let reads_options = self.reads_options(&flow);
         let unfinished = flow.summarised().filter(|id| self.finding(*id).is_none()).collect();
+        let below = || flow.summarised().map(|id| self.finding(id));
+        let height = below().map(|own| own.map_or(u32::MAX, |own| own.height.saturating_add(1)));
+        let height = height.max().unwrap_or(0);
+        let repeats_below =
+            flow.repeats() || below().any(|own| own.is_none_or(|own| own.repeats_below));
+        let precondition = outcome.as_ref().map_or(&[][..], |proved| &proved.precondition);
         let cost = match outcome.as_ref().ok().and_then(Proved::bounded) {
-            Some(bounded) => match bounded.bound.as_constant() {
-                Some(units) => Cost::Constant(units),
-                None => Cost::Over(bounded.sizes.iter().map(|input| input.size.clone()).collect()),
-            },
+            Some(bounded) => {
+                match bounded.bound.as_constant().filter(|_| precondition.is_empty()) {
+                    Some(units) => Cost::Constant(units),
+                    None => {
+                        Cost::Over(bounded.sizes.iter().map(|input| input.size.clone()).collect())
+                    }
+                }
+            }
             None => Cost::Over(Vec::new()),
         };
         let (weight, repeats) = (flow.weight(), flow.repeats() || self.repeats_itself(method));
         let bulk = self.bulk(&flow);
         let priced = outline::priced(&flow);
-        let summary = Summary::new(flow.behaviour, cost);
+        let precondition = Relation::over(&flow.inputs, precondition);
+        let summary = Summary { precondition, ..Summary::new(flow.behaviour, cost) };
         Finding {
             outcome,
             hang: None,
@@ -141,6 +154,9 @@ impl Analysis<'_> {
             priced,
             unfinished,
             root_cause: None,
+            height,
+            repeats_below,
+            exit: OnceLock::new(),
         }
     }
 }

@@ -1,11 +1,13 @@
 //! What is known of one method.
 
 use std::collections::BTreeSet;
+use std::sync::OnceLock;
 
-use bytebound_abstract::{Behaviour, Cost, ExploreError, Heap, Input, Site, Summary, Trust};
+use bytebound_abstract::{Behaviour, Cost, Exit, ExploreError, Heap, Input, Site, Summary, Trust};
 use bytebound_cost::{Bound, Growth};
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::MethodRef;
+use bytebound_polyhedra::Constraint;
 use bytebound_report::Witness;
 use bytebound_witness::Hang;
 
@@ -38,12 +40,20 @@ pub(super) struct Finding {
     pub unfinished: Vec<MethodId>,
     /// The method at the end of the chain of calls that keeps it from a proof, if that is another.
     pub root_cause: Option<MethodId>,
+    /// The longest chain of summaries below it.
+    pub height: u32,
+    /// Whether it has a loop or a recursion, itself or through a summary.
+    pub repeats_below: bool,
+    /// Found when a caller first asks for it.
+    pub exit: OnceLock<Option<Exit>>,
 }
 
 /// The method ends wherever the assumptions hold.
 #[derive(Clone, Default)]
 pub(super) struct Proved {
     pub assumptions: BTreeSet<Assumption>,
+    /// The preconditions among those, over the indices of the flow graph's inputs.
+    pub precondition: Vec<Constraint>,
     /// None if none was asked for.
     pub bound: Option<Result<Bounded, Unbounded>>,
     /// The ranking function of each loop and recursion.
@@ -95,6 +105,16 @@ pub(super) enum Obstacle {
         callee: MethodId,
         site: Site,
     },
+    /// The precondition of a callee was not shown to hold.
+    Precondition {
+        callee: MethodId,
+        site: Site,
+    },
+    /// A lambda that is handed to a callee may write what keeps that callee's loops going.
+    Disturbed {
+        callee: MethodId,
+        site: Site,
+    },
     /// The cycle of calls that it is in has no proof, on account of this method.
     InCycleWith(MethodId),
     Unexplored(ExploreError),
@@ -136,6 +156,9 @@ impl Finding {
             priced: Vec::new(),
             unfinished: Vec::new(),
             root_cause: None,
+            height: u32::MAX,
+            repeats_below: true,
+            exit: OnceLock::from(None),
         }
     }
 
@@ -143,10 +166,8 @@ impl Finding {
         Finding::stopped(Obstacle::Fault(message))
     }
 
-    /// Its proof, if a caller can take over the assumptions. A precondition is over the wrong names.
-    pub(super) fn inheritable_proof(&self) -> Option<&Proved> {
-        let is_precondition = |assumption| matches!(assumption, &Assumption::Precondition(_));
-        self.outcome.as_ref().ok().filter(|proved| !proved.assumptions.iter().any(is_precondition))
+    pub(super) fn proof(&self) -> Option<&Proved> {
+        self.outcome.as_ref().ok()
     }
 
     /// Its proof, if that holds for every argument.
@@ -164,14 +185,16 @@ impl Assumption {
         matches!(self, Assumption::Callee(..) | Assumption::Apart(_) | Assumption::FewInterrupts)
     }
 
-    /// The same, as a caller of `method` must state it.
-    pub(super) fn for_callers_of(&self, method: MethodId) -> Assumption {
-        match self {
+    /// The same, as a caller of `method` must state it. None for a precondition, which is an
+    /// obligation at each call.
+    pub(super) fn for_callers_of(&self, method: MethodId) -> Option<Assumption> {
+        Some(match self {
+            Assumption::Precondition(_) => return None,
             Assumption::Acyclic { .. } | Assumption::Tree { .. } | Assumption::Disjoint(_) => {
                 Assumption::AtCallsOf(method, Box::new(self.clone()))
             }
             _ => self.clone(),
-        }
+        })
     }
 }
 
@@ -232,7 +255,9 @@ impl Proved {
 pub(super) fn improves(new: Result<&Proved, &Obstacle>, old: Result<&Proved, &Obstacle>) -> bool {
     match (new, old) {
         (Ok(new), Ok(old)) => new.rank() < old.rank(),
-        (Err(Obstacle::Loop { .. }), Err(Obstacle::Call { .. })) => true,
+        (Err(Obstacle::Loop { .. }), Err(Obstacle::Call { .. } | Obstacle::Disturbed { .. })) => {
+            true
+        }
         (new, old) => new.is_ok() && old.is_err(),
     }
 }

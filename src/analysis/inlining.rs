@@ -7,7 +7,7 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use bytebound_abstract::{
-    ExploreError, Flow, Heap, Known, Request, Size, Summaries, Summary, explore,
+    Exit, ExploreError, Flow, Heap, Known, Request, Size, Summaries, Summary, explore,
 };
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::Budget;
@@ -75,6 +75,8 @@ struct Inlining<'i> {
     routines: Option<Cycle>,
     /// The summaries of the root's group, while its effects are being found.
     effects: Option<&'i FxHashMap<MethodId, Summary>>,
+    /// While the root's own exit is being found, only the callees below this height give theirs.
+    exits_below: Option<u32>,
     /// Whether the call graph puts a method below the root. Only the findings of those that it does
     /// are the same whatever the order in which threads run.
     below: RefCell<FxHashMap<MethodId, bool>>,
@@ -103,6 +105,14 @@ impl Summaries for Inlining<'_> {
             return finding.filter(is_plain).map(|finding| &finding.summary);
         }
         finding.map(|finding| &finding.summary).or_else(|| self.provisional(callee))
+    }
+
+    fn exit(&self, callee: MethodId) -> Option<&Exit> {
+        let is_due = |finding: &&Finding| match self.exits_below {
+            Some(height) => finding.height < height,
+            None => matches!(self.depth, Depth::Flat | Depth::Deep),
+        };
+        self.analysis.exit_of(callee, self.analysis.finding(callee).filter(is_due)?)
     }
 
     fn avoids(&self, caller: MethodId, callee: MethodId) -> bool {
@@ -140,7 +150,7 @@ impl Inlining<'_> {
         let is_small = callee.weight <= SMALL && !callee.repeats;
         let may_mend = callee.general_proof().is_none()
             && callee.distance < FARTHEST
-            && !callee.inheritable_proof().is_some_and(Proved::trusts_whole_heap);
+            && !callee.proof().is_some_and(Proved::trusts_whole_heap);
         let may_drop_condition = callee.weight <= LIGHT
             && !callee.repeats
             && callee.summary.behaviour.open_params.overlaps(known.classes);
@@ -251,6 +261,17 @@ impl Analysis<'_> {
         explore(&self.world, inlining.request())
     }
 
+    /// To find its exit, from those of the callees below `height`.
+    pub(super) fn explore_for_exit(
+        &self,
+        method: MethodId,
+        height: u32,
+    ) -> Result<Flow, ExploreError> {
+        let inlining =
+            Inlining { exits_below: Some(height), ..self.inlining(method, Depth::Least) };
+        explore(&self.world, inlining.request())
+    }
+
     /// Records the calls that it makes within its cycle.
     pub(super) fn explore_cycle_calls(&self, method: MethodId) -> Result<Flow, ExploreError> {
         let inlining = self.inlining(method, Depth::Flat);
@@ -266,6 +287,7 @@ impl Analysis<'_> {
             through: None,
             routines: self.routines_of(method).filter(|_| depth >= Depth::Recursion),
             effects: None,
+            exits_below: None,
             below: RefCell::new(FxHashMap::from_iter([(method, !self.settings.whole_program)])),
         }
     }

@@ -8,6 +8,7 @@ mod context;
 mod cycle;
 mod describe;
 mod examine;
+mod exit;
 mod explain;
 mod finding;
 mod inlining;

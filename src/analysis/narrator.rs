@@ -129,6 +129,16 @@ impl Narrator<'_> {
                     self.place(*site)
                 )
             }
+            Obstacle::Precondition { callee, site } => format!(
+                "{}, called at {}, ends only on some inputs, and may be given others",
+                self.name(*callee),
+                self.place(*site)
+            ),
+            Obstacle::Disturbed { callee, site } => format!(
+                "the lambda that {} is given at {} may change what its loops read",
+                self.name(*callee),
+                self.place(*site)
+            ),
             Obstacle::InCycleWith(other) => {
                 format!(
                     "it is in a cycle of calls with {}, which is not proved to end",

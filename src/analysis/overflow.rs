@@ -33,7 +33,8 @@ impl Attempt<'_> {
         bound: Option<Result<Bounded, Unbounded>>,
     ) -> Settled {
         let assumptions = assumed.iter().copied().map(Assumption::NoOverflow).collect();
-        let proved = Proved { assumptions, bound, rankings: self.rankings(proof) };
+        let proved =
+            Proved { assumptions, bound, rankings: self.rankings(proof), precondition: Vec::new() };
         Settled { proved, model: self.model }
     }
 

@@ -5,7 +5,8 @@
 //! never repeats says nothing of use, and is refused.
 
 use bytebound_abstract::Site;
-use bytebound_polyhedra::{Constraint, Var};
+use bytebound_polyhedra::{Constraint, Polyhedron, Var};
+use bytebound_ranking::Proof;
 
 use super::attempt::{Attempt, Model};
 use super::finding::Assumption;
@@ -51,12 +52,40 @@ impl Attempt<'_> {
             }
         }
         let (attempt, proof) = found;
-        let mut settled = attempt.settle(&proof);
+        Some(attempt.settle_under(&proof, strongest(&guess)))
+    }
+
+    /// Hands the preconditions of callees that it cannot show on to its own callers, if it passes
+    /// its inputs to them unchanged and some input meets them all.
+    pub(super) fn restate_preconditions(&self) -> Option<Settled> {
+        let (unmet, flow) = (self.unproved_checks(), self.subject.flow);
+        let unmet = flow.obligations.iter().filter(|own| unmet.contains(&own.site));
+        let restated = unmet.filter_map(|own| own.restated.clone()).flatten();
+        let restated = Polyhedron::new(&Vec::from_iter(restated), self.subject.budget).ok()?;
+        let limits = flow.inputs.iter().enumerate().flat_map(|(at, input)| {
+            [
+                Constraint::ge(Var::at(at), input.range.least),
+                Constraint::le(Var::at(at), input.range.greatest),
+            ]
+        });
+        let assumptions = [&self.model.assumptions, restated.constraints()].concat();
+        let possible = Vec::from_iter(assumptions.iter().cloned().chain(limits));
+        if restated.is_empty() || Polyhedron::new(&possible, self.subject.budget).ok()?.is_empty() {
+            return None;
+        }
+        let attempt = self.subject.attempt(Model { assumptions, ..self.model.clone() });
+        let proof = attempt.prove().ok()?;
+        Some(attempt.settle_under(&proof, restated.into_constraints()))
+    }
+
+    fn settle_under(self, proof: &Proof, precondition: Vec<Constraint>) -> Settled {
         let names: Vec<String> =
             self.subject.flow.inputs.iter().map(|input| input.name.clone()).collect();
-        let formulas = strongest(&guess).into_iter().map(|chosen| chosen.display(&names[..]));
+        let mut settled = self.settle(proof);
+        let formulas = precondition.iter().map(|one| one.display(&names[..]));
         settled.proved.assumptions.extend(formulas.map(Assumption::Precondition));
-        Some(settled)
+        settled.proved.precondition = precondition;
+        settled
     }
 
     fn guesses(&self) -> Vec<Vec<Ladder>> {

@@ -5,9 +5,12 @@ use std::rc::Rc;
 use bytebound_abstract::{Breadth, Callee, Flow, Heap, Lowered, Site};
 use bytebound_polyhedra::Constraint;
 
-use super::attempt::{Attempt, Model, Subject};
-use super::finding::{self, Assumption, Finding, Obstacle, Proved};
+use super::attempt::{Attempt, Grant, Model, Subject};
+use super::finding::{self, Assumption, Finding, Obstacle, Proved, Unbounded};
 use super::overflow::Settled;
+
+/// Code without a loop that has more paths is bounded in one pass, with no polyhedra.
+const MOST_STRAIGHT_PATHS: usize = 600;
 
 /// A flow graph, and the best that was proved of it.
 pub(super) struct Examined {
@@ -41,17 +44,33 @@ impl<'s> Subject<'s> {
     /// The best result for the inputs that satisfy `assumptions`.
     pub(super) fn prove(self, assumptions: &[Constraint]) -> Result<Settled, Obstacle> {
         let only_calls = self.only_calls(assumptions)?;
-        if !self.flow.repeats() && !self.analysis.settings.bounds {
+        if self.flow.repeats() || !self.flow.obligations.is_empty() {
+            return self.prove_from(self.attempt(only_calls.model));
+        }
+        if !self.analysis.settings.bounds {
             return Ok(only_calls);
         }
-        self.prove_from(self.attempt(only_calls.model))
+        // Code without a loop ends, whatever the search for a bound finds or assumes.
+        let is_small =
+            self.flow.path_count() <= MOST_STRAIGHT_PATHS || self.analysis.settings.whole_program;
+        let solved = is_small.then(|| self.prove_from(self.attempt(only_calls.model.clone())));
+        let solved = solved.and_then(Result::ok);
+        let solved = solved.filter(|own| own.proved.assumptions == only_calls.proved.assumptions);
+        if let Some(solved) = solved.as_ref().filter(|own| own.proved.bounded().is_some()) {
+            return Ok(solved.clone());
+        }
+        let why =
+            solved.and_then(|own| own.proved.bound?.err()).unwrap_or(Unbounded::Argument(None));
+        let bound = self.straight_bound(&only_calls.model).map_err(|own| own.unwrap_or(why));
+        Ok(Settled { proved: Proved { bound: Some(bound), ..only_calls.proved }, ..only_calls })
     }
 
     /// None if the result would be no better than `rival`. Often only a bound would make it better,
     /// and to look for that first spares the ranking and the checks for overflow.
     pub(super) fn outdo(self, rival: &Proved) -> Option<Result<Settled, Obstacle>> {
         let only_calls = self.only_calls(&[]).ok()?;
-        if only_calls.proved.rank() < rival.rank() {
+        let is_straight = !self.flow.repeats() && self.analysis.settings.bounds;
+        if only_calls.proved.rank() < rival.rank() || is_straight {
             return Some(self.prove(&[]));
         }
         let narrow = self.analysis.settings.bounds.then(|| self.attempt(only_calls.model))?;
@@ -107,22 +126,33 @@ impl<'s> Subject<'s> {
         attempt.prove_by_wrapping().or_else(restricted).map(|settled| self.inherit(settled))
     }
 
+    /// Gets past a callee's precondition by making it the method's own.
+    pub(super) fn restate(self, assumptions: &[Constraint]) -> Option<Result<Settled, Obstacle>> {
+        let attempt = self.attempt(Model::new(Breadth::Narrow, assumptions));
+        attempt.restate_preconditions().map(|settled| self.inherit(settled))
+    }
+
     /// Adds what the calls that were not inlined assume.
     pub(super) fn inherit(self, mut settled: Settled) -> Result<Settled, Obstacle> {
         let assumptions = &mut settled.proved.assumptions;
         assumptions.extend(self.flow.assumes_apart.then_some(Assumption::Apart(self.flow.method)));
         assumptions.extend(self.flow.counts_interrupts.then_some(Assumption::FewInterrupts));
+        for &(callee, site) in self.flow.disturbed.iter().filter(|_| self.grant != Grant::All) {
+            if self.analysis.finding(callee).is_none_or(|found| found.repeats_below) {
+                return Err(Obstacle::Disturbed { callee, site });
+            }
+        }
         for (callee, site) in &self.flow.calls {
             match callee {
                 Callee::Summarised(callee) => {
-                    let proved =
-                        self.analysis.finding(*callee).and_then(Finding::inheritable_proof);
+                    let proved = self.analysis.finding(*callee).and_then(Finding::proof);
                     if proved.is_none() && self.is_granted(*callee) {
                         continue;
                     }
                     let proved = proved.ok_or(Obstacle::Call { callee: *callee, site: *site })?;
-                    assumptions
-                        .extend(proved.assumptions.iter().map(|a| a.for_callers_of(*callee)));
+                    assumptions.extend(
+                        proved.assumptions.iter().filter_map(|a| a.for_callers_of(*callee)),
+                    );
                 }
                 Callee::Assumed(method, trust) => {
                     assumptions.extend([Assumption::Callee(method.clone(), *trust)])

@@ -99,7 +99,9 @@ impl Inquiry<'_> {
         };
         let proved = match &self.best.outcome {
             Ok(settled) => &settled.proved,
-            Err(Obstacle::Call { callee, .. }) => return can_inline(*callee),
+            Err(Obstacle::Call { callee, .. } | Obstacle::Disturbed { callee, .. }) => {
+                return can_inline(*callee);
+            }
             Err(_) => return true,
         };
         // A callee that is inlined may turn out to call the lambda.
@@ -121,7 +123,7 @@ impl Inquiry<'_> {
                 .distance(self.method, self.best.outcome.as_ref().ok().map(|best| &best.proved))
                 <= FARTHEST
             && let Some(deep) = self.explore(Depth::Deep, &Heap::default())
-            && deep.calls != flow.calls
+            && (deep.calls != flow.calls || deep.uses_exits)
         {
             // A structure that a callee builds is known only if that is inlined.
             (self.depth, self.may_be_lenient) = (Depth::Deep, deep.may_be_lenient);
@@ -144,13 +146,17 @@ impl Inquiry<'_> {
     }
 
     fn restrict_inputs(&mut self) {
-        let (Err(Obstacle::Loop { site, .. }), true) = (&self.best.outcome, self.can_retry())
-        else {
-            return;
-        };
         // The calls within a cycle are not held against a precondition.
-        let is_library = !self.analysis.settings.whole_program && self.grant != Grant::Cycle;
-        if let Some(outcome) = self.subject(&self.best.flow).get_past(*site, &[], is_library) {
+        let may_restrict = !self.analysis.settings.whole_program && self.grant != Grant::Cycle;
+        let subject = self.subject(&self.best.flow);
+        let outcome = match self.best.outcome {
+            Err(Obstacle::Loop { site, .. }) if self.can_retry() => {
+                subject.get_past(site, &[], may_restrict)
+            }
+            Err(Obstacle::Precondition { .. }) if may_restrict => subject.restate(&[]),
+            _ => None,
+        };
+        if let Some(outcome) = outcome {
             self.best.outcome = outcome;
         }
     }
@@ -175,6 +181,9 @@ impl Inquiry<'_> {
             let mut least = Inquiry::new(self.analysis, budget, Depth::Least, self.grant, flow);
             least.be_lenient();
             least.follow_links();
+            if matches!(least.best.outcome, Err(Obstacle::Precondition { .. })) {
+                least.restrict_inputs();
+            }
             let is_better = match (&least.best.outcome, &self.best.outcome) {
                 (Ok(new), Ok(_)) => {
                     new.proved.bounded().is_some()

@@ -1,12 +1,13 @@
 //! The edges of the call graph: the methods in view that a method may call, by declared types.
 //!
-//! A method also has an edge to the callbacks that it makes: the body of a lambda, and what an object
-//! that it allocates has in place of the JDK's methods. Those are charged to whoever knows their class.
+//! A method also has an edge to the callbacks that it makes, or finds in a field whose classes are
+//! known: the body of a lambda, and what an object has in place of the JDK's methods. Those are
+//! charged to whoever knows their class.
 
 use std::collections::BTreeSet;
 
 use bytebound_frontend::MethodId;
-use bytebound_frontend::class::{MethodRef, Name};
+use bytebound_frontend::class::{Kind, MethodRef, Name};
 use bytebound_frontend::rules::{Dispatch, Effect};
 
 use super::dispatch::{Code, codes};
@@ -27,6 +28,14 @@ pub fn callees(world: &World, caller: MethodId) -> BTreeSet<MethodId> {
                 })
             }
             Effect::New(class) => callees.extend(callbacks_of(world, class)),
+            Effect::GetField { field, .. } if field.ty.kind() == Kind::Reference => {
+                let held = world.field_id(field).and_then(|id| world.fact(id).classes.as_ref());
+                for class in held.into_iter().flatten() {
+                    callees.extend(callbacks_of(world, class));
+                    let body = Lambda::named(world, class).map(|lambda| lambda.codes(world));
+                    callees.extend(body.iter().flatten().filter_map(Code::method));
+                }
+            }
             _ => {}
         }
     }

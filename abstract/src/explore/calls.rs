@@ -3,15 +3,17 @@
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::{MethodRef, Name, Signature};
 use bytebound_frontend::rules::{Dispatch, Effect, End, Operand, ProcId};
+use smallvec::SmallVec;
 
 use super::context::{ContextId, Place, Resume, Step};
 use super::dispatch::{self, Code};
-use super::lambda::Lambda;
+use super::lambda::is_function;
 use super::summarised::Target;
 use super::{ExploreError, Explorer, Stop, Task};
 use crate::flow::{Callee, Item, Probe, Site, Trust};
 use crate::state::{Object, ObjectId, Trace, Types, Value};
-use crate::summary::Known;
+use crate::summary::{Known, Params};
+use crate::world::World;
 
 /// Up to this many targets of a call get a path each. More are joined.
 const FEW_TARGETS: usize = 12;
@@ -172,7 +174,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
         if !is_covered && methods.clone().count() <= FEW_TARGETS {
             return Vec::new();
         }
-        let known = known_arguments(trace, call.args);
+        let known = known_arguments(self.world, trace, call.args);
         let inlined = methods.filter(|id| summaries.summary(caller, *id, known).is_none()).count();
         let mut joined = Vec::new();
         targets.retain(|(code, _)| {
@@ -208,7 +210,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
             let sizes = self.sizes_at(&mut trace, call.args, sizes);
             trace.items.push(Item::Probe(Probe::Watched, sizes));
         }
-        let known = known_arguments(&trace, call.args);
+        let known = known_arguments(self.world, &trace, call.args);
         if let Some(summary) = self.request.summaries.summary(call.site.method, callee, known) {
             self.call_summarised(trace, call, &[(callee, summary)]);
             return Ok(());
@@ -305,23 +307,38 @@ impl<'e, 'a> Explorer<'e, 'a> {
     }
 }
 
-fn known_arguments(trace: &Trace, args: &[Value]) -> Known {
+fn known_arguments(world: &World, trace: &Trace, args: &[Value]) -> Known {
     let mut known = Known::default();
-    for (at, arg) in args.iter().enumerate() {
-        let has_class = |id: ObjectId| matches!(trace.state[id].types, Types::OneOf(_));
-        if *arg == Value::Null || arg.object().is_some_and(has_class) {
+    let classes_of = |id: ObjectId| match &trace.state[id].types {
+        Types::OneOf(classes) => Some(classes),
+        Types::Below(_) => None,
+    };
+    let is_function =
+        |id| classes_of(id).is_some_and(|all| all.iter().any(|c| is_function(world, c)));
+    let statics = [(Params::STATICS, Value::Object(ObjectId::STATICS))];
+    for (at, arg) in args.iter().copied().enumerate().chain(statics) {
+        if at < args.len() && (arg == Value::Null || arg.object().and_then(classes_of).is_some()) {
             known.classes.insert(at);
         }
-        if holds_lambda(trace, *arg, LAMBDA_DEPTH) {
+        if near(trace, arg).into_iter().any(is_function) {
             known.lambdas.insert(at);
         }
     }
     known
 }
 
-/// Whether a value is a lambda, or one is at most `depth` fields away from it.
-fn holds_lambda(trace: &Trace, value: Value, depth: usize) -> bool {
-    let Some(object) = value.object().map(|id| &trace.state[id]) else { return false };
-    object.types.names().iter().any(|class| Lambda::is_class(class))
-        || depth > 0 && object.slots.iter().any(|(_, held)| holds_lambda(trace, *held, depth - 1))
+/// An object, and those that it is known to hold within a few fields.
+pub(super) fn near(trace: &Trace, value: Value) -> SmallVec<[ObjectId; 8]> {
+    let (mut found, mut next) = (SmallVec::from_iter(value.object()), 0);
+    for _ in 0..LAMBDA_DEPTH {
+        let level = std::mem::replace(&mut next, found.len())..next;
+        for at in level {
+            for held in trace.state[found[at]].slots.iter().filter_map(|(_, held)| held.object()) {
+                if !found.contains(&held) {
+                    found.push(held);
+                }
+            }
+        }
+    }
+    found
 }

@@ -1,13 +1,13 @@
 //! Lambdas and method references, whose objects have a class that stands for the site that made them.
 
-use bytebound_frontend::MethodId;
-use bytebound_frontend::class::MethodRef;
+use bytebound_frontend::class::{MethodRef, Type};
 use bytebound_frontend::rules::{Constant, Dispatch, DynamicSite, Effect, Handle};
+use bytebound_frontend::{ClassId, Classes, MethodId};
 
 use super::dispatch::{Code, codes};
-use crate::world::World;
+use crate::world::{World, effects_of};
 
-const LAMBDA_FACTORY: &str = "java/lang/invoke/LambdaMetafactory";
+pub(super) const LAMBDA_FACTORY: &str = "java/lang/invoke/LambdaMetafactory";
 /// No real class has this in its name.
 const LAMBDA_MARK: &str = ";lambda;";
 
@@ -50,8 +50,18 @@ impl<'a> Lambda<'a> {
         Some(format!("{class}{LAMBDA_MARK}{method};{}", world.effects(creator).position(is_it)?))
     }
 
-    pub(super) fn is_class(class: &str) -> bool {
-        class.contains(LAMBDA_MARK)
+    /// The method of its interface.
+    pub(super) fn implemented(&self) -> Option<MethodRef> {
+        let (Constant::MethodType(signature), Type::Reference(class)) =
+            (self.site.arguments.first()?, self.site.signature.result.as_ref()?)
+        else {
+            return None;
+        };
+        Some(MethodRef {
+            class: class.clone(),
+            name: self.site.name.clone(),
+            signature: signature.clone(),
+        })
     }
 
     pub(super) fn named(world: &World<'a>, class: &str) -> Option<Lambda<'a>> {
@@ -75,4 +85,38 @@ impl<'a> Lambda<'a> {
     pub(super) fn codes(&self, world: &World<'a>) -> Vec<Code<'a>> {
         codes(world, self.creator, self.dispatch, self.body)
     }
+}
+
+/// Whether a class in view is there to be called back: a lambda's, or one that does a lambda's job.
+pub(super) fn is_function(world: &World, class: &str) -> bool {
+    const FUNCTIONS: [&str; 4] = [
+        "java/util/function/",
+        "java/lang/Runnable",
+        "java/util/Comparator",
+        "java/util/concurrent/Callable",
+    ];
+    let is_one = |class: &bytebound_frontend::Class| {
+        class.nesting.as_ref().is_some_and(|nesting| nesting.outer.is_none())
+            || class
+                .interfaces
+                .iter()
+                .any(|own| FUNCTIONS.iter().any(|start| own.starts_with(start)))
+    };
+    class.contains(LAMBDA_MARK)
+        || world.classes.find(class).is_some_and(|id| is_one(world.classes.class(id)))
+}
+
+/// The name of the class of the lambdas that `site` makes, if it is in a method of `owner`.
+pub(crate) fn class_made_by(
+    classes: &Classes,
+    owner: ClassId,
+    site: &DynamicSite,
+) -> Option<String> {
+    let is_it = |effect: &Effect| matches!(effect, Effect::InvokeDynamic { site: own, .. } if std::ptr::eq(&**own, site));
+    let place = |(index, method)| Some((index, effects_of(classes, method).position(is_it)?));
+    let has_body =
+        matches!(site.arguments.get(1), Some(Constant::MethodHandle(Handle::Method(..))));
+    let (method, effect) = classes.methods_of(owner).enumerate().find_map(place)?;
+    (has_body && &*site.bootstrap.class == LAMBDA_FACTORY && !classes.is_whole_program())
+        .then(|| format!("{}{LAMBDA_MARK}{method};{effect}", classes.class(owner).name))
 }

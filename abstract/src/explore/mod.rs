@@ -25,6 +25,7 @@ mod nodes;
 mod objects;
 mod outside;
 mod overrides;
+mod pipeline;
 mod pooling;
 mod recursion;
 mod request;
@@ -39,7 +40,7 @@ use bytebound_frontend::class::Type;
 use bytebound_frontend::rules::{MethodRules, Operand, ProcId, Procedure, Rule};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::flow::{CycleCall, Flow, Priced};
+use crate::flow::{Flow, Priced};
 use crate::links::Walked;
 use crate::size::{Region, Size};
 use crate::state::{Memory, STRING, Shape, State, Trace, Types, Value};
@@ -48,9 +49,12 @@ use crate::world::World;
 pub use callees::callees;
 use context::{ContextId, Contexts, Place, Step};
 pub(crate) use dispatch::KnownTargets;
+pub(crate) use lambda::class_made_by;
 use nodes::{Node, Point, Target};
+use pipeline::Pipelines;
 use recursion::Routine;
 pub use request::{ExploreError, Heap, Request};
+use summarised::Needs;
 
 /// A rule takes longer in a larger state.
 const OBJECTS_PER_STEP: usize = 12;
@@ -60,12 +64,14 @@ pub fn explore(world: &World, request: Request) -> Result<Flow, ExploreError> {
     let mut memory = Memory::new(world, request.method, request.heap);
     let mut recursive = request.recursive.iter().copied().collect();
     let mut steps = request.steps;
-    // Each round starts again because it found a recursive method or a class that a field holds.
+    // Each round starts again because it found a recursive method, a class that a field holds, or a
+    // stream whose functions change what they read.
     loop {
         memory.restart();
         let mut explorer = Explorer::new(request, &mut memory, &mut recursive, &mut steps);
         match explorer.run() {
             Ok(()) => {
+                explorer.check_pipelines();
                 let flow = explorer.finish();
                 if !memory.stale {
                     return Ok(Flow { steps: request.steps - steps, ..flow });
@@ -124,7 +130,8 @@ struct Explorer<'e, 'a> {
     /// Which procedures of a method are the target of several jumps.
     joins: FxHashMap<MethodId, Vec<bool>>,
     costs: Vec<Priced>,
-    cycle_calls: Vec<CycleCall>,
+    needs: Needs,
+    pipelines: Pipelines,
     behaviour: Behaviour,
     walked: Walked,
     tests_references: bool,
@@ -154,7 +161,8 @@ impl<'e, 'a> Explorer<'e, 'a> {
             routines: Vec::new(),
             joins: FxHashMap::default(),
             costs: Vec::new(),
-            cycle_calls: Vec::new(),
+            needs: Needs::default(),
+            pipelines: Pipelines::default(),
             behaviour: Behaviour::default(),
             walked: Walked::default(),
             tests_references: false,

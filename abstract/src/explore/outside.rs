@@ -10,7 +10,7 @@ use super::{Explorer, Stop};
 use crate::flow::{Callee, Priced, Trust};
 use crate::size::Region;
 use crate::state::{OBJECT, Object, THROWABLE, Trace, Types, Value};
-use crate::summary::Writes;
+use crate::summary::{Params, Writes};
 
 impl Explorer<'_, '_> {
     /// By a contract, else by the JDK's own code if that was proved to end, else on condition.
@@ -75,7 +75,8 @@ impl Explorer<'_, '_> {
     fn open_param(&self, trace: &Trace, value: Value) -> Option<usize> {
         let object = &trace.state[value.object()?];
         let Types::Below(class) = &object.types else { return None };
-        object.origin.as_ref()?.param.filter(|_| !self.world.classes.is_final_in_jdk(class))
+        Some(object.origin.as_ref()?.param.unwrap_or(Params::STATICS))
+            .filter(|_| !self.world.classes.is_final_in_jdk(class))
     }
 
     /// Notes that a condition is due to the class of `value`.

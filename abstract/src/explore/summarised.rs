@@ -4,21 +4,42 @@
 //! costs as much as the dearest. The caller's proof stands only if each of theirs does.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 use bytebound_frontend::MethodId;
+use bytebound_polyhedra::{Constraint, LinExpr, Var};
 
 use super::Explorer;
-use super::calls::Call;
-use crate::flow::{Callee, CycleCall, Item, Priced, Probe, Range, Term, input_var};
+use super::calls::{Call, near};
+use super::contracted::Calls;
+use super::lambda::Lambda;
+use crate::flow::{
+    Arithmetic, Callee, CycleCall, Item, Obligation, Operation, Priced, Probe, Range, Site, Term,
+    input_index, input_var,
+};
 use crate::size::Size;
 use crate::state::{Object, ObjectId, THROWABLE, Trace, Types, Value};
-use crate::summary::{Behaviour, Cost, Reference, Summary};
+use crate::summary::{Behaviour, Cost, Exit, Params, Reference, Relation, Summary};
 
 pub(super) type Target<'s> = (MethodId, &'s Summary);
+
+/// What the summaries that were applied leave to the proof.
+#[derive(Default)]
+pub(super) struct Needs {
+    pub cycle_calls: Vec<CycleCall>,
+    pub obligations: Vec<Obligation>,
+    pub disturbed: Vec<(MethodId, Site)>,
+    pub uses_exits: bool,
+}
 
 /// Where a size that a callee names after its own parameters starts.
 fn start_of(size: &Size, args: &[Value]) -> Value {
     size.param.map_or(Value::Object(ObjectId::STATICS), |at| args[at])
+}
+
+fn at_terms(relation: &Relation, terms: &[Term]) -> Vec<Constraint> {
+    let value = |var: Var| LinExpr::from(terms[var.index()]);
+    relation.constraints.iter().map(|one| one.substitute(value)).collect()
 }
 
 impl Explorer<'_, '_> {
@@ -37,27 +58,119 @@ impl Explorer<'_, '_> {
     pub(super) fn call_summarised(&mut self, mut trace: Trace, call: Call, targets: &[Target]) {
         let behaviour = self.joined(targets);
         let found = behaviour.same_as.as_ref().and_then(|size| self.find(&mut trace, call, size));
-        self.charge_targets(&mut trace, call, targets);
-        self.apply_summary_writes(&mut trace, call, &behaviour);
+        let exit = match targets {
+            [(callee, _)] if found.is_none() => self.request.summaries.exit(*callee),
+            _ => None,
+        };
+        let exit =
+            exit.map(|exit| (exit, self.sizes_at(&mut trace, call.args, &exit.relation.sizes)));
+        self.account_for(&mut trace, call, targets, &behaviour);
         if !behaviour.throws && !behaviour.returns {
             return self.get_stuck(trace);
         }
-        if behaviour.throws && !(behaviour.returns && self.lets_escape(call)) {
+        // What a return tells of the arguments rules out runs, so those that throw need a path.
+        let tells = exit.is_some() || found.is_some_and(|found| found.object().is_some());
+        if behaviour.throws && (tells || !behaviour.returns || !self.lets_escape(call)) {
             self.throw_any(trace.clone(), call, &THROWABLE.into());
         }
         if behaviour.returns {
             if let (Some(Value::Object(id)), Some(result)) = (found, &behaviour.result) {
                 self.narrow(&mut trace, id, result);
             }
-            let result = found.or_else(|| self.summary_result(&mut trace, call, &behaviour));
+            let related =
+                exit.and_then(|(exit, sizes)| self.related(&mut trace, call, exit, sizes));
+            let result =
+                found.or(related).or_else(|| self.summary_result(&mut trace, call, &behaviour));
             self.return_from(trace, call, result, Value::Null);
         }
     }
 
     /// Accounts for all that one of `targets` may do, but leaves the end of the call to others.
     pub(super) fn apply_effects(&mut self, trace: &mut Trace, call: Call, targets: &[Target]) {
+        self.account_for(trace, call, targets, &self.joined(targets));
+    }
+
+    fn account_for(&mut self, trace: &mut Trace, call: Call, targets: &[Target], all: &Behaviour) {
+        let handed = self.lambdas_handed_on(trace, call, all);
         self.charge_targets(trace, call, targets);
-        self.apply_summary_writes(trace, call, &self.joined(targets));
+        self.apply_summary_writes(trace, call, all);
+        // The callee's proof takes these to be harmless, and its cost has only a term for them.
+        if !handed.is_empty() && !self.call_back(trace, call, handed).is_empty() {
+            self.apply_summary_writes(trace, call, all);
+            self.needs.disturbed.extend(targets.iter().map(|(callee, _)| (*callee, call.site)));
+        }
+    }
+
+    /// The calls that a callee which is not inlined may make of the lambdas that it is given.
+    fn lambdas_handed_on(&self, trace: &mut Trace, call: Call, all: &Behaviour) -> Vec<Calls> {
+        let statics = [(Params::STATICS, Value::Object(ObjectId::STATICS))];
+        let given = call.args.iter().copied().enumerate().chain(statics);
+        let open = given.filter(|(at, _)| all.open_params.contains(*at));
+        let objects: BTreeSet<ObjectId> = open.flat_map(|(_, arg)| near(trace, arg)).collect();
+        let mut calls = Vec::new();
+        for object in objects {
+            let types = trace.state[object].types.clone();
+            let lambdas = types.names().iter().filter_map(|class| Lambda::named(self.world, class));
+            for method in lambdas.filter_map(|lambda| lambda.implemented()) {
+                calls.push(Calls::repeatedly(method, object, trace.unknown_term(Range::SIZE)));
+            }
+        }
+        calls
+    }
+
+    /// A result of which the callee's exit holds. `sizes` are those that it speaks of.
+    fn related(
+        &mut self,
+        trace: &mut Trace,
+        call: Call,
+        exit: &Exit,
+        mut sizes: Vec<Term>,
+    ) -> Option<Value> {
+        let ty = call.signature.result.as_ref()?;
+        let range = Range::of(ty, self.world.wrapping)?;
+        let mut result = trace.unknown_var(exit.last_operation.map_or(range, |_| Range::LONG));
+        sizes.push(Term::Var(result));
+        trace.fact(result, at_terms(&exit.relation, &sizes));
+        if let Some(site) = exit.last_operation {
+            let (operation, operands) = (Operation::Narrow, [Term::Var(result), Term::Const(0)]);
+            result = trace.new_var();
+            trace.items.push(Item::Arithmetic(Arithmetic {
+                site,
+                operation,
+                range,
+                operands,
+                result,
+            }));
+        }
+        self.needs.uses_exits = true;
+        Some(Value::zero(ty).with_term(Term::Var(result)))
+    }
+
+    /// Leaves it to the proof to show a callee's precondition, whose sizes have these values.
+    pub(super) fn require(
+        &mut self,
+        trace: &mut Trace,
+        site: Site,
+        (callee, summary): Target,
+        sizes: &[Term],
+    ) {
+        // A summary cannot pass on the size of a structure.
+        let mut claims = match summary.precondition.sizes.iter().any(Size::is_structure) {
+            true => vec![Constraint::contradiction()],
+            false => at_terms(&summary.precondition, sizes),
+        };
+        claims.retain(|claim| claim.truth() != Some(true));
+        if claims.is_empty() {
+            return;
+        }
+        let index = |var| Var::at(input_index(var).unwrap_or(0));
+        let restated = sizes.iter().all(|size| size.is_fixed());
+        let restated = restated.then(|| claims.iter().map(|claim| claim.rename(index)).collect());
+        let obligation = Obligation { callee, site, restated };
+        if !self.needs.obligations.contains(&obligation) {
+            self.needs.obligations.push(obligation);
+        }
+        trace.items.push(Item::Require(site, claims));
     }
 
     fn joined<'s>(&self, targets: &[Target<'s>]) -> Cow<'s, Behaviour> {
@@ -119,6 +232,8 @@ impl Explorer<'_, '_> {
         let (mut units, mut sizes, mut sized) = (0, Vec::<Size>::new(), Vec::new());
         for (callee, summary) in targets {
             trace.calls.push((Callee::Summarised(*callee), call.site));
+            let required = self.sizes_at(trace, call.args, &summary.precondition.sizes);
+            self.require(trace, call.site, (*callee, summary), &required);
             if summary.is_provisional {
                 self.probe_cycle(trace, call, *callee, call.args, false);
             }
@@ -148,6 +263,9 @@ impl Explorer<'_, '_> {
         let passed_on = call.args.iter().enumerate();
         for (_, arg) in passed_on.filter(|(at, _)| behaviour.open_params.contains(*at)) {
             self.note_open(trace, *arg);
+        }
+        if behaviour.open_params.contains(Params::STATICS) {
+            self.behaviour.open_params.insert(Params::STATICS);
         }
         if !trace.state.measures().is_empty() {
             self.run_unseen(trace, &behaviour.all_writes());
@@ -180,10 +298,10 @@ impl Explorer<'_, '_> {
         let own = own.filter(|(_, input)| input.size.as_param().is_some());
         terms.extend(own.map(|(index, _)| Term::Var(input_var(index))));
         let probed = CycleCall { callee, site: call.site, origins, numbers, is_callback };
-        let index = self.cycle_calls.iter().position(|known| *known == probed);
+        let index = self.needs.cycle_calls.iter().position(|known| *known == probed);
         let index = index.unwrap_or_else(|| {
-            self.cycle_calls.push(probed);
-            self.cycle_calls.len() - 1
+            self.needs.cycle_calls.push(probed);
+            self.needs.cycle_calls.len() - 1
         });
         trace.items.push(Item::Probe(Probe::CycleCall(index), terms));
     }

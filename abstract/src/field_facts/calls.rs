@@ -10,6 +10,7 @@ use super::interval::Interval;
 use super::state::State;
 use super::survey::{CONSTRUCTOR, Survey};
 use super::value::{This, Value};
+use crate::explore::class_made_by;
 
 /// The deepest call that is followed for its result, and the most procedures that it may have.
 const FOR_A_RESULT: (usize, usize) = (2, 16);
@@ -51,7 +52,13 @@ impl<'a> Pass<'a> {
                 if !is_lambda || args.iter().any(Value::may_be_this) {
                     self.run_unseen(&mut state, &args);
                 }
-                let any = |ty| Value { nullable: !is_lambda, ..Value::of_type(ty, self.wrapping) };
+                let class = class_made_by(self.survey.classes, self.survey.id, site);
+                let classes = class.map(|class| vec![class.into()]);
+                let any = |ty| Value {
+                    nullable: !is_lambda,
+                    classes,
+                    ..Value::of_type(ty, self.wrapping)
+                };
                 site.signature.result.as_ref().map(any)
             }
             Effect::Initialise(trigger) if self.cannot_come_back(trigger) => None,

@@ -11,7 +11,7 @@ mod stack;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bytebound_clauses::{CheckId, Param, PlaceId, ProcId, Procedure, Program, Role, Rule};
+use bytebound_clauses::{CheckId, Param, PlaceId, ProcId, Procedure, Program, Role, Rule, Step};
 use bytebound_polyhedra::Constraint;
 use rustc_hash::FxHashMap;
 
@@ -75,7 +75,17 @@ impl Lowered {
         self.sites[id.0 as usize]
     }
 
-    /// The operation that a check is about.
+    /// The operations and calls that its checks are about.
+    pub fn checked(&self) -> BTreeSet<Site> {
+        let rules = self.program.procedures.iter().flat_map(|procedure| &procedure.rules);
+        rules
+            .flat_map(|rule| &rule.body)
+            .filter_map(Step::check_id)
+            .map(|id| self.check(id))
+            .collect()
+    }
+
+    /// The operation or call that a check is about.
     pub fn check(&self, id: CheckId) -> Site {
         self.sites[id.0 as usize]
     }
@@ -152,7 +162,9 @@ impl Lowerer<'_> {
         for item in select(&path.items, kept) {
             match item {
                 Item::Unknown(..) => {}
-                Item::Guard { any_of, .. } => vars.extend(vars_of(any_of)),
+                Item::Guard { any_of: all, .. } | Item::Require(_, all) => {
+                    vars.extend(vars_of(all))
+                }
                 Item::Fact { cases, .. } => vars.extend(cases.iter().flat_map(|c| vars_of(c))),
                 Item::Arithmetic(arithmetic) => {
                     if self.lowering.overflow_at(arithmetic.site) != Overflow::Unknown {

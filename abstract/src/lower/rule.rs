@@ -164,6 +164,12 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
                 let cases = cases.iter().map(&mut renamed).collect();
                 self.choose("op_cases", None, cases, None, &[]);
             }
+            Item::Require(site, claims) => {
+                let id = CheckId(self.lowerer.site_id(*site));
+                let claims: Vec<_> = claims.iter().map(|claim| self.constraint(claim)).collect();
+                let claims = claims.iter().flat_map(Constraint::inequalities);
+                self.ask(claims.map(|claim| Step::Check(id, claim)).collect());
+            }
             Item::Arithmetic(arithmetic) => self.postponed.push(*arithmetic),
             Item::Call { block, args, results, frames } => {
                 let args = self.arguments(*block, args);
@@ -224,6 +230,8 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
                 let args = self.arguments(*block, args);
                 Some(Call { callee: ProcId(*block as u32), args, results: self.outputs.clone() })
             }
+            // A run that throws has no result, and would leave nothing known of the others'.
+            End::Return(values) if values.is_empty() && !self.outputs.is_empty() => self.stop(),
             End::Return(values) => {
                 let kept = self.lowerer.outputs_of(self.block).to_vec();
                 for (value, output) in select(values, &kept).zip(self.outputs.clone()) {
@@ -324,10 +332,6 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
         let id = CheckId(self.lowerer.site_id(arithmetic.site));
         let Range { least, greatest } = arithmetic.range;
         let mut body = Vec::new();
-        if self.lowerer.flow.blocks[self.block].role == Role::Block {
-            body = self.param_ranges();
-        }
-        body.extend(self.rule.body.iter().filter(|step| !matches!(step, Step::Spend(_))).cloned());
         if is_product(arithmetic) {
             body.push(Step::CheckProduct {
                 id,
@@ -346,6 +350,17 @@ impl<'b, 'l> RuleBuilder<'b, 'l> {
             body.extend((direction <= 0).then(|| Step::Check(id, Constraint::ge(exact, least))));
             body.extend((direction >= 0).then(|| Step::Check(id, Constraint::le(exact, greatest))));
         }
+        self.ask(body);
+    }
+
+    /// Adds a rule that runs as this one has so far, makes these checks, and stops.
+    fn ask(&mut self, checks: Vec<Step>) {
+        let mut body = Vec::new();
+        if self.lowerer.flow.blocks[self.block].role == Role::Block {
+            body = self.param_ranges();
+        }
+        body.extend(self.rule.body.iter().filter(|step| !matches!(step, Step::Spend(_))).cloned());
+        body.extend(checks);
         body.extend(self.stop().map(Step::Call));
         self.checks.push(Rule { vars: self.rule.vars, body });
     }

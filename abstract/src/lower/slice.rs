@@ -77,7 +77,7 @@ pub(super) fn vars_of(constraints: &[Constraint]) -> impl Iterator<Item = Var> {
 fn is_sized(item: &Item) -> bool {
     match item {
         Item::Spend { sizes, .. } => !sizes.is_empty(),
-        _ => matches!(item, Item::Call { .. } | Item::Probe(..)),
+        _ => matches!(item, Item::Call { .. } | Item::Probe(..) | Item::Require(..)),
     }
 }
 
@@ -227,6 +227,10 @@ impl Slice {
                             );
                         }
                     }
+                }
+                Item::Require(_, claims) => {
+                    *kept = true;
+                    needs.add(vars_of(claims));
                 }
                 Item::Spend { sizes, .. } | Item::Probe(_, sizes) => {
                     *kept = true;

@@ -42,7 +42,9 @@ pub(crate) struct Memory<'a> {
     pub may_be_lenient: bool,
     /// Whether a cycle was closed that can be cut at the target of the new link.
     pub can_cut_targets: bool,
-    /// In a closed world, the types of all that is ever stored in a region.
+    /// Whether the sizes that a stream's functions read may change before the stream is run.
+    pub distrusts_pipelines: bool,
+    /// In a whole program, the types of all that is ever stored in a region.
     stored: FxHashMap<Region, Types>,
     consulted: FxHashSet<Region>,
     /// Whether `stored` has grown since a load relied on it, so that exploration must start again.
@@ -66,6 +68,7 @@ impl<'a> Memory<'a> {
             stored: FxHashMap::default(),
             consulted: FxHashSet::default(),
             stale: false,
+            distrusts_pipelines: false,
         }
     }
 

@@ -126,13 +126,25 @@ impl Merge<'_, '_> {
         let pair = [reference(pair[0]), reference(pair[1])];
         let index = match self.objects.iter().position(|(known, _)| covers(known, &pair)) {
             Some(index) => index,
-            None if depth > DEEPEST || depth > 0 && self.is_full() => return Value::Ignored,
+            None if depth > DEEPEST && !self.is_built_here(pair, place) => return Value::Ignored,
+            None if depth > 0 && self.is_full() => return Value::Ignored,
             None => {
                 self.objects.push((pair, depth));
                 self.objects.len() - 1
             }
         };
         Value::Object(ObjectId(index as u32 + 1))
+    }
+
+    /// Whether a final field holds an object that the method has made. Those are followed further.
+    fn is_built_here(&self, pair: Pair<Reference>, place: Option<(Slot, &Types)>) -> bool {
+        let world = self.memory.world;
+        let is_fresh = |(id, side): (&Option<Reference>, &Side)| {
+            id.is_some_and(|id| id != NULL && side.state[id].fresh)
+        };
+        matches!(place, Some((Slot::Field(field), _)) if world.field(field).access.is_final())
+            && !world.is_whole_program()
+            && pair.iter().zip(&self.sides).all(is_fresh)
     }
 
     fn is_full(&self) -> bool {

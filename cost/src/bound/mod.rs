@@ -242,6 +242,22 @@ impl Bound {
         atoms.any(|atom| matches!(atom, Atom::Cost(own) if **own == *name))
     }
 
+    /// The bound without the unknown cost of this method, and the factor of that cost. None unless
+    /// the factor is a number.
+    pub fn split_off_cost(&self, name: &str) -> Option<(Bound, u64)> {
+        let alone = [Atom::Cost(name.into())];
+        let (own, terms): (Vec<_>, Vec<_>) =
+            self.terms.iter().cloned().partition(|(monomial, _)| *monomial == alone);
+        let factor =
+            own.into_iter().next().map_or(Some(0), |(_, k)| Bound::number(k).as_constant())?;
+        Some((Bound { terms }, factor)).filter(|(rest, _)| !rest.has_cost_of(name))
+    }
+
+    /// `base` raised to this bound.
+    pub fn power_of(&self, base: u32) -> Bound {
+        self.exponential(&Int::from(i64::from(base)).into())
+    }
+
     pub(crate) fn visit_linear(&self, visit: &mut dyn FnMut(&LinExpr)) {
         for atom in self.terms.iter().flat_map(|(monomial, _)| monomial) {
             match atom {

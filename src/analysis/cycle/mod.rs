@@ -6,6 +6,8 @@
 //! cycle are explored as the routines of one flow graph. Where that fails, or the cycle is large,
 //! each method is proved apart from the cycle, and the calls between them are ranked once.
 
+mod cost;
+mod edges;
 mod effects;
 mod proof;
 mod size_change;
@@ -19,7 +21,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::call_graph::components;
-use super::finding::Finding;
+use super::finding::{Finding, Obstacle};
 use super::{Analysis, guarded};
 
 /// Up to this many methods are explored together, which each of them pays for.
@@ -148,9 +150,13 @@ impl Analysis<'_> {
     }
 }
 
-/// The routines give the closer bound and the closer reason.
+/// The routines give the closer bound, and the closer reason unless that is a call within the cycle.
 fn better_of((together, apart): (Finding, Finding)) -> Finding {
     let unfinished = [&together.unfinished[..], &apart.unfinished].concat();
-    let is_better = together.outcome.is_err() && apart.outcome.is_ok();
+    let is_better = match &together.outcome {
+        Ok(_) => false,
+        Err(Obstacle::Call { callee, .. }) if unfinished.contains(callee) => true,
+        Err(_) => apart.outcome.is_ok(),
+    };
     Finding { unfinished, ..if is_better { apart } else { together } }
 }

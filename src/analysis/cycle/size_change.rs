@@ -1,8 +1,8 @@
 //! Ranks the calls of a cycle, by the size-change principle.
 //!
 //! Each method is given one of its parameters as a measure, such that no call of the cycle makes the
-//! measure grow. An endless chain of calls can take only finitely many that make it fall, so those
-//! are set aside, and the cycles that remain get measures of their own.
+//! measure grow. An endless chain of calls cannot both make it less and find it above a limit
+//! infinitely often. So such calls are set aside, and the cycles that remain get measures of their own.
 
 use bytebound_frontend::MethodId;
 use rustc_hash::FxHashMap;
@@ -25,8 +25,21 @@ pub(super) enum Measure {
 pub(super) struct Change {
     pub from: Measure,
     pub to: Measure,
-    /// If it is less, and an integer was within this distance of passing zero.
-    pub falls: Option<u64>,
+    pub step: Step,
+}
+
+/// What one call does to a measure, which it does not make grow.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Step {
+    pub is_less: bool,
+    /// The call is made only while the measure is greater than minus this.
+    pub limit: Option<u64>,
+}
+
+impl Step {
+    pub(super) fn falls(self) -> bool {
+        self.is_less && self.limit.is_some()
+    }
 }
 
 #[derive(Debug)]
@@ -41,8 +54,8 @@ pub(super) struct Edge {
 pub(super) struct Ranking {
     pub measures: FxHashMap<MethodId, Measure>,
     /// For each edge, how it changes them.
-    pub falls: Vec<Option<u64>>,
-    /// Whether every cycle has a call that makes them fall.
+    pub steps: Vec<Step>,
+    /// Whether no cycle needs another measure.
     pub is_enough: bool,
 }
 
@@ -64,11 +77,17 @@ fn rank_within(
         first.into_iter().flat_map(|edge| edge.changes.iter().map(move |c| (edge, c.from)));
     let found = starts.find_map(|(edge, start)| thread(edges, edge.caller, start));
     let mut ranking = found.ok_or_else(|| cycle.to_vec())?;
-    let level = edges.iter().zip(&ranking.falls).filter(|(_, falls)| falls.is_none());
-    let level: Vec<&Edge> = level.map(|(edge, _)| *edge).collect();
-    for (part, inner) in cycles_of(cycle, &level) {
-        ranking.is_enough = false;
-        rank_within(&part, &inner, depth - 1)?;
+    let kinds: &[fn(Step) -> bool] = match ranking.steps.iter().any(|step| step.falls()) {
+        true => &[Step::falls],
+        false => &[|step| step.is_less, |step| step.limit.is_some()],
+    };
+    for is_set_aside in kinds {
+        let rest = edges.iter().zip(&ranking.steps).filter(|(_, step)| !is_set_aside(**step));
+        let rest: Vec<&Edge> = rest.map(|(edge, _)| *edge).collect();
+        for (part, inner) in cycles_of(cycle, &rest) {
+            ranking.is_enough = false;
+            rank_within(&part, &inner, depth - 1)?;
+        }
     }
     Ok(ranking)
 }
@@ -95,7 +114,7 @@ pub(super) fn cycles_of<'e>(
     parts.into_iter().filter_map(with_edges).collect()
 }
 
-/// Follows one measure along the calls. None unless no call makes it grow, and one makes it fall.
+/// Follows one measure along the calls. None unless no call makes it grow, and the calls can make it fall.
 fn thread(edges: &[&Edge], method: MethodId, start: Measure) -> Option<Ranking> {
     let by_caller = by_caller(edges);
     let mut measures = FxHashMap::from_iter([(method, start)]);
@@ -109,10 +128,12 @@ fn thread(edges: &[&Edge], method: MethodId, start: Measure) -> Option<Ranking> 
             }
         }
     }
-    let falls = |edge: &&Edge| {
+    let step = |edge: &&Edge| {
         let ends = (measures.get(&edge.caller)?, measures.get(&edge.callee)?);
-        Some(edge.changes.iter().find(|change| (&change.from, &change.to) == ends)?.falls)
+        Some(edge.changes.iter().find(|change| (&change.from, &change.to) == ends)?.step)
     };
-    let falls: Vec<Option<u64>> = edges.iter().map(falls).collect::<Option<_>>()?;
-    falls.iter().any(Option::is_some).then_some(Ranking { measures, falls, is_enough: true })
+    let steps: Vec<Step> = edges.iter().map(step).collect::<Option<_>>()?;
+    let can_fall =
+        steps.iter().any(|step| step.is_less) && steps.iter().any(|step| step.limit.is_some());
+    can_fall.then_some(Ranking { measures, steps, is_enough: true })
 }

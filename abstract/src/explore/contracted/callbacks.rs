@@ -5,16 +5,17 @@
 //! applied, and only then is each charged, by a summary that holds for any arguments. So a cost is
 //! never taken over a size that another of the calls can change.
 
-use bytebound_frontend::MethodId;
 use bytebound_frontend::class::{MethodRef, Name};
 
 use crate::contracts::{Callback, Contract, Subject};
 use crate::explore::Explorer;
 use crate::explore::calls::Call;
 use crate::explore::dispatch::{self, Code};
+use crate::explore::pipeline::is_of_stream;
+use crate::explore::summarised::Target;
 use crate::flow::{Callee, Priced, Range, Term, Trust};
 use crate::metric::Metric;
-use crate::size::{Region, Size};
+use crate::size::{Region, Size, Slot};
 use crate::state::{OBJECT, Object, ObjectId, Trace, Types, Value};
 use crate::summary::{Cost, Writes};
 
@@ -45,6 +46,16 @@ impl Calls {
     /// None if the receiver is null.
     pub(in crate::explore) fn once(method: &MethodRef, receiver: Value) -> Option<Calls> {
         Some(Calls::new(method, Some(receiver.object()?)))
+    }
+
+    /// As many calls as `times` says.
+    pub(in crate::explore) fn repeatedly(
+        method: MethodRef,
+        receiver: ObjectId,
+        times: Term,
+    ) -> Calls {
+        let sizes = vec![("times".to_owned(), times)];
+        Calls { times: "times".to_owned(), sizes, ..Calls::new(&method, Some(receiver)) }
     }
 
     /// The calls that these make in turn: a fixed number each, or else no more than they cost.
@@ -78,12 +89,12 @@ struct Run<'r> {
     method: &'r MethodRef,
     /// The first arguments, which are the same in every call.
     args: Vec<Value>,
-    /// The method in view, and the sizes that its cost depends on, if it has a summary.
-    summary: Option<(MethodId, Vec<Size>)>,
+    /// The method in view, if it has a summary.
+    summary: Option<Target<'r>>,
     writes: Writes,
 }
 
-impl<'a> Explorer<'_, 'a> {
+impl<'e, 'a> Explorer<'e, 'a> {
     /// Accounts for the calls that the absent code of `call` makes. Returns what they may write.
     pub(in crate::explore) fn call_back(
         &mut self,
@@ -102,6 +113,7 @@ impl<'a> Explorer<'_, 'a> {
             run.args.iter().for_each(|arg| trace.state.expose(*arg));
             writes.add(&run.writes);
         }
+        self.pipelines.writes |= is_of_stream(call) && !writes.is_empty();
         if !runs.is_empty() {
             self.run_unseen(trace, &writes);
             self.overwrite_all(trace, &writes);
@@ -188,7 +200,10 @@ impl<'a> Explorer<'_, 'a> {
         .then(|| Calls::new(method, None).pass_on(method, None, None))
     }
 
-    fn runs<'r>(&mut self, trace: &mut Trace, call: Call, one: &'r Reached<'a>) -> Vec<Run<'r>> {
+    fn runs<'r>(&mut self, trace: &mut Trace, call: Call, one: &'r Reached<'a>) -> Vec<Run<'r>>
+    where
+        'e: 'r,
+    {
         let (calls, mut runs) = (&one.calls, Vec::new());
         // A nested class of the JDK is mostly a wrapper, which calls whatever it was given.
         let is_plain = |class: &Name| class.starts_with("java/") && !class.contains('$');
@@ -230,12 +245,8 @@ impl<'a> Explorer<'_, 'a> {
                             if found.is_provisional {
                                 self.probe_cycle(trace, call, *callee, &args, true);
                             }
-                            let sizes = match &found.cost {
-                                Cost::Over(sizes) => sizes.clone(),
-                                Cost::Constant(_) => Vec::new(),
-                            };
                             (summary, writes) =
-                                (Some((*callee, sizes)), found.behaviour.all_writes());
+                                (Some((*callee, found)), found.behaviour.all_writes());
                         }
                     }
                     _ if is_in_lambda => {
@@ -271,26 +282,50 @@ impl<'a> Explorer<'_, 'a> {
 
     fn charge_run(&mut self, trace: &mut Trace, call: Call, run: Run) {
         let Run { calls, method, args, summary, writes } = run;
-        // What a lazy call reads and writes cannot be placed in time.
-        let is_placed = |sizes: &[Size]| !calls.is_lazy || writes.is_empty() && sizes.is_empty();
-        let (callee, sizes) = match summary.filter(|(_, sizes)| is_placed(sizes)) {
-            Some((callee, sizes)) => (Callee::Summarised(callee), sizes),
-            None => (Callee::Assumed(method.clone(), Trust::Harmless), Vec::new()),
+        let assumed = Callee::Assumed(method.clone(), Trust::Harmless);
+        // What a lazy call writes cannot be placed in time.
+        if summary.is_none() || calls.is_lazy && !writes.is_empty() {
+            trace.calls.push((assumed.clone(), call.site));
+        }
+        let Some(target @ (callee, summary)) = summary else {
+            return self.charge_each(trace, call, calls, 1, Some(assumed), Vec::new());
         };
-        let measure = |size: &Size| {
-            let start = size
-                .param
-                .map_or(Some(Value::Object(ObjectId::STATICS)), |at| args.get(at).copied());
-            match start.filter(|start| *start != Value::Ignored) {
-                Some(start) => self.size_for_callee(trace, start, &size.slots),
-                None => {
-                    trace.unknown_term(if size.slots.is_empty() { Range::LONG } else { Range::INT })
-                }
+        let mut measure = |trace: &mut Trace, sizes: &[Size]| -> Vec<Term> {
+            sizes.iter().map(|size| self.size_for_run(trace, call, calls, &args, size)).collect()
+        };
+        let sizes = match &summary.cost {
+            Cost::Over(sizes) => measure(trace, sizes),
+            Cost::Constant(_) => Vec::new(),
+        };
+        let required = measure(trace, &summary.precondition.sizes);
+        self.require(trace, call.site, target, &required);
+        trace.calls.push((Callee::Summarised(callee), call.site));
+        self.charge_each(trace, call, calls, 1, Some(Callee::Summarised(callee)), sizes);
+    }
+
+    /// The value that a size of the callee has in each of the calls, whose first arguments are `args`.
+    fn size_for_run(
+        &mut self,
+        trace: &mut Trace,
+        call: Call,
+        calls: &Calls,
+        args: &[Value],
+        size: &Size,
+    ) -> Term {
+        let start =
+            size.param.map_or(Some(Value::Object(ObjectId::STATICS)), |at| args.get(at).copied());
+        let is_constant = |start: Value| match (&size.slots[..], start.object()) {
+            ([Slot::Length], Some(object)) => trace.state[object].types.have_fixed_length(),
+            (slots, _) => slots.is_empty(),
+        };
+        match start.filter(|start| *start != Value::Ignored) {
+            Some(start)
+                if !calls.is_lazy || is_constant(start) || self.runs_on_present_sizes(call) =>
+            {
+                self.size_for_callee(trace, start, &size.slots)
             }
-        };
-        let sizes = sizes.iter().map(measure).collect();
-        trace.calls.push((callee.clone(), call.site));
-        self.charge_each(trace, call, calls, 1, Some(callee), sizes);
+            _ => trace.unknown_term(Range::LONG),
+        }
     }
 
     /// Charges `factor` times a callee's cost on `sizes`, if there is a callee, for each call.

@@ -15,6 +15,12 @@ const SELF_CALLERS: [&str; 2] = ["java/util/", "java/io/PrintStream"];
 /// It calls older methods of its own, which have no contracts.
 const VECTOR: &str = "java/util/Vector";
 
+/// The methods of these classes that only read their own fields.
+const SELF_CONTAINED: [(&str, &[&str]); 2] = [
+    ("java/util/ArrayList", &["size", "isEmpty", "get"]),
+    ("java/util/HashMap", &["size", "isEmpty"]),
+];
+
 /// Whether a call of what the absent class `parent` has, as through `super`, may call the overrides
 /// of a receiver with these types.
 pub(in crate::explore) fn may_call_receiver(
@@ -60,6 +66,10 @@ fn self_calling_parent<'w>(world: &World<'w>, class: &str) -> Option<&'w Name> {
 /// such as `removeEldestEntry`, are in the contracts that call them.
 fn overrides_another(world: &World, class: &str, parent: &Name, method: &MethodRef) -> bool {
     let (classes, contracts) = (world.classes, world.contracts);
+    if SELF_CONTAINED.iter().any(|(own, names)| **parent == **own && names.contains(&&*method.name))
+    {
+        return false;
+    }
     let is_listed_in_full = contracts.describes(parent) && !contracts.extends(parent, VECTOR);
     let may_override = |Method { access, reference: own, .. }: &Method| {
         access.is_public()
