@@ -114,6 +114,11 @@ impl Params {
         self.0 & Params::bit(param) != 0
     }
 
+    /// Whether it has a real parameter.
+    pub fn has_argument(self) -> bool {
+        self.0 & !Params::bit(Params::STATICS) != 0
+    }
+
     pub fn overlaps(self, other: Params) -> bool {
         self.0 & other.0 != 0
     }
@@ -128,6 +133,8 @@ pub struct Behaviour {
     pub(crate) param_writes: BTreeSet<(usize, Region)>,
     /// Those that are handed to code which is taken on condition. Their classes may spare that.
     pub open_params: Params,
+    /// Whether it stores a function in view, which its caller may go on to call.
+    pub stores_function: bool,
     pub(crate) returns: bool,
     pub(crate) throws: bool,
     /// What is known of a result that is a reference.
@@ -193,6 +200,10 @@ impl Behaviour {
         let is_new = !self.writes.includes(&other.writes);
         self.writes.add(&other.writes);
         is_new
+    }
+
+    pub fn writes_anything(&self) -> bool {
+        !self.writes.is_empty() || !self.param_writes.is_empty()
     }
 
     pub fn covers_writes_of(&self, other: &Behaviour) -> bool {

@@ -154,8 +154,14 @@ impl Inlining<'_> {
         let may_drop_condition = callee.weight <= LIGHT
             && !callee.repeats
             && callee.summary.behaviour.open_params.overlaps(known.classes);
-        let calls_lambda = callee.summary.behaviour.open_params.overlaps(known.lambdas);
-        if calls_lambda && callee.weight <= HEAVY && self.depth >= Depth::Shallow {
+        // A lambda is followed from where it is made, through the fields that keep it, to its calls.
+        let behaviour = &callee.summary.behaviour;
+        let calls_lambda = behaviour.open_params.overlaps(known.lambdas) && callee.weight <= HEAVY;
+        let may_keep_lambda = known.lambdas.has_argument() && behaviour.writes_anything();
+        let keeps_lambda = (behaviour.stores_function || may_keep_lambda)
+            && callee.weight <= LIGHT
+            && !callee.repeats;
+        if (calls_lambda || keeps_lambda) && self.depth >= Depth::Shallow {
             return true;
         }
         (self.analysis.is_worth_inlining(id, callee)

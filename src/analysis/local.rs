@@ -66,7 +66,9 @@ impl Analysis<'_> {
     fn lacks_only_callees(&self, method: MethodId, local: &Proved) -> bool {
         let own = super::narrator::short_name(&self.world.classes.method(method).reference);
         let recurses = self.graph.calls(method, method);
-        local.bounded().is_some_and(|found| !recurses || !found.bound.has_cost_of(&own))
+        local
+            .bounded()
+            .is_some_and(|found| !recurses || !found.bound.unknown_costs().contains(&own[..]))
     }
 
     /// With no bound if one of its loops has no proof.

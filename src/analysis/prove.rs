@@ -6,7 +6,7 @@ use bytebound_abstract::{Breadth, Callee, Flow, Heap, Lowered, Site};
 use bytebound_polyhedra::Constraint;
 
 use super::attempt::{Attempt, Grant, Model, Subject};
-use super::finding::{self, Assumption, Finding, Obstacle, Proved, Unbounded};
+use super::finding::{self, Assumption, Bounded, Finding, Obstacle, Proved, Unbounded};
 use super::overflow::Settled;
 
 /// Code without a loop that has more paths is bounded in one pass, with no polyhedra.
@@ -50,19 +50,28 @@ impl<'s> Subject<'s> {
         if !self.analysis.settings.bounds {
             return Ok(only_calls);
         }
-        // Code without a loop ends, whatever the search for a bound finds or assumes.
+        Ok(self.bound_straight_code(only_calls))
+    }
+
+    /// Code without a loop ends, whatever the search for a bound finds or would have to assume.
+    fn bound_straight_code(self, only_calls: Settled) -> Settled {
         let is_small =
             self.flow.path_count() <= MOST_STRAIGHT_PATHS || self.analysis.settings.whole_program;
-        let solved = is_small.then(|| self.prove_from(self.attempt(only_calls.model.clone())));
-        let solved = solved.and_then(Result::ok);
-        let solved = solved.filter(|own| own.proved.assumptions == only_calls.proved.assumptions);
-        if let Some(solved) = solved.as_ref().filter(|own| own.proved.bounded().is_some()) {
-            return Ok(solved.clone());
-        }
-        let why =
-            solved.and_then(|own| own.proved.bound?.err()).unwrap_or(Unbounded::Argument(None));
-        let bound = self.straight_bound(&only_calls.model).map_err(|own| own.unwrap_or(why));
-        Ok(Settled { proved: Proved { bound: Some(bound), ..only_calls.proved }, ..only_calls })
+        let solved = is_small.then(|| self.prove_from(self.attempt(only_calls.model.clone())).ok());
+        let solved =
+            solved.flatten().filter(|own| own.proved.assumptions == only_calls.proved.assumptions);
+        let terms = |bounded: &Bounded| bounded.bound.unknown_costs().len();
+        let solved_terms = solved.as_ref().and_then(|own| own.proved.bounded()).map(terms);
+        let straight = match solved_terms {
+            Some(0) => Err(None),
+            _ => self.straight_bound(&only_calls.model),
+        };
+        let is_better =
+            straight.as_ref().is_ok_and(|own| solved_terms.is_none_or(|most| terms(own) < most));
+        solved.filter(|_| !is_better).unwrap_or_else(|| {
+            let bound = Some(straight.map_err(|why| why.unwrap_or(Unbounded::Argument(None))));
+            Settled { proved: Proved { bound, ..only_calls.proved }, ..only_calls }
+        })
     }
 
     /// None if the result would be no better than `rival`. Often only a bound would make it better,

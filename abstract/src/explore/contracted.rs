@@ -39,6 +39,7 @@ impl Explorer<'_, '_> {
         // The calls that it makes can see what it has written so far.
         self.apply_writes(&mut trace, &instance);
         self.pay_for(&mut trace, &instance);
+        self.run_pipeline(&mut trace, call);
         self.make_calls(&mut trace, &instance);
         // The code that it calls may throw anything.
         let throws = if contract.calls.is_empty() {

@@ -63,17 +63,17 @@ const OBJECTS_PER_STEP: usize = 12;
 pub fn explore(world: &World, request: Request) -> Result<Flow, ExploreError> {
     let mut memory = Memory::new(world, request.method, request.heap);
     let mut recursive = request.recursive.iter().copied().collect();
-    let mut steps = request.steps;
+    let (mut steps, mut pipelines) = (request.steps, Pipelines::default());
     // Each round starts again because it found a recursive method, a class that a field holds, or a
-    // stream whose functions change what they read.
+    // write by a stream's function.
     loop {
         memory.restart();
-        let mut explorer = Explorer::new(request, &mut memory, &mut recursive, &mut steps);
+        let mut explorer =
+            Explorer::new(request, &mut memory, &mut recursive, &mut steps, &mut pipelines);
         match explorer.run() {
             Ok(()) => {
-                explorer.check_pipelines();
                 let flow = explorer.finish();
-                if !memory.stale {
+                if !pipelines.is_stale() && !memory.stale {
                     return Ok(Flow { steps: request.steps - steps, ..flow });
                 }
             }
@@ -131,7 +131,7 @@ struct Explorer<'e, 'a> {
     joins: FxHashMap<MethodId, Vec<bool>>,
     costs: Vec<Priced>,
     needs: Needs,
-    pipelines: Pipelines,
+    pipelines: &'e mut Pipelines,
     behaviour: Behaviour,
     walked: Walked,
     tests_references: bool,
@@ -145,6 +145,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
         memory: &'e mut Memory<'a>,
         recursive: &'e mut FxHashSet<MethodId>,
         steps: &'e mut usize,
+        pipelines: &'e mut Pipelines,
     ) -> Self {
         Explorer {
             world: memory.world,
@@ -162,7 +163,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
             joins: FxHashMap::default(),
             costs: Vec::new(),
             needs: Needs::default(),
-            pipelines: Pipelines::default(),
+            pipelines,
             behaviour: Behaviour::default(),
             walked: Walked::default(),
             tests_references: false,

@@ -5,6 +5,7 @@ use bytebound_polyhedra::Constraint;
 
 use super::Explorer;
 use super::context::{Place, Resume};
+use super::lambda::is_function;
 use crate::flow::{Range, Site, Term};
 use crate::links::Footprint;
 use crate::size::{Region, Slot};
@@ -210,7 +211,9 @@ impl Explorer<'_, '_> {
     fn note_store(&mut self, trace: &mut Trace, object: ObjectId, region: Region, value: Value) {
         trace.state.expose(value);
         if let Some(stored) = value.object() {
-            self.memory.admit(region, &trace.state[stored].types);
+            let types = &trace.state[stored].types;
+            self.memory.admit(region, types);
+            self.behaviour.stores_function |= matches!(types, Types::OneOf(all) if all.iter().any(|class| is_function(self.world, class)));
         }
         self.note_write(trace, object, region);
     }

@@ -93,6 +93,7 @@ impl Explorer<'_, '_> {
             self.overwrite_elements(&mut trace, *arg);
         }
         self.run_unseen(&mut trace, &Writes::default());
+        self.run_pipeline(&mut trace, call);
         let thrown = Object::non_null(Types::Below(THROWABLE.into()));
         let is_uncounted_throw = self.request.heap.is_lenient;
         if !self.lets_escape(call) {

@@ -1,9 +1,9 @@
 //! Streams that are run as soon as they are built.
 //!
-//! A stream's function is charged where it is added to the stream, though it runs later. Its cost may
-//! depend on a size that can change only if nothing changes that size in between. That is so if the
-//! code does nothing but build the stream up to the call that runs it, and no function of any stream
-//! in the method writes anything.
+//! A stream's function is accounted for where it is added to the stream, though it runs later. That
+//! is sound for what it reads and writes only if the code does nothing but build the stream up to the
+//! call that runs it. Its writes are then applied again at each call on a stream, and its cost may
+//! depend on a size that no function of a stream in the method writes.
 
 use bytebound_frontend::class::Type;
 use bytebound_frontend::rules::{Dispatch, Effect, End, MethodRules, Operand, Rule};
@@ -11,17 +11,50 @@ use bytebound_frontend::rules::{Dispatch, Effect, End, MethodRules, Operand, Rul
 use super::Explorer;
 use super::calls::Call;
 use super::lambda::LAMBDA_FACTORY;
+use crate::size::{Region, Size, Slot};
+use crate::state::Trace;
+use crate::summary::Writes;
 
 const STREAMS: &str = "java/util/stream/";
 /// The most rules between the call that adds a function and the call that runs it.
 const LONGEST_PIPELINE: usize = 200;
 
+/// What the functions of all the streams in an exploration write. It is kept from round to round.
 #[derive(Default)]
 pub(super) struct Pipelines {
-    /// Whether a function was charged on a size that can change.
-    pub reads: bool,
-    /// Whether some function of a stream writes.
-    pub writes: bool,
+    all: Writes,
+    /// By those that run later than they are accounted for.
+    lazy: Writes,
+    /// Whether this round has relied on those, and whether one has grown.
+    is_consulted: bool,
+    has_grown: bool,
+}
+
+impl Pipelines {
+    pub(super) fn note(&mut self, writes: &Writes, is_lazy: bool) {
+        self.has_grown |= !self.all.includes(writes) || is_lazy && !self.lazy.includes(writes);
+        self.all.add(writes);
+        if is_lazy {
+            self.lazy.add(writes);
+            self.is_consulted |= !writes.is_empty();
+        }
+    }
+
+    /// Whether no function of a stream can change this size.
+    pub(super) fn spare(&mut self, size: &Size) -> bool {
+        self.is_consulted = true;
+        // An override of `size` may read any field. What is left of an iterator only gets less.
+        let is_spared = |slot: &Slot| match slot {
+            Slot::Length => Writes::from(Region::Consumed).includes(&self.all),
+            _ => slot.region().is_none_or(|region| !self.all.contains(region)),
+        };
+        size.slots.iter().all(is_spared)
+    }
+
+    /// Ends a round, and says whether it has to be made again.
+    pub(super) fn is_stale(&mut self) -> bool {
+        std::mem::take(&mut self.is_consulted) & std::mem::take(&mut self.has_grown)
+    }
 }
 
 pub(super) fn is_of_stream(call: Call) -> bool {
@@ -29,8 +62,8 @@ pub(super) fn is_of_stream(call: Call) -> bool {
 }
 
 impl Explorer<'_, '_> {
-    /// Whether the sizes are the same when the stream that this call returns is run.
-    pub(super) fn runs_on_present_sizes(&mut self, call: Call) -> bool {
+    /// Whether the stream that this call returns is run, or dropped, before anything else is done.
+    pub(super) fn is_run_at_once(&self, call: Call) -> bool {
         let (Ok(rules), Ok(procedure)) =
             (self.rules(call.step.place.method), self.procedure(call.step.place))
         else {
@@ -42,19 +75,18 @@ impl Explorer<'_, '_> {
         let vars =
             procedure.inputs.len() + rule.body.iter().map(|s| s.effect.results()).sum::<usize>();
         // The stream comes before the exception.
-        let is_run = is_own
+        is_own
             && is_of_stream(call)
             && gives_stream(&call.method.signature.result)
-            && !self.memory.distrusts_pipelines
-            && is_run_after(rules, rule, &[vars - 2], &mut { LONGEST_PIPELINE });
-        self.pipelines.reads |= is_run;
-        is_run
+            && is_run_after(rules, rule, &[vars - 2], &mut { LONGEST_PIPELINE })
     }
 
-    /// Asks for another round if a function may change what another was charged on.
-    pub(super) fn check_pipelines(&mut self) {
-        if self.pipelines.reads && self.pipelines.writes {
-            (self.memory.distrusts_pipelines, self.memory.stale) = (true, true);
+    /// Any call on a stream may be the one that runs its functions.
+    pub(super) fn run_pipeline(&mut self, trace: &mut Trace, call: Call) {
+        if is_of_stream(call) && !self.pipelines.lazy.is_empty() {
+            let writes = self.pipelines.lazy.clone();
+            self.run_unseen(trace, &writes);
+            self.overwrite_all(trace, &writes);
         }
     }
 }

@@ -42,8 +42,6 @@ pub(crate) struct Memory<'a> {
     pub may_be_lenient: bool,
     /// Whether a cycle was closed that can be cut at the target of the new link.
     pub can_cut_targets: bool,
-    /// Whether the sizes that a stream's functions read may change before the stream is run.
-    pub distrusts_pipelines: bool,
     /// In a whole program, the types of all that is ever stored in a region.
     stored: FxHashMap<Region, Types>,
     consulted: FxHashSet<Region>,
@@ -68,7 +66,6 @@ impl<'a> Memory<'a> {
             stored: FxHashMap::default(),
             consulted: FxHashSet::default(),
             stale: false,
-            distrusts_pipelines: false,
         }
     }
 

@@ -14,6 +14,7 @@ mod print;
 mod tidy;
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use bytebound_polyhedra::{Int, LinExpr, Rational, Var};
@@ -236,10 +237,12 @@ impl Bound {
         sizes
     }
 
-    /// Whether it has a term for the unknown cost of this method.
-    pub fn has_cost_of(&self, name: &str) -> bool {
-        let mut atoms = self.terms.iter().flat_map(|(monomial, _)| monomial);
-        atoms.any(|atom| matches!(atom, Atom::Cost(own) if **own == *name))
+    /// The methods for whose unknown cost it has a term.
+    pub fn unknown_costs(&self) -> BTreeSet<&str> {
+        let atoms = self.terms.iter().flat_map(|(monomial, _)| monomial);
+        atoms
+            .filter_map(|atom| if let Atom::Cost(name) = atom { Some(&**name) } else { None })
+            .collect()
     }
 
     /// The bound without the unknown cost of this method, and the factor of that cost. None unless
@@ -250,7 +253,7 @@ impl Bound {
             self.terms.iter().cloned().partition(|(monomial, _)| *monomial == alone);
         let factor =
             own.into_iter().next().map_or(Some(0), |(_, k)| Bound::number(k).as_constant())?;
-        Some((Bound { terms }, factor)).filter(|(rest, _)| !rest.has_cost_of(name))
+        Some((Bound { terms }, factor)).filter(|(rest, _)| !rest.unknown_costs().contains(name))
     }
 
     /// `base` raised to this bound.

@@ -112,8 +112,11 @@ impl<'e, 'a> Explorer<'e, 'a> {
             // A summary's writes reach only what is exposed, and its receiver is among their targets.
             run.args.iter().for_each(|arg| trace.state.expose(*arg));
             writes.add(&run.writes);
+            if is_of_stream(call) {
+                let is_placed = run.calls.is_lazy && self.is_run_at_once(call);
+                self.pipelines.note(&run.writes, is_placed);
+            }
         }
-        self.pipelines.writes |= is_of_stream(call) && !writes.is_empty();
         if !runs.is_empty() {
             self.run_unseen(trace, &writes);
             self.overwrite_all(trace, &writes);
@@ -283,8 +286,8 @@ impl<'e, 'a> Explorer<'e, 'a> {
     fn charge_run(&mut self, trace: &mut Trace, call: Call, run: Run) {
         let Run { calls, method, args, summary, writes } = run;
         let assumed = Callee::Assumed(method.clone(), Trust::Harmless);
-        // What a lazy call writes cannot be placed in time.
-        if summary.is_none() || calls.is_lazy && !writes.is_empty() {
+        // What a lazy call writes cannot always be placed in time.
+        if summary.is_none() || calls.is_lazy && !writes.is_empty() && !self.is_run_at_once(call) {
             trace.calls.push((assumed.clone(), call.site));
         }
         let Some(target @ (callee, summary)) = summary else {
@@ -320,7 +323,9 @@ impl<'e, 'a> Explorer<'e, 'a> {
         };
         match start.filter(|start| *start != Value::Ignored) {
             Some(start)
-                if !calls.is_lazy || is_constant(start) || self.runs_on_present_sizes(call) =>
+                if !calls.is_lazy
+                    || is_constant(start)
+                    || self.is_run_at_once(call) && self.pipelines.spare(size) =>
             {
                 self.size_for_callee(trace, start, &size.slots)
             }
