@@ -12,7 +12,6 @@ mod field_facts;
 mod flow;
 #[cfg(test)]
 mod jvm_arithmetic;
-pub mod koat;
 mod links;
 mod lower;
 mod metric;

@@ -1,9 +1,9 @@
 //! The analysis of a `.koat` transition system, which starts as an abstract program.
 
-use bytebound_abstract::koat;
 use bytebound_clauses::{Program, Relations, simplify};
 use bytebound_cost::{Solution, solve};
 use bytebound_fixpoint::{Invariants, Options, cost_relations, transitions};
+use bytebound_koat as koat;
 use bytebound_polyhedra::Budget;
 use bytebound_ranking::prove;
 use bytebound_report::{MethodReport, Verdict};

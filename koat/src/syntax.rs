@@ -3,17 +3,17 @@
 use bytebound_clauses::{Call, ProcId, Product};
 use rustc_hash::FxHashMap;
 
-use super::KoatError;
-use super::formula::{Cases, Scope, conjoin};
-use super::tokens::Tokens;
+use crate::KoatError;
+use crate::formula::{Cases, Scope, conjoin};
+use crate::tokens::Tokens;
 
-pub(super) struct System<'a> {
+pub(crate) struct System<'a> {
     /// Indexed by [`ProcId`].
     pub symbols: Vec<Symbol<'a>>,
     pub start: ProcId,
 }
 
-pub(super) struct Symbol<'a> {
+pub(crate) struct Symbol<'a> {
     pub name: &'a str,
     pub arity: usize,
     /// As its first rule names them. Empty if it has no rule.
@@ -22,7 +22,7 @@ pub(super) struct Symbol<'a> {
 }
 
 /// Its variables are the symbol's arguments and then its own.
-pub(super) struct Transition {
+pub(crate) struct Transition {
     pub vars: u32,
     pub guard: Cases,
     pub products: Vec<Product>,
@@ -37,7 +37,7 @@ struct Reader<'a> {
 
 type Parsed<T> = Result<T, KoatError>;
 
-pub(super) fn read(text: &str) -> Parsed<System<'_>> {
+pub(crate) fn read(text: &str) -> Parsed<System<'_>> {
     let mut reader =
         Reader { tokens: Tokens::new(text), symbols: Vec::new(), ids: FxHashMap::default() };
     let (mut start, mut has_rules) = (None, false);

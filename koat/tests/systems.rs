@@ -1,7 +1,7 @@
 //! Reading transition systems.
 
-use bytebound_abstract::koat::parse;
 use bytebound_clauses::{Charge, Program, Role, Rule, Step};
+use bytebound_koat::parse;
 use bytebound_polyhedra::{Int, Var};
 
 fn file(rules: &str) -> String {

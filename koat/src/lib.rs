@@ -1,4 +1,6 @@
 //! Reads `.koat` integer transition systems as abstract programs that spend one unit a transition.
+//!
+//! Internal to bytebound: this API may change in any release.
 
 mod assemble;
 mod formula;

@@ -8,8 +8,8 @@ use bytebound_polyhedra::{Constraint, Int, LinExpr, Var};
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
-use super::KoatError;
-use super::tokens::Tokens;
+use crate::KoatError;
+use crate::tokens::Tokens;
 
 const MOST_CASES: usize = 64;
 const DEEPEST_NESTING: usize = 100;
@@ -18,7 +18,7 @@ const GREATEST_EXPONENT: i64 = 64;
 const LONGEST_NUMBER: u64 = 64;
 
 /// A disjunction of conjunctions.
-pub(super) type Cases = Vec<Vec<Constraint>>;
+pub(crate) type Cases = Vec<Vec<Constraint>>;
 
 enum Value {
     Term(LinExpr),
@@ -27,7 +27,7 @@ enum Value {
 
 /// The variables of one transition.
 #[derive(Default)]
-pub(super) struct Scope<'a> {
+pub(crate) struct Scope<'a> {
     names: FxHashMap<&'a str, Var>,
     pub vars: u32,
     pub products: Vec<Product>,
@@ -227,7 +227,7 @@ fn as_condition(value: Value, start: Tokens) -> Parsed<Cases> {
 }
 
 /// Both conditions, or only the first if that would make too many cases.
-pub(super) fn conjoin(mut left: Cases, right: Cases) -> Cases {
+pub(crate) fn conjoin(mut left: Cases, right: Cases) -> Cases {
     if let [only] = right.as_slice() {
         left.iter_mut().for_each(|case| case.extend_from_slice(only));
         return left;

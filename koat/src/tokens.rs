@@ -1,6 +1,6 @@
 //! Splits a transition system into names, numbers and symbols.
 
-use super::KoatError;
+use crate::KoatError;
 
 /// Where one symbol begins another, the longer comes first.
 const SYMBOLS: [&str; 22] = [
@@ -10,7 +10,7 @@ const SYMBOLS: [&str; 22] = [
 
 /// The text that is still to read.
 #[derive(Clone, Copy)]
-pub(super) struct Tokens<'a> {
+pub(crate) struct Tokens<'a> {
     text: &'a str,
     /// Starts at a token, or is empty.
     rest: &'a str,
