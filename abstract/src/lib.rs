@@ -10,6 +10,7 @@ mod contracts;
 mod explore;
 mod field_facts;
 mod flow;
+mod flow_text;
 #[cfg(test)]
 mod jvm_arithmetic;
 mod links;

@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use super::{DISPATCHES, OPERATORS, RELATIONS, Words, is_identifier_char, is_name_char, numbered};
 use crate::class::{FieldRef, MethodRef, Signature, Type};
 use crate::rules::{
-    Constant, Effect, End, Handle, Input, Jump, MethodRules, Operand, Origin, Procedure, Rule,
-    Test, Trigger,
+    BinaryOp, Constant, Effect, End, Handle, Input, Jump, MethodRules, Operand, Origin, Procedure,
+    Rule, Test, Trigger,
 };
 
 impl Display for MethodRules {
@@ -26,6 +26,12 @@ impl Display for Origin {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         write!(f, "@{}", self.offset)?;
         self.line.map_or(Ok(()), |line| write!(f, " line {line}"))
+    }
+}
+
+impl Display for BinaryOp {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(word(OPERATORS, self))
     }
 }
 
@@ -137,7 +143,7 @@ impl Printer<'_> {
         };
         match effect {
             Effect::Binary(op, kind, left, right) => {
-                format!("{kind} {} {} {}", show(left), word(OPERATORS, op), show(right))
+                format!("{kind} {} {op} {}", show(left), show(right))
             }
             Effect::Negate(kind, value) => format!("negate {kind} {}", show(value)),
             Effect::Convert { from, to, value } => {
