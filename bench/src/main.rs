@@ -4,6 +4,7 @@ mod compare;
 mod library;
 #[cfg(feature = "ppl")]
 mod replay;
+mod scale;
 mod speed;
 mod table;
 mod tool;
@@ -27,6 +28,8 @@ enum Benchmark {
     Compare(compare::Options),
     /// Measures time and memory, each as a ratio
     Speed(speed::Options),
+    /// Checks that ten times the methods in a chain or a cycle of calls cost at most twelve times as much
+    Scale(scale::Options),
     /// Replays the operations of analyses on our polyhedra and on PPL
     #[cfg(feature = "ppl")]
     Replay(replay::Options),
@@ -38,6 +41,7 @@ fn main() -> ExitCode {
         Benchmark::Library(options) => library::run(&options),
         Benchmark::Compare(options) => compare::run(&options),
         Benchmark::Speed(options) => speed::run(&options),
+        Benchmark::Scale(options) => scale::run(&options),
         #[cfg(feature = "ppl")]
         Benchmark::Replay(options) => replay::run(&options),
     };
