@@ -1,17 +1,30 @@
 //! Asks the binary about a batch of programs.
 
+use std::collections::BTreeMap;
 use std::env;
 use std::path::PathBuf;
 use std::process::Command;
 
+use bytebound::World;
 use bytebound::report::MethodReport;
 
 use super::family::Family;
 use super::jvm::{Batch, STRUCTURES};
 use crate::support::Outcome;
 
-pub fn answers(batch: &Batch) -> Vec<MethodReport> {
+/// The answers in the open world, and then those of the closed world that differ from them.
+pub fn answers(batch: &Batch) -> Vec<(World, MethodReport)> {
+    let [open, closed] = [World::Open, World::Closed].map(|world| answers_in(world, batch));
+    let by_id: BTreeMap<_, _> = open.iter().map(|answer| (&answer.id, answer)).collect();
+    let differs = |answer: &MethodReport| by_id.get(&answer.id) != Some(&answer);
+    let closed: Vec<_> = closed.into_iter().filter(differs).collect();
+    let open = open.into_iter().map(|answer| (World::Open, answer));
+    open.chain(closed.into_iter().map(|answer| (World::Closed, answer))).collect()
+}
+
+fn answers_in(world: World, batch: &Batch) -> Vec<MethodReport> {
     let classes = [batch.classes()];
+    let bounds = |inputs: &[PathBuf], options: &[&str]| bounds(world, inputs, options);
     // What one program overrides would put conditions on the others.
     let alone = |options: &[&str]| {
         let options = [options, &["--jobs", "1"]].concat();
@@ -24,13 +37,15 @@ pub fn answers(batch: &Batch) -> Vec<MethodReport> {
         Some(Family::Heap) => bounds(&classes, &["--method", "*.run"]),
         Some(Family::WholePrograms) => alone(&["--main"]),
         Some(Family::Collections) => alone(&["--method", "*.run"]),
+        Some(Family::Interprocedural) => alone(&[]),
     }
 }
 
-fn bounds(inputs: &[PathBuf], options: &[&str]) -> Vec<MethodReport> {
+fn bounds(world: World, inputs: &[PathBuf], options: &[&str]) -> Vec<MethodReport> {
     let binary = env::var_os("SOUNDNESS_BINARY").unwrap_or(env!("CARGO_BIN_EXE_bytebound").into());
     let mut command = Command::new(binary);
     command.args(["bounds", "--format", "json", "--classpath"]).arg(&*STRUCTURES);
+    command.args(["--world", &world.to_string()]);
     let report = Outcome::of(command.args(options).args(inputs)).report();
     assert_eq!(report.errors, []);
     report.methods

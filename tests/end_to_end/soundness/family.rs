@@ -1,5 +1,6 @@
 //! The kinds of program that are generated.
 
+use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
 use super::grammar::Grammar;
@@ -16,25 +17,51 @@ pub enum Family {
     WholePrograms,
     /// Methods that use the JDK's collections, streams and readers, and that the JDK calls back.
     Collections,
+    /// Small numbers, whose effect on a loop has to be carried across calls.
+    Interprocedural,
 }
 
-/// How far from its entry a program does its work.
+/// How a program gets from its entry to its work.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shape {
     /// In the entry, or in its helpers.
     Shallow,
     /// At the end of a long chain of calls, some of them of heavy methods.
     Chained,
+    /// In a lambda that is passed through helpers and fields.
+    HigherOrder,
+    /// In one of the many targets of a call.
+    ManyTargets,
+    /// In a large cycle of methods that call each other.
+    Cycle,
+    /// In a loop whose step is passed through wrappers.
+    Wrappers,
+    /// In a loop whose step a large helper returns.
+    ReturnedStep,
 }
 
 impl Shape {
-    pub const ALL: [Shape; 2] = [Shape::Shallow, Shape::Chained];
-
     /// The rule of the grammar that gives the entry's body.
     pub fn rule(self) -> &'static str {
         match self {
             Shape::Shallow => "entry",
             Shape::Chained => "chained",
+            Shape::HigherOrder => "higher_order",
+            Shape::ManyTargets => "many_targets",
+            Shape::Cycle => "cycle",
+            Shape::Wrappers => "wrappers",
+            Shape::ReturnedStep => "returned_step",
+        }
+    }
+
+    /// How long its series of helpers or targets is, if it has one.
+    pub fn series(self) -> Option<RangeInclusive<u32>> {
+        match self {
+            Shape::Shallow | Shape::Chained => None,
+            Shape::HigherOrder => Some(1..=6),
+            Shape::ManyTargets | Shape::Cycle => Some(13..=40),
+            Shape::Wrappers => Some(1..=8),
+            Shape::ReturnedStep => Some(1..=3),
         }
     }
 }
@@ -52,14 +79,33 @@ pub struct Vocabulary {
 }
 
 impl Family {
-    pub const ALL: [Family; 4] =
-        [Family::Integers, Family::Heap, Family::WholePrograms, Family::Collections];
+    pub const ALL: [Family; 5] = [
+        Family::Integers,
+        Family::Heap,
+        Family::WholePrograms,
+        Family::Collections,
+        Family::Interprocedural,
+    ];
+
+    pub fn shapes(self) -> &'static [Shape] {
+        match self {
+            Family::Interprocedural => &[
+                Shape::HigherOrder,
+                Shape::ManyTargets,
+                Shape::Cycle,
+                Shape::Wrappers,
+                Shape::ReturnedStep,
+            ],
+            _ => &[Shape::Shallow, Shape::Chained],
+        }
+    }
 
     pub fn vocabulary(self) -> &'static Vocabulary {
         match self {
             Family::Integers => &INTEGERS,
             Family::Heap | Family::WholePrograms => &HEAP,
             Family::Collections => &COLLECTIONS,
+            Family::Interprocedural => &INTERPROCEDURAL,
         }
     }
 }
@@ -168,4 +214,21 @@ static COLLECTIONS: Vocabulary = Vocabulary {
         ("t", "a"),
         ("a", "t"),
     ],
+};
+
+static INTERPROCEDURAL: Vocabulary = Vocabulary {
+    grammar: LazyLock::new(|| {
+        Grammar::read(&[
+            include_str!("grammar/interprocedural/functions.txt"),
+            include_str!("grammar/interprocedural/higher_order.txt"),
+            include_str!("grammar/interprocedural/targets.txt"),
+            include_str!("grammar/interprocedural/cycles.txt"),
+            include_str!("grammar/interprocedural/steps.txt"),
+            include_str!("grammar/ballast.txt"),
+        ])
+    }),
+    parameters: &[("int", "n", "3"), ("int", "m", "2"), ("int", "k", "0")],
+    locals: &[("int", "s", "0")],
+    fields: &[("int", "f"), ("int", "g"), ("IntUnaryOperator", "kept")],
+    pairs: &[("n", "m")],
 };

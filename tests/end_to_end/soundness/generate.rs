@@ -5,6 +5,9 @@
 //! | `@name` | One alternative of that rule |
 //! | `any(a; b; c)` | One of the choices |
 //! | `near(a; b; c)` | Mostly the first choice, which keeps a proof alive; else a near miss |
+//! | `again(a; b)` | `a`, which makes the next member of the shape's series, or `b` once that is long enough |
+//! | `odd(a; b)` | `a` in one member of the series, and `b` in all the others |
+//! | `@position` | How many members of the series follow this one |
 //! | `@block`, `@body` | A few statements; `@body` is inside the template's loop |
 //! | `@counter` | The `$i`, or else the `$v`, of a loop around this place |
 //! | `@leave` | A jump out of a loop around this place, or a return |
@@ -18,6 +21,7 @@ use fastrand::Rng;
 use super::family::{Family, Shape, Vocabulary};
 use super::program::{Program, words};
 
+const CHOOSERS: [&str; 4] = ["any(", "near(", "odd(", "again("];
 const NEAR_MISS_PERCENT: u32 = 20;
 /// How many statements of a program, beyond its first loop or call, may hold other statements.
 const COMPOUND_STATEMENTS: u32 = 3;
@@ -28,7 +32,11 @@ pub fn generate(family: Family, shape: Shape, seed: u64) -> Program {
     // The two families that share a grammar should not share their programs.
     let mut rng = Rng::with_seed(if family == Family::WholePrograms { !seed } else { seed });
     let (vocabulary, compounds_left) = (family.vocabulary(), rng.u32(0..=COMPOUND_STATEMENTS));
+    let length = shape.series().map(|lengths| rng.u32(lengths));
+    let (position, odd_position) = length.map_or((0, 0), |length| (length - 1, rng.u32(..length)));
     let mut generator = Generator {
+        position,
+        odd_position,
         vocabulary,
         rng,
         compounds_left,
@@ -38,7 +46,7 @@ pub fn generate(family: Family, shape: Shape, seed: u64) -> Program {
     };
     let body = generator.rule(shape.rule()) + "\nreturn s;\n}";
     let given_percent = match family {
-        Family::Integers | Family::Collections => 100,
+        Family::Integers | Family::Collections | Family::Interprocedural => 100,
         Family::Heap => generator.rng.choice([0, 50, 100, 100]).unwrap(),
         Family::WholePrograms => 0,
     };
@@ -65,6 +73,9 @@ struct Generator {
     vocabulary: &'static Vocabulary,
     rng: Rng,
     compounds_left: u32,
+    /// How many members of the series are still to be started.
+    position: u32,
+    odd_position: u32,
     /// How many templates have taken fresh names.
     names: u32,
     /// The counter of each loop around the hole that is being filled.
@@ -78,6 +89,7 @@ struct Names {
     v: &'static str,
     u: &'static str,
     counter: String,
+    position: u32,
 }
 
 impl Generator {
@@ -97,11 +109,16 @@ impl Generator {
     fn names_for(&mut self, template: &str) -> Names {
         self.names += u32::from(template.contains('$'));
         let (v, u) = *self.rng.choice(self.vocabulary.pairs).unwrap();
-        Names { suffix: self.names, v, u, counter: counter_of(template, self.names, v) }
+        let counter = counter_of(template, self.names, v);
+        Names { suffix: self.names, v, u, counter, position: self.position }
     }
 
     fn add_member(&mut self, method: &str) {
         let (header, body) = method.split_once('\n').unwrap();
+        // A nested type declares its own variables.
+        if !header.contains('(') {
+            return self.members.push(method.to_owned());
+        }
         let (mut body, Vocabulary { parameters, locals, .. }) = (body.to_owned(), self.vocabulary);
         // A first value may use the variables that are listed before it.
         for (ty, name, first) in parameters.iter().chain(*locals).rev() {
@@ -127,15 +144,9 @@ impl Generator {
                     letter => format!("{letter}{}", names.suffix),
                 };
                 rest = &after[1..];
-            } else if let Some(after) = rest.strip_prefix("any(").or(rest.strip_prefix("near(")) {
-                let (choices, after) = choices(after);
-                let chosen = match next {
-                    'a' => self.rng.usize(..choices.len()),
-                    _ if self.rng.u32(..100) < NEAR_MISS_PERCENT => {
-                        self.rng.usize(1..choices.len())
-                    }
-                    _ => 0,
-                };
+            } else if let Some(chooser) = CHOOSERS.into_iter().find(|word| rest.starts_with(word)) {
+                let (choices, after) = choices(&rest[chooser.len()..]);
+                let chosen = self.choose(chooser, choices.len(), names);
                 java += &self.fill(choices[chosen], names);
                 rest = after;
             } else {
@@ -146,9 +157,24 @@ impl Generator {
         java
     }
 
+    fn choose(&mut self, chooser: &str, choices: usize, names: &Names) -> usize {
+        match chooser {
+            "any(" => self.rng.usize(..choices),
+            "near(" if self.rng.u32(..100) < NEAR_MISS_PERCENT => self.rng.usize(1..choices),
+            "near(" => 0,
+            "odd(" => usize::from(names.position != self.odd_position),
+            _ if self.position == 0 => 1,
+            _ => {
+                self.position -= 1;
+                0
+            }
+        }
+    }
+
     fn hole(&mut self, name: &str, names: &Names) -> String {
         match name {
             "block" => self.block(),
+            "position" => names.position.to_string(),
             "body" => {
                 self.counters.push(names.counter.clone());
                 let body = self.block();

@@ -1,7 +1,7 @@
 //! The rules that programs are drawn from. `family.rs` lists the files that hold them.
 //!
 //! A line `rule NAME` or `rule NAME WEIGHT` starts one alternative for `NAME`, and the lines of Java
-//! that follow are its template. A line `member` within it starts a method that the template needs.
+//! that follow are its template. A line `member` within it starts a method or class that it needs.
 //! Any file may add alternatives to any name.
 
 use std::collections::BTreeMap;
@@ -21,7 +21,8 @@ impl Grammar {
     pub fn read(files: &[&'static str]) -> Grammar {
         let mut rules = BTreeMap::<_, Vec<_>>::new();
         for text in files.iter().flat_map(|file| file.split("\nrule ").skip(1)) {
-            let (header, text) = text.split_once('\n').unwrap_or((text, ""));
+            // The line break stays, as a member may follow an empty template.
+            let (header, text) = text.split_at(text.find('\n').unwrap_or(text.len()));
             let (name, weight) = header.split_once(' ').unwrap_or((header, "1"));
             let mut parts = text.split("\nmember\n").map(without_comments);
             let rule = Rule { template: parts.next().unwrap(), members: parts.collect() };

@@ -15,12 +15,17 @@ pub fn draw(program: &Program, round: u64, variables: &[Variable], heap: &mut He
         Family::Integers => Style::draw(&mut Rng::with_seed(seed)),
         Family::Heap | Family::WholePrograms => Style::Between(0, 6),
         Family::Collections => Style::Between(0, 10),
+        Family::Interprocedural => Style::Between(-2, 8),
     };
     let value = |variable: &Variable| {
         let mix = |seed, byte| Rng::with_seed(seed ^ u64::from(byte)).u64(..);
         let rng = &mut Rng::with_seed(variable.name.bytes().fold(seed, mix));
         if variable.ty == "String[]" {
             return json!(vec!["word"; round as usize]);
+        }
+        // A program stores its own functions.
+        if variable.ty == "IntUnaryOperator" {
+            return Value::Null;
         }
         let structure = heap.draw(variable.ty, !round.is_multiple_of(3), &mut rng.clone());
         structure.unwrap_or_else(|| style.value(variable.ty, rng))

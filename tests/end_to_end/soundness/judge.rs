@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use bytebound::World;
 use bytebound::report::{Condition, ConditionKind, MethodReport, Verdict};
 use serde_json::{Value, json};
 
@@ -19,8 +20,8 @@ const RUNS_PER_SIZE: u64 = 8;
 const RUN_LIMIT: u64 = 50_000;
 /// Enough for a 16-bit counter to go all the way round. A false witness that ends later is missed.
 const WITNESS_LIMIT: u64 = 2_000_000;
-/// Far beyond what a heap program that ends can do on its small inputs.
-const HEAP_LIMIT: u64 = 3_000_000;
+/// Far beyond what a heap or interprocedural program that ends can do on its small inputs.
+const SMALL_INPUT_LIMIT: u64 = 3_000_000;
 /// Covers the rounding of logarithms and roots.
 const TOLERANCE: f64 = 1e-6;
 
@@ -29,8 +30,8 @@ pub enum Kind {
     RunAboveBound,
     /// A run repeats a state, though the method is said to end on its input.
     ProvedRunHangs,
-    /// The same for a program with objects that passes `HEAP_LIMIT`. This is evidence and not a proof: a
-    /// loop that writes or allocates is never seen to repeat.
+    /// The same for a run on small inputs that passes `SMALL_INPUT_LIMIT`. This is evidence and not a proof:
+    /// a recursion, or a loop that writes or allocates, is never seen to repeat.
     ProvedRunGoesOn,
     WitnessEnds,
     /// A formula cannot be evaluated, or a witness is missing or does not fit the parameters.
@@ -42,6 +43,7 @@ pub enum Kind {
 pub struct Violation {
     pub kind: Kind,
     pub program: Program,
+    pub world: World,
     pub answer: MethodReport,
     pub evidence: String,
 }
@@ -58,6 +60,7 @@ pub struct Findings {
 struct Subject<'a> {
     program: &'a Program,
     method: &'a str,
+    world: World,
     answer: &'a MethodReport,
 }
 
@@ -69,21 +72,30 @@ enum Claim {
 }
 
 impl Findings {
-    pub fn judge(&mut self, batch: &Batch, answers: &[MethodReport]) {
+    pub fn judge(&mut self, batch: &Batch, answers: &[(World, MethodReport)]) {
         let programs: BTreeMap<_, _> = batch.programs.iter().map(|p| (&*p.name, p)).collect();
         let mut trials = Vec::new();
-        for answer in answers {
+        for &(world, ref answer) in answers {
             let (class, method) = answer.id.split_once('(').unwrap().0.split_once('.').unwrap();
             // A whole program's report also covers the structures' methods.
-            let Some(&program) = programs.get(class) else { continue };
-            let subject = Subject { program, method, answer };
+            let Some(&program) = class.split('$').next().and_then(|outer| programs.get(outer))
+            else {
+                continue;
+            };
+            let subject = Subject { program, method, world, answer };
             if answer.fault {
                 self.blame(subject, Kind::InternalFault, answer.reason.clone().unwrap_or_default());
             }
-            if subject.program.family == Family::WholePrograms && method != "main" {
+            if class != program.name || program.family == Family::WholePrograms && method != "main"
+            {
                 continue;
             }
             let Some(parameters) = subject.program.parameters(method) else { continue };
+            // A method that takes a function is judged through the callers that make one.
+            if program.family == Family::Interprocedural && parameters.iter().any(|p| p.ty != "int")
+            {
+                continue;
+            }
             self.count(format!("methods: {}", answer.verdict));
             if answer.bound.is_some() {
                 self.count("methods with a bound");
@@ -109,10 +121,15 @@ impl Findings {
     }
 
     /// Records one violation of each kind for a method, however many runs show it.
-    fn blame(&mut self, Subject { program, answer, .. }: Subject, kind: Kind, evidence: String) {
+    fn blame(
+        &mut self,
+        Subject { program, world, answer, .. }: Subject,
+        kind: Kind,
+        evidence: String,
+    ) {
         if !self.violations.iter().any(|known| known.kind == kind && known.answer.id == answer.id) {
             let (program, answer) = (program.clone(), answer.clone());
-            self.violations.push(Violation { kind, program, answer, evidence });
+            self.violations.push(Violation { kind, program, world, answer, evidence });
         }
     }
 }
@@ -135,14 +152,19 @@ impl Subject<'_> {
             Verdict::Diverges => !answer.conditions.is_empty(),
             Verdict::Unknown => false,
         };
-        // What a callee does is not checked, and the structures' own methods may well hang.
-        let trusts_callee = self.program.family != Family::Integers
-            && answer.conditions.iter().any(|condition| condition.kind == ConditionKind::Callee);
+        // What a callee does is not checked, and the structures' own methods may well hang. A
+        // program over numbers runs only code in view, so no condition on a callee excuses it.
+        let trusts_callee =
+            !matches!(self.program.family, Family::Integers | Family::Interprocedural)
+                && answer
+                    .conditions
+                    .iter()
+                    .any(|condition| condition.kind == ConditionKind::Callee);
         let trusts_source = self.program.has_endless_source()
             && answer.conditions.iter().any(|condition| condition.kind == ConditionKind::Finite);
         let rounds = match self.program.family {
             Family::WholePrograms => RUNS_PER_SIZE,
-            Family::Collections => 2 * RUNS_PER_SIZE,
+            Family::Collections | Family::Interprocedural => 2 * RUNS_PER_SIZE,
             Family::Heap if parameters.len() + self.program.fields().len() == 1 => {
                 2 * RUNS_PER_SIZE
             }
@@ -182,7 +204,7 @@ impl Subject<'_> {
             // Stopping at the bound keeps a later overflow from excusing the run.
             Some(bound) => RUN_LIMIT.min((bound + TOLERANCE) as u64),
             None if family == Family::Integers => RUN_LIMIT,
-            None => HEAP_LIMIT,
+            None => SMALL_INPUT_LIMIT,
         };
         Ok(Some((call, Claim::Ends { bound })))
     }
@@ -225,9 +247,10 @@ fn compare(answer: &MethodReport, claim: Claim, run: &Run) -> Result<&'static st
         (Claim::Ends { bound: Some(bound) }, _) if run.instructions as f64 > bound + TOLERANCE => {
             Err((Kind::RunAboveBound, format!("runs more than {bound} instructions; {wraps}")))
         }
-        (_, End::Stopped) if run.instructions > HEAP_LIMIT => {
-            Err((Kind::ProvedRunGoesOn, format!("still runs after {HEAP_LIMIT} instructions")))
-        }
+        (_, End::Stopped) if run.instructions > SMALL_INPUT_LIMIT => Err((
+            Kind::ProvedRunGoesOn,
+            format!("still runs after {SMALL_INPUT_LIMIT} instructions"),
+        )),
         (_, End::Stopped) => Ok("runs that reach the limit"),
         (Claim::Ends { bound: Some(_) }, End::Ended) => Ok("runs within their bound"),
         (Claim::Ends { bound: None }, End::Ended) => Ok("runs that end without a bound"),

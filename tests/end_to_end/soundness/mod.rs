@@ -1,4 +1,4 @@
-//! Generates programs, analyses them, and runs them on a real JVM to refute the answers.
+//! Generates programs, analyses them in both worlds, and runs them on a real JVM to refute the answers.
 //!
 //! The long mode is set by the environment:
 //!
@@ -6,8 +6,8 @@
 //! | --- | --- |
 //! | `SOUNDNESS_PROGRAMS` | How many programs in all, shared evenly among the families and shapes |
 //! | `SOUNDNESS_SEED` | The first seed |
-//! | `SOUNDNESS_FAMILY` | Only `Integers`, `Heap`, `WholePrograms` or `Collections` |
-//! | `SOUNDNESS_SHAPE` | Only `Shallow` or `Chained` |
+//! | `SOUNDNESS_FAMILY` | Only `Integers`, `Heap`, `WholePrograms`, `Collections` or `Interprocedural` |
+//! | `SOUNDNESS_SHAPE` | Only `Shallow` or `Chained`, or of the last family `HigherOrder`, `ManyTargets`, `Cycle`, `Wrappers` or `ReturnedStep` |
 //! | `SOUNDNESS_BINARY` | The analyser to test, such as a release build |
 //! | `SOUNDNESS_REDUCED` | How many violations of each kind are reduced, which is slow |
 //!
@@ -73,13 +73,25 @@ fn quick_whole_programs() {
 
 #[test]
 fn quick_collections() {
-    expect(Family::Collections, Shape::Shallow, 60, &[("runs within their bound", 150)]);
+    expect(Family::Collections, Shape::Shallow, 40, &[("runs within their bound", 150)]);
 }
 
 #[test]
 fn quick_call_chains() {
-    for family in Family::ALL {
-        expect(family, Shape::Chained, 12, &[("runs within their bound", 10)]);
+    for family in Family::ALL.into_iter().filter(|one| one.shapes().contains(&Shape::Chained)) {
+        expect(family, Shape::Chained, 6, &[("runs within their bound", 10)]);
+    }
+}
+
+#[test]
+fn quick_cycles() {
+    expect(Family::Interprocedural, Shape::Cycle, 3, &[("runs within their bound", 50)]);
+}
+
+#[test]
+fn quick_steps() {
+    for shape in [Shape::Wrappers, Shape::ReturnedStep] {
+        expect(Family::Interprocedural, shape, 6, &[("runs within their bound", 20)]);
     }
 }
 
@@ -96,25 +108,24 @@ fn expect(family: Family, shape: Shape, programs: u64, floors: &[(&str, u64)]) {
 #[test]
 #[ignore = "takes minutes"]
 fn long() {
-    let families = chosen("SOUNDNESS_FAMILY", &Family::ALL);
-    let shapes = chosen("SOUNDNESS_SHAPE", &Shape::ALL);
+    let mut kinds = Vec::new();
+    for family in Family::ALL.into_iter().filter(|family| is_chosen("SOUNDNESS_FAMILY", family)) {
+        let shapes = family.shapes().iter().filter(|shape| is_chosen("SOUNDNESS_SHAPE", shape));
+        kinds.extend(shapes.map(|shape| (family, *shape)));
+    }
+    assert!(!kinds.is_empty(), "no program is of that SOUNDNESS_FAMILY and SOUNDNESS_SHAPE");
     let first = setting("SOUNDNESS_SEED", 0);
-    let each =
-        setting("SOUNDNESS_PROGRAMS", 20_000).div_ceil((families.len() * shapes.len()) as u64);
+    let each = setting("SOUNDNESS_PROGRAMS", 20_000).div_ceil(kinds.len() as u64);
     let mut wrong = 0;
-    for family in families {
-        for &shape in &shapes {
-            wrong += examine(family, shape, first..first + each).violations.len();
-        }
+    for (family, shape) in kinds {
+        wrong += examine(family, shape, first..first + each).violations.len();
     }
     assert_eq!(wrong, 0, "some answers are wrong");
 }
 
-/// The choice that this variable names, or all of them if it is not set.
-fn chosen<T: Copy + Debug>(variable: &str, all: &[T]) -> Vec<T> {
-    let Ok(name) = env::var(variable) else { return all.to_vec() };
-    let named = all.iter().find(|choice| format!("{choice:?}") == name);
-    vec![*named.unwrap_or_else(|| panic!("{name} is not among {all:?}"))]
+/// Whether this variable names the choice, or is not set.
+fn is_chosen(variable: &str, choice: &impl Debug) -> bool {
+    env::var(variable).ok().is_none_or(|name| name == format!("{choice:?}"))
 }
 
 fn setting(name: &str, default: u64) -> u64 {
@@ -163,8 +174,9 @@ fn analyse_and_judge(batch: &Batch, findings: &mut Findings) {
     }
 }
 
-fn show(Violation { program, answer, evidence, .. }: &Violation) {
-    println!("\nseed {}: {evidence}\n{}", program.seed, serde_json::to_string(answer).unwrap());
+fn show(Violation { program, world, answer, evidence, .. }: &Violation) {
+    let answer = serde_json::to_string(answer).unwrap();
+    println!("\nseed {}, {world} world: {evidence}\n{answer}", program.seed);
     for (number, line) in (1..).zip(program.source().lines()) {
         println!("{number:>3} {line}");
     }

@@ -35,8 +35,13 @@ impl Program {
     }
 
     pub fn source(&self) -> String {
-        let imports = if self.family == Family::Collections { IMPORTS } else { "" };
-        let (mut source, mut depth) = (format!("{imports}class {} {{\n", self.name), 1);
+        let preamble = match self.family {
+            Family::Collections => IMPORTS,
+            // The two worlds differ only in what a client can see.
+            Family::Interprocedural => "import java.util.function.*; public ",
+            _ => "",
+        };
+        let (mut source, mut depth) = (format!("{preamble}class {} {{\n", self.name), 1);
         for line in &self.lines {
             depth -= usize::from(line.starts_with('}'));
             writeln!(source, "{}{line}", "  ".repeat(depth)).unwrap();

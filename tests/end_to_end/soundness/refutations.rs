@@ -1,5 +1,6 @@
 //! Tests the test: the judge must refute false answers, and accept true ones that are exact.
 
+use bytebound::World;
 use bytebound::report::MethodReport;
 use serde_json::{Value, json};
 
@@ -99,7 +100,7 @@ fn check(family: Family, members: &str, cases: Vec<(Value, Option<Kind>)>) {
     for (seed, (answer, kind)) in (0..).zip(cases) {
         let mut answer: MethodReport = serde_json::from_value(answer).unwrap();
         answer.id = format!("P{seed}.{}(", answer.id);
-        answers.push(answer);
+        answers.push((World::Open, answer));
         expected.extend(kind.map(|kind| (seed, kind)));
         programs.push(Program::new(family, seed, members));
     }

@@ -1,5 +1,6 @@
 //! Programs that once got a false answer. Each is analysed alone and run, like a generated one.
 
+use bytebound::World;
 use bytebound::report::Verdict;
 
 use super::family::Family;
@@ -20,11 +21,13 @@ fn no_false_answer_comes_back() {
     let batch = Batch::compile((0..).zip(texts).map(program).collect());
     assert!(batch.complaints.is_empty(), "{}", batch.complaints);
     let (answers, mut findings) = (analyser::answers(&batch), Findings::default());
-    assert_eq!(answers.len(), batch.programs.len());
     findings.judge(&batch, &answers);
     findings.violations.iter().for_each(show);
     assert!(findings.violations.is_empty(), "{} answers are wrong", findings.violations.len());
-    for (program, answer) in batch.programs.iter().zip(&answers) {
+    // A callee that only a client could supply is no condition in the closed world.
+    let open: Vec<_> = answers.iter().filter(|(world, _)| *world == World::Open).collect();
+    assert_eq!(open.len(), batch.programs.len());
+    for (program, (_, answer)) in batch.programs.iter().zip(open) {
         let source = program.source();
         for needed in source.lines().filter_map(|line| line.trim().strip_prefix(NEEDS)) {
             let is_listed = answer.conditions.iter().any(|one| one.text.contains(needed));
