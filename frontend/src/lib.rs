@@ -13,10 +13,10 @@ mod lift;
 mod load;
 pub mod rules;
 
-pub use classes::{ClassId, Classes, Lookup, MethodId};
+pub use classes::{ClassId, Classes, Lookup, MethodId, is_jdk_class};
 pub use classfile::{
     Access, Annotation, AnnotationValue, Class, ClassError, Field, Method, Nesting, Pool, Reader,
     attributes,
 };
 pub use lift::LiftError;
-pub use load::{InputError, Jdk, LoadError, Loaded, load, parse_classpath};
+pub use load::{InputError, Jdk, Library, LoadError, Loaded, files_of, load, parse_classpath};

@@ -11,6 +11,7 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 pub use lookup::Lookup;
+pub use platform::owns as is_jdk_class;
 
 use crate::class::{MethodRef, Name};
 use crate::classfile::{Class, Method};

@@ -77,7 +77,7 @@ pub(crate) fn may_extend(sub: &str, sup: &str) -> bool {
 }
 
 /// Whether the class is in one of the JDK's packages. Libraries have others in `javax` and `com.sun`.
-pub(crate) fn owns(class: &str) -> bool {
+pub fn owns(class: &str) -> bool {
     const ROOTS: [(&str, &str); 5] = [
         ("", "java jdk sun netscape/javascript org/w3c/dom org/xml/sax org/ietf/jgss"),
         (

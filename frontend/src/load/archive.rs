@@ -16,14 +16,16 @@ use super::{MANY_CLASSES, extent};
 
 const JMOD_MAGIC: &[u8] = b"JM";
 
-/// Reads the archive in `bytes`, which is called `label`. The error is a cause, in words.
-pub(super) fn read(label: &str, bytes: &[u8]) -> Result<Contents, String> {
-    read_nested(label, bytes, 0, &mut Allowance::for_file(bytes.len() as u64))
+/// Reads the archive in `bytes`, which is called `label`, as a JVM of this release would. The error
+/// is a cause, in words.
+pub(super) fn read(label: &str, bytes: &[u8], release: u32) -> Result<Contents, String> {
+    read_nested(label, bytes, release, 0, &mut Allowance::for_file(bytes.len() as u64))
 }
 
 fn read_nested(
     label: &str,
     bytes: &[u8],
+    release: u32,
     depth: usize,
     allowance: &mut Allowance,
 ) -> Result<Contents, String> {
@@ -51,7 +53,7 @@ fn read_nested(
     }
     contents.main_class = manifest.main_class;
     let Layout { classes, mut archives, archive_owner } =
-        Layout::of(&paths, manifest.is_multi_release);
+        Layout::of(&paths, manifest.is_multi_release.then_some(release));
     if is_jmod {
         // They are no part of the module: `java.base` has one that repeats some of its classes.
         archives.clear();
@@ -85,7 +87,8 @@ fn read_nested(
             true => own.bytes(position),
             false => Err(format!("it is inside more than {MAX_NESTING} archives")),
         };
-        let nested = nested.and_then(|bytes| read_nested(&label, &bytes, depth + 1, allowance));
+        let nested =
+            nested.and_then(|bytes| read_nested(&label, &bytes, release, depth + 1, allowance));
         contents.nest(label, nested, archive_owner);
     }
     Ok(contents)

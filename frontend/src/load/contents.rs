@@ -41,8 +41,10 @@ impl Found {
         class: Result<Class, String>,
         label: impl Fn() -> String,
     ) -> Found {
-        let is_misplaced = class.as_ref().is_ok_and(|class| class.name.as_bytes() != file.name);
-        let class = class.map_err(|message| InputError { input: label(), message });
+        let is_misplaced =
+            class.as_ref().is_ok_and(|class| Some(class.name.as_bytes()) != file.name);
+        let is_library = file.owner == Owner::Library;
+        let class = class.map_err(|message| InputError { input: label(), message, is_library });
         Found { class, owner: file.owner, is_misplaced }
     }
 }
@@ -56,7 +58,7 @@ impl Contents {
     }
 
     pub fn fail(&mut self, input: String, message: String) {
-        self.errors.push(InputError { input, message });
+        self.errors.push(InputError { input, message, is_library: false });
     }
 
     pub fn add(&mut self, label: &str, found: Vec<Found>) {
@@ -78,16 +80,21 @@ impl Contents {
 
     /// Adds what an inner archive holds. Nothing in a library is an input.
     pub fn nest(&mut self, label: String, inner: Result<Contents, String>, owner: Owner) {
+        let is_library = owner == Owner::Library;
         let inner = match inner {
             Ok(inner) => inner,
-            Err(cause) => return self.fail(label, cause),
+            Err(message) => {
+                return self.errors.push(InputError { input: label, message, is_library });
+            }
         };
         if owner == Owner::Input && self.main_class.is_none() {
             self.main_class = inner.main_class;
         }
         let owned = |group: Group| Group { owner: owner.max(group.owner), ..group };
         self.groups.extend(inner.groups.into_iter().map(owned));
-        self.errors.extend(inner.errors);
+        let placed =
+            |error: InputError| InputError { is_library: is_library || error.is_library, ..error };
+        self.errors.extend(inner.errors.into_iter().map(placed));
         self.warnings.extend(inner.warnings);
     }
 }

@@ -13,7 +13,7 @@ use super::layout::{self, ClassFile, Layout};
 use super::manifest::{self, Manifest};
 use super::{MANY_ARCHIVES, MANY_CLASSES, read_each, read_file};
 
-pub(super) fn read(root: &Path, owner: Owner) -> io::Result<Contents> {
+pub(super) fn read(root: &Path, owner: Owner, release: u32) -> io::Result<Contents> {
     let mut contents = Contents::default();
     let files = files_below(root, &mut contents)?;
     let relative = |file: &PathBuf| {
@@ -23,7 +23,8 @@ pub(super) fn read(root: &Path, owner: Owner) -> io::Result<Contents> {
     let manifest = small_file(&root.join(manifest::PATH));
     let manifest = manifest.map(|bytes| Manifest::parse(&bytes)).unwrap_or_default();
     contents.main_class = manifest.main_class;
-    let Layout { classes, archives, archive_owner } = Layout::of(&paths, manifest.is_multi_release);
+    let Layout { classes, archives, archive_owner } =
+        Layout::of(&paths, manifest.is_multi_release.then_some(release));
     let found = |file: &ClassFile| {
         let path = &files[file.position];
         Found::new(file, small_file(path).and_then(parse_class), || path.display().to_string())
@@ -36,7 +37,7 @@ pub(super) fn read(root: &Path, owner: Owner) -> io::Result<Contents> {
         .into_iter()
         .partition(|&at| is_folder_of_archives || layout::is_library(&paths[at]));
     let results = read_each(&wanted, MANY_ARCHIVES, |&at| {
-        open(&files[at]).map_err(|error| cause(&error)).and_then(|_| read_file(&files[at]))
+        open(&files[at]).map_err(|error| cause(&error)).and_then(|_| read_file(&files[at], release))
     });
     for (at, inner) in wanted.into_iter().zip(results) {
         contents.nest(files[at].display().to_string(), inner, archive_owner);
@@ -51,6 +52,14 @@ pub(super) fn read(root: &Path, owner: Owner) -> io::Result<Contents> {
         contents.warnings.push(format!("{subject} skipped, as the folder has classes; {advice}"));
     }
     Ok(contents)
+}
+
+/// The files that [`read`] may open.
+pub(super) fn code_files(root: &Path) -> Vec<PathBuf> {
+    let mut files = files_below(root, &mut Contents::default()).unwrap_or_default();
+    files.retain(|file| layout::may_hold_code(file.as_os_str().as_encoded_bytes()));
+    files.push(root.join(manifest::PATH));
+    files
 }
 
 /// Symbolic links are followed, and may lead in a circle, so each folder is listed once.

@@ -2,7 +2,7 @@
 
 use std::env;
 use std::fs::{self, File};
-use std::io::BufReader;
+use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
 use zip::ZipArchive;
@@ -13,6 +13,7 @@ use super::image::Image;
 use crate::classfile::Class;
 
 pub(super) const IMAGE: &str = "lib/modules";
+const RELEASE_FILE: &str = "release";
 
 /// Where a JDK is. None of its files is opened until a class is needed.
 #[derive(Clone, Debug)]
@@ -43,12 +44,29 @@ impl Jdk {
         &self.home
     }
 
+    /// The feature release, such as 17, if the JDK says which it is.
+    pub fn release(&self) -> Option<u32> {
+        let (_, file) = open(&self.home.join(RELEASE_FILE)).ok()?;
+        let text = io::read_to_string(file).ok()?;
+        let version = text.lines().find_map(|line| line.strip_prefix("JAVA_VERSION="))?;
+        version.trim_start_matches('"').split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
+    }
+
+    /// The files that may be read.
+    pub fn files(&self) -> Vec<PathBuf> {
+        [IMAGE, RELEASE_FILE]
+            .map(|file| self.home.join(file))
+            .into_iter()
+            .chain(self.jmods())
+            .collect()
+    }
+
     pub(super) fn jmods(&self) -> Vec<PathBuf> {
         files_with_extension(&self.home.join("jmods"), "jmod").unwrap_or_default()
     }
 
     /// The image comes first, as it has one index for all modules and needs no inflating.
-    pub(crate) fn open(&self) -> Result<Library, LoadError> {
+    pub fn open(&self) -> Result<Library, LoadError> {
         let input = self.home.join(IMAGE);
         Image::open(&input).map(|image| Library(Source::Image(image))).or_else(|cause| {
             let mut unopened = self.jmods();
@@ -62,7 +80,7 @@ impl Jdk {
 }
 
 /// An opened JDK.
-pub(crate) struct Library(Source);
+pub struct Library(Source);
 
 enum Source {
     Image(Image),

@@ -24,8 +24,7 @@ use rayon::prelude::*;
 pub use classpath::parse_classpath;
 use contents::{Contents, Owner};
 use files::{cause, read_class};
-pub use jdk::Jdk;
-pub(crate) use jdk::Library;
+pub use jdk::{Jdk, Library};
 use limits::MAX_EXPANDED_BYTES;
 
 use crate::class::Name;
@@ -51,6 +50,8 @@ pub struct InputError {
     /// A path, or an entry of an archive: `app.jar!/demo/Broken.class`.
     pub input: String,
     pub message: String,
+    /// Whether the file is on the classpath, or a library inside an input.
+    pub is_library: bool,
 }
 
 /// An input of which nothing can be read.
@@ -63,14 +64,16 @@ pub struct LoadError {
 
 /// Loads the classes of `inputs`, then those of the libraries inside them, and then those of
 /// `classpath`. Of two classes with one name the first counts. As for `java`, an element of the
-/// classpath that does not exist is no error.
+/// classpath that does not exist is no error. A multi-release jar is read for the installed JDK, and
+/// without one for the newest release.
 pub fn load(inputs: &[PathBuf], classpath: &[PathBuf]) -> Result<Loaded, LoadError> {
+    let release = Jdk::locate().and_then(|jdk| jdk.release()).unwrap_or(u32::MAX);
     let mut all = Contents::default();
     let libraries = classpath.iter().map(|path| (path, Owner::Library));
     let paths: Vec<_> = inputs.iter().map(|path| (path, Owner::Input)).chain(libraries).collect();
     let results = read_each(&paths, MANY_ARCHIVES, |&(path, owner)| {
         let is_absent = owner == Owner::Library && matches!(path.try_exists(), Ok(false));
-        (!is_absent).then(|| read(path, owner))
+        (!is_absent).then(|| read(path, owner, release))
     });
     for ((path, owner), result) in paths.into_iter().zip(results) {
         let label = path.display().to_string();
@@ -88,6 +91,15 @@ pub fn load(inputs: &[PathBuf], classpath: &[PathBuf]) -> Result<Loaded, LoadErr
     Ok(Loaded { classes: merge::merge(groups, &mut warnings), main_class, errors, warnings })
 }
 
+/// The files that [`load`] may read of one input, or of one element of the classpath.
+pub fn files_of(path: &Path) -> Vec<PathBuf> {
+    match Jdk::at(path) {
+        _ if !path.is_dir() => vec![path.to_owned()],
+        Some(jdk) if !jdk.jmods().is_empty() || path.join(jdk::IMAGE).is_file() => jdk.files(),
+        _ => folder::code_files(path),
+    }
+}
+
 /// The results in the order of `items`, which are read in parallel if there are `many`.
 fn read_each<T: Sync, R: Send>(
     items: &[T],
@@ -101,10 +113,10 @@ fn read_each<T: Sync, R: Send>(
     }
 }
 
-fn read(path: &Path, owner: Owner) -> Result<Contents, LoadError> {
+fn read(path: &Path, owner: Owner, release: u32) -> Result<Contents, LoadError> {
     let failure = |cause: String| LoadError { input: path.to_owned(), cause };
     if !path.is_dir() {
-        return read_file(path).map_err(failure);
+        return read_file(path, release).map_err(failure);
     }
     let modules = Jdk::at(path).map(|jdk| jdk.jmods()).unwrap_or_default();
     if modules.is_empty() {
@@ -112,10 +124,10 @@ fn read(path: &Path, owner: Owner) -> Result<Contents, LoadError> {
         if input.is_file() {
             return image::read(&input).map_err(|cause| LoadError { input, cause });
         }
-        return folder::read(path, owner).map_err(|error| failure(cause(&error)));
+        return folder::read(path, owner, release).map_err(|error| failure(cause(&error)));
     }
     let mut contents = Contents::default();
-    let results = read_each(&modules, MANY_ARCHIVES, |module| read_file(module));
+    let results = read_each(&modules, MANY_ARCHIVES, |module| read_file(module, release));
     for (module, result) in modules.iter().zip(results) {
         contents.nest(module.display().to_string(), result, Owner::Input);
     }
@@ -123,7 +135,7 @@ fn read(path: &Path, owner: Owner) -> Result<Contents, LoadError> {
 }
 
 /// Reads a class file or an archive, whichever its bytes are.
-fn read_file(path: &Path) -> Result<Contents, String> {
+fn read_file(path: &Path, release: u32) -> Result<Contents, String> {
     let too_large = || format!("it is larger than {} MiB", MAX_EXPANDED_BYTES >> 20);
     let file = File::open(path).map_err(|error| cause(&error))?;
     let size = file.metadata().map_err(|error| cause(&error))?.len();
@@ -140,6 +152,6 @@ fn read_file(path: &Path) -> Result<Contents, String> {
         size if bytes.starts_with(&MAGIC) => {
             Ok(Contents::of(input, vec![read_class(size, &bytes[..])?]))
         }
-        _ => archive::read(&input, &bytes),
+        _ => archive::read(&input, &bytes, release),
     }
 }

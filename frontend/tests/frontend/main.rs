@@ -12,6 +12,7 @@ mod loading;
 mod odd_bytecode;
 mod packaging;
 mod random_flow;
+mod releases;
 mod samples;
 mod text;
 

@@ -119,7 +119,7 @@ fn archives_with_no_classes_beside_them_are_inputs() {
 }
 
 #[test]
-fn a_multi_release_jar_gives_the_newest_version() {
+fn a_multi_release_jar_gives_each_class_once() {
     let with = |manifest: &[u8]| {
         open_cleanly(&archive(&[
             ("META-INF/versions/11/A.class", &extending("A", "Eleven")),
