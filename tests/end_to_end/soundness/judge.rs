@@ -22,6 +22,8 @@ const RUN_LIMIT: u64 = 50_000;
 const WITNESS_LIMIT: u64 = 2_000_000;
 /// Far beyond what a heap or interprocedural program that ends can do on its small inputs.
 const SMALL_INPUT_LIMIT: u64 = 3_000_000;
+/// A number that grows from a small input to this may be on its way to wrap, and so end the run.
+const DRIFT: u64 = 1000;
 /// Covers the rounding of logarithms and roots.
 const TOLERANCE: f64 = 1e-6;
 
@@ -109,7 +111,7 @@ impl Findings {
         }
         let runs = batch.run(trials.iter().map(|(_, call, _)| call));
         for ((subject, call, claim), run) in trials.iter().zip(runs) {
-            match compare(subject.answer, *claim, &run) {
+            match compare(*subject, *claim, &run) {
                 Ok(outcome) => self.count(outcome),
                 Err((kind, what)) => self.blame(*subject, kind, format!("{call} {what}")),
             }
@@ -229,7 +231,9 @@ fn names_calling_method(expr: &str) -> bool {
 }
 
 /// How the run bears the claim out, or how it refutes it.
-fn compare(answer: &MethodReport, claim: Claim, run: &Run) -> Result<&'static str, (Kind, String)> {
+fn compare(subject: Subject, claim: Claim, run: &Run) -> Result<&'static str, (Kind, String)> {
+    let Subject { program, answer, .. } = subject;
+    let may_wrap = program.family == Family::Interprocedural && run.peak > DRIFT;
     let excuses = |condition: &Condition| {
         let is_named = |line: &u32| condition.line.is_none_or(|named| named == *line);
         condition.kind == ConditionKind::NoOverflow && run.wrapped_lines.iter().any(is_named)
@@ -247,7 +251,7 @@ fn compare(answer: &MethodReport, claim: Claim, run: &Run) -> Result<&'static st
         (Claim::Ends { bound: Some(bound) }, _) if run.instructions as f64 > bound + TOLERANCE => {
             Err((Kind::RunAboveBound, format!("runs more than {bound} instructions; {wraps}")))
         }
-        (_, End::Stopped) if run.instructions > SMALL_INPUT_LIMIT => Err((
+        (_, End::Stopped) if run.instructions > SMALL_INPUT_LIMIT && !may_wrap => Err((
             Kind::ProvedRunGoesOn,
             format!("still runs after {SMALL_INPUT_LIMIT} instructions"),
         )),

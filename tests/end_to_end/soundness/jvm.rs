@@ -51,6 +51,8 @@ pub struct Call {
 pub struct Run {
     pub end: End,
     pub instructions: u64,
+    /// The greatest magnitude of any result of `int` arithmetic.
+    pub peak: u64,
     pub wrapped_lines: Vec<u32>,
 }
 

@@ -94,6 +94,33 @@ fn the_judge_holds_structures_to_exactly_the_listed_conditions() {
     check(Family::Heap, HEAP_MEMBERS, cases.into());
 }
 
+/// `rise` ends when `n` wraps. `far` runs 3 instructions of its own.
+const CALL_MEMBERS: &str = "
+    static int stay(int n) {
+        return n <= 0 ? 0 : stay(n);
+    }
+    static void rise(int n) {
+        while (n > 0) n++;
+    }
+    static int far(int n) {
+        return near(n);
+    }
+    static int near(int n) {
+        return n;
+    }";
+
+#[test]
+fn the_judge_lets_nothing_stand_for_code_in_view() {
+    let callee = json!([{ "kind": "callee", "method": "near", "text": "" }]);
+    let cases = [
+        (json!({ "id": "stay", "verdict": "terminates" }), Some(Kind::ProvedRunGoesOn)),
+        (json!({ "id": "rise", "verdict": "terminates" }), None),
+        (bounded("far", "3 + cost(\"near\")", callee.clone()), Some(Kind::RunAboveBound)),
+        (bounded("far", "5 + cost(\"near\")", callee), None),
+    ];
+    check(Family::Interprocedural, CALL_MEMBERS, cases.into());
+}
+
 /// Each case is an answer, and the violation that it is.
 fn check(family: Family, members: &str, cases: Vec<(Value, Option<Kind>)>) {
     let (mut answers, mut expected, mut programs) = (Vec::new(), Vec::new(), Vec::new());

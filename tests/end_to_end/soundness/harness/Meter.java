@@ -14,6 +14,9 @@ public final class Meter {
 
   private static long instructions;
   private static long limit;
+  /** The greatest magnitude of any result of int arithmetic. */
+  private static long peak;
+
   private static final BitSet wrappedLines = new BitSet();
 
   private Meter() {}
@@ -21,13 +24,14 @@ public final class Meter {
   static void reset(long newLimit) {
     instructions = 0;
     limit = newLimit;
+    peak = 0;
     wrappedLines.clear();
   }
 
   /** The members of a JSON object. */
   static String readings() {
     String lines = wrappedLines.toString().replace('{', '[').replace('}', ']');
-    return "\"instructions\":" + instructions + ",\"wrapped_lines\":" + lines;
+    return "\"instructions\":" + instructions + ",\"peak\":" + peak + ",\"wrapped_lines\":" + lines;
   }
 
   public static void instruction() {
@@ -51,6 +55,7 @@ public final class Meter {
           default -> throw new AssertionError(opcode);
         };
     note(exact != (int) exact, line);
+    peak = Math.max(peak, Math.abs(exact));
     return (int) exact;
   }
 
