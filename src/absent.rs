@@ -7,19 +7,25 @@ use bytebound_cost::Bound;
 use bytebound_frontend::{Classes, Jdk};
 use bytebound_polyhedra::Var;
 
-use crate::{Error, encoding};
+use crate::{Error, encoding, misspelt};
 
 const MOST_PACKAGES_NAMED: usize = 12;
 
-/// The contracts of the JDK, and then those in `files`.
-pub fn contracts(files: &[PathBuf]) -> Result<Contracts, Error> {
-    let mut contracts = Contracts::of_jdk();
+/// The contracts of the JDK, and then those in `files`, with warnings of any that name nothing.
+pub fn contracts(files: &[PathBuf], classes: &Classes) -> Result<(Contracts, Vec<String>), Error> {
+    let (mut all, mut each) = (Contracts::of_jdk(), Vec::new());
     for file in files {
-        let add =
-            |text: &str| contracts.add(text, &check_formula).map_err(|error| error.to_string());
-        encoding::read(file, add)?;
+        let mut own = Contracts::default();
+        encoding::read(file, |text| {
+            let added = all.add(text, &check_formula).and_then(|()| own.add(text, &check_formula));
+            added.map_err(|error| error.to_string())
+        })?;
+        each.push((file, own));
     }
-    Ok(contracts)
+    let warnings =
+        each.iter().flat_map(|(file, own)| misspelt::contracts(classes, &all, own, file));
+    let warnings = warnings.collect();
+    Ok((all, warnings))
 }
 
 fn check_formula(text: &str) -> Result<(), String> {

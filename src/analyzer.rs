@@ -13,7 +13,7 @@ use crate::analysis::{self, Settings, Stage};
 use crate::report::{
     ExtendedReport, InputError, Ints, MethodDetails, Report, SCHEMA, Verification, World,
 };
-use crate::{Error, Metric, Progress, Sizes, deliberate, select};
+use crate::{Error, Metric, Progress, Sizes, deliberate, encoding, misspelt, select};
 
 /// What to analyse, and under which assumptions. Start from [`Options::default`].
 #[derive(Clone, Debug, Default)]
@@ -57,6 +57,7 @@ pub struct Analyzer {
     selected: Vec<MethodId>,
     systems: Vec<System>,
     errors: Vec<InputError>,
+    has_unreadable_input: bool,
     warnings: Vec<String>,
     options: Options,
 }
@@ -90,9 +91,14 @@ impl Analyzer {
             true => vec![select::entry(&classes, &options.methods, main_class.as_deref())?],
             false => select::matching(&classes, &options.methods)?,
         };
-        let contracts =
-            if has_classes { absent::contracts(&options.contracts)? } else { Contracts::default() };
+        let (contracts, unmatched) = match has_classes {
+            true => absent::contracts(&options.contracts, &classes)?,
+            false => Default::default(),
+        };
+        warnings.extend(unmatched);
         warnings.extend(absent::complete(&mut classes, &contracts));
+        warnings.extend(misspelt::metric(&classes, &options.metric.0));
+        let has_unreadable_input = errors.iter().any(|error| !error.is_library);
         let errors = errors.into_iter().map(|e| InputError { input: e.input, message: e.message });
         let ints = if has_classes { options.ints } else { Ints::Math };
         Ok(Analyzer {
@@ -101,6 +107,7 @@ impl Analyzer {
             selected,
             systems,
             errors: errors.collect(),
+            has_unreadable_input,
             warnings,
             options: Options { ints, ..options.clone() },
         })
@@ -114,6 +121,17 @@ impl Analyzer {
     /// The class files that could not be read. Each report lists them too.
     pub fn errors(&self) -> &[InputError] {
         &self.errors
+    }
+
+    /// Whether one of the [errors](Analyzer::errors) is in the inputs, and not on the classpath.
+    /// Reports then lack methods, so one without findings does not show that all is well.
+    pub fn has_unreadable_input(&self) -> bool {
+        self.has_unreadable_input
+    }
+
+    /// What is odd about the annotations that [`Analyzer::verify`] checks.
+    pub fn annotation_warnings(&self) -> Vec<String> {
+        misspelt::annotated_metrics(&self.classes, &self.selected)
     }
 
     /// How many methods are selected. A transition system is not one.
@@ -212,10 +230,8 @@ impl System {
     }
 
     fn read(path: PathBuf) -> Result<System, Error> {
-        match fs::read_to_string(&path) {
-            Ok(text) => Ok(System { path, text }),
-            Err(error) => Err(Error::Unreadable { input: path, cause: error.to_string() }),
-        }
+        let text = encoding::read(&path, |text| Ok(text.to_owned()))?;
+        Ok(System { path, text })
     }
 
     fn malformed(&self, cause: String) -> Error {

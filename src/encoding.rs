@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::Path;
 
+use bytebound_report::with_line_feeds;
+
 use crate::Error;
 use crate::report::{ExtendedReport, Report};
 
@@ -17,12 +19,13 @@ pub fn read_extended_report(path: &Path) -> Result<ExtendedReport, Error> {
 }
 
 /// Parses a file in UTF-8, or in UTF-16 with a byte-order mark, which PowerShell's `>` writes.
+/// `parse` sees each line end as `\n`.
 pub(crate) fn read<T>(
     path: &Path,
     parse: impl FnOnce(&str) -> Result<T, String>,
 ) -> Result<T, Error> {
     let text = fs::read(path).map_err(|error| error.to_string()).and_then(decode);
-    text.and_then(|text| parse(text.trim_start_matches('\u{feff}')))
+    text.and_then(|text| parse(&with_line_feeds(text.trim_start_matches('\u{feff}'))))
         .map_err(|cause| Error::Unreadable { input: path.to_owned(), cause })
 }
 
@@ -33,7 +36,7 @@ fn decode(bytes: Vec<u8>) -> Result<String, String> {
         _ => {
             return String::from_utf8(bytes).map_err(|error| {
                 let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
-                let line = valid.split(|byte| *byte == b'\n').count();
+                let line = with_line_feeds(&String::from_utf8_lossy(valid)).split('\n').count();
                 format!("line {line} is not in UTF-8; save the file in that encoding")
             });
         }

@@ -28,6 +28,7 @@ mod deliberate;
 mod encoding;
 mod error;
 mod measure;
+mod misspelt;
 mod progress;
 mod query;
 mod select;

@@ -21,7 +21,7 @@ mod state;
 mod summary;
 mod world;
 
-pub use contracts::{ContractError, Contracts};
+pub use contracts::{ContractError, Contracts, Described};
 pub use explore::{ExploreError, Heap, Request, callees, explore};
 pub use flow::{Callee, CycleCall, Flow, Input, Obligation, Priced, Probe, Range, Site, Trust};
 pub use links::{Measure, measures_for};

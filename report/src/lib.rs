@@ -32,7 +32,7 @@ pub use model::{
     Witness,
 };
 pub use open::marked_class;
-pub use sources::Sources;
+pub use sources::{Sources, with_line_feeds};
 pub use terminal::{Escaped, highlight};
 
 /// The question that a report answers.

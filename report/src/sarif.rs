@@ -6,12 +6,14 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use crate::groups::{Group, groups};
+use crate::groups::{Group, groups, urgency};
 use crate::{
     Acceptor, Escaped, MethodDetails, MethodReport, Question, Report, Source, Verdict, names, notes,
 };
 
 const SCHEMA_URI: &str = "https://json.schemastore.org/sarif-2.1.0.json";
+/// GitHub rejects a whole run that has more.
+const MOST_RESULTS: usize = 25_000;
 const MOST_RELATED: usize = 20;
 
 struct Rule {
@@ -55,13 +57,14 @@ const LIMIT: Rule = Rule {
            method cheaper, or give it a `[[limit]]` of its own in `bytebound.toml`.",
 };
 
-/// `locate` gives the path in the repository of a [`Source::file`], if it is there.
+/// `locate` gives the path in the repository of a [`Source::file`], if it is there. Returns a
+/// warning if some results had to be left out.
 pub fn write(
     report: &Report,
     question: Question,
     locate: &dyn Fn(&str) -> Option<String>,
     out: &mut impl Write,
-) -> io::Result<()> {
+) -> io::Result<Option<String>> {
     let question = match question {
         Question::Bounds => Question::Termination { deny: Verdict::Diverges },
         termination => termination,
@@ -78,14 +81,28 @@ pub fn write(
         let rule = rule(group.lead, question);
         let identity = format!("{} {}", rule.id, names::stable(site(group.lead).0));
         let ordinal = seen.entry(identity.clone()).and_modify(|n| *n += 1).or_insert(1);
-        result(group, rule, format!("{:016x}:{ordinal}", fnv1a(&identity)), locate)
+        (group, rule, format!("{:016x}:{ordinal}", fnv1a(&identity)))
     });
+    // Fingerprints are given first, so that they do not depend on what is left out.
+    let mut results: Vec<_> = results.collect();
+    let excess = (results.len() > MOST_RESULTS).then(|| {
+        format!("SARIF holds only the {MOST_RESULTS} most pressing of {} results", results.len())
+    });
+    if excess.is_some() {
+        results.sort_by_key(|(Group { lead, .. }, rule, _)| {
+            (lead.accepted.is_some(), rule.level != "error", urgency(lead))
+        });
+        results.truncate(MOST_RESULTS);
+    }
+    let results =
+        results.into_iter().map(|(group, rule, print)| result(group, rule, print, locate));
     let results: Vec<Value> = results.collect();
     let unread = report.errors.iter().map(|error| format!("{}: {}", error.input, error.message));
     let faults = report.methods.iter().filter(|method| method.fault);
     let troubles =
         unread.chain(faults.clone().map(|method| format!("{}: internal fault", method.id)));
     let notifications = troubles.map(|text| json!({ "level": "error", "message": message(&text) }));
+    let cut = excess.iter().map(|text| json!({ "level": "warning", "message": message(text) }));
     let log = json!({
         "$schema": SCHEMA_URI,
         "version": "2.1.0",
@@ -97,12 +114,13 @@ pub fn write(
             } },
             "invocations": [{
                 "executionSuccessful": faults.count() == 0,
-                "toolExecutionNotifications": notifications.collect::<Value>(),
+                "toolExecutionNotifications": notifications.chain(cut).collect::<Value>(),
             }],
             "results": results,
         }],
     });
-    crate::json::write(&log, out)
+    crate::json::write(&log, out)?;
+    Ok(excess)
 }
 
 fn rule(method: &MethodReport, question: Question) -> Rule {
@@ -169,9 +187,18 @@ fn result(
     })
 }
 
-/// Square brackets would start a link.
+/// Braces would make a placeholder (SARIF 3.11.5), and square brackets a link (3.11.6).
 fn message(text: &str) -> Value {
-    json!({ "text": text.replace('[', "\\[").replace(']', "\\]") })
+    let mut escaped = String::new();
+    for c in text.chars() {
+        match c {
+            '{' | '}' => escaped.push(c),
+            '\\' | '[' | ']' => escaped.push('\\'),
+            _ => {}
+        }
+        escaped.push(c);
+    }
+    json!({ "text": escaped })
 }
 
 fn location(id: &str, source: Option<&Source>, locate: &dyn Fn(&str) -> Option<String>) -> Value {

@@ -1,5 +1,6 @@
 //! The lines of source code that a report points at.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use crate::{MethodReport, Report, Source};
@@ -39,7 +40,7 @@ impl Sources {
             }
         }
         let load = |(file, loops): (&str, _)| {
-            let lines = read(file)?.lines().map(str::to_owned).collect();
+            let lines = with_line_feeds(&read(file)?).lines().map(str::to_owned).collect();
             Some((file.to_owned(), SourceFile { lines, loops }))
         };
         Sources { files: wanted.into_iter().filter_map(load).collect() }
@@ -89,4 +90,12 @@ fn indent(line: &str) -> Option<usize> {
 
 fn cause_of(method: &MethodReport) -> Option<&Source> {
     method.cause.as_ref()?.source.as_ref()
+}
+
+/// The text with each line end as LF. Java, like old editors, also ends a line at a CR alone.
+pub fn with_line_feeds(text: &str) -> Cow<'_, str> {
+    match text.contains('\r') {
+        true => text.replace("\r\n", "\n").replace('\r', "\n").into(),
+        false => text.into(),
+    }
 }

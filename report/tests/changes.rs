@@ -185,8 +185,9 @@ fn sarif_fingerprints_tell_loops_apart_and_survive_a_move() {
     let results = |holder: &str, line| {
         let report =
             report(&[hanging("A.f()V", holder, line), hanging("A.g()V", holder, line + 5)]);
-        let log =
-            written(|out| sarif::write(&report, CHECK, &|file| Some(format!("src/{file}")), out));
+        let log = written(|out| {
+            sarif::write(&report, CHECK, &|file| Some(format!("src/{file}")), out).map(drop)
+        });
         serde_json::from_str::<Value>(&log).unwrap()["runs"][0]["results"].take()
     };
     let (old, new) = (results("A.lambda$f$0()V", 3), results("A.lambda$f$4()V", 30));

@@ -4,14 +4,14 @@ use std::io::Write;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
-use bytebound::report::Report;
+use bytebound::report::{ExtendedReport, Ints, Report};
 use bytebound::{Options, read_extended_report};
-use bytebound_report::{Question, Sources, baseline, html, json, sarif, termcomp, text};
+use bytebound_report::{Question, Sources, baseline, diff, html, json, sarif, termcomp, text};
 
 use super::arguments::{Common, Format, Layout};
 use super::messages::{announce_faults, warning};
 use super::outcome::{Failure, Status};
-use super::output::Writer;
+use super::output::{Writer, leads_to};
 use super::project::Project;
 use super::sources::{SourceTree, repository};
 
@@ -24,13 +24,21 @@ pub(super) fn run(
 ) -> Result<Status, Failure> {
     // All that can be refused is read before the analysis, which may be long.
     let project = Project::load(common, options)?;
+    // A JSON report renews a baseline, and any other would destroy it.
+    let spared = baseline.filter(|_| layout.format != Format::Json);
     let baseline = baseline.map(read_extended_report).transpose()?;
     let mut roots = [&layout.sources[..], &project.config.sources].concat();
     if layout.format == Format::Sarif && roots.is_empty() {
         roots.extend(repository());
     }
     let mut tree = SourceTree::open(&roots)?;
-    let (analyzer, output) = project.open()?;
+    let analyzer = project.analyzer(&project.inputs)?;
+    let output = project.output_sparing(&|file| match spared {
+        Some(baseline) if leads_to(baseline, file) => {
+            Some("the baseline, which only `--format json` renews")
+        }
+        _ => tree.holds(file).then_some("among the sources"),
+    })?;
 
     let bounds = question == Question::Bounds || project.config.has_limits();
     // As with the analyzer, the end of the process frees it.
@@ -45,11 +53,8 @@ pub(super) fn run(
         warning("no reported method depends on a field or parameter that --option matches");
     }
     if let Some(baseline) = &baseline {
-        if baseline.world != extended.world {
-            let (old, new) = (baseline.world, extended.world);
-            warning(&format!("the baseline is of the {old} world, and this run of the {new} one"));
-        }
-        baseline::accept_known(report, &baseline.report, question);
+        warn_of_differences(baseline, extended);
+        baseline::accept_known(&mut extended.report, &baseline.report, question);
     }
     let report = &extended.report;
 
@@ -65,7 +70,9 @@ pub(super) fn run(
         Format::Html => html::write(extended, &title(&project.inputs), sources, out),
         Format::Sarif => {
             let base = repository().or_else(|| Path::new(".").canonicalize().ok());
-            sarif::write(report, question, &|file| tree.locate(file, base.as_ref()?), out)
+            let locate = |file: &str| tree.locate(file, base.as_ref()?);
+            sarif::write(report, question, &locate, out)?.iter().for_each(|text| warning(text));
+            Ok(())
         }
         Format::Termcomp => {
             writeln!(out, "{}\n", termcomp::answer(report, question))?;
@@ -73,7 +80,27 @@ pub(super) fn run(
         }
     };
     output.write(render)?;
-    Ok(status(report, question))
+    let is_gate = question != Question::Bounds;
+    let reading = project.status_of_reading(is_gate && analyzer.has_unreadable_input());
+    Ok(status(report, question).max(reading))
+}
+
+/// A baseline that answers another question may accept what it should not.
+fn warn_of_differences(baseline: &ExtendedReport, run: &ExtendedReport) {
+    let (old, new) = (baseline.world, run.world);
+    if old != new {
+        warning(&format!("the baseline is of the {old} world, and this run of the {new} one"));
+    }
+    let [old, new] = [baseline, run].map(|side| match side.report.ints {
+        Ints::Jvm => "jvm",
+        Ints::Math => "math",
+    });
+    if old != new {
+        warning(&format!("the baseline is of `--ints {old}`, and this run of `--ints {new}`"));
+    }
+    if !diff::share_a_method(&baseline.report, &run.report) {
+        warning("the baseline and this run have no method in common");
+    }
 }
 
 /// Without folders, since a page is often passed on.
@@ -94,7 +121,7 @@ fn status(report: &Report, question: Question) -> Status {
 
 #[cfg(test)]
 mod tests {
-    use bytebound::report::{Ints, MethodReport, SCHEMA, Verdict};
+    use bytebound::report::{MethodReport, SCHEMA, Verdict};
 
     use super::*;
 

@@ -160,6 +160,12 @@ pub struct Common {
     /// Read no configuration
     #[arg(long, conflicts_with = "config")]
     pub no_config: bool,
+    /// Let check, verify and diff pass though a class or folder among the inputs cannot be read
+    #[arg(long)]
+    pub allow_unreadable: bool,
+    /// Exit with 2 after any warning
+    #[arg(long)]
+    pub deny_warnings: bool,
 }
 
 /// The options of the commands that bound costs.
@@ -244,6 +250,20 @@ fn backend() -> impl TypedValueParser<Value = Backend> {
         #[cfg(not(feature = "ppl"))]
         DomainName::Ppl => Err("this build has no PPL; install bytebound with `--features ppl`"),
     })
+}
+
+impl Command {
+    pub fn common(&self) -> Option<&Common> {
+        match self {
+            Command::Check { common, .. }
+            | Command::Bounds { common, .. }
+            | Command::Explain { common, .. } => Some(common),
+            Command::Verify(verify) => Some(&verify.common),
+            Command::Diff(diff) => Some(&diff.common),
+            Command::Measure(measure) => Some(&measure.common),
+            Command::Annotations(_) | Command::Completions { .. } => None,
+        }
+    }
 }
 
 impl Costs {

@@ -1,9 +1,9 @@
 //! The command `diff`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::slice;
 
-use bytebound::report::{ExtendedReport, Ints};
+use bytebound::report::{ExtendedReport, InputError, Ints};
 use bytebound::{Error, Metric, read_extended_report, retain_matching};
 use bytebound_report::{diff, json};
 use clap::{Args, ValueEnum};
@@ -27,7 +27,7 @@ Examples:
 #[command(mut_arg("inputs", |arg| arg.help("OLD and then NEW, each an input or a JSON report")))]
 pub struct Diff {
     #[command(flatten)]
-    common: Common,
+    pub(super) common: Common,
     /// What to count: instructions, allocations, heap-bytes, stack or calls:GLOB
     #[arg(long, default_value = "instructions")]
     metric: Metric,
@@ -65,12 +65,22 @@ impl Diff {
             }
         }
         let output = project.output()?;
-        let side = |path, stored: Option<ExtendedReport>| match stored {
+        let mut has_unreadable_input = false;
+        let mut side = |path: &PathBuf, stored: Option<ExtendedReport>| match stored {
             Some(mut stored) => {
+                // A report does not say which of its errors were on the classpath.
+                for InputError { input, message } in &stored.report.errors {
+                    warning(&format!("{} was made without {input}: {message}", path.display()));
+                    has_unreadable_input = true;
+                }
                 retain_matching(&mut stored.report, &project.options.methods);
                 Ok(stored)
             }
-            None => project.report(&*project.analyzer(slice::from_ref(path))?, bounds),
+            None => {
+                let analyzer = project.analyzer(slice::from_ref(path))?;
+                has_unreadable_input |= analyzer.has_unreadable_input();
+                project.report(&analyzer, bounds)
+            }
         };
         let (old, new) = (side(old, old_report)?, side(new, new_report)?);
         if old.world != new.world {
@@ -92,6 +102,9 @@ impl Diff {
         if !diff::has_bounds(&old) || !diff::has_bounds(&new) {
             warning("one side has no bounds, so only verdicts and conditions are compared");
         }
+        if !diff::share_a_method(&old, &new) {
+            warning("OLD and NEW have no method in common");
+        }
         let colour = output.takes_colour();
         let render = |out: &mut Writer| match self.format {
             DiffFormat::Text => diff::write_text(&changes, colour, out),
@@ -99,11 +112,12 @@ impl Diff {
             DiffFormat::Json => json::write(&changes, out),
         };
         output.write(render)?;
-        Ok(match changes.regressions.is_empty() {
+        let status = match changes.regressions.is_empty() {
             _ if announce_faults(&new) => Status::Fault,
             true => Status::Clean,
             false => Status::Findings,
-        })
+        };
+        Ok(status.max(project.status_of_reading(has_unreadable_input)))
     }
 }
 

@@ -19,6 +19,8 @@ pub(super) fn run(
         return Err(Failure::NothingSelected { command: "explain" });
     }
     let proofs = analyzer.explain(stage).collect::<Result<Vec<_>, _>>()?.join("\n");
-    output.write(|out| proofs.lines().try_for_each(|line| writeln!(out, "{}", Escaped(line))))?;
+    // `lines` would drop a CR at the end of a name, which is to be shown.
+    let mut lines = proofs.split_terminator('\n');
+    output.write(|out| lines.try_for_each(|line| writeln!(out, "{}", Escaped(line))))?;
     Ok(Status::Clean)
 }

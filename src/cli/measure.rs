@@ -33,7 +33,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Measure {
     #[command(flatten)]
-    common: Common,
+    pub(super) common: Common,
     /// The arguments, in the JSON of a witness; with --main, plain strings
     #[arg(last = true, value_name = "ARG")]
     args: Vec<String>,

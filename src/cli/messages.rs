@@ -1,6 +1,7 @@
 //! Errors and warnings, on standard error.
 
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anstyle::AnsiColor;
 use bytebound::report::Report;
@@ -8,12 +9,20 @@ use bytebound_report::{Escaped, highlight};
 
 use super::output::takes_colour;
 
+/// Like standard error itself, this belongs to the process.
+static HAS_WARNED: AtomicBool = AtomicBool::new(false);
+
 pub fn error(message: &str) {
     say("error", AnsiColor::Red, message);
 }
 
 pub fn warning(message: &str) {
+    HAS_WARNED.store(true, Ordering::Relaxed);
     say("warning", AnsiColor::Yellow, message);
+}
+
+pub fn has_warned() -> bool {
+    HAS_WARNED.load(Ordering::Relaxed)
 }
 
 pub fn help(message: &str) {

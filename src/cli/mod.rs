@@ -23,13 +23,17 @@ use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
 
 use arguments::{Arguments, Command};
-use messages::{error, help};
+use messages::{error, has_warned, help};
 use outcome::{Failure, Status};
 use output::Output;
 
 pub fn main() -> ExitCode {
     let Arguments { command } = Arguments::parse();
     let status = match panic::catch_unwind(|| run(&command)) {
+        Ok(Ok(status)) if has_warned() && command.common().is_some_and(|c| c.deny_warnings) => {
+            error("there are warnings, and --deny-warnings is given");
+            status.max(Status::Mistake)
+        }
         Ok(Ok(status)) => status,
         Ok(Err(failure)) => {
             error(&failure.to_string());

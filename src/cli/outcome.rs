@@ -4,8 +4,8 @@ use std::io;
 
 use bytebound::Error;
 
-/// The exit status.
-#[derive(Clone, Copy, Debug)]
+/// The exit status. Where several apply, the greatest counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     Clean = 0,
     Findings = 1,

@@ -15,6 +15,9 @@ const BUFFER_BYTES: usize = 1 << 18;
 
 pub type Writer<'a> = BufWriter<&'a mut dyn Write>;
 
+/// What a file is to the run, such as "the baseline", if the run reads it.
+pub type Role<'a> = dyn Fn(&Path) -> Option<&'static str> + 'a;
+
 pub struct Output {
     /// As an error names it.
     name: String,
@@ -34,10 +37,11 @@ impl Output {
         Output { name: "to standard output".to_owned(), sink: Sink::Standard }
     }
 
-    /// Fails now, and not after a long analysis, if the file cannot be written.
-    pub fn file(path: &Path, inputs: &[PathBuf]) -> Result<Output, Failure> {
+    /// Fails now, and not after a long analysis, if the file cannot be written. `role` says what
+    /// the run reads an existing file as, given its canonical path. Such a file is never replaced.
+    pub fn file(path: &Path, role: &Role) -> Result<Output, Failure> {
         let name = path.display().to_string();
-        match Sink::open(path, inputs) {
+        match Sink::open(path, role) {
             Ok(sink) => Ok(Output { name, sink }),
             Err(cause) => Err(Failure::Output { target: name, cause }),
         }
@@ -62,7 +66,7 @@ impl Output {
 }
 
 impl Sink {
-    fn open(path: &Path, inputs: &[PathBuf]) -> io::Result<Sink> {
+    fn open(path: &Path, role: &Role) -> io::Result<Sink> {
         // These name an open stream even when it has been redirected to an ordinary file.
         let is_descriptor = DESCRIPTORS.iter().any(|descriptors| path.starts_with(descriptors));
         if is_descriptor || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
@@ -70,8 +74,10 @@ impl Sink {
         }
         // A symbolic link stays, and its target is replaced.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target)) {
-            return Err(io::Error::other("it is one of the inputs"));
+        if target.exists()
+            && let Some(role) = role(&target)
+        {
+            return Err(io::Error::other(format!("it is {role}")));
         }
         draft_beside(&target)?;
         Ok(Sink::Replace(target))
@@ -96,6 +102,11 @@ impl Sink {
             }
         }
     }
+}
+
+/// Whether `path` leads to `target`, which is canonical.
+pub fn leads_to(path: &Path, target: &Path) -> bool {
+    fs::canonicalize(path).is_ok_and(|path| path == target)
 }
 
 pub fn takes_colour(stream: &impl IsTerminal) -> bool {

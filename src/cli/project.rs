@@ -5,16 +5,18 @@ use std::path::{Path, PathBuf};
 
 use bytebound::report::ExtendedReport;
 use bytebound::{Analyzer, Config, Options};
+use bytebound_frontend::{Jdk, files_of};
 
 use super::arguments::Common;
-use super::messages::warning;
-use super::outcome::Failure;
-use super::output::Output;
+use super::messages::{error, help, warning};
+use super::outcome::{Failure, Status};
+use super::output::{Output, Role, leads_to};
 use super::progress;
 
 pub struct Project<'c> {
     common: &'c Common,
     pub config: Config,
+    config_file: Option<&'c Path>,
     /// Those of the command line, or else those of the file.
     pub inputs: Vec<PathBuf>,
     /// What the command line gives takes precedence.
@@ -24,7 +26,8 @@ pub struct Project<'c> {
 impl<'c> Project<'c> {
     pub fn load(common: &'c Common, options: &Options) -> Result<Project<'c>, Failure> {
         let found = Some(Path::new(Config::FILE_NAME)).filter(|p| !common.no_config && p.exists());
-        let config = common.config.as_deref().or(found).map(Config::read).transpose()?;
+        let config_file = common.config.as_deref().or(found);
+        let config = config_file.map(Config::read).transpose()?;
         let (config, mut options) = (config.unwrap_or_default(), options.clone());
         options.classpath.extend_from_slice(&config.classpath);
         options.contracts.splice(..0, config.contracts.clone());
@@ -32,7 +35,7 @@ impl<'c> Project<'c> {
         let inputs = if common.inputs.is_empty() { &config.inputs } else { &common.inputs };
         match inputs.clone() {
             inputs if inputs.is_empty() => Err(Failure::NoInput),
-            inputs => Ok(Project { common, config, inputs, options }),
+            inputs => Ok(Project { common, config, config_file, inputs, options }),
         }
     }
 
@@ -52,10 +55,38 @@ impl<'c> Project<'c> {
     }
 
     pub fn output(&self) -> Result<Output, Failure> {
+        self.output_sparing(&|_| None)
+    }
+
+    /// `other` knows the files that the command reads besides those of the project.
+    pub fn output_sparing(&self, other: &Role) -> Result<Output, Failure> {
         match &self.common.output {
-            Some(path) => Output::file(path, &self.inputs),
+            Some(path) => Output::file(path, &|file| self.role(file).or_else(|| other(file))),
             None => Ok(Output::standard()),
         }
+    }
+
+    fn role(&self, file: &Path) -> Option<&'static str> {
+        let code = |paths: &[PathBuf]| paths.iter().flat_map(|path| files_of(path)).collect();
+        let roles: [(_, Vec<PathBuf>); 5] = [
+            ("one of the inputs", code(&self.inputs)),
+            ("on the classpath", code(&self.options.classpath)),
+            ("a file of contracts", self.options.contracts.clone()),
+            ("the configuration", self.config_file.into_iter().map(Path::to_owned).collect()),
+            ("part of the JDK", Jdk::locate().map(|jdk| jdk.files()).unwrap_or_default()),
+        ];
+        let mut roles = roles.into_iter();
+        roles.find(|(_, paths)| paths.iter().any(|path| leads_to(path, file))).map(|(role, _)| role)
+    }
+
+    /// A gate must not pass code that it could not read. Says so if it has to fail.
+    pub fn status_of_reading(&self, has_unreadable_input: bool) -> Status {
+        if !has_unreadable_input || self.common.allow_unreadable {
+            return Status::Clean;
+        }
+        error("some of the inputs could not be read, so the report is incomplete");
+        help("--allow-unreadable judges the rest alone");
+        Status::Mistake
     }
 
     pub fn report(&self, analyzer: &Analyzer, bounds: bool) -> Result<ExtendedReport, Failure> {

@@ -13,6 +13,8 @@ use bytebound::Error;
 use walkdir::{DirEntry, WalkDir};
 use zip::ZipArchive;
 
+use super::output::leads_to;
+
 const LANGUAGES: [&str; 4] = ["java", "kt", "scala", "groovy"];
 const MOST_BYTES: u64 = 8 << 20;
 
@@ -21,6 +23,7 @@ pub struct SourceTree {
     /// By the name of the file.
     entries: BTreeMap<String, Vec<Entry>>,
     jars: Vec<ZipArchive<BufReader<File>>>,
+    roots: Vec<PathBuf>,
 }
 
 struct Entry {
@@ -43,7 +46,7 @@ pub fn repository() -> Option<PathBuf> {
 
 impl SourceTree {
     pub fn open(roots: &[PathBuf]) -> Result<SourceTree, Error> {
-        let mut tree = SourceTree::default();
+        let mut tree = SourceTree { roots: roots.to_vec(), ..SourceTree::default() };
         for root in roots {
             let added = if root.is_dir() { tree.add_folder(root) } else { tree.add_jar(root) };
             added.map_err(|e| Error::Unreadable { input: root.clone(), cause: e.to_string() })?;
@@ -88,6 +91,13 @@ impl SourceTree {
         let exact = namesakes.iter().filter(|entry| entry.path.ends_with(&ending));
         let best = exact.min_by_key(|e| (!e.path.contains("/src/"), e.path.len(), &e.path));
         best.or(namesakes.first().filter(|_| namesakes.len() == 1 && !file.ends_with(".java")))
+    }
+
+    /// Whether the file at this canonical path is a source file or a jar of them.
+    pub fn holds(&self, file: &Path) -> bool {
+        let is_it = |entry: &Entry| matches!(&entry.place, Place::Disk(path) if path == file);
+        self.entries.values().flatten().any(is_it)
+            || self.roots.iter().any(|root| leads_to(root, file))
     }
 
     /// The text of `demo/Sums.java`, in which bytes that are not UTF-8 have been replaced.

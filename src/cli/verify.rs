@@ -9,6 +9,7 @@ use bytebound_report::{json, text};
 use clap::{Args, ValueEnum};
 
 use super::arguments::Common;
+use super::messages::warning;
 use super::outcome::{Failure, Status};
 use super::output::Writer;
 use super::project::Project;
@@ -26,7 +27,7 @@ Examples:
 #[command(mut_arg("main", |arg| arg.hide(true)), mut_arg("switches", |arg| arg.hide(true)))]
 pub struct Verify {
     #[command(flatten)]
-    common: Common,
+    pub(super) common: Common,
     /// The form of the report
     #[arg(long, default_value = "text")]
     format: VerifyFormat,
@@ -51,20 +52,28 @@ impl Verify {
         if options.whole_program || !options.switches.is_empty() {
             return Err(Failure::NotForVerify);
         }
-        let (analyzer, output) = Project::load(&self.common, &options)?.open()?;
+        let project = Project::load(&self.common, &options)?;
+        let (analyzer, output) = project.open()?;
+        analyzer.annotation_warnings().iter().for_each(|text| warning(text));
         let (report, colour) = (analyzer.verify(), output.takes_colour());
+        if report.methods.is_empty() {
+            warning(
+                "nothing is verified, as no method has @Requires, @Ensures, @Invariant or @Bound",
+            );
+        }
         let render = |out: &mut Writer| match self.format {
             VerifyFormat::Text => text::write_verification(&report, colour, out),
             VerifyFormat::Json => json::write(&report, out),
         };
         output.write(render)?;
-        Ok(match report.rejected() {
+        let status = match report.rejected() {
             0 => Status::Clean,
             _ if report.methods.iter().any(|m| m.objection == Some(Objection::Fault)) => {
                 Status::Fault
             }
             _ => Status::Findings,
-        })
+        };
+        Ok(status.max(project.status_of_reading(analyzer.has_unreadable_input())))
     }
 }
 

@@ -6,6 +6,7 @@ mod adoption;
 mod cli;
 mod configurations;
 mod dispatch;
+mod gates;
 mod labelled;
 mod manual;
 mod measure;

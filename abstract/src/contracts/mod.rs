@@ -5,12 +5,14 @@
 
 mod contract;
 mod parse;
+mod subjects;
 
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::{Classes, Lookup};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use contract::{Callback, Contract, Formula, Quantity, Returned, Subject};
+pub use subjects::Described;
 
 const JDK: [&str; 3] = [
     include_str!("../../contracts/lang.contracts"),

@@ -215,12 +215,12 @@ impl Pool {
     }
 
     /// All well-formed references to methods.
-    pub(crate) fn methods(&self) -> impl Iterator<Item = MethodRef> {
+    pub fn methods(&self) -> impl Iterator<Item = MethodRef> {
         self.indices(&[METHOD, INTERFACE_METHOD]).filter_map(|index| self.method(index).ok())
     }
 
     /// All well-formed references to classes.
-    pub(crate) fn classes(&self) -> impl Iterator<Item = Name> {
+    pub fn classes(&self) -> impl Iterator<Item = Name> {
         self.indices(&[CLASS]).filter_map(|index| self.class(index).ok())
     }
 

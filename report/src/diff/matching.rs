@@ -4,7 +4,7 @@
 //! code. Among methods whose ids differ only in such numbers, those with equal results are paired
 //! first, and then the rest in the order of the source.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::conditions;
 use crate::{Growth, MethodReport, Report, names};
@@ -32,6 +32,12 @@ pub(crate) fn pairs(old: &Report, new: &Report) -> Vec<(Option<usize>, Option<us
         pairs.extend(news.into_iter().map(|after| (None, Some(after))));
     }
     pairs
+}
+
+/// Reports that do not are hardly of the same code.
+pub fn share_a_method(old: &Report, new: &Report) -> bool {
+    let known: BTreeSet<_> = old.methods.iter().map(|method| names::stable(&method.id)).collect();
+    new.methods.iter().any(|method| known.contains(&names::stable(&method.id)))
 }
 
 fn same_bound(old: &MethodReport, new: &MethodReport) -> bool {

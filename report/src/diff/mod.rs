@@ -8,6 +8,7 @@ mod render;
 use serde::Serialize;
 
 pub(crate) use matching::pairs;
+pub use matching::share_a_method;
 pub use render::{write_markdown, write_text};
 
 use crate::open::Callees;
