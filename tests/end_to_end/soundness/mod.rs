@@ -84,8 +84,18 @@ fn quick_call_chains() {
 }
 
 #[test]
+fn quick_higher_order() {
+    expect(Family::Interprocedural, Shape::HigherOrder, 12, &[("runs within their bound", 50)]);
+}
+
+#[test]
+fn quick_many_targets() {
+    expect(Family::Interprocedural, Shape::ManyTargets, 6, &[("runs within their bound", 50)]);
+}
+
+#[test]
 fn quick_cycles() {
-    expect(Family::Interprocedural, Shape::Cycle, 3, &[("runs within their bound", 50)]);
+    expect(Family::Interprocedural, Shape::Cycle, 10, &[("runs within their bound", 50)]);
 }
 
 #[test]
