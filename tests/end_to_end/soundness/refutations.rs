@@ -1,5 +1,6 @@
 //! Tests the test: the judge must refute false answers, and accept true ones that are exact.
 
+use bytebound::World;
 use bytebound::report::MethodReport;
 use serde_json::{Value, json};
 
@@ -93,13 +94,40 @@ fn the_judge_holds_structures_to_exactly_the_listed_conditions() {
     check(Family::Heap, HEAP_MEMBERS, cases.into());
 }
 
+/// `rise` ends when `n` wraps. `far` runs 3 instructions of its own.
+const CALL_MEMBERS: &str = "
+    static int stay(int n) {
+        return n <= 0 ? 0 : stay(n);
+    }
+    static void rise(int n) {
+        while (n > 0) n++;
+    }
+    static int far(int n) {
+        return near(n);
+    }
+    static int near(int n) {
+        return n;
+    }";
+
+#[test]
+fn the_judge_lets_nothing_stand_for_code_in_view() {
+    let callee = json!([{ "kind": "callee", "method": "near", "text": "" }]);
+    let cases = [
+        (json!({ "id": "stay", "verdict": "terminates" }), Some(Kind::ProvedRunGoesOn)),
+        (json!({ "id": "rise", "verdict": "terminates" }), None),
+        (bounded("far", "3 + cost(\"near\")", callee.clone()), Some(Kind::RunAboveBound)),
+        (bounded("far", "5 + cost(\"near\")", callee), None),
+    ];
+    check(Family::Interprocedural, CALL_MEMBERS, cases.into());
+}
+
 /// Each case is an answer, and the violation that it is.
 fn check(family: Family, members: &str, cases: Vec<(Value, Option<Kind>)>) {
     let (mut answers, mut expected, mut programs) = (Vec::new(), Vec::new(), Vec::new());
     for (seed, (answer, kind)) in (0..).zip(cases) {
         let mut answer: MethodReport = serde_json::from_value(answer).unwrap();
         answer.id = format!("P{seed}.{}(", answer.id);
-        answers.push(answer);
+        answers.push((World::Open, answer));
         expected.extend(kind.map(|kind| (seed, kind)));
         programs.push(Program::new(family, seed, members));
     }
