@@ -20,6 +20,7 @@ mod size;
 mod state;
 mod summary;
 mod world;
+mod writes;
 
 pub use contracts::{ContractError, Contracts, Described};
 pub use explore::{ExploreError, Heap, Request, callees, explore};

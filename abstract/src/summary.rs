@@ -1,7 +1,6 @@
 //! What a caller needs to know of a method that it does not inline.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use bytebound_frontend::{Classes, MethodId};
 use bytebound_polyhedra::{Constraint, Var};
@@ -9,6 +8,7 @@ use bytebound_polyhedra::{Constraint, Var};
 use crate::flow::{Input, Range, Site};
 use crate::size::{Region, Size};
 use crate::state::Types;
+use crate::writes::Writes;
 
 /// Chooses, for each callee, between its summary and its code.
 pub trait Summaries {
@@ -153,8 +153,8 @@ pub(crate) struct Reference {
 
 impl Behaviour {
     pub(crate) fn all_writes(&self) -> Writes {
-        let mut writes = self.writes.clone();
-        self.param_writes.iter().for_each(|(_, region)| writes.add(&(*region).into()));
+        let mut writes: Writes = self.param_writes.iter().map(|(_, region)| *region).collect();
+        writes.add(&self.writes);
         writes
     }
 
@@ -221,67 +221,5 @@ impl Behaviour {
     /// Of a method that could not be explored.
     pub fn arbitrary() -> Behaviour {
         Behaviour { writes: Writes::All, ..Behaviour::pure() }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Writes {
-    /// The methods of a cycle share one large set.
-    Only(Arc<BTreeSet<Region>>),
-    All,
-}
-
-impl Default for Writes {
-    fn default() -> Writes {
-        Writes::Only(Arc::default())
-    }
-}
-
-impl Writes {
-    pub(crate) fn contains(&self, region: Region) -> bool {
-        match self {
-            Writes::Only(regions) => regions.contains(&region),
-            Writes::All => true,
-        }
-    }
-
-    pub(crate) fn is_empty(&self) -> bool {
-        matches!(self, Writes::Only(regions) if regions.is_empty())
-    }
-
-    pub(crate) fn includes(&self, other: &Writes) -> bool {
-        match (self, other) {
-            (Writes::All, _) => true,
-            (Writes::Only(_), Writes::All) => false,
-            (Writes::Only(mine), Writes::Only(theirs)) => {
-                Arc::ptr_eq(mine, theirs) || theirs.is_subset(mine)
-            }
-        }
-    }
-
-    pub(crate) fn add(&mut self, other: &Writes) {
-        match (&mut *self, other) {
-            (Writes::Only(mine), Writes::Only(theirs)) if mine.is_empty() => {
-                mine.clone_from(theirs)
-            }
-            (Writes::Only(mine), Writes::Only(theirs)) => {
-                if !Arc::ptr_eq(mine, theirs) && !theirs.is_subset(mine) {
-                    Arc::make_mut(mine).extend(theirs.iter());
-                }
-            }
-            _ => *self = Writes::All,
-        }
-    }
-}
-
-impl From<Region> for Writes {
-    fn from(region: Region) -> Writes {
-        Writes::from_iter([region])
-    }
-}
-
-impl FromIterator<Region> for Writes {
-    fn from_iter<I: IntoIterator<Item = Region>>(regions: I) -> Writes {
-        Writes::Only(Arc::new(regions.into_iter().collect()))
     }
 }

@@ -206,11 +206,16 @@ impl Pass<'_> {
         let (start, mut ends) = (Point { vars, spent: Bound::default() }, None);
         for rule in &self.program[call.callee].rules {
             let mut end = self.run(rule, &rule.body, start.clone(), depth + 1)?;
-            end.vars = end.vars.drain(call.args.len()..).take(call.results.len()).collect();
+            end.vars.truncate(call.args.len() + call.results.len());
             end.join_into(&mut ends);
         }
         if let Some(end) = ends {
-            call.results.iter().zip(end.vars).for_each(|(var, own)| point.vars[var.index()] = own);
+            // The cases of a fact also tell of their arguments.
+            let vars =
+                call.args.iter().map(LinExpr::as_var).chain(call.results.iter().copied().map(Some));
+            for (var, own) in vars.zip(end.vars).filter_map(|(var, own)| Some((var?, own))) {
+                point.vars[var.index()] = own;
+            }
             point.spent = point.spent.add(&end.spent);
         }
         Some(())

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use bytebound_abstract::{Cost, Flow, Heap, Relation, Summary};
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::Budget;
-use bytebound_witness::{LIBRARY_BUDGET, PROGRAM_BUDGET, Query, find_hang};
+use bytebound_witness::{LIBRARY_BUDGET, PROGRAM_BUDGET, Query, find_hang, forward_hang};
 
 use super::attempt::Grant;
 use super::finding::{Finding, Obstacle, Proved};
@@ -39,8 +39,17 @@ impl Analysis<'_> {
         if finding.outcome.as_ref().map_or(true, Proved::may_hang) && !self.is_borrowed(method) {
             let (whole_program, wrapping) = (self.settings.whole_program, self.settings.wrapping);
             let budget = Budget::new(if whole_program { PROGRAM_BUDGET } else { LIBRARY_BUDGET });
-            finding.hang =
-                find_hang(self.world.classes, &Query { method, whole_program, wrapping }, &budget);
+            let (classes, query) = (self.world.classes, &Query { method, whole_program, wrapping });
+            let forwarded = self.graph.callees(method).iter().find_map(|callee| {
+                forward_hang(
+                    classes,
+                    query,
+                    *callee,
+                    self.finding(*callee)?.hang.as_ref()?,
+                    &budget,
+                )
+            });
+            finding.hang = forwarded.or_else(|| find_hang(classes, query, &budget));
             finding.witness =
                 finding.hang.as_ref().map(|hang| witness::of(self.world.classes, hang));
         }

@@ -4,6 +4,7 @@ use bytebound_abstract::{Breadth, Callee, Priced};
 use bytebound_clauses::{Role, SummaryId};
 use bytebound_cost::Solution;
 use bytebound_frontend::{Classes, MethodId};
+use bytebound_report::Escaped;
 
 use super::attempt::{Attempt, Grant, Model, Subject};
 use super::narrator::{Narrator, short_name};
@@ -90,7 +91,9 @@ impl Attempt<'_> {
             Priced::Formula { of: None, .. } => "an allocation".to_owned(),
         };
         let mut text = String::new();
-        let _ = solution.explain(&mut text, &place, &callee);
+        let _ = solution.explain(&mut text, &|name| Escaped(&place(name)).to_string(), &|id| {
+            Escaped(&callee(id)).to_string()
+        });
         text
     }
 }
@@ -118,5 +121,5 @@ pub(super) fn summary(report: &bytebound_report::MethodReport) -> String {
         let bound = group.bound.as_ref().map(|bound| format!(", within {}", bound.expr));
         lines.push(format!("when {}: {}{}", group.when, group.verdict, bound.unwrap_or_default()));
     }
-    lines.join("\n")
+    Vec::from_iter(lines.iter().map(|line| Escaped(line).to_string())).join("\n")
 }

@@ -161,7 +161,7 @@ impl Inlining<'_> {
         let keeps_lambda = (behaviour.stores_function || may_keep_lambda)
             && callee.weight <= LIGHT
             && !callee.repeats;
-        if (calls_lambda || keeps_lambda) && self.depth >= Depth::Shallow {
+        if (calls_lambda || keeps_lambda) && self.depth >= Depth::Least {
             return true;
         }
         (self.analysis.is_worth_inlining(id, callee)

@@ -6,6 +6,7 @@
 //!
 //! Internal to bytebound: this API may change in any release.
 
+mod forward;
 mod hang;
 mod input;
 mod java;
@@ -18,6 +19,7 @@ mod symbolic;
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::FieldRef;
 
+pub use forward::forward_hang;
 pub use hang::{ActiveCall, Certificate, Hang};
 pub use input::{Input, Invocation};
 pub use run::{Outcome, Run, run};

@@ -18,7 +18,7 @@ use crate::links::Footprint;
 use crate::metric::Price;
 use crate::size::{Region, Slot};
 use crate::state::{OBJECT, Object, ObjectId, THROWABLE, Trace, Types, Value};
-use crate::summary::Writes;
+use crate::writes::Writes;
 pub(super) use callbacks::Calls;
 use instance::Instance;
 

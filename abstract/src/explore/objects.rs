@@ -10,8 +10,8 @@ use crate::flow::{Range, Site, Term};
 use crate::links::Footprint;
 use crate::size::{Region, Slot};
 use crate::state::{Object, ObjectId, Trace, Types, Value};
-use crate::summary::Writes;
 use crate::world::FieldId;
+use crate::writes::Writes;
 
 /// The cells of an array that are tracked when a constant indexes them.
 const TRACKED_CELLS: u8 = 8;

@@ -10,7 +10,8 @@ use super::{Explorer, Stop};
 use crate::flow::{Callee, Priced, Trust};
 use crate::size::Region;
 use crate::state::{OBJECT, Object, THROWABLE, Trace, Types, Value};
-use crate::summary::{Params, Writes};
+use crate::summary::Params;
+use crate::writes::Writes;
 
 impl Explorer<'_, '_> {
     /// By a contract, else by the JDK's own code if that was proved to end, else on condition.

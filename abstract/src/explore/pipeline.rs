@@ -13,7 +13,7 @@ use super::calls::Call;
 use super::lambda::LAMBDA_FACTORY;
 use crate::size::{Region, Size, Slot};
 use crate::state::Trace;
-use crate::summary::Writes;
+use crate::writes::Writes;
 
 const STREAMS: &str = "java/util/stream/";
 /// The most rules between the call that adds a function and the call that runs it.

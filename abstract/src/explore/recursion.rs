@@ -16,7 +16,8 @@ use super::{Explorer, Point, Target};
 use crate::flow::{Item, Range, Term, input_index};
 use crate::links::{Footprint, Passage};
 use crate::state::{Memory, ObjectId, Shape, Trace, Types, Value, arguments};
-use crate::summary::{Reference, Writes};
+use crate::summary::Reference;
+use crate::writes::Writes;
 
 pub(super) struct Routine {
     pub method: MethodId,

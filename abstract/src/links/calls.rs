@@ -6,7 +6,7 @@
 use super::{Cut, Links};
 use crate::size::Slot;
 use crate::state::{Memory, ObjectId, Shape, State, Value};
-use crate::summary::Writes;
+use crate::writes::Writes;
 
 /// What a routine may do to links, beyond the regions that it writes.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -6,7 +6,7 @@ use super::{Cut, Links, Sizing};
 use crate::flow::{Item, Range, Term};
 use crate::size::Slot;
 use crate::state::{Memory, ObjectId, State, Trace, Value};
-use crate::summary::Writes;
+use crate::writes::Writes;
 
 /// The sizes that a write exchanges.
 #[derive(Clone, Copy)]

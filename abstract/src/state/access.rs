@@ -17,8 +17,8 @@ use crate::explore::Heap;
 use crate::flow::{Input, Item, Range, Term, input_index, input_var};
 use crate::links::Measures;
 use crate::size::{Region, Size, Slot};
-use crate::summary::Writes;
 use crate::world::{FieldId, World};
+use crate::writes::Writes;
 
 /// Inputs are at most this many slots away from a parameter.
 const LONGEST_SIZE: usize = 4;

@@ -9,7 +9,7 @@ use bytebound_polyhedra::Constraint;
 use super::{Memory, Object, ObjectId, STRING, Trace, Types, Value};
 use crate::flow::{Range, Term};
 use crate::size::{Region, Slot};
-use crate::summary::Writes;
+use crate::writes::Writes;
 
 const BUILDERS: [&str; 2] = ["java/lang/StringBuilder", "java/lang/StringBuffer"];
 const ABOVE_BUILDERS: [&str; 3] = ["java/lang/CharSequence", "java/lang/Appendable", super::OBJECT];

@@ -31,7 +31,7 @@ pub(crate) use value::{ObjectId, Value};
 
 use crate::links::LinkTable;
 use crate::size::{Size, Slot};
-use crate::summary::Writes;
+use crate::writes::Writes;
 
 /// Copies share their objects until they write to them, so a write that may change nothing should
 /// look first.

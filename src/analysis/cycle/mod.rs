@@ -25,7 +25,7 @@ use super::finding::{Finding, Obstacle};
 use super::{Analysis, guarded};
 
 /// Up to this many methods are explored together, which each of them pays for.
-const MOST_ROUTINES: usize = 12;
+const MOST_ROUTINES: usize = 48;
 
 /// Methods that really call each other, sorted.
 pub(super) type Cycle = Arc<[MethodId]>;

@@ -17,7 +17,8 @@ use crate::flow::{Callee, Priced, Range, Term, Trust};
 use crate::metric::Metric;
 use crate::size::{Region, Size, Slot};
 use crate::state::{OBJECT, Object, ObjectId, Trace, Types, Value};
-use crate::summary::{Cost, Writes};
+use crate::summary::Cost;
+use crate::writes::Writes;
 
 /// The interfaces of function objects. One that a contract passes on is the JDK's own.
 const FUNCTIONS: &str = "java/util/function/";

@@ -1,0 +1,135 @@
+//! Sets of regions that some code may write.
+//!
+//! A method near the top of a program writes thousands of fields, and so do its neighbours. So a set
+//! is a sparse bit set, which is shared for as long as a join adds nothing to it.
+
+use std::sync::Arc;
+
+use crate::size::Region;
+
+/// Each word is for 64 neighbouring regions, such as the fields of one class.
+type Word = (u64, u64);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Writes {
+    /// Sorted, and with no empty word.
+    Only(Arc<[Word]>),
+    All,
+}
+
+impl Default for Writes {
+    fn default() -> Writes {
+        Writes::Only(Arc::default())
+    }
+}
+
+/// The word that has only this region.
+fn word_of(region: Region) -> Word {
+    let (sort, class, index) = match region {
+        Region::Field(field) => (0, field.class.index(), u64::from(field.index)),
+        Region::Initialisation(class) => (1, class.index(), 0),
+        Region::Contents => (2, 0, 0),
+        Region::Text => (2, 0, 1),
+        Region::Consumed => (2, 0, 2),
+        Region::Elements(kind) => (2, 0, 3 + kind as u64),
+    };
+    (sort << 60 | (class as u64) << 10 | index >> 6, 1 << (index & 63))
+}
+
+fn has(words: &[Word], (key, bits): Word) -> bool {
+    words.binary_search_by_key(&key, |word| word.0).is_ok_and(|at| bits & !words[at].1 == 0)
+}
+
+impl Writes {
+    pub(crate) fn contains(&self, region: Region) -> bool {
+        match self {
+            Writes::Only(words) => has(words, word_of(region)),
+            Writes::All => true,
+        }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        matches!(self, Writes::Only(words) if words.is_empty())
+    }
+
+    pub(crate) fn includes(&self, other: &Writes) -> bool {
+        match (self, other) {
+            (Writes::All, _) => true,
+            (Writes::Only(_), Writes::All) => false,
+            (Writes::Only(mine), Writes::Only(theirs)) if Arc::ptr_eq(mine, theirs) => true,
+            (Writes::Only(mine), Writes::Only(theirs)) if theirs.len() * 16 < mine.len() => {
+                theirs.iter().all(|word| has(mine, *word))
+            }
+            (Writes::Only(mine), Writes::Only(theirs)) => {
+                let mut rest = mine.iter();
+                let mut is_covered = |(key, bits): &Word| {
+                    rest.find(|own| own.0 >= *key)
+                        .is_some_and(|own| own.0 == *key && bits & !own.1 == 0)
+                };
+                theirs.len() <= mine.len() && theirs.iter().all(&mut is_covered)
+            }
+        }
+    }
+
+    pub(crate) fn add(&mut self, other: &Writes) {
+        if other.includes(self) {
+            self.clone_from(other);
+        } else if let (Writes::Only(mine), Writes::Only(theirs)) = (&*self, other)
+            && !self.includes(other)
+        {
+            *self = Writes::of_words([&mine[..], theirs].concat());
+        }
+    }
+
+    fn of_words(mut words: Vec<Word>) -> Writes {
+        // A stable sort merges two sorted runs in one pass.
+        words.sort_by_key(|word| word.0);
+        words.dedup_by(|later, kept| {
+            kept.1 |= if later.0 == kept.0 { later.1 } else { 0 };
+            later.0 == kept.0
+        });
+        Writes::Only(words.into())
+    }
+}
+
+impl From<Region> for Writes {
+    fn from(region: Region) -> Writes {
+        Writes::Only(Arc::new([word_of(region)]))
+    }
+}
+
+impl FromIterator<Region> for Writes {
+    fn from_iter<I: IntoIterator<Item = Region>>(regions: I) -> Writes {
+        Writes::of_words(regions.into_iter().map(word_of).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bytebound_frontend::class::Kind;
+
+    use super::*;
+
+    #[test]
+    fn every_union_and_inclusion_agrees_with_that_of_the_regions() {
+        let elements = [Kind::Int, Kind::Long, Kind::Reference].map(Region::Elements);
+        let regions = [&Region::OF_LENGTHS[..], &elements].concat();
+        let set = |mask: u32| -> Writes {
+            regions
+                .iter()
+                .enumerate()
+                .filter(|(at, _)| mask >> at & 1 == 1)
+                .map(|(_, r)| *r)
+                .collect()
+        };
+        for (a, b) in
+            (0..1 << regions.len()).flat_map(|a| (0..1 << regions.len()).map(move |b| (a, b)))
+        {
+            let mut union = set(a);
+            union.add(&set(b));
+            assert_eq!(union, set(a | b));
+            assert_eq!(set(a).includes(&set(b)), a | b == a);
+            assert!(Writes::All.includes(&union) && !union.includes(&Writes::All));
+        }
+    }
+}
