@@ -55,7 +55,7 @@ pub struct Analyzer {
     classes: Classes,
     contracts: Arc<Contracts>,
     selected: Vec<MethodId>,
-    systems: Vec<System>,
+    systems: Vec<KoatInput>,
     errors: Vec<InputError>,
     has_unreadable_input: bool,
     warnings: Vec<String>,
@@ -64,7 +64,7 @@ pub struct Analyzer {
 
 /// An integer transition system.
 #[derive(Debug)]
-struct System {
+struct KoatInput {
     path: PathBuf,
     text: String,
 }
@@ -74,8 +74,9 @@ impl Analyzer {
     /// systems in files that end in `.koat`. No code of theirs is ever run.
     pub fn open(inputs: &[impl AsRef<Path>], options: &Options) -> Result<Analyzer, Error> {
         let paths = inputs.iter().map(|input| input.as_ref().to_owned());
-        let (systems, bytecode): (Vec<_>, Vec<_>) = paths.partition(|path| System::is_named(path));
-        let systems = systems.into_iter().map(System::read).collect::<Result<Vec<_>, _>>()?;
+        let (systems, bytecode): (Vec<_>, Vec<_>) =
+            paths.partition(|path| KoatInput::is_named(path));
+        let systems = systems.into_iter().map(KoatInput::read).collect::<Result<Vec<_>, _>>()?;
         if let Some(system) = systems.first().filter(|_| options.metric != Metric::default()) {
             return Err(Error::NoSuchMetric { input: system.path.clone() });
         }
@@ -171,7 +172,7 @@ impl Analyzer {
     pub fn explain(&self, stage: Option<Stage>) -> impl Iterator<Item = Result<String, Error>> {
         let method =
             move |&id| Ok(analysis::explain(&self.classes, id, &self.settings(true), stage));
-        let system = move |system: &System| {
+        let system = move |system: &KoatInput| {
             analysis::explain_system(&system.text, &self.settings(true), stage)
                 .map_err(|cause| system.malformed(cause))
         };
@@ -224,14 +225,14 @@ impl Analyzer {
     }
 }
 
-impl System {
+impl KoatInput {
     fn is_named(path: &Path) -> bool {
         path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("koat")) && !path.is_dir()
     }
 
-    fn read(path: PathBuf) -> Result<System, Error> {
+    fn read(path: PathBuf) -> Result<KoatInput, Error> {
         let text = encoding::read(&path, |text| Ok(text.to_owned()))?;
-        Ok(System { path, text })
+        Ok(KoatInput { path, text })
     }
 
     fn malformed(&self, cause: String) -> Error {

@@ -9,8 +9,10 @@ use bytebound_frontend::rules::{Dispatch, Effect, End, Operand};
 use bytebound_frontend::{Lookup, MethodId};
 
 use crate::contracts::{Returned, Subject};
+use crate::measure::Measure;
+use crate::members::FieldId;
 use crate::size::{Size, Slot};
-use crate::world::{FieldId, World};
+use crate::world::World;
 
 /// How deep the calls may nest that hand back their argument, such as `checkNotNull`.
 const DEEPEST_IDENTITY: usize = 3;
@@ -40,6 +42,13 @@ impl Size {
         let leads_back = |slot: &Slot| matches!(slot, Slot::Field(id) if holds_older(world, *id));
         let param = self.param.filter(|_| self.slots.iter().all(leads_back))?;
         Some((param, !self.slots.is_empty()))
+    }
+}
+
+impl Measure {
+    /// Whether each of its links leads to an older object, so that no heap has a cycle of them.
+    pub fn is_always_acyclic(&self, world: &World) -> bool {
+        !self.elements && self.fields.iter().all(|field| holds_older(world, *field))
     }
 }
 

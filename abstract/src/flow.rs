@@ -5,14 +5,17 @@
 
 use bytebound_clauses::Role;
 use bytebound_frontend::MethodId;
-use bytebound_frontend::class::{MethodRef, Type};
-use bytebound_frontend::rules::{BinaryOp, Origin};
+use bytebound_frontend::class::MethodRef;
+use bytebound_frontend::rules::BinaryOp;
 use bytebound_polyhedra::{Constraint, LinExpr, Var};
 
-use crate::explore::Heap;
-use crate::links::{Measure, Walked};
+use crate::behaviour::Behaviour;
+use crate::heap::Heap;
+use crate::measure::{Measure, Walked, measures_for};
+use crate::members::Site;
+use crate::range::Range;
 use crate::size::Size;
-use crate::summary::Behaviour;
+use crate::world::World;
 
 /// The result of exploring one method.
 pub struct Flow {
@@ -52,8 +55,8 @@ pub struct Flow {
     pub assumes_apart: bool,
     /// Whether it takes absent code to throw `InterruptedException` only finitely often.
     pub counts_interrupts: bool,
-    /// Whether a lenient exploration may give another graph.
-    pub may_be_lenient: bool,
+    /// Whether an optimistic exploration may give another graph.
+    pub gains_by_optimism: bool,
     /// Whether it makes a lambda, which a callee that is inlined may turn out to call.
     pub has_lambdas: bool,
     pub(crate) walked: Walked,
@@ -73,6 +76,11 @@ impl Flow {
     pub fn relinks(&self, heap: &Heap) -> bool {
         let writes = self.behaviour.all_writes();
         heap.measures.iter().flat_map(Measure::regions).any(|region| writes.contains(region))
+    }
+
+    /// The measures under which the loop or recursion at `site` may make progress, likeliest first.
+    pub fn measures_for(&self, world: &World, site: Site) -> Vec<Measure> {
+        measures_for(world, &self.walked, site)
     }
 
     /// The callees whose summaries it uses.
@@ -138,13 +146,6 @@ impl Flow {
     }
 }
 
-/// An instruction of a method.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Site {
-    pub method: MethodId,
-    pub origin: Origin,
-}
-
 #[derive(Clone, Debug)]
 pub struct Input {
     pub size: Size,
@@ -201,7 +202,7 @@ pub enum Trust {
 pub enum Priced {
     Call(Callee),
     /// The dearest of these methods, each with the places of its sizes among all that are given.
-    Dearest(Vec<(MethodId, Vec<usize>)>),
+    Max(Vec<(MethodId, Vec<usize>)>),
     /// So many times each of these earlier entries of [`Flow::costs`], which depend on no size.
     Sum(Vec<(usize, u64)>),
     /// A formula over the named sizes, `times` the cost of a callee on the sizes after those.
@@ -212,43 +213,6 @@ pub enum Priced {
         /// The absent method whose cost stands in if a size has no bound.
         of: Option<MethodRef>,
     },
-}
-
-/// The values that a variable can take on a JVM.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Range {
-    pub least: i64,
-    pub greatest: i64,
-}
-
-impl Range {
-    pub const BOOLEAN: Range = Range { least: 0, greatest: 1 };
-    pub const INT: Range = Range { least: i32::MIN as i64, greatest: i32::MAX as i64 };
-    pub const LONG: Range = Range { least: i64::MIN, greatest: i64::MAX };
-    pub const LENGTH: Range = Range { least: 0, ..Range::INT };
-
-    /// Of a linked structure. It counts paths, so it has no upper limit.
-    pub const SIZE: Range = Range { least: 0, ..Range::LONG };
-
-    /// With unbounded integers no cast narrows, so only a boolean has a smaller range than `int`.
-    pub(crate) fn of(ty: &Type, wrapping: bool) -> Option<Range> {
-        match ty {
-            Type::Byte | Type::Char | Type::Short if !wrapping => Some(Range::INT),
-            _ => ty.range().map(|(least, greatest)| Range { least, greatest }),
-        }
-    }
-
-    pub(crate) fn with_zero(self) -> Range {
-        Range { least: self.least.min(0), greatest: self.greatest.max(0) }
-    }
-
-    pub(crate) fn hull(self, other: Range) -> Range {
-        Range { least: self.least.min(other.least), greatest: self.greatest.max(other.greatest) }
-    }
-
-    pub(crate) fn intersect(self, other: Range) -> Range {
-        Range { least: self.least.max(other.least), greatest: self.greatest.min(other.greatest) }
-    }
 }
 
 /// An integer: a constant, a variable of the path, or an input.

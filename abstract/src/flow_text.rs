@@ -20,7 +20,8 @@ use std::fmt::{self, Display, Formatter};
 use bytebound_clauses::Role;
 use bytebound_polyhedra::{Constraint, Var};
 
-use crate::flow::{Arithmetic, Block, End, Flow, Item, Operation, Range, Term, input_index};
+use crate::flow::{Arithmetic, Block, End, Flow, Item, Operation, Term, input_index};
+use crate::range::Range;
 
 impl Display for Flow {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

@@ -2,7 +2,7 @@
 
 use bytebound_frontend::rules::BinaryOp::{self, *};
 
-use crate::flow::Range;
+use crate::range::Range;
 
 /// `range` is that of `int` or `long`. A divisor must not be zero.
 pub(crate) fn on_a_jvm(op: BinaryOp, x: i64, y: i64, range: Range) -> i64 {

@@ -6,28 +6,41 @@
 //! Internal to bytebound: this API may change in any release.
 
 mod age;
+mod behaviour;
 mod contracts;
 mod explore;
 mod field_facts;
 mod flow;
 mod flow_text;
+mod heap;
 #[cfg(test)]
 mod jvm_arithmetic;
-mod links;
+mod lambda;
 mod lower;
+mod measure;
+mod members;
 mod metric;
+mod range;
+mod resolve;
 mod size;
 mod state;
 mod summary;
+mod target;
+mod types;
 mod world;
 mod writes;
 
+pub use behaviour::{Behaviour, Params};
 pub use contracts::{ContractError, Contracts, Described};
-pub use explore::{ExploreError, Heap, Request, callees, explore};
-pub use flow::{Callee, CycleCall, Flow, Input, Obligation, Priced, Probe, Range, Site, Trust};
-pub use links::{Measure, measures_for};
+pub use explore::{ExploreError, Request, explore};
+pub use flow::{Callee, CycleCall, Flow, Input, Obligation, Priced, Probe, Trust};
+pub use heap::Heap;
 pub use lower::{Breadth, Lowered, Lowering, Overflow, deepest_chain, lower};
+pub use measure::Measure;
+pub use members::Site;
 pub use metric::{Metric, Price};
+pub use range::Range;
+pub use resolve::callees;
 pub use size::Size;
-pub use summary::{Behaviour, Cost, Exit, Known, Params, Relation, Summaries, Summary};
+pub use summary::{Cost, Exit, Known, Relation, Summaries, Summary};
 pub use world::World;

@@ -3,10 +3,11 @@
 use std::fmt;
 use std::str::FromStr;
 
+use bytebound_frontend::Classes;
 use bytebound_frontend::class::{MethodRef, Type};
 use wildmatch::WildMatch;
 
-use crate::world::World;
+use crate::members::instance_fields;
 
 /// The layout of HotSpot with compressed references.
 const OBJECT_HEADER: u64 = 12;
@@ -45,12 +46,12 @@ impl Metric {
         starts.into_iter().any(|at| pattern.matches(&name[at..]) || pattern.matches(&id[at..]))
     }
 
-    pub fn of_object(&self, world: &World, class: &str) -> u64 {
+    pub fn of_object(&self, classes: &Classes, class: &str) -> u64 {
         match self {
             Metric::Allocations => 1,
             Metric::HeapBytes => {
-                let fields =
-                    world.instance_fields(class).map(|id| bytes_of(&world.field(id).reference.ty));
+                let fields = instance_fields(classes, class)
+                    .map(|id| bytes_of(&id.declared(classes).reference.ty));
                 (OBJECT_HEADER + fields.sum::<u64>()).next_multiple_of(ALIGNMENT)
             }
             _ => 0,

@@ -3,7 +3,8 @@
 use bytebound_frontend::class::Kind;
 use bytebound_frontend::{ClassId, Field, Method};
 
-use crate::world::{FieldId, World};
+use crate::members::FieldId;
+use crate::world::World;
 
 /// A part of an object that can be tracked as a variable. Static fields are the slots of one
 /// object that stands for all classes.

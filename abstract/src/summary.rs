@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use bytebound_frontend::{Classes, MethodId};
+use bytebound_frontend::MethodId;
 use bytebound_polyhedra::{Constraint, Var};
 
-use crate::flow::{Input, Range, Site};
-use crate::size::{Region, Size};
-use crate::state::Types;
-use crate::writes::Writes;
+use crate::behaviour::{Behaviour, Params};
+use crate::flow::Input;
+use crate::members::Site;
+use crate::size::Size;
 
 /// Chooses, for each callee, between its summary and its code.
 pub trait Summaries {
@@ -92,134 +92,4 @@ pub enum Cost {
     Constant(u64),
     /// Some function of these sizes, which only the cost solver needs to know.
     Over(Vec<Size>),
-}
-
-/// Some of a method's first parameters. The receiver counts as the first.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Params(u16);
-
-impl Params {
-    /// The static fields count as one more parameter.
-    pub(crate) const STATICS: usize = 15;
-
-    fn bit(param: usize) -> u16 {
-        u32::try_from(param).ok().and_then(|param| 1u16.checked_shl(param)).unwrap_or(0)
-    }
-
-    pub(crate) fn insert(&mut self, param: usize) {
-        self.0 |= Params::bit(param);
-    }
-
-    pub(crate) fn contains(self, param: usize) -> bool {
-        self.0 & Params::bit(param) != 0
-    }
-
-    /// Whether it has a real parameter.
-    pub fn has_argument(self) -> bool {
-        self.0 & !Params::bit(Params::STATICS) != 0
-    }
-
-    pub fn overlaps(self, other: Params) -> bool {
-        self.0 & other.0 != 0
-    }
-}
-
-/// What a method writes and returns, on any input.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Behaviour {
-    /// In any object that existed before the call.
-    pub(crate) writes: Writes,
-    /// In the object that is passed as this parameter.
-    pub(crate) param_writes: BTreeSet<(usize, Region)>,
-    /// Those that are handed to code which is taken on condition. Their classes may spare that.
-    pub open_params: Params,
-    /// Whether it stores a function in view, which its caller may go on to call.
-    pub stores_function: bool,
-    pub(crate) returns: bool,
-    pub(crate) throws: bool,
-    /// What is known of a result that is a reference.
-    pub(crate) result: Option<Reference>,
-    /// Of a result that is an integer.
-    pub(crate) range: Option<Range>,
-    /// Where the method finds its result on entry, as a getter does.
-    pub(crate) same_as: Option<Size>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Reference {
-    pub types: Types,
-    pub nullable: bool,
-}
-
-impl Behaviour {
-    pub(crate) fn all_writes(&self) -> Writes {
-        let mut writes: Writes = self.param_writes.iter().map(|(_, region)| *region).collect();
-        writes.add(&self.writes);
-        writes
-    }
-
-    /// Grows to cover `other` too.
-    pub(crate) fn join(&mut self, other: &Behaviour, classes: &Classes) {
-        self.join_effects(other);
-        self.throws |= other.throws;
-        if other.returns {
-            self.join_result(other.result.as_ref(), other.range, other.same_as.as_ref(), classes);
-        }
-    }
-
-    /// Grows to cover one more way to return.
-    pub(crate) fn join_result(
-        &mut self,
-        result: Option<&Reference>,
-        range: Option<Range>,
-        same_as: Option<&Size>,
-        classes: &Classes,
-    ) {
-        if !std::mem::replace(&mut self.returns, true) {
-            (self.result, self.range, self.same_as) = (result.cloned(), range, same_as.cloned());
-            return;
-        }
-        self.result = self.result.take().zip(result).map(|(own, other)| Reference {
-            types: own.types.join(&other.types, classes),
-            nullable: own.nullable || other.nullable,
-        });
-        self.range = self.range.zip(range).map(|(own, other)| own.hull(other));
-        self.same_as = self.same_as.take().filter(|own| Some(own) == same_as);
-    }
-
-    /// Takes on the writes and the open parameters of `other`, and says whether any was new.
-    pub fn join_effects(&mut self, other: &Behaviour) -> bool {
-        let before = (self.param_writes.len(), self.open_params);
-        self.param_writes.extend(&other.param_writes);
-        self.open_params.0 |= other.open_params.0;
-        self.join_writes(other) || before != (self.param_writes.len(), self.open_params)
-    }
-
-    /// Takes on what `other` writes in objects that it was not given, and says whether any was new.
-    pub fn join_writes(&mut self, other: &Behaviour) -> bool {
-        let is_new = !self.writes.includes(&other.writes);
-        self.writes.add(&other.writes);
-        is_new
-    }
-
-    pub fn writes_anything(&self) -> bool {
-        !self.writes.is_empty() || !self.param_writes.is_empty()
-    }
-
-    pub fn covers_writes_of(&self, other: &Behaviour) -> bool {
-        let is_covered = |write: &(usize, Region)| {
-            self.param_writes.contains(write) || self.writes.contains(write.1)
-        };
-        self.writes.includes(&other.writes) && other.param_writes.iter().all(is_covered)
-    }
-
-    /// Of a method that may return anything or throw, and writes nothing.
-    pub fn pure() -> Behaviour {
-        Behaviour { returns: true, throws: true, ..Behaviour::default() }
-    }
-
-    /// Of a method that could not be explored.
-    pub fn arbitrary() -> Behaviour {
-        Behaviour { writes: Writes::All, ..Behaviour::pure() }
-    }
 }

@@ -3,15 +3,17 @@
 use std::sync::{Arc, OnceLock};
 
 use bytebound_frontend::class::{FieldRef, MethodRef, Name, Signature, Type};
-use bytebound_frontend::rules::{Constant, DynamicSite, Effect};
+use bytebound_frontend::rules::Effect;
 use bytebound_frontend::{ClassId, Classes, Field, MethodId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::contracts::Contracts;
-use crate::explore::KnownTargets;
 use crate::field_facts::{FieldFact, FieldFacts};
+use crate::lambda::{class_of, interfaces_made};
+use crate::members::{FieldId, effects_of};
 use crate::metric::Metric;
-use crate::state::{OBJECT, STRING};
+use crate::target::KnownTargets;
+use crate::types::{OBJECT, STRING};
 
 /// The code in view.
 pub struct World<'a> {
@@ -36,13 +38,6 @@ pub struct World<'a> {
 struct Lambdas {
     interfaces: FxHashSet<Name>,
     by_method: FxHashMap<Name, FxHashSet<Name>>,
-}
-
-/// A field of a loaded class.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct FieldId {
-    pub(crate) class: ClassId,
-    pub(crate) index: u16,
 }
 
 impl<'a> World<'a> {
@@ -107,7 +102,7 @@ impl<'a> World<'a> {
     }
 
     pub(crate) fn field(&self, id: FieldId) -> &'a Field {
-        &self.classes.class(id.class).fields[usize::from(id.index)]
+        id.declared(self.classes)
     }
 
     /// The method of `Object` with this name, and for any other name `toString`.
@@ -129,21 +124,7 @@ impl<'a> World<'a> {
 
     /// The field that an instruction means, unless it is declared in an absent class.
     pub(crate) fn field_id(&self, reference: &FieldRef) -> Option<FieldId> {
-        let field = self.classes.resolve_field(reference)?;
-        let class = self.classes.find(&field.reference.class)?;
-        self.fields_of(class).find(|id| std::ptr::eq(self.field(*id), field))
-    }
-
-    fn fields_of(&self, class: ClassId) -> impl Iterator<Item = FieldId> + use<> {
-        (0..=u16::MAX)
-            .take(self.classes.class(class).fields.len())
-            .map(move |index| FieldId { class, index })
-    }
-
-    /// The instance fields that loaded classes give to an object of `class`.
-    pub(crate) fn instance_fields(&self, class: &str) -> impl Iterator<Item = FieldId> {
-        let declared = self.classes.lineage(class).flat_map(|class| self.fields_of(class));
-        declared.filter(|id| !self.field(*id).access.is_static())
+        FieldId::of(self.classes, reference)
     }
 
     /// Whether an `invokedynamic` in view makes an instance of this very interface.
@@ -189,24 +170,4 @@ impl<'a> World<'a> {
     pub fn effects(&self, method: MethodId) -> impl Iterator<Item = &'a Effect> + use<'a> {
         effects_of(self.classes, method)
     }
-}
-
-pub(crate) fn effects_of(classes: &Classes, method: MethodId) -> impl Iterator<Item = &Effect> {
-    let procedures = classes.rules(method).into_iter().flat_map(|rules| &rules.procedures);
-    let rules = procedures.flat_map(|procedure| &procedure.rules);
-    rules.flat_map(|rule| &rule.body).map(|statement| &statement.effect)
-}
-
-/// The interfaces of the object that an `invokedynamic` makes.
-pub(crate) fn interfaces_made(site: &DynamicSite) -> impl Iterator<Item = &Name> {
-    // A lambda that is cast to an intersection has the other interfaces as arguments.
-    let others = site.arguments.iter().filter_map(|argument| match argument {
-        Constant::Class(other) if &*site.bootstrap.name == "altMetafactory" => Some(other),
-        _ => None,
-    });
-    others.chain(site.signature.result.iter().filter_map(class_of))
-}
-
-fn class_of(ty: &Type) -> Option<&Name> {
-    if let Type::Reference(class) = ty { Some(class) } else { None }
 }

@@ -6,7 +6,7 @@ use crate::extent::Extent;
 use crate::form::{Claim, Form, Function, Measure};
 use crate::region::Region;
 use crate::synthesis::Search;
-use crate::system::{EqId, System};
+use crate::system::{CostSystem, EqId};
 
 /// How a function's value is passed on where an equation has several calls.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,7 +20,7 @@ pub(crate) enum Sharing {
 /// With more calls than this, dividing needs a value that is not negative at any of them.
 const MOST_CALLS_BY_CASES: usize = 4;
 
-impl<'a> System<'a> {
+impl<'a> CostSystem<'a> {
     /// `f` is at least `step` above what the calls of an equation get. Only `nat(f)` has to fall,
     /// so a call at which `f` is not positive needs no claim, and one is added that `f >= step`.
     pub fn falls(
@@ -86,7 +86,7 @@ impl<'a> System<'a> {
         self.add_falling_except(search, region, sharing, &[])
     }
 
-    /// As [`System::add_falling`], where some equations are free to raise it.
+    /// As [`CostSystem::add_falling`], where some equations are free to raise it.
     pub fn add_falling_except(
         &self,
         search: &mut Search,
@@ -101,7 +101,7 @@ impl<'a> System<'a> {
         f
     }
 
-    /// A search that starts with [`System::add_falling`], which most do, solved once for all.
+    /// A search that starts with [`CostSystem::add_falling`], which most do, solved once for all.
     pub fn search_falling(
         &self,
         region: &Region<'a>,

@@ -11,7 +11,7 @@ use crate::claims::Sharing;
 use crate::counter::Counter;
 use crate::form::Measure;
 use crate::region::{Part, Region};
-use crate::system::{EqId, System};
+use crate::system::{CostSystem, EqId};
 
 pub(crate) struct Cut<'a> {
     /// Sorted. They start at one location, so that one round of the loop takes one of them.
@@ -31,7 +31,7 @@ const MOST_EQUATIONS_FOR_PHASES: usize = 12;
 
 type Choice = (Vec<EqId>, Rc<Counter>, Sharing);
 
-impl<'a> System<'a> {
+impl<'a> CostSystem<'a> {
     pub fn cut<'r>(&self, region: &'r Region<'a>) -> Option<&'r Cut<'a>> {
         let cut = region.cut.get_or_init(|| {
             let by_source = self.by_source(region);

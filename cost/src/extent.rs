@@ -10,7 +10,7 @@ use bytebound_polyhedra::{Int, LinExpr, Var};
 use crate::Bound;
 use crate::bound::{ARBITRARY, VAST, approximate};
 use crate::region::Region;
-use crate::system::{EqId, System};
+use crate::system::{CostSystem, EqId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Extent {
@@ -39,7 +39,7 @@ fn side(sign: i64) -> usize {
     usize::from(sign > 0)
 }
 
-impl System<'_> {
+impl CostSystem<'_> {
     pub fn param_extent(&self, location: ProcId, var: Var, sign: i64) -> Extent {
         if location == self.relations.entry {
             return Extent::Size;
@@ -78,7 +78,7 @@ impl System<'_> {
         })
     }
 
-    /// As [`System::estimate_at`], over all ways into a region. The bounds are by entry.
+    /// As [`CostSystem::estimate_at`], over all ways into a region. The bounds are by entry.
     pub fn estimate(&self, region: &Region, bounds: &[Bound]) -> f64 {
         let at = |(id, call): &(EqId, &Target)| {
             let entry = region.entries.partition_point(|entry| *entry < call.location);

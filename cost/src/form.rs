@@ -8,7 +8,7 @@ use bytebound_ranking::Template;
 
 use crate::Bound;
 use crate::region::Region;
-use crate::system::{EqId, System};
+use crate::system::{CostSystem, EqId};
 
 /// A linear expression over the variables of an equation, whose coefficients may be unknown.
 #[derive(Clone, Default)]
@@ -132,7 +132,7 @@ impl Measure {
         }
     }
 
-    pub fn before(&self, system: &System, region: &Region, id: EqId) -> Form {
+    pub fn before(&self, system: &CostSystem, region: &Region, id: EqId) -> Form {
         let source = system.equation(id).source;
         match self {
             Measure::Given(function) => function.numerator(region, source).into(),

@@ -12,7 +12,7 @@ use crate::extent::Extent;
 use crate::form::{Claim, Form, nat_over};
 use crate::region::Region;
 use crate::synthesis::Search;
-use crate::system::{EqId, System};
+use crate::system::{CostSystem, EqId};
 
 /// How much a parameter that a loop changes is avoided in favour of one that it does not.
 const UNSTEADY_PENALTY: i64 = 4;
@@ -23,7 +23,7 @@ const WRAPPING_JUMP: i64 = 1 << 30;
 /// The deepest product of products that is unfolded.
 const DEEPEST_PRODUCT: u32 = 5;
 
-impl<'a> System<'a> {
+impl<'a> CostSystem<'a> {
     /// A bound that holds where the guard does. Given a region, it prefers what that leaves alone.
     pub fn over_params(
         &self,

@@ -15,7 +15,7 @@ use crate::Bound;
 use crate::claims::Sharing;
 use crate::form::Function;
 use crate::region::Region;
-use crate::system::{EqId, System};
+use crate::system::{CostSystem, EqId};
 use crate::total::{Tally, add_each, join_each};
 
 /// A parameter of a location, or with the sign -1 its negation.
@@ -43,7 +43,7 @@ pub(crate) struct MaximumMemo {
     inflows: FxHashMap<Signed, Option<Rc<[Inflow]>>>,
 }
 
-impl<'a> System<'a> {
+impl<'a> CostSystem<'a> {
     /// By entry, the greatest cost of one application of an equation that starts in the region.
     pub fn greatest_cost(&self, region: &Region<'a>, id: EqId, cost: &Bound) -> Option<Vec<Bound>> {
         let at = |entry: usize| {

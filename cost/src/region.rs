@@ -9,7 +9,7 @@ use crate::cut::Cut;
 use crate::form::Measure;
 use crate::maximum::MaximumMemo;
 use crate::synthesis::Search;
-use crate::system::{EqId, System};
+use crate::system::{CostSystem, EqId};
 
 /// Locations that call each other, or one that lies on no cycle.
 pub(crate) struct Part<'a> {
@@ -56,7 +56,7 @@ impl Region<'_> {
     }
 }
 
-impl<'a> System<'a> {
+impl<'a> CostSystem<'a> {
     /// Splits `equations`, which are sorted, into parts, callees first.
     pub fn parts(&self, equations: &[EqId]) -> Vec<Part<'a>> {
         let mut sources: Vec<ProcId> =

@@ -18,14 +18,14 @@ use crate::claims::Sharing;
 use crate::counter::{Counter, Pace};
 use crate::form::{Claim, Form, nat_over};
 use crate::region::Region;
-use crate::system::{EqId, System};
+use crate::system::{CostSystem, EqId};
 use crate::total::{Batch, add_each, join_each};
 
 /// Gauges are written as sizes that no location has.
 const LEFT: Var = Var(u32::MAX - 1);
 const USED: Var = Var(u32::MAX);
 
-impl<'a> System<'a> {
+impl<'a> CostSystem<'a> {
     /// By entry. The counter must count the whole visit.
     pub fn sum_series(
         &self,

@@ -10,7 +10,7 @@ use bytebound_ranking::{Refined, components, refine, unroll};
 use crate::bound::VAST;
 use crate::explain::{Explanation, Note, Source};
 use crate::extent::Extent;
-use crate::system::System;
+use crate::system::CostSystem;
 use crate::total::Tally;
 use crate::{Bound, Growth};
 
@@ -170,7 +170,7 @@ fn attempt(
     typical_size: i64,
     budget: &Budget,
 ) -> Result<Solution, Failure> {
-    let system = System::new(relations, typical_size, budget);
+    let system = CostSystem::new(relations, typical_size, budget);
     let mut tally = Tally::new(&system, true);
     let mut charged = Vec::new();
     for &id in &system.live {
@@ -222,7 +222,7 @@ fn attempt(
 /// The likeliest reason for a failure: a loop without a counter, else whatever reads a value that
 /// seems arbitrary, else the place where the sum stopped.
 fn blame(
-    system: &System,
+    system: &CostSystem,
     wild_summary: Option<SummaryId>,
     any_summary: Option<SummaryId>,
 ) -> Cause {

@@ -12,7 +12,7 @@ use bytebound_ranking::Farkas;
 
 use crate::form::{Claim, Form, Function, Measure, open_form};
 use crate::region::Region;
-use crate::system::System;
+use crate::system::CostSystem;
 
 /// A linear program in the making. A copy goes on from the point that the original has reached.
 #[derive(Clone, Default)]
@@ -45,19 +45,19 @@ impl Search {
         self.program.non_negative()
     }
 
-    pub fn measure(&mut self, system: &System, region: &Region) -> Measure {
+    pub fn measure(&mut self, system: &CostSystem, region: &Region) -> Measure {
         let unknowns =
             |location: &ProcId| (0..=system.arity(*location)).map(|_| self.unknown()).collect();
         Measure::Sought(region.locations.iter().map(unknowns).collect())
     }
 
     /// A sought function of the parameters of one location.
-    pub fn over_params(&mut self, system: &System, location: ProcId) -> Form {
+    pub fn over_params(&mut self, system: &CostSystem, location: ProcId) -> Form {
         let unknowns: Vec<Var> = (0..=system.arity(location)).map(|_| self.unknown()).collect();
         open_form(&unknowns, (0..system.arity(location)).map(|index| Var::at(index).into()))
     }
 
-    pub fn require(&mut self, system: &System, claims: impl IntoIterator<Item = Claim>) {
+    pub fn require(&mut self, system: &CostSystem, claims: impl IntoIterator<Item = Claim>) {
         let first = self.claims.len();
         self.claims.extend(claims.into_iter().map(Rc::new));
         self.program.require_all(self.claims[first..].iter().map(|claim| {
@@ -101,7 +101,7 @@ impl Search {
     /// calls that took.
     pub fn keep_small_at_entry(
         &mut self,
-        system: &System,
+        system: &CostSystem,
         region: &Region,
         form: impl Fn(&Target) -> Form,
     ) -> i64 {
@@ -116,18 +116,18 @@ impl Search {
     }
 
     /// Gives the search back if its claims can be met.
-    pub fn feasible(mut self, system: &System) -> Option<Search> {
+    pub fn feasible(mut self, system: &CostSystem) -> Option<Search> {
         self.program.solve(system.budget).ok()?.then_some(self)
     }
 
     /// A copy, whose making is charged to the budget.
-    pub fn fork(&self, system: &System) -> Option<Search> {
+    pub fn fork(&self, system: &CostSystem) -> Option<Search> {
         system.spend(self.size)?;
         Some(self.clone())
     }
 
     /// The best values, rechecked.
-    pub fn solve(self, system: &System) -> Option<Model> {
+    pub fn solve(self, system: &CostSystem) -> Option<Model> {
         let Search { mut program, claims, objective, .. } = self.feasible(system)?;
         program.minimize(&objective, system.budget).ok()?;
         let unknowns =
@@ -160,7 +160,7 @@ impl Model {
         expr
     }
 
-    pub fn function(&self, system: &System, region: &Region, measure: &Measure) -> Function {
+    pub fn function(&self, system: &CostSystem, region: &Region, measure: &Measure) -> Function {
         let unknowns = match measure {
             Measure::Given(function) => return function.clone(),
             Measure::Sought(unknowns) => unknowns,
@@ -175,7 +175,7 @@ impl Model {
         }
     }
 
-    fn meets<'c>(&self, system: &System, mut claims: impl Iterator<Item = &'c Claim>) -> bool {
+    fn meets<'c>(&self, system: &CostSystem, mut claims: impl Iterator<Item = &'c Claim>) -> bool {
         claims.all(|claim| {
             let mut forms = [&claim.form].into_iter().chain(&claim.alternative);
             forms.any(|form| system.entails(claim.equation, &self.close(form)))
@@ -183,7 +183,7 @@ impl Model {
     }
 }
 
-impl System<'_> {
+impl CostSystem<'_> {
     /// Checks claims that speak only of given functions.
     pub fn holds(&self, claims: &[Claim]) -> bool {
         Model { values: Vec::new(), unit: Int::ONE }.meets(self, claims.iter())

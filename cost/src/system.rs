@@ -18,7 +18,7 @@ pub(crate) type EqId = usize;
 /// How deeply loops and the sizes that they depend on may be nested.
 const DEEPEST_NESTING: u32 = 64;
 
-pub(crate) struct System<'a> {
+pub(crate) struct CostSystem<'a> {
     pub relations: &'a Relations,
     pub budget: &'a Budget,
     /// The value that a size is taken to have when bounds are compared. A lesser constant is
@@ -38,8 +38,8 @@ pub(crate) struct System<'a> {
     depth: Cell<u32>,
 }
 
-impl<'a> System<'a> {
-    pub fn new(relations: &'a Relations, typical_size: i64, budget: &'a Budget) -> System<'a> {
+impl<'a> CostSystem<'a> {
+    pub fn new(relations: &'a Relations, typical_size: i64, budget: &'a Budget) -> CostSystem<'a> {
         let mut outgoing = vec![Vec::new(); relations.locations.len()];
         for (id, equation) in relations.equations.iter().enumerate() {
             outgoing[equation.source.index()].push(id);
@@ -56,7 +56,7 @@ impl<'a> System<'a> {
             }
         }
         live.sort_unstable();
-        System {
+        CostSystem {
             relations,
             budget,
             typical_size,
@@ -137,7 +137,7 @@ impl<'a> System<'a> {
         })
     }
 
-    /// As [`System::greatest`], where the constant is a better bound than a size.
+    /// As [`CostSystem::greatest`], where the constant is a better bound than a size.
     pub fn small_limit(&self, id: EqId, expr: &LinExpr) -> Option<Int> {
         let small = |limit: &Int| *limit < Int::from(self.typical_size);
         self.greatest(id, expr).filter(|limit| expr.as_constant().is_some() || small(limit))

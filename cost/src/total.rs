@@ -19,14 +19,14 @@ use crate::claims::Sharing;
 use crate::counter::Counter;
 use crate::cut::Cut;
 use crate::region::{Part, Region};
-use crate::system::{EqId, System};
+use crate::system::{CostSystem, EqId};
 
 /// By location, a bound over its parameters on all that follows a call of it. Missing means zero.
 pub(crate) type Summaries = FxHashMap<ProcId, Bound>;
 
 /// One summation.
 pub(crate) struct Tally<'s, 'a> {
-    pub system: &'s System<'a>,
+    pub system: &'s CostSystem<'a>,
     /// By equation.
     pub costs: Vec<Bound>,
     /// Whether this is the cost that was asked for, and not a step towards a size.
@@ -44,7 +44,7 @@ pub(crate) struct Enclosing<'r, 'a> {
 }
 
 impl<'s, 'a> Tally<'s, 'a> {
-    pub fn new(system: &'s System<'a>, is_explained: bool) -> Tally<'s, 'a> {
+    pub fn new(system: &'s CostSystem<'a>, is_explained: bool) -> Tally<'s, 'a> {
         Tally {
             system,
             costs: vec![Bound::default(); system.relations.equations.len()],
@@ -149,13 +149,13 @@ impl<'s, 'a> Tally<'s, 'a> {
         let paying = cut.group.iter().filter(|id| !self.costs[**id].is_zero());
         let all: Batch = paying.map(|id| (*id, self.costs[*id].clone())).collect();
         let steepest = all.iter().map(|(_, cost)| cost.growth()).max();
-        let (dear, cheap): (Batch, Batch) =
+        let (costly, cheap): (Batch, Batch) =
             all.iter().cloned().partition(|(_, cost)| Some(cost.growth()) == steepest);
         let is_rare = || {
-            let own = self.system.counter(region, &members(&dear), cut.sharing);
+            let own = self.system.counter(region, &members(&costly), cut.sharing);
             own.is_some_and(|own| own.estimate * 4.0 < cut.counter.estimate)
         };
-        let batches = if !cheap.is_empty() && is_rare() { vec![dear, cheap] } else { vec![all] };
+        let batches = if !cheap.is_empty() && is_rare() { vec![costly, cheap] } else { vec![all] };
         batches.into_iter().filter(|batch| !batch.is_empty()).collect()
     }
 

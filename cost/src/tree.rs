@@ -14,7 +14,7 @@ use crate::counter::{Counter, Pace};
 use crate::cut::Cut;
 use crate::form::Function;
 use crate::region::Region;
-use crate::system::{EqId, System};
+use crate::system::{CostSystem, EqId};
 use crate::total::{Batch, Summaries, Tally, add_each, join_each, members};
 
 /// A call that lowers a counter by more steps than this counts as lowering it by this many.
@@ -46,7 +46,7 @@ impl<'a> Tally<'_, 'a> {
     }
 }
 
-impl<'a> System<'a> {
+impl<'a> CostSystem<'a> {
     fn further_calls(&self, region: &Region<'a>, id: EqId) -> Bound {
         Bound::constant(self.calls_in(region, id).count() as u64 - 1)
     }
@@ -156,7 +156,7 @@ impl<'a> System<'a> {
         Some(region.entries.iter().zip(&branching).zip(&cut.counter.count).map(nodes).collect())
     }
 
-    /// Fewer nodes than [`System::nodes`] finds, if some calls lower the counter by several steps.
+    /// Fewer nodes than [`CostSystem::nodes`] finds, if some calls lower the counter by several steps.
     ///
     /// Let each equation's calls lower `f` by `d1, d2, ..`, at most D, with `b^-d1 + b^-d2 + .. <= 1`.
     /// By induction, one more than the nodes is then at most `b^(f + D - 1)`, given two calls each.

@@ -7,9 +7,9 @@
 use bytebound_clauses::{Call, Charge, Param, ProcId, Procedure, Program, Role, Rule, Step};
 use bytebound_polyhedra::Var;
 
-use crate::syntax::{Symbol, System, Transition};
+use crate::syntax::{KoatFile, Symbol, Transition};
 
-pub(crate) fn program(System { symbols, start }: System) -> Program {
+pub(crate) fn program(KoatFile { symbols, start }: KoatFile) -> Program {
     let (roles, order) = find_loops(&symbols, start);
     // With several targets, the later ones run even if an earlier one gets stuck.
     let forks = symbols.iter().flat_map(|s| &s.transitions).any(|t| t.calls.len() > 1);

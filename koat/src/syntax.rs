@@ -7,7 +7,7 @@ use crate::KoatError;
 use crate::formula::{Cases, Scope, conjoin};
 use crate::tokens::Tokens;
 
-pub(crate) struct System<'a> {
+pub(crate) struct KoatFile<'a> {
     /// Indexed by [`ProcId`].
     pub symbols: Vec<Symbol<'a>>,
     pub start: ProcId,
@@ -37,7 +37,7 @@ struct Reader<'a> {
 
 type Parsed<T> = Result<T, KoatError>;
 
-pub(crate) fn read(text: &str) -> Parsed<System<'_>> {
+pub(crate) fn read(text: &str) -> Parsed<KoatFile<'_>> {
     let mut reader =
         Reader { tokens: Tokens::new(text), symbols: Vec::new(), ids: FxHashMap::default() };
     let (mut start, mut has_rules) = (None, false);
@@ -70,7 +70,7 @@ pub(crate) fn read(text: &str) -> Parsed<System<'_>> {
     let start = reader.ids.get(name).copied();
     let start =
         start.ok_or_else(|| place.error(format!("no rule mentions the start symbol `{name}`")))?;
-    Ok(System { symbols: reader.symbols, start })
+    Ok(KoatFile { symbols: reader.symbols, start })
 }
 
 impl<'a> Reader<'a> {

@@ -3,7 +3,7 @@
 use crate::Var;
 use crate::tableau::ColumnId;
 
-/// Variables below this are looked up directly. A table of all would make copies too dear.
+/// Variables below this are looked up directly. A table of all would make copies too costly.
 const NEAR: usize = 256;
 
 #[derive(Clone, Debug, Default)]

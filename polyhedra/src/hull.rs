@@ -9,7 +9,7 @@ use crate::minimize::CONSTRAINT_STEPS;
 use crate::{Budget, Constraint, Exhausted, Int, LinExpr, Solver, Var};
 
 /// A new facet with a greater coefficient comes from a constant such as the limit of a type. It
-/// says little, and makes every later operation dear.
+/// says little, and makes every later operation costly.
 const MAX_COEFFICIENT: i64 = 1 << 10;
 
 /// The same for equalities, which are cheap to keep.

@@ -25,31 +25,31 @@ impl From<Exhausted> for Halt {
 
 /// Tightened constraints, with the equalities solved.
 #[derive(Default)]
-pub(crate) struct System {
+pub(crate) struct Minimized {
     pub equalities: Vec<Constraint>,
     pub inequalities: Vec<Constraint>,
 }
 
-impl System {
+impl Minimized {
     /// An equality that mentions a variable outside `keep` is used up to eliminate one.
     pub fn new(
         mut constraints: Vec<Constraint>,
         keep: &impl Fn(Var) -> bool,
         budget: &Budget,
-    ) -> Result<System, Halt> {
+    ) -> Result<Minimized, Halt> {
         budget.spend(CONSTRAINT_STEPS * (constraints.len() as u64 + 1))?;
         constraints.iter_mut().for_each(Constraint::tighten);
         let equalities = constraints.extract_if(.., |c| c.is_equality).collect();
-        let mut system = System { equalities: Vec::new(), inequalities: constraints };
+        let mut system = Minimized { equalities: Vec::new(), inequalities: constraints };
         system.solve(equalities, keep, budget)?;
         Ok(system)
     }
 
     /// The minimal form of constraints that are minimal over the rationals. Only rounding can make
     /// one of them redundant, and unit coefficients hardly ever round, so they need no simplex.
-    pub fn of_facets(facets: Vec<Constraint>, budget: &Budget) -> Result<System, Halt> {
+    pub fn of_facets(facets: Vec<Constraint>, budget: &Budget) -> Result<Minimized, Halt> {
         let is_whole = facets.iter().flat_map(|c| c.expr.terms()).all(|(_, k)| k.is_unit());
-        let mut system = System::new(facets, &|_| true, budget)?;
+        let mut system = Minimized::new(facets, &|_| true, budget)?;
         if !is_whole {
             system.minimize(&|_| true, budget)?;
         }

@@ -1,7 +1,7 @@
 //! Convex polyhedra over integer variables, stored as minimal systems of constraints.
 
 use crate::hull::{Hull, hull};
-use crate::minimize::{Halt, System};
+use crate::minimize::{Halt, Minimized};
 use crate::project::project;
 use crate::{Budget, Constraint, Domain, Exhausted, LinExpr, Solver, Var};
 
@@ -40,7 +40,7 @@ impl Polyhedron {
         Polyhedron::of_system(project(constraints, &keep, budget))
     }
 
-    fn of_system(system: Result<System, Halt>) -> Result<Polyhedron, Exhausted> {
+    fn of_system(system: Result<Minimized, Halt>) -> Result<Polyhedron, Exhausted> {
         match system {
             Ok(system) => Ok(Polyhedron { constraints: system.into_constraints() }),
             Err(Halt::Empty) => Ok(Polyhedron::bottom()),
@@ -81,7 +81,7 @@ impl Polyhedron {
             return Ok(self.clone());
         }
         Polyhedron::of_system(match hull(&self.constraints, &other.constraints, budget)? {
-            Hull::Facets(facets) => System::of_facets(facets, budget),
+            Hull::Facets(facets) => Minimized::of_facets(facets, budget),
             Hull::Coarse(constraints) => project(constraints, &|_| true, budget),
         })
     }

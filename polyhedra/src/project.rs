@@ -4,7 +4,7 @@
 //! holds at all their integer points. Where an elimination would make too many, the most
 //! complicated are left out, which only enlarges the result.
 
-use crate::minimize::{CONSTRAINT_STEPS, Halt, Signs, System};
+use crate::minimize::{CONSTRAINT_STEPS, Halt, Minimized, Signs};
 use crate::{Budget, Constraint, Var};
 
 /// How many bounds on each side of a variable are combined.
@@ -17,8 +17,8 @@ pub(crate) fn project(
     constraints: Vec<Constraint>,
     keep: &impl Fn(Var) -> bool,
     budget: &Budget,
-) -> Result<System, Halt> {
-    let mut system = System::new(constraints, keep, budget)?;
+) -> Result<Minimized, Halt> {
+    let mut system = Minimized::new(constraints, keep, budget)?;
     let mut limit = system.inequalities.len() + GROWTH;
     let mut is_minimal = false;
     loop {

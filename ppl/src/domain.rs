@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use bytebound_polyhedra::{Budget, Constraint, Domain, Exhausted, LinExpr, Polyhedron, Var, graph};
 
-use crate::{Shape, System};
+use crate::{ConstraintSystem, Shape};
 
 /// PPL does not tell how much of its limit an operation used, so a result is charged by its size.
 const STEPS_PER_COEFFICIENT: u64 = 8;
@@ -65,7 +65,7 @@ impl From<Ppl> for Polyhedron {
 impl Domain for Ppl {
     fn bottom() -> Self {
         let constraints = vec![Constraint::contradiction()];
-        Ppl { shape: Rc::new(Shape::new(&System::new(&constraints), 0)), constraints }
+        Ppl { shape: Rc::new(Shape::new(&ConstraintSystem::new(&constraints), 0)), constraints }
     }
 
     fn image(
@@ -73,7 +73,8 @@ impl Domain for Ppl {
         exprs: &[LinExpr],
         budget: &Budget,
     ) -> Result<Self, Exhausted> {
-        let graph = Shape::new(&System::new(&dense_graph(constraints, exprs)), exprs.len());
+        let graph =
+            Shape::new(&ConstraintSystem::new(&dense_graph(constraints, exprs)), exprs.len());
         Ppl::of(graph.projected(exprs.len(), budget)?, budget)
     }
 
@@ -98,7 +99,7 @@ impl Domain for Ppl {
         thresholds: &[Constraint],
         budget: &Budget,
     ) -> Result<Self, Exhausted> {
-        let thresholds = System::new(thresholds);
+        let thresholds = ConstraintSystem::new(thresholds);
         let dimension = self.common_dimension(larger).max(thresholds.dimension());
         let smaller = self.shape_in(dimension);
         // PPL needs the rational points to be included too.

@@ -10,4 +10,4 @@ mod domain;
 mod library;
 
 pub use domain::{Ppl, dense_graph};
-pub use library::{Shape, System};
+pub use library::{ConstraintSystem, Shape};

@@ -177,14 +177,14 @@ impl Drop for Coefficient {
 }
 
 /// Constraints in PPL's form.
-pub struct System {
+pub struct ConstraintSystem {
     constraints: Owned<Constraints>,
     /// All variables are below this.
     dimension: usize,
 }
 
-impl System {
-    pub fn new(constraints: &[Constraint]) -> System {
+impl ConstraintSystem {
+    pub fn new(constraints: &[Constraint]) -> ConstraintSystem {
         let (system, mut number) =
             (new!(ppl_new_Constraint_System(), ppl_delete_Constraint_System), Coefficient::new());
         for Constraint { expr, is_equality } in constraints {
@@ -201,7 +201,7 @@ impl System {
             call!(ppl_Constraint_System_insert_Constraint(system.0, constraint.0));
         }
         let last = constraints.iter().filter_map(|c| c.expr.vars().last()).max();
-        System { constraints: system, dimension: last.map_or(0, |var| var.index() + 1) }
+        ConstraintSystem { constraints: system, dimension: last.map_or(0, |var| var.index() + 1) }
     }
 
     pub fn dimension(&self) -> usize {
@@ -220,7 +220,7 @@ pub struct Shape {
 
 impl Shape {
     /// It has at least `dimension` variables.
-    pub fn new(system: &System, dimension: usize) -> Shape {
+    pub fn new(system: &ConstraintSystem, dimension: usize) -> Shape {
         let dimension = dimension.max(system.dimension);
         let set =
             new!(ppl_new_C_Polyhedron_from_space_dimension(dimension, 0), ppl_delete_Polyhedron);
@@ -256,7 +256,7 @@ impl Shape {
     pub fn widened(
         self,
         smaller: &Shape,
-        thresholds: &System,
+        thresholds: &ConstraintSystem,
         budget: &Budget,
     ) -> Result<Shape, Exhausted> {
         let (larger, thresholds) = (self.set.0, thresholds.constraints.0);

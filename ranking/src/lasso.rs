@@ -13,7 +13,7 @@ use bytebound_polyhedra::{
 use crate::paths::sequence;
 use crate::premise::Premise;
 use crate::refine::simplified;
-use crate::system::{System, compose, slope, target};
+use crate::system::{TransitionSystem, compose, slope, target};
 
 /// How many short paths are tried as cycles, and as ways to them.
 const MAX_PATHS: usize = 16;
@@ -35,13 +35,18 @@ pub enum Lasso {
 }
 
 /// Spends a small part of what the rest of the search might.
-pub fn find(system: &System, part: &[usize], region: &[ProcId], budget: &Budget) -> Lasso {
+pub fn find(
+    system: &TransitionSystem,
+    part: &[usize],
+    region: &[ProcId],
+    budget: &Budget,
+) -> Lasso {
     let steps = STEPS_PER_TRANSITION * (part.len() + region.len()) as u64;
     budget.capped(steps, |share| search(system, part, region, share)).unwrap_or(Lasso::NoneFound)
 }
 
 fn search(
-    system: &System,
+    system: &TransitionSystem,
     part: &[usize],
     region: &[ProcId],
     budget: &Budget,

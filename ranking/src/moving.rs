@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 use bytebound_clauses::{Equation, ProcId};
 use bytebound_polyhedra::{LinExpr, Var};
 
-use crate::system::{System, target};
+use crate::system::{TransitionSystem, target};
 
 pub type Params = BTreeSet<(ProcId, Var)>;
 
 /// The parameters that are not just handed round the cycle.
-pub fn moving(system: &System, transitions: &[&Equation]) -> Params {
+pub fn moving(system: &TransitionSystem, transitions: &[&Equation]) -> Params {
     let mut moving = Params::new();
     let mut known = usize::MAX;
     while known != moving.len() {
@@ -35,7 +35,7 @@ pub fn moving(system: &System, transitions: &[&Equation]) -> Params {
 /// The parameters that a chain of guards and arguments ties to a `moving` one, and for each
 /// transition whether each of its variables is so tied. The others are of no use in a function.
 pub fn related(
-    system: &System,
+    system: &TransitionSystem,
     transitions: &[&Equation],
     moving: &Params,
 ) -> (Params, Vec<Vec<bool>>) {

@@ -5,7 +5,7 @@ use bytebound_polyhedra::{Budget, Exhausted, IntegerPoint, Var, integer_point};
 
 use crate::graph::{Component, by_successors};
 use crate::premise::Premise;
-use crate::system::{System, compose, target};
+use crate::system::{TransitionSystem, compose, target};
 
 /// The most sequences that are worth ranking as transitions of their own.
 const MAX_SEQUENCES: usize = 40;
@@ -21,7 +21,7 @@ pub type Path = (Vec<usize>, Equation);
 /// A pair is not tried if the first is already known to lead to the second by way of others, which
 /// leaves the components as they are.
 pub fn components(
-    system: &System,
+    system: &TransitionSystem,
     part: &[usize],
     budget: &Budget,
 ) -> Result<Vec<Component>, Exhausted> {
@@ -48,7 +48,7 @@ pub fn components(
 
 /// The sequences of `length` transitions of `part` that may occur, unless there are too many.
 pub fn of_length(
-    system: &System,
+    system: &TransitionSystem,
     part: &[usize],
     length: usize,
     budget: &Budget,

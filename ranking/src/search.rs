@@ -15,7 +15,7 @@ use crate::outline::Outline;
 use crate::paths;
 use crate::proof::{Argument, Descent, Part, Proof, Reason};
 use crate::refine::region_around;
-use crate::system::{System, one_call_each, target};
+use crate::system::{TransitionSystem, one_call_each, target};
 use crate::tactics::{TACTICS, Tactic};
 
 /// How deep arguments may nest.
@@ -38,7 +38,7 @@ pub struct Failure {
 /// Proves that no infinite chain of calls starts at the entry. The proof has passed [`Proof::check`].
 pub fn prove(relations: &Relations, budget: &Budget) -> Result<Proof, Failure> {
     let transitions = one_call_each(relations);
-    let system = System::of(&transitions);
+    let system = TransitionSystem::of(&transitions);
     let outline = Outline::of(&transitions);
     let search = Search { system: &system, tactics: TACTICS, depth: 0, phases: 0, budget };
     let all: Vec<_> = (0..system.equations.len()).collect();
@@ -71,7 +71,7 @@ pub fn rank_loops(
     steps: u64,
 ) -> BTreeMap<ProcId, Option<String>> {
     let transitions = one_call_each(relations);
-    let (system, outline) = (System::of(&transitions), Outline::of(&transitions));
+    let (system, outline) = (TransitionSystem::of(&transitions), Outline::of(&transitions));
     let mut rankings: BTreeMap<ProcId, Option<String>> = BTreeMap::new();
     for own in outline.loops() {
         if rankings.get(&own.head).is_some_and(Option::is_some) {
@@ -104,7 +104,7 @@ impl From<Exhausted> for Stuck {
 
 #[derive(Clone, Copy)]
 pub struct Search<'a> {
-    pub system: &'a System<'a>,
+    pub system: &'a TransitionSystem<'a>,
     /// Those that this branch of the proof may still use.
     pub tactics: &'static [Tactic],
     pub depth: usize,

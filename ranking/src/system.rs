@@ -6,16 +6,16 @@ use bytebound_clauses::{Equation, Location, ProcId, Product, Relations, Target};
 use bytebound_polyhedra::{Constraint, Int, LinExpr, Var};
 
 #[derive(Clone)]
-pub struct System<'a> {
+pub struct TransitionSystem<'a> {
     pub locations: &'a [Location],
     pub entry: ProcId,
     pub equations: Vec<&'a Equation>,
 }
 
-impl<'a> System<'a> {
-    pub fn of(relations: &'a Relations) -> System<'a> {
+impl<'a> TransitionSystem<'a> {
+    pub fn of(relations: &'a Relations) -> TransitionSystem<'a> {
         let equations = relations.equations.iter().collect();
-        System { locations: &relations.locations, entry: relations.entry, equations }
+        TransitionSystem { locations: &relations.locations, entry: relations.entry, equations }
     }
 
     pub fn arity(&self, location: ProcId) -> usize {
@@ -49,10 +49,10 @@ impl<'a> System<'a> {
     }
 
     /// This system with more equations, and their indices.
-    pub fn with<'b>(&'b self, added: &'b [Equation]) -> (System<'b>, Vec<usize>) {
+    pub fn with<'b>(&'b self, added: &'b [Equation]) -> (TransitionSystem<'b>, Vec<usize>) {
         let equations: Vec<_> = self.equations.iter().copied().chain(added).collect();
         let indices = (self.equations.len()..equations.len()).collect();
-        (System { equations, ..*self }, indices)
+        (TransitionSystem { equations, ..*self }, indices)
     }
 }
 

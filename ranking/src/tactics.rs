@@ -10,7 +10,7 @@ use crate::paths;
 use crate::proof::Reason;
 use crate::refine::{self, Constants, Policy, Predicates, Splitting, can_sharpen, specialise};
 use crate::search::{Search, Stuck};
-use crate::system::System;
+use crate::system::TransitionSystem;
 
 /// What one tactic and its sequel may spend for each transition, so that the next gets its turn.
 const STEPS_PER_TRANSITION: u64 = 2 * Budget::STEPS_PER_MILLISECOND;
@@ -131,7 +131,7 @@ impl Search<'_> {
             .filter(|(_, (case, _))| part.contains(&case.transition))
             .map(|(at, _)| at)
             .collect();
-        match (Search { system: &System::of(&relations), ..*self }).argue(&goal) {
+        match (Search { system: &TransitionSystem::of(&relations), ..*self }).argue(&goal) {
             Ok(rest) => Ok(Some(Reason::Refine { refinement, rest })),
             Err(Stuck(versions)) => Err(Stuck(
                 versions.iter().map(|v| refinement.versions[v.index() - 1].origin).collect(),

@@ -186,7 +186,7 @@ impl<'s> Subject<'s> {
     fn bound_of(self, priced: &Priced, earlier: &[Bound]) -> Result<Bound, Unbounded> {
         let bound = match priced {
             Priced::Call(callee) => self.bound_of_callee(callee),
-            Priced::Dearest(targets) => {
+            Priced::Max(targets) => {
                 targets.iter().try_fold(Bound::constant(0), |most, (callee, sizes)| {
                     let own = self.bound_of_callee(&Callee::Summarised(*callee))?;
                     Ok(most.max(&own.rename(|var| Var::at(sizes[var.index()]))))
@@ -214,7 +214,7 @@ impl<'s> Subject<'s> {
             Priced::Call(Callee::Summarised(callee)) if has_term(*callee) => {
                 Some(self.cost_term(*callee))
             }
-            Priced::Dearest(targets) if self.grant == Grant::All => {
+            Priced::Max(targets) if self.grant == Grant::All => {
                 Some(Bound::sum(targets.iter().map(|(callee, _)| self.cost_term(*callee))))
             }
             // The JDK's term may not hide a callback in view.
@@ -343,7 +343,7 @@ impl Attempt<'_> {
         if unchecked.is_empty() || self.model.ranges || !self.subject.can_retry() {
             return unchecked;
         }
-        // The ranges of types are dear in invariants, but bound what is only related to them.
+        // The ranges of types are costly in invariants, but bound what is only related to them.
         &unchecked & &self.subject.attempt(Model { ranges: true, ..self.model.clone() }).unchecked()
     }
 

@@ -41,7 +41,7 @@ impl Analysis<'_> {
             bound: proved.and_then(|proved| proved.bounded()).map(|found| bounded(found, at)),
             visibility: Some(outline::visibility(classes, method)),
             loops: outline::loops(classes, method, proved.map_or(&[], |proved| &proved.rankings)),
-            calls: self.dear_calls(method, finding),
+            calls: self.non_constant_calls(method, finding),
             cause: self.cause(method, finding),
             reason,
             fault: matches!(finding.outcome, Err(Obstacle::Fault(_))),

@@ -111,10 +111,10 @@ impl Analysis<'_> {
             .callees(method)
             .iter()
             .filter(|callee| !self.are_mutually_recursive(method, **callee));
-        let spoilt = others.filter_map(|callee| self.finding(*callee));
-        let spoilt =
-            spoilt.filter(|callee| !callee.outcome.as_ref().is_ok_and(Proved::is_complete));
-        spoilt.map(|callee| callee.distance + 1).max().unwrap_or(0)
+        let unproved = others.filter_map(|callee| self.finding(*callee));
+        let unproved =
+            unproved.filter(|callee| !callee.outcome.as_ref().is_ok_and(Proved::is_complete));
+        unproved.map(|callee| callee.distance + 1).max().unwrap_or(0)
     }
 
     pub(super) fn finding_from(

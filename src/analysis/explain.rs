@@ -83,7 +83,7 @@ impl Attempt<'_> {
             Priced::Formula { of: Some(method), .. } => {
                 format!("a call of {}", short_name(method))
             }
-            Priced::Dearest(targets) => {
+            Priced::Max(targets) => {
                 let names = Vec::from_iter(targets.iter().map(|(id, _)| narrator.name(*id)));
                 format!("a call of one of {}", names.join(", "))
             }

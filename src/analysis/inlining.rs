@@ -203,7 +203,8 @@ impl Analysis<'_> {
         flow.steps + inlined.filter(|bulk| *bulk <= BULKY).sum::<usize>()
     }
 
-    /// A dear failure is seldom mended by its caller, unless it was written for that caller.
+    /// Inlining repeats the callee's analysis, so a callee that took much effort and still got no bound
+    /// is left alone. A small private helper is the exception: its callers often supply what it lacks.
     pub(super) fn is_worth_inlining(&self, id: MethodId, callee: &Finding) -> bool {
         let is_helper = self.world.classes.method(id).access.is_private() && callee.distance == 0;
         let is_bounded =

@@ -1,4 +1,4 @@
-//! What a report says of a method's own code: who can call it, its loops, and its dear calls.
+//! What a report says of a method's own code: who can call it, its loops, and its calls of more than constant cost.
 
 use std::collections::BTreeMap;
 
@@ -106,7 +106,11 @@ fn named_by(effect: &Effect) -> Option<&MethodRef> {
 
 impl Analysis<'_> {
     /// They are read from the code, since a flow graph no longer shows the calls that it inlined.
-    pub(super) fn dear_calls(&self, method: MethodId, finding: &Finding) -> Vec<CallReport> {
+    pub(super) fn non_constant_calls(
+        &self,
+        method: MethodId,
+        finding: &Finding,
+    ) -> Vec<CallReport> {
         if !self.settings.bounds {
             return Vec::new();
         }
@@ -122,7 +126,7 @@ impl Analysis<'_> {
             }
         }
         let report = |(named, (depth, line)): (&MethodRef, (usize, _))| {
-            let (callee, class) = self.dearest_target(method, finding, named)?;
+            let (callee, class) = self.costliest_target(method, finding, named)?;
             Some(CallReport { method: callee, line, depth: depth as u32, class })
         };
         let mut calls: Vec<CallReport> = deepest.into_iter().filter_map(report).collect();
@@ -131,7 +135,7 @@ impl Analysis<'_> {
     }
 
     /// Its id and class. None if the call's cost is constant.
-    fn dearest_target(
+    fn costliest_target(
         &self,
         caller: MethodId,
         finding: &Finding,

@@ -76,7 +76,7 @@ impl<'s> Subject<'s> {
 
     /// None if the result would be no better than `rival`. Often only a bound would make it better,
     /// and to look for that first spares the ranking and the checks for overflow.
-    pub(super) fn outdo(self, rival: &Proved) -> Option<Result<Settled, Obstacle>> {
+    pub(super) fn prove_better_than(self, rival: &Proved) -> Option<Result<Settled, Obstacle>> {
         let only_calls = self.only_calls(&[]).ok()?;
         let is_straight = !self.flow.repeats() && self.analysis.settings.bounds;
         if only_calls.proved.rank() < rival.rank() || is_straight {

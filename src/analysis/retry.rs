@@ -22,8 +22,8 @@ pub(super) struct Inquiry<'i> {
     pub depth: Depth,
     grant: Grant,
     pub best: Examined,
-    /// Whether a lenient exploration at that depth may give another flow graph.
-    may_be_lenient: bool,
+    /// Whether an optimistic exploration at that depth may give another flow graph.
+    gains_by_optimism: bool,
     /// The methods that are recursive at that depth.
     recursive: Vec<MethodId>,
     memo: Memo,
@@ -38,11 +38,11 @@ impl<'i> Inquiry<'i> {
         grant: Grant,
         flow: Flow,
     ) -> Inquiry<'i> {
-        let (method, may_be_lenient) = (flow.method, flow.may_be_lenient);
+        let (method, gains_by_optimism) = (flow.method, flow.gains_by_optimism);
         let (recursive, memo) = (flow.recursive.clone(), Memo::default());
         let outcome = Subject { analysis, flow: &flow, budget, memo: &memo, grant }.prove(&[]);
         let best = Examined::new(flow, outcome);
-        Inquiry { analysis, method, budget, depth, grant, best, may_be_lenient, recursive, memo }
+        Inquiry { analysis, method, budget, depth, grant, best, gains_by_optimism, recursive, memo }
     }
 }
 
@@ -53,7 +53,7 @@ impl Inquiry<'_> {
         }
         let retries = [
             Self::inline_more,
-            Self::be_lenient,
+            Self::assume_optimistically,
             Self::follow_links,
             Self::restrict_inputs,
             Self::inline_less,
@@ -83,7 +83,7 @@ impl Inquiry<'_> {
 
     fn offer(&mut self, flow: Flow) {
         let outcome = match &self.best.outcome {
-            Ok(best) => self.subject(&flow).outdo(&best.proved),
+            Ok(best) => self.subject(&flow).prove_better_than(&best.proved),
             Err(_) => Some(self.subject(&flow).prove(&[])),
         };
         if let Some(outcome) = outcome.filter(|outcome| improves(outcome, &self.best.outcome)) {
@@ -126,19 +126,19 @@ impl Inquiry<'_> {
             && (deep.calls != flow.calls || deep.uses_exits)
         {
             // A structure that a callee builds is known only if that is inlined.
-            (self.depth, self.may_be_lenient) = (Depth::Deep, deep.may_be_lenient);
+            (self.depth, self.gains_by_optimism) = (Depth::Deep, deep.gains_by_optimism);
             self.recursive.clone_from(&deep.recursive);
             self.offer(deep);
         }
     }
 
     /// Takes overrides to behave like the code in view, collections to be apart, and interrupts to end.
-    fn be_lenient(&mut self) {
+    fn assume_optimistically(&mut self) {
         if matches!(self.best.outcome, Err(Obstacle::Loop { .. }))
-            && self.may_be_lenient
+            && self.gains_by_optimism
             && self.can_retry()
             && let Some(flow) =
-                self.explore(self.depth, &Heap { is_lenient: true, ..Heap::default() })
+                self.explore(self.depth, &Heap { is_optimistic: true, ..Heap::default() })
             && (flow.assumes_apart || flow.counts_interrupts || flow.calls != self.best.flow.calls)
         {
             self.offer(flow);
@@ -179,7 +179,7 @@ impl Inquiry<'_> {
             && (flow.calls != self.best.flow.calls || flow.weight() != self.best.flow.weight())
         {
             let mut least = Inquiry::new(self.analysis, budget, Depth::Least, self.grant, flow);
-            least.be_lenient();
+            least.assume_optimistically();
             least.follow_links();
             if matches!(least.best.outcome, Err(Obstacle::Precondition { .. })) {
                 least.restrict_inputs();

@@ -11,7 +11,9 @@ pub(super) fn shape_conditions<'f>(
     inputs: impl Iterator<Item = &'f Input>,
 ) -> Vec<Assumption> {
     let (mut conditions, mut roots) = (Vec::new(), Vec::new());
-    for measure in heap.measures.iter().filter(|_| heap.all_acyclic) {
+    for measure in
+        heap.measures.iter().filter(|own| heap.all_acyclic && !own.is_always_acyclic(world))
+    {
         let links = measure.link_names(world);
         conditions.push(Assumption::Acyclic { root: ANY_OBJECT.to_owned(), links });
     }
@@ -25,7 +27,9 @@ pub(super) fn shape_conditions<'f>(
             conditions.extend(
                 is_tree.then(|| Assumption::Tree { root: root.clone(), links: links.clone() }),
             );
-            conditions.push(Assumption::Acyclic { root, links });
+            if !measure.is_always_acyclic(world) {
+                conditions.push(Assumption::Acyclic { root, links });
+            }
         }
         roots.extend(
             (!root.contains('.') && !roots.contains(&root.to_owned())).then(|| root.to_owned()),

@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use bytebound_abstract::{Flow, Heap, Measure, Site, measures_for};
+use bytebound_abstract::{Flow, Heap, Measure, Site};
 
 use super::Analysis;
 use super::finding::{Bounded, Finding, Obstacle, Unbounded};
@@ -73,7 +73,7 @@ impl Inquiry<'_> {
 
 impl Analysis<'_> {
     fn extensions(&self, heap: &Heap, flow: &Flow, site: Site) -> Vec<Heap> {
-        let measures = measures_for(&self.world, flow, site).into_iter();
+        let measures = flow.measures_for(&self.world, site).into_iter();
         let extended = measures.filter(|measure| !heap.measures.contains(measure)).map(|measure| {
             let kept = heap.measures.iter().filter(|old| old.combines() && measure.combines());
             Heap { measures: kept.chain([&measure]).cloned().collect(), ..heap.clone() }
@@ -185,7 +185,9 @@ impl Search<'_, '_> {
         let flow = self.inquiry.explore(self.inquiry.depth, heap)?;
         let subject = self.inquiry.subject(&flow);
         let mut outcome = match &self.inquiry.best.outcome {
-            Ok(best) if !best.proved.restricts_inputs() => subject.outdo(&best.proved)?,
+            Ok(best) if !best.proved.restricts_inputs() => {
+                subject.prove_better_than(&best.proved)?
+            }
             _ => subject.prove(&[]),
         };
         if let Ok(settled) = &mut outcome {

@@ -14,12 +14,12 @@ use super::{Settings, describe, guarded, in_pool};
 /// For each stage.
 const STEPS: u64 = 2_000 * Budget::STEPS_PER_MILLISECOND;
 
-struct System {
+struct Abstracted {
     program: Program,
     invariants: Invariants,
 }
 
-impl Staged for System {
+impl Staged for Abstracted {
     fn program(&self) -> &Program {
         &self.program
     }
@@ -37,12 +37,12 @@ impl Staged for System {
     }
 }
 
-impl System {
-    fn new(program: &Program, settings: &Settings) -> System {
+impl Abstracted {
+    fn new(program: &Program, settings: &Settings) -> Abstracted {
         let program = simplify(program, &Budget::new(STEPS));
         let invariants =
             settings.backend.analyse(&program, &Options::default(), &Budget::new(STEPS));
-        System { program, invariants }
+        Abstracted { program, invariants }
     }
 
     fn solve(&self) -> Option<Solution> {
@@ -76,7 +76,7 @@ impl System {
 pub fn analyse_system(name: &str, text: &str, settings: &Settings) -> Result<MethodReport, String> {
     let program = koat::parse(text).map_err(|error| error.to_string())?;
     let report =
-        in_pool(settings, 1, || guarded(|| System::new(&program, settings).report(settings)));
+        in_pool(settings, 1, || guarded(|| Abstracted::new(&program, settings).report(settings)));
     let faulty = |fault| MethodReport {
         reason: Some(format!("bytebound failed on this system: {fault}")),
         fault: true,
@@ -90,7 +90,7 @@ pub fn explain_system(
     settings: &Settings,
     stage: Option<Stage>,
 ) -> Result<String, String> {
-    let system = System::new(&koat::parse(text).map_err(|error| error.to_string())?, settings);
+    let system = Abstracted::new(&koat::parse(text).map_err(|error| error.to_string())?, settings);
     if let Some(stage) = stage {
         return Ok(system.stage(stage));
     }

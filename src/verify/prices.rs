@@ -55,7 +55,7 @@ impl Prices for MetricPrices<'_> {
     }
 
     fn object(&self, class: &str) -> u64 {
-        self.metric.of_object(&self.world, class)
+        self.metric.of_object(self.world.classes, class)
     }
 
     fn array(&self, class: &str, lengths: &[Option<i64>]) -> Option<u64> {

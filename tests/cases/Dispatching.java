@@ -18,7 +18,7 @@ class Dispatching {
   }
 
   //! hangs
-  //! pinned conditional O(1): the search for hangs does not run the JDK's code
+  //! pinned unknown: nothing was found that falls on every turn of the loop at line 23 of Dispatching.lambda$stuckInMessage$1
   static void stuckInMessage() {
     Supplier<String> message = () -> { while (true) {} };
     Objects.requireNonNull(null, message);
@@ -54,6 +54,7 @@ class Dispatching {
   }
 
   //! ends-if
+  //! pinned unknown: nothing was found that falls on every turn of the recursion of Dispatching$Wrapper.count
   static int countsAll(Shelf[] shelves) {
     int sum = 0;
     for (Shelf shelf : shelves) sum += shelf.count();

@@ -1,49 +1,11 @@
-//! Calls whose targets are not all followed: in a tangle, from a nest that is not whole, into
-//! absent code, and from the JDK back into the code in view.
+//! Calls whose targets are not all in view: from a nest that is not whole, into absent code, and from
+//! the JDK back into the code in view.
 
-use std::fmt::Write;
 use std::fs;
 
-use bytebound::report::{ConditionKind, MethodReport, Verdict};
-use tempfile::TempDir;
+use bytebound::report::Verdict;
 
-use crate::support::{bytebound, javac};
-
-/// A folder with the classes of one source file.
-fn compiled(name: &str, source: &str) -> TempDir {
-    let folder = TempDir::new().unwrap();
-    let file = folder.path().join(format!("{name}.java"));
-    fs::write(&file, source).unwrap();
-    javac(&[file], folder.path(), &[]).unwrap();
-    folder
-}
-
-#[test]
-fn a_severed_call_is_a_condition_whatever_the_threads() {
-    const STEPS: usize = 20;
-    let mut source = String::from("class Ring {");
-    for at in 0..STEPS {
-        let next = (at + 1) % STEPS;
-        let _ = write!(
-            source,
-            "static abstract class S{at} {{ abstract void go(); }}
-            static final class Last{at} extends S{at} {{ void go() {{}} }}
-            static final class On{at} extends S{at} {{ S{next} next; void go() {{ next.go(); }} }}"
-        );
-    }
-    let classes = compiled("Ring", &(source + "}"));
-    let run = |jobs| bytebound(&format!("bounds --format json --jobs {jobs}"), classes.path());
-    let outcome = run(1);
-    assert_eq!(outcome, run(2));
-    let report = outcome.report();
-    let is_link = |id: &str| id.starts_with("Ring$On") && id.contains(".go(");
-    let links: Vec<_> = report.methods.iter().filter(|method| is_link(&method.id)).collect();
-    assert_eq!(links.len(), STEPS);
-    for link in links {
-        assert_eq!(link.verdict, Verdict::Conditional, "{link:#?}");
-        assert!(link.conditions.iter().all(|one| one.kind == ConditionKind::Callee), "{link:#?}");
-    }
-}
+use crate::support::{answer, bytebound, compile_source};
 
 #[test]
 fn a_private_method_is_judged_for_all_inputs_if_a_nestmate_is_absent() {
@@ -52,7 +14,7 @@ fn a_private_method_is_judged_for_all_inputs_if_a_nestmate_is_absent() {
         static void steady() { stride(1); }
         static class Inner { static void stuck() { stride(0); } }
     }";
-    let classes = compiled("Outer", source);
+    let classes = compile_source("Outer", source);
     let alone = classes.path().join("Outer.class");
     let report = bytebound("check --format json --method stride", &alone).report();
     assert_ne!(report.methods[0].verdict, Verdict::Terminates);
@@ -62,7 +24,7 @@ fn a_private_method_is_judged_for_all_inputs_if_a_nestmate_is_absent() {
 fn a_contract_removes_a_condition_in_whatever_encoding_it_was_saved() {
     let source = "class Client { static void go() { Absent.work(); } }
         class Absent { static void work() {} }";
-    let classes = compiled("Client", source);
+    let classes = compile_source("Client", source);
     let (client, file) =
         (classes.path().join("Client.class"), classes.path().join("own.contracts"));
     let verdict = |words: &str| bytebound(words, &client).report().methods[0].verdict;
@@ -74,13 +36,6 @@ fn a_contract_removes_a_condition_in_whatever_encoding_it_was_saved() {
         let words = format!("{check} --contracts {}", file.display());
         assert_eq!(verdict(&words), Verdict::Terminates);
     }
-}
-
-/// The answer for the one method with this name.
-fn answer(classes: &TempDir, words: &str, method: &str) -> MethodReport {
-    let words = format!("{words} --format json --method {method}");
-    let [answer] = bytebound(&words, classes.path()).report().methods.try_into().unwrap();
-    answer
 }
 
 #[test]
@@ -110,7 +65,7 @@ fn inherited_code_of_the_jdk_may_call_an_override() {
         static Object sort(Object any) { return any.getClass(); }
         static int count(HashMap<Object, Object> map) { return map.size(); }
     }";
-    let report = bytebound("check --format json", compiled("Heirs", source).path()).report();
+    let report = bytebound("check --format json", compile_source("Heirs", source).path()).report();
     let own = report.methods.iter().filter(|method| method.id.starts_with("Heirs."));
     for method in own {
         let ends = method.verdict == Verdict::Terminates;
@@ -124,7 +79,7 @@ fn an_override_is_found_below_a_class_that_is_absent() {
         class Base { void work() {} }
         class Gone extends Base {}
         class Heir extends Gone { void work() { while (true) {} } }";
-    let classes = compiled("Client", source);
+    let classes = compile_source("Client", source);
     fs::remove_file(classes.path().join("Gone.class")).unwrap();
     assert_ne!(answer(&classes, "check", "go").verdict, Verdict::Terminates);
 }
@@ -147,14 +102,12 @@ fn the_length_on_entry_bounds_a_sequence_in_view_only_until_it_is_written() {
         static void copy(CharSequence s) { for (int i = 0; i < 2; i++) new StringBuilder().append(s); }
         void passed(int n) { count = n; copy(this); }
     }";
-    let classes = compiled("Blanks", source);
-    let bound = |method| answer(&classes, "bounds", method).bound.unwrap().expr;
-    for method in ["walked", "grown"] {
-        assert!(!bound(method).contains("len(this)"), "{}", bound(method));
+    let classes = compile_source("Blanks", source);
+    for method in ["walked", "grown", "passed", "used"] {
+        let bound = answer(&classes, "bounds", method).bound.map(|bound| bound.expr);
+        let reads_length = bound.as_ref().is_some_and(|bound| bound.contains("len(this)"));
+        assert_eq!(reads_length, method == "used", "{method}: {bound:?}");
     }
-    assert!(bound("used").contains("len(this)"), "{}", bound("used"));
-    let passed = answer(&classes, "bounds", "passed").bound.map(|bound| bound.expr);
-    assert!(!passed.as_ref().is_some_and(|bound| bound.contains("len(this)")), "{passed:?}");
 }
 
 #[test]
@@ -171,7 +124,7 @@ fn an_initialiser_that_the_jdk_sets_off_is_a_condition() {
         class ByName { public static void main(String[] a) { Enum.valueOf(Side.class, \"LEFT\"); Flag.await(); } }
         class AsLambda { public static void main(String[] a) { Task task = () -> {}; Flag.await(); } }
         class Early { public static void main(String[] a) { Side.valueOf(\"LEFT\"); } }";
-    let classes = compiled("Flag", source);
+    let classes = compile_source("Flag", source);
     let verdict = |class| answer(&classes, "check --main", &format!("{class}.main")).verdict;
     for class in ["InSet", "ByName", "AsLambda"] {
         assert_eq!(verdict(class), Verdict::Conditional, "{class}");
@@ -200,7 +153,7 @@ fn an_object_outlives_the_failure_of_its_initialiser() {
             try { new Broken(); } catch (Error e) {}
             try { Kept.lambda.getAsInt(); } catch (Error e) { while (true) {} }
         } }";
-    let classes = compiled("Kept", source);
+    let classes = compile_source("Kept", source);
     for class in ["ByMethod", "ByLambda"] {
         let verdict = answer(&classes, "check --main", &format!("{class}.main")).verdict;
         assert!(matches!(verdict, Verdict::Unknown | Verdict::Diverges), "{class}: {verdict:?}");
@@ -210,6 +163,6 @@ fn an_object_outlives_the_failure_of_its_initialiser() {
 #[test]
 fn the_jdk_is_charged_for_asking_an_enum_for_its_constants() {
     let source = "enum Side { LEFT; static void none() { java.util.EnumSet.noneOf(Side.class); } }";
-    let outcome = bytebound("measure --method none", compiled("Side", source).path());
+    let outcome = bytebound("measure --method none", compile_source("Side", source).path());
     assert!(outcome.status == 0 && outcome.stdout.contains("Side.values"), "{outcome:#?}");
 }

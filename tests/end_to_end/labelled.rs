@@ -43,16 +43,21 @@ type Failures = BTreeMap<&'static str, Vec<String>>;
 
 #[test]
 fn every_answer_is_sound_and_as_precise_as_expected() {
-    review_folder("tests/cases", &CASES);
+    review_folder("tests/cases", &CASES, "open");
 }
 
 #[test]
 fn overrides_that_only_the_jdk_calls_are_not_overlooked() {
-    review_folder("tests/overriding", &compiled("tests/overriding", &[]));
+    review_folder("tests/overriding", &compiled("tests/overriding", &[]), "open");
 }
 
-fn review_folder(folder: &str, classes: &Path) {
-    let report = bytebound("bounds --format json", classes).report();
+#[test]
+fn answers_cross_calls_in_a_closed_world() {
+    review_folder("tests/closed", &compiled("tests/closed", &[]), "closed");
+}
+
+fn review_folder(folder: &str, classes: &Path, world: &str) {
+    let report = bytebound(&format!("bounds --format json --world {world}"), classes).report();
     let faults: Vec<_> = report.methods.iter().filter(|method| method.fault).collect();
     assert!(faults.is_empty(), "{faults:#?}");
     let (mut failures, updating) = (Failures::new(), env::var_os("UPDATE_PINS").is_some());

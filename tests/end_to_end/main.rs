@@ -13,5 +13,6 @@ mod measure;
 mod metrics;
 mod paper;
 mod soundness;
+mod summaries;
 mod support;
 mod verify;

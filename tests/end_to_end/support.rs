@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::LazyLock;
 
-use bytebound::report::Report;
+use bytebound::report::{MethodReport, Report};
 use tempfile::TempDir;
 
 /// Options that suit a JVM which lives for seconds.
@@ -85,4 +85,20 @@ pub fn command(words: &str, input: &Path) -> Command {
 
 pub fn bytebound(words: &str, input: &Path) -> Outcome {
     Outcome::of(&mut command(words, input))
+}
+
+/// A folder with the classes of one source file.
+pub fn compile_source(name: &str, source: &str) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    let file = folder.path().join(format!("{name}.java"));
+    fs::write(&file, source).unwrap();
+    javac(&[file], folder.path(), &[]).unwrap();
+    folder
+}
+
+/// The answer for the one method with this name.
+pub fn answer(classes: &TempDir, words: &str, method: &str) -> MethodReport {
+    let words = format!("{words} --format json --method {method}");
+    let [answer] = bytebound(&words, classes.path()).report().methods.try_into().unwrap();
+    answer
 }

@@ -24,7 +24,7 @@ class Overriding {
   }
 
   //! hangs
-  //! pinned conditional O(1): the search for hangs does not run the JDK's code
+  //! pinned unknown: Overriding$Speechless.getMessage, called at line 28, is not proved to end
   static String unwraps() { return Optional.<Object>of(new Stuck()).orElseThrow().toString(); }
 
   //! hangs
@@ -54,6 +54,6 @@ class Overriding {
   }
 
   //! hangs
-  //! pinned conditional O(1): the search for hangs does not run the JDK's code
+  //! pinned unknown: Overriding$Speechless.getMessage, called at line 58, is not proved to end
   static String describesException() { return new Speechless().toString(); }
 }

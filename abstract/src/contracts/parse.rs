@@ -126,7 +126,7 @@ impl<'r> Reader<'r> {
                 let class = class_name(rest)?;
                 let is_second = contract.throws.as_ref().is_some_and(|first| *first != class);
                 contract.throws =
-                    Some(if is_second { crate::state::THROWABLE.into() } else { class });
+                    Some(if is_second { crate::types::THROWABLE.into() } else { class });
             }
             ("writes", ..) => contract.writes.push(self.subject(rest)?),
             ("resizes", ..) => contract.resize(self.subject(rest)?),

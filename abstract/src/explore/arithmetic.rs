@@ -4,56 +4,56 @@ use bytebound_frontend::class::{Kind, Type};
 use bytebound_frontend::rules::BinaryOp;
 use bytebound_polyhedra::Constraint;
 
-use super::Explorer;
-use crate::flow::{Arithmetic, Item, Operation, Range, Site, Term};
+use crate::flow::{Arithmetic, Item, Operation, Term};
+use crate::members::Site;
+use crate::range::Range;
 use crate::state::{Trace, Value};
+use crate::world::World;
 
-impl Explorer<'_, '_> {
-    pub(super) fn binary(
-        &self,
-        trace: &mut Trace,
-        site: Site,
-        op: BinaryOp,
-        left: Value,
-        right: Value,
-    ) -> Value {
-        let (Some(x), Some(y)) = (left.term(), right.term()) else { return Value::Ignored };
-        let range = if matches!(left, Value::Long(_)) { Range::LONG } else { Range::INT };
-        let folded = match (op, x, y) {
-            (_, Term::Const(x), Term::Const(y)) => {
-                fold(op, x, y, range, self.world.wrapping).map(Term::Const)
-            }
-            (BinaryOp::Add | BinaryOp::Sub, _, Term::Const(0)) => Some(x),
-            _ => None,
-        };
-        let x = match (op, y) {
-            (BinaryOp::Ushr, Term::Const(1..32)) => unwrapped(trace, site, x, range),
-            _ => x,
-        };
-        let operation = Operation::Binary(op);
-        left.with_term(folded.unwrap_or_else(|| record(trace, site, operation, range, [x, y])))
-    }
+pub(super) fn binary(
+    world: &World,
+    trace: &mut Trace,
+    site: Site,
+    op: BinaryOp,
+    left: Value,
+    right: Value,
+) -> Value {
+    let (Some(x), Some(y)) = (left.term(), right.term()) else { return Value::Ignored };
+    let range = if matches!(left, Value::Long(_)) { Range::LONG } else { Range::INT };
+    let folded = match (op, x, y) {
+        (_, Term::Const(x), Term::Const(y)) => {
+            fold(op, x, y, range, world.wrapping).map(Term::Const)
+        }
+        (BinaryOp::Add | BinaryOp::Sub, _, Term::Const(0)) => Some(x),
+        _ => None,
+    };
+    let x = match (op, y) {
+        (BinaryOp::Ushr, Term::Const(1..32)) => unwrapped(trace, site, x, range),
+        _ => x,
+    };
+    let operation = Operation::Binary(op);
+    left.with_term(folded.unwrap_or_else(|| record(trace, site, operation, range, [x, y])))
+}
 
-    pub(super) fn convert(
-        &self,
-        trace: &mut Trace,
-        site: Site,
-        from: Kind,
-        to: &Type,
-        value: Value,
-    ) -> Value {
-        let (Some(term), Some(range)) = (value.term(), Range::of(to, true)) else {
-            return trace.unknown(to, self.world);
-        };
-        let narrows = self.world.wrapping
-            && (range != Range::LONG && (range != Range::INT || from == Kind::Long));
-        let term = match term {
-            _ if !narrows => term,
-            Term::Const(value) => Term::Const(wrap(value.into(), range)),
-            Term::Var(_) => record(trace, site, Operation::Narrow, range, [term, Term::Const(0)]),
-        };
-        if *to == Type::Long { Value::Long(term) } else { Value::Int(term) }
-    }
+pub(super) fn convert(
+    world: &World,
+    trace: &mut Trace,
+    site: Site,
+    from: Kind,
+    to: &Type,
+    value: Value,
+) -> Value {
+    let (Some(term), Some(range)) = (value.term(), Range::of(to, true)) else {
+        return trace.unknown(to, world);
+    };
+    let narrows =
+        world.wrapping && (range != Range::LONG && (range != Range::INT || from == Kind::Long));
+    let term = match term {
+        _ if !narrows => term,
+        Term::Const(value) => Term::Const(wrap(value.into(), range)),
+        Term::Var(_) => record(trace, site, Operation::Narrow, range, [term, Term::Const(0)]),
+    };
+    if *to == Type::Long { Value::Long(term) } else { Value::Int(term) }
 }
 
 /// -1, 0 or 1, as `left` is less than, equal to or greater than `right`.

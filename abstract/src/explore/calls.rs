@@ -1,48 +1,27 @@
 //! Calls: each target is inlined, summarised, called as a routine, or covered by a contract.
 
 use bytebound_frontend::MethodId;
-use bytebound_frontend::class::{MethodRef, Name, Signature};
-use bytebound_frontend::rules::{Dispatch, Effect, End, Operand, ProcId};
-use smallvec::SmallVec;
+use bytebound_frontend::class::{MethodRef, Name};
+use bytebound_frontend::rules::{Dispatch, Effect, ProcId};
 
-use super::context::{ContextId, Place, Resume, Step};
-use super::dispatch::{self, Code};
-use super::lambda::is_function;
-use super::summarised::Target;
-use super::{ExploreError, Explorer, Stop, Task};
-use crate::flow::{Callee, Item, Probe, Site, Trust};
-use crate::state::{Object, ObjectId, Trace, Types, Value};
-use crate::summary::{Known, Params};
+use super::call::{Call, Target, near};
+use super::context::{ContextId, Place, Step};
+use super::{Explorer, Stop, Task};
+use crate::behaviour::Params;
+use crate::flow::{Callee, Item, Probe, Trust};
+use crate::lambda::is_function;
+use crate::members::Site;
+use crate::resolve;
+use crate::state::{Object, ObjectId, Trace, Value};
+use crate::summary::Known;
+use crate::target::Code;
+use crate::types::Types;
 use crate::world::World;
 
 /// Up to this many targets of a call get a path each. More are joined.
 const FEW_TARGETS: usize = 12;
 /// Among joined targets, up to this many are inlined if their summaries are not enough.
 const MOST_INLINED: usize = 4;
-/// How many fields away from an argument a lambda is looked for.
-const LAMBDA_DEPTH: usize = 3;
-
-/// The deepest nest of inlined calls and loops.
-const DEEPEST_CONTEXT: usize = 200;
-
-/// A call that is being made.
-#[derive(Clone, Copy)]
-pub(super) struct Call<'c> {
-    pub step: Step,
-    pub site: Site,
-    pub args: &'c [Value],
-    /// As the instruction names it.
-    pub method: &'c MethodRef,
-    pub signature: &'c Signature,
-    /// Whether it has other targets, whose paths meet this one's afterwards.
-    pub merged: bool,
-}
-
-impl Call<'_> {
-    pub(super) fn receiver(&self) -> Option<Value> {
-        self.args.first().copied().filter(|_| self.args.len() > self.signature.params.len())
-    }
-}
 
 impl<'e, 'a> Explorer<'e, 'a> {
     pub(super) fn call(
@@ -54,13 +33,13 @@ impl<'e, 'a> Explorer<'e, 'a> {
     ) -> Result<(), Stop> {
         match effect {
             Effect::Invoke { dispatch, method, args } => {
-                let args = &self.operands(&trace, step.place, args);
+                let args = &self.contexts.operands(&trace, step.place, args);
                 let call =
                     Call { step, site, args, method, signature: &method.signature, merged: false };
                 self.invoke(trace, call, *dispatch, method)
             }
             Effect::InvokeDynamic { site: dynamic, args } => {
-                let args = &self.operands(&trace, step.place, args);
+                let args = &self.contexts.operands(&trace, step.place, args);
                 let call = Call {
                     step,
                     site,
@@ -94,7 +73,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
                 return self.dispatch(trace, call, receiver, method);
             }
         };
-        self.run_code(trace, call, Code::of(lookup, world), method)
+        self.run_code(trace, call, Code::of(lookup, world.classes), method)
     }
 
     /// A virtual call. Each target gets a path, apart from those whose summaries are joined.
@@ -107,7 +86,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
     ) -> Result<(), Stop> {
         let mut targets = self.followed_targets(call.site.method, &trace.state[receiver], method);
         if targets.is_empty() {
-            self.get_stuck(trace);
+            self.graph.get_stuck(trace);
             return Ok(());
         }
         let is_covered = targets.iter().any(|(code, _)| matches!(code, Code::Beside(_)));
@@ -144,11 +123,16 @@ impl<'e, 'a> Explorer<'e, 'a> {
         receiver: &Object,
         method: &MethodRef,
     ) -> Vec<(Code<'a>, Types)> {
-        let targets = dispatch::targets(self.world, receiver, method, self.request.heap.is_lenient);
+        let targets = resolve::targets(
+            self.world,
+            receiver.as_receiver(),
+            method,
+            self.request.heap.is_optimistic,
+        );
         let is_in_view = |(code, _): &(Code, Types)| matches!(code, Code::Method(_));
-        if !self.memory.may_be_lenient && !targets.iter().all(is_in_view) {
-            self.memory.may_be_lenient =
-                dispatch::targets(self.world, receiver, method, true) != targets;
+        if !self.memory.gains_by_optimism && !targets.iter().all(is_in_view) {
+            self.memory.gains_by_optimism =
+                resolve::targets(self.world, receiver.as_receiver(), method, true) != targets;
         }
         let is_avoided = |(code, _): &(Code, Types)| {
             code.method().is_some_and(|callee| self.request.summaries.avoids(caller, callee))
@@ -156,8 +140,10 @@ impl<'e, 'a> Explorer<'e, 'a> {
         if !targets.iter().any(is_avoided) {
             return targets;
         }
-        let declared = Object::unknown(Types::Below(method.class.clone()));
-        let targets = dispatch::targets(self.world, &declared, method, false).into_iter();
+        let declared = Types::Below(method.class.clone());
+        let targets =
+            resolve::targets(self.world, resolve::Receiver::any(&declared), method, false)
+                .into_iter();
         targets.map(|(code, _)| (code, receiver.types.clone())).collect()
     }
 
@@ -224,7 +210,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
                 self.frames(call.step.place),
             ) {
                 trace.state.stack.extend(outputs);
-                self.tasks.push((trace, Task::Continue { step: call.step, merged: call.merged }));
+                self.agenda.push(trace, Task::Continue { step: call.step, merged: call.merged });
             }
             return Ok(());
         }
@@ -232,7 +218,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
             self.recursive.insert(callee);
             return Err(Stop::FoundRecursion);
         }
-        let context = self.suspend_call(&mut trace, call.step)?;
+        let context = self.contexts.suspend_call(&mut trace, call.step)?;
         self.enter_method(trace, context, callee, call.args);
         Ok(())
     }
@@ -240,37 +226,12 @@ impl<'e, 'a> Explorer<'e, 'a> {
     /// Runs the body of the method that was asked for, whose arguments are on the stack.
     pub(super) fn run_root(&mut self, mut trace: Trace, place: Place, merged: bool) {
         if !self.recursive.contains(&place.method) {
-            return self.tasks.push((trace, Task::Choose { place, merged }));
+            return self.agenda.push(trace, Task::Choose { place, merged });
         }
         let args = std::mem::take(&mut trace.state.stack);
         for (trace, outputs) in self.call_routine(trace, place, place.method, &args, 0) {
             self.exit(trace, 0, &outputs);
         }
-    }
-
-    pub(super) fn check_depth(&self, context: ContextId) -> Result<(), Stop> {
-        if self.contexts.get(context).depth >= DEEPEST_CONTEXT {
-            return Err(Stop::Failed(ExploreError::TooLarge));
-        }
-        Ok(())
-    }
-
-    /// Opens the context in which the call that ends a rule's body runs.
-    pub(super) fn suspend_call(
-        &mut self,
-        trace: &mut Trace,
-        step: Step,
-    ) -> Result<ContextId, Stop> {
-        self.check_depth(step.place.context)?;
-        let live = self.live_after(step)?;
-        Ok(self.suspend(trace, Resume::Call(step), step.place, &live))
-    }
-
-    pub(super) fn live_after(&self, step: Step) -> Result<Vec<Operand>, Stop> {
-        Ok(match &self.rule(step)?.end {
-            End::Return(operands) => operands.clone(),
-            end => end.jumps().flat_map(|jump| &jump.args).copied().collect(),
-        })
     }
 
     pub(super) fn enter_method(
@@ -282,7 +243,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
     ) {
         trace.state.stack.extend(args);
         let place = Place { context, method, procedure: ProcId::ENTRY };
-        self.tasks.push((trace, Task::Enter { place, merged: false }));
+        self.agenda.push(trace, Task::Enter { place, merged: false });
     }
 
     /// Ends a call that was not inlined with an exception of this class or below.
@@ -303,7 +264,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
         thrown: Value,
     ) {
         trace.state.stack.extend(result.into_iter().chain([thrown]));
-        self.tasks.push((trace, Task::Continue { step: call.step, merged: call.merged }));
+        self.agenda.push(trace, Task::Continue { step: call.step, merged: call.merged });
     }
 }
 
@@ -314,7 +275,7 @@ fn known_arguments(world: &World, trace: &Trace, args: &[Value]) -> Known {
         Types::Below(_) => None,
     };
     let is_function =
-        |id| classes_of(id).is_some_and(|all| all.iter().any(|c| is_function(world, c)));
+        |id| classes_of(id).is_some_and(|all| all.iter().any(|c| is_function(world.classes, c)));
     let statics = [(Params::STATICS, Value::Object(ObjectId::STATICS))];
     for (at, arg) in args.iter().copied().enumerate().chain(statics) {
         if at < args.len() && (arg == Value::Null || arg.object().and_then(classes_of).is_some()) {
@@ -325,20 +286,4 @@ fn known_arguments(world: &World, trace: &Trace, args: &[Value]) -> Known {
         }
     }
     known
-}
-
-/// An object, and those that it is known to hold within a few fields.
-pub(super) fn near(trace: &Trace, value: Value) -> SmallVec<[ObjectId; 8]> {
-    let (mut found, mut next) = (SmallVec::from_iter(value.object()), 0);
-    for _ in 0..LAMBDA_DEPTH {
-        let level = std::mem::replace(&mut next, found.len())..next;
-        for at in level {
-            for held in trace.state[found[at]].slots.iter().filter_map(|(_, held)| held.object()) {
-                if !found.contains(&held) {
-                    found.push(held);
-                }
-            }
-        }
-    }
-    found
 }

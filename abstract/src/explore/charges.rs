@@ -4,10 +4,11 @@ use bytebound_frontend::class::MethodRef;
 
 use super::Explorer;
 use super::context::{Place, Resume};
-use super::dispatch::Code;
+use super::record::intern;
 use crate::flow::{Item, Priced, Term};
 use crate::metric::{Metric, Price};
 use crate::state::Trace;
+use crate::target::Code;
 
 impl Explorer<'_, '_> {
     /// The frames of the current routine at `place`, if frames are what is counted.
@@ -64,10 +65,7 @@ impl Explorer<'_, '_> {
         priced: Priced,
         sizes: Vec<Term>,
     ) {
-        let cost = self.costs.iter().position(|known| *known == priced).unwrap_or_else(|| {
-            self.costs.push(priced);
-            self.costs.len() - 1
-        });
+        let cost = intern(&mut self.record.costs, priced);
         trace.items.push(Item::Spend { cost, sizes, frames: self.frames(place) });
     }
 }

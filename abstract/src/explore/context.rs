@@ -1,8 +1,15 @@
 //! Where a run is: a procedure, inside a chain of inlined calls and loops that are under way.
 
-use bytebound_frontend::rules::ProcId;
-use bytebound_frontend::{ClassId, MethodId};
+use bytebound_frontend::rules::{End, MethodRules, Operand, Origin, ProcId, Procedure, Rule};
+use bytebound_frontend::{ClassId, Classes, MethodId};
 use rustc_hash::FxHashMap;
+
+use super::request::{ExploreError, Stop};
+use crate::members::Site;
+use crate::state::{Trace, Value};
+
+/// The deepest nest of inlined calls and loops.
+const DEEPEST_CONTEXT: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct ContextId(usize);
@@ -50,13 +57,20 @@ pub(super) struct Context {
     pub order: Vec<u32>,
 }
 
-#[derive(Default)]
-pub(super) struct Contexts {
+/// The contexts so far, and the code that runs in them.
+pub(super) struct Contexts<'a> {
+    classes: &'a Classes,
     all: Vec<Context>,
     ids: FxHashMap<(Option<ContextId>, Resume), ContextId>,
+    /// Which procedures of a method are the target of several jumps.
+    joins: FxHashMap<MethodId, Vec<bool>>,
 }
 
-impl Contexts {
+impl<'a> Contexts<'a> {
+    pub(super) fn new(classes: &'a Classes) -> Contexts<'a> {
+        Contexts { classes, all: Vec::new(), ids: Default::default(), joins: Default::default() }
+    }
+
     pub(super) fn get(&self, id: ContextId) -> &Context {
         &self.all[id.0]
     }
@@ -125,4 +139,144 @@ impl Contexts {
         });
         [place.method].into_iter().chain(callers)
     }
+
+    pub(super) fn rules(&self, method: MethodId) -> Result<&'a MethodRules, Stop> {
+        let failed = |error: &_| Stop::Failed(ExploreError::Unliftable(format!("{error}")));
+        self.classes.rules(method).map_err(failed)
+    }
+
+    pub(super) fn procedure(&self, place: Place) -> Result<&'a Procedure, Stop> {
+        Ok(self.rules(place.method)?.procedure(place.procedure))
+    }
+
+    pub(super) fn rule(&self, step: Step) -> Result<&'a Rule, Stop> {
+        Ok(&self.procedure(step.place)?.rules[step.rule])
+    }
+
+    pub(super) fn base(&self, place: Place) -> usize {
+        self.get(place.context).base
+    }
+
+    pub(super) fn operand(&self, trace: &Trace, place: Place, operand: Operand) -> Value {
+        match operand {
+            Operand::Var(var) => trace.state.stack[self.base(place) + var.index()],
+            constant => Value::of_constant(constant),
+        }
+    }
+
+    pub(super) fn operands(&self, trace: &Trace, place: Place, operands: &[Operand]) -> Vec<Value> {
+        operands.iter().map(|operand| self.operand(trace, place, *operand)).collect()
+    }
+
+    /// Leaves on the stack only what the rule at `place` still needs, and opens a context above it.
+    pub(super) fn suspend(
+        &mut self,
+        trace: &mut Trace,
+        resume: Resume,
+        place: Place,
+        live: &[Operand],
+    ) -> ContextId {
+        let frame = &mut trace.state.stack[self.base(place)..];
+        let mut kept = vec![Value::Ignored; frame.len()];
+        for var in live.iter().filter_map(|operand| operand.var()) {
+            if let Some(value) = frame.get(var.index()) {
+                kept[var.index()] = *value;
+            }
+        }
+        frame.copy_from_slice(&kept);
+        self.nested(place.context, resume, trace.state.stack.len())
+    }
+
+    pub(super) fn check_depth(&self, context: ContextId) -> Result<(), Stop> {
+        if self.get(context).depth >= DEEPEST_CONTEXT {
+            return Err(Stop::Failed(ExploreError::TooLarge));
+        }
+        Ok(())
+    }
+
+    /// Opens the context in which the call that ends a rule's body runs.
+    pub(super) fn suspend_call(
+        &mut self,
+        trace: &mut Trace,
+        step: Step,
+    ) -> Result<ContextId, Stop> {
+        self.check_depth(step.place.context)?;
+        let live = self.live_after(step)?;
+        Ok(self.suspend(trace, Resume::Call(step), step.place, &live))
+    }
+
+    pub(super) fn live_after(&self, step: Step) -> Result<Vec<Operand>, Stop> {
+        Ok(match &self.rule(step)?.end {
+            End::Return(operands) => operands.clone(),
+            end => end.jumps().flat_map(|jump| &jump.args).copied().collect(),
+        })
+    }
+
+    /// Whether several jumps lead to `place`, or it is a loop's head.
+    pub(super) fn is_join(&mut self, place: Place) -> Result<bool, Stop> {
+        let rules = self.rules(place.method)?;
+        Ok(self.joins.entry(place.method).or_insert_with(|| joins_of(rules))
+            [place.procedure.index()])
+    }
+
+    pub(super) fn site_of(&self, place: Place) -> Option<Site> {
+        Some(Site { method: place.method, origin: self.procedure(place).ok()?.origin })
+    }
+
+    /// Whether an exception that is raised here leaves the explored method without meeting a handler.
+    pub(super) fn is_uncaught(&self, place: Place, origin: Origin) -> bool {
+        let is_handled = |place: Place, origin: Origin| {
+            self.classes.method(place.method).has_handler_at(origin.offset)
+        };
+        let passes = |resume: Resume| match resume {
+            Resume::Call(step) => {
+                let call = self.rule(step).ok().and_then(|rule| rule.body.last());
+                call.is_some_and(|call| !is_handled(step.place, call.origin))
+            }
+            Resume::Loop(_) | Resume::Routine(0) => true,
+            _ => false,
+        };
+        !is_handled(place, origin) && self.chain(place.context).all(|one| passes(one.resume))
+    }
+
+    /// The source names of the places on the stack, where there are any.
+    pub(super) fn stack_names(&self, place: Place, height: usize) -> Vec<Option<&'a str>> {
+        let mut names = vec![None; height];
+        let mut offer = |at: usize, name: Option<&'a str>| {
+            if let (Some(held), Some(name)) = (names.get_mut(at), name) {
+                *held = Some(name);
+            }
+        };
+        let inputs = |place: Place| self.procedure(place).map_or(&[][..], |p| &p.inputs);
+        for (at, input) in inputs(place).iter().enumerate() {
+            offer(self.base(place) + at, input.name.as_deref());
+        }
+        for context in self.chain(place.context) {
+            let (Resume::Call(step) | Resume::Loop(step)) = context.resume else { continue };
+            let Ok(End::Jump(next) | End::Loop { then: next, .. }) =
+                self.rule(step).map(|rule| &rule.end)
+            else {
+                continue;
+            };
+            // A waiting variable has the name that it takes when its rule goes on.
+            for (arg, input) in
+                next.args.iter().zip(inputs(Place { procedure: next.target, ..step.place }))
+            {
+                let at = arg.var().map(|var| self.base(step.place) + var.index());
+                if let Some(at) = at.filter(|at| *at < context.base) {
+                    offer(at, input.name.as_deref());
+                }
+            }
+        }
+        names
+    }
+}
+
+fn joins_of(rules: &MethodRules) -> Vec<bool> {
+    let mut reached = vec![false; rules.procedures.len()];
+    let mut joins: Vec<bool> = rules.procedures.iter().map(|p| p.is_loop).collect();
+    for jump in rules.procedures.iter().flat_map(|p| &p.rules).flat_map(|rule| rule.end.jumps()) {
+        joins[jump.target.index()] |= std::mem::replace(&mut reached[jump.target.index()], true);
+    }
+    joins
 }

@@ -11,13 +11,13 @@ use bytebound_frontend::class::{Kind, MethodRef, Name, Type};
 use bytebound_polyhedra::{Constraint, LinExpr};
 
 use super::Explorer;
-use super::calls::Call;
+use super::call::Call;
 use crate::contracts::{Contract, Quantity, Returned, Subject};
 use crate::flow::{Callee, Item, Term, Trust};
-use crate::links::Footprint;
 use crate::metric::Price;
 use crate::size::{Region, Slot};
-use crate::state::{OBJECT, Object, ObjectId, THROWABLE, Trace, Types, Value};
+use crate::state::{Footprint, Object, ObjectId, Trace, Value};
+use crate::types::{OBJECT, THROWABLE, Types};
 use crate::writes::Writes;
 pub(super) use callbacks::Calls;
 use instance::Instance;
@@ -73,7 +73,7 @@ impl Explorer<'_, '_> {
     /// Returns null on one path and `result` on another, as far as the contract allows each.
     fn return_by_presence(&mut self, mut trace: Trace, instance: &Instance, result: Value) {
         let present = instance.term(&mut trace, Quantity::Value(Subject::Result));
-        self.tests_references = true;
+        self.record.tests_references = true;
         let mut absent = trace.clone();
         if absent.guard(vec![Constraint::eq(present, 0)], false) {
             self.return_from(absent, instance.call, Some(Value::Null), Value::Null);
@@ -281,7 +281,7 @@ impl Explorer<'_, '_> {
             }
         };
         if !object.fresh {
-            self.note_footprint(&Footprint { roams: u32::MAX, cuts: false });
+            self.graph.note_footprint(&Footprint { roams: u32::MAX, cuts: false });
         }
         Some(trace.add(object))
     }

@@ -1,12 +1,12 @@
 //! Control flow: choosing and applying rules, and entering and leaving loops and inlined calls.
 
-use bytebound_frontend::rules::{End, Jump, MethodRules, Operand, Rule};
+use bytebound_frontend::rules::{End, Jump, Rule};
 use smallvec::SmallVec;
 
 use super::context::{ContextId, Place, Resume, Step};
-use super::nodes::Point;
+use super::graph::{Point, Target};
 use super::{Explorer, Stop, Task};
-use crate::flow::Site;
+use crate::members::Site;
 use crate::state::{Trace, Value};
 
 /// A path is cut once it has this many items or objects, since each fork copies them.
@@ -14,19 +14,25 @@ const LONGEST_PATH: usize = 48;
 
 impl Explorer<'_, '_> {
     pub(super) fn enter(&mut self, trace: Trace, place: Place, merged: bool) -> Result<(), Stop> {
-        let rules = self.rules(place.method)?;
-        let joins = self.joins.entry(place.method).or_insert_with(|| joins_of(rules));
         let is_long = trace.items.len().max(trace.state.ids().len()) > LONGEST_PATH;
-        if joins[place.procedure.index()] || is_long {
+        if self.contexts.is_join(place)? || is_long {
             self.arrive(trace, Point::Procedure(place));
             return Ok(());
         }
         self.choose(trace, place, merged)
     }
 
+    /// Ends the current path at a cut.
+    pub(super) fn arrive(&mut self, mut trace: Trace, point: Point) {
+        let splits = self.request.heap.splits && !matches!(point, Point::Exit { .. });
+        let pattern = if splits { trace.state.pattern(self.world.is_whole_program()) } else { 0 };
+        let node = self.graph.cover(&mut trace, point, pattern, self.memory, &self.contexts);
+        self.graph.end_path(trace, Target::Node(node));
+    }
+
     pub(super) fn choose(&mut self, trace: Trace, place: Place, merged: bool) -> Result<(), Stop> {
-        let rules = &self.procedure(place)?.rules;
-        // Most of the JVM's own checks are settled already, and a copy of the trace is dear.
+        let rules = &self.contexts.procedure(place)?.rules;
+        // Most of the JVM's own checks are settled already, and a copy of the trace is costly.
         let is_open = |(_, rule): &(usize, &Rule)| {
             !rule.guard.iter().any(|test| self.is_refuted(&trace, place, test))
                 && !self.lets_null_escape(&trace, place, rule, rules)
@@ -42,14 +48,14 @@ impl Explorer<'_, '_> {
             if merged && !only_returns {
                 self.arrive(trace, Point::Rule(step));
             } else {
-                self.tasks.push((trace, Task::Apply(step)));
+                self.agenda.push(trace, Task::Apply(step));
             }
         }
         Ok(())
     }
 
     pub(super) fn apply(&mut self, mut trace: Trace, step: Step) -> Result<(), Stop> {
-        let rule = self.rule(step)?;
+        let rule = self.contexts.rule(step)?;
         self.charge(&mut trace, step.place, self.world.metric.of_instructions(rule.instructions));
         for statement in &rule.body {
             let site = Site { method: step.place.method, origin: statement.origin };
@@ -64,48 +70,30 @@ impl Explorer<'_, '_> {
 
     pub(super) fn end(&mut self, mut trace: Trace, step: Step, merged: bool) -> Result<(), Stop> {
         let place = step.place;
-        match &self.rule(step)?.end {
+        match &self.contexts.rule(step)?.end {
             End::Return(operands) => {
-                let outputs = self.operands(&trace, place, operands);
-                self.tasks.push((trace, Task::Leave { context: place.context, outputs }));
+                let outputs = self.contexts.operands(&trace, place, operands);
+                self.agenda.push(trace, Task::Leave { context: place.context, outputs });
             }
             End::Jump(jump) => self.jump(trace, place, jump, merged),
             End::Loop { head, then } => {
-                let args = self.operands(&trace, place, &head.args);
-                let context = self.suspend(&mut trace, Resume::Loop(step), place, &then.args);
+                let args = self.contexts.operands(&trace, place, &head.args);
+                let context =
+                    self.contexts.suspend(&mut trace, Resume::Loop(step), place, &then.args);
                 trace.state.stack.extend(args);
                 let place = Place { context, procedure: head.target, ..place };
-                self.tasks.push((trace, Task::Enter { place, merged }));
+                self.agenda.push(trace, Task::Enter { place, merged });
             }
         }
         Ok(())
     }
 
     fn jump(&mut self, mut trace: Trace, from: Place, jump: &Jump, merged: bool) {
-        let args = self.operands(&trace, from, &jump.args);
-        trace.state.stack.truncate(self.base(from));
+        let args = self.contexts.operands(&trace, from, &jump.args);
+        trace.state.stack.truncate(self.contexts.base(from));
         trace.state.stack.extend(args);
         let place = Place { procedure: jump.target, ..from };
-        self.tasks.push((trace, Task::Enter { place, merged }));
-    }
-
-    /// Leaves on the stack only what the rule at `place` still needs, and opens a context above it.
-    pub(super) fn suspend(
-        &mut self,
-        trace: &mut Trace,
-        resume: Resume,
-        place: Place,
-        live: &[Operand],
-    ) -> ContextId {
-        let frame = &mut trace.state.stack[self.base(place)..];
-        let mut kept = vec![Value::Ignored; frame.len()];
-        for var in live.iter().filter_map(|operand| operand.var()) {
-            if let Some(value) = frame.get(var.index()) {
-                kept[var.index()] = *value;
-            }
-        }
-        frame.copy_from_slice(&kept);
-        self.contexts.nested(place.context, resume, trace.state.stack.len())
+        self.agenda.push(trace, Task::Enter { place, merged });
     }
 
     pub(super) fn leave(
@@ -121,12 +109,12 @@ impl Explorer<'_, '_> {
             (Resume::Routine(routine), _) => self.exit(trace, routine, &outputs),
             (Resume::Call(step), _) => {
                 trace.state.stack.extend(outputs);
-                self.tasks.push((trace, Task::Continue { step, merged: true }));
+                self.agenda.push(trace, Task::Continue { step, merged: true });
             }
             (Resume::Callback(step), _) => return self.resume_contract(trace, step, thrown),
             (Resume::Loop(step), _) => {
                 trace.state.stack.extend(outputs);
-                if let End::Loop { then, .. } = &self.rule(step)?.end {
+                if let End::Loop { then, .. } = &self.contexts.rule(step)?.end {
                     self.jump(trace, step.place, then, true);
                 }
             }
@@ -150,13 +138,4 @@ impl Explorer<'_, '_> {
         }
         Ok(())
     }
-}
-
-fn joins_of(rules: &MethodRules) -> Vec<bool> {
-    let mut reached = vec![false; rules.procedures.len()];
-    let mut joins: Vec<bool> = rules.procedures.iter().map(|p| p.is_loop).collect();
-    for jump in rules.procedures.iter().flat_map(|p| &p.rules).flat_map(|rule| rule.end.jumps()) {
-        joins[jump.target.index()] |= std::mem::replace(&mut reached[jump.target.index()], true);
-    }
-    joins
 }

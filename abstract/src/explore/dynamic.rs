@@ -7,14 +7,16 @@ use bytebound_frontend::class::{Kind, MethodRef, Type};
 use bytebound_frontend::rules::{Constant, Dispatch, DynamicSite, Handle};
 use bytebound_polyhedra::{Constraint, LinExpr};
 
-use super::calls::Call;
+use super::call::Call;
 use super::contracted::Calls;
-use super::lambda::Lambda;
 use super::{Explorer, Stop};
-use crate::flow::{Range, Site, Term};
-use crate::links::Footprint;
+use crate::flow::Term;
+use crate::lambda::Lambda;
+use crate::members::Site;
+use crate::range::Range;
 use crate::size::Slot;
-use crate::state::{Object, ObjectId, STRING, THROWABLE, Trace, Types, Value};
+use crate::state::{Footprint, Object, ObjectId, Trace, Value};
+use crate::types::{STRING, THROWABLE, Types};
 
 const CONCAT_FACTORY: &str = "java/lang/invoke/StringConcatFactory";
 const RECORD_METHODS: &str = "java/lang/runtime/ObjectMethods";
@@ -26,7 +28,7 @@ const BOXES: [&str; 8] =
 
 impl<'a> Explorer<'_, 'a> {
     pub(super) fn call_dynamic(&mut self, trace: Trace, call: Call, site: &DynamicSite) {
-        if let Some(class) = Lambda::class_of(self.world, call.site.method, site) {
+        if let Some(class) = Lambda::class_of(self.world.classes, call.site.method, site) {
             return self.make_lambda(trace, call, site, Types::exactly(class));
         }
         let bootstrap = &site.bootstrap;
@@ -40,7 +42,7 @@ impl<'a> Explorer<'_, 'a> {
     }
 
     fn make_lambda(&mut self, mut trace: Trace, call: Call, site: &DynamicSite, types: Types) {
-        self.has_lambdas = true;
+        self.record.has_lambdas = true;
         self.initialise_interfaces(&mut trace, call, site);
         // A site that captures nothing may hand out the same object each time.
         let mut lambda =
@@ -154,7 +156,7 @@ impl<'a> Explorer<'_, 'a> {
             self.memory.load(trace, object, Slot::Captured { index, kind: ty.kind() })
         };
         let captured = types.map(load).collect();
-        self.note_footprint(&Footprint { roams: u32::MAX, cuts: false });
+        self.graph.note_footprint(&Footprint { roams: u32::MAX, cuts: false });
         captured
     }
 

@@ -8,8 +8,8 @@
 use bytebound_frontend::rules::{Effect, Operand, Origin, Relation, Rule, Test};
 
 use super::Explorer;
-use super::calls::Call;
-use super::context::{Place, Resume};
+use super::call::Call;
+use super::context::Place;
 use crate::state::Trace;
 
 impl Explorer<'_, '_> {
@@ -32,7 +32,8 @@ impl Explorer<'_, '_> {
         else {
             return false;
         };
-        let object = self.operand(trace, place, *tested).object().map(|id| &trace.state[id]);
+        let object =
+            self.contexts.operand(trace, place, *tested).object().map(|id| &trace.state[id]);
         matches!(raise.effect, Effect::Raise(_))
             && object.is_some_and(|object| object.origin.is_none() && object.slots.is_empty())
             && rules.iter().all(|other| other.instructions >= rule.instructions)
@@ -40,21 +41,9 @@ impl Explorer<'_, '_> {
     }
 
     fn escapes(&mut self, place: Place, origin: Origin) -> bool {
-        let is_handled = |place: Place, origin: Origin| {
-            self.world.classes.method(place.method).has_handler_at(origin.offset)
-        };
-        let passes = |resume: Resume| match resume {
-            Resume::Call(step) => {
-                let call = self.rule(step).ok().and_then(|rule| rule.body.last());
-                call.is_some_and(|call| !is_handled(step.place, call.origin))
-            }
-            Resume::Loop(_) | Resume::Routine(0) => true,
-            _ => false,
-        };
-        let escapes = !is_handled(place, origin)
-            && self.contexts.chain(place.context).all(|context| passes(context.resume));
-        self.behaviour.throws |= escapes;
-        self.nodes[self.current].escapes += usize::from(escapes);
+        let escapes = self.contexts.is_uncaught(place, origin);
+        self.record.behaviour.throws |= escapes;
+        self.graph.current_mut().escapes += usize::from(escapes);
         escapes
     }
 }

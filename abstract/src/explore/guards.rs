@@ -8,13 +8,14 @@ use super::Explorer;
 use super::context::Place;
 use crate::flow::Term;
 use crate::size::Slot;
-use crate::state::{ObjectId, Trace, Types, Value};
+use crate::state::{ObjectId, Trace, Value};
+use crate::types::Types;
 
 impl Explorer<'_, '_> {
     /// Whether the test fails on references that are known to be null, or not to be.
     pub(super) fn is_refuted(&self, trace: &Trace, place: Place, test: &Test) -> bool {
         let Test::Compare(relation, left, right) = *test else { return false };
-        match [left, right].map(|operand| self.operand(trace, place, operand)) {
+        match [left, right].map(|operand| self.contexts.operand(trace, place, operand)) {
             [Value::Null, Value::Null] => relation == Relation::Ne,
             [Value::Object(id), Value::Null] | [Value::Null, Value::Object(id)] => {
                 relation == Relation::Eq && !trace.state[id].nullable
@@ -25,12 +26,12 @@ impl Explorer<'_, '_> {
 
     /// Restricts the trace to the states in which the test holds. Says whether any may be left.
     pub(super) fn assume(&mut self, trace: &mut Trace, place: Place, test: &Test) -> bool {
-        let value = |operand| self.operand(trace, place, operand);
+        let value = |operand| self.contexts.operand(trace, place, operand);
         match *test {
             Test::Compare(relation, left, right) => {
                 let (left, right) = (value(left), value(right));
-                self.tests_references |=
-                    left.object().is_some() && self.procedure(place).is_ok_and(|p| p.is_loop);
+                self.record.tests_references |= left.object().is_some()
+                    && self.contexts.procedure(place).is_ok_and(|p| p.is_loop);
                 match (left.term(), right.term(), relation) {
                     (Some(a), Some(b), _) => trace.guard(comparison(relation, a, b), false),
                     (_, _, Relation::Eq) => self.assume_same(trace, left, right),

@@ -9,13 +9,14 @@ use bytebound_frontend::rules::{DynamicSite, Trigger};
 use bytebound_frontend::{Class, ClassId, Lookup, MethodId};
 use bytebound_polyhedra::Constraint;
 
-use super::calls::Call;
+use super::call::Call;
 use super::context::{ContextId, Place, Resume, Step};
 use super::{Explorer, Stop, Task};
 use crate::flow::{Callee, Term, Trust};
+use crate::lambda::interfaces_made;
 use crate::size::{Region, Slot};
-use crate::state::{Object, ObjectId, Trace, Types, Value};
-use crate::world::interfaces_made;
+use crate::state::{Object, ObjectId, Trace, Value};
+use crate::types::Types;
 
 const UNTOUCHED: i64 = 0;
 const BEGUN: i64 = 1;
@@ -59,10 +60,10 @@ impl Explorer<'_, '_> {
         };
         let Some(class) = class.filter(|class| self.is_pending(&trace, *class)) else {
             trace.state.stack.push(Value::Null);
-            self.tasks.push((trace, Task::Continue { step, merged: false }));
+            self.agenda.push(trace, Task::Continue { step, merged: false });
             return Ok(());
         };
-        let context = self.suspend_call(&mut trace, step)?;
+        let context = self.contexts.suspend_call(&mut trace, step)?;
         self.initialise(trace, context, class)
     }
 
@@ -124,7 +125,7 @@ impl Explorer<'_, '_> {
                 BEGUN => {
                     let begun = Value::Int(Term::Const(BEGUN));
                     trace.state[ObjectId::STATICS].set_slot(Slot::Initialisation(class), begun);
-                    self.tasks.push((trace, Task::Leave { context, outputs: vec![Value::Null] }));
+                    self.agenda.push(trace, Task::Leave { context, outputs: vec![Value::Null] });
                 }
                 _ => self.fail_initialisation(trace, context),
             }
@@ -150,10 +151,10 @@ impl Explorer<'_, '_> {
             }
         }
         let Some(stage) = self.stages(class).get(done).copied() else {
-            self.tasks.push((trace, Task::Leave { context, outputs: vec![Value::Null] }));
+            self.agenda.push(trace, Task::Leave { context, outputs: vec![Value::Null] });
             return Ok(());
         };
-        self.check_depth(context)?;
+        self.contexts.check_depth(context)?;
         let resume = Resume::Initialisation { class, done: done + 1 };
         let inner = self.contexts.nested(context, resume, trace.state.stack.len());
         match stage {
@@ -166,7 +167,7 @@ impl Explorer<'_, '_> {
     fn fail_initialisation(&mut self, mut trace: Trace, context: ContextId) {
         let error = Object::non_null(Types::Below("java/lang/Error".into()));
         let outputs = vec![trace.add(error)];
-        self.tasks.push((trace, Task::Leave { context, outputs }));
+        self.agenda.push(trace, Task::Leave { context, outputs });
     }
 
     fn set_flag(&mut self, trace: &mut Trace, class: ClassId, flag: i64) {

@@ -7,7 +7,8 @@
 use bytebound_polyhedra::{Constraint, LinExpr};
 
 use super::Explorer;
-use crate::flow::{Range, Term};
+use crate::flow::Term;
+use crate::range::Range;
 use crate::size::Slot;
 use crate::state::{ObjectId, Trace, Value};
 
@@ -16,7 +17,7 @@ const INTERRUPTED: &str = "java/lang/InterruptedException";
 impl Explorer<'_, '_> {
     /// `thrown` has turned out to be an instance of `class`.
     pub(super) fn count_interrupt(&mut self, trace: &mut Trace, thrown: ObjectId, class: &str) {
-        self.memory.may_be_lenient |= class == INTERRUPTED;
+        self.memory.gains_by_optimism |= class == INTERRUPTED;
         if !trace.state[thrown].is_uncounted_throw || class != INTERRUPTED {
             return;
         }
@@ -29,6 +30,6 @@ impl Explorer<'_, '_> {
         let after = trace.unknown_var(Range::SIZE);
         trace.fact(after, vec![Constraint::eq(after, LinExpr::from(before) - 1)]);
         trace.state[ObjectId::STATICS].set_slot(Slot::Interrupts, Value::Int(Term::Var(after)));
-        self.counts_interrupts = true;
+        self.record.counts_interrupts = true;
     }
 }

@@ -6,58 +6,49 @@
 //! the paths from there are explored again until no shape changes. Every run is then covered by a
 //! sequence of paths, which is what makes the graph sound.
 
+mod agenda;
 mod arithmetic;
-mod callees;
+mod call;
 mod calls;
 mod charges;
 mod context;
 mod contracted;
 mod control;
-mod dispatch;
 mod dynamic;
 mod escapes;
 mod finish;
+mod graph;
 mod guards;
 mod initialise;
 mod interrupts;
-mod lambda;
-mod nodes;
 mod objects;
 mod outside;
-mod overrides;
 mod pipeline;
 mod pooling;
+mod record;
 mod recursion;
 mod request;
 mod single_callback;
 mod statements;
 mod summarised;
 
-use std::collections::BTreeSet;
-
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::Type;
-use bytebound_frontend::rules::{MethodRules, Operand, ProcId, Procedure, Rule};
-use rustc_hash::{FxHashMap, FxHashSet};
+use bytebound_frontend::rules::ProcId;
+use rustc_hash::FxHashSet;
 
-use crate::flow::{Flow, Priced};
-use crate::links::Walked;
+use crate::flow::Flow;
 use crate::size::{Region, Size};
-use crate::state::{Memory, STRING, Shape, State, Trace, Types, Value};
-use crate::summary::Behaviour;
+use crate::state::{Memory, Shape, State, Trace};
+use crate::types::{STRING, Types};
 use crate::world::World;
-pub use callees::callees;
-use context::{ContextId, Contexts, Place, Step};
-pub(crate) use dispatch::KnownTargets;
-pub(crate) use lambda::class_made_by;
-use nodes::{Node, Point, Target};
+use agenda::{Agenda, Task};
+use context::{Contexts, Place};
+use graph::{Graph, Point};
 use pipeline::Pipelines;
-use recursion::Routine;
-pub use request::{ExploreError, Heap, Request};
-use summarised::Needs;
-
-/// A rule takes longer in a larger state.
-const OBJECTS_PER_STEP: usize = 12;
+use record::Record;
+use request::Stop;
+pub use request::{ExploreError, Request};
 
 /// Explores a method on all inputs, or as a whole program if the classes were loaded as one.
 pub fn explore(world: &World, request: Request) -> Result<Flow, ExploreError> {
@@ -68,8 +59,17 @@ pub fn explore(world: &World, request: Request) -> Result<Flow, ExploreError> {
     // write by a stream's function.
     loop {
         memory.restart();
-        let mut explorer =
-            Explorer::new(request, &mut memory, &mut recursive, &mut steps, &mut pipelines);
+        let mut explorer = Explorer {
+            world: memory.world,
+            request,
+            contexts: Contexts::new(world.classes),
+            agenda: Agenda::new(&mut steps),
+            graph: Graph::default(),
+            record: Record::default(),
+            memory: &mut memory,
+            recursive: &mut recursive,
+            pipelines: &mut pipelines,
+        };
         match explorer.run() {
             Ok(()) => {
                 let flow = explorer.finish();
@@ -83,117 +83,37 @@ pub fn explore(world: &World, request: Request) -> Result<Flow, ExploreError> {
     }
 }
 
-enum Stop {
-    FoundRecursion,
-    Failed(ExploreError),
-}
-
-/// What a trace does next.
-enum Task {
-    Start(Place),
-    /// `merged` says that other paths, which forked in a call or loop, may come this way too.
-    Enter {
-        place: Place,
-        merged: bool,
-    },
-    Choose {
-        place: Place,
-        merged: bool,
-    },
-    Apply(Step),
-    /// Takes the end of a rule, whose call has put its outputs on the stack.
-    Continue {
-        step: Step,
-        merged: bool,
-    },
-    Leave {
-        context: ContextId,
-        outputs: Vec<Value>,
-    },
-}
-
+/// One round of exploration. Each part owns its state; the methods of this type are the transfer
+/// functions, which the other files of this module give for each sort of statement.
 struct Explorer<'e, 'a> {
     world: &'a World<'a>,
     request: Request<'e>,
+    contexts: Contexts<'a>,
+    agenda: Agenda<'e>,
+    graph: Graph,
+    record: Record,
+    /// These three are kept from round to round.
     memory: &'e mut Memory<'a>,
     recursive: &'e mut FxHashSet<MethodId>,
-    steps: &'e mut usize,
-    contexts: Contexts,
-    nodes: Vec<Node>,
-    /// The nodes of each point, with the patterns of references that they are for.
-    nodes_at: FxHashMap<Point, Vec<(u64, usize)>>,
-    queue: BTreeSet<(Vec<u32>, usize)>,
-    /// The node whose paths are being explored, and those that are not yet at their end.
-    current: usize,
-    tasks: Vec<(Trace, Task)>,
-    routines: Vec<Routine>,
-    /// Which procedures of a method are the target of several jumps.
-    joins: FxHashMap<MethodId, Vec<bool>>,
-    costs: Vec<Priced>,
-    needs: Needs,
     pipelines: &'e mut Pipelines,
-    behaviour: Behaviour,
-    walked: Walked,
-    tests_references: bool,
-    has_lambdas: bool,
-    counts_interrupts: bool,
 }
 
-impl<'e, 'a> Explorer<'e, 'a> {
-    fn new(
-        request: Request<'e>,
-        memory: &'e mut Memory<'a>,
-        recursive: &'e mut FxHashSet<MethodId>,
-        steps: &'e mut usize,
-        pipelines: &'e mut Pipelines,
-    ) -> Self {
-        Explorer {
-            world: memory.world,
-            request,
-            memory,
-            recursive,
-            steps,
-            contexts: Contexts::default(),
-            nodes: Vec::new(),
-            nodes_at: FxHashMap::default(),
-            queue: BTreeSet::new(),
-            current: 0,
-            tasks: Vec::new(),
-            routines: Vec::new(),
-            joins: FxHashMap::default(),
-            costs: Vec::new(),
-            needs: Needs::default(),
-            pipelines,
-            behaviour: Behaviour::default(),
-            walked: Walked::default(),
-            tests_references: false,
-            has_lambdas: false,
-            counts_interrupts: false,
-        }
-    }
-
+impl Explorer<'_, '_> {
     fn run(&mut self) -> Result<(), Stop> {
-        let method = self.request.method;
+        let (method, heap) = (self.request.method, self.request.heap);
         let context = self.contexts.routine(0, 0, None);
-        self.routines.push(Routine::new(method, context, None));
         let place = Place { context, method, procedure: ProcId::ENTRY };
-        let heap = self.request.heap;
         let state =
             State::new(heap.measures.len(), !self.world.is_whole_program() && !heap.all_acyclic);
-        let shape = Shape::of(&Trace::new(state, 0), self.memory);
-        self.nodes.push(Node::new(Point::Procedure(place), shape));
-        self.schedule(0);
-        while let Some((_, node)) = self.queue.pop_first() {
-            self.current = node;
-            self.nodes[node].paths.clear();
-            self.nodes[node].escapes = 0;
-            let task = match self.nodes[node].point {
+        self.graph.start(place, Shape::of(&Trace::new(state, 0), self.memory), &self.contexts);
+        while let Some((node, point)) = self.graph.next_node() {
+            let task = match point {
                 Point::Procedure(place) if node == 0 => Task::Start(place),
                 Point::Procedure(place) => Task::Choose { place, merged: false },
                 Point::Rule(step) => Task::Apply(step),
                 Point::Exit { .. } => continue,
             };
-            self.tasks.push((self.nodes[node].shape.start(), task));
+            self.agenda.push(self.graph.nodes[node].shape.start(), task);
             self.drain()?;
         }
         Ok(())
@@ -225,10 +145,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
     }
 
     fn drain(&mut self) -> Result<(), Stop> {
-        while let Some((trace, task)) = self.tasks.pop() {
-            let steps = 1 + trace.state.ids().len() / OBJECTS_PER_STEP;
-            *self.steps =
-                self.steps.checked_sub(steps).ok_or(Stop::Failed(ExploreError::TooLarge))?;
+        while let Some((trace, task)) = self.agenda.pop()? {
             match task {
                 Task::Start(place) => {
                     let trace = self.with_inputs(trace);
@@ -242,33 +159,5 @@ impl<'e, 'a> Explorer<'e, 'a> {
             }
         }
         Ok(())
-    }
-
-    fn rules(&self, method: MethodId) -> Result<&'a MethodRules, Stop> {
-        let failed = |error: &_| Stop::Failed(ExploreError::Unliftable(format!("{error}")));
-        self.world.classes.rules(method).map_err(failed)
-    }
-
-    fn procedure(&self, place: Place) -> Result<&'a Procedure, Stop> {
-        Ok(self.rules(place.method)?.procedure(place.procedure))
-    }
-
-    fn rule(&self, step: Step) -> Result<&'a Rule, Stop> {
-        Ok(&self.procedure(step.place)?.rules[step.rule])
-    }
-
-    fn base(&self, place: Place) -> usize {
-        self.contexts.get(place.context).base
-    }
-
-    fn operand(&self, trace: &Trace, place: Place, operand: Operand) -> Value {
-        match operand {
-            Operand::Var(var) => trace.state.stack[self.base(place) + var.index()],
-            constant => Value::of_constant(constant),
-        }
-    }
-
-    fn operands(&self, trace: &Trace, place: Place, operands: &[Operand]) -> Vec<Value> {
-        operands.iter().map(|operand| self.operand(trace, place, *operand)).collect()
     }
 }

@@ -5,12 +5,13 @@ use bytebound_polyhedra::Constraint;
 
 use super::Explorer;
 use super::context::{Place, Resume};
-use super::lambda::is_function;
-use crate::flow::{Range, Site, Term};
-use crate::links::Footprint;
+use crate::flow::Term;
+use crate::lambda::is_function;
+use crate::members::{FieldId, Site, instance_fields};
+use crate::range::Range;
 use crate::size::{Region, Slot};
-use crate::state::{Object, ObjectId, Trace, Types, Value};
-use crate::world::FieldId;
+use crate::state::{Footprint, Object, ObjectId, Trace, Value};
+use crate::types::Types;
 use crate::writes::Writes;
 
 /// The cells of an array that are tracked when a constant indexes them.
@@ -19,7 +20,7 @@ const TRACKED_CELLS: u8 = 8;
 impl Explorer<'_, '_> {
     pub(super) fn allocate(&mut self, trace: &mut Trace, class: &Name) -> Value {
         let mut object = Object::allocated(Types::exactly(class.clone()));
-        for field in self.world.instance_fields(class) {
+        for field in instance_fields(self.world.classes, class) {
             match Value::zero(&self.world.field(field).reference.ty) {
                 Value::Ignored => {}
                 zero => object.set_slot(Slot::Field(field), zero),
@@ -69,12 +70,12 @@ impl Explorer<'_, '_> {
         if let Some(found) = value.object().filter(|_| object != ObjectId::STATICS) {
             let (loops, types) = (self.loops_around(place), &trace.state[found].types);
             if !loops.is_empty() {
-                let known = self.walked.types.entry(field).or_insert_with(Types::none);
+                let known = self.record.walked.types.entry(field).or_insert_with(Types::none);
                 *known = known.join(types, self.world.classes);
             }
-            loops
-                .into_iter()
-                .for_each(|site| self.walked.by_loop.entry(site).or_default().extend([field]));
+            loops.into_iter().for_each(|site| {
+                self.record.walked.by_loop.entry(site).or_default().extend([field])
+            });
         }
         value
     }
@@ -86,7 +87,7 @@ impl Explorer<'_, '_> {
         index: Value,
         element: &Type,
     ) -> Value {
-        self.walked.reads_arrays |= element.kind() == Kind::Reference;
+        self.record.walked.reads_arrays |= element.kind() == Kind::Reference;
         if element.kind() == Kind::Reference && self.memory.measures.follows_elements() {
             self.memory.open_cell(trace, array, index, element);
             return self.read(trace, array, Slot::Opened);
@@ -117,7 +118,7 @@ impl Explorer<'_, '_> {
         for k in trace.state.measures().filter(|k| steps.get(*k) != Some(&true)) {
             // A cut object counts too, as the routine may link to it.
             if value.object().is_some_and(|object| self.memory.has_links(&trace.state, k, object)) {
-                self.note_footprint(&Footprint { roams: 1 << k, cuts: false });
+                self.graph.note_footprint(&Footprint { roams: 1 << k, cuts: false });
             }
         }
     }
@@ -126,26 +127,26 @@ impl Explorer<'_, '_> {
     pub(super) fn loops_around(&self, place: Place) -> Vec<Site> {
         let head = |resume: Resume| match resume {
             Resume::Loop(step) => {
-                let procedure = self.rule(step).ok()?.end.jumps().next()?.target;
-                self.site_of(Place { procedure, ..step.place })
+                let procedure = self.contexts.rule(step).ok()?.end.jumps().next()?.target;
+                self.contexts.site_of(Place { procedure, ..step.place })
             }
-            Resume::Routine(routine @ 1..) => self.site_of(self.routines[routine].entry()),
+            Resume::Routine(routine @ 1..) => {
+                self.contexts.site_of(self.graph.routines[routine].entry)
+            }
             _ => None,
         };
         self.contexts.chain(place.context).filter_map(|context| head(context.resume)).collect()
     }
 
-    fn site_of(&self, place: Place) -> Option<Site> {
-        Some(Site { method: place.method, origin: self.procedure(place).ok()?.origin })
-    }
-
     /// The loops around a call also walk what the routine that it calls does.
     pub(super) fn note_walk_of(&mut self, call: Place, routine: usize) {
-        let entry = self.site_of(self.routines[routine].entry());
-        let fields =
-            entry.and_then(|entry| self.walked.by_loop.get(&entry)).cloned().unwrap_or_default();
+        let entry = self.contexts.site_of(self.graph.routines[routine].entry);
+        let fields = entry
+            .and_then(|entry| self.record.walked.by_loop.get(&entry))
+            .cloned()
+            .unwrap_or_default();
         for site in self.loops_around(call) {
-            self.walked.by_loop.entry(site).or_default().extend(&fields);
+            self.record.walked.by_loop.entry(site).or_default().extend(&fields);
         }
     }
 
@@ -204,7 +205,7 @@ impl Explorer<'_, '_> {
             return write(trace);
         }
         if self.memory.relink(trace, object, slot, value, write) {
-            self.note_footprint(&Footprint { roams: 0, cuts: true });
+            self.graph.note_footprint(&Footprint { roams: 0, cuts: true });
         }
     }
 
@@ -213,7 +214,7 @@ impl Explorer<'_, '_> {
         if let Some(stored) = value.object() {
             let types = &trace.state[stored].types;
             self.memory.admit(region, types);
-            self.behaviour.stores_function |= matches!(types, Types::OneOf(all) if all.iter().any(|class| is_function(self.world, class)));
+            self.record.behaviour.stores_function |= matches!(types, Types::OneOf(all) if all.iter().any(|class| is_function(self.world.classes, class)));
         }
         self.note_write(trace, object, region);
     }
@@ -223,8 +224,8 @@ impl Explorer<'_, '_> {
         let origin = target.origin.as_ref().filter(|origin| origin.slots.is_empty());
         match origin.and_then(|origin| origin.param) {
             _ if target.fresh => {}
-            Some(param) if self.current_routine() == 0 => {
-                self.behaviour.param_writes.insert((param, region));
+            Some(param) if self.graph.current_routine() == 0 => {
+                self.record.behaviour.param_writes.insert((param, region));
             }
             _ => self.note_writes(&region.into()),
         }
@@ -260,7 +261,7 @@ impl Explorer<'_, '_> {
         if !trace.state.measures().is_empty() {
             trace.overwrite_all(writes);
             self.memory.relink_unseen(&mut trace.state, writes);
-            self.note_footprint(&Footprint { roams: u32::MAX, cuts: true });
+            self.graph.note_footprint(&Footprint { roams: u32::MAX, cuts: true });
         }
     }
 }

@@ -3,14 +3,15 @@
 
 use bytebound_frontend::class::{Kind, MethodRef, Name, Type};
 
-use super::calls::Call;
-use super::dispatch::Code;
-use super::overrides::may_call_receiver;
+use super::call::Call;
 use super::{Explorer, Stop};
+use crate::behaviour::Params;
 use crate::flow::{Callee, Priced, Trust};
+use crate::resolve::may_call_receiver;
 use crate::size::Region;
-use crate::state::{OBJECT, Object, THROWABLE, Trace, Types, Value};
-use crate::summary::Params;
+use crate::state::{Object, Trace, Value};
+use crate::target::Code;
+use crate::types::{OBJECT, THROWABLE, Types};
 use crate::writes::Writes;
 
 impl Explorer<'_, '_> {
@@ -40,13 +41,13 @@ impl Explorer<'_, '_> {
             self.call_by_contract(trace, call, method, &contract.without_calls());
             return Ok(());
         }
-        let (assumed, first_task) = (trace.calls.len(), self.tasks.len());
+        let (assumed, first_task) = (trace.calls.len(), self.agenda.traces().len());
         let params: Vec<_> =
             call.args.iter().filter_map(|arg| self.open_param(&trace, *arg)).collect();
         self.call_by_contract(trace, call, method, contract);
         // A caller that knows the classes of these may be spared what their callbacks assume.
-        if self.tasks[first_task..].iter().any(|(after, _)| after.calls.len() > assumed) {
-            params.into_iter().for_each(|param| self.behaviour.open_params.insert(param));
+        if self.agenda.traces().skip(first_task).any(|after| after.calls.len() > assumed) {
+            params.into_iter().for_each(|param| self.record.behaviour.open_params.insert(param));
         }
         Ok(())
     }
@@ -83,7 +84,7 @@ impl Explorer<'_, '_> {
     /// Notes that a condition is due to the class of `value`.
     pub(super) fn note_open(&mut self, trace: &Trace, value: Value) {
         if let Some(param) = self.open_param(trace, value) {
-            self.behaviour.open_params.insert(param);
+            self.record.behaviour.open_params.insert(param);
         }
     }
 
@@ -96,7 +97,7 @@ impl Explorer<'_, '_> {
         self.run_unseen(&mut trace, &Writes::default());
         self.run_pipeline(&mut trace, call);
         let thrown = Object::non_null(Types::Below(THROWABLE.into()));
-        let is_uncounted_throw = self.request.heap.is_lenient;
+        let is_uncounted_throw = self.request.heap.is_optimistic;
         if !self.lets_escape(call) {
             self.throw(trace.clone(), call, Object { is_uncounted_throw, ..thrown });
         }

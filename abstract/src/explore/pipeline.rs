@@ -9,8 +9,8 @@ use bytebound_frontend::class::Type;
 use bytebound_frontend::rules::{Dispatch, Effect, End, MethodRules, Operand, Rule};
 
 use super::Explorer;
-use super::calls::Call;
-use super::lambda::LAMBDA_FACTORY;
+use super::call::Call;
+use crate::lambda::LAMBDA_FACTORY;
 use crate::size::{Region, Size, Slot};
 use crate::state::Trace;
 use crate::writes::Writes;
@@ -65,7 +65,7 @@ impl Explorer<'_, '_> {
     /// Whether the stream that this call returns is run, or dropped, before anything else is done.
     pub(super) fn is_run_at_once(&self, call: Call) -> bool {
         let (Ok(rules), Ok(procedure)) =
-            (self.rules(call.step.place.method), self.procedure(call.step.place))
+            (self.contexts.rules(call.step.place.method), self.contexts.procedure(call.step.place))
         else {
             return false;
         };

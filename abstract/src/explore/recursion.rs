@@ -4,91 +4,22 @@
 //! given stay at the bottom of its stack, so that a caller can tell what became of them. The caller
 //! forgets whatever the routine may write, and then learns what the shape at the exit says.
 
-use std::collections::BTreeSet;
-
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::Kind;
-use bytebound_frontend::rules::ProcId;
 use bytebound_polyhedra::{Constraint, Var};
 
-use super::context::{ContextId, Place};
-use super::{Explorer, Point, Target};
-use crate::flow::{Item, Range, Term, input_index};
-use crate::links::{Footprint, Passage};
-use crate::state::{Memory, ObjectId, Shape, Trace, Types, Value, arguments};
-use crate::summary::Reference;
+use super::Explorer;
+use super::context::Place;
+use super::graph::{Point, Target};
+use crate::flow::{Item, Term};
+use crate::state::{Memory, ObjectId, Passage, Shape, Trace, Value, arguments};
 use crate::writes::Writes;
 
-pub(super) struct Routine {
-    pub method: MethodId,
-    context: ContextId,
-    /// The call, outside any recursion, that this copy of the method serves.
-    family: Option<(ContextId, ProcId)>,
-    writes: Writes,
-    pub footprint: Footprint,
-    callers: BTreeSet<usize>,
-}
-
-impl Routine {
-    pub(super) fn new(
-        method: MethodId,
-        context: ContextId,
-        family: Option<(ContextId, ProcId)>,
-    ) -> Routine {
-        Routine {
-            method,
-            context,
-            family,
-            writes: Writes::default(),
-            footprint: Footprint::default(),
-            callers: BTreeSet::new(),
-        }
-    }
-
-    pub(super) fn entry(&self) -> Place {
-        Place { context: self.context, method: self.method, procedure: ProcId::ENTRY }
-    }
-}
-
 impl Explorer<'_, '_> {
-    pub(super) fn routine_of(&self, point: Point) -> usize {
-        match point {
-            Point::Procedure(place) => self.contexts.get(place.context).routine,
-            Point::Rule(step) => self.contexts.get(step.place.context).routine,
-            Point::Exit { routine, .. } => routine,
-        }
-    }
-
-    pub(super) fn current_routine(&self) -> usize {
-        self.routine_of(self.nodes[self.current].point)
-    }
-
     pub(super) fn note_writes(&mut self, writes: &Writes) {
-        let routine = self.current_routine();
-        let known = if routine == 0 {
-            &mut self.behaviour.writes
-        } else {
-            &mut self.routines[routine].writes
-        };
-        if !known.includes(writes) {
-            known.add(writes);
-            self.schedule_callers(routine);
-        }
-    }
-
-    pub(super) fn note_footprint(&mut self, footprint: &Footprint) {
-        let routine = self.current_routine();
-        let known = &mut self.routines[routine].footprint;
-        let joined =
-            Footprint { roams: known.roams | footprint.roams, cuts: known.cuts || footprint.cuts };
-        if std::mem::replace(known, joined.clone()) != joined {
-            self.schedule_callers(routine);
-        }
-    }
-
-    pub(super) fn schedule_callers(&mut self, routine: usize) {
-        for caller in self.routines[routine].callers.clone() {
-            self.schedule(caller);
+        match self.graph.current_routine() {
+            0 => self.record.behaviour.writes.add(writes),
+            _ => self.graph.note_writes(writes),
         }
     }
 
@@ -107,35 +38,29 @@ impl Explorer<'_, '_> {
         let kinds = receiver.into_iter().chain(signature.params.iter().map(|ty| ty.kind()));
         let references = kinds.zip(args).filter(|(kind, _)| *kind == Kind::Reference);
         let given: Vec<Value> = references.map(|(_, value)| *value).collect();
-        let routine = self.routine_for(from, callee, given.len());
+        let routine = self.graph.routine_for(from, callee, given.len(), &mut self.contexts);
 
         let waiting = std::mem::replace(&mut trace.state.stack, [&given, args].concat());
         let mut inside = trace.clone();
         for object in trace.state.ids().filter(|id| trace.state[*id].fresh) {
             inside.state[object].fresh = false;
         }
-        let point = Point::Procedure(self.routines[routine].entry());
-        let before = self.node_at(point).map(|node| node.changes);
-        let block = self.cover(&mut inside, point, 0);
-        if before != Some(self.nodes[block].changes) {
-            self.schedule_callers(routine);
-        }
-        self.routines[routine].callers.insert(self.current);
-        let args = arguments(&self.nodes[block].shape, &mut trace, self.memory);
+        let block = self.graph.enter_routine(routine, &mut inside, self.memory, &self.contexts);
+        let args = arguments(&self.graph.nodes[block].shape, &mut trace, self.memory);
         trace.state.stack = waiting;
 
         given.iter().for_each(|value| trace.state.expose(*value));
-        let writes = self.routines[routine].writes.clone();
-        let footprint = self.routines[routine].footprint.clone();
+        let writes = self.graph.routines[routine].writes.clone();
+        let footprint = self.graph.routines[routine].footprint.clone();
         let before = trace.state.clone();
         let passage =
             Passage { before: &before, given: &given, writes: &writes, footprint: &footprint };
         self.overwrite_all(&mut trace, &writes);
-        self.note_footprint(&footprint);
+        self.graph.note_footprint(&footprint);
         self.note_walk_of(from, routine);
         self.memory.pass(&mut trace.state, &passage);
         let [normal, thrown] =
-            [false, true].map(|throws| self.exit_shape(routine, throws).cloned());
+            [false, true].map(|throws| self.graph.exit_shape(routine, throws).cloned());
         // The first output tells whether it threw.
         let outputs = 1 + normal.as_ref().map_or(0, |shape| shape.ranges.len());
         let results: Vec<Var> = (0..outputs).map(|_| trace.new_var()).collect();
@@ -155,24 +80,9 @@ impl Explorer<'_, '_> {
                 let result = trace.adopt(&shape, &terms, &passage, self.memory);
                 ends.push((trace, result.into_iter().chain([Value::Null]).collect()));
             }
-            None => self.get_stuck(trace),
+            None => self.graph.get_stuck(trace),
         }
         ends
-    }
-
-    pub(super) fn exit_shape(&self, routine: usize, throws: bool) -> Option<&Shape> {
-        self.node_at(Point::Exit { routine, throws }).map(|node| &node.shape)
-    }
-
-    fn routine_for(&mut self, from: Place, callee: MethodId, given: usize) -> usize {
-        let Place { context, procedure, .. } = from;
-        let family = self.routines[self.current_routine()].family.or(Some((context, procedure)));
-        let known = self.routines.iter().position(|r| r.method == callee && r.family == family);
-        known.unwrap_or_else(|| {
-            let context = self.contexts.routine(self.routines.len(), given, Some(from));
-            self.routines.push(Routine::new(callee, context, family));
-            self.routines.len() - 1
-        })
     }
 
     /// Ends a routine, whose outputs are its result, if any, and the exception or null.
@@ -181,12 +91,12 @@ impl Explorer<'_, '_> {
         let throws = *thrown != Value::Null;
         let returns = thrown.object().is_none_or(|thrown| trace.state[thrown].nullable);
         if routine == 0 {
-            self.behaviour.throws |= throws;
+            self.record.behaviour.throws |= throws;
             let result = result.first().copied().filter(|_| returns);
             if returns {
-                self.note_result(&trace, result);
+                self.record.note_result(&trace, result, self.memory);
             }
-            self.nodes[self.current].paths.push((trace, Target::End(result.and_then(Value::term))));
+            self.graph.end_path(trace, Target::End(result.and_then(Value::term)));
             return;
         }
         let ends = [
@@ -198,31 +108,6 @@ impl Explorer<'_, '_> {
             trace.state.stack.extend(values);
             self.arrive(trace, Point::Exit { routine, throws });
         }
-    }
-
-    fn note_result(&mut self, trace: &Trace, result: Option<Value>) {
-        let (mut reference, mut range, mut same_as) = (None, None, None);
-        match (result, result.and_then(Value::term)) {
-            (Some(Value::Object(id)), _) => {
-                let object = &trace.state[id];
-                reference =
-                    Some(Reference { types: object.types.clone(), nullable: object.nullable });
-                same_as = object.origin.as_deref();
-            }
-            (Some(Value::Null), _) => {
-                reference = Some(Reference { types: Types::none(), nullable: true })
-            }
-            (_, Some(Term::Const(value))) => range = Some(Range { least: value, greatest: value }),
-            (_, Some(Term::Var(var))) => {
-                same_as = input_index(var).map(|input| &self.memory.inputs[input].size);
-                range = trace.items.iter().find_map(|item| match item {
-                    Item::Unknown(own, range) if *own == var => Some(*range),
-                    _ => None,
-                });
-            }
-            _ => {}
-        }
-        self.behaviour.join_result(reference.as_ref(), range, same_as, self.world.classes);
     }
 }
 

@@ -7,14 +7,16 @@
 use bytebound_frontend::class::{Kind, Type};
 use bytebound_frontend::rules::{Dispatch, Effect, Operand};
 
-use super::calls::Call;
+use super::call::Call;
 use super::context::{Resume, Step};
-use super::dispatch::{self, Code};
 use super::{Explorer, Stop};
 use crate::contracts::{Contract, Quantity, Subject};
-use crate::flow::Site;
+use crate::members::Site;
 use crate::metric::Metric;
-use crate::state::{THROWABLE, Trace, Value};
+use crate::resolve;
+use crate::state::{Trace, Value};
+use crate::target::Code;
+use crate::types::THROWABLE;
 
 impl<'a> Explorer<'_, 'a> {
     /// Starts the path that runs the lambda, and says whether the call is of that sort.
@@ -41,12 +43,18 @@ impl<'a> Explorer<'_, 'a> {
         let Some(object) = given.filter(|_| std::ptr::eq(method, call.method)) else {
             return Ok(false);
         };
-        let targets = dispatch::targets(self.world, &trace.state[object], &callback.method, false);
+        let targets = resolve::targets(
+            self.world,
+            trace.state[object].as_receiver(),
+            &callback.method,
+            false,
+        );
         let [(Code::Lambda(lambda), _)] = targets[..] else { return Ok(false) };
         let kinds = |types: &[Type]| types.iter().map(Type::kind).collect::<Vec<Kind>>();
         let is_direct = lambda.dispatch == Dispatch::Static
             && kinds(&lambda.site.signature.params) == kinds(&lambda.body.signature.params);
-        let ([Code::Method(body)], true) = (&lambda.codes(self.world)[..], is_direct) else {
+        let ([Code::Method(body)], true) = (&resolve::bodies(self.world, &lambda)[..], is_direct)
+        else {
             return Ok(false);
         };
         let is_active = self.contexts.methods(call.step.place).any(|active| active == *body);
@@ -54,18 +62,19 @@ impl<'a> Explorer<'_, 'a> {
         if is_active || !is_proved || self.request.watch.is_some() {
             return Ok(false);
         }
-        self.check_depth(call.step.place.context)?;
+        self.contexts.check_depth(call.step.place.context)?;
         let mut trace = trace.clone();
         let captured = self.captured(&mut trace, object, &lambda);
-        let live: Vec<Operand> = [&self.live_after(call.step)?, &args[..]].concat();
-        let context = self.suspend(&mut trace, Resume::Callback(call.step), call.step.place, &live);
+        let live: Vec<Operand> = [&self.contexts.live_after(call.step)?, &args[..]].concat();
+        let context =
+            self.contexts.suspend(&mut trace, Resume::Callback(call.step), call.step.place, &live);
         self.enter_method(trace, context, *body, &captured);
         Ok(true)
     }
 
     /// The static call that ends a rule's body.
     fn static_call(&self, step: Step) -> Result<Option<(Site, &'a Effect)>, Stop> {
-        let last = self.rule(step)?.body.last();
+        let last = self.contexts.rule(step)?.body.last();
         let last =
             last.filter(|s| matches!(s.effect, Effect::Invoke { dispatch: Dispatch::Static, .. }));
         Ok(last.map(|last| (Site { method: step.place.method, origin: last.origin }, &last.effect)))
@@ -81,13 +90,13 @@ impl<'a> Explorer<'_, 'a> {
         let Some((site, Effect::Invoke { method, args, .. })) = self.static_call(step)? else {
             return Ok(());
         };
-        let args = &self.operands(&trace, step.place, args);
+        let args = &self.contexts.operands(&trace, step.place, args);
         let call = Call { step, site, args, method, signature: &method.signature, merged: true };
         let classes = self.world.classes;
         if thrown != Value::Null {
             self.throw_any(trace.clone(), call, &THROWABLE.into());
         }
-        if let Code::Absent(class) = Code::of(classes.resolve_method(method), self.world)
+        if let Code::Absent(class) = Code::of(classes.resolve_method(method), self.world.classes)
             && let Some(contract) = self.world.contracts.find(&class, method, classes)
         {
             self.call_by_contract(trace, call, method, &contract.without_calls());

@@ -4,7 +4,9 @@ use bytebound_frontend::rules::{BinaryOp, Effect};
 
 use super::context::Place;
 use super::{Explorer, arithmetic};
-use crate::flow::{Range, Site, Term};
+use crate::flow::Term;
+use crate::members::Site;
+use crate::range::Range;
 use crate::size::Slot;
 use crate::state::{ObjectId, Trace, Value};
 
@@ -17,22 +19,29 @@ impl Explorer<'_, '_> {
         site: Site,
         effect: &Effect,
     ) -> Option<Value> {
-        let value = |operand: &_| self.operand(trace, place, *operand);
+        let value = |operand: &_| self.contexts.operand(trace, place, *operand);
         let owner = |object: &Option<_>| {
             object.as_ref().map_or(Some(ObjectId::STATICS), |o| value(o).object())
         };
         Some(match effect {
             Effect::Binary(op, _, left, right) => {
                 let (left, right) = (value(left), value(right));
-                self.binary(trace, site, *op, left, right)
+                arithmetic::binary(self.world, trace, site, *op, left, right)
             }
             Effect::Negate(_, operand) => {
                 let operand = value(operand);
-                self.binary(trace, site, BinaryOp::Sub, operand.with_term(Term::Const(0)), operand)
+                arithmetic::binary(
+                    self.world,
+                    trace,
+                    site,
+                    BinaryOp::Sub,
+                    operand.with_term(Term::Const(0)),
+                    operand,
+                )
             }
             Effect::Convert { from, to, value: operand } => {
                 let operand = value(operand);
-                self.convert(trace, site, *from, to, operand)
+                arithmetic::convert(self.world, trace, site, *from, to, operand)
             }
             Effect::Compare { left, right, .. } => {
                 let (left, right) = (value(left), value(right));
@@ -42,7 +51,7 @@ impl Explorer<'_, '_> {
             Effect::InstanceOf(..) => Value::Int(trace.unknown_term(Range::BOOLEAN)),
             Effect::Raise(class) => self.allocate(trace, class),
             Effect::New(class) => {
-                self.charge(trace, place, self.world.metric.of_object(self.world, class));
+                self.charge(trace, place, self.world.metric.of_object(self.world.classes, class));
                 self.allocate(trace, class)
             }
             Effect::NewArray { class, lengths } => {

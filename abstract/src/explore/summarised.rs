@@ -10,27 +10,21 @@ use bytebound_frontend::MethodId;
 use bytebound_polyhedra::{Constraint, LinExpr, Var};
 
 use super::Explorer;
-use super::calls::{Call, near};
+use super::call::{Call, Target, near};
 use super::contracted::Calls;
-use super::lambda::Lambda;
+use super::record::intern;
+use crate::behaviour::{Behaviour, Params, Reference};
 use crate::flow::{
-    Arithmetic, Callee, CycleCall, Item, Obligation, Operation, Priced, Probe, Range, Site, Term,
-    input_index, input_var,
+    Arithmetic, Callee, CycleCall, Item, Obligation, Operation, Priced, Probe, Term, input_index,
+    input_var,
 };
+use crate::lambda::Lambda;
+use crate::members::Site;
+use crate::range::Range;
 use crate::size::Size;
-use crate::state::{Object, ObjectId, THROWABLE, Trace, Types, Value};
-use crate::summary::{Behaviour, Cost, Exit, Params, Reference, Relation, Summary};
-
-pub(super) type Target<'s> = (MethodId, &'s Summary);
-
-/// What the summaries that were applied leave to the proof.
-#[derive(Default)]
-pub(super) struct Needs {
-    pub cycle_calls: Vec<CycleCall>,
-    pub obligations: Vec<Obligation>,
-    pub disturbed: Vec<(MethodId, Site)>,
-    pub uses_exits: bool,
-}
+use crate::state::{Object, ObjectId, Trace, Value};
+use crate::summary::{Cost, Exit, Relation};
+use crate::types::{THROWABLE, Types};
 
 /// Where a size that a callee names after its own parameters starts.
 fn start_of(size: &Size, args: &[Value]) -> Value {
@@ -66,7 +60,7 @@ impl Explorer<'_, '_> {
             exit.map(|exit| (exit, self.sizes_at(&mut trace, call.args, &exit.relation.sizes)));
         self.account_for(&mut trace, call, targets, &behaviour);
         if !behaviour.throws && !behaviour.returns {
-            return self.get_stuck(trace);
+            return self.graph.get_stuck(trace);
         }
         // What a return tells of the arguments rules out runs, so those that throw need a path.
         let tells = exit.is_some() || found.is_some_and(|found| found.object().is_some());
@@ -97,7 +91,7 @@ impl Explorer<'_, '_> {
         // The callee's proof takes these to be harmless, and its cost has only a term for them.
         if !handed.is_empty() && !self.call_back(trace, call, handed).is_empty() {
             self.apply_summary_writes(trace, call, all);
-            self.needs.disturbed.extend(targets.iter().map(|(callee, _)| (*callee, call.site)));
+            self.record.disturbed.extend(targets.iter().map(|(callee, _)| (*callee, call.site)));
         }
     }
 
@@ -110,7 +104,8 @@ impl Explorer<'_, '_> {
         let mut calls = Vec::new();
         for object in objects {
             let types = trace.state[object].types.clone();
-            let lambdas = types.names().iter().filter_map(|class| Lambda::named(self.world, class));
+            let lambdas =
+                types.names().iter().filter_map(|class| Lambda::named(self.world.classes, class));
             for method in lambdas.filter_map(|lambda| lambda.implemented()) {
                 calls.push(Calls::repeatedly(method, object, trace.unknown_term(Range::SIZE)));
             }
@@ -142,7 +137,7 @@ impl Explorer<'_, '_> {
                 result,
             }));
         }
-        self.needs.uses_exits = true;
+        self.record.uses_exits = true;
         Some(Value::zero(ty).with_term(Term::Var(result)))
     }
 
@@ -166,10 +161,7 @@ impl Explorer<'_, '_> {
         let index = |var| Var::at(input_index(var).unwrap_or(0));
         let restated = sizes.iter().all(|size| size.is_fixed());
         let restated = restated.then(|| claims.iter().map(|claim| claim.rename(index)).collect());
-        let obligation = Obligation { callee, site, restated };
-        if !self.needs.obligations.contains(&obligation) {
-            self.needs.obligations.push(obligation);
-        }
+        intern(&mut self.record.obligations, Obligation { callee, site, restated });
         trace.items.push(Item::Require(site, claims));
     }
 
@@ -237,12 +229,7 @@ impl Explorer<'_, '_> {
             if summary.is_provisional {
                 self.probe_cycle(trace, call, *callee, call.args, false);
             }
-            let mut place = |size: &Size| {
-                sizes.iter().position(|known| known == size).unwrap_or_else(|| {
-                    sizes.push(size.clone());
-                    sizes.len() - 1
-                })
-            };
+            let mut place = |size: &Size| intern(&mut sizes, size.clone());
             match &summary.cost {
                 Cost::Constant(own) => units = units.max(*own),
                 Cost::Over(own) => sized.push((*callee, own.iter().map(&mut place).collect())),
@@ -252,7 +239,7 @@ impl Explorer<'_, '_> {
         let priced = match sized[..] {
             [] => return,
             [(callee, _)] => Priced::Call(Callee::Summarised(callee)),
-            _ => Priced::Dearest(sized),
+            _ => Priced::Max(sized),
         };
         let sizes = self.sizes_at(trace, call.args, &sizes);
         self.spend(trace, call.step.place, priced, sizes);
@@ -265,7 +252,7 @@ impl Explorer<'_, '_> {
             self.note_open(trace, *arg);
         }
         if behaviour.open_params.contains(Params::STATICS) {
-            self.behaviour.open_params.insert(Params::STATICS);
+            self.record.behaviour.open_params.insert(Params::STATICS);
         }
         if !trace.state.measures().is_empty() {
             self.run_unseen(trace, &behaviour.all_writes());
@@ -298,11 +285,7 @@ impl Explorer<'_, '_> {
         let own = own.filter(|(_, input)| input.size.as_param().is_some());
         terms.extend(own.map(|(index, _)| Term::Var(input_var(index))));
         let probed = CycleCall { callee, site: call.site, origins, numbers, is_callback };
-        let index = self.needs.cycle_calls.iter().position(|known| *known == probed);
-        let index = index.unwrap_or_else(|| {
-            self.needs.cycle_calls.push(probed);
-            self.needs.cycle_calls.len() - 1
-        });
+        let index = intern(&mut self.record.cycle_calls, probed);
         trace.items.push(Item::Probe(Probe::CycleCall(index), terms));
     }
 }

@@ -10,7 +10,7 @@ use super::interval::Interval;
 use super::state::State;
 use super::survey::{CONSTRUCTOR, Survey};
 use super::value::{This, Value};
-use crate::explore::class_made_by;
+use crate::lambda::class_made_by;
 
 /// The deepest call that is followed for its result, and the most procedures that it may have.
 const FOR_A_RESULT: (usize, usize) = (2, 16);

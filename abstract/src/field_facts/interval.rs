@@ -6,7 +6,7 @@
 use bytebound_frontend::class::Type;
 use bytebound_frontend::rules::{BinaryOp, Relation};
 
-use crate::flow::Range;
+use crate::range::Range;
 
 /// No finite end is further from zero.
 const LIMIT: i128 = 1 << 63;

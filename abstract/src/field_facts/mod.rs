@@ -25,7 +25,7 @@ use std::sync::OnceLock;
 use bytebound_frontend::class::{Kind, Name, Type};
 use bytebound_frontend::{ClassId, Classes, MethodId};
 
-use crate::flow::Range;
+use crate::range::Range;
 use dataflow::Pass;
 use survey::Survey;
 use value::Value;

@@ -9,8 +9,8 @@ use bytebound_frontend::{Class, Classes};
 
 use super::interval::Interval;
 use super::{FieldFact, FieldFacts};
-use crate::flow::Range;
 use crate::jvm_arithmetic::on_a_jvm;
+use crate::range::Range;
 
 const SOURCE: &str = include_str!("Cases.java");
 

@@ -15,8 +15,10 @@ use bytebound_clauses::{CheckId, Param, PlaceId, ProcId, Procedure, Program, Rol
 use bytebound_polyhedra::Constraint;
 use rustc_hash::FxHashMap;
 
-use crate::flow::{End, Flow, Item, Path, Probe, Range, Site, Term, input_index};
+use crate::flow::{End, Flow, Item, Path, Probe, Term, input_index};
+use crate::members::Site;
 use crate::metric::Metric;
+use crate::range::Range;
 use crate::world::World;
 use operations::Cases;
 use rule::RuleBuilder;

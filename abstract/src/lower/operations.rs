@@ -8,7 +8,7 @@ use bytebound_frontend::rules::BinaryOp;
 use bytebound_polyhedra::Constraint as C;
 use bytebound_polyhedra::{Constraint, Int, LinExpr, Var};
 
-use crate::flow::Range;
+use crate::range::Range;
 
 pub(super) type Cases = Vec<Vec<Constraint>>;
 

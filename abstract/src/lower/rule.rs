@@ -14,9 +14,9 @@ use super::operations::{self, Cases, Operands};
 use super::slice::{select, vars_of};
 use super::stack::Above;
 use super::{Lowerer, Overflow};
-use crate::flow::{
-    Arithmetic, End, Item, Operation, Path, Range, Site, Term, input_index, input_var,
-};
+use crate::flow::{Arithmetic, End, Item, Operation, Path, Term, input_index, input_var};
+use crate::members::Site;
+use crate::range::Range;
 
 /// A bound up to this is worth a place in the invariants.
 const SMALL_BOUND: i64 = 1 << 16;

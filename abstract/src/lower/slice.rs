@@ -10,7 +10,8 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 use super::{Breadth, Lowering, Overflow};
-use crate::flow::{End, Flow, Item, Path, Range, Term, input_index};
+use crate::flow::{End, Flow, Item, Path, Term, input_index};
+use crate::range::Range;
 
 /// Which items are in the slice, by block and then by path.
 pub(super) type Kept = Vec<Vec<Vec<bool>>>;
@@ -169,7 +170,7 @@ impl Slice {
             Breadth::Narrow => repeats && !implicit,
             Breadth::Wide => true,
         };
-        let (repeats, blind) = (self.repeats[block], blind_vars(path, lowering));
+        let (repeats, havocked) = (self.repeats[block], havocked_vars(path, lowering));
         // A local that is compared with zero may hold what was computed from the options.
         let locals = if self.settings.is_empty() { 0 } else { self.params[block].len() };
         let tests_flag = |test: &Constraint| {
@@ -194,7 +195,7 @@ impl Slice {
             let (item, kept) = (&path.items[at], &mut kept[at]);
             match item {
                 Item::Guard { any_of, implicit } => {
-                    let sees = vars_of(any_of).all(|var| blind.get(var.index()) != Some(&true));
+                    let sees = vars_of(any_of).all(|var| havocked.get(var.index()) != Some(&true));
                     if sees
                         && (decides(*implicit, repeats)
                             || !implicit && any_of.iter().all(tests_flag))
@@ -250,25 +251,25 @@ impl Slice {
 
 /// The variables of a path that come from a value of which nothing is known, such as an array's
 /// element. A guard on one can go either way, whatever the other variables are.
-fn blind_vars(path: &Path, lowering: &Lowering) -> Vec<bool> {
-    let mut blind = vec![false; path.vars as usize];
+fn havocked_vars(path: &Path, lowering: &Lowering) -> Vec<bool> {
+    let mut havocked = vec![false; path.vars as usize];
     for item in &path.items {
         match item {
-            Item::Unknown(var, _) => blind[var.index()] = true,
+            Item::Unknown(var, _) => havocked[var.index()] = true,
             Item::Fact { about, .. } => {
                 for var in about.iter().filter(|var| input_index(**var).is_none()) {
-                    blind[var.index()] = false;
+                    havocked[var.index()] = false;
                 }
             }
             Item::Arithmetic(arithmetic) => {
                 let mut operands = arithmetic.operands.iter().filter_map(|term| term.var());
-                blind[arithmetic.result.index()] = lowering.overflow_at(arithmetic.site)
+                havocked[arithmetic.result.index()] = lowering.overflow_at(arithmetic.site)
                     == Overflow::Unknown
                     || lowering.breadth == Breadth::Narrow
-                        && operands.any(|var| blind.get(var.index()) == Some(&true));
+                        && operands.any(|var| havocked.get(var.index()) == Some(&true));
             }
             _ => {}
         }
     }
-    blind
+    havocked
 }

@@ -12,12 +12,15 @@ use bytebound_frontend::rules::Constant;
 use bytebound_polyhedra::Constraint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{OBJECT, Object, ObjectId, STRING, Trace, Types, Value};
-use crate::explore::Heap;
-use crate::flow::{Input, Item, Range, Term, input_index, input_var};
-use crate::links::Measures;
+use super::links::Measures;
+use super::{Object, ObjectId, Trace, Value};
+use crate::flow::{Input, Item, Term, input_index, input_var};
+use crate::heap::Heap;
+use crate::members::FieldId;
+use crate::range::Range;
 use crate::size::{Region, Size, Slot};
-use crate::world::{FieldId, World};
+use crate::types::{OBJECT, STRING, Types};
+use crate::world::World;
 use crate::writes::Writes;
 
 /// Inputs are at most this many slots away from a parameter.
@@ -36,10 +39,10 @@ pub(crate) struct Memory<'a> {
     /// Whether code that is not explored is taken to give only acyclic structures.
     pub all_acyclic: bool,
     /// Whether a change to one collection is taken to spare the others, and whether one was.
-    pub is_lenient: bool,
+    pub is_optimistic: bool,
     pub has_spared: bool,
-    /// Whether something was met that a lenient exploration takes otherwise.
-    pub may_be_lenient: bool,
+    /// Whether something was met that an optimistic exploration takes otherwise.
+    pub gains_by_optimism: bool,
     /// Whether a cycle was closed that can be cut at the target of the new link.
     pub can_cut_targets: bool,
     /// In a whole program, the types of all that is ever stored in a region.
@@ -59,9 +62,9 @@ impl<'a> Memory<'a> {
             acyclic: heap.acyclic.as_deref(),
             disjoint: heap.disjoint,
             all_acyclic: heap.all_acyclic,
-            is_lenient: heap.is_lenient,
+            is_optimistic: heap.is_optimistic,
             has_spared: false,
-            may_be_lenient: false,
+            gains_by_optimism: false,
             can_cut_targets: false,
             stored: FxHashMap::default(),
             consulted: FxHashSet::default(),

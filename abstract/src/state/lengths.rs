@@ -6,13 +6,16 @@
 use bytebound_frontend::class::Name;
 use bytebound_polyhedra::Constraint;
 
-use super::{Memory, Object, ObjectId, STRING, Trace, Types, Value};
-use crate::flow::{Range, Term};
+use super::{Memory, Object, ObjectId, Trace, Value};
+use crate::flow::Term;
+use crate::range::Range;
 use crate::size::{Region, Slot};
+use crate::types::{STRING, Types};
 use crate::writes::Writes;
 
 const BUILDERS: [&str; 2] = ["java/lang/StringBuilder", "java/lang/StringBuffer"];
-const ABOVE_BUILDERS: [&str; 3] = ["java/lang/CharSequence", "java/lang/Appendable", super::OBJECT];
+const ABOVE_BUILDERS: [&str; 3] =
+    ["java/lang/CharSequence", "java/lang/Appendable", crate::types::OBJECT];
 
 fn is_written_to(class: &str) -> bool {
     let is_sink = ["OutputStream", "Writer", "PrintStream"].iter().any(|end| class.ends_with(end));
@@ -138,10 +141,10 @@ impl Memory<'_> {
             if region == Region::Consumed {
                 let after = at_most(trace, before);
                 trace.state[id].set_slot(Slot::Length, after);
-            } else if self.is_lenient && may_be_spared {
+            } else if self.is_optimistic && may_be_spared {
                 self.has_spared = true;
             } else {
-                self.may_be_lenient |= may_be_spared;
+                self.gains_by_optimism |= may_be_spared;
                 trace.state[id].slots.retain(|(slot, _)| *slot != Slot::Length);
             }
         }

@@ -14,11 +14,13 @@ use bytebound_frontend::class::Type;
 use bytebound_polyhedra::Var;
 use smallvec::SmallVec;
 
+use super::links::LinkTable;
 use super::object_set::Renaming;
-use super::{Memory, Object, ObjectId, ObjectSet, Shape, State, Trace, Tracked, Types, Value};
-use crate::flow::{Range, Term};
-use crate::links::LinkTable;
+use super::{Memory, Object, ObjectId, ObjectSet, Shape, State, Trace, Tracked, Value};
+use crate::flow::Term;
+use crate::range::Range;
 use crate::size::Slot;
+use crate::types::Types;
 
 /// References are followed this far from the stack.
 const DEEPEST: usize = 3;

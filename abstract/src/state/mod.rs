@@ -7,12 +7,12 @@
 mod access;
 mod history;
 mod lengths;
+mod links;
 mod merge;
 mod object;
 mod object_set;
 mod shape;
 mod trace;
-mod types;
 mod value;
 
 use std::hash::{Hash, Hasher};
@@ -22,15 +22,16 @@ use std::rc::Rc;
 use rustc_hash::FxHasher;
 
 pub(crate) use access::Memory;
+use links::LinkTable;
+pub(crate) use links::{Footprint, Passage};
 pub(crate) use object::Object;
 pub(crate) use object_set::ObjectSet;
 pub(crate) use shape::{Shape, arguments};
 pub(crate) use trace::Trace;
-pub(crate) use types::{OBJECT, STRING, THROWABLE, Types};
 pub(crate) use value::{ObjectId, Value};
 
-use crate::links::LinkTable;
 use crate::size::{Size, Slot};
+use crate::types::Types;
 use crate::writes::Writes;
 
 /// Copies share their objects until they write to them, so a write that may change nothing should

@@ -2,8 +2,10 @@
 
 use std::rc::Rc;
 
-use super::{Types, Value};
+use super::Value;
+use crate::resolve::Receiver;
 use crate::size::{Size, Slot};
+use crate::types::Types;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Object {
@@ -47,6 +49,10 @@ impl Object {
 
     pub(crate) fn allocated(types: Types) -> Object {
         Object { nullable: false, fresh: true, exposed: false, ..Object::unknown(types) }
+    }
+
+    pub(crate) fn as_receiver(&self) -> Receiver<'_> {
+        Receiver { types: &self.types, is_trusted: self.trusted }
     }
 
     pub(crate) fn without_slots(&self) -> Object {

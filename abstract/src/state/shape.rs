@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 
 use super::merge::merge;
 use super::{Memory, ObjectId, State, Trace, Value};
-use crate::flow::{Range, Term};
+use crate::flow::Term;
+use crate::range::Range;
 use crate::size::identifier;
 
 /// A state whose variables are numbered from zero, in an order that depends only on its structure.

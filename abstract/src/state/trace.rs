@@ -4,8 +4,11 @@ use bytebound_frontend::class::Type;
 use bytebound_polyhedra::{Constraint, Var};
 
 use super::history::History;
-use super::{Object, State, Types, Value};
-use crate::flow::{Callee, Item, Range, Site, Term};
+use super::{Object, State, Value};
+use crate::flow::{Callee, Item, Term};
+use crate::members::Site;
+use crate::range::Range;
+use crate::types::Types;
 use crate::world::World;
 
 #[derive(Clone)]

@@ -11,7 +11,7 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use bytebound_polyhedra::{Budget, Constraint, Exhausted, LinExpr, Polyhedron, Solver};
-use bytebound_ppl::{Shape, System, dense_graph};
+use bytebound_ppl::{ConstraintSystem, Shape, dense_graph};
 
 use super::record::Operation;
 
@@ -98,7 +98,7 @@ fn projection(constraints: &[Constraint], exprs: &[LinExpr]) -> Outcome {
         Ok((Polyhedron::image(constraints, exprs, budget)?, budget.has_coarsened()))
     })?;
     let graph = dense_graph(constraints, exprs);
-    let system = System::new(&graph);
+    let system = ConstraintSystem::new(&graph);
     let (exact, time) =
         timed(|budget| Shape::new(&system, exprs.len()).projected(exprs.len(), budget))?;
     Ok((judge(&ours.0, ours.1, &exact, &[&graph]), [our_time, time]))
@@ -129,13 +129,13 @@ fn entailment(outer: &Polyhedron, inner: &Polyhedron) -> Outcome {
 
 fn emptiness(constraints: &[Constraint]) -> Outcome {
     let (ours, our_time) = timed(|budget| Ok(Solver::new(constraints, budget)?.is_none()))?;
-    let system = System::new(constraints);
+    let system = ConstraintSystem::new(constraints);
     let (exact, time) = timed(|budget| Shape::new(&system, 0).is_empty(budget))?;
     Ok((Ok(if ours == exact { Agreement::Same } else { Agreement::Different }), [our_time, time]))
 }
 
 fn operands(left: &Polyhedron, right: &Polyhedron) -> Result<(Shape, Shape), Exhausted> {
-    let [left, right] = [left, right].map(|set| System::new(set.constraints()));
+    let [left, right] = [left, right].map(|set| ConstraintSystem::new(set.constraints()));
     let dimension = left.dimension().max(right.dimension());
     let shape = |system| Shape::new(system, dimension).minimized(&Budget::new(STEPS));
     Ok((shape(&left)?, shape(&right)?))
@@ -148,8 +148,10 @@ fn judge(
     exact: &Shape,
     sources: &[&[Constraint]],
 ) -> Result<Agreement, Exhausted> {
-    let (own, budget) =
-        (Shape::new(&System::new(ours.constraints()), exact.dimension()), Budget::new(STEPS));
+    let (own, budget) = (
+        Shape::new(&ConstraintSystem::new(ours.constraints()), exact.dimension()),
+        Budget::new(STEPS),
+    );
     let (has_all, has_more) = (own.includes(exact, &budget)?, !exact.includes(&own, &budget)?);
     if has_more && !has_coarsened {
         return Ok(Agreement::Different);
@@ -168,7 +170,7 @@ fn judge(
 
 fn holds_at_integers(claims: &Polyhedron, source: &[Constraint]) -> Result<bool, Exhausted> {
     for failure in claims.constraints().iter().flat_map(Constraint::negations) {
-        let outside = Shape::new(&System::new(&[source, &[failure]].concat()), 0);
+        let outside = Shape::new(&ConstraintSystem::new(&[source, &[failure]].concat()), 0);
         if outside.has_integer_point(&Budget::new(STEPS))? {
             return Ok(false);
         }
@@ -185,7 +187,7 @@ mod tests {
     #[test]
     fn only_rounding_and_an_admitted_limit_excuse_a_difference() {
         let source = [Constraint::ge(Var(0) * 2, 1)];
-        let exact = Shape::new(&System::new(&source), 1);
+        let exact = Shape::new(&ConstraintSystem::new(&source), 1);
         let verdict = |least: i64, has_coarsened| {
             let ours = Polyhedron::unreduced(vec![Constraint::ge(Var(0), least)]);
             judge(&ours, has_coarsened, &exact, &[&source]).unwrap()

@@ -11,7 +11,7 @@ use crate::Bound;
 use crate::claims::Sharing;
 use crate::form::{Claim, Function, Measure};
 use crate::region::Region;
-use crate::system::{EqId, System};
+use crate::system::{CostSystem, EqId};
 
 /// Factors that a value may change by, as numerator and denominator, fastest first; and for each a
 /// fraction that is at least the number of such changes that it takes to double.
@@ -29,7 +29,7 @@ const RATIOS: [((i64, i64), (i64, i64)); 8] = [
 /// The places in [`RATIOS`] for which a function is sought. The faster ones are only checked.
 const SOUGHT_RATIOS: [usize; 2] = [5, 7];
 
-impl<'a> System<'a> {
+impl<'a> CostSystem<'a> {
     /// `steps` counts the group linearly. Whatever has a geometric counter has such a function.
     pub(super) fn by_factors(
         &self,

@@ -18,7 +18,7 @@ use crate::bound::{ARBITRARY, VAST};
 use crate::claims::Sharing;
 use crate::form::{Function, Measure};
 use crate::region::Region;
-use crate::system::{EqId, System};
+use crate::system::{CostSystem, EqId};
 
 /// The counters of a region's groups, as far as they have been sought.
 #[derive(Default)]
@@ -51,7 +51,7 @@ pub(crate) enum Pace {
 /// Guard constraints that are tried as they stand before a linear program is.
 const MOST_GUESSES: usize = 12;
 
-impl<'a> System<'a> {
+impl<'a> CostSystem<'a> {
     /// The best counter for a sorted group.
     pub fn counter(
         &self,

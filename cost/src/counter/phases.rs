@@ -9,9 +9,9 @@ use crate::Bound;
 use crate::claims::Sharing;
 use crate::form::Claim;
 use crate::region::Region;
-use crate::system::{EqId, System};
+use crate::system::{CostSystem, EqId};
 
-impl<'a> System<'a> {
+impl<'a> CostSystem<'a> {
     pub fn phases(&self, region: &Region<'a>, group: &[EqId], depth: u64) -> Option<Counter> {
         let (mut search, first) = self.search_falling(region, Sharing::Copied)?;
         let mut phases = vec![first];

@@ -12,13 +12,13 @@ use crate::claims::Sharing;
 use crate::form::{Claim, nat_over};
 use crate::region::Region;
 use crate::synthesis::Search;
-use crate::system::{EqId, System};
+use crate::system::{CostSystem, EqId};
 use crate::total::{Tally, add_each};
 
 /// A refill is paid many times, and the value at entry once.
 const REFILL_PENALTY: i64 = 16;
 
-impl<'a> System<'a> {
+impl<'a> CostSystem<'a> {
     /// For a group of `inner`, whose equations do not raise the function. The others in `region` may.
     pub fn refilled(
         &self,

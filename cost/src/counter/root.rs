@@ -7,12 +7,12 @@ use super::{Counter, Pace, better};
 use crate::claims::Sharing;
 use crate::form::Claim;
 use crate::region::Region;
-use crate::system::{EqId, System};
+use crate::system::{CostSystem, EqId};
 
 /// The products of an equation that are tried.
 const MOST_PRODUCTS: usize = 3;
 
-impl<'a> System<'a> {
+impl<'a> CostSystem<'a> {
     pub(super) fn square_root(&self, region: &Region<'a>, group: &[EqId]) -> Option<Counter> {
         let products = group.iter().map(|id| self.equation(*id).products.len()).min()?;
         let by_product = |index: usize| {

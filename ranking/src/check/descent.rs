@@ -3,10 +3,10 @@
 use bytebound_polyhedra::{Constraint, LinExpr};
 
 use super::transition::{Transition, entails};
-use super::{Checked, Rejection, System, ensure};
+use super::{Checked, Checker, Rejection, ensure};
 use crate::proof::{Descent, Function, Pace};
 
-impl System<'_> {
+impl Checker<'_> {
     pub(super) fn check_descent(&self, part: &[usize], descent: &Descent) -> Checked {
         let mut spent = Vec::new();
         for index in part {

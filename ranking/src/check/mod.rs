@@ -57,7 +57,7 @@ impl Proof {
             transitions.iter().all(|t| t.is_well_formed(&arities)),
             "the system is well formed",
         )?;
-        let system = System {
+        let system = Checker {
             transitions: transitions.iter().collect(),
             arities: &arities,
             entry: relations.entry,
@@ -67,14 +67,14 @@ impl Proof {
     }
 }
 
-struct System<'a> {
+struct Checker<'a> {
     transitions: Vec<&'a Transition<'a>>,
     arities: &'a [usize],
     entry: ProcId,
     budget: &'a Budget,
 }
 
-impl System<'_> {
+impl Checker<'_> {
     /// `goal` is in ascending order.
     fn check(&self, goal: &[usize], argument: &Argument) -> Checked {
         let mut covered: Vec<_> = argument.iter().flat_map(|p| p.transitions.clone()).collect();
@@ -153,6 +153,6 @@ impl System<'_> {
     fn check_added(&self, added: &[Transition], argument: &Argument) -> Checked {
         let transitions: Vec<_> = self.transitions.iter().copied().chain(added).collect();
         let goal: Vec<_> = (self.transitions.len()..transitions.len()).collect();
-        System { transitions, ..*self }.check(&goal, argument)
+        Checker { transitions, ..*self }.check(&goal, argument)
     }
 }

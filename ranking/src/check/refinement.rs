@@ -7,12 +7,12 @@ use bytebound_clauses::ProcId;
 use bytebound_polyhedra::{Constraint, LinExpr, Var};
 
 use super::transition::{Transition, entails, impossible};
-use super::{Checked, Rejection, System, ensure};
+use super::{Checked, Checker, Rejection, ensure};
 use crate::proof::{Argument, Case, Lemma, Outcome, Refinement, Stride, Version};
 
 const OUTSIDE: ProcId = ProcId(0);
 
-impl<'a> System<'a> {
+impl<'a> Checker<'a> {
     pub(super) fn is_over_params(&self, expr: &LinExpr, location: ProcId) -> bool {
         self.arities.get(location.index()).is_some_and(|&n| expr.vars().all(|v| v.index() < n))
     }
@@ -36,7 +36,7 @@ impl<'a> System<'a> {
         let origins = refinement.versions.iter().map(|v| self.arities[v.origin.index()]);
         let arities: Vec<_> = [0].into_iter().chain(origins).collect();
         let transitions = refined.iter().collect();
-        System { transitions, arities: &arities, entry: OUTSIDE, budget: self.budget }
+        Checker { transitions, arities: &arities, entry: OUTSIDE, budget: self.budget }
             .check(&goal, rest)
     }
 

@@ -11,7 +11,7 @@ use bytebound_polyhedra::{Budget, Constraint, Exhausted, LinExpr};
 use crate::moving;
 use crate::premise::Premise;
 use crate::proof::{Function, Pace};
-use crate::system::{System, target};
+use crate::system::{TransitionSystem, target};
 
 /// A [`crate::proof::Descent`] whose remaining goals are still to be proved.
 pub struct Measure {
@@ -30,7 +30,7 @@ impl Measure {
 
 /// Transitions that can all lead to each other.
 pub struct Cycle<'a> {
-    system: &'a System<'a>,
+    system: &'a TransitionSystem<'a>,
     indices: &'a [usize],
     transitions: Vec<&'a Equation>,
     premises: Vec<Premise<'a>>,
@@ -40,7 +40,11 @@ pub struct Cycle<'a> {
 }
 
 impl<'a> Cycle<'a> {
-    pub fn new(system: &'a System<'a>, indices: &'a [usize], budget: &'a Budget) -> Cycle<'a> {
+    pub fn new(
+        system: &'a TransitionSystem<'a>,
+        indices: &'a [usize],
+        budget: &'a Budget,
+    ) -> Cycle<'a> {
         let transitions: Vec<_> = system.select(indices).collect();
         let premises = transitions.iter().map(|t| Premise::new(&t.guard, budget)).collect();
         let (locations, moving) = (system.sources(indices), moving::moving(system, &transitions));

@@ -10,7 +10,7 @@ use super::lattice::{Lattice, Residue};
 use super::sharpen::is_fractional;
 use crate::premise::Premise;
 use crate::proof::{Stride, Version};
-use crate::system::{System, is_modest, slope};
+use crate::system::{TransitionSystem, is_modest, slope};
 
 /// How many combinations of values one call may be divided into.
 const MAX_CASES: i64 = 64;
@@ -23,7 +23,7 @@ pub struct Constants {
 }
 
 impl Constants {
-    pub fn new(system: &System, part: &[usize]) -> Constants {
+    pub fn new(system: &TransitionSystem, part: &[usize]) -> Constants {
         let mut relevant: BTreeMap<ProcId, BTreeSet<Var>> = BTreeMap::new();
         let mut is_stable = false;
         while !is_stable {
@@ -93,7 +93,11 @@ impl Policy for Constants {
 
 /// Whether some test in `part` reads only variables that may have few values.
 /// Without one, unrolling a loop such as `i < n` goes on until it has too many versions.
-pub fn decide_a_test(system: &System, part: &[usize], budget: &Budget) -> Result<bool, Exhausted> {
+pub fn decide_a_test(
+    system: &TransitionSystem,
+    part: &[usize],
+    budget: &Budget,
+) -> Result<bool, Exhausted> {
     let mut is_open: Vec<_> =
         system.locations.iter().map(|at| vec![false; at.params.len()]).collect();
     is_open[system.entry.index()].fill(true);

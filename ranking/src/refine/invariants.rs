@@ -7,10 +7,14 @@ use bytebound_polyhedra::{Budget, Exhausted};
 use super::Table;
 use crate::premise::Premise;
 use crate::proof::Version;
-use crate::system::System;
+use crate::system::TransitionSystem;
 
 /// The invariants of `region`. The table is empty if its locations already state them all.
-pub fn invariants(system: &System, region: &[ProcId], budget: &Budget) -> Result<Table, Exhausted> {
+pub fn invariants(
+    system: &TransitionSystem,
+    region: &[ProcId],
+    budget: &Budget,
+) -> Result<Table, Exhausted> {
     let found = analyse(&program(system, region), &Options::default(), budget);
     let mut table = Table::new();
     let mut has_news = false;
@@ -26,7 +30,7 @@ pub fn invariants(system: &System, region: &[ProcId], budget: &Budget) -> Result
 }
 
 /// A procedure for each location of the region, after an entry that stands for all the others.
-fn program(system: &System, region: &[ProcId]) -> Program {
+fn program(system: &TransitionSystem, region: &[ProcId]) -> Program {
     let procedure = |inputs| Procedure {
         name: String::new(),
         role: Role::Loop,

@@ -21,7 +21,7 @@ use bytebound_polyhedra::{Budget, Exhausted, LinExpr};
 use crate::graph::components;
 use crate::premise::Premise;
 use crate::proof::Version;
-use crate::system::{System, target};
+use crate::system::{TransitionSystem, target};
 pub use constants::Constants;
 pub use invariants::invariants;
 pub use predicates::{Predicates, Splitting};
@@ -64,17 +64,18 @@ pub fn refine(relations: &Relations, budget: &Budget) -> Option<Refined> {
 /// Gives each value of a parameter that takes only a few a version of its own. `None` if there are
 /// too many, or if no loop would end sooner for it.
 pub fn unroll(relations: &Relations, budget: &Budget) -> Option<Refined> {
-    let system = System::of(relations);
+    let system = TransitionSystem::of(relations);
     if !constants::decide_a_test(&system, &cyclic(&system), budget).ok()? {
         return None;
     }
     let mut refined = Refined::of(relations);
-    let policy = |system: &System, _: &[ProcId]| Ok(Some(Constants::new(system, &cyclic(system))));
+    let policy =
+        |system: &TransitionSystem, _: &[ProcId]| Ok(Some(Constants::new(system, &cyclic(system))));
     refined.improve(budget, policy)?.then_some(refined)
 }
 
 /// The equations that lie on a cycle.
-fn cyclic(system: &System) -> Vec<usize> {
+fn cyclic(system: &TransitionSystem) -> Vec<usize> {
     let all = components(system.equations.iter().copied().enumerate());
     all.into_iter().filter(|c| c.is_cyclic).flat_map(|c| c.equations).collect()
 }
@@ -89,9 +90,9 @@ impl Refined {
     fn improve<P: Policy>(
         &mut self,
         budget: &Budget,
-        choose: impl FnOnce(&System, &[ProcId]) -> Result<Option<P>, Exhausted>,
+        choose: impl FnOnce(&TransitionSystem, &[ProcId]) -> Result<Option<P>, Exhausted>,
     ) -> Option<bool> {
-        let system = System::of(&self.relations);
+        let system = TransitionSystem::of(&self.relations);
         let all = (0..).map(ProcId).take(system.locations.len());
         let region: Vec<_> = all.filter(|&location| location != system.entry).collect();
         let Some(policy) = choose(&system, &region).ok()? else { return Some(false) };
@@ -142,7 +143,7 @@ impl Policy for Table {
 }
 
 /// The locations of `part` and the nearest that lead to them, in ascending order.
-pub fn region_around(system: &System, part: &[usize]) -> Vec<ProcId> {
+pub fn region_around(system: &TransitionSystem, part: &[usize]) -> Vec<ProcId> {
     let mut region = system.sources(part);
     let limit = region.len() + MAX_APPROACH;
     let mut next = 0;

@@ -10,7 +10,7 @@ use super::sharpen::simplified;
 use crate::moving::moving;
 use crate::premise::Premise;
 use crate::proof::Version;
-use crate::system::{System, is_modest};
+use crate::system::{TransitionSystem, is_modest};
 
 /// For each location.
 const MAX_PREDICATES: usize = 12;
@@ -39,7 +39,7 @@ pub enum Splitting {
 
 impl Predicates {
     /// The tests of the equations in `cycles`, and the constants that they assign.
-    pub fn new(system: &System, cycles: &[usize], region: &[ProcId]) -> Predicates {
+    pub fn new(system: &TransitionSystem, cycles: &[usize], region: &[ProcId]) -> Predicates {
         let mut predicates = Predicates {
             remembered: BTreeMap::new(),
             divided: BTreeMap::new(),
@@ -76,7 +76,7 @@ impl Predicates {
 
     /// `None` if there is nothing to divide `part` by.
     pub fn splitting(
-        system: &System,
+        system: &TransitionSystem,
         part: &[usize],
         splitting: Splitting,
         budget: &Budget,
@@ -115,13 +115,13 @@ impl Predicates {
         }))
     }
 
-    fn remember_test(&mut self, system: &System, location: ProcId, test: &Constraint) {
+    fn remember_test(&mut self, system: &TransitionSystem, location: ProcId, test: &Constraint) {
         for side in test.inequalities() {
             self.remember(system, location, side.expr);
         }
     }
 
-    fn remember(&mut self, system: &System, location: ProcId, expr: LinExpr) {
+    fn remember(&mut self, system: &TransitionSystem, location: ProcId, expr: LinExpr) {
         let expr = canonical(&expr);
         let invariant = system.locations[location.index()].invariant.iter();
         let is_settled =
@@ -138,7 +138,7 @@ impl Predicates {
     }
 
     /// Makes callers remember what decides the predicates of the locations that they call.
-    fn carry_back(&mut self, system: &System, region: &[ProcId]) {
+    fn carry_back(&mut self, system: &TransitionSystem, region: &[ProcId]) {
         let before = self.remembered.clone();
         for equation in system.equations.iter().filter(|e| region.binary_search(&e.source).is_ok())
         {
@@ -199,7 +199,10 @@ fn canonical(expr: &LinExpr) -> LinExpr {
 }
 
 /// For each test of a loop on one location, what is at least zero when a step uses the test up.
-fn trends<'a>(system: &'a System, equation: &'a Equation) -> impl Iterator<Item = LinExpr> {
+fn trends<'a>(
+    system: &'a TransitionSystem,
+    equation: &'a Equation,
+) -> impl Iterator<Item = LinExpr> {
     let loops = equation.calls.iter().filter(|call| call.location == equation.source);
     loops
         .flat_map(|call| {

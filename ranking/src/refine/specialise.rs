@@ -9,13 +9,13 @@ use super::sharpen::{sharpened, simplified};
 use super::{Policy, products};
 use crate::premise::Premise;
 use crate::proof::{Case, Outcome, Refinement, Version};
-use crate::system::System;
+use crate::system::TransitionSystem;
 
 const OUTSIDE: ProcId = ProcId(0);
 
 /// The versions of `region` that a run can reach, or `None` if the policy wants too many.
 pub fn specialise(
-    system: &System,
+    system: &TransitionSystem,
     region: &[ProcId],
     policy: &dyn Policy,
     budget: &Budget,

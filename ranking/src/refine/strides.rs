@@ -11,13 +11,17 @@ use bytebound_polyhedra::{Budget, Constraint, Exhausted, Int, LinExpr, Var};
 use super::Table;
 use super::lattice::{Lattice, Residue};
 use crate::proof::{Stride, Version};
-use crate::system::{System, slope};
+use crate::system::{TransitionSystem, slope};
 
 /// Differences of parameters are followed at locations with at most this many.
 const MAX_PAIRED: usize = 8;
 
 /// The strides of `region`. The table is empty if the guards already state them all.
-pub fn strides(system: &System, region: &[ProcId], budget: &Budget) -> Result<Table, Exhausted> {
+pub fn strides(
+    system: &TransitionSystem,
+    region: &[ProcId],
+    budget: &Budget,
+) -> Result<Table, Exhausted> {
     let followed: BTreeMap<_, _> = region.iter().map(|&l| (l, followed(system, l))).collect();
     let mut residues: BTreeMap<ProcId, Vec<Residue>> = BTreeMap::new();
     let mut table = Table::new();
@@ -53,7 +57,7 @@ pub fn strides(system: &System, region: &[ProcId], budget: &Budget) -> Result<Ta
     Ok(table)
 }
 
-fn followed(system: &System, location: ProcId) -> Vec<LinExpr> {
+fn followed(system: &TransitionSystem, location: ProcId) -> Vec<LinExpr> {
     let mut exprs: Vec<_> = system.params(location).map(LinExpr::from).collect();
     let leaving = system.equations.iter().filter(|equation| equation.source == location);
     let mut compound: BTreeSet<_> =
@@ -68,7 +72,12 @@ fn followed(system: &System, location: ProcId) -> Vec<LinExpr> {
 }
 
 /// States the residues, except those that follow from earlier ones.
-fn version(system: &System, location: ProcId, exprs: &[LinExpr], residues: &[Residue]) -> Version {
+fn version(
+    system: &TransitionSystem,
+    location: ProcId,
+    exprs: &[LinExpr],
+    residues: &[Residue],
+) -> Version {
     let mut version = Version::of(location, Vec::new());
     let mut stated = Lattice::default();
     for (expr, residue) in exprs.iter().zip(residues) {
@@ -88,7 +97,7 @@ fn version(system: &System, location: ProcId, exprs: &[LinExpr], residues: &[Res
     version
 }
 
-fn has_news(system: &System, table: &Table, budget: &Budget) -> Result<bool, Exhausted> {
+fn has_news(system: &TransitionSystem, table: &Table, budget: &Budget) -> Result<bool, Exhausted> {
     for equation in &system.equations {
         if let Some(version) = table.get(&equation.source)
             && let Some(lattice) = Lattice::of(&equation.guard, budget)?

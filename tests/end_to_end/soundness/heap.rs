@@ -69,10 +69,10 @@ impl Heap {
         }
     }
 
-    /// A small structure of this type, if it is one. If `tangled`, it may overlap the earlier ones
+    /// A small structure of this type, if it is one. If `aliased`, it may overlap the earlier ones
     /// and have cycles.
-    pub fn draw(&mut self, ty: &str, tangled: bool, rng: &mut Rng) -> Option<Value> {
-        if tangled
+    pub fn draw(&mut self, ty: &str, aliased: bool, rng: &mut Rng) -> Option<Value> {
+        if aliased
             && rng.u32(..3) == 0
             && let Some(known) = self.any(ty, rng)
         {
@@ -92,8 +92,8 @@ impl Heap {
             }
             _ => return None,
         };
-        for _ in 0..if tangled { rng.u32(..3) } else { 0 } {
-            self.tangle(ty, rng);
+        for _ in 0..if aliased { rng.u32(..3) } else { 0 } {
+            self.add_alias(ty, rng);
         }
         Some(root)
     }
@@ -104,7 +104,7 @@ impl Heap {
     }
 
     /// Points one link at any object.
-    fn tangle(&mut self, class: &str, rng: &mut Rng) -> Option<()> {
+    fn add_alias(&mut self, class: &str, rng: &mut Rng) -> Option<()> {
         let (class, slots, target) = match class {
             "Tree" => (class, ["left", "right"], class),
             "Box" if rng.bool() => (class, ["head", "tail"], "Node"),

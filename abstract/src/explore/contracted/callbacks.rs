@@ -9,15 +9,17 @@ use bytebound_frontend::class::{MethodRef, Name};
 
 use crate::contracts::{Callback, Contract, Subject};
 use crate::explore::Explorer;
-use crate::explore::calls::Call;
-use crate::explore::dispatch::{self, Code};
+use crate::explore::call::{Call, Target};
 use crate::explore::pipeline::is_of_stream;
-use crate::explore::summarised::Target;
-use crate::flow::{Callee, Priced, Range, Term, Trust};
+use crate::flow::{Callee, Priced, Term, Trust};
 use crate::metric::Metric;
+use crate::range::Range;
+use crate::resolve;
 use crate::size::{Region, Size, Slot};
-use crate::state::{OBJECT, Object, ObjectId, Trace, Types, Value};
+use crate::state::{Object, ObjectId, Trace, Value};
 use crate::summary::Cost;
+use crate::target::Code;
+use crate::types::{OBJECT, Types};
 use crate::writes::Writes;
 
 /// The interfaces of function objects. One that a contract passes on is the JDK's own.
@@ -131,7 +133,8 @@ impl<'e, 'a> Explorer<'e, 'a> {
         let any = Object::unknown(Types::Below(OBJECT.into()));
         let dispatched = |calls: Calls, parent| {
             let receiver = calls.receiver.map_or(&any, |id| &trace.state[id]);
-            let targets = dispatch::targets(self.world, receiver, &calls.method, false);
+            let targets =
+                resolve::targets(self.world, receiver.as_receiver(), &calls.method, false);
             Reached { targets: targets.into_iter().map(|(code, _)| code).collect(), calls, parent }
         };
         let mut all: Vec<_> = calls.into_iter().map(|calls| dispatched(calls, None)).collect();
@@ -197,7 +200,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
     /// `toString` on to its elements. None if no override is analysed, so that nothing is counted.
     pub(super) fn calls_on_contents(&self, receiver: &Object, method: &MethodRef) -> Option<Calls> {
         let is_unknown = matches!(&receiver.types, Types::Below(class) if &**class == OBJECT);
-        let targets = || dispatch::targets(self.world, receiver, method, false);
+        let targets = || resolve::targets(self.world, receiver.as_receiver(), method, false);
         (is_unknown
             && self.world.object_method(&method.name) == method
             && targets().iter().any(|(code, _)| matches!(code, Code::Method(_))))
@@ -221,10 +224,11 @@ impl<'e, 'a> Explorer<'e, 'a> {
                     let mut args = self.captured(trace, object, lambda);
                     if &*lambda.body.name == "<init>" {
                         args.insert(0, Value::Ignored);
-                        let price = self.world.metric.of_object(self.world, &lambda.body.class);
+                        let price =
+                            self.world.metric.of_object(self.world.classes, &lambda.body.class);
                         self.charge_each(trace, call, calls, price, None, Vec::new());
                     }
-                    (lambda.body, lambda.creator, args, lambda.codes(self.world))
+                    (lambda.body, lambda.creator, args, resolve::bodies(self.world, lambda))
                 }
                 // The steps of the JDK's own objects are among those of the contract that calls them.
                 _ if is_of_jdk => continue,

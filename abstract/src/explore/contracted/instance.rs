@@ -4,10 +4,12 @@ use bytebound_frontend::class::{MethodRef, Type};
 
 use crate::contracts::{Contract, Formula, Quantity, Subject};
 use crate::explore::Explorer;
-use crate::explore::calls::Call;
-use crate::flow::{Range, Term};
+use crate::explore::call::Call;
+use crate::flow::Term;
+use crate::range::Range;
 use crate::size::Slot;
-use crate::state::{Trace, Types, Value};
+use crate::state::{Trace, Value};
+use crate::types::Types;
 
 pub(super) struct Instance<'i> {
     pub call: Call<'i>,

@@ -9,10 +9,12 @@ use bytebound_frontend::class::Name;
 use bytebound_frontend::rules::Effect;
 
 use crate::explore::Explorer;
-use crate::explore::dispatch::{self, Code};
 use crate::flow::Term;
+use crate::resolve;
 use crate::size::{Region, Slot};
-use crate::state::{OBJECT, ObjectId, State, Trace, Value};
+use crate::state::{ObjectId, State, Trace, Value};
+use crate::target::Code;
+use crate::types::OBJECT;
 
 impl Explorer<'_, '_> {
     /// The size that these slots lead to, for code that is not inlined and may ask for a length.
@@ -49,7 +51,7 @@ impl Explorer<'_, '_> {
         };
         let is_vague = object.types.names().iter().any(|own| &**own == OBJECT);
         let asked = world.length_methods.iter().filter(|one| is_vague || is_below(id, &one.class));
-        asked.flat_map(|method| dispatch::targets(world, object, method, false)).any(|(code, _)| {
+        asked.flat_map(|method| resolve::targets(world, object.as_receiver(), method, false)).any(|(code, _)| {
             matches!(code, Code::Method(own) if has_new_instance(own) || self.reads_written(state, own))
         })
     }

@@ -1,16 +1,20 @@
-//! Which code a call can run, given the types of its receiver.
+//! The resolver: which code a call can run, given the types of its receiver.
 
-use std::sync::RwLock;
+mod callees;
+mod inherited;
+mod overrides;
 
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::rules::Dispatch;
 use bytebound_frontend::{ClassId, Lookup, MethodId};
-use rustc_hash::FxHashMap;
 
-use super::lambda::Lambda;
-use super::overrides::{self, absent_ancestor, in_view, is_open};
-use crate::state::{OBJECT, Object, Types};
+use crate::lambda::Lambda;
+use crate::target::{Code, Query};
+use crate::types::{OBJECT, Types};
 use crate::world::World;
+pub use callees::callees;
+pub(crate) use inherited::may_call_receiver;
+use overrides::{absent_ancestor, by_target, in_view, is_open};
 
 /// Up to this many targets tell a caller more than the contract that they share.
 const FEW_OVERRIDES: usize = 12;
@@ -19,55 +23,27 @@ const FEW_OVERRIDES: usize = 12;
 const PROTOCOL_CLASSES: [&str; 5] =
     [OBJECT, "java/io/InputStream", "java/io/OutputStream", "java/io/Reader", "java/io/Writer"];
 
-#[derive(Clone, Debug, PartialEq)]
-pub(super) enum Code<'a> {
-    Method(MethodId),
-    /// A method in view, at a call that may also run code that is not. Whatever is assumed of the
-    /// end of that code covers this method's too.
-    Beside(MethodId),
-    Lambda(Lambda<'a>),
-    /// Whatever this absent class has under the method's name.
-    Absent(Name),
-    /// The same, or one of many overrides, which are assumed to keep its contract.
-    Overridden(Name),
-    /// This method, or a client's override, which is assumed to behave like it.
-    Overridable(MethodId),
-    /// Something that cannot be named, such as a client's override.
-    Open,
+/// What is known of the object that a virtual call is made on.
+#[derive(Clone, Copy)]
+pub(crate) struct Receiver<'r> {
+    pub types: &'r Types,
+    /// Whether it came from a contract, so that its class is not among those in view.
+    pub is_trusted: bool,
 }
 
-impl<'a> Code<'a> {
-    pub(super) fn method(&self) -> Option<MethodId> {
-        match self {
-            Code::Method(id) | Code::Beside(id) | Code::Overridable(id) => Some(*id),
-            _ => None,
-        }
-    }
-
-    pub(super) fn of(lookup: Lookup, world: &World) -> Code<'a> {
-        match lookup {
-            Lookup::Found(id) if world.classes.rules(id).is_ok() => Code::Method(id),
-            Lookup::Found(id) => Code::Absent(world.classes.method(id).reference.class.clone()),
-            Lookup::Outside(class) => Code::Absent(class),
-            Lookup::Missing => Code::Open,
-        }
+impl<'r> Receiver<'r> {
+    pub(crate) fn any(types: &'r Types) -> Receiver<'r> {
+        Receiver { types, is_trusted: false }
     }
 }
 
-/// A virtual call on an object of a class or any below it.
-#[derive(PartialEq, Eq, Hash)]
-struct Query {
-    class: Name,
-    method: MethodRef,
-    is_trusted: bool,
-    is_lenient: bool,
+/// What the body of a lambda can run.
+pub(crate) fn bodies<'a>(world: &World<'a>, lambda: &Lambda) -> Vec<Code<'a>> {
+    codes(world, lambda.creator, lambda.dispatch, lambda.body)
 }
 
-/// The answers so far, as each takes a search of the hierarchy.
-#[derive(Default)]
-pub(crate) struct KnownTargets(RwLock<FxHashMap<Query, Vec<(Code<'static>, Types)>>>);
-
-pub(super) fn codes<'a>(
+/// The targets of a call, by the declared type of its receiver.
+fn codes<'a>(
     world: &World<'a>,
     caller: MethodId,
     dispatch: Dispatch,
@@ -75,32 +51,37 @@ pub(super) fn codes<'a>(
 ) -> Vec<Code<'a>> {
     let classes = world.classes;
     match dispatch {
-        Dispatch::Static => vec![Code::of(classes.resolve_method(method), world)],
-        Dispatch::Special => vec![Code::of(classes.special(classes.owner(caller), method), world)],
+        Dispatch::Static => vec![Code::of(classes.resolve_method(method), world.classes)],
+        Dispatch::Special => {
+            vec![Code::of(classes.special(classes.owner(caller), method), world.classes)]
+        }
         Dispatch::Virtual | Dispatch::Interface => {
-            let receiver = Object::unknown(Types::Below(method.class.clone()));
-            targets(world, &receiver, method, false).into_iter().map(|(code, _)| code).collect()
+            let types = Types::Below(method.class.clone());
+            targets(world, Receiver::any(&types), method, false)
+                .into_iter()
+                .map(|(code, _)| code)
+                .collect()
         }
     }
 }
 
 /// The targets of a virtual call, each with the receiver's types when it is the one that runs. With
-/// `is_lenient`, the code in view stands in for the overrides that clients may have.
-pub(super) fn targets<'a>(
+/// `is_optimistic`, the code in view stands in for the overrides that clients may have.
+pub(crate) fn targets<'a>(
     world: &World<'a>,
-    receiver: &Object,
+    receiver: Receiver,
     method: &MethodRef,
-    is_lenient: bool,
+    is_optimistic: bool,
 ) -> Vec<(Code<'a>, Types)> {
     let only = |code| vec![(code, receiver.types.clone())];
     let declared = world.classes.resolve_method(method);
     if let Lookup::Found(id) = declared {
         let access = world.classes.method(id).access;
         if access.is_private() || access.is_final() {
-            return only(Code::of(declared, world));
+            return only(Code::of(declared, world.classes));
         }
     }
-    let class = match &receiver.types {
+    let class = match receiver.types {
         Types::Below(class) if !world.classes.is_final_in_jdk(class) => class.clone(),
         known => {
             let fits =
@@ -108,16 +89,9 @@ pub(super) fn targets<'a>(
             return by_target(world, known.names().iter().filter(fits), method);
         }
     };
-    let query = Query { class, method: method.clone(), is_trusted: receiver.trusted, is_lenient };
-    let KnownTargets(known) = &world.targets;
-    if let Some(targets) = known.read().ok().and_then(|known| known.get(&query).cloned()) {
-        return targets;
-    }
-    let targets = search(world, &query);
-    if let Ok(mut known) = known.write() {
-        known.insert(query, targets.clone());
-    }
-    targets
+    let query =
+        Query { class, method: method.clone(), is_trusted: receiver.is_trusted, is_optimistic };
+    world.targets.get_or_find(query, |query| search(world, query))
 }
 
 fn search(world: &World, query: &Query) -> Vec<(Code<'static>, Types)> {
@@ -147,7 +121,7 @@ fn search(world: &World, query: &Query) -> Vec<(Code<'static>, Types)> {
     if is_complete && is_few {
         return targets;
     }
-    if let ([(Code::Method(target), _)], true) = (&targets[..], query.is_lenient) {
+    if let ([(Code::Method(target), _)], true) = (&targets[..], query.is_optimistic) {
         return only(Code::Overridable(*target));
     }
     let beside = |targets: Vec<(Code, Types)>, rest| {
@@ -155,8 +129,12 @@ fn search(world: &World, query: &Query) -> Vec<(Code<'static>, Types)> {
         targets.into_iter().filter_map(own).chain(only(rest)).collect()
     };
     // No condition is put on a method whose own code is in view without looking at that code.
-    let named =
-        || vec![(Code::of(world.classes.resolve_method(method), world), Types::Below(own.clone()))];
+    let named = || {
+        vec![(
+            Code::of(world.classes.resolve_method(method), world.classes),
+            Types::Below(own.clone()),
+        )]
+    };
     match ancestor {
         Some(class) => match overrides::leaves(world, top, method) {
             Some(methods) => beside_contract(methods, &class),
@@ -183,32 +161,4 @@ fn is_callback(world: &World, top: ClassId, method: &MethodRef) -> bool {
     let is_protocol = class.access.is_interface() || PROTOCOL_CLASSES.contains(&&*class.name);
     class.name.starts_with("java/") && is_protocol
         || world.has_lambda_for(&class.name, &method.name)
-}
-
-pub(super) fn by_target<'n, 'a>(
-    world: &World<'a>,
-    classes: impl Iterator<Item = &'n Name>,
-    method: &MethodRef,
-) -> Vec<(Code<'a>, Types)> {
-    let mut targets: Vec<(Code, Vec<Name>)> = Vec::new();
-    for class in classes {
-        let code = match (Lambda::named(world, class), world.classes.select(class, method)) {
-            (Some(lambda), _) if lambda.implements(method) => Code::Lambda(lambda),
-            (Some(_), _) => Code::Open,
-            // What a class in view inherits from a collection or stream may call its own methods.
-            (None, Lookup::Outside(parent))
-                if parent != *class
-                    && !parent.starts_with("java/lang/")
-                    && !class.starts_with('[') =>
-            {
-                Code::Overridden(parent)
-            }
-            (None, lookup) => Code::of(lookup, world),
-        };
-        match targets.iter_mut().find(|(known, _)| *known == code) {
-            Some((_, classes)) => classes.push(class.clone()),
-            None => targets.push((code, vec![class.clone()])),
-        }
-    }
-    targets.into_iter().map(|(code, classes)| (code, Types::OneOf(classes.into()))).collect()
 }

@@ -2,8 +2,10 @@
 
 use bytebound_polyhedra::{Constraint, LinExpr};
 
-use super::{Cut, Links, Sizing};
-use crate::flow::{Item, Range, Term};
+use super::{Cut, Links};
+use crate::flow::{Item, Term};
+use crate::measure::Sizing;
+use crate::range::Range;
 use crate::size::Slot;
 use crate::state::{Memory, ObjectId, State, Trace, Value};
 use crate::writes::Writes;

@@ -1,6 +1,6 @@
 //! Linked structures: who may reach whom, and sizes that fall as a structure is walked.
 //!
-//! A [`Measure`] picks the fields that count as links, so a doubly linked list is acyclic along
+//! A [`Measure`](crate::Measure) picks the fields that count as links, so a doubly linked list is acyclic along
 //! `next` alone. Each object then has a size, which is more than the sum of those of its children.
 //!
 //! Sizes exist even in a cyclic heap, because of *cuts*. When a write may close a cycle, one object
@@ -11,15 +11,13 @@
 //! class with links. So clearing one needs a reason, and setting one is always sound.
 
 mod calls;
-mod measure;
+mod layout;
 mod table;
 mod walk;
 mod write;
 
 pub(crate) use calls::{Footprint, Passage};
-use measure::Sizing;
-pub use measure::{Measure, measures_for};
-pub(crate) use measure::{Measures, Walked};
+pub(crate) use layout::Measures;
 pub(crate) use table::LinkTable;
 use table::{Cut, Links};
 

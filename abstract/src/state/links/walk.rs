@@ -5,9 +5,10 @@ use std::rc::Rc;
 use bytebound_frontend::class::Type;
 use bytebound_polyhedra::{Constraint, LinExpr};
 
-use super::measure::Layout;
-use super::{Cut, Sizing};
+use super::Cut;
+use super::layout::Layout;
 use crate::flow::{Item, Term};
+use crate::measure::Sizing;
 use crate::size::Slot;
 use crate::state::{Memory, Object, ObjectId, State, Trace, Value};
 

@@ -1,18 +1,16 @@
 //! Who overrides a method: the classes in view, and whether a client's class can.
 
-mod inherited;
-
 use std::collections::BTreeSet;
 
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::rules::{Dispatch, Effect};
 use bytebound_frontend::{ClassId, Lookup, MethodId};
 
-use super::dispatch::{Code, by_target};
-use crate::state::{OBJECT, Types};
+use super::inherited::may_call_heir;
+use crate::lambda::Lambda;
+use crate::target::Code;
+use crate::types::{OBJECT, Types};
 use crate::world::World;
-use inherited::may_call_heir;
-pub(super) use inherited::may_call_receiver;
 
 /// More overrides than this of a method that has a contract are left to a condition.
 const MOST_OVERRIDES: usize = 3;
@@ -222,4 +220,34 @@ pub(super) fn is_open(world: &World, top: ClassId, method: &MethodRef) -> bool {
                 Lookup::Outside(_) | Lookup::Missing => true,
             }
     })
+}
+
+/// What each of these classes runs, with the classes that run it.
+pub(super) fn by_target<'n, 'a>(
+    world: &World<'a>,
+    classes: impl Iterator<Item = &'n Name>,
+    method: &MethodRef,
+) -> Vec<(Code<'a>, Types)> {
+    let mut targets: Vec<(Code, Vec<Name>)> = Vec::new();
+    for class in classes {
+        let code = match (Lambda::named(world.classes, class), world.classes.select(class, method))
+        {
+            (Some(lambda), _) if lambda.implements(method) => Code::Lambda(lambda),
+            (Some(_), _) => Code::Open,
+            // What a class in view inherits from a collection or stream may call its own methods.
+            (None, Lookup::Outside(parent))
+                if parent != *class
+                    && !parent.starts_with("java/lang/")
+                    && !class.starts_with('[') =>
+            {
+                Code::Overridden(parent)
+            }
+            (None, lookup) => Code::of(lookup, world.classes),
+        };
+        match targets.iter_mut().find(|(known, _)| *known == code) {
+            Some((_, classes)) => classes.push(class.clone()),
+            None => targets.push((code, vec![class.clone()])),
+        }
+    }
+    targets.into_iter().map(|(code, classes)| (code, Types::OneOf(classes.into()))).collect()
 }

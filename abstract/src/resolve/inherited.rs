@@ -7,7 +7,7 @@ use bytebound_frontend::class::{MethodRef, Name, Type};
 use bytebound_frontend::{Lookup, Method};
 
 use crate::contracts::Contract;
-use crate::state::{THROWABLE, Types};
+use crate::types::{THROWABLE, Types};
 use crate::world::World;
 
 /// The starts of the names of the classes whose contracts leave out the calls on `this`.
@@ -23,7 +23,7 @@ const SELF_CONTAINED: [(&str, &[&str]); 2] = [
 
 /// Whether a call of what the absent class `parent` has, as through `super`, may call the overrides
 /// of a receiver with these types.
-pub(in crate::explore) fn may_call_receiver(
+pub(crate) fn may_call_receiver(
     world: &World,
     receiver: &Types,
     parent: &Name,

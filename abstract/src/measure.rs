@@ -1,15 +1,13 @@
 //! Which fields are links, how a structure's size is counted, and which choices are worth a try.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
 
-use bytebound_frontend::class::{Kind, Type};
-use rustc_hash::FxHashMap;
+use bytebound_frontend::class::Kind;
 
-use crate::flow::{Flow, Site};
+use crate::members::{FieldId, Site};
 use crate::size::{Region, Slot};
-use crate::state::{OBJECT, Types};
-use crate::world::{FieldId, World};
+use crate::types::{OBJECT, Types};
+use crate::world::World;
 
 /// A loop over more link fields than this gets no measure for each alone.
 const MOST_SINGLES: usize = 4;
@@ -87,76 +85,12 @@ impl Measure {
     }
 }
 
-/// The links that objects of some types have.
-pub(super) struct Layout {
-    pub possible: Vec<Slot>,
-    pub certain: Vec<Slot>,
-    /// Whether every such object has some link.
-    pub is_linked: bool,
-}
-
-/// The measures of one exploration.
-pub(crate) struct Measures<'m> {
-    pub all: &'m [Measure],
-    layouts: FxHashMap<(usize, Types), Rc<Layout>>,
-}
-
-impl<'m> Measures<'m> {
-    pub(crate) fn new(all: &'m [Measure]) -> Measures<'m> {
-        Measures { all, layouts: FxHashMap::default() }
-    }
-
-    pub(crate) fn is_link(&self, slot: Slot) -> bool {
-        self.all.iter().any(|measure| measure.has(slot))
-    }
-
-    pub(crate) fn follows_elements(&self) -> bool {
-        self.is_link(Slot::Opened)
-    }
-
-    pub(super) fn layout(&mut self, world: &World, k: usize, types: &Types) -> Rc<Layout> {
-        let measure = &self.all[k];
-        let layout = || {
-            let per_class = |class: &str| -> [Vec<Slot>; 2] {
-                let is_open = matches!(types, Types::Below(_));
-                let fields = |certain: bool| {
-                    let fields = measure.fields.iter().copied();
-                    fields
-                        .filter(move |field| has_field(world, class, *field, is_open && !certain))
-                        .map(Slot::Field)
-                };
-                let is_array = matches!(Type::element_of(class), Some(Type::Reference(_)));
-                let may_be_array = is_array
-                    || is_open && world.classes.find(class).is_none() && !class.starts_with('[');
-                let cells = |has: bool| {
-                    [Slot::Opened, Slot::Rest].into_iter().filter(move |_| has && measure.elements)
-                };
-                [
-                    fields(false).chain(cells(may_be_array)).collect(),
-                    fields(true).chain(cells(is_array)).collect(),
-                ]
-            };
-            let all: Vec<[Vec<Slot>; 2]> =
-                types.names().iter().map(|class| per_class(class)).collect();
-            let possible: BTreeSet<Slot> =
-                all.iter().flat_map(|[possible, _]| possible).copied().collect();
-            let everywhere = |slot: &Slot| all.iter().all(|[_, certain]| certain.contains(slot));
-            Rc::new(Layout {
-                certain: possible.iter().copied().filter(everywhere).collect(),
-                possible: possible.into_iter().collect(),
-                is_linked: all.iter().all(|[_, certain]| !certain.is_empty()),
-            })
-        };
-        self.layouts.entry((k, types.clone())).or_insert_with(layout).clone()
-    }
-}
-
 /// Whether objects of `class` have the field, or with `or_subtypes` whether some below it may.
-fn has_field(world: &World, class: &str, field: FieldId, or_subtypes: bool) -> bool {
+pub(crate) fn has_field(world: &World, class: &str, field: FieldId, or_subtypes: bool) -> bool {
     let classes = world.classes;
     let owner = &classes.class(field.class).name;
     let is_interface = classes.find(class).is_none_or(|id| classes.class(id).access.is_interface());
-    let has_final_class = class.starts_with('[') || class == crate::state::STRING;
+    let has_final_class = class.starts_with('[') || class == crate::types::STRING;
     classes.is_subtype(class, owner) == Some(true)
         || or_subtypes
             && !has_final_class
@@ -174,8 +108,7 @@ pub(crate) struct Walked {
 }
 
 /// The measures under which the loop or recursion at `site` may make progress, likeliest first.
-pub fn measures_for(world: &World, flow: &Flow, site: Site) -> Vec<Measure> {
-    let walked = &flow.walked;
+pub(crate) fn measures_for(world: &World, walked: &Walked, site: Site) -> Vec<Measure> {
     let everywhere = walked.types.keys().copied().collect();
     let read = walked.by_loop.get(&site).unwrap_or(&everywhere);
     let declared = recursive_fields(world, walked, read, false);

@@ -1,19 +1,18 @@
 //! Lambdas and method references, whose objects have a class that stands for the site that made them.
 
-use bytebound_frontend::class::{MethodRef, Type};
+use bytebound_frontend::class::{MethodRef, Name, Type};
 use bytebound_frontend::rules::{Constant, Dispatch, DynamicSite, Effect, Handle};
 use bytebound_frontend::{ClassId, Classes, MethodId};
 
-use super::dispatch::{Code, codes};
-use crate::world::{World, effects_of};
+use crate::members::effects_of;
 
-pub(super) const LAMBDA_FACTORY: &str = "java/lang/invoke/LambdaMetafactory";
+pub(crate) const LAMBDA_FACTORY: &str = "java/lang/invoke/LambdaMetafactory";
 /// No real class has this in its name.
 const LAMBDA_MARK: &str = ";lambda;";
 
 /// A site that makes a lambda or a method reference.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Lambda<'a> {
+pub(crate) struct Lambda<'a> {
     pub creator: MethodId,
     pub site: &'a DynamicSite,
     pub dispatch: Dispatch,
@@ -21,8 +20,8 @@ pub(super) struct Lambda<'a> {
 }
 
 impl<'a> Lambda<'a> {
-    pub(super) fn at(
-        world: &World,
+    pub(crate) fn at(
+        classes: &Classes,
         creator: MethodId,
         site: &'a DynamicSite,
     ) -> Option<Lambda<'a>> {
@@ -30,8 +29,8 @@ impl<'a> Lambda<'a> {
             return None;
         };
         // A call through a handle can be the first use of another class, which initialises it.
-        let is_initialised = !world.is_whole_program()
-            || body.class == world.classes.method(creator).reference.class;
+        let is_initialised =
+            !classes.is_whole_program() || body.class == classes.method(creator).reference.class;
         (&*site.bootstrap.class == LAMBDA_FACTORY && is_initialised).then_some(Lambda {
             creator,
             site,
@@ -41,17 +40,23 @@ impl<'a> Lambda<'a> {
     }
 
     /// A name for the class of the site's objects, from which the site can be found again.
-    pub(super) fn class_of(world: &World, creator: MethodId, site: &DynamicSite) -> Option<String> {
-        Lambda::at(world, creator, site)?;
+    pub(crate) fn class_of(
+        classes: &Classes,
+        creator: MethodId,
+        site: &DynamicSite,
+    ) -> Option<String> {
+        Lambda::at(classes, creator, site)?;
         let is_it = |effect: &Effect| matches!(effect, Effect::InvokeDynamic { site: own, .. } if **own == *site);
-        let class = &world.classes.method(creator).reference.class;
-        let method =
-            world.classes.methods_of(world.classes.find(class)?).position(|id| id == creator)?;
-        Some(format!("{class}{LAMBDA_MARK}{method};{}", world.effects(creator).position(is_it)?))
+        let class = &classes.method(creator).reference.class;
+        let method = classes.methods_of(classes.find(class)?).position(|id| id == creator)?;
+        Some(format!(
+            "{class}{LAMBDA_MARK}{method};{}",
+            effects_of(classes, creator).position(is_it)?
+        ))
     }
 
     /// The method of its interface.
-    pub(super) fn implemented(&self) -> Option<MethodRef> {
+    pub(crate) fn implemented(&self) -> Option<MethodRef> {
         let (Constant::MethodType(signature), Type::Reference(class)) =
             (self.site.arguments.first()?, self.site.signature.result.as_ref()?)
         else {
@@ -64,31 +69,25 @@ impl<'a> Lambda<'a> {
         })
     }
 
-    pub(super) fn named(world: &World<'a>, class: &str) -> Option<Lambda<'a>> {
+    pub(crate) fn named(classes: &'a Classes, class: &str) -> Option<Lambda<'a>> {
         let (owner, place) = class.split_once(LAMBDA_MARK)?;
         let (method, effect) = place.split_once(';')?;
-        let creator =
-            world.classes.methods_of(world.classes.find(owner)?).nth(method.parse().ok()?)?;
-        match world.effects(creator).nth(effect.parse().ok()?)? {
-            Effect::InvokeDynamic { site, .. } => Lambda::at(world, creator, site),
+        let creator = classes.methods_of(classes.find(owner)?).nth(method.parse().ok()?)?;
+        match effects_of(classes, creator).nth(effect.parse().ok()?)? {
+            Effect::InvokeDynamic { site, .. } => Lambda::at(classes, creator, site),
             _ => None,
         }
     }
 
-    pub(super) fn implements(&self, method: &MethodRef) -> bool {
+    pub(crate) fn implements(&self, method: &MethodRef) -> bool {
         let descriptor = &method.signature.descriptor;
         self.site.name == method.name
             && matches!(self.site.arguments.first(), Some(Constant::MethodType(own)) if own.descriptor == *descriptor)
     }
-
-    /// What its body can run.
-    pub(super) fn codes(&self, world: &World<'a>) -> Vec<Code<'a>> {
-        codes(world, self.creator, self.dispatch, self.body)
-    }
 }
 
 /// Whether a class in view is there to be called back: a lambda's, or one that does a lambda's job.
-pub(super) fn is_function(world: &World, class: &str) -> bool {
+pub(crate) fn is_function(classes: &Classes, class: &str) -> bool {
     const FUNCTIONS: [&str; 4] = [
         "java/util/function/",
         "java/lang/Runnable",
@@ -102,8 +101,7 @@ pub(super) fn is_function(world: &World, class: &str) -> bool {
                 .iter()
                 .any(|own| FUNCTIONS.iter().any(|start| own.starts_with(start)))
     };
-    class.contains(LAMBDA_MARK)
-        || world.classes.find(class).is_some_and(|id| is_one(world.classes.class(id)))
+    class.contains(LAMBDA_MARK) || classes.find(class).is_some_and(|id| is_one(classes.class(id)))
 }
 
 /// The name of the class of the lambdas that `site` makes, if it is in a method of `owner`.
@@ -119,4 +117,18 @@ pub(crate) fn class_made_by(
     let (method, effect) = classes.methods_of(owner).enumerate().find_map(place)?;
     (has_body && &*site.bootstrap.class == LAMBDA_FACTORY && !classes.is_whole_program())
         .then(|| format!("{}{LAMBDA_MARK}{method};{effect}", classes.class(owner).name))
+}
+
+/// The interfaces of the object that an `invokedynamic` makes.
+pub(crate) fn interfaces_made(site: &DynamicSite) -> impl Iterator<Item = &Name> {
+    // A lambda that is cast to an intersection has the other interfaces as arguments.
+    let others = site.arguments.iter().filter_map(|argument| match argument {
+        Constant::Class(other) if &*site.bootstrap.name == "altMetafactory" => Some(other),
+        _ => None,
+    });
+    others.chain(site.signature.result.iter().filter_map(class_of))
+}
+
+pub(crate) fn class_of(ty: &Type) -> Option<&Name> {
+    if let Type::Reference(class) = ty { Some(class) } else { None }
 }

@@ -6,13 +6,15 @@
 
 use std::collections::BTreeSet;
 
-use bytebound_frontend::MethodId;
 use bytebound_frontend::class::{Kind, MethodRef, Name};
 use bytebound_frontend::rules::{Dispatch, Effect};
+use bytebound_frontend::{Lookup, MethodId};
 
-use super::dispatch::{Code, codes};
-use super::lambda::Lambda;
 use super::overrides::absent_ancestor;
+use super::{bodies, codes};
+use crate::contracts::{Callback, Subject};
+use crate::lambda::Lambda;
+use crate::target::Code;
 use crate::world::World;
 
 pub fn callees(world: &World, caller: MethodId) -> BTreeSet<MethodId> {
@@ -20,9 +22,12 @@ pub fn callees(world: &World, caller: MethodId) -> BTreeSet<MethodId> {
     let mut calls: Vec<(Dispatch, &MethodRef)> = Vec::new();
     for effect in world.effects(caller) {
         match effect {
-            Effect::Invoke { dispatch, method, .. } => calls.push((*dispatch, method)),
+            Effect::Invoke { dispatch, method, .. } => {
+                calls.push((*dispatch, method));
+                callees.extend(called_by_inherited(world, method));
+            }
             Effect::InvokeDynamic { site, .. } => {
-                calls.push(match Lambda::at(world, caller, site) {
+                calls.push(match Lambda::at(world.classes, caller, site) {
                     Some(lambda) => (lambda.dispatch, lambda.body),
                     None => (Dispatch::Virtual, world.object_method(&site.name)),
                 })
@@ -32,7 +37,8 @@ pub fn callees(world: &World, caller: MethodId) -> BTreeSet<MethodId> {
                 let held = world.field_id(field).and_then(|id| world.fact(id).classes.as_ref());
                 for class in held.into_iter().flatten() {
                     callees.extend(callbacks_of(world, class));
-                    let body = Lambda::named(world, class).map(|lambda| lambda.codes(world));
+                    let body =
+                        Lambda::named(world.classes, class).map(|lambda| bodies(world, &lambda));
                     callees.extend(body.iter().flatten().filter_map(Code::method));
                 }
             }
@@ -54,6 +60,20 @@ pub fn callees(world: &World, caller: MethodId) -> BTreeSet<MethodId> {
         }
     }
     callees
+}
+
+/// The overrides of the class that a call names, which the contract of an inherited method calls.
+fn called_by_inherited(world: &World, method: &MethodRef) -> Vec<MethodId> {
+    let classes = world.classes;
+    let Lookup::Outside(parent) = classes.resolve_method(method) else { return Vec::new() };
+    let contract =
+        world.contracts.find(&parent, method, classes).filter(|_| parent != method.class);
+    let on_this = contract
+        .iter()
+        .flat_map(|own| &own.calls)
+        .filter(|call| call.receiver == Some(Subject::This));
+    let own = |call: &Callback| Code::of(classes.select(&method.class, &call.method), classes);
+    on_this.filter_map(|call| own(call).method()).collect()
 }
 
 /// The methods that a class in view has in place of those of the JDK.

@@ -1,0 +1,63 @@
+//! What an exploration finds besides paths: the method's behaviour, what it leaves to the proof, and
+//! hints for the next attempt.
+
+use bytebound_frontend::MethodId;
+
+use crate::behaviour::{Behaviour, Reference};
+use crate::flow::{CycleCall, Item, Obligation, Priced, Term, input_index};
+use crate::measure::Walked;
+use crate::members::Site;
+use crate::range::Range;
+use crate::state::{Memory, Trace, Value};
+use crate::types::Types;
+
+/// Each field becomes the field of [`Flow`](crate::Flow) that has its name.
+#[derive(Default)]
+pub(super) struct Record {
+    pub behaviour: Behaviour,
+    pub costs: Vec<Priced>,
+    pub cycle_calls: Vec<CycleCall>,
+    pub obligations: Vec<Obligation>,
+    pub disturbed: Vec<(MethodId, Site)>,
+    pub walked: Walked,
+    pub uses_exits: bool,
+    pub tests_references: bool,
+    pub has_lambdas: bool,
+    pub counts_interrupts: bool,
+}
+
+/// The index of `item`, which is added if it is new.
+pub(super) fn intern<T: PartialEq>(all: &mut Vec<T>, item: T) -> usize {
+    all.iter().position(|known| *known == item).unwrap_or_else(|| {
+        all.push(item);
+        all.len() - 1
+    })
+}
+
+impl Record {
+    /// Covers one more way in which the method returns.
+    pub(super) fn note_result(&mut self, trace: &Trace, result: Option<Value>, memory: &Memory) {
+        let (mut reference, mut range, mut same_as) = (None, None, None);
+        match (result, result.and_then(Value::term)) {
+            (Some(Value::Object(id)), _) => {
+                let object = &trace.state[id];
+                reference =
+                    Some(Reference { types: object.types.clone(), nullable: object.nullable });
+                same_as = object.origin.as_deref();
+            }
+            (Some(Value::Null), _) => {
+                reference = Some(Reference { types: Types::none(), nullable: true })
+            }
+            (_, Some(Term::Const(value))) => range = Some(Range { least: value, greatest: value }),
+            (_, Some(Term::Var(var))) => {
+                same_as = input_index(var).map(|input| &memory.inputs[input].size);
+                range = trace.items.iter().find_map(|item| match item {
+                    Item::Unknown(own, range) if *own == var => Some(*range),
+                    _ => None,
+                });
+            }
+            _ => {}
+        }
+        self.behaviour.join_result(reference.as_ref(), range, same_as, memory.world.classes);
+    }
+}

@@ -1,0 +1,45 @@
+//! The choices that an exploration makes about the heap.
+
+use crate::measure::Measure;
+use crate::size::Size;
+
+/// How closely objects are followed. The default tracks fields, but no structure's size.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Heap {
+    /// At most 32.
+    pub measures: Vec<Measure>,
+    /// The sizes of the input structures that are taken to be acyclic. None stands for all.
+    pub acyclic: Option<Vec<Size>>,
+    /// Whether every structure that the method comes across is, wherever it finds it.
+    pub all_acyclic: bool,
+    /// Whether those that are passed as parameters are also taken not to overlap.
+    pub disjoint: bool,
+    /// Whether states that differ in which references are null or equal get shapes of their own.
+    pub splits: bool,
+    /// Whether overrides are taken to behave like the code in view, and the collections that the
+    /// method changes to be apart from those that it reads, and interrupts to come to an end. The
+    /// flow graph says what it relied on.
+    pub is_optimistic: bool,
+}
+
+impl Heap {
+    /// The default.
+    pub const PLAIN: &Heap = &Heap {
+        measures: Vec::new(),
+        acyclic: None,
+        all_acyclic: false,
+        disjoint: false,
+        splits: false,
+        is_optimistic: false,
+    };
+
+    /// Whether it has measures, and none that is only for trees which are rotated.
+    pub fn has_plain_measures(&self) -> bool {
+        !self.measures.is_empty() && !self.measures.iter().any(Measure::leans)
+    }
+
+    /// How many sorts of link its measures follow.
+    pub fn links(&self) -> usize {
+        self.measures.iter().flat_map(Measure::regions).count()
+    }
+}
