@@ -48,7 +48,7 @@ pub struct Behaviour {
     pub(crate) param_writes: BTreeSet<(usize, Region)>,
     /// Those that are handed to code which is taken on condition. Their classes may spare that.
     pub open_params: Params,
-    /// Whether it stores a function in view, which its caller may go on to call.
+    /// Whether it stores a function in view, or returns one that holds objects, which its caller may go on to call.
     pub stores_function: bool,
     pub(crate) returns: bool,
     pub(crate) throws: bool,

@@ -58,6 +58,8 @@ pub(super) struct Model {
     pub keeps_result: bool,
     /// Whether the invariants include the ranges of types.
     pub ranges: bool,
+    /// Only a bound on the stack needs this, so that no verdict depends on the metric.
+    pub counts_frames: bool,
     pub overflows: BTreeMap<Site, Overflow>,
     pub assumptions: Vec<Constraint>,
 }
@@ -68,6 +70,7 @@ impl Model {
             breadth,
             keeps_result: false,
             ranges: false,
+            counts_frames: false,
             overflows: BTreeMap::new(),
             assumptions: assumptions.to_vec(),
         }
@@ -83,11 +86,12 @@ pub(super) struct Attempt<'s> {
 
 impl<'s> Subject<'s> {
     pub(super) fn lower(self, model: &Model) -> Lowered {
-        let Model { breadth, keeps_result, ranges, ref overflows, ref assumptions } = *model;
+        let Model { breadth, keeps_result, ranges, counts_frames, ref overflows, ref assumptions } =
+            *model;
         lower(
             &self.analysis.world,
             self.flow,
-            &Lowering { breadth, keeps_result, ranges, overflows, assumptions },
+            &Lowering { breadth, keeps_result, ranges, counts_frames, overflows, assumptions },
         )
     }
 
@@ -142,8 +146,9 @@ impl<'s> Subject<'s> {
     pub(super) fn straight_bound(self, model: &Model) -> Result<Bounded, Option<Unbounded>> {
         let callees = self.callee_bounds().map_err(Some)?;
         let overflows = self.lower(model).checked().into_iter().map(|at| (at, Overflow::Unknown));
-        let program =
-            self.lower(&Model { overflows: overflows.collect(), ..model.clone() }).program;
+        let program = self
+            .lower(&Model { overflows: overflows.collect(), counts_frames: true, ..model.clone() })
+            .program;
         let stand_in = |priced: &Priced| self.stand_in(priced);
         let bound =
             straight_bound(&program, &callees, &|id| stand_in(&self.flow.costs[id.0 as usize]));
@@ -348,7 +353,13 @@ impl Attempt<'_> {
     }
 
     pub(super) fn solve(&self) -> Result<Solution, Unbounded> {
-        let Subject { flow, .. } = self.subject;
+        let Subject { flow, analysis, .. } = self.subject;
+        if analysis.settings.metric == Metric::Stack && !self.model.counts_frames {
+            return self
+                .subject
+                .attempt(Model { counts_frames: true, ..self.model.clone() })
+                .solve();
+        }
         let mut callees = self.subject.callee_bounds()?;
         let equations = LazyCell::new(|| self.equations());
         let solution = loop {

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use bytebound_abstract::{Cost, Flow, Heap, Relation, Summary};
+use bytebound_abstract::{Callee, Cost, Flow, Heap, Relation, Summary, Trust};
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::Budget;
 use bytebound_witness::{LIBRARY_BUDGET, PROGRAM_BUDGET, Query, find_hang, forward_hang};
@@ -129,8 +129,11 @@ impl Analysis<'_> {
         let below = || flow.summarised().map(|id| self.finding(id));
         let height = below().map(|own| own.map_or(u32::MAX, |own| own.height.saturating_add(1)));
         let height = height.max().unwrap_or(0);
-        let repeats_below =
-            flow.repeats() || below().any(|own| own.is_none_or(|own| own.repeats_below));
+        let absent_call = flow.calls.iter().find_map(|(callee, _)| match callee {
+            Callee::Assumed(_, Trust::Finite) => None,
+            Callee::Assumed(method, _) => Some(method.clone()),
+            Callee::Summarised(id) => self.finding(*id)?.absent_call.clone(),
+        });
         let precondition = outcome.as_ref().map_or(&[][..], |proved| &proved.precondition);
         let cost = match outcome.as_ref().ok().and_then(Proved::bounded) {
             Some(bounded) => {
@@ -164,7 +167,7 @@ impl Analysis<'_> {
             unfinished,
             root_cause: None,
             height,
-            repeats_below,
+            absent_call,
             exit: OnceLock::new(),
         }
     }

@@ -43,7 +43,8 @@ impl Analysis<'_> {
             let model =
                 examined.outcome.map_or(Model::new(Breadth::Wide, &[]), |settled| settled.model);
             // The proof slices the result away, but a reader looks for it in the invariants.
-            let shown = subject.attempt(Model { keeps_result: true, ..model.clone() });
+            let shown =
+                subject.attempt(Model { keeps_result: true, counts_frames: true, ..model.clone() });
             if let Some(stage) = stage {
                 return shown.stage(stage);
             }
@@ -51,6 +52,7 @@ impl Analysis<'_> {
             let attempt = subject.attempt(model);
             if let Ok(proof) = attempt.prove() {
                 section(&mut text, "Termination", &proof.to_string());
+                let attempt = subject.attempt(Model { counts_frames: true, ..attempt.model });
                 if let Ok(solution) = attempt.solve() {
                     section(&mut text, "Cost", &attempt.terms(method, &solution));
                 }

@@ -42,8 +42,8 @@ pub(super) struct Finding {
     pub root_cause: Option<MethodId>,
     /// The longest chain of summaries below it.
     pub height: u32,
-    /// Whether it has a loop or a recursion, itself or through a summary.
-    pub repeats_below: bool,
+    /// One of the calls of absent code that its summary takes to be harmless, however far below.
+    pub absent_call: Option<MethodRef>,
     /// Found when a caller first asks for it.
     pub exit: OnceLock<Option<Exit>>,
 }
@@ -91,6 +91,8 @@ pub enum Assumption {
     /// The methods that are taken on condition throw `InterruptedException` only finitely often.
     FewInterrupts,
     Callee(MethodRef, Trust),
+    /// This method, and the other absent code that unproved callees call, write nothing that matters.
+    AbsentBelow(MethodRef),
 }
 
 /// Why termination was not proved.
@@ -110,7 +112,7 @@ pub(super) enum Obstacle {
         callee: MethodId,
         site: Site,
     },
-    /// A lambda that is handed to a callee may write what keeps that callee's loops going.
+    /// A lambda that is handed to a callee may write what that callee's summary rests on.
     Disturbed {
         callee: MethodId,
         site: Site,
@@ -157,7 +159,7 @@ impl Finding {
             unfinished: Vec::new(),
             root_cause: None,
             height: u32::MAX,
-            repeats_below: true,
+            absent_call: None,
             exit: OnceLock::from(None),
         }
     }
@@ -182,7 +184,13 @@ impl Finding {
 impl Assumption {
     /// Whether it is about code or the heap at large, and not about the arguments.
     fn spares_inputs(&self) -> bool {
-        matches!(self, Assumption::Callee(..) | Assumption::Apart(_) | Assumption::FewInterrupts)
+        matches!(
+            self,
+            Assumption::Callee(..)
+                | Assumption::AbsentBelow(_)
+                | Assumption::Apart(_)
+                | Assumption::FewInterrupts
+        )
     }
 
     /// The same, as a caller of `method` must state it. None for a precondition, which is an

@@ -33,7 +33,13 @@ impl Narrator<'_> {
     }
 
     pub(super) fn conditions(&self, assumptions: &BTreeSet<Assumption>) -> Vec<Condition> {
-        let mut conditions: Vec<_> = assumptions.iter().map(|one| self.condition(one)).collect();
+        // One of these speaks for all.
+        let is_below = |one: &&Assumption| matches!(one, Assumption::AbsentBelow(_));
+        let told = assumptions
+            .iter()
+            .filter(|one| !is_below(one))
+            .chain(assumptions.iter().find(is_below));
+        let mut conditions: Vec<_> = told.map(|one| self.condition(one)).collect();
         conditions.dedup();
         conditions
     }
@@ -88,6 +94,16 @@ impl Narrator<'_> {
                 "the methods that the other conditions name are interrupted only finitely often"
                     .to_owned(),
             ),
+            Assumption::AbsentBelow(method) => Condition {
+                method: Some(method.to_string()),
+                ..condition(
+                    ConditionKind::Callee,
+                    format!(
+                        "{}, and any other absent code below the callees that have no proof, leaves alone what the proof reads",
+                        short_name(method)
+                    ),
+                )
+            },
             Assumption::Callee(method, trust) => {
                 let kind = if *trust == Trust::Finite {
                     ConditionKind::Finite
@@ -135,7 +151,7 @@ impl Narrator<'_> {
                 self.place(*site)
             ),
             Obstacle::Disturbed { callee, site } => format!(
-                "the lambda that {} is given at {} may change what its loops read",
+                "the lambda that {} is given at {} may change what it reads",
                 self.name(*callee),
                 self.place(*site)
             ),

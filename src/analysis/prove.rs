@@ -146,16 +146,19 @@ impl<'s> Subject<'s> {
         let assumptions = &mut settled.proved.assumptions;
         assumptions.extend(self.flow.assumes_apart.then_some(Assumption::Apart(self.flow.method)));
         assumptions.extend(self.flow.counts_interrupts.then_some(Assumption::FewInterrupts));
-        for &(callee, site) in self.flow.disturbed.iter().filter(|_| self.grant != Grant::All) {
-            if self.analysis.finding(callee).is_none_or(|found| found.repeats_below) {
-                return Err(Obstacle::Disturbed { callee, site });
-            }
+        if let Some(&(callee, site)) =
+            self.flow.disturbed.first().filter(|_| self.grant != Grant::All)
+        {
+            return Err(Obstacle::Disturbed { callee, site });
         }
         for (callee, site) in &self.flow.calls {
             match callee {
                 Callee::Summarised(callee) => {
-                    let proved = self.analysis.finding(*callee).and_then(Finding::proof);
+                    let found = self.analysis.finding(*callee);
+                    let proved = found.and_then(Finding::proof);
                     if proved.is_none() && self.is_granted(*callee) {
+                        let absent = found.and_then(|found| found.absent_call.clone());
+                        assumptions.extend(absent.map(Assumption::AbsentBelow));
                         continue;
                     }
                     let proved = proved.ok_or(Obstacle::Call { callee: *callee, site: *site })?;

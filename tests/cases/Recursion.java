@@ -62,4 +62,9 @@ class Recursion {
 
   //! ends
   static int ninetyOne(int n) { return n > 100 ? n - 10 : ninetyOne(ninetyOne(n + 11)); }
+
+  //! ends
+  static void halvesOfRange(int lo, int hi) {
+    if (hi - lo > 1) { int m = (lo + hi) / 2; halvesOfRange(lo, m); halvesOfRange(m, hi); }
+  }
 }

@@ -12,6 +12,7 @@ mod manual;
 mod measure;
 mod metrics;
 mod paper;
+mod refuted;
 mod soundness;
 mod summaries;
 mod support;

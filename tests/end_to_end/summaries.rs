@@ -154,3 +154,16 @@ fn the_verdict_is_the_same_under_every_metric() {
         assert!(differing.is_empty(), "{metric}: {differing:#?}");
     }
 }
+
+#[test]
+fn a_ranking_beside_an_unproved_callee_names_the_absent_code_below_it() {
+    let source = "class Hooked {
+        static Runnable hook;
+        static int count;
+        static void step(double x) { while (x != 1) x = x / 2 + 0.5; hook.run(); }
+        static void all(int n) { for (count = 0; count < n; count++) step(n); }
+    }";
+    let found = answer(&compile_source("Hooked", source), "check", "all");
+    assert!(found.loops[0].ranking.is_some(), "{found:#?}");
+    assert!(found.conditions.iter().any(|one| one.text.contains("Runnable.run")), "{found:#?}");
+}

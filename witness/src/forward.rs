@@ -9,7 +9,7 @@ use bytebound_frontend::{Classes, MethodId};
 use bytebound_polyhedra::Budget;
 
 use crate::machine::{Machine, Plain, Program, State};
-use crate::{ActiveCall, Hang, Invocation, Query};
+use crate::{ActiveCall, Hang, Input, Invocation, Query};
 
 /// The most rules that the caller may take to get to the call.
 const LONGEST_WAY: usize = 64;
@@ -38,7 +38,7 @@ pub fn forward_hang(
         if top.method == callee && top.at_entry() {
             let is_same = state.heap.is_empty()
                 && state.statics.is_empty()
-                && state.describe(&top.vars, params)? == hang.args;
+                && are_identical(&state.describe(&top.vars, params)?, &hang.args);
             let call = ActiveCall { method: query.method, args: Some(hang.args.clone()) };
             let is_private = |call: &&ActiveCall| classes.method(call.method).access.is_private();
             let chain = [call].into_iter().chain(hang.chain.iter().filter(is_private).cloned());
@@ -51,4 +51,13 @@ pub fn forward_hang(
         }
     }
     None
+}
+
+/// Code can tell 0.0 from -0.0, although they are equal.
+fn are_identical(given: &[Input], wanted: &[Input]) -> bool {
+    given.iter().zip(wanted).all(|pair| match pair {
+        (Input::Float(a), Input::Float(b)) => a.to_bits() == b.to_bits(),
+        (Input::Double(a), Input::Double(b)) => a.to_bits() == b.to_bits(),
+        (a, b) => a == b,
+    })
 }

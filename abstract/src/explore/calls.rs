@@ -274,8 +274,12 @@ fn known_arguments(world: &World, trace: &Trace, args: &[Value]) -> Known {
         Types::OneOf(classes) => Some(classes),
         Types::Below(_) => None,
     };
-    let is_function =
-        |id| classes_of(id).is_some_and(|all| all.iter().any(|c| is_function(world.classes, c)));
+    // Many classes of functions are known only by what they extend.
+    let is_function = |id: ObjectId| {
+        let object = &trace.state[id];
+        (classes_of(id).is_some() || object.origin.is_none())
+            && object.types.names().iter().any(|class| is_function(world.classes, class))
+    };
     let statics = [(Params::STATICS, Value::Object(ObjectId::STATICS))];
     for (at, arg) in args.iter().copied().enumerate().chain(statics) {
         if at < args.len() && (arg == Value::Null || arg.object().and_then(classes_of).is_some()) {

@@ -214,7 +214,9 @@ impl Explorer<'_, '_> {
         if let Some(stored) = value.object() {
             let types = &trace.state[stored].types;
             self.memory.admit(region, types);
-            self.record.behaviour.stores_function |= matches!(types, Types::OneOf(all) if all.iter().any(|class| is_function(self.world.classes, class)));
+            self.record.behaviour.stores_function |= (matches!(types, Types::OneOf(_))
+                || trace.state[stored].origin.is_none())
+                && types.names().iter().any(|class| is_function(self.world.classes, class));
         }
         self.note_write(trace, object, region);
     }

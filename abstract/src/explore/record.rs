@@ -2,9 +2,11 @@
 //! hints for the next attempt.
 
 use bytebound_frontend::MethodId;
+use bytebound_frontend::class::Name;
 
 use crate::behaviour::{Behaviour, Reference};
 use crate::flow::{CycleCall, Item, Obligation, Priced, Term, input_index};
+use crate::lambda::is_function;
 use crate::measure::Walked;
 use crate::members::Site;
 use crate::range::Range;
@@ -43,7 +45,11 @@ impl Record {
                 let object = &trace.state[id];
                 reference =
                     Some(Reference { types: object.types.clone(), nullable: object.nullable });
-                same_as = object.origin.as_deref();
+                same_as = object.exact_origin();
+                let is_function = |class: &Name| is_function(memory.world.classes, class);
+                self.behaviour.stores_function |= object.fresh
+                    && object.types.names().iter().any(is_function)
+                    && object.slots.iter().any(|(_, held)| held.object().is_some());
             }
             (Some(Value::Null), _) => {
                 reference = Some(Reference { types: Types::none(), nullable: true })

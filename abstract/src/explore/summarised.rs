@@ -58,7 +58,9 @@ impl Explorer<'_, '_> {
         };
         let exit =
             exit.map(|exit| (exit, self.sizes_at(&mut trace, call.args, &exit.relation.sizes)));
-        self.account_for(&mut trace, call, targets, &behaviour);
+        if !self.account_for(&mut trace, call, targets, &behaviour) {
+            return self.return_anything(trace, call);
+        }
         if !behaviour.throws && !behaviour.returns {
             return self.graph.get_stuck(trace);
         }
@@ -84,15 +86,24 @@ impl Explorer<'_, '_> {
         self.account_for(trace, call, targets, &self.joined(targets));
     }
 
-    fn account_for(&mut self, trace: &mut Trace, call: Call, targets: &[Target], all: &Behaviour) {
+    /// Says whether the summaries hold at this call.
+    fn account_for(
+        &mut self,
+        trace: &mut Trace,
+        call: Call,
+        targets: &[Target],
+        all: &Behaviour,
+    ) -> bool {
         let handed = self.lambdas_handed_on(trace, call, all);
         self.charge_targets(trace, call, targets);
         self.apply_summary_writes(trace, call, all);
         // The callee's proof takes these to be harmless, and its cost has only a term for them.
-        if !handed.is_empty() && !self.call_back(trace, call, handed).is_empty() {
-            self.apply_summary_writes(trace, call, all);
+        let is_disturbed = !handed.is_empty() && !self.call_back(trace, call, handed).is_empty();
+        if is_disturbed {
+            self.apply_summary_writes(trace, call, &Behaviour::arbitrary());
             self.record.disturbed.extend(targets.iter().map(|(callee, _)| (*callee, call.site)));
         }
+        !is_disturbed
     }
 
     /// The calls that a callee which is not inlined may make of the lambdas that it is given.
@@ -277,7 +288,7 @@ impl Explorer<'_, '_> {
         if !self.request.probes_cycle {
             return;
         }
-        let origin = |arg: &Value| trace.state[arg.object()?].origin.as_deref().cloned();
+        let origin = |arg: &Value| trace.state[arg.object()?].exact_origin().cloned();
         let origins = args.iter().map(origin).collect();
         let numbers = args.iter().enumerate().filter_map(|(at, arg)| Some((at, arg.term()?)));
         let (numbers, mut terms): (Vec<usize>, Vec<Term>) = numbers.unzip();

@@ -34,6 +34,8 @@ pub struct Lowering<'l> {
     pub keeps_result: bool,
     /// Whether every rule has the ranges of its variables as hints, or only those with a check.
     pub ranges: bool,
+    /// Whether charges are laid out for [`deepest_chain`], if the metric is the stack.
+    pub counts_frames: bool,
     /// The operations that are not taken to stay in range.
     pub overflows: &'l BTreeMap<Site, Overflow>,
     /// What holds on entry, where each variable is an index into [`Flow::inputs`].
@@ -121,7 +123,7 @@ pub fn lower(world: &World, flow: &Flow, lowering: &Lowering) -> Lowered {
         inputs: Vec::new(),
         extra: Vec::new(),
         operations: FxHashMap::default(),
-        is_stack: world.metric == Metric::Stack,
+        is_stack: lowering.counts_frames && world.metric == Metric::Stack,
         frames: FxHashMap::default(),
         probes: FxHashMap::default(),
         stop: None,

@@ -217,7 +217,11 @@ impl Merge<'_, '_> {
             }
         }
         let nullable = first.nullable || second.nullable || is_null.contains(&true);
+        let is_cleared = |own: &Object| own.nullable && own.may_be_cleared;
+        let may_be_cleared = first.origin.is_some()
+            && (is_cleared(first) || is_cleared(second) || is_null.contains(&true));
         if nullable == first.nullable
+            && may_be_cleared == first.may_be_cleared
             && first.says_no_more_than(second)
             && *types == first.types
             && self.slots == first.slots
@@ -228,6 +232,7 @@ impl Merge<'_, '_> {
             types: types.into_owned(),
             nullable,
             origin: first.origin.clone().filter(|_| first.origin == second.origin),
+            may_be_cleared,
             fresh: first.fresh && second.fresh,
             exposed: first.exposed || second.exposed,
             trusted: first.trusted && second.trusted,
@@ -284,6 +289,7 @@ impl Object {
             ref origin,
             types: _,
             nullable: _,
+            may_be_cleared: _,
             slots: _,
         } = *self;
         (origin.is_none() || *origin == other.origin)

@@ -13,6 +13,8 @@ pub(crate) struct Object {
     pub nullable: bool,
     /// Where the method found this very object on entry.
     pub origin: Option<Rc<Size>>,
+    /// Whether it may be null although its origin is not, as a path with null has joined its own.
+    pub may_be_cleared: bool,
     /// Allocated since the routine began, so that writing to it is no effect on the caller.
     pub fresh: bool,
     /// Whether the heap may refer to it. If not, no load and no callee can come across it.
@@ -34,6 +36,7 @@ impl Object {
             types,
             nullable: true,
             origin: None,
+            may_be_cleared: false,
             fresh: false,
             exposed: true,
             trusted: false,
@@ -49,6 +52,11 @@ impl Object {
 
     pub(crate) fn allocated(types: Types) -> Object {
         Object { nullable: false, fresh: true, exposed: false, ..Object::unknown(types) }
+    }
+
+    /// Where the method found this very reference on entry, be it null or not.
+    pub(crate) fn exact_origin(&self) -> Option<&Size> {
+        self.origin.as_deref().filter(|_| !(self.nullable && self.may_be_cleared))
     }
 
     pub(crate) fn as_receiver(&self) -> Receiver<'_> {

@@ -137,7 +137,9 @@ impl Analysis<'_> {
                 }
             }
         };
+        let absent_call = findings.iter().find_map(|one| one.absent_call.clone());
         let finish = |(method, finding): (&MethodId, Finding)| {
+            let finding = Finding { absent_call: absent_call.clone(), ..finding };
             guarded(|| self.with_hang(*method, finding)).unwrap_or_else(Finding::fault)
         };
         part.par_iter().zip(findings).map(finish).collect()

@@ -1,0 +1,121 @@
+//! Methods that once got an answer which a run on a JVM contradicts. Each file of `tests/refuted/` is
+//! analysed alone, in both worlds, and `unknown` is always acceptable. The labels are model-labelled.
+//!
+//! | Label | On a real JVM the method |
+//! | --- | --- |
+//! | `//! hangs` | hangs, though it makes its own objects. So only a condition on numbers is an excuse |
+//! | `//! ends` | ends on every input |
+//! | `//! ends costs=N size=S metric=M` | also costs N when every size is S. Each `cost(..)` counts as 2 |
+//!
+//! A method named `main` is analysed as a whole program.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use bytebound::report::{ConditionKind, MethodReport, Verdict};
+
+use crate::support::{Outcome, answer, command, compile_source, compiled, files, sources};
+
+const FOLDER: &str = "tests/refuted";
+
+struct Case<'s> {
+    hangs: bool,
+    options: BTreeMap<&'s str, &'s str>,
+    /// As `--method` takes it.
+    method: String,
+}
+
+fn cases<'s>(file: &str, source: &'s str) -> Vec<Case<'s>> {
+    let lines: Vec<&str> = source.lines().map(str::trim).collect();
+    let case = |(at, line): (usize, &&'s str)| {
+        let label = line.strip_prefix("//! ")?;
+        let name = lines[at + 1].split_once('(')?.0.rsplit(' ').next()?;
+        // A nested class that holds a program opens just above the label.
+        let nested =
+            lines[at - 1].strip_prefix("static class ").and_then(|rest| rest.strip_suffix(" {"));
+        let class = nested.map_or(file.to_owned(), |nested| format!("{file}${nested}"));
+        let options = label.split(' ').filter_map(|word| word.split_once('=')).collect();
+        Some(Case { hangs: label.starts_with("hangs"), options, method: format!("{class}.{name}") })
+    };
+    lines.iter().enumerate().filter_map(case).collect()
+}
+
+impl Case<'_> {
+    fn answer(&self, classes: &[PathBuf], world: &str, at: &[String]) -> MethodReport {
+        let metric = self.options.get("metric").unwrap_or(&"instructions");
+        let main = if self.method.ends_with(".main") { "--main" } else { "" };
+        let words = format!(
+            "bounds --format json --world {world} --metric {metric} {main} --method {}",
+            self.method
+        );
+        let mut command = command(&words, &classes[0]);
+        command.args(&classes[1..]).args(["--at", &[at, &["unused=0".into()]].concat().join(",")]);
+        Outcome::of(&mut command).report().methods.remove(0)
+    }
+
+    fn objection(&self, classes: &[PathBuf], world: &str) -> Option<MethodReport> {
+        let found = self.answer(classes, world, &[]);
+        let is_on_numbers =
+            |kind| matches!(kind, ConditionKind::Precondition | ConditionKind::NoOverflow);
+        let is_wrong = match (found.verdict, self.options.get("costs"), &found.bound) {
+            (Verdict::Diverges, ..) => !self.hangs,
+            (Verdict::Unknown, ..) => false,
+            _ if self.hangs => !found.conditions.iter().any(|one| is_on_numbers(one.kind)),
+            (_, Some(costs), Some(bound)) => {
+                let size = self.options.get("size").unwrap_or(&"0");
+                let given = |name: &String| {
+                    format!("{name}={}", if name.starts_with("cost(") { "2" } else { size })
+                };
+                let at = Vec::from_iter(bound.missing.iter().map(given));
+                let value = self.answer(classes, world, &at).bound.unwrap().value.unwrap();
+                value.to_string().parse::<f64>().unwrap() < costs.parse().unwrap()
+            }
+            _ => false,
+        };
+        is_wrong.then_some(found)
+    }
+}
+
+fn stem(file: &Path) -> &str {
+    file.file_stem().unwrap().to_str().unwrap()
+}
+
+#[test]
+fn no_refuted_answer_comes_back() {
+    let all = files(compiled(FOLDER, &["-nowarn"]).to_str().unwrap(), "class");
+    let mut wrong = Vec::new();
+    for file in sources(FOLDER) {
+        let is_own = |class: &&PathBuf| stem(class).split('$').next() == Some(stem(&file));
+        let classes = Vec::from_iter(all.iter().filter(is_own).cloned());
+        let source = fs::read_to_string(&file).unwrap();
+        let cases = cases(stem(&file), &source);
+        assert!(!cases.is_empty(), "{} has no label", file.display());
+        for (case, world) in cases.iter().flat_map(|case| [(case, "open"), (case, "closed")]) {
+            wrong.extend(case.objection(&classes, world).map(|found| (world, found)));
+        }
+    }
+    assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+#[test]
+fn a_summary_does_not_hold_where_a_lambda_writes() {
+    // The padding makes the helpers too heavy to inline.
+    let padding = "pad(); ".repeat(420);
+    let source = format!(
+        "class Heavy {{
+            static class Box {{ int x; }}
+            public static int k;
+            static void pad() {{ if (k == 77) throw new Error(); }}
+            static int after(Box b, Runnable r) {{ {padding} r.run(); return b.x; }}
+            static void guarded(Box b, Runnable r) {{ {padding} b.x = 0; r.run(); while (b.x != 0) {{}} }}
+            static void byResult() {{ Box b = new Box(); if (after(b, () -> b.x = 1) == 1) for (;;) {{}} }}
+            static void byPath() {{ Box b = new Box(); guarded(b, () -> b.x = 1); }}
+        }}"
+    );
+    let classes = compile_source("Heavy", &source);
+    for method in ["byResult", "byPath"] {
+        let verdict = answer(&classes, "check", method).verdict;
+        assert!(matches!(verdict, Verdict::Unknown | Verdict::Diverges), "{method}: {verdict}");
+    }
+}
