@@ -74,6 +74,7 @@ fn holds_older(world: &World, id: FieldId) -> bool {
     };
     field.access.is_final()
         && !field.access.is_static()
+        && !field.is_annotated
         && world.classes.methods_of(id.class).all(stores_only_arguments)
 }
 

@@ -40,6 +40,8 @@ pub struct Flow {
     pub obligations: Vec<Obligation>,
     /// The calls that hand a function which writes to a callee that takes it to write nothing.
     pub disturbed: Vec<(MethodId, Site)>,
+    /// The methods in view that the JDK calls back, and whose calls are not known to end.
+    pub unfollowed: Vec<(MethodId, Site)>,
     /// Whether it knows how the result of some callee stands to its inputs.
     pub uses_exits: bool,
     pub behaviour: Behaviour,

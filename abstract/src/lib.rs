@@ -17,6 +17,7 @@ mod heap;
 mod jvm_arithmetic;
 mod lambda;
 mod lower;
+mod made;
 mod measure;
 mod members;
 mod metric;

@@ -7,12 +7,15 @@ use bytebound_frontend::Classes;
 use bytebound_frontend::class::{MethodRef, Type};
 use wildmatch::WildMatch;
 
+use crate::contracts::{Contract, Formula};
 use crate::members::instance_fields;
 
 /// The layout of HotSpot with compressed references.
 const OBJECT_HEADER: u64 = 12;
 const ARRAY_HEADER: u64 = 16;
 const ALIGNMENT: u64 = 8;
+/// A `String`, and its array with the most padding.
+const EMPTY_STRING: u64 = 24 + ARRAY_HEADER + ALIGNMENT;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Metric {
@@ -79,18 +82,59 @@ impl Metric {
         }
     }
 
-    /// Of a call that a contract covers, given its steps. One that allocates is charged one object,
-    /// with a word for each step.
-    pub fn of_contract(&self, steps: Option<&str>, allocates: bool) -> Price {
-        match (self, steps) {
-            (Metric::Instructions, Some(steps)) => Price::Formula(steps.to_owned()),
-            (Metric::Instructions | Metric::Stack, _) => Price::Units(1),
-            (Metric::Allocations, _) => Price::Units(allocates.into()),
-            (Metric::HeapBytes, Some(steps)) if allocates => {
-                Price::Formula(format!("{ARRAY_HEADER} + {ALIGNMENT}*({steps})"))
+    /// Of a lambda that captures values of these types.
+    pub(crate) fn of_lambda(&self, captured: &[Type]) -> u64 {
+        match self {
+            Metric::Allocations => 1,
+            Metric::HeapBytes => (OBJECT_HEADER + captured.iter().map(bytes_of).sum::<u64>())
+                .next_multiple_of(ALIGNMENT),
+            _ => self.of_step(),
+        }
+    }
+
+    /// Of a call of the JDK that takes one step and allocates nothing.
+    pub fn of_step(&self) -> u64 {
+        matches!(self, Metric::Instructions | Metric::Stack).into()
+    }
+
+    /// Of a concatenation, over `len(result)`. So many arguments become strings of their own first.
+    pub(crate) fn of_concatenation(&self, converted: u64) -> Price {
+        let strings = 1 + converted;
+        match self {
+            Metric::Instructions => Price::Formula("1 + len(result)".to_owned()),
+            Metric::Allocations => Price::Units(2 * strings),
+            Metric::HeapBytes => Price::Formula(format!(
+                "{} + {}*len(result)",
+                strings * EMPTY_STRING,
+                2 * strings.min(2)
+            )),
+            _ => Price::Units(self.of_step()),
+        }
+    }
+
+    /// Of a call that a contract covers, with the formula whose sizes the price is over. A contract
+    /// that only says that it allocates is charged one object, with a word for each step.
+    pub(crate) fn of_contract<'c>(&self, contract: &'c Contract) -> (Price, Option<&'c Formula>) {
+        let own = match self {
+            Metric::Instructions => &contract.cost,
+            Metric::Allocations => &contract.objects,
+            Metric::HeapBytes => &contract.bytes,
+            Metric::Stack | Metric::Calls(_) => &None,
+        };
+        match (self, own, &contract.cost) {
+            (_, Some(own), _) => match own.text.parse() {
+                Ok(units) => (Price::Units(units), None),
+                Err(_) => (Price::Formula(own.text.clone()), Some(own)),
+            },
+            (Metric::Allocations, ..) => (Price::Units(contract.allocates.into()), None),
+            (Metric::HeapBytes, _, Some(steps)) if contract.allocates => (
+                Price::Formula(format!("{ARRAY_HEADER} + {ALIGNMENT}*({})", steps.text)),
+                Some(steps),
+            ),
+            (Metric::HeapBytes, ..) if contract.allocates => {
+                (Price::Units(ARRAY_HEADER + ALIGNMENT), None)
             }
-            (Metric::HeapBytes, None) if allocates => Price::Units(ARRAY_HEADER + ALIGNMENT),
-            (Metric::HeapBytes | Metric::Calls(_), _) => Price::Units(0),
+            _ => (Price::Units(self.of_step()), None),
         }
     }
 }

@@ -19,7 +19,7 @@ pub(crate) enum Slot {
         index: u8,
         kind: Kind,
     },
-    /// A value that a lambda took when it was made.
+    /// A value that a lambda, or one of the JDK's wrappers, took when it was made.
     Captured {
         index: u8,
         kind: Kind,
@@ -54,7 +54,16 @@ pub(crate) enum Region {
     Initialisation(ClassId),
 }
 
+impl Region {
+    pub(crate) const OF_LENGTHS: [Region; 3] = [Region::Contents, Region::Text, Region::Consumed];
+}
+
 impl Slot {
+    /// Where one of the JDK's wrappers keeps what it was given.
+    pub(crate) fn held(index: u8) -> Slot {
+        Slot::Captured { index, kind: Kind::Reference }
+    }
+
     /// None for a slot that no instruction writes.
     pub(crate) fn region(self) -> Option<Region> {
         match self {

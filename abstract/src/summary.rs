@@ -41,13 +41,23 @@ pub struct Summary {
     pub cost: Cost,
     /// What the caller must show of the inputs for the method to end, and for its cost to hold.
     pub precondition: Relation,
+    /// Whether its proof takes its collections to be apart, and its structures to be acyclic or apart.
+    pub needs_apart: bool,
+    pub needs_shapes: bool,
     /// Whether it is of a method whose cycle of calls is not yet proved to end.
     pub is_provisional: bool,
 }
 
 impl Summary {
     pub fn new(behaviour: Behaviour, cost: Cost) -> Summary {
-        Summary { behaviour, cost, precondition: Relation::default(), is_provisional: false }
+        Summary {
+            behaviour,
+            cost,
+            precondition: Relation::default(),
+            needs_apart: false,
+            needs_shapes: false,
+            is_provisional: false,
+        }
     }
 
     /// Of a method in a cycle, of which only the effects are known.

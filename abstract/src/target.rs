@@ -1,6 +1,7 @@
 //! What a call can run, and the table of the virtual calls that have been resolved.
 
-use std::sync::RwLock;
+use std::hash::Hash;
+use std::sync::{Arc, RwLock};
 
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::{Classes, Lookup, MethodId};
@@ -63,13 +64,35 @@ impl KnownTargets {
         query: Query,
         search: impl FnOnce(&Query) -> Vec<(Code<'static>, Types)>,
     ) -> Vec<(Code<'static>, Types)> {
-        if let Some(targets) = self.0.read().ok().and_then(|known| known.get(&query).cloned()) {
-            return targets;
-        }
-        let targets = search(&query);
-        if let Ok(mut known) = self.0.write() {
-            known.insert(query, targets.clone());
-        }
-        targets
+        remembered(&self.0, query, search)
     }
+}
+
+/// For some absent types, the methods of theirs that classes in view override.
+#[derive(Default)]
+pub(crate) struct Overridden(RwLock<FxHashMap<Name, Arc<[MethodRef]>>>);
+
+impl Overridden {
+    pub(crate) fn get_or_find(
+        &self,
+        ty: &Name,
+        search: impl FnOnce() -> Arc<[MethodRef]>,
+    ) -> Arc<[MethodRef]> {
+        remembered(&self.0, ty.clone(), |_| search())
+    }
+}
+
+fn remembered<K: Eq + Hash, V: Clone>(
+    table: &RwLock<FxHashMap<K, V>>,
+    key: K,
+    find: impl FnOnce(&K) -> V,
+) -> V {
+    if let Some(value) = table.read().ok().and_then(|known| known.get(&key).cloned()) {
+        return value;
+    }
+    let value = find(&key);
+    if let Ok(mut known) = table.write() {
+        known.insert(key, value.clone());
+    }
+    value
 }

@@ -4,15 +4,14 @@ use std::sync::{Arc, OnceLock};
 
 use bytebound_frontend::class::{FieldRef, MethodRef, Name, Signature, Type};
 use bytebound_frontend::rules::Effect;
-use bytebound_frontend::{ClassId, Classes, Field, MethodId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use bytebound_frontend::{Classes, Field, MethodId};
 
 use crate::contracts::Contracts;
 use crate::field_facts::{FieldFact, FieldFacts};
-use crate::lambda::{class_of, interfaces_made};
+use crate::made::Made;
 use crate::members::{FieldId, effects_of};
 use crate::metric::Metric;
-use crate::target::KnownTargets;
+use crate::target::{KnownTargets, Overridden};
 use crate::types::{OBJECT, STRING};
 
 /// The code in view.
@@ -30,14 +29,8 @@ pub struct World<'a> {
     object_methods: [MethodRef; 3],
     /// Those by which the JDK learns the length of an object.
     pub(crate) length_methods: [MethodRef; 4],
-    lambdas: OnceLock<Lambdas>,
-}
-
-/// The interfaces of the functions that code in view makes, itself or through a contract.
-#[derive(Default)]
-struct Lambdas {
-    interfaces: FxHashSet<Name>,
-    by_method: FxHashMap<Name, FxHashSet<Name>>,
+    made: OnceLock<Made>,
+    pub(crate) overridden: Overridden,
 }
 
 impl<'a> World<'a> {
@@ -87,7 +80,8 @@ impl<'a> World<'a> {
             metric,
             has_clients: !classes.is_whole_program(),
             facts: FieldFacts::new(classes, wrapping),
-            lambdas: OnceLock::new(),
+            made: OnceLock::new(),
+            overridden: Overridden::default(),
         }
     }
 
@@ -127,43 +121,9 @@ impl<'a> World<'a> {
         FieldId::of(self.classes, reference)
     }
 
-    /// Whether an `invokedynamic` in view makes an instance of this very interface.
-    pub(crate) fn has_lambdas(&self, interface: ClassId) -> bool {
-        self.lambdas().interfaces.contains(&self.classes.class(interface).name)
-    }
-
-    /// Whether a lambda in view may implement this method of an interface.
-    pub(crate) fn has_lambda_for(&self, interface: &Name, method: &Name) -> bool {
-        let mut made = self.lambdas().by_method.get(method).into_iter().flatten();
-        made.any(|made| self.classes.is_subtype(made, interface) == Some(true))
-    }
-
-    fn lambdas(&self) -> &Lambdas {
-        self.lambdas.get_or_init(|| {
-            let mut lambdas = Lambdas::default();
-            let methods = self.classes.class_ids().flat_map(|class| self.classes.methods_of(class));
-            for (interface, method) in
-                methods.flat_map(|id| self.effects(id)).flat_map(|effect| self.lambdas_made(effect))
-            {
-                lambdas.interfaces.insert(interface.clone());
-                lambdas.by_method.entry(method.clone()).or_default().insert(interface.clone());
-            }
-            lambdas
-        })
-    }
-
-    /// The interfaces of the function that a statement makes, each with the name of its method.
-    fn lambdas_made(&self, effect: &'a Effect) -> Vec<(&'a Name, &'a Name)> {
-        match effect {
-            Effect::InvokeDynamic { site, .. } => {
-                interfaces_made(site).map(|interface| (interface, &site.name)).collect()
-            }
-            Effect::Invoke { method, .. } => {
-                let interface = method.signature.result.as_ref().and_then(class_of);
-                Vec::from_iter(interface.zip(self.contracts.implemented_by(method, self.classes)))
-            }
-            _ => Vec::new(),
-        }
+    /// The objects that the code in view makes, and that have no class in view.
+    pub(crate) fn made(&self) -> &Made {
+        self.made.get_or_init(|| Made::by(self.classes, self.contracts))
     }
 
     /// The statements of a method, in no particular order.

@@ -8,7 +8,7 @@ use bytebound_polyhedra::Budget;
 use bytebound_witness::{LIBRARY_BUDGET, PROGRAM_BUDGET, Query, find_hang, forward_hang};
 
 use super::attempt::Grant;
-use super::finding::{Finding, Obstacle, Proved};
+use super::finding::{Assumption, Finding, Obstacle, Proved};
 use super::inlining::Depth;
 use super::prove::Examined;
 use super::retry::Inquiry;
@@ -150,7 +150,15 @@ impl Analysis<'_> {
         let bulk = self.bulk(&flow);
         let priced = outline::priced(&flow);
         let precondition = Relation::over(&flow.inputs, precondition);
-        let summary = Summary { precondition, ..Summary::new(flow.behaviour, cost) };
+        let assumed = || outcome.iter().flat_map(|proved| &proved.assumptions);
+        let needs_apart = assumed().any(|one| *one == Assumption::Apart(method));
+        let needs_shapes = assumed().any(Assumption::is_on_shape_of_input);
+        let summary = Summary {
+            precondition,
+            needs_apart,
+            needs_shapes,
+            ..Summary::new(flow.behaviour, cost)
+        };
         Finding {
             outcome,
             hang: None,

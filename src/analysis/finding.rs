@@ -117,6 +117,11 @@ pub(super) enum Obstacle {
         callee: MethodId,
         site: Site,
     },
+    /// The JDK calls this method back, and those calls are not known to end.
+    Unfollowed {
+        callee: MethodId,
+        site: Site,
+    },
     /// The cycle of calls that it is in has no proof, on account of this method.
     InCycleWith(MethodId),
     Unexplored(ExploreError),
@@ -191,6 +196,13 @@ impl Assumption {
                 | Assumption::Apart(_)
                 | Assumption::FewInterrupts
         )
+    }
+
+    pub(super) fn is_on_shape_of_input(&self) -> bool {
+        match self {
+            Assumption::Acyclic { root, .. } => root != ANY_OBJECT,
+            _ => matches!(self, Assumption::Tree { .. } | Assumption::Disjoint(_)),
+        }
     }
 
     /// The same, as a caller of `method` must state it. None for a precondition, which is an

@@ -85,7 +85,7 @@ impl Narrator<'_> {
             Assumption::Apart(method) => condition(
                 ConditionKind::Unshared,
                 format!(
-                    "the collections that {} changes are not those that it walks or tests",
+                    "the collections, builders and streams that {} changes are not those that it walks or tests, nor views of them",
                     self.name(*method)
                 ),
             ),
@@ -154,6 +154,11 @@ impl Narrator<'_> {
                 "the lambda that {} is given at {} may change what it reads",
                 self.name(*callee),
                 self.place(*site)
+            ),
+            Obstacle::Unfollowed { callee, site } => format!(
+                "the call at {} may call {} back, and that is not proved to end",
+                self.place(*site),
+                self.name(*callee)
             ),
             Obstacle::InCycleWith(other) => {
                 format!(

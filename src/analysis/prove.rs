@@ -151,6 +151,11 @@ impl<'s> Subject<'s> {
         {
             return Err(Obstacle::Disturbed { callee, site });
         }
+        if let Some(&(callee, site)) =
+            self.flow.unfollowed.first().filter(|_| self.grant != Grant::All)
+        {
+            return Err(Obstacle::Unfollowed { callee, site });
+        }
         for (callee, site) in &self.flow.calls {
             match callee {
                 Callee::Summarised(callee) => {

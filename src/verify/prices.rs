@@ -67,6 +67,6 @@ impl Prices for MetricPrices<'_> {
     }
 
     fn absent_step(&self) -> u64 {
-        units(self.metric.of_contract(None, false), &[]).unwrap_or(u64::MAX)
+        self.metric.of_step()
     }
 }

@@ -5,7 +5,7 @@ import java.util.stream.IntStream;
 /** Hangs that rest on one JDK object changing with another, or on when a stream does its work. */
 class Views {
   //! hangs
-  //! pinned conditional O(1): the search for hangs does not run the JDK's code
+  //! pinned unknown: nothing was found that falls on every turn of the loop at line 13
   static void growsAheadOfIndex() {
     ArrayList<Integer> list = new ArrayList<>();
     list.add(0);
@@ -15,7 +15,7 @@ class Views {
 
   // The cursor is then past the end, and `hasNext` tests only that it is not at the end.
   //! hangs
-  //! pinned conditional O(1): the search for hangs does not run the JDK's code
+  //! pinned unknown: nothing was found that falls on every turn of the loop at line 25
   static void removesBehindIterator() {
     ArrayList<Integer> list = new ArrayList<>(List.of(1));
     Iterator<Integer> items = list.iterator(), other = list.iterator();

@@ -28,7 +28,10 @@ pub fn forward_hang(
         && classes.method(callee).access.is_static()
         && own.reference.signature.params == *params
         && !params.iter().any(|ty| matches!(ty, Type::Reference(_)));
-    (is_alike && !query.whole_program && !own.reference.name.starts_with('<')).then_some(())?;
+    let may_recover = hang.is_recursion && own.catches_stack_overflow();
+    if !is_alike || may_recover || query.whole_program || own.reference.name.starts_with('<') {
+        return None;
+    }
     let program = Program::new(classes, query);
     let mut machine = Machine::new(&program, State::default(), Plain, budget);
     machine.start(query.method, &Invocation { receiver: None, args: hang.args.clone() }).ok()?;

@@ -22,7 +22,14 @@ pub(crate) struct Contract {
     pub allocates: bool,
     /// Without one the call costs one step.
     pub cost: Option<Formula>,
+    /// What it allocates for its caller. Without these, `allocates` and `cost` give an estimate.
+    pub bytes: Option<Formula>,
+    pub objects: Option<Formula>,
     pub calls: Vec<Callback>,
+    /// What its result, or the object that it constructs, keeps and calls later.
+    pub holds: Vec<Subject>,
+    /// Whether it may not end if the receiver overrides a method that it calls.
+    pub needs_plain_receiver: bool,
     /// What must come to an end for its length to exist.
     pub finite: Vec<Subject>,
     pub assumes_progress: bool,
@@ -31,12 +38,22 @@ pub(crate) struct Contract {
     pub implements: Option<Name>,
     /// Which of `resizes` are only ever used up.
     consumes: OnceLock<Vec<Subject>>,
+    evicting: OnceLock<Option<Box<Contract>>>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Formula {
     pub text: String,
     pub sizes: Vec<Quantity>,
+}
+
+impl Formula {
+    /// The count of callbacks that has no bound.
+    pub(crate) const MANY: &str = "many";
+
+    pub(crate) fn is_unbounded(&self) -> bool {
+        self.text == Formula::MANY
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -64,6 +81,8 @@ pub(crate) enum Subject {
     This,
     Param(usize),
     Result,
+    /// What the receiver was given to hold, by its position.
+    Held(u8),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -93,6 +112,7 @@ impl fmt::Display for Subject {
             Subject::This => f.write_str("this"),
             Subject::Param(index) => write!(f, "arg{index}"),
             Subject::Result => f.write_str("result"),
+            Subject::Held(index) => write!(f, "held{index}"),
         }
     }
 }
@@ -118,29 +138,54 @@ impl Contract {
     }
 
     pub(crate) fn without_calls(&self) -> Contract {
-        Contract { calls: Vec::new(), ..self.clone() }
+        Contract { calls: Vec::new(), evicting: OnceLock::new(), ..self.clone() }
+    }
+
+    /// All its formulas.
+    pub(crate) fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        let prices = self.cost.iter().chain(&self.bytes).chain(&self.objects);
+        prices.chain(self.calls.iter().map(|call| &call.times))
     }
 
     /// Whether `subject` is an iterator, a stream or the like, and no case makes it longer.
     pub(crate) fn consumes(&self, subject: Subject) -> bool {
-        let var = |quantity| self.quantities.iter().position(|q| *q == quantity).map(Var::at);
-        let shrinks = |subject: &Subject| {
-            let (Some(before), Some(after)) =
-                (var(Quantity::Length(*subject)), var(Quantity::LengthAfter(*subject)))
-            else {
-                return false;
+        let find = || self.finite.iter().copied().filter(|own| self.never_grows(*own)).collect();
+        self.consumes.get_or_init(find).contains(&subject)
+    }
+
+    /// The same without any promise that the receiver grows. Code in view may evict as it adds.
+    pub(crate) fn allowing_eviction(&self) -> &Contract {
+        let weaken = || {
+            let after = self.var(Quantity::LengthAfter(Subject::This))?;
+            let is_floor =
+                |side: &Constraint| side.expr.coefficient(after).is_some_and(|k| k.signum() > 0);
+            let case = |case: &Vec<Constraint>| {
+                case.iter()
+                    .flat_map(Constraint::inequalities)
+                    .filter(|side| !is_floor(side))
+                    .collect()
             };
-            self.ensures.iter().all(|case| {
-                let known = [case, &self.requires, &[Constraint::ge(before, 0)][..]].concat();
-                let (budget, claim) = (Budget::unlimited(), Constraint::le(after, before));
-                let solver = Solver::new(&known, &budget);
-                solver.is_ok_and(|solver| {
-                    solver.is_none_or(|mut s| s.entails(&claim, &budget) == Ok(true))
-                })
-            })
+            let ensures = self.ensures.iter().map(case).collect();
+            let evicting = OnceLock::from(None);
+            (!self.never_grows(Subject::This) && self.finite.is_empty())
+                .then(|| Box::new(Contract { ensures, evicting, ..self.clone() }))
         };
-        self.consumes
-            .get_or_init(|| self.finite.iter().copied().filter(shrinks).collect())
-            .contains(&subject)
+        self.evicting.get_or_init(weaken).as_deref().unwrap_or(self)
+    }
+
+    fn var(&self, quantity: Quantity) -> Option<Var> {
+        self.quantities.iter().position(|known| *known == quantity).map(Var::at)
+    }
+
+    fn never_grows(&self, subject: Subject) -> bool {
+        let Some(after) = self.var(Quantity::LengthAfter(subject)) else { return false };
+        let before = self.var(Quantity::Length(subject)).unwrap_or(Var::at(self.quantities.len()));
+        self.ensures.iter().all(|case| {
+            let known = [case, &self.requires, &[Constraint::ge(before, 0)][..]].concat();
+            let (budget, claim) = (Budget::unlimited(), Constraint::le(after, before));
+            Solver::new(&known, &budget).is_ok_and(|solver| {
+                solver.is_none_or(|mut solver| solver.entails(&claim, &budget) == Ok(true))
+            })
+        })
     }
 }

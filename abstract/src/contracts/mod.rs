@@ -4,6 +4,7 @@
 //! contract that covers a call.
 
 mod contract;
+mod holders;
 mod parse;
 mod subjects;
 
@@ -12,6 +13,7 @@ use bytebound_frontend::{Classes, Lookup};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use contract::{Callback, Contract, Formula, Quantity, Returned, Subject};
+pub(crate) use holders::{Holder, wrapped_streams};
 pub use subjects::Described;
 
 const JDK: [&str; 3] = [
@@ -39,6 +41,8 @@ pub struct Contracts {
     families: Vec<(Name, ClassEntry)>,
     /// The names of the methods that have an `implements` clause.
     function_makers: FxHashSet<Box<str>>,
+    /// And of those that have a `holds` clause.
+    holder_makers: FxHashSet<Box<str>>,
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -130,7 +134,7 @@ impl Contracts {
     }
 
     /// Nearest first, from the class itself.
-    fn ancestors<'c>(&'c self, class: &'c str) -> Vec<&'c str> {
+    pub(crate) fn ancestors<'c>(&'c self, class: &'c str) -> Vec<&'c str> {
         let (mut found, mut next) = (vec![class], 0);
         while let Some(name) = found.get(next).filter(|_| next < MOST_ANCESTORS) {
             for parent in self.classes.get(*name).iter().flat_map(|entry| &entry.extends) {

@@ -59,6 +59,9 @@ impl<'r> Reader<'r> {
                         .function_makers
                         .extend(self.names.iter().copied().map(Box::from));
                 }
+                if keyword == "holds" {
+                    self.contracts.holder_makers.extend(self.names.iter().copied().map(Box::from));
+                }
                 self.contracts.all.push(contract);
                 read
             }
@@ -138,6 +141,10 @@ impl<'r> Reader<'r> {
             ("returns", ..) => contract.returned = Returned::Same(self.subject(rest)?),
             ("allocates", "", _) => contract.allocates = true,
             ("cost", ..) => contract.cost = Some(self.formula(rest)?),
+            ("bytes", ..) => contract.bytes = Some(self.formula(rest)?),
+            ("objects", ..) => contract.objects = Some(self.formula(rest)?),
+            ("holds", ..) => contract.holds.push(self.subject(rest)?),
+            ("assumes", "plain", "this") => contract.needs_plain_receiver = true,
             ("calls", method, more) => contract.calls.push(self.callback(method, more)?),
             ("assumes", "finite", subject) => contract.finite.push(self.subject(subject)?),
             ("assumes", "progress", "") => contract.assumes_progress = true,
@@ -165,13 +172,19 @@ impl<'r> Reader<'r> {
             receiver: (receiver.trim() != "any")
                 .then(|| self.subject(receiver.trim()))
                 .transpose()?,
-            times: self.formula(eager)?,
+            times: match eager {
+                Formula::MANY => Formula { text: eager.to_owned(), sizes: Vec::new() },
+                _ => self.formula(eager)?,
+            },
             is_on_elements: array.is_some(),
             is_lazy: eager != times,
         })
     }
 
     fn subject(&self, text: &str) -> Parsed<Subject> {
+        if let Some(index) = text.strip_prefix("held").and_then(|index| index.parse().ok()) {
+            return Ok(Subject::Held(index));
+        }
         match (text, text.strip_prefix("arg").and_then(|index| index.parse().ok()), self.shortest) {
             ("this", ..) => Ok(Subject::This),
             ("result", ..) => Ok(Subject::Result),

@@ -5,6 +5,7 @@ use bytebound_frontend::class::{MethodRef, Signature};
 use smallvec::SmallVec;
 
 use super::context::Step;
+use crate::contracts::Subject;
 use crate::members::Site;
 use crate::state::{ObjectId, Trace, Value};
 use crate::summary::Summary;
@@ -28,6 +29,17 @@ pub(super) struct Call<'c> {
 }
 
 impl Call<'_> {
+    /// The receiver or an argument, as a contract names it.
+    pub(super) fn argument(&self, subject: Subject) -> Option<Value> {
+        match subject {
+            Subject::This => self.receiver(),
+            Subject::Param(index) => {
+                self.args.get(self.args.len() - self.signature.params.len() + index).copied()
+            }
+            Subject::Result | Subject::Held(_) => None,
+        }
+    }
+
     pub(super) fn receiver(&self) -> Option<Value> {
         self.args.first().copied().filter(|_| self.args.len() > self.signature.params.len())
     }

@@ -4,6 +4,7 @@
 //! variables. So a throw, which says nothing of them, leaves all of that unknown.
 
 mod callbacks;
+mod holding;
 mod instance;
 mod own_length;
 
@@ -12,11 +13,11 @@ use bytebound_polyhedra::{Constraint, LinExpr};
 
 use super::Explorer;
 use super::call::Call;
-use crate::contracts::{Contract, Quantity, Returned, Subject};
+use crate::contracts::{Callback, Contract, Quantity, Returned, Subject};
 use crate::flow::{Callee, Item, Term, Trust};
-use crate::metric::Price;
+use crate::resolve;
 use crate::size::{Region, Slot};
-use crate::state::{Footprint, Object, ObjectId, Trace, Value};
+use crate::state::{Footprint, Object, ObjectId, Root, Trace, Value};
 use crate::types::{OBJECT, THROWABLE, Types};
 use crate::writes::Writes;
 pub(super) use callbacks::Calls;
@@ -29,6 +30,7 @@ impl Explorer<'_, '_> {
         call: Call,
         method: &MethodRef,
         contract: &Contract,
+        on_held: Vec<Calls>,
     ) {
         let mut instance = self.instance(&mut trace, call, method, contract);
         if contract.initialises_enums {
@@ -40,13 +42,13 @@ impl Explorer<'_, '_> {
         self.apply_writes(&mut trace, &instance);
         self.pay_for(&mut trace, &instance);
         self.run_pipeline(&mut trace, call);
-        self.make_calls(&mut trace, &instance);
+        let calls_nothing = contract.calls.is_empty() && on_held.is_empty();
+        let reaches_view = self.make_calls(&mut trace, &instance, on_held);
+        if reaches_view {
+            instance.contract = contract.allowing_eviction();
+        }
         // The code that it calls may throw anything.
-        let throws = if contract.calls.is_empty() {
-            contract.throws.clone()
-        } else {
-            Some(THROWABLE.into())
-        };
+        let throws = if calls_nothing { contract.throws.clone() } else { Some(THROWABLE.into()) };
         let always_goes_on = contract.requires.is_empty() && contract.ensures.is_empty();
         if let Some(class) = throws.filter(|_| !(always_goes_on && self.lets_escape(call))) {
             let mut thrown = trace.clone();
@@ -57,6 +59,8 @@ impl Explorer<'_, '_> {
             return;
         }
         let result = self.result_of(&mut trace, &instance, is_finite);
+        let holder = if instance.is_constructor() { call.receiver() } else { result };
+        self.hold(&mut trace, holder, contract.holds.iter().map(|own| instance.argument(*own)));
         for (subject, length) in outputs {
             let owner =
                 if subject == Subject::Result { result } else { instance.argument(subject) };
@@ -105,25 +109,22 @@ impl Explorer<'_, '_> {
 
     fn pay_for(&mut self, trace: &mut Trace, instance: &Instance) {
         let Instance { call, contract, method, .. } = *instance;
-        let sizes =
-            contract.cost.as_ref().map_or_else(Vec::new, |cost| instance.sizes(trace, cost));
-        let price = self
-            .world
-            .metric
-            .of_contract(contract.cost.as_ref().map(|cost| &cost.text[..]), contract.allocates);
-        let price = match price {
-            Price::Formula(text) => text.parse().map_or(Price::Formula(text), Price::Units),
-            units => units,
-        };
+        let (price, formula) = self.world.metric.of_contract(contract);
+        let sizes = formula.map_or_else(Vec::new, |formula| instance.sizes(trace, formula));
         self.pay(trace, call.step.place, price, sizes, Some(method));
     }
 
-    fn make_calls(&mut self, trace: &mut Trace, instance: &Instance) {
+    /// Says whether they may lead through what the receiver holds to code in view.
+    fn make_calls(&mut self, trace: &mut Trace, instance: &Instance, mut all: Vec<Calls>) -> bool {
         let Instance { call, contract, method, .. } = *instance;
         let this = instance.argument(Subject::This).and_then(Value::object);
-        let mut all = Vec::from_iter(
-            this.and_then(|this| self.calls_on_contents(&trace.state[this], method)),
-        );
+        let is_on_held = |own: &Callback| matches!(own.receiver, Some(Subject::Held(_)));
+        let (is_wrapper, known) =
+            (!all.is_empty() || contract.calls.iter().any(is_on_held), trace.calls.len());
+        if contract.needs_plain_receiver {
+            self.require_plain_receiver(trace, instance);
+        }
+        all.extend(this.and_then(|this| self.calls_on_contents(&trace.state[this], method)));
         for callback in &contract.calls {
             let receivers = match callback.receiver.map(|subject| instance.argument(subject)) {
                 None => vec![None],
@@ -134,7 +135,7 @@ impl Explorer<'_, '_> {
             all.extend(receivers.into_iter().map(|receiver| Calls {
                 method: callback.method.clone(),
                 receiver,
-                times: callback.times.text.clone(),
+                times: Some(callback.times.text.clone()).filter(|_| !callback.times.is_unbounded()),
                 sizes: sizes.clone(),
                 is_lazy: callback.is_lazy,
             }));
@@ -151,6 +152,20 @@ impl Explorer<'_, '_> {
         };
         // The number of calls and the new lengths were fixed before them, from the old lengths.
         self.memory.has_spared |= instance.quantities().any(may_change);
+        is_wrapper && trace.calls.len() > known
+    }
+
+    /// Leaves the method without a proof if the receiver may override what the contract calls on it.
+    fn require_plain_receiver(&mut self, trace: &Trace, instance: &Instance) {
+        let Some(this) = instance.argument(Subject::This).and_then(Value::object) else { return };
+        let on_this =
+            instance.contract.calls.iter().filter(|own| own.receiver == Some(Subject::This));
+        for callback in on_this {
+            let receiver = trace.state[this].as_receiver();
+            let targets = resolve::targets(self.world, receiver, &callback.method, false);
+            let overrides = targets.iter().filter_map(|(code, _)| code.method());
+            self.record.unfollowed.extend(overrides.map(|own| (own, instance.call.site)));
+        }
     }
 
     fn apply_writes(&mut self, trace: &mut Trace, instance: &Instance) {
@@ -207,7 +222,7 @@ impl Explorer<'_, '_> {
     fn state_limits(&mut self, trace: &mut Trace, instance: &Instance, threw: bool) -> bool {
         let contract = instance.contract;
         let is_paid_by_result =
-            contract.cost.iter().flat_map(|cost| &cost.sizes).any(|size| size.is_output());
+            contract.formulas().flat_map(|cost| &cost.sizes).any(|size| size.is_output());
         if threw && !is_paid_by_result {
             return true;
         }
@@ -269,7 +284,10 @@ impl Explorer<'_, '_> {
                 // What is only known to be an object is an element, which anyone may have made.
                 let is_element = &**class == OBJECT;
                 let (finite, trusted) = (is_finite && !is_element, !takes_objects && !is_element);
-                Object { finite, trusted, ..Object::non_null(declared) }
+                let root =
+                    call.args.first().and_then(|viewed| trace.state[viewed.object()?].root());
+                let root = root.filter(|_| !is_element);
+                Object { finite, trusted, root, ..Object::non_null(declared) }
             }
             // A new array may hold old objects, so it is not one whose contents are all known.
             Returned::New(_) if class.starts_with('[') || &**class == OBJECT => {
@@ -277,7 +295,8 @@ impl Explorer<'_, '_> {
             }
             Returned::New(exact) => {
                 let types = exact.clone().map_or(declared, Types::exactly);
-                Object { finite: is_finite, trusted: true, ..Object::allocated(types) }
+                let root = Some(Root::Made(call.site));
+                Object { finite: is_finite, trusted: true, root, ..Object::allocated(types) }
             }
         };
         if !object.fresh {

@@ -36,7 +36,9 @@ impl<'a> Explorer<'_, 'a> {
         match (&*bootstrap.class, contract) {
             (CONCAT_FACTORY, _) => self.concatenate(trace, call, site),
             (RECORD_METHODS, _) => self.call_record_method(trace, call, site),
-            (_, Some(contract)) => self.call_by_contract(trace, call, bootstrap, contract),
+            (_, Some(contract)) => {
+                self.call_by_contract(trace, call, bootstrap, contract, Vec::new())
+            }
             (_, None) => self.call_unknown(trace, call, bootstrap),
         }
     }
@@ -53,8 +55,11 @@ impl<'a> Explorer<'_, 'a> {
                 lambda.set_slot(Slot::Captured { index, kind: ty.kind() }, *captured);
             }
         }
-        let price = self.world.metric.of_contract(None, true);
-        self.pay(&mut trace, call.step.place, price, Vec::new(), None);
+        self.charge(
+            &mut trace,
+            call.step.place,
+            self.world.metric.of_lambda(&site.signature.params),
+        );
         let lambda = trace.add(lambda);
         self.return_from(trace, call, Some(lambda), Value::Null);
     }
@@ -104,7 +109,12 @@ impl<'a> Explorer<'_, 'a> {
             .into_iter()
             .chain([Constraint::ge(length, least)]);
         trace.fact(length, limits.collect());
-        let price = self.world.metric.of_contract(Some("1 + len(result)"), true);
+        let is_converted = |ty: &&Type| match ty {
+            Type::Reference(class) => &**class != STRING,
+            _ => ty.range().is_none(),
+        };
+        let converted = site.signature.params.iter().filter(is_converted).count();
+        let price = self.world.metric.of_concatenation(converted as u64);
         self.pay(
             &mut trace,
             call.step.place,

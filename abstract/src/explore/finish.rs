@@ -58,6 +58,7 @@ impl Explorer<'_, '_> {
             cycle_calls: self.record.cycle_calls,
             obligations: self.record.obligations,
             disturbed: self.record.disturbed,
+            unfollowed: self.record.unfollowed,
             uses_exits: self.record.uses_exits,
             calls: calls.into_iter().collect(),
             behaviour: self.record.behaviour,

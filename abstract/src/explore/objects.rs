@@ -251,6 +251,19 @@ impl Explorer<'_, '_> {
         self.note_write(trace, object, region);
     }
 
+    /// Forgets the length of an object, if a class that it extends has one.
+    pub(super) fn overwrite_length(&mut self, trace: &mut Trace, object: ObjectId) {
+        let (types, classes) = (&trace.state[object].types, self.world.classes);
+        let has_length = |class: &Name| {
+            let last = classes.lineage(class).last().map(|id| classes.class(id));
+            let parent = last.and_then(|last| last.superclass.as_ref()).unwrap_or(class);
+            parent.starts_with("java/io/") || self.world.contracts.has_lengths(parent)
+        };
+        if types.names().iter().any(has_length) {
+            self.overwrite(trace, object, Region::Contents);
+        }
+    }
+
     /// Applies writes to unknown objects.
     pub(super) fn overwrite_all(&mut self, trace: &mut Trace, writes: &Writes) {
         self.memory.resize_all(trace, writes);

@@ -4,14 +4,17 @@
 use bytebound_frontend::class::{Kind, MethodRef, Name, Type};
 
 use super::call::Call;
+use super::contracted::Calls;
+use super::pipeline::{gives_stream, is_of_stream};
 use super::{Explorer, Stop};
 use crate::behaviour::Params;
+use crate::contracts::wrapped_streams;
 use crate::flow::{Callee, Priced, Trust};
 use crate::resolve::may_call_receiver;
 use crate::size::Region;
 use crate::state::{Object, Trace, Value};
 use crate::target::Code;
-use crate::types::{OBJECT, THROWABLE, Types};
+use crate::types::{OBJECT, STRING, THROWABLE, Types};
 use crate::writes::Writes;
 
 impl Explorer<'_, '_> {
@@ -27,24 +30,42 @@ impl Explorer<'_, '_> {
             self.call_unknown(trace, call, method);
             return Ok(());
         };
-        let Some(contract) = self.world.contracts.find(class, method, self.world.classes) else {
+        let receiver = call.receiver().and_then(Value::object);
+        let on_held = match code {
+            Code::Absent(_) if receiver.is_some() => {
+                self.calls_on_held(&trace, &Calls::new(method, receiver), class)
+            }
+            _ => Some(Vec::new()),
+        };
+        let Some(mut contract) = self.world.contracts.find(class, method, self.world.classes)
+        else {
+            let streams = wrapped_streams(method).into_iter().map(|own| call.argument(own));
+            self.hold(&mut trace, call.receiver(), streams);
+            match on_held {
+                Some(calls) => drop(self.call_back(&mut trace, call, calls)),
+                None => {
+                    self.rely_on(&mut trace, call, Callee::Assumed(method.clone(), Trust::Harmless))
+                }
+            }
             self.call_borrowed(trace, call, class, method);
             return Ok(());
         };
-        let this = call.receiver().and_then(Value::object).map(|id| &trace.state[id].types);
+        let this = receiver.map(|id| &trace.state[id].types);
         let calls_heir = |types| may_call_receiver(self.world, types, class, method, contract);
-        if matches!(code, Code::Overridden(_)) || this.is_some_and(calls_heir) {
+        if matches!(code, Code::Overridden(_)) || this.is_some_and(calls_heir) || on_held.is_none()
+        {
             self.rely_on(&mut trace, call, Callee::Assumed(method.clone(), Trust::Faithful));
+            contract = contract.allowing_eviction();
         }
         if self.inline_callback(&trace, call, contract)? {
             let call = Call { merged: true, ..call };
-            self.call_by_contract(trace, call, method, &contract.without_calls());
+            self.call_by_contract(trace, call, method, &contract.without_calls(), Vec::new());
             return Ok(());
         }
         let (assumed, first_task) = (trace.calls.len(), self.agenda.traces().len());
         let params: Vec<_> =
             call.args.iter().filter_map(|arg| self.open_param(&trace, *arg)).collect();
-        self.call_by_contract(trace, call, method, contract);
+        self.call_by_contract(trace, call, method, contract, on_held.unwrap_or_default());
         // A caller that knows the classes of these may be spared what their callbacks assume.
         if self.agenda.traces().skip(first_task).any(|after| after.calls.len() > assumed) {
             params.into_iter().for_each(|param| self.record.behaviour.open_params.insert(param));
@@ -96,12 +117,27 @@ impl Explorer<'_, '_> {
         }
         self.run_unseen(&mut trace, &Writes::default());
         self.run_pipeline(&mut trace, call);
+        self.call_lambdas_given(&mut trace, call, method);
+        if matches!(&call.signature.result, Some(Type::Reference(class)) if &**class != STRING) {
+            self.memory.admit_anything();
+        }
         let thrown = Object::non_null(Types::Below(THROWABLE.into()));
         let is_uncounted_throw = self.request.heap.is_optimistic;
         if !self.lets_escape(call) {
             self.throw(trace.clone(), call, Object { is_uncounted_throw, ..thrown });
         }
         self.return_unknown(trace, call);
+    }
+
+    /// Absent code may call the lambdas that it is given, no more often than it costs.
+    fn call_lambdas_given(&mut self, trace: &mut Trace, call: Call, method: &MethodRef) {
+        let is_lazy = is_of_stream(call) && gives_stream(&call.signature.result);
+        let (outer, mut calls) = (Calls { is_lazy, ..Calls::new(method, None) }, Vec::new());
+        for object in call.args.iter().filter_map(|arg| arg.object()) {
+            let functions = self.functions_of(trace, object);
+            calls.extend(functions.iter().map(|own| outer.pass_on(own, Some(object), None)));
+        }
+        self.call_back(trace, call, calls);
     }
 
     /// Makes the result depend on code that is not analysed, and charges for one call of it.

@@ -91,7 +91,7 @@ impl Explorer<'_, '_> {
     }
 }
 
-fn gives_stream(result: &Option<Type>) -> bool {
+pub(super) fn gives_stream(result: &Option<Type>) -> bool {
     matches!(result, Some(Type::Reference(class)) if class.starts_with(STREAMS))
 }
 

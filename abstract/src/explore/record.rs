@@ -2,7 +2,6 @@
 //! hints for the next attempt.
 
 use bytebound_frontend::MethodId;
-use bytebound_frontend::class::Name;
 
 use crate::behaviour::{Behaviour, Reference};
 use crate::flow::{CycleCall, Item, Obligation, Priced, Term, input_index};
@@ -10,7 +9,7 @@ use crate::lambda::is_function;
 use crate::measure::Walked;
 use crate::members::Site;
 use crate::range::Range;
-use crate::state::{Memory, Trace, Value};
+use crate::state::{Memory, ObjectId, Trace, Value};
 use crate::types::Types;
 
 /// Each field becomes the field of [`Flow`](crate::Flow) that has its name.
@@ -21,6 +20,7 @@ pub(super) struct Record {
     pub cycle_calls: Vec<CycleCall>,
     pub obligations: Vec<Obligation>,
     pub disturbed: Vec<(MethodId, Site)>,
+    pub unfollowed: Vec<(MethodId, Site)>,
     pub walked: Walked,
     pub uses_exits: bool,
     pub tests_references: bool,
@@ -46,10 +46,16 @@ impl Record {
                 reference =
                     Some(Reference { types: object.types.clone(), nullable: object.nullable });
                 same_as = object.exact_origin();
-                let is_function = |class: &Name| is_function(memory.world.classes, class);
-                self.behaviour.stores_function |= object.fresh
-                    && object.types.names().iter().any(is_function)
-                    && object.slots.iter().any(|(_, held)| held.object().is_some());
+                let is_function = |id: ObjectId| {
+                    trace.state[id]
+                        .types
+                        .names()
+                        .iter()
+                        .any(|class| is_function(memory.world.classes, class))
+                };
+                let mut held = object.slots.iter().filter_map(|(_, held)| held.object());
+                self.behaviour.stores_function |= object.origin.is_none()
+                    && held.any(|held| is_function(held) || is_function(id));
             }
             (Some(Value::Null), _) => {
                 reference = Some(Reference { types: Types::none(), nullable: true })

@@ -99,7 +99,7 @@ impl<'a> Explorer<'_, 'a> {
         if let Code::Absent(class) = Code::of(classes.resolve_method(method), self.world.classes)
             && let Some(contract) = self.world.contracts.find(&class, method, classes)
         {
-            self.call_by_contract(trace, call, method, &contract.without_calls());
+            self.call_by_contract(trace, call, method, &contract.without_calls(), Vec::new());
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use crate::flow::Term;
 use crate::members::Site;
 use crate::range::Range;
 use crate::size::Slot;
-use crate::state::{ObjectId, Trace, Value};
+use crate::state::{ObjectId, Root, Trace, Value};
 
 impl Explorer<'_, '_> {
     /// The value that the statement defines, if any.
@@ -52,7 +52,11 @@ impl Explorer<'_, '_> {
             Effect::Raise(class) => self.allocate(trace, class),
             Effect::New(class) => {
                 self.charge(trace, place, self.world.metric.of_object(self.world.classes, class));
-                self.allocate(trace, class)
+                let made = self.allocate(trace, class);
+                if let Some(made) = made.object().filter(|_| class.starts_with("java/util/")) {
+                    trace.state[made].root = Some(Root::Made(site));
+                }
+                made
             }
             Effect::NewArray { class, lengths } => {
                 let lengths: Vec<Value> = lengths.iter().map(value).collect();
@@ -94,7 +98,12 @@ impl Explorer<'_, '_> {
             Effect::PutField { field, object, value: stored } => {
                 let (object, stored) = (owner(object), value(stored));
                 trace.state.expose(stored);
-                self.write_field(trace, object?, self.world.field_id(field)?, stored);
+                match (object?, self.world.field_id(field)) {
+                    (object, Some(field)) => self.write_field(trace, object, field, stored),
+                    (ObjectId::STATICS, None) => {}
+                    // What a contract calls its length may be in a field that it inherits.
+                    (object, None) => self.overwrite_length(trace, object),
+                }
                 return None;
             }
             Effect::Monitor { .. }

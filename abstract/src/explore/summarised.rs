@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use bytebound_frontend::MethodId;
+use bytebound_frontend::class::MethodRef;
 use bytebound_polyhedra::{Constraint, LinExpr, Var};
 
 use super::Explorer;
@@ -23,7 +24,7 @@ use crate::members::Site;
 use crate::range::Range;
 use crate::size::Size;
 use crate::state::{Object, ObjectId, Trace, Value};
-use crate::summary::{Cost, Exit, Relation};
+use crate::summary::{Cost, Exit, Relation, Summary};
 use crate::types::{THROWABLE, Types};
 
 /// Where a size that a callee names after its own parameters starts.
@@ -34,6 +35,25 @@ fn start_of(size: &Size, args: &[Value]) -> Value {
 fn at_terms(relation: &Relation, terms: &[Term]) -> Vec<Constraint> {
     let value = |var: Var| LinExpr::from(terms[var.index()]);
     relation.constraints.iter().map(|one| one.substitute(value)).collect()
+}
+
+/// Whether a callee's condition on its objects is up to this method, and not to whoever calls it. Such
+/// a condition cannot be taken over: the method passes one collection twice, or only its own objects.
+fn is_own_doing(trace: &Trace, call: Call, summary: &Summary) -> bool {
+    let objects = || call.args.iter().filter_map(|arg| arg.object());
+    let is_passed_twice = || {
+        objects().enumerate().any(|(at, one)| {
+            let root = trace.state[one].root();
+            objects()
+                .take(at)
+                .any(|other| other == one || root.is_some() && trace.state[other].root() == root)
+        })
+    };
+    let are_own = || {
+        let reached: Vec<ObjectId> = call.args.iter().flat_map(|arg| near(trace, *arg)).collect();
+        !reached.is_empty() && reached.iter().all(|id| trace.state[*id].fresh)
+    };
+    summary.needs_apart && is_passed_twice() || summary.needs_shapes && are_own()
 }
 
 impl Explorer<'_, '_> {
@@ -107,21 +127,23 @@ impl Explorer<'_, '_> {
     }
 
     /// The calls that a callee which is not inlined may make of the lambdas that it is given.
-    fn lambdas_handed_on(&self, trace: &mut Trace, call: Call, all: &Behaviour) -> Vec<Calls> {
+    fn lambdas_handed_on(&self, trace: &Trace, call: Call, all: &Behaviour) -> Vec<Calls> {
         let statics = [(Params::STATICS, Value::Object(ObjectId::STATICS))];
         let given = call.args.iter().copied().enumerate().chain(statics);
         let open = given.filter(|(at, _)| all.open_params.contains(*at));
         let objects: BTreeSet<ObjectId> = open.flat_map(|(_, arg)| near(trace, arg)).collect();
-        let mut calls = Vec::new();
-        for object in objects {
-            let types = trace.state[object].types.clone();
-            let lambdas =
-                types.names().iter().filter_map(|class| Lambda::named(self.world.classes, class));
-            for method in lambdas.filter_map(|lambda| lambda.implemented()) {
-                calls.push(Calls::repeatedly(method, object, trace.unknown_term(Range::SIZE)));
-            }
-        }
-        calls
+        let calls = |object| {
+            self.functions_of(trace, object).into_iter().map(move |own| Calls::many(&own, object))
+        };
+        objects.into_iter().flat_map(calls).collect()
+    }
+
+    /// The methods that an object implements, as far as it is known to be a lambda.
+    pub(super) fn functions_of(&self, trace: &Trace, object: ObjectId) -> Vec<MethodRef> {
+        let classes = trace.state[object].types.names().iter();
+        classes
+            .filter_map(|class| Lambda::named(self.world.classes, class)?.implemented())
+            .collect()
     }
 
     /// A result of which the callee's exit holds. `sizes` are those that it speaks of.
@@ -172,8 +194,12 @@ impl Explorer<'_, '_> {
         let index = |var| Var::at(input_index(var).unwrap_or(0));
         let restated = sizes.iter().all(|size| size.is_fixed());
         let restated = restated.then(|| claims.iter().map(|claim| claim.rename(index)).collect());
-        intern(&mut self.record.obligations, Obligation { callee, site, restated });
-        trace.items.push(Item::Require(site, claims));
+        self.oblige(trace, Obligation { callee, site, restated }, claims);
+    }
+
+    fn oblige(&mut self, trace: &mut Trace, obligation: Obligation, claims: Vec<Constraint>) {
+        trace.items.push(Item::Require(obligation.site, claims));
+        intern(&mut self.record.obligations, obligation);
     }
 
     fn joined<'s>(&self, targets: &[Target<'s>]) -> Cow<'s, Behaviour> {
@@ -237,6 +263,13 @@ impl Explorer<'_, '_> {
             trace.calls.push((Callee::Summarised(*callee), call.site));
             let required = self.sizes_at(trace, call.args, &summary.precondition.sizes);
             self.require(trace, call.site, (*callee, summary), &required);
+            if is_own_doing(trace, call, summary) {
+                self.oblige(
+                    trace,
+                    Obligation { callee: *callee, site: call.site, restated: None },
+                    vec![Constraint::contradiction()],
+                );
+            }
             if summary.is_provisional {
                 self.probe_cycle(trace, call, *callee, call.args, false);
             }

@@ -197,7 +197,7 @@ class Statics {
     static final Statics ONE = new Statics(); //= {Statics} non-null
     static final int[] TABLE = {1, 2, 3}; //= 3..3 {[I} non-null
     private static int peeked = peek(); //= 0..1
-    private static int never; //= 0..0
+    private static int never; //= nothing
     static { ONE.toString(); }
     private static int late = 1; //= 0..1
     static int peek() { return peeked > 0 ? 0 : 1; }

@@ -6,7 +6,8 @@
 //! assumption, induction over the writes of a real run shows that a field holds only what that pass
 //! collected. The arguments of private constructors are collected in the same way.
 //!
-//! This assumes one thread, no writes or calls by reflection, no finaliser in a subclass, and that
+//! A field that has an annotation, or that nothing assigns, is left out, since frameworks fill those.
+//! The rest assumes one thread, no writes or calls by reflection, no finaliser in a subclass, and that
 //! a serialised object was written by the same class. Relations between values are not kept.
 
 mod calls;

@@ -16,6 +16,8 @@ pub(super) struct Survey<'a> {
     pub class: &'a Class,
     /// The positions of the fields to which only `writers` assign.
     tracked: FxHashMap<&'a FieldRef, u16>,
+    /// Those of them that some instruction assigns.
+    assigned: FxHashSet<u16>,
     /// With the class's constructors and initialiser, and the callers of its private constructors.
     pub writers: BTreeSet<MethodId>,
     /// The private constructors that get their arguments from `writers` alone.
@@ -27,12 +29,17 @@ impl<'a> Survey<'a> {
     pub fn new(classes: &'a Classes, id: ClassId) -> Option<Survey<'a>> {
         let class = classes.class(id);
         let is_protected = |field: &Field| {
-            (field.access.is_private() || field.access.is_final()) && !field.access.is_volatile()
+            let (access, is_constant) =
+                (field.access, field.access.is_static() && field.access.is_final());
+            // A framework fills the fields that are marked for it.
+            (access.is_private() || access.is_final())
+                && !access.is_volatile()
+                && (is_constant || !field.is_annotated)
         };
         let fields = class.fields.iter().zip(0..=u16::MAX).filter(|(field, _)| is_protected(field));
         let tracked = fields.map(|(field, index)| (&field.reference, index)).collect();
-        let (writers, enclosed) = Default::default();
-        let mut survey = Survey { classes, id, class, tracked, writers, enclosed };
+        let (assigned, writers, enclosed) = Default::default();
+        let mut survey = Survey { classes, id, class, tracked, assigned, writers, enclosed };
         if survey.tracked.is_empty() {
             return None;
         }
@@ -113,6 +120,10 @@ impl<'a> Survey<'a> {
             self.keep_only_final();
             self.enclosed.clear();
         }
+        // A field that no code assigns is there for a framework to fill.
+        let (fields, assigned) = (&self.class.fields, &self.assigned);
+        self.tracked
+            .retain(|_, at| assigned.contains(at) || fields[usize::from(*at)].initial.is_some());
         self.enclosed.retain(|constructor| !opened.contains(constructor));
         (!self.tracked.is_empty()).then_some(())
     }
@@ -139,6 +150,7 @@ impl<'a> Survey<'a> {
     fn note(&mut self, within: MethodId, effect: &Effect, opened: &mut BTreeSet<MethodId>) {
         let constants = match effect {
             Effect::PutField { field, .. } if self.position(field).is_some() => {
+                self.assigned.extend(self.position(field));
                 self.writers.insert(within);
                 return;
             }

@@ -11,7 +11,7 @@ use bytebound_frontend::rules::{Dispatch, Effect};
 use bytebound_frontend::{Lookup, MethodId};
 
 use super::overrides::absent_ancestor;
-use super::{bodies, codes};
+use super::{FEW_HELD_CALLS, bodies, codes, held_calls};
 use crate::contracts::{Callback, Subject};
 use crate::lambda::Lambda;
 use crate::target::Code;
@@ -19,17 +19,17 @@ use crate::world::World;
 
 pub fn callees(world: &World, caller: MethodId) -> BTreeSet<MethodId> {
     let (mut callees, mut seen) = (BTreeSet::new(), BTreeSet::new());
-    let mut calls: Vec<(Dispatch, &MethodRef)> = Vec::new();
+    let mut calls: Vec<(Dispatch, MethodRef)> = Vec::new();
     for effect in world.effects(caller) {
         match effect {
             Effect::Invoke { dispatch, method, .. } => {
-                calls.push((*dispatch, method));
+                calls.push((*dispatch, method.clone()));
                 callees.extend(called_by_inherited(world, method));
             }
             Effect::InvokeDynamic { site, .. } => {
                 calls.push(match Lambda::at(world.classes, caller, site) {
-                    Some(lambda) => (lambda.dispatch, lambda.body),
-                    None => (Dispatch::Virtual, world.object_method(&site.name)),
+                    Some(lambda) => (lambda.dispatch, lambda.body.clone()),
+                    None => (Dispatch::Virtual, world.object_method(&site.name).clone()),
                 })
             }
             Effect::New(class) => callees.extend(callbacks_of(world, class)),
@@ -46,15 +46,22 @@ pub fn callees(world: &World, caller: MethodId) -> BTreeSet<MethodId> {
         }
     }
     while let Some((dispatch, method)) = calls.pop() {
-        if !seen.insert((dispatch == Dispatch::Special, method)) {
+        if !seen.insert((dispatch == Dispatch::Special, method.clone())) {
             continue;
         }
+        let method = &method;
         for code in codes(world, caller, dispatch, method) {
             callees.extend(code.method());
+            if let Code::Absent(class) = &code {
+                let held = held_calls(world, class, false, method);
+                if held.len() <= FEW_HELD_CALLS {
+                    calls.extend(held.into_iter().map(|call| (Dispatch::Virtual, call.method)));
+                }
+            }
             if let Code::Absent(class) | Code::Overridden(class) = code {
                 let contract = world.contracts.find(&class, method, world.classes);
                 let back = contract.iter().flat_map(|contract| &contract.calls);
-                calls.extend(back.map(|call| (Dispatch::Virtual, &call.method)));
+                calls.extend(back.map(|call| (Dispatch::Virtual, call.method.clone())));
                 callees.extend(contract.map_or_else(|| world.borrowed(&class, method), |_| None));
             }
         }

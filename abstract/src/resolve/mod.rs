@@ -1,8 +1,10 @@
 //! The resolver: which code a call can run, given the types of its receiver.
 
 mod callees;
+mod held;
 mod inherited;
 mod overrides;
+mod straight;
 
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::rules::Dispatch;
@@ -13,8 +15,10 @@ use crate::target::{Code, Query};
 use crate::types::{OBJECT, Types};
 use crate::world::World;
 pub use callees::callees;
+pub(crate) use held::{FEW_HELD_CALLS, HeldCall, held_calls};
 pub(crate) use inherited::may_call_receiver;
 use overrides::{absent_ancestor, by_target, in_view, is_open};
+pub(crate) use straight::writes_if_straight;
 
 /// Up to this many targets tell a caller more than the contract that they share.
 const FEW_OVERRIDES: usize = 12;
@@ -160,5 +164,5 @@ fn is_callback(world: &World, top: ClassId, method: &MethodRef) -> bool {
     let class = world.classes.class(top);
     let is_protocol = class.access.is_interface() || PROTOCOL_CLASSES.contains(&&*class.name);
     class.name.starts_with("java/") && is_protocol
-        || world.has_lambda_for(&class.name, &method.name)
+        || world.made().has_lambda_for(&class.name, &method.name, world.classes)
 }

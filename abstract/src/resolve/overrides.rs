@@ -63,7 +63,7 @@ fn methods_among(targets: Vec<(Code, Types)>) -> Overrides {
 pub(super) fn of_absent(world: &World, top: &Name, method: &MethodRef) -> Option<Overrides> {
     // A lambda is an override too, and no class in view stands for it.
     let may_be_lambda = world.contracts.find(top, method, world.classes).is_some()
-        && world.has_lambda_for(top, &method.name);
+        && world.made().has_lambda_for(top, &method.name, world.classes);
     if may_be_lambda || is_left_to_skeleton(world, top, method) {
         return None;
     }
@@ -91,7 +91,8 @@ pub(super) fn leaves(world: &World, top: &Name, method: &MethodRef) -> Option<Ov
         _ => false,
     };
     let are_leaves = (1..=MOST_OVERRIDES).contains(&targets.len()) && targets.iter().all(is_leaf);
-    (are_leaves && !world.has_lambda_for(top, &method.name)).then(|| methods_among(targets))
+    (are_leaves && !world.made().has_lambda_for(top, &method.name, world.classes))
+        .then(|| methods_among(targets))
 }
 
 /// Whether a method calls nothing in view, apart from the virtual calls that `allows` lets through.
@@ -166,8 +167,8 @@ fn may_extend(world: &World, absent: &str, top: &str) -> bool {
         && (classes.find(top).is_none() || classes.subclasses(top).iter().any(is_within_reach))
 }
 
-/// An abstract class counts if a client can make it concrete, and an interface if a lambda has it.
-fn concrete_subclasses<'w>(
+/// An abstract class counts if a client can make it concrete, and an interface if a lambda or a proxy has it.
+pub(super) fn concrete_subclasses<'w>(
     world: &'w World,
     top: &str,
     method: &MethodRef,
@@ -185,7 +186,7 @@ fn concrete_subclasses<'w>(
     let has_instances = move |id: &ClassId| {
         !world.classes.class(*id).access.is_abstract()
             || is_extensible(world, *id)
-            || world.has_lambdas(*id)
+            || world.made().implements(&world.classes.class(*id).name)
     };
     below.into_iter().filter(has_instances).map(|id| &world.classes.class(id).name)
 }
@@ -205,7 +206,8 @@ pub(super) fn is_open(world: &World, top: ClassId, method: &MethodRef) -> bool {
     classes.subclasses(&classes.class(top).name).iter().any(|id| {
         let class = classes.class(*id);
         if class.access.is_interface() {
-            return is_extensible(world, *id) || world.has_lambdas(*id);
+            return is_extensible(world, *id)
+                || world.made().implements(&world.classes.class(*id).name);
         }
         let is_visible = |id: MethodId| {
             let access = classes.method(id).access;
@@ -238,6 +240,7 @@ pub(super) fn by_target<'n, 'a>(
             (None, Lookup::Outside(parent))
                 if parent != *class
                     && !parent.starts_with("java/lang/")
+                    && &*method.name != "getClass"
                     && !class.starts_with('[') =>
             {
                 Code::Overridden(parent)

@@ -48,6 +48,8 @@ pub(crate) struct Memory<'a> {
     /// In a whole program, the types of all that is ever stored in a region.
     stored: FxHashMap<Region, Types>,
     consulted: FxHashSet<Region>,
+    /// Whether code that is not explored has made objects, whose fields may hold anything.
+    has_unseen_stores: bool,
     /// Whether `stored` has grown since a load relied on it, so that exploration must start again.
     pub stale: bool,
 }
@@ -68,6 +70,7 @@ impl<'a> Memory<'a> {
             can_cut_targets: false,
             stored: FxHashMap::default(),
             consulted: FxHashSet::default(),
+            has_unseen_stores: false,
             stale: false,
         }
     }
@@ -258,7 +261,7 @@ impl<'a> Memory<'a> {
 
     fn stored_value(&mut self, trace: &mut Trace, region: Region, ty: &Type) -> Value {
         match ty {
-            Type::Reference(class) if self.world.is_whole_program() => {
+            Type::Reference(class) if self.world.is_whole_program() && !self.has_unseen_stores => {
                 self.consulted.insert(region);
                 let stored = self.stored.get(&region);
                 let types = stored.map(|types| types.filter(class, true, self.world.classes));
@@ -279,6 +282,12 @@ impl<'a> Memory<'a> {
             *stored = joined;
             self.stale |= self.consulted.contains(&region);
         }
+    }
+
+    /// Notes that code which is not explored may have stored anything.
+    pub(crate) fn admit_anything(&mut self) {
+        self.stale |=
+            !std::mem::replace(&mut self.has_unseen_stores, true) && !self.consulted.is_empty();
     }
 
     /// Follows slots from a value. A size that null is in the way of is 0.

@@ -17,6 +17,15 @@ const BUILDERS: [&str; 2] = ["java/lang/StringBuilder", "java/lang/StringBuffer"
 const ABOVE_BUILDERS: [&str; 3] =
     ["java/lang/CharSequence", "java/lang/Appendable", crate::types::OBJECT];
 
+/// The other interfaces of builders and sinks.
+const BESIDE_BUILDERS: [&str; 5] = [
+    "java/io/Serializable",
+    "java/lang/Comparable",
+    "java/lang/AutoCloseable",
+    "java/io/Closeable",
+    "java/io/Flushable",
+];
+
 fn is_written_to(class: &str) -> bool {
     let is_sink = ["OutputStream", "Writer", "PrintStream"].iter().any(|end| class.ends_with(end));
     BUILDERS.contains(&class) || class.starts_with("java/") && is_sink
@@ -45,8 +54,6 @@ impl Types {
 }
 
 impl Region {
-    pub(crate) const OF_LENGTHS: [Region; 3] = [Region::Contents, Region::Text, Region::Consumed];
-
     /// The region of a change to the length of an object of these types.
     pub(crate) fn of_length(types: &Types, is_consumed: bool) -> Region {
         match () {
@@ -59,7 +66,11 @@ impl Region {
     pub(crate) fn can_resize(self, types: &Types) -> bool {
         types.names().iter().any(|class| match self {
             _ if has_fixed_length(class) => false,
-            Region::Text => is_written_to(class) || ABOVE_BUILDERS.contains(&&**class),
+            Region::Text => {
+                is_written_to(class)
+                    || ABOVE_BUILDERS.contains(&&**class)
+                    || BESIDE_BUILDERS.contains(&&**class)
+            }
             Region::Consumed => {
                 !BUILDERS.contains(&&**class) && !ABOVE_BUILDERS[..2].contains(&&**class)
             }
@@ -96,7 +107,9 @@ impl Object {
     }
 
     pub(crate) fn is_standalone(&self) -> bool {
-        let is_collection = |class: &Name| class.starts_with("java/util/");
+        let is_collection = |class: &Name| {
+            class.starts_with("java/util/") && !class.contains('$') && !class.ends_with("/Scanner")
+        };
         self.is_builder()
             || matches!(&self.types, Types::OneOf(classes) if classes.iter().all(is_collection))
     }
@@ -127,8 +140,7 @@ impl Memory<'_> {
                         || other.is_standalone()
                             && (own.is_standalone() || region == Region::Consumed)
                         || own.fresh && own.is_standalone() && other.origin.is_some();
-                    let is_other =
-                        id != object && (own.origin.is_none() || own.origin != other.origin);
+                    let is_other = id != object && own.may_be_kept_from(other);
                     (
                         state.may_alias(object, id) || own.exposed && other.exposed && !are_apart,
                         is_other,

@@ -16,7 +16,7 @@ use smallvec::SmallVec;
 
 use super::links::LinkTable;
 use super::object_set::Renaming;
-use super::{Memory, Object, ObjectId, ObjectSet, Shape, State, Trace, Tracked, Value};
+use super::{Memory, Object, ObjectId, ObjectSet, Root, Shape, State, Trace, Tracked, Value};
 use crate::flow::Term;
 use crate::range::Range;
 use crate::size::Slot;
@@ -220,7 +220,9 @@ impl Merge<'_, '_> {
         let is_cleared = |own: &Object| own.nullable && own.may_be_cleared;
         let may_be_cleared = first.origin.is_some()
             && (is_cleared(first) || is_cleared(second) || is_null.contains(&true));
+        let root = Root::join(&first.root, &second.root);
         if nullable == first.nullable
+            && root == first.root
             && may_be_cleared == first.may_be_cleared
             && first.says_no_more_than(second)
             && *types == first.types
@@ -233,6 +235,7 @@ impl Merge<'_, '_> {
             nullable,
             origin: first.origin.clone().filter(|_| first.origin == second.origin),
             may_be_cleared,
+            root,
             fresh: first.fresh && second.fresh,
             exposed: first.exposed || second.exposed,
             trusted: first.trusted && second.trusted,
@@ -290,6 +293,7 @@ impl Object {
             types: _,
             nullable: _,
             may_be_cleared: _,
+            root: _,
             slots: _,
         } = *self;
         (origin.is_none() || *origin == other.origin)

@@ -24,7 +24,7 @@ use rustc_hash::FxHasher;
 pub(crate) use access::Memory;
 use links::LinkTable;
 pub(crate) use links::{Footprint, Passage};
-pub(crate) use object::Object;
+pub(crate) use object::{Object, Root};
 pub(crate) use object_set::ObjectSet;
 pub(crate) use shape::{Shape, arguments};
 pub(crate) use trace::Trace;

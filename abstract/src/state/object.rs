@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::Value;
+use crate::members::Site;
 use crate::resolve::Receiver;
 use crate::size::{Size, Slot};
 use crate::types::Types;
@@ -15,6 +16,8 @@ pub(crate) struct Object {
     pub origin: Option<Rc<Size>>,
     /// Whether it may be null although its origin is not, as a path with null has joined its own.
     pub may_be_cleared: bool,
+    /// The collection that it is, or is a view of, unless it is an input itself.
+    pub root: Option<Root>,
     /// Allocated since the routine began, so that writing to it is no effect on the caller.
     pub fresh: bool,
     /// Whether the heap may refer to it. If not, no load and no callee can come across it.
@@ -29,13 +32,48 @@ pub(crate) struct Object {
     pub slots: Vec<(Slot, Value)>,
 }
 
+/// Where a collection comes from. It only decides which conditions a caller could meet.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Root {
+    Input(Rc<Size>),
+    Made(Site),
+    /// On some path the method has made it.
+    MaybeMade,
+}
+
+impl Root {
+    pub(super) fn join(left: &Option<Root>, right: &Option<Root>) -> Option<Root> {
+        let is_made = |root: &Option<Root>| matches!(root, Some(Root::Made(_) | Root::MaybeMade));
+        if left == right {
+            left.clone()
+        } else {
+            (is_made(left) || is_made(right)).then_some(Root::MaybeMade)
+        }
+    }
+}
+
 impl Object {
+    pub(crate) fn root(&self) -> Option<Root> {
+        self.root.clone().or_else(|| self.origin.clone().map(Root::Input))
+    }
+
+    /// Whether a change to it can be assumed to spare `other`. If the two are the same by the method's
+    /// own doing, no caller can meet that condition.
+    pub(super) fn may_be_kept_from(&self, other: &Object) -> bool {
+        match (self.root(), other.root()) {
+            (Some(own), Some(other)) if own == other => false,
+            (Some(Root::Input(_)), _) | (Some(Root::Made(_)), Some(Root::Made(_))) => true,
+            (_, other) => !matches!(other, Some(Root::Made(_) | Root::MaybeMade)),
+        }
+    }
+
     /// One that may be any object of these types.
     pub(crate) fn unknown(types: Types) -> Object {
         Object {
             types,
             nullable: true,
             origin: None,
+            root: None,
             may_be_cleared: false,
             fresh: false,
             exposed: true,
@@ -65,7 +103,14 @@ impl Object {
 
     pub(crate) fn without_slots(&self) -> Object {
         let (types, origin) = (self.types.clone(), self.origin.clone());
-        Object { types, origin, slots: Vec::new(), is_uncounted_throw: false, ..*self }
+        Object {
+            types,
+            origin,
+            root: self.root.clone(),
+            slots: Vec::new(),
+            is_uncounted_throw: false,
+            ..*self
+        }
     }
 
     pub(crate) fn slot(&self, slot: Slot) -> Option<Value> {

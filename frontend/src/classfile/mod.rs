@@ -59,6 +59,7 @@ pub struct Field {
     pub access: Access,
     /// The value that a static field has before its class's initialiser runs.
     pub initial: Option<Constant>,
+    pub is_annotated: bool,
 }
 
 #[derive(Debug)]
@@ -131,6 +132,16 @@ impl Method {
         handlers.any(|handler| handler.covers.contains(&offset))
     }
 
+    /// Whether one of its handlers names a class that includes `StackOverflowError`.
+    pub fn catches_stack_overflow(&self) -> bool {
+        const CLASSES: [&str; 4] =
+            ["StackOverflowError", "VirtualMachineError", "Error", "Throwable"];
+        let handlers = self.code.iter().flat_map(|code| &code.handlers);
+        let mut caught =
+            handlers.filter_map(|handler| handler.class.as_ref()?.strip_prefix("java/lang/"));
+        caught.any(|class| CLASSES.contains(&class))
+    }
+
     /// The source line of the instruction at `offset`.
     pub fn line_at(&self, offset: u32) -> Option<u32> {
         self.code.as_ref()?.line_at(offset)
@@ -166,6 +177,11 @@ impl Access {
 
     pub fn is_final(self) -> bool {
         self.has(0x0010)
+    }
+
+    /// Of a method only.
+    pub fn is_synchronized(self) -> bool {
+        self.has(0x0020)
     }
 
     /// Of a field only: a method uses the same bit for another purpose.

@@ -113,13 +113,20 @@ fn field<'a>(reader: &mut Reader<'a>, pool: &'a Pool, class: &Name) -> Result<Fi
     let access = Access(reader.u16()?);
     let (name, ty) = (pool.name(reader.u16()?)?, pool.ty(reader.u16()?)?);
     let mut initial = None;
-    for (name, mut body) in attributes(reader, pool)? {
+    let attributes = attributes(reader, pool)?;
+    let is_annotated = !annotation_tables(&attributes).is_empty();
+    for (name, mut body) in attributes {
         // The JVM ignores this attribute on an instance field.
         if name == b"ConstantValue" && access.is_static() {
             initial = Some(pool.constant(body.u16()?)?);
         }
     }
-    Ok(Field { reference: FieldRef { class: class.clone(), name, ty }, access, initial })
+    Ok(Field {
+        reference: FieldRef { class: class.clone(), name, ty },
+        access,
+        initial,
+        is_annotated,
+    })
 }
 
 fn method<'a>(reader: &mut Reader<'a>, pool: &'a Pool, class: &Name) -> Result<Method, ClassError> {

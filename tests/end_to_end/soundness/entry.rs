@@ -36,7 +36,7 @@ impl Entry<'_> {
     fn has_shape(&self, text: &str) -> Option<bool> {
         let heap = &self.call.heap;
         // These speak of more than the arguments, so no run is known to meet them.
-        let beyond = [" in each call of ", " any object that it finds ", "the collections that "];
+        let beyond = [" in each call of ", " any object that it finds ", "the collections, "];
         if beyond.iter().any(|words| text.contains(words)) {
             return Some(false);
         }

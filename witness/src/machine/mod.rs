@@ -123,6 +123,7 @@ impl<'a, S: Symbols> Machine<'a, S> {
     }
 
     fn execute(&mut self, effect: &'a Effect) -> Step<()> {
+        self.program.note_sharing(effect);
         let result = match effect {
             Effect::Binary(op, kind, left, right) => {
                 self.binary(*op, *kind, &self.value(left)?, &self.value(right)?)?

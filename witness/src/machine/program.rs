@@ -1,12 +1,12 @@
 //! The classes as the machine sees them, with its repeated look-ups remembered.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::hash::Hash;
 use std::ptr;
 use std::rc::Rc;
 
 use bytebound_frontend::class::{FieldRef, MethodRef, Name};
-use bytebound_frontend::rules::{Dispatch, MethodRules};
+use bytebound_frontend::rules::{Dispatch, Effect, MethodRules};
 use bytebound_frontend::{ClassId, Classes, Field, Lookup, MethodId};
 use rustc_hash::FxHashMap;
 
@@ -39,12 +39,22 @@ impl<K: Eq + Hash, V: Clone> Memo<K, V> {
     }
 }
 
+/// What runs have done that lets them see the writes of another thread.
+#[derive(Default)]
+pub struct Sharing {
+    /// Taken a lock, or read a volatile field.
+    pub synchronises: Cell<bool>,
+    /// Read a field that is not final, an array or a list.
+    pub reads_memory: Cell<bool>,
+}
+
 pub struct Program<'a> {
     pub classes: &'a Classes,
     pub whole_program: bool,
     pub wrapping: bool,
     /// What some static fields hold when the call starts.
     pub presets: FxHashMap<FieldId, bool>,
+    pub sharing: Sharing,
     // An instruction is known by the address of its reference, which is fixed while `classes` lives.
     fields: Memo<*const FieldRef, Option<FieldId>>,
     targets: Memo<(*const MethodRef, Option<Name>), Lookup>,
@@ -58,6 +68,7 @@ impl<'a> Program<'a> {
             classes,
             whole_program: query.whole_program,
             wrapping: query.wrapping,
+            sharing: Sharing::default(),
             presets: FxHashMap::default(),
             fields: Memo::default(),
             targets: Memo::default(),
@@ -126,5 +137,25 @@ impl<'a> Program<'a> {
 
     pub fn initialiser(&self, class: ClassId) -> Option<MethodId> {
         self.classes.declared_method(class, "<clinit>", "()V")
+    }
+}
+
+impl Program<'_> {
+    /// Notes what a statement does to memory that threads may share.
+    pub fn note_sharing(&self, effect: &Effect) {
+        let (synchronises, reads_memory) = match effect {
+            Effect::GetField { field, .. } => {
+                let declared = self
+                    .accessed_field(field)
+                    .map(|id| self.classes.class(id.0).fields[id.1].access);
+                declared.map_or((false, false), |access| (access.is_volatile(), !access.is_final()))
+            }
+            Effect::Monitor { .. } => (true, false),
+            Effect::ArrayLoad { .. } => (false, true),
+            Effect::Invoke { method, .. } => (false, method.class.starts_with("java/util/")),
+            _ => return,
+        };
+        self.sharing.synchronises.update(|before| before || synchronises);
+        self.sharing.reads_memory.update(|before| before || reads_memory);
     }
 }

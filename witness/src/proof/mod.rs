@@ -84,13 +84,23 @@ pub fn prove(
     horizon: usize,
     budget: &Budget,
 ) -> Option<Certificate> {
+    // On a JVM an endless recursion overflows the stack, and a handler may make an ordinary run of it.
+    let catches = |own: &Activation| program.classes.method(own.method).catches_stack_overflow();
+    if *claim != Claim::Loops && state.stack.iter().any(catches) {
+        return None;
+    }
+    let sharing = &program.sharing;
+    sharing.synchronises.set(false);
+    sharing.reads_memory.set(false);
     state.stack.drain(..state.stack.len().checked_sub(1)?);
     let memory = Memory::new(budget);
     let mut prover = Prover { program, budget, claim, start: state, memory, horizon };
-    match prover.remembering(Prover::find_repetition) {
+    let certificate = match prover.remembering(Prover::find_repetition) {
         Ok(Some(period)) => Some(Certificate::Repeats { period }),
         // Numbers that grow very fast stop a concrete run but not a symbolic one.
         Ok(None) | Err(Stop::Exhausted) => prover.find_closed_set(),
         Err(_) => None,
-    }
+    };
+    // Such a loop waits for another thread.
+    certificate.filter(|_| !(sharing.synchronises.get() && sharing.reads_memory.get()))
 }

@@ -7,7 +7,7 @@
 
 use bytebound_frontend::class::{MethodRef, Name};
 
-use crate::contracts::{Callback, Contract, Subject};
+use crate::contracts::{Callback, Contract, Formula, Subject};
 use crate::explore::Explorer;
 use crate::explore::call::{Call, Target};
 use crate::explore::pipeline::is_of_stream;
@@ -34,15 +34,15 @@ pub(in crate::explore) struct Calls {
     pub method: MethodRef,
     /// None for any object.
     pub receiver: Option<ObjectId>,
-    /// How many there are: a formula, and the sizes in it.
-    pub times: String,
+    /// How many there are, if that has a bound: a formula, and the sizes in it.
+    pub times: Option<String>,
     pub sizes: Vec<(String, Term)>,
     pub is_lazy: bool,
 }
 
 impl Calls {
-    fn new(method: &MethodRef, receiver: Option<ObjectId>) -> Calls {
-        let (method, times) = (method.clone(), "1".to_owned());
+    pub(in crate::explore) fn new(method: &MethodRef, receiver: Option<ObjectId>) -> Calls {
+        let (method, times) = (method.clone(), Some("1".to_owned()));
         Calls { method, receiver, times, sizes: Vec::new(), is_lazy: false }
     }
 
@@ -51,25 +51,42 @@ impl Calls {
         Some(Calls::new(method, Some(receiver.object()?)))
     }
 
-    /// As many calls as `times` says.
-    pub(in crate::explore) fn repeatedly(
-        method: MethodRef,
-        receiver: ObjectId,
-        times: Term,
-    ) -> Calls {
-        let sizes = vec![("times".to_owned(), times)];
-        Calls { times: "times".to_owned(), sizes, ..Calls::new(&method, Some(receiver)) }
+    /// Any number of calls.
+    pub(in crate::explore) fn many(method: &MethodRef, receiver: ObjectId) -> Calls {
+        Calls { times: None, ..Calls::new(method, Some(receiver)) }
     }
 
     /// The calls that these make in turn: a fixed number each, or else no more than they cost.
-    fn pass_on(&self, method: &MethodRef, receiver: Option<ObjectId>, each: Option<&str>) -> Calls {
+    pub(in crate::explore) fn pass_on(
+        &self,
+        method: &MethodRef,
+        receiver: Option<ObjectId>,
+        each: Option<&str>,
+    ) -> Calls {
         let MethodRef { class, name, .. } = &self.method;
-        let times = match each {
-            Some("1") => self.times.clone(),
-            Some(each) => format!("({})*({each})", self.times),
-            None => format!("({})*cost(\"{}.{name}\")", self.times, class.replace('/', ".")),
-        };
+        let times = self.times.as_ref().and_then(|times| match each {
+            Some(Formula::MANY) => None,
+            Some("1") => Some(times.clone()),
+            Some(each) => Some(format!("({times})*({each})")),
+            None => Some(format!("({times})*cost(\"{}.{name}\")", class.replace('/', "."))),
+        });
         Calls { method: method.clone(), receiver, times, sizes: self.sizes.clone(), ..*self }
+    }
+
+    /// The same for calls on what the receiver holds. An unknown object may be a chain of wrappers.
+    pub(super) fn pass_to_held(
+        &self,
+        method: &MethodRef,
+        held: Option<ObjectId>,
+        each: Option<&Formula>,
+    ) -> Calls {
+        let each = match each {
+            Some(each) if each.sizes.is_empty() && (held.is_some() || each.text == "1") => {
+                &each.text
+            }
+            _ => Formula::MANY,
+        };
+        self.pass_on(method, held, Some(each))
     }
 
     fn are_like(&self, other: &Calls) -> bool {
@@ -83,6 +100,8 @@ struct Reached<'a> {
     targets: Vec<Code<'a>>,
     /// The position of the calls that make these.
     parent: Option<usize>,
+    /// Whether their receiver may be a wrapper whose calls are too many to follow.
+    is_opaque: bool,
 }
 
 /// Code that has to be accounted for.
@@ -116,8 +135,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
             run.args.iter().for_each(|arg| trace.state.expose(*arg));
             writes.add(&run.writes);
             if is_of_stream(call) {
-                let is_placed = run.calls.is_lazy && self.is_run_at_once(call);
-                self.pipelines.note(&run.writes, is_placed);
+                self.pipelines.note(&run.writes, run.calls.is_lazy);
             }
         }
         if !runs.is_empty() {
@@ -135,13 +153,26 @@ impl<'e, 'a> Explorer<'e, 'a> {
             let receiver = calls.receiver.map_or(&any, |id| &trace.state[id]);
             let targets =
                 resolve::targets(self.world, receiver.as_receiver(), &calls.method, false);
-            Reached { targets: targets.into_iter().map(|(code, _)| code).collect(), calls, parent }
+            Reached {
+                targets: targets.into_iter().map(|(code, _)| code).collect(),
+                calls,
+                parent,
+                is_opaque: false,
+            }
         };
         let mut all: Vec<_> = calls.into_iter().map(|calls| dispatched(calls, None)).collect();
         let (listed, mut next) = (all.len(), 0);
         while let Some(outer) = all.get(next).filter(|_| all.len() <= MOST_REACHED) {
             let receiver = outer.calls.receiver.map_or(&any, |id| &trace.state[id]);
-            let mut inner = self.passed_on(outer, receiver, &all[..listed]);
+            let (mut inner, mut is_opaque) =
+                (self.passed_on(outer, receiver, &all[..listed]), false);
+            for code in &outer.targets {
+                if let Code::Absent(class) = code {
+                    let on_held = self.calls_on_held(trace, &outer.calls, class);
+                    is_opaque |= on_held.is_none();
+                    inner.extend(on_held.into_iter().flatten());
+                }
+            }
             // Calls that lead back to themselves are counted once more, by their unknown cost.
             let chain = || std::iter::successors(Some(outer), |one| all.get(one.parent?));
             let is_settled = |calls: &Calls| {
@@ -149,6 +180,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
             };
             inner.retain(|calls| !is_settled(calls));
             all.extend(inner.into_iter().map(|calls| dispatched(calls, Some(next))));
+            all[next].is_opaque = is_opaque;
             next += 1;
         }
         all
@@ -166,6 +198,17 @@ impl<'e, 'a> Explorer<'e, 'a> {
         };
         let contract = |class: &str| self.world.contracts.find(class, method, self.world.classes);
         let follow = |inner: &Callback| {
+            if let Some(Subject::Held(index)) = inner.receiver {
+                let held = receiver.slot(Slot::held(index));
+                let pass = || {
+                    calls.pass_to_held(
+                        &inner.method,
+                        held.and_then(Value::object),
+                        Some(&inner.times),
+                    )
+                };
+                return (held != Some(Value::Null)).then(pass);
+            }
             let on = calls.receiver.filter(|_| inner.receiver == Some(Subject::This));
             let is_on_argument = matches!(inner.receiver, Some(Subject::Param(_)));
             let covers = |Reached { calls: own, .. }: &Reached| {
@@ -212,6 +255,9 @@ impl<'e, 'a> Explorer<'e, 'a> {
         'e: 'r,
     {
         let (calls, mut runs) = (&one.calls, Vec::new());
+        if one.is_opaque {
+            self.rely_on(trace, call, Callee::Assumed(calls.method.clone(), Trust::Faithful));
+        }
         // A nested class of the JDK is mostly a wrapper, which calls whatever it was given.
         let is_plain = |class: &Name| class.starts_with("java/") && !class.contains('$');
         let is_of_jdk = calls.receiver.is_some_and(|id| {
@@ -255,6 +301,13 @@ impl<'e, 'a> Explorer<'e, 'a> {
                             }
                             (summary, writes) =
                                 (Some((*callee, found)), found.behaviour.all_writes());
+                        } else {
+                            self.memory.admit_anything();
+                            let straight = resolve::writes_if_straight(self.world, *callee);
+                            self.record
+                                .unfollowed
+                                .extend(straight.is_none().then_some((*callee, call.site)));
+                            writes = straight.unwrap_or(Writes::All);
                         }
                     }
                     _ if is_in_lambda => {
@@ -348,11 +401,18 @@ impl<'e, 'a> Explorer<'e, 'a> {
         callee: Option<Callee>,
         sizes: Vec<Term>,
     ) {
-        let (times, counted) = match self.world.metric {
-            Metric::Stack => ("1", &[][..]),
-            _ => (&calls.times[..], &calls.sizes[..]),
+        // A stream that is not run at once reads its source later, and at another depth of the stack.
+        let is_stack = self.world.metric == Metric::Stack;
+        let is_late = calls.is_lazy
+            && (is_stack || !calls.sizes.is_empty())
+            && is_of_stream(call)
+            && !self.is_run_at_once(call);
+        let (times, counted) = match calls.times.as_deref() {
+            _ if is_stack && !is_late => ("1", Vec::new()),
+            Some(times) if !is_late => (times, calls.sizes.clone()),
+            _ => ("times", vec![("times".to_owned(), trace.unknown_term(Range::SIZE))]),
         };
-        let (names, terms): (Vec<String>, Vec<Term>) = counted.iter().cloned().unzip();
+        let (names, terms): (Vec<String>, Vec<Term>) = counted.into_iter().unzip();
         let priced = Priced::Formula {
             text: format!("{factor}*({times})"),
             sizes: names,

@@ -15,24 +15,22 @@ pub(super) struct Instance<'i> {
     pub call: Call<'i>,
     pub contract: &'i Contract,
     pub method: &'i MethodRef,
+    /// What the receiver holds, as far as the contract speaks of it.
+    held: Vec<(u8, Value)>,
     /// The quantities that are known so far.
     known: Vec<(Quantity, Term)>,
 }
 
 impl Instance<'_> {
     pub(super) fn argument(&self, subject: Subject) -> Option<Value> {
-        let Call { args, signature, .. } = self.call;
-        let (receiver, params) = args.split_at(args.len() - signature.params.len());
         match subject {
-            Subject::Result => None,
-            Subject::This => receiver.first().copied(),
-            Subject::Param(index) => params.get(index).copied(),
+            Subject::Held(index) => self.held.iter().find(|own| own.0 == index).map(|own| own.1),
+            _ => self.call.argument(subject),
         }
     }
 
     pub(super) fn quantities(&self) -> impl Iterator<Item = Quantity> + use<'_> {
-        let formulas =
-            self.contract.cost.iter().chain(self.contract.calls.iter().map(|call| &call.times));
+        let formulas = self.contract.formulas();
         self.contract.quantities.iter().chain(formulas.flat_map(|formula| &formula.sizes)).copied()
     }
 
@@ -67,7 +65,15 @@ impl Explorer<'_, '_> {
         method: &'i MethodRef,
         contract: &'i Contract,
     ) -> Instance<'i> {
-        let mut instance = Instance { call, contract, method, known: Vec::new() };
+        let mut instance = Instance { call, contract, method, held: Vec::new(), known: Vec::new() };
+        let subjects = contract.calls.iter().filter_map(|back| back.receiver);
+        for subject in subjects.chain(contract.resizes.iter().chain(&contract.writes).copied()) {
+            if let (Subject::Held(index), Some(this)) =
+                (subject, call.receiver().and_then(Value::object))
+            {
+                instance.held.push((index, self.memory.load(trace, this, Slot::held(index))));
+            }
+        }
         for quantity in instance.quantities().filter(|q| !q.is_output()).collect::<Vec<_>>() {
             let subject = Some(quantity.subject());
             let term = instance.argument(quantity.subject()).and_then(|value| match quantity {

@@ -24,7 +24,8 @@ pub fn builder<S: Symbols>(machine: &mut Machine<S>, call: &Call) -> Native {
             let text = machine.state.sequence(this)?.clone();
             new_string(machine, text)
         }
-        ("insert", [this, at, value], [_, ty]) => {
+        // The JDK reads a builder that is inserted into itself while it writes it.
+        ("insert", [this, at, value], [_, ty]) if this != value => {
             let text = text_of(machine, value, ty)?;
             replace(machine, this, at, at, text)
         }

@@ -1,0 +1,74 @@
+//! The JDK's wrappers, adapters and comparators: what they hold, and their calls of it.
+
+use bytebound_frontend::Lookup;
+use bytebound_frontend::class::{MethodRef, Name};
+
+use super::Calls;
+use crate::explore::Explorer;
+use crate::resolve::{FEW_HELD_CALLS, HeldCall, held_calls};
+use crate::size::Slot;
+use crate::state::{Trace, Value};
+use crate::types::Types;
+
+impl Explorer<'_, '_> {
+    /// Notes that a new object keeps these values. From then on it changes with them.
+    pub(in crate::explore) fn hold(
+        &self,
+        trace: &mut Trace,
+        holder: Option<Value>,
+        held: impl Iterator<Item = Option<Value>>,
+    ) {
+        let Some(holder) = holder.and_then(Value::object) else { return };
+        // A subclass can put another object in the field.
+        let is_subclass = |class: &Name| self.world.classes.find(class).is_some();
+        let is_fixed = !trace.state[holder].types.names().iter().any(is_subclass);
+        for (index, value) in (0..=u8::MAX).zip(held) {
+            let Some(value) = value else { continue };
+            trace.state.expose(value);
+            let root = value.object().and_then(|held| trace.state[held].root());
+            let object = &mut trace.state[holder];
+            (object.exposed, object.fresh, object.root) = (true, false, root);
+            if is_fixed {
+                object.set_slot(Slot::held(index), value);
+            }
+        }
+    }
+
+    /// What `outer` leads to if its receiver, of the absent `class`, holds something. The calls that
+    /// the contract of `class` lists are not among them. None if there are too many.
+    pub(in crate::explore) fn calls_on_held(
+        &self,
+        trace: &Trace,
+        outer: &Calls,
+        class: &Name,
+    ) -> Option<Vec<Calls>> {
+        let receiver = outer.receiver.map(|id| &trace.state[id]);
+        let is_exact =
+            receiver.is_some_and(|own| own.trusted || matches!(own.types, Types::OneOf(_)));
+        let (mut calls, mut on_unknown) = (Vec::new(), 0);
+        for HeldCall { method, held, is_deeper, times } in
+            held_calls(self.world, class, is_exact, &outer.method)
+        {
+            let held = receiver.and_then(|own| own.slot(Slot::held(held)));
+            let object = held.and_then(Value::object);
+            let classes = object.and_then(|id| match &trace.state[id].types {
+                Types::OneOf(classes) => Some(classes),
+                Types::Below(_) => None,
+            });
+            let is_reached = |class: &Name| match is_deeper {
+                true => self.world.made().holders(class).next().is_some(),
+                false => times.is_some() || self.overrides(class, &method),
+            };
+            if held == Some(Value::Null) || classes.is_some_and(|all| !all.iter().any(is_reached)) {
+                continue;
+            }
+            on_unknown += usize::from(classes.is_none() || is_deeper);
+            calls.push(outer.pass_to_held(&method, object.filter(|_| !is_deeper), times));
+        }
+        (on_unknown <= FEW_HELD_CALLS).then_some(calls)
+    }
+
+    fn overrides(&self, class: &Name, method: &MethodRef) -> bool {
+        matches!(self.world.classes.select(class, method), Lookup::Found(_))
+    }
+}

@@ -1,0 +1,118 @@
+//! The objects that code in view makes although their classes are not in view: lambdas, dynamic
+//! proxies, and the JDK's wrappers. A call on an object of unknown class may reach any of them.
+
+use std::collections::BTreeSet;
+
+use bytebound_frontend::class::{MethodRef, Name};
+use bytebound_frontend::rules::{Constant, Effect};
+use bytebound_frontend::{Classes, Lookup, MethodId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::contracts::{Contracts, Holder};
+use crate::lambda::{Lambda, class_of, interfaces_made};
+use crate::members::effects_of;
+use crate::types::OBJECT;
+
+#[derive(Default)]
+pub(crate) struct Made {
+    /// The interfaces of lambdas and proxies.
+    implemented: FxHashSet<Name>,
+    /// Those of lambdas, by the name of their method.
+    functions: FxHashMap<Name, FxHashSet<Name>>,
+    /// Under their own class and each supertype.
+    holders: FxHashMap<Name, BTreeSet<Holder>>,
+}
+
+impl Made {
+    pub(crate) fn by(classes: &Classes, contracts: &Contracts) -> Made {
+        let (mut made, mut proxy_makers) = (Made::default(), BTreeSet::new());
+        let methods = || classes.class_ids().flat_map(|class| classes.methods_of(class));
+        for id in methods() {
+            for effect in effects_of(classes, id) {
+                let called = match effect {
+                    Effect::InvokeDynamic { site, .. } => {
+                        interfaces_made(site).for_each(|own| made.add_function(own, &site.name));
+                        Lambda::at(classes, id, site).map(|lambda| lambda.body)
+                    }
+                    Effect::Invoke { method, .. } => Some(method),
+                    _ => None,
+                };
+                let Some(called) = called.filter(|_| !classes.is_borrowed(classes.owner(id)))
+                else {
+                    continue;
+                };
+                made.add_result(called, classes, contracts);
+                proxy_makers.extend(makes_proxy(called).then_some(id));
+            }
+        }
+        if !proxy_makers.is_empty() {
+            methods().for_each(|id| made.add_proxies(id, &proxy_makers, classes));
+        }
+        made
+    }
+
+    fn add_function(&mut self, interface: &Name, method: &Name) {
+        self.implemented.insert(interface.clone());
+        self.functions.entry(method.clone()).or_default().insert(interface.clone());
+    }
+
+    fn add_result(&mut self, called: &MethodRef, classes: &Classes, contracts: &Contracts) {
+        let interface = called.signature.result.as_ref().and_then(class_of);
+        if let Some((interface, method)) = interface.zip(contracts.implemented_by(called, classes))
+        {
+            self.add_function(interface, method);
+        }
+        let Some(holder) = contracts.holder_made_by(called, classes) else { return };
+        let mut types = contracts.ancestors(&holder.class);
+        // A wrapper that no contract describes is taken to be of the type that it wraps.
+        if types.len() == 1 {
+            types.extend(holder.held.iter().flat_map(|held| contracts.ancestors(held)));
+        }
+        for ty in types.into_iter().filter(|ty| *ty != OBJECT) {
+            self.holders.entry(ty.into()).or_default().insert(holder.clone());
+        }
+    }
+
+    /// The class literals of a method that makes a proxy, itself or through one helper.
+    fn add_proxies(&mut self, id: MethodId, makers: &BTreeSet<MethodId>, classes: &Classes) {
+        let calls_maker = |effect: &Effect| {
+            matches!(effect, Effect::Invoke { method, .. }
+                if matches!(classes.resolve_method(method), Lookup::Found(own) if makers.contains(&own)))
+        };
+        if makers.contains(&id) || effects_of(classes, id).any(calls_maker) {
+            self.implemented.extend(effects_of(classes, id).filter_map(|effect| match effect {
+                Effect::Constant(Constant::Class(class)) => Some(class.clone()),
+                _ => None,
+            }));
+        }
+    }
+
+    /// Whether a lambda or a proxy has this very interface.
+    pub(crate) fn implements(&self, interface: &Name) -> bool {
+        self.implemented.contains(interface)
+    }
+
+    /// Whether a lambda may implement this method of an interface.
+    pub(crate) fn has_lambda_for(
+        &self,
+        interface: &Name,
+        method: &Name,
+        classes: &Classes,
+    ) -> bool {
+        let mut made = self.functions.get(method).into_iter().flatten();
+        made.any(|made| classes.is_subtype(made, interface) == Some(true))
+    }
+
+    /// The holders that are of this type.
+    pub(crate) fn holders(&self, ty: &str) -> impl Iterator<Item = &Holder> + use<'_> {
+        self.holders.get(ty).into_iter().flatten()
+    }
+}
+
+fn makes_proxy(method: &MethodRef) -> bool {
+    matches!(
+        (&*method.class, &*method.name),
+        ("java/lang/reflect/Proxy", "newProxyInstance" | "getProxyClass")
+            | ("java/lang/invoke/MethodHandleProxies", "asInterfaceInstance")
+    )
+}
