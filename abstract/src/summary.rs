@@ -33,6 +33,8 @@ pub struct Known {
     pub classes: Params,
     /// Those that are a function in view, or hold one in a field.
     pub lambdas: Params,
+    /// Whether the receiver is of a proper subclass of the class that declares the callee.
+    pub is_on_subclass: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -33,6 +33,9 @@ const CHEAP: u64 = 4 * Budget::STEPS_PER_MILLISECOND;
 /// The weight up to which a method is inlined because the classes of its arguments are known.
 const LIGHT: usize = 40;
 
+/// The most procedures of an inherited method that is inlined for the class of its receiver.
+const SHORT: usize = 8;
+
 /// What a step of an exploration takes, in the steps of a budget.
 const STEPS_PER_RULE: u64 = 200;
 /// The most steps of an exploration.
@@ -154,6 +157,19 @@ impl Inlining<'_> {
         let may_drop_condition = callee.weight <= LIGHT
             && !callee.repeats
             && callee.summary.behaviour.open_params.overlaps(known.classes);
+        // An inherited method's calls on `this` have fewer targets in a subclass.
+        let is_settled = |proved: &Proved| proved.assumptions.is_empty() && proved.is_complete();
+        let is_short = || {
+            let rules = self.analysis.world.classes.rules(id);
+            rules.is_ok_and(|own| own.procedures.len() <= SHORT) && !self.analysis.has_loop(id)
+        };
+        if known.is_on_subclass
+            && self.depth >= Depth::Shallow
+            && !callee.proof().is_some_and(is_settled)
+            && is_short()
+        {
+            return true;
+        }
         // A lambda is followed from where it is made, through the fields that keep it, to its calls.
         let behaviour = &callee.summary.behaviour;
         let calls_lambda = behaviour.open_params.overlaps(known.lambdas) && callee.weight <= HEAVY;

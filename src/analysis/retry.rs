@@ -52,6 +52,7 @@ impl Inquiry<'_> {
             return;
         }
         let retries = [
+            Self::follow_wrappers_as_callee_does,
             Self::inline_more,
             Self::assume_optimistically,
             Self::follow_links,

@@ -10,6 +10,7 @@ use bytebound_abstract::{Flow, Heap, Measure, Site};
 
 use super::Analysis;
 use super::finding::{Bounded, Finding, Obstacle, Unbounded};
+use super::inlining::Depth;
 use super::overflow::Settled;
 use super::prove::{Examined, improves};
 use super::retry::Inquiry;
@@ -49,6 +50,28 @@ impl Inquiry<'_> {
         };
         self.best = search.with_fewer_conditions(&heap, examined);
         true
+    }
+
+    /// A summary cannot pass on a bound over a callee's structure. If that needs no condition, the
+    /// callee is inlined under its measures.
+    pub(super) fn follow_wrappers_as_callee_does(&mut self) {
+        let Ok(Settled { proved, .. }) = &self.best.outcome else { return };
+        let Some(Err(Unbounded::Callee(callee))) = proved.bound else { return };
+        let is_free = |heap: &&Heap| {
+            heap.measures.iter().all(|own| own.is_always_acyclic(&self.analysis.world))
+        };
+        let heap =
+            self.analysis.finding(callee).and_then(|own| own.heap.as_deref()).filter(is_free);
+        let Some(heap) = heap.filter(|_| self.can_retry()) else { return };
+        let (heap, depth) = (
+            Heap { acyclic: None, ..heap.clone() },
+            std::mem::replace(&mut self.depth, Depth::Deep),
+        );
+        let found = Search { inquiry: self, tried: Vec::new() }.examine(&heap);
+        match found.filter(|found| improves(&found.outcome, &self.best.outcome)) {
+            Some(found) => self.best = found,
+            None => self.depth = depth,
+        }
     }
 
     /// Improves on a result that knows nothing of structures.

@@ -75,6 +75,11 @@ public class Summaries {
   //! ends
   static int wrappersEnd(Source source) { return source.next(); }
 
+  public static int first(Source source) { return wrappersEnd(source); }
+
+  //! ends O(n)
+  static int wrappersBelowCallers(Source source) { return first(source); }
+
   public interface Relay { int next(); }
   public static final class Rewired implements Relay {
     public Relay inner;

@@ -196,7 +196,14 @@ impl<'e, 'a> Explorer<'e, 'a> {
             let sizes = self.sizes_at(&mut trace, call.args, sizes);
             trace.items.push(Item::Probe(Probe::Watched, sizes));
         }
-        let known = known_arguments(self.world, &trace, call.args);
+        let owner = &self.world.classes.method(callee).reference.class;
+        let is_below = |class: &Name| {
+            class != owner && self.world.classes.is_subtype(class, owner) == Some(true)
+        };
+        let receiver = call.receiver().and_then(Value::object);
+        let is_on_subclass =
+            receiver.is_some_and(|id| trace.state[id].types.names().iter().all(is_below));
+        let known = Known { is_on_subclass, ..known_arguments(self.world, &trace, call.args) };
         if let Some(summary) = self.request.summaries.summary(call.site.method, callee, known) {
             self.call_summarised(trace, call, &[(callee, summary)]);
             return Ok(());

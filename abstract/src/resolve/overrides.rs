@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::rules::{Dispatch, Effect};
-use bytebound_frontend::{ClassId, Lookup, MethodId};
+use bytebound_frontend::{ClassId, Lookup, Method, MethodId};
 
 use super::inherited::may_call_heir;
 use crate::lambda::Lambda;
@@ -191,11 +191,20 @@ pub(super) fn concrete_subclasses<'w>(
     below.into_iter().filter(has_instances).map(|id| &world.classes.class(id).name)
 }
 
-/// Whether a class that is not in view may be a direct subtype of this one.
+/// Whether a class that is not in view may be a direct subtype of this one, and have instances.
 fn is_extensible(world: &World, id: ClassId) -> bool {
     let class = world.classes.class(id);
     match &class.permitted[..] {
-        [] => world.has_clients && class.access.is_public() && !class.access.is_final(),
+        [] => {
+            let is_callable = |own: &Method| {
+                &*own.reference.name == "<init>"
+                    && (own.access.is_public() || own.access.is_protected())
+            };
+            world.has_clients
+                && class.access.is_public()
+                && !class.access.is_final()
+                && (class.access.is_interface() || class.methods.iter().any(is_callable))
+        }
         permitted => permitted.iter().any(|subtype| world.classes.find(subtype).is_none()),
     }
 }
@@ -213,10 +222,7 @@ pub(super) fn is_open(world: &World, top: ClassId, method: &MethodRef) -> bool {
             let access = classes.method(id).access;
             (access.is_public() || access.is_protected()) && !access.is_final()
         };
-        let is_constructor = |id: &MethodId| &*classes.method(*id).reference.name == "<init>";
-        let has_constructor = classes.methods_of(*id).filter(is_constructor).any(is_visible);
         is_extensible(world, *id)
-            && (has_constructor || !class.permitted.is_empty())
             && match classes.select(&class.name, method) {
                 Lookup::Found(id) => is_visible(id),
                 Lookup::Outside(_) | Lookup::Missing => true,

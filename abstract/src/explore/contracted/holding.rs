@@ -43,8 +43,14 @@ impl Explorer<'_, '_> {
         class: &Name,
     ) -> Option<Vec<Calls>> {
         let receiver = outer.receiver.map(|id| &trace.state[id]);
-        let is_exact =
-            receiver.is_some_and(|own| own.trusted || matches!(own.types, Types::OneOf(_)));
+        let is_in_view = |class: &Name| {
+            let classes = self.world.classes;
+            classes.find(class).is_some_and(|id| !classes.class(id).access.is_interface())
+        };
+        let is_exact = receiver.is_some_and(|own| match &own.types {
+            Types::OneOf(_) => true,
+            Types::Below(class) => own.trusted || is_in_view(class),
+        });
         let (mut calls, mut on_unknown) = (Vec::new(), 0);
         for HeldCall { method, held, is_deeper, times } in
             held_calls(self.world, class, is_exact, &outer.method)
