@@ -3,11 +3,15 @@
 use std::collections::BTreeSet;
 
 use bytebound_frontend::Classes;
+use bytebound_frontend::class::{MethodRef, Name};
 
 use crate::range::Range;
 use crate::size::{Region, Size};
 use crate::types::Types;
 use crate::writes::Writes;
+
+/// A summary lists no more functions and calls of functions. The rest are left to their condition.
+const MOST_FUNCTIONS: usize = 32;
 
 /// Some of a method's first parameters. The receiver counts as the first.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -50,6 +54,10 @@ pub struct Behaviour {
     pub open_params: Params,
     /// Whether it stores a function in view, or returns one that holds objects, which its caller may go on to call.
     pub stores_function: bool,
+    /// The functions that it calls without knowing them, each with the parameter that is the receiver.
+    pub(crate) open_calls: BTreeSet<(Option<usize>, MethodRef)>,
+    /// The classes of the functions that it makes, and that may outlive it.
+    pub(crate) escaped: BTreeSet<Name>,
     pub(crate) returns: bool,
     pub(crate) throws: bool,
     /// What is known of a result that is a reference.
@@ -77,9 +85,22 @@ impl Behaviour {
     pub(crate) fn join(&mut self, other: &Behaviour, classes: &Classes) {
         self.join_effects(other);
         self.throws |= other.throws;
+        other.open_calls.iter().for_each(|(param, method)| self.note_open_call(*param, method));
+        self.note_escaped(other.escaped.iter());
         if other.returns {
             self.join_result(other.result.as_ref(), other.range, other.same_as.as_ref(), classes);
         }
+    }
+
+    pub(crate) fn note_open_call(&mut self, param: Option<usize>, method: &MethodRef) {
+        if self.open_calls.len() < MOST_FUNCTIONS {
+            self.open_calls.insert((param, method.clone()));
+        }
+    }
+
+    pub(crate) fn note_escaped<'n>(&mut self, classes: impl Iterator<Item = &'n Name>) {
+        let room = MOST_FUNCTIONS.saturating_sub(self.escaped.len());
+        self.escaped.extend(classes.take(room).cloned());
     }
 
     /// Grows to cover one more way to return.

@@ -42,6 +42,8 @@ pub struct Flow {
     pub disturbed: Vec<(MethodId, Site)>,
     /// The methods in view that the JDK calls back, and whose calls are not known to end.
     pub unfollowed: Vec<(MethodId, Site)>,
+    /// The calls that have too many targets on the classpath, with their numbers.
+    pub countless: Vec<(Site, usize)>,
     /// Whether it knows how the result of some callee stands to its inputs.
     pub uses_exits: bool,
     pub behaviour: Behaviour,

@@ -86,22 +86,23 @@ impl<'a> Lambda<'a> {
     }
 }
 
-/// Whether a class in view is there to be called back: a lambda's, or one that does a lambda's job.
-pub(crate) fn is_function(classes: &Classes, class: &str) -> bool {
+pub(crate) fn is_function_type(interface: &str) -> bool {
     const FUNCTIONS: [&str; 4] = [
         "java/util/function/",
         "java/lang/Runnable",
         "java/util/Comparator",
         "java/util/concurrent/Callable",
     ];
+    FUNCTIONS.iter().any(|start| interface.starts_with(start))
+}
+
+/// Whether a class in view is there to be called back: a lambda's, or one that does a lambda's job.
+pub(crate) fn is_function(classes: &Classes, class: &str) -> bool {
     let is_one = |class: &bytebound_frontend::Class| {
         class.nesting.as_ref().is_some_and(|nesting| nesting.outer.is_none())
-            || class
-                .interfaces
-                .iter()
-                .any(|own| FUNCTIONS.iter().any(|start| own.starts_with(start)))
+            || class.interfaces.iter().any(|own| is_function_type(own))
     };
-    class.contains(LAMBDA_MARK) || classes.find(class).is_some_and(|id| is_one(classes.class(id)))
+    class.contains(LAMBDA_MARK) || classes.lineage(class).any(|id| is_one(classes.class(id)))
 }
 
 /// The name of the class of the lambdas that `site` makes, if it is in a method of `owner`.

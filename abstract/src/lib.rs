@@ -20,6 +20,7 @@ mod lower;
 mod made;
 mod measure;
 mod members;
+mod memo;
 mod metric;
 mod range;
 mod resolve;

@@ -1,14 +1,9 @@
-//! What a call can run, and the table of the virtual calls that have been resolved.
-
-use std::hash::Hash;
-use std::sync::{Arc, RwLock};
+//! What a call can run.
 
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::{Classes, Lookup, MethodId};
-use rustc_hash::FxHashMap;
 
 use crate::lambda::Lambda;
-use crate::types::Types;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Code<'a> {
@@ -23,6 +18,8 @@ pub(crate) enum Code<'a> {
     Overridden(Name),
     /// This method, or a client's override, which is assumed to behave like it.
     Overridable(MethodId),
+    /// Any of so many methods of the classpath. They are not analysed, and may do anything.
+    Countless(usize),
     /// Something that cannot be named, such as a client's override.
     Open,
 }
@@ -52,47 +49,4 @@ pub(crate) struct Query {
     pub method: MethodRef,
     pub is_trusted: bool,
     pub is_optimistic: bool,
-}
-
-/// The answers so far, as each takes a search of the hierarchy.
-#[derive(Default)]
-pub(crate) struct KnownTargets(RwLock<FxHashMap<Query, Vec<(Code<'static>, Types)>>>);
-
-impl KnownTargets {
-    pub(crate) fn get_or_find(
-        &self,
-        query: Query,
-        search: impl FnOnce(&Query) -> Vec<(Code<'static>, Types)>,
-    ) -> Vec<(Code<'static>, Types)> {
-        remembered(&self.0, query, search)
-    }
-}
-
-/// For some absent types, the methods of theirs that classes in view override.
-#[derive(Default)]
-pub(crate) struct Overridden(RwLock<FxHashMap<Name, Arc<[MethodRef]>>>);
-
-impl Overridden {
-    pub(crate) fn get_or_find(
-        &self,
-        ty: &Name,
-        search: impl FnOnce() -> Arc<[MethodRef]>,
-    ) -> Arc<[MethodRef]> {
-        remembered(&self.0, ty.clone(), |_| search())
-    }
-}
-
-fn remembered<K: Eq + Hash, V: Clone>(
-    table: &RwLock<FxHashMap<K, V>>,
-    key: K,
-    find: impl FnOnce(&K) -> V,
-) -> V {
-    if let Some(value) = table.read().ok().and_then(|known| known.get(&key).cloned()) {
-        return value;
-    }
-    let value = find(&key);
-    if let Ok(mut known) = table.write() {
-        known.insert(key, value.clone());
-    }
-    value
 }

@@ -10,9 +10,10 @@ use crate::contracts::Contracts;
 use crate::field_facts::{FieldFact, FieldFacts};
 use crate::made::Made;
 use crate::members::{FieldId, effects_of};
+use crate::memo::Memo;
 use crate::metric::Metric;
-use crate::target::{KnownTargets, Overridden};
-use crate::types::{OBJECT, STRING};
+use crate::target::{Code, Query};
+use crate::types::{OBJECT, STRING, Types};
 
 /// The code in view.
 pub struct World<'a> {
@@ -24,13 +25,15 @@ pub struct World<'a> {
     /// Whether code that is not in view may extend the classes that are.
     pub(crate) has_clients: bool,
     facts: FieldFacts,
-    pub(crate) targets: KnownTargets,
+    /// What the resolver has found, as each answer takes a search of the hierarchy.
+    pub(crate) targets: Memo<Query, Vec<(Code<'static>, Types)>>,
+    pub(crate) callbacks: Memo<Name, Arc<[MethodId]>>,
+    pub(crate) overridden: Memo<Name, Arc<[MethodRef]>>,
     /// `equals`, `hashCode` and `toString`.
     object_methods: [MethodRef; 3],
     /// Those by which the JDK learns the length of an object.
     pub(crate) length_methods: [MethodRef; 4],
     made: OnceLock<Made>,
-    pub(crate) overridden: Overridden,
 }
 
 impl<'a> World<'a> {
@@ -73,7 +76,8 @@ impl<'a> World<'a> {
         World {
             classes,
             contracts,
-            targets: KnownTargets::default(),
+            targets: Memo::default(),
+            callbacks: Memo::default(),
             object_methods,
             length_methods,
             wrapping,
@@ -81,7 +85,7 @@ impl<'a> World<'a> {
             has_clients: !classes.is_whole_program(),
             facts: FieldFacts::new(classes, wrapping),
             made: OnceLock::new(),
-            overridden: Overridden::default(),
+            overridden: Memo::default(),
         }
     }
 

@@ -36,6 +36,7 @@ impl Analysis<'_> {
             Obstacle::Loop { site, .. }
             | Obstacle::Call { site, .. }
             | Obstacle::Unfollowed { site, .. }
+            | Obstacle::Countless { site, .. }
             | Obstacle::Disturbed { site, .. } => (site.method, Some(site.origin)),
             _ => (method, None),
         };

@@ -167,6 +167,7 @@ impl Analysis<'_> {
             weight,
             bulk,
             repeats,
+            is_from_cycle: false,
             heap: None,
             effort: 0,
             distance,

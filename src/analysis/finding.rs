@@ -26,6 +26,8 @@ pub(super) struct Finding {
     pub bulk: usize,
     /// Whether it, or what it inlined, has a loop or a recursion.
     pub repeats: bool,
+    /// Whether it was analysed apart from a cycle that it is in.
+    pub is_from_cycle: bool,
     /// How closely its proof follows objects.
     pub heap: Option<Box<Heap>>,
     /// The steps that its analysis took.
@@ -122,6 +124,11 @@ pub(super) enum Obstacle {
         callee: MethodId,
         site: Site,
     },
+    /// A call has too many targets on the classpath.
+    Countless {
+        site: Site,
+        targets: usize,
+    },
     /// The cycle of calls that it is in has no proof, on account of this method.
     InCycleWith(MethodId),
     Unexplored(ExploreError),
@@ -156,6 +163,7 @@ impl Finding {
             weight: usize::MAX,
             bulk: usize::MAX,
             repeats: true,
+            is_from_cycle: false,
             heap: None,
             effort: 0,
             distance: 0,

@@ -170,6 +170,10 @@ impl Inlining<'_> {
         {
             return true;
         }
+        // Inlining one method of a cycle gains nothing, unless the classes of its arguments cut the cycle.
+        if callee.is_from_cycle && (self.depth != Depth::Deep || !known.classes.has_argument()) {
+            return false;
+        }
         // A lambda is followed from where it is made, through the fields that keep it, to its calls.
         let behaviour = &callee.summary.behaviour;
         let calls_lambda = behaviour.open_params.overlaps(known.lambdas) && callee.weight <= HEAVY;

@@ -38,6 +38,8 @@ impl Analysis<'_> {
         match &finding.outcome {
             // The conditions of a proof are what its verdict rests on, and may not grow.
             Ok(proved) if !local.assumptions.is_subset(&proved.assumptions) => return details,
+            // Beside a hang, conditions would say where the method ends.
+            Err(_) if finding.hang.is_some() && !local.assumptions.is_empty() => return details,
             Ok(_) => {}
             Err(_) if partial.is_none() && local.rankings.is_empty() => return details,
             Err(_) => {

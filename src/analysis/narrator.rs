@@ -160,6 +160,10 @@ impl Narrator<'_> {
                 self.place(*site),
                 self.name(*callee)
             ),
+            Obstacle::Countless { site, targets } => format!(
+                "the call at {} may run any of {targets} methods, and too many of those are on the classpath to analyse them all",
+                self.place(*site)
+            ),
             Obstacle::InCycleWith(other) => {
                 format!(
                     "it is in a cycle of calls with {}, which is not proved to end",

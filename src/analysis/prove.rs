@@ -156,6 +156,11 @@ impl<'s> Subject<'s> {
         {
             return Err(Obstacle::Unfollowed { callee, site });
         }
+        if let Some(&(site, targets)) =
+            self.flow.countless.first().filter(|_| self.grant != Grant::All)
+        {
+            return Err(Obstacle::Countless { site, targets });
+        }
         for (callee, site) in &self.flow.calls {
             match callee {
                 Callee::Summarised(callee) => {

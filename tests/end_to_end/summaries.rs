@@ -167,3 +167,19 @@ fn a_ranking_beside_an_unproved_callee_names_the_absent_code_below_it() {
     assert!(found.loops[0].ranking.is_some(), "{found:#?}");
     assert!(found.conditions.iter().any(|one| one.text.contains("Runnable.run")), "{found:#?}");
 }
+
+#[test]
+fn a_call_with_countless_targets_on_the_classpath_is_unknown_unless_its_receiver_is_known() {
+    let class = |at| format!("final class S{at} implements Step {{ public void go() {{}} }}");
+    let source = format!(
+        "interface Step {{ void go(); }} {}
+        class User {{ static void any(Step step) {{ step.go(); }} static void one() {{ any(new S1()); }} }}",
+        repeated(70, class)
+    );
+    let classes = compile_source("User", &source);
+    assert_eq!(answer(&classes, "check", "any").verdict, Verdict::Terminates);
+    let words = format!("check --format json --classpath {}", classes.path().display());
+    let report = bytebound(&words, &classes.path().join("User.class")).report();
+    let verdict = |name| report.methods.iter().find(|m| m.id.contains(name)).unwrap().verdict;
+    assert_eq!((verdict(".any("), verdict(".one(")), (Verdict::Unknown, Verdict::Terminates));
+}

@@ -28,7 +28,7 @@ class Overriding {
   static String unwraps() { return Optional.<Object>of(new Stuck()).orElseThrow().toString(); }
 
   //! hangs
-  //! pinned conditional O(1): the search for hangs does not run the JDK's code
+  //! pinned unknown: Overriding.lambda$storesComparator$0, called at line 32, is not proved to end
   static void storesComparator() { new TreeSet<Integer>((a, b) -> { while (true) {} }).add(1); }
 
   static final class StuckSet extends HashSet<Integer> {

@@ -18,7 +18,7 @@ use crate::flow::{Callee, Item, Term, Trust};
 use crate::resolve;
 use crate::size::{Region, Slot};
 use crate::state::{Footprint, Object, ObjectId, Root, Trace, Value};
-use crate::types::{OBJECT, THROWABLE, Types};
+use crate::types::{OBJECT, STRING, THROWABLE, Types};
 use crate::writes::Writes;
 pub(super) use callbacks::Calls;
 use instance::Instance;
@@ -131,6 +131,7 @@ impl Explorer<'_, '_> {
                 Some(Some(array)) if callback.is_on_elements => known_elements(trace, array),
                 Some(receiver) => Vec::from_iter(receiver.and_then(Value::object).map(Some)),
             };
+            receivers.iter().flatten().for_each(|object| self.note_consumed(trace, *object));
             let sizes = instance.sizes(trace, &callback.times);
             all.extend(receivers.into_iter().map(|receiver| Calls {
                 method: callback.method.clone(),
@@ -255,7 +256,16 @@ impl Explorer<'_, '_> {
         is_finite: bool,
     ) -> Option<Value> {
         let Instance { call, contract, .. } = *instance;
-        let takes_objects = call.signature.params.iter().any(|ty| matches!(ty, Type::Reference(_)));
+        // The JDK neither hands back nor wraps what it takes as a mere element, an array or a string.
+        let is_plain = |class: &Name| {
+            call.method.class.starts_with("java/")
+                && (class.starts_with('[') || [OBJECT, STRING].contains(&&**class))
+        };
+        let takes_objects = call
+            .signature
+            .params
+            .iter()
+            .any(|ty| matches!(ty, Type::Reference(class) if !is_plain(class)));
         if instance.is_constructor()
             && let Some(this) = call.args.first().and_then(|this| this.object())
         {

@@ -45,12 +45,14 @@ impl<'a> Explorer<'_, 'a> {
 
     fn make_lambda(&mut self, mut trace: Trace, call: Call, site: &DynamicSite, types: Types) {
         self.record.has_lambdas = true;
+        types.names().iter().for_each(|class| self.note_made(class));
         self.initialise_interfaces(&mut trace, call, site);
         // A site that captures nothing may hand out the same object each time.
         let mut lambda =
             if call.args.is_empty() { Object::non_null(types) } else { Object::allocated(types) };
         for ((index, captured), ty) in (0..=u8::MAX).zip(call.args).zip(&site.signature.params) {
             trace.state.expose(*captured);
+            self.note_kept(&trace, *captured);
             if *captured != Value::Ignored {
                 lambda.set_slot(Slot::Captured { index, kind: ty.kind() }, *captured);
             }

@@ -17,6 +17,7 @@ use crate::state::{Trace, arguments};
 
 impl Explorer<'_, '_> {
     pub(super) fn finish(mut self) -> Flow {
+        self.record.behaviour.note_escaped(self.escaped.all());
         let order = self.graph.reachable();
         let mut block_of = vec![0; self.graph.nodes.len()];
         order.iter().enumerate().for_each(|(block, node)| block_of[*node] = block);
@@ -59,6 +60,7 @@ impl Explorer<'_, '_> {
             obligations: self.record.obligations,
             disturbed: self.record.disturbed,
             unfollowed: self.record.unfollowed,
+            countless: self.record.countless,
             uses_exits: self.record.uses_exits,
             calls: calls.into_iter().collect(),
             behaviour: self.record.behaviour,

@@ -15,6 +15,7 @@ mod context;
 mod contracted;
 mod control;
 mod dynamic;
+mod escaped;
 mod escapes;
 mod finish;
 mod graph;
@@ -44,6 +45,7 @@ use crate::types::{STRING, Types};
 use crate::world::World;
 use agenda::{Agenda, Task};
 use context::{Contexts, Place};
+use escaped::Escaped;
 use graph::{Graph, Point};
 use pipeline::Pipelines;
 use record::Record;
@@ -55,8 +57,9 @@ pub fn explore(world: &World, request: Request) -> Result<Flow, ExploreError> {
     let mut memory = Memory::new(world, request.method, request.heap);
     let mut recursive = request.recursive.iter().copied().collect();
     let (mut steps, mut pipelines) = (request.steps, Pipelines::default());
-    // Each round starts again because it found a recursive method, a class that a field holds, or a
-    // write by a stream's function.
+    let mut escaped = Escaped::default();
+    // Each round starts again because it found a recursive method, a class that a field holds, a write
+    // by a stream's function, or a function that escapes.
     loop {
         memory.restart();
         let mut explorer = Explorer {
@@ -69,11 +72,12 @@ pub fn explore(world: &World, request: Request) -> Result<Flow, ExploreError> {
             memory: &mut memory,
             recursive: &mut recursive,
             pipelines: &mut pipelines,
+            escaped: &mut escaped,
         };
         match explorer.run() {
             Ok(()) => {
                 let flow = explorer.finish();
-                if !pipelines.is_stale() && !memory.stale {
+                if !(pipelines.is_stale() | escaped.is_stale(world) | memory.stale) {
                     return Ok(Flow { steps: request.steps - steps, ..flow });
                 }
             }
@@ -92,10 +96,11 @@ struct Explorer<'e, 'a> {
     agenda: Agenda<'e>,
     graph: Graph,
     record: Record,
-    /// These three are kept from round to round.
+    /// These are kept from round to round.
     memory: &'e mut Memory<'a>,
     recursive: &'e mut FxHashSet<MethodId>,
     pipelines: &'e mut Pipelines,
+    escaped: &'e mut Escaped,
 }
 
 impl Explorer<'_, '_> {

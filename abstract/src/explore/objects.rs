@@ -19,6 +19,7 @@ const TRACKED_CELLS: u8 = 8;
 
 impl Explorer<'_, '_> {
     pub(super) fn allocate(&mut self, trace: &mut Trace, class: &Name) -> Value {
+        self.note_made(class);
         let mut object = Object::allocated(Types::exactly(class.clone()));
         for field in instance_fields(self.world.classes, class) {
             match Value::zero(&self.world.field(field).reference.ty) {
@@ -211,6 +212,7 @@ impl Explorer<'_, '_> {
 
     fn note_store(&mut self, trace: &mut Trace, object: ObjectId, region: Region, value: Value) {
         trace.state.expose(value);
+        self.note_kept(trace, value);
         if let Some(stored) = value.object() {
             let types = &trace.state[stored].types;
             self.memory.admit(region, types);

@@ -26,6 +26,22 @@ impl Explorer<'_, '_> {
         code: &Code,
         method: &MethodRef,
     ) -> Result<(), Stop> {
+        if let Code::Countless(targets) = code {
+            self.record.countless.push((call.site, *targets));
+            self.spend(
+                &mut trace,
+                call.step.place,
+                Priced::Call(Callee::Assumed(method.clone(), Trust::Harmless)),
+                Vec::new(),
+            );
+            call.args.iter().for_each(|arg| trace.state.expose(*arg));
+            self.run_unseen(&mut trace, &Writes::All);
+            self.overwrite_all(&mut trace, &Writes::All);
+            self.memory.admit_anything();
+            self.note_open(&trace, call.receiver().unwrap_or(Value::Null));
+            self.return_anything(trace, call);
+            return Ok(());
+        }
         let (Code::Absent(class) | Code::Overridden(class)) = code else {
             self.call_unknown(trace, call, method);
             return Ok(());
@@ -136,6 +152,10 @@ impl Explorer<'_, '_> {
         for object in call.args.iter().filter_map(|arg| arg.object()) {
             let functions = self.functions_of(trace, object);
             calls.extend(functions.iter().map(|own| outer.pass_on(own, Some(object), None)));
+        }
+        if self.is_function_call(method) {
+            let receiver = call.receiver().and_then(Value::object);
+            calls.extend(self.calls_on_escaped(trace, &Calls::new(method, receiver)));
         }
         self.call_back(trace, call, calls);
     }

@@ -21,6 +21,7 @@ pub(super) struct Record {
     pub obligations: Vec<Obligation>,
     pub disturbed: Vec<(MethodId, Site)>,
     pub unfollowed: Vec<(MethodId, Site)>,
+    pub countless: Vec<(Site, usize)>,
     pub walked: Walked,
     pub uses_exits: bool,
     pub tests_references: bool,

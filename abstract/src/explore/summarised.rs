@@ -114,7 +114,12 @@ impl Explorer<'_, '_> {
         targets: &[Target],
         all: &Behaviour,
     ) -> bool {
-        let handed = self.lambdas_handed_on(trace, call, all);
+        let mut handed = self.lambdas_handed_on(trace, call, all);
+        for calls in self.escaped_calls_of(trace, call, all) {
+            handed.extend(
+                Some(calls).filter(|calls| !handed.iter().any(|known| known.are_like(calls))),
+            );
+        }
         self.charge_targets(trace, call, targets);
         self.apply_summary_writes(trace, call, all);
         // The callee's proof takes these to be harmless, and its cost has only a term for them.

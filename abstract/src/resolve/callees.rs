@@ -5,6 +5,7 @@
 //! charged to whoever knows their class.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use bytebound_frontend::class::{Kind, MethodRef, Name};
 use bytebound_frontend::rules::{Dispatch, Effect};
@@ -32,11 +33,11 @@ pub fn callees(world: &World, caller: MethodId) -> BTreeSet<MethodId> {
                     None => (Dispatch::Virtual, world.object_method(&site.name).clone()),
                 })
             }
-            Effect::New(class) => callees.extend(callbacks_of(world, class)),
+            Effect::New(class) => callees.extend(callbacks_of(world, class).iter()),
             Effect::GetField { field, .. } if field.ty.kind() == Kind::Reference => {
                 let held = world.field_id(field).and_then(|id| world.fact(id).classes.as_ref());
                 for class in held.into_iter().flatten() {
-                    callees.extend(callbacks_of(world, class));
+                    callees.extend(callbacks_of(world, class).iter());
                     let body =
                         Lambda::named(world.classes, class).map(|lambda| bodies(world, &lambda));
                     callees.extend(body.iter().flatten().filter_map(Code::method));
@@ -84,7 +85,11 @@ fn called_by_inherited(world: &World, method: &MethodRef) -> Vec<MethodId> {
 }
 
 /// The methods that a class in view has in place of those of the JDK.
-fn callbacks_of<'w>(world: &'w World, class: &Name) -> impl Iterator<Item = MethodId> + use<'w> {
+fn callbacks_of(world: &World, class: &Name) -> Arc<[MethodId]> {
+    world.callbacks.get_or_find(class.clone(), |class| find_callbacks(world, class).collect())
+}
+
+fn find_callbacks<'w>(world: &'w World, class: &Name) -> impl Iterator<Item = MethodId> + use<'w> {
     let classes = world.classes;
     let own = classes.find(class).filter(|id| !classes.is_borrowed(*id));
     let overrides = move |id: &MethodId| {

@@ -110,7 +110,7 @@ fn unlisted<'w>(world: &World, holder: &Holder) -> Vec<HeldCall<'w>> {
 
 /// The methods with a contract that the classes in view below `ty` override.
 fn overridden(world: &World, ty: &Name) -> Arc<[MethodRef]> {
-    world.overridden.get_or_find(ty, || {
+    world.overridden.get_or_find(ty.clone(), |_| {
         let (classes, mut found) = (world.classes, BTreeSet::new());
         let below = concrete_subclasses(world, ty, world.object_method("toString"));
         for id in below.filter(|_| &**ty != OBJECT).flat_map(|class| classes.lineage(class)) {

@@ -23,6 +23,10 @@ pub(crate) use straight::writes_if_straight;
 /// Up to this many targets tell a caller more than the contract that they share.
 const FEW_OVERRIDES: usize = 12;
 
+/// The traits of a library such as Scala's have hundreds of implementations, which all call each other.
+/// To join them would take minutes for each program, and give no proof.
+const MOST_LIBRARY_TARGETS: usize = 64;
+
 /// The classes of the JDK that serve as interfaces.
 const PROTOCOL_CLASSES: [&str; 5] =
     [OBJECT, "java/io/InputStream", "java/io/OutputStream", "java/io/Reader", "java/io/Writer"];
@@ -120,6 +124,10 @@ fn search(world: &World, query: &Query) -> Vec<(Code<'static>, Types)> {
     };
     let (is_open, ancestor) = (is_open(world, id, method), absent_ancestor(world, id, method));
     let targets = in_view(world, top, method);
+    let is_library = |(code, _): &&(Code, Types)| {
+        code.method().is_some_and(|id| !world.classes.is_input(world.classes.owner(id)))
+    };
+    let is_countless = targets.iter().filter(is_library).count() > MOST_LIBRARY_TARGETS;
     let is_few = targets.len() <= FEW_OVERRIDES;
     let is_complete = !is_open && !targets.is_empty();
     if is_complete && is_few {
@@ -142,10 +150,13 @@ fn search(world: &World, query: &Query) -> Vec<(Code<'static>, Types)> {
     match ancestor {
         Some(class) => match overrides::leaves(world, top, method) {
             Some(methods) => beside_contract(methods, &class),
-            None if is_complete && !speaks_of_sizes(world, &class, method) => targets,
+            None if is_complete && !is_countless && !speaks_of_sizes(world, &class, method) => {
+                targets
+            }
             None => beside(named(), Code::Overridden(class)),
         },
         None if is_callback(world, id, method) => beside(named(), Code::Open),
+        None if is_countless => only(Code::Countless(targets.len())),
         None if is_complete => targets,
         None => beside(targets, Code::Open),
     }

@@ -8,8 +8,9 @@ use std::collections::BTreeMap;
 use bytebound_frontend::MethodId;
 use bytebound_frontend::rules::Effect;
 
-use super::callees;
+use super::{callees, codes};
 use crate::size::Region;
+use crate::target::Code;
 use crate::world::World;
 use crate::writes::Writes;
 
@@ -54,10 +55,20 @@ fn visit(
             _ => {}
         }
     }
+    (!has_countless_call(world, method)).then_some(())?;
     let in_view = |id: &MethodId| !world.classes.is_borrowed(world.classes.owner(*id));
     for callee in callees(world, method).into_iter().filter(in_view) {
         visit(world, callee, depth + 1, is_done, regions)?;
     }
     is_done.insert(method, true);
     Some(())
+}
+
+fn has_countless_call(world: &World, caller: MethodId) -> bool {
+    world.effects(caller).any(|effect| match effect {
+        Effect::Invoke { dispatch, method, .. } => {
+            matches!(codes(world, caller, *dispatch, method)[..], [Code::Countless(_)])
+        }
+        _ => false,
+    })
 }

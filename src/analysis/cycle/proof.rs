@@ -38,9 +38,8 @@ impl Analysis<'_> {
             Err(blame) => cycle.iter().map(|method| Err(obstacle_of(*method, &blame))).collect(),
         };
         let finding = |(Member { flow, .. }, outcome): (Member, _)| {
-            // Inlining one method of a cycle that was not explored as a whole gains nothing.
             let finding = self.finding_from(flow.method, flow, outcome);
-            Finding { weight: usize::MAX, bulk: usize::MAX, ..finding }
+            Finding { is_from_cycle: true, bulk: usize::MAX, ..finding }
         };
         members.into_iter().zip(outcomes).map(finding).collect()
     }

@@ -89,7 +89,7 @@ impl Calls {
         self.pass_on(method, held, Some(each))
     }
 
-    fn are_like(&self, other: &Calls) -> bool {
+    pub(in crate::explore) fn are_like(&self, other: &Calls) -> bool {
         self.method == other.method && self.receiver == other.receiver
     }
 }
@@ -124,7 +124,18 @@ impl<'e, 'a> Explorer<'e, 'a> {
         call: Call,
         calls: impl IntoIterator<Item = Calls>,
     ) -> Writes {
-        let reached = self.reach(trace, calls);
+        let mut reached = self.reach(trace, calls);
+        let mut on_escaped = Vec::new();
+        for Reached { calls, targets, .. } in &reached {
+            let is_unknown =
+                |code: &Code| matches!(code, Code::Open | Code::Absent(_) | Code::Overridden(_));
+            let is_exact =
+                calls.receiver.is_some_and(|id| matches!(trace.state[id].types, Types::OneOf(_)));
+            if !is_exact && targets.iter().any(is_unknown) && self.is_function_call(&calls.method) {
+                on_escaped.extend(self.calls_on_escaped(trace, calls));
+            }
+        }
+        reached.extend(self.reach(trace, on_escaped));
         if reached.len() > MOST_REACHED {
             self.rely_on(trace, call, Callee::Assumed(call.method.clone(), Trust::Harmless));
         }
@@ -309,6 +320,10 @@ impl<'e, 'a> Explorer<'e, 'a> {
                                 .extend(straight.is_none().then_some((*callee, call.site)));
                             writes = straight.unwrap_or(Writes::All);
                         }
+                    }
+                    Code::Countless(targets) => {
+                        self.record.countless.push((call.site, *targets));
+                        writes = Writes::All;
                     }
                     _ if is_in_lambda => {
                         writes = Writes::from_iter([Region::Contents, Region::Text])

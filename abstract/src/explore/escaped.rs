@@ -1,0 +1,153 @@
+//! Functions that the method makes, and whose way to a call is not followed.
+//!
+//! A lambda that goes through an array, a join or a long chain of helpers arrives as an object of
+//! unknown class. So such a call is also charged for every function of that interface which has escaped
+//! in this run. That keeps code in view from hiding behind the condition on the interface.
+
+use std::collections::BTreeSet;
+
+use bytebound_frontend::Lookup;
+use bytebound_frontend::class::{MethodRef, Name};
+
+use super::Explorer;
+use super::call::{Call, near};
+use super::contracted::Calls;
+use super::record::intern;
+use crate::behaviour::Behaviour;
+use crate::lambda::{Lambda, is_function, is_function_type};
+use crate::state::{Object, ObjectId, Trace, Value};
+use crate::types::Types;
+use crate::world::World;
+
+/// It is kept from round to round.
+#[derive(Default)]
+pub(super) struct Escaped {
+    classes: BTreeSet<Name>,
+    /// Those that a contract has called, and that are not known to go anywhere else.
+    consumed: BTreeSet<Name>,
+    kept: BTreeSet<Name>,
+    /// The questions of this round, with their answers.
+    asked: Vec<(MethodRef, Vec<Name>)>,
+}
+
+impl Escaped {
+    pub(super) fn all(&self) -> impl Iterator<Item = &Name> {
+        self.classes
+            .iter()
+            .filter(|class| !self.consumed.contains(*class) || self.kept.contains(*class))
+    }
+
+    fn implementing(&self, world: &World, method: &MethodRef) -> Vec<Name> {
+        let classes = world.classes;
+        let fits = |class: &&Name| match Lambda::named(classes, class) {
+            Some(lambda) => {
+                let own = lambda.implemented().filter(|_| lambda.implements(method));
+                own.is_some_and(|own| classes.is_subtype(&own.class, &method.class) != Some(false))
+            }
+            None => {
+                classes.is_subtype(class, &method.class) == Some(true)
+                    && matches!(classes.select(class, method), Lookup::Found(_))
+            }
+        };
+        self.all().filter(fits).cloned().collect()
+    }
+
+    /// Ends a round, and says whether a call was charged for too few functions.
+    pub(super) fn is_stale(&mut self, world: &World) -> bool {
+        let is_short = |(method, given): &(MethodRef, Vec<Name>)| {
+            self.implementing(world, method).iter().any(|class| !given.contains(class))
+        };
+        let is_stale = self.asked.iter().any(is_short);
+        self.asked.clear();
+        is_stale
+    }
+}
+
+impl Explorer<'_, '_> {
+    /// Whether a function, or an object that does a function's job, may have this method.
+    pub(super) fn is_function_call(&self, method: &MethodRef) -> bool {
+        let classes = self.world.classes;
+        is_function_type(&method.class)
+            || classes.find(&method.class).is_some_and(|id| classes.class(id).access.is_interface())
+    }
+
+    pub(super) fn note_made(&mut self, class: &Name) {
+        if is_function(self.world.classes, class) {
+            self.escaped.classes.insert(class.clone());
+        }
+    }
+
+    /// A contract calls this object, and does not keep it.
+    pub(super) fn note_consumed(&mut self, trace: &Trace, object: ObjectId) {
+        let known = trace.state[object]
+            .types
+            .names()
+            .iter()
+            .filter(|class| self.escaped.classes.contains(*class));
+        self.escaped.consumed.extend(Vec::from_iter(known.cloned()));
+    }
+
+    pub(super) fn note_kept(&mut self, trace: &Trace, value: Value) {
+        let types = value.object().map(|id| trace.state[id].types.names());
+        let known =
+            types.into_iter().flatten().filter(|class| self.escaped.classes.contains(*class));
+        self.escaped.kept.extend(Vec::from_iter(known.cloned()));
+    }
+
+    /// What `calls`, whose target is not known, amount to if they reach a function that has escaped.
+    pub(super) fn calls_on_escaped(&mut self, trace: &mut Trace, calls: &Calls) -> Vec<Calls> {
+        let origin = calls.receiver.and_then(|id| trace.state[id].origin.clone());
+        let param = origin.as_ref().and_then(|origin| origin.as_param());
+        self.record.behaviour.note_open_call(param, &calls.method);
+        // An input is older than all that the method makes.
+        if origin.is_some() {
+            return Vec::new();
+        }
+        let classes = self.escaped.implementing(self.world, &calls.method);
+        let question = (calls.method.clone(), classes.clone());
+        intern(&mut self.escaped.asked, question);
+        let on = |class| {
+            let receiver = trace.add(Object::non_null(Types::exactly(class))).object();
+            Calls { receiver, ..calls.clone() }
+        };
+        classes.into_iter().map(on).collect()
+    }
+
+    /// The calls that a summarised callee may make of the functions that have escaped.
+    pub(super) fn escaped_calls_of(
+        &mut self,
+        trace: &mut Trace,
+        call: Call,
+        callee: &Behaviour,
+    ) -> Vec<Calls> {
+        for id in call.args.iter().flat_map(|arg| near(trace, *arg)).collect::<Vec<_>>() {
+            self.note_kept(trace, Value::Object(id));
+        }
+        let mut calls = Vec::new();
+        for (param, method) in callee.open_calls.iter() {
+            let given = param.and_then(|at| call.args.get(at)).copied();
+            let receiver = given.and_then(Value::object);
+            let is_known =
+                receiver.is_some_and(|id| matches!(trace.state[id].types, Types::OneOf(_)));
+            match receiver {
+                Some(receiver) if is_known => calls.push(Calls::many(method, receiver)),
+                _ if given == Some(Value::Null) => {}
+                _ => {
+                    let open = Calls { times: None, ..Calls::new(method, receiver) };
+                    calls.extend(self.calls_on_escaped(trace, &open));
+                }
+            }
+        }
+        // The callee has accounted for its own.
+        calls.retain(|one| {
+            let is_own = |id: ObjectId| {
+                trace.state[id].types.names().iter().all(|class| callee.escaped.contains(class))
+            };
+            !one.receiver.is_some_and(is_own)
+                || call.args.contains(&one.receiver.map_or(Value::Null, Value::Object))
+        });
+        self.escaped.classes.extend(callee.escaped.iter().cloned());
+        self.escaped.kept.extend(callee.escaped.iter().cloned());
+        calls
+    }
+}
