@@ -38,12 +38,8 @@ pub struct Flow {
     pub cycle_calls: Vec<CycleCall>,
     /// The calls whose callee has a precondition.
     pub obligations: Vec<Obligation>,
-    /// The calls that hand a function which writes to a callee that takes it to write nothing.
-    pub disturbed: Vec<(MethodId, Site)>,
-    /// The methods in view that the JDK calls back, and whose calls are not known to end.
-    pub unfollowed: Vec<(MethodId, Site)>,
-    /// The calls that have too many targets on the classpath, with their numbers.
-    pub countless: Vec<(Site, usize)>,
+    /// The calls that rule out a proof, whatever becomes of the loops.
+    pub gaps: Vec<(Site, Gap)>,
     /// Whether it knows how the result of some callee stands to its inputs.
     pub uses_exits: bool,
     pub behaviour: Behaviour,
@@ -163,6 +159,19 @@ pub enum Callee {
     Summarised(MethodId),
     /// Its code is absent, or a client can supply it.
     Assumed(MethodRef, Trust),
+}
+
+/// Why a call is neither proved to end nor fit to be a condition.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Gap {
+    /// This callee is handed a function that writes, and its summary takes that to write nothing.
+    Disturbed(MethodId),
+    /// Absent code calls this method back, and those calls are not known to end.
+    Unfollowed(MethodId),
+    /// It has so many targets, too many of them on the classpath.
+    Countless(usize),
+    /// It reads a stream that the method has made, and that may have no end.
+    Endless,
 }
 
 /// The precondition of a callee, at one call.

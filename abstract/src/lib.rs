@@ -35,7 +35,7 @@ mod writes;
 pub use behaviour::{Behaviour, Params};
 pub use contracts::{ContractError, Contracts, Described};
 pub use explore::{ExploreError, Request, explore};
-pub use flow::{Callee, CycleCall, Flow, Input, Obligation, Priced, Probe, Trust};
+pub use flow::{Callee, CycleCall, Flow, Gap, Input, Obligation, Priced, Probe, Trust};
 pub use heap::Heap;
 pub use lower::{Breadth, Lowered, Lowering, Overflow, deepest_chain, lower};
 pub use measure::Measure;

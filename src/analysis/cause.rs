@@ -35,9 +35,7 @@ impl Analysis<'_> {
         let (method, origin) = match obstacle {
             Obstacle::Loop { site, .. }
             | Obstacle::Call { site, .. }
-            | Obstacle::Unfollowed { site, .. }
-            | Obstacle::Countless { site, .. }
-            | Obstacle::Disturbed { site, .. } => (site.method, Some(site.origin)),
+            | Obstacle::Gap { site, .. } => (site.method, Some(site.origin)),
             _ => (method, None),
         };
         Some(cause(method, origin, Narrator { classes, method }.obstacle(obstacle)))

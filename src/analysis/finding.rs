@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-use bytebound_abstract::{Behaviour, Cost, Exit, ExploreError, Heap, Input, Site, Summary, Trust};
+use bytebound_abstract::{
+    Behaviour, Cost, Exit, ExploreError, Gap, Heap, Input, Site, Summary, Trust,
+};
 use bytebound_cost::{Bound, Growth};
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::MethodRef;
@@ -114,20 +116,9 @@ pub(super) enum Obstacle {
         callee: MethodId,
         site: Site,
     },
-    /// A lambda that is handed to a callee may write what that callee's summary rests on.
-    Disturbed {
-        callee: MethodId,
+    Gap {
         site: Site,
-    },
-    /// The JDK calls this method back, and those calls are not known to end.
-    Unfollowed {
-        callee: MethodId,
-        site: Site,
-    },
-    /// A call has too many targets on the classpath.
-    Countless {
-        site: Site,
-        targets: usize,
+        gap: Gap,
     },
     /// The cycle of calls that it is in has no proof, on account of this method.
     InCycleWith(MethodId),
@@ -283,9 +274,7 @@ impl Proved {
 pub(super) fn improves(new: Result<&Proved, &Obstacle>, old: Result<&Proved, &Obstacle>) -> bool {
     match (new, old) {
         (Ok(new), Ok(old)) => new.rank() < old.rank(),
-        (Err(Obstacle::Loop { .. }), Err(Obstacle::Call { .. } | Obstacle::Disturbed { .. })) => {
-            true
-        }
+        (Err(Obstacle::Loop { .. }), Err(Obstacle::Call { .. } | Obstacle::Gap { .. })) => true,
         (new, old) => new.is_ok() && old.is_err(),
     }
 }

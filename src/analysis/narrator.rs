@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use bytebound_abstract::{Site, Trust};
+use bytebound_abstract::{Gap, Site, Trust};
 use bytebound_frontend::class::MethodRef;
 use bytebound_frontend::{Classes, MethodId};
 use bytebound_report::{Condition, ConditionKind};
@@ -150,20 +150,7 @@ impl Narrator<'_> {
                 self.name(*callee),
                 self.place(*site)
             ),
-            Obstacle::Disturbed { callee, site } => format!(
-                "the lambda that {} is given at {} may change what it reads",
-                self.name(*callee),
-                self.place(*site)
-            ),
-            Obstacle::Unfollowed { callee, site } => format!(
-                "the call at {} may call {} back, and that is not proved to end",
-                self.place(*site),
-                self.name(*callee)
-            ),
-            Obstacle::Countless { site, targets } => format!(
-                "the call at {} may run any of {targets} methods, and too many of those are on the classpath to analyse them all",
-                self.place(*site)
-            ),
+            Obstacle::Gap { site, gap } => self.gap(*gap, &self.place(*site)),
             Obstacle::InCycleWith(other) => {
                 format!(
                     "it is in a cycle of calls with {}, which is not proved to end",
@@ -172,6 +159,27 @@ impl Narrator<'_> {
             }
             Obstacle::Unexplored(error) => error.to_string(),
             Obstacle::Fault(message) => format!("bytebound failed on this method: {message}"),
+        }
+    }
+
+    fn gap(&self, gap: Gap, place: &str) -> String {
+        match gap {
+            Gap::Disturbed(callee) => {
+                format!(
+                    "a function that {}, called at {place}, may run can change what it reads",
+                    self.name(callee)
+                )
+            }
+            Gap::Unfollowed(callee) => {
+                format!(
+                    "the call at {place} may call {} back, and that is not proved to end",
+                    self.name(callee)
+                )
+            }
+            Gap::Countless(targets) => format!(
+                "the call at {place} may run any of {targets} methods, too many of them on the classpath"
+            ),
+            Gap::Endless => format!("the stream that is read at {place} may have no end"),
         }
     }
 

@@ -146,20 +146,8 @@ impl<'s> Subject<'s> {
         let assumptions = &mut settled.proved.assumptions;
         assumptions.extend(self.flow.assumes_apart.then_some(Assumption::Apart(self.flow.method)));
         assumptions.extend(self.flow.counts_interrupts.then_some(Assumption::FewInterrupts));
-        if let Some(&(callee, site)) =
-            self.flow.disturbed.first().filter(|_| self.grant != Grant::All)
-        {
-            return Err(Obstacle::Disturbed { callee, site });
-        }
-        if let Some(&(callee, site)) =
-            self.flow.unfollowed.first().filter(|_| self.grant != Grant::All)
-        {
-            return Err(Obstacle::Unfollowed { callee, site });
-        }
-        if let Some(&(site, targets)) =
-            self.flow.countless.first().filter(|_| self.grant != Grant::All)
-        {
-            return Err(Obstacle::Countless { site, targets });
+        if let Some(&(site, gap)) = self.flow.gaps.first().filter(|_| self.grant != Grant::All) {
+            return Err(Obstacle::Gap { site, gap });
         }
         for (callee, site) in &self.flow.calls {
             match callee {

@@ -1,6 +1,6 @@
 //! Dearer ways to analyse a method, which are tried in turn while its result can improve.
 
-use bytebound_abstract::{Callee, Flow, Heap};
+use bytebound_abstract::{Callee, Flow, Gap, Heap};
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::Budget;
 
@@ -100,7 +100,9 @@ impl Inquiry<'_> {
         };
         let proved = match &self.best.outcome {
             Ok(settled) => &settled.proved,
-            Err(Obstacle::Call { callee, .. } | Obstacle::Disturbed { callee, .. }) => {
+            Err(
+                Obstacle::Call { callee, .. } | Obstacle::Gap { gap: Gap::Disturbed(callee), .. },
+            ) => {
                 return can_inline(*callee);
             }
             Err(_) => return true,

@@ -14,7 +14,7 @@ use bytebound_polyhedra::{Constraint, LinExpr};
 use super::Explorer;
 use super::call::Call;
 use crate::contracts::{Callback, Contract, Quantity, Returned, Subject};
-use crate::flow::{Callee, Item, Term, Trust};
+use crate::flow::{Callee, Gap, Item, Term, Trust};
 use crate::resolve;
 use crate::size::{Region, Slot};
 use crate::state::{Footprint, Object, ObjectId, Root, Trace, Value};
@@ -94,6 +94,12 @@ impl Explorer<'_, '_> {
         let Instance { call, contract, method, .. } = *instance;
         let objects =
             contract.finite.iter().filter_map(|subject| instance.argument(*subject)?.object());
+        if objects.clone().any(|object| trace.state[object].is_endless) {
+            self.record
+                .gaps
+                .extend((&*method.name != "limit").then_some((call.site, Gap::Endless)));
+            return true;
+        }
         let is_finite = objects.into_iter().all(|object| trace.state[object].finite);
         // A fixed number of calls cannot tell an endless source from a long one.
         let repeats = || {
@@ -165,7 +171,9 @@ impl Explorer<'_, '_> {
             let receiver = trace.state[this].as_receiver();
             let targets = resolve::targets(self.world, receiver, &callback.method, false);
             let overrides = targets.iter().filter_map(|(code, _)| code.method());
-            self.record.unfollowed.extend(overrides.map(|own| (own, instance.call.site)));
+            self.record
+                .gaps
+                .extend(overrides.map(|own| (instance.call.site, Gap::Unfollowed(own))));
         }
     }
 

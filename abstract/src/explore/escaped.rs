@@ -98,9 +98,12 @@ impl Explorer<'_, '_> {
     pub(super) fn calls_on_escaped(&mut self, trace: &mut Trace, calls: &Calls) -> Vec<Calls> {
         let origin = calls.receiver.and_then(|id| trace.state[id].origin.clone());
         let param = origin.as_ref().and_then(|origin| origin.as_param());
-        self.record.behaviour.note_open_call(param, &calls.method);
+        let is_function = self.is_function_call(&calls.method);
+        if is_function || param.is_some() {
+            self.record.behaviour.note_open_call(param, &calls.method);
+        }
         // An input is older than all that the method makes.
-        if origin.is_some() {
+        if origin.is_some() || !is_function {
             return Vec::new();
         }
         let classes = self.escaped.implementing(self.world, &calls.method);
@@ -123,14 +126,19 @@ impl Explorer<'_, '_> {
         for id in call.args.iter().flat_map(|arg| near(trace, *arg)).collect::<Vec<_>>() {
             self.note_kept(trace, Value::Object(id));
         }
-        let mut calls = Vec::new();
+        let (classes, mut calls) = (self.world.classes, Vec::new());
         for (param, method) in callee.open_calls.iter() {
             let given = param.and_then(|at| call.args.get(at)).copied();
             let receiver = given.and_then(Value::object);
             let is_known =
                 receiver.is_some_and(|id| matches!(trace.state[id].types, Types::OneOf(_)));
             match receiver {
-                Some(receiver) if is_known => calls.push(Calls::many(method, receiver)),
+                Some(receiver) if is_known => {
+                    let is_in_view =
+                        |class: &Name| is_function(classes, class) || classes.find(class).is_some();
+                    let runs_code = trace.state[receiver].types.names().iter().any(is_in_view);
+                    calls.extend(runs_code.then(|| Calls::many(method, receiver)));
+                }
                 _ if given == Some(Value::Null) => {}
                 _ => {
                     let open = Calls { times: None, ..Calls::new(method, receiver) };

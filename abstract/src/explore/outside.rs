@@ -1,6 +1,8 @@
 //! Calls of code that is not in view. Without a contract or the JDK's own code, the result rests on
 //! the condition that the call ends and leaves alone what the proof reads.
 
+use std::collections::BTreeSet;
+
 use bytebound_frontend::class::{Kind, MethodRef, Name, Type};
 
 use super::call::Call;
@@ -9,10 +11,10 @@ use super::pipeline::{gives_stream, is_of_stream};
 use super::{Explorer, Stop};
 use crate::behaviour::Params;
 use crate::contracts::wrapped_streams;
-use crate::flow::{Callee, Priced, Trust};
+use crate::flow::{Callee, Gap, Priced, Trust};
 use crate::resolve::may_call_receiver;
-use crate::size::Region;
-use crate::state::{Object, Trace, Value};
+use crate::size::{Region, Slot};
+use crate::state::{Object, ObjectId, Trace, Value};
 use crate::target::Code;
 use crate::types::{OBJECT, STRING, THROWABLE, Types};
 use crate::writes::Writes;
@@ -27,7 +29,7 @@ impl Explorer<'_, '_> {
         method: &MethodRef,
     ) -> Result<(), Stop> {
         if let Code::Countless(targets) = code {
-            self.record.countless.push((call.site, *targets));
+            self.record.gaps.push((call.site, Gap::Countless(*targets)));
             self.spend(
                 &mut trace,
                 call.step.place,
@@ -47,7 +49,7 @@ impl Explorer<'_, '_> {
             return Ok(());
         };
         let receiver = call.receiver().and_then(Value::object);
-        let on_held = match code {
+        let mut on_held = match code {
             Code::Absent(_) if receiver.is_some() => {
                 self.calls_on_held(&trace, &Calls::new(method, receiver), class)
             }
@@ -72,6 +74,9 @@ impl Explorer<'_, '_> {
         {
             self.rely_on(&mut trace, call, Callee::Assumed(method.clone(), Trust::Faithful));
             contract = contract.allowing_eviction();
+            let on_own =
+                receiver.map(|this| self.calls_on_own(&trace, &Calls::new(method, None), this));
+            on_held.get_or_insert_default().extend(on_own.into_iter().flatten());
         }
         if self.inline_callback(&trace, call, contract)? {
             let call = Call { merged: true, ..call };
@@ -98,7 +103,9 @@ impl Explorer<'_, '_> {
         };
         for object in call.args.iter().filter_map(|arg| arg.object()) {
             let types = &trace.state[object].types;
-            if class.starts_with("java/") && types.names().iter().any(has_length) {
+            let is_wrapper = trace.state[object].slot(Slot::held(0)).is_some()
+                && self.functions_of(&trace, object).is_empty();
+            if class.starts_with("java/") && (is_wrapper || types.names().iter().any(has_length)) {
                 let region = Region::of_length(types, false);
                 self.overwrite(&mut trace, object, region);
             }
@@ -153,6 +160,15 @@ impl Explorer<'_, '_> {
             let functions = self.functions_of(trace, object);
             calls.extend(functions.iter().map(|own| outer.pass_on(own, Some(object), None)));
         }
+        if method.class.starts_with("java/")
+            || call.receiver().is_some_and(|this| is_made_here(trace, this))
+        {
+            let given: BTreeSet<_> =
+                call.args.iter().flat_map(|arg| with_held(trace, *arg)).collect();
+            calls.extend(
+                given.into_iter().flat_map(|object| self.calls_on_own(trace, &outer, object)),
+            );
+        }
         if self.is_function_call(method) {
             let receiver = call.receiver().and_then(Value::object);
             calls.extend(self.calls_on_escaped(trace, &Calls::new(method, receiver)));
@@ -165,6 +181,11 @@ impl Explorer<'_, '_> {
         trace.calls.push((callee.clone(), call.site));
         if let Some(receiver) = call.receiver() {
             self.note_open(trace, receiver);
+            let param =
+                receiver.object().and_then(|id| trace.state[id].origin.as_ref()?.as_param());
+            if let (Some(_), Callee::Assumed(method, _)) = (param, &callee) {
+                self.record.behaviour.note_open_call(param, method);
+            }
         }
         self.spend(trace, call.step.place, Priced::Call(callee), Vec::new());
     }
@@ -176,6 +197,17 @@ impl Explorer<'_, '_> {
 
     fn return_unknown(&mut self, mut trace: Trace, call: Call) {
         let result = call.signature.result.as_ref().map(|ty| self.read_untracked(&mut trace, ty));
+        // Such are `iterate` and `generate`, and the stages that follow them.
+        let is_on_endless =
+            call.args.iter().filter_map(|arg| arg.object()).any(|id| trace.state[id].is_endless);
+        if is_of_stream(call)
+            && (is_on_endless || ["iterate", "generate"].contains(&&*call.method.name))
+        {
+            match result.and_then(Value::object).filter(|_| gives_stream(&call.signature.result)) {
+                Some(stream) => trace.state[stream].is_endless = true,
+                None => self.record.gaps.push((call.site, Gap::Endless)),
+            }
+        }
         self.return_from(trace, call, result, Value::Null);
     }
 
@@ -198,4 +230,14 @@ impl Explorer<'_, '_> {
             self.overwrite(trace, array, Region::Elements(kind));
         }
     }
+}
+
+fn is_made_here(trace: &Trace, value: Value) -> bool {
+    value.object().is_some_and(|id| trace.state[id].fresh)
+}
+
+/// An object, and the chain of objects that it wraps.
+fn with_held(trace: &Trace, value: Value) -> Vec<ObjectId> {
+    let held = |id: &ObjectId| trace.state[*id].slot(Slot::held(0))?.object();
+    std::iter::successors(value.object(), held).take(trace.state.ids().len()).collect()
 }

@@ -1,10 +1,8 @@
 //! What an exploration finds besides paths: the method's behaviour, what it leaves to the proof, and
 //! hints for the next attempt.
 
-use bytebound_frontend::MethodId;
-
 use crate::behaviour::{Behaviour, Reference};
-use crate::flow::{CycleCall, Item, Obligation, Priced, Term, input_index};
+use crate::flow::{CycleCall, Gap, Item, Obligation, Priced, Term, input_index};
 use crate::lambda::is_function;
 use crate::measure::Walked;
 use crate::members::Site;
@@ -19,9 +17,7 @@ pub(super) struct Record {
     pub costs: Vec<Priced>,
     pub cycle_calls: Vec<CycleCall>,
     pub obligations: Vec<Obligation>,
-    pub disturbed: Vec<(MethodId, Site)>,
-    pub unfollowed: Vec<(MethodId, Site)>,
-    pub countless: Vec<(Site, usize)>,
+    pub gaps: Vec<(Site, Gap)>,
     pub walked: Walked,
     pub uses_exits: bool,
     pub tests_references: bool,

@@ -16,8 +16,8 @@ use super::contracted::Calls;
 use super::record::intern;
 use crate::behaviour::{Behaviour, Params, Reference};
 use crate::flow::{
-    Arithmetic, Callee, CycleCall, Item, Obligation, Operation, Priced, Probe, Term, input_index,
-    input_var,
+    Arithmetic, Callee, CycleCall, Gap, Item, Obligation, Operation, Priced, Probe, Term,
+    input_index, input_var,
 };
 use crate::lambda::Lambda;
 use crate::members::Site;
@@ -126,7 +126,9 @@ impl Explorer<'_, '_> {
         let is_disturbed = !handed.is_empty() && !self.call_back(trace, call, handed).is_empty();
         if is_disturbed {
             self.apply_summary_writes(trace, call, &Behaviour::arbitrary());
-            self.record.disturbed.extend(targets.iter().map(|(callee, _)| (*callee, call.site)));
+            self.record
+                .gaps
+                .extend(targets.iter().map(|(callee, _)| (call.site, Gap::Disturbed(*callee))));
         }
         !is_disturbed
     }

@@ -85,7 +85,7 @@ fn called_by_inherited(world: &World, method: &MethodRef) -> Vec<MethodId> {
 }
 
 /// The methods that a class in view has in place of those of the JDK.
-fn callbacks_of(world: &World, class: &Name) -> Arc<[MethodId]> {
+pub(crate) fn callbacks_of(world: &World, class: &Name) -> Arc<[MethodId]> {
     world.callbacks.get_or_find(class.clone(), |class| find_callbacks(world, class).collect())
 }
 

@@ -14,6 +14,7 @@ use crate::lambda::Lambda;
 use crate::target::{Code, Query};
 use crate::types::{OBJECT, Types};
 use crate::world::World;
+pub(crate) use callees::callbacks_of;
 pub use callees::callees;
 pub(crate) use held::{FEW_HELD_CALLS, HeldCall, held_calls};
 pub(crate) use inherited::may_call_receiver;

@@ -240,6 +240,7 @@ impl Merge<'_, '_> {
             exposed: first.exposed || second.exposed,
             trusted: first.trusted && second.trusted,
             finite: first.finite && second.finite,
+            is_endless: first.is_endless || second.is_endless,
             is_uncounted_throw: first.is_uncounted_throw && second.is_uncounted_throw,
             slots: self.slots.clone(),
         })
@@ -288,6 +289,7 @@ impl Object {
             exposed,
             trusted,
             finite,
+            is_endless,
             is_uncounted_throw,
             ref origin,
             types: _,
@@ -301,6 +303,7 @@ impl Object {
             && (exposed || !other.exposed)
             && (!trusted || other.trusted)
             && (!finite || other.finite)
+            && (is_endless || !other.is_endless)
             && (!is_uncounted_throw || other.is_uncounted_throw)
     }
 }

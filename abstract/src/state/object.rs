@@ -26,6 +26,8 @@ pub(crate) struct Object {
     pub trusted: bool,
     /// Whether it is known to come to an end, if it is an iterator or a stream.
     pub finite: bool,
+    /// Whether it may be a stream without an end that the method has made itself.
+    pub is_endless: bool,
     /// Whether absent code threw it, and no handler has counted that as an interrupt.
     pub is_uncounted_throw: bool,
     /// Sorted by slot.
@@ -79,6 +81,7 @@ impl Object {
             exposed: true,
             trusted: false,
             finite: false,
+            is_endless: false,
             is_uncounted_throw: false,
             slots: Vec::new(),
         }

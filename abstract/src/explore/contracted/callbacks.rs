@@ -11,7 +11,7 @@ use crate::contracts::{Callback, Contract, Formula, Subject};
 use crate::explore::Explorer;
 use crate::explore::call::{Call, Target};
 use crate::explore::pipeline::is_of_stream;
-use crate::flow::{Callee, Priced, Term, Trust};
+use crate::flow::{Callee, Gap, Priced, Term, Trust};
 use crate::metric::Metric;
 use crate::range::Range;
 use crate::resolve;
@@ -183,6 +183,9 @@ impl<'e, 'a> Explorer<'e, 'a> {
                     is_opaque |= on_held.is_none();
                     inner.extend(on_held.into_iter().flatten());
                 }
+                if let (Code::Overridden(_), Some(object)) = (code, outer.calls.receiver) {
+                    inner.extend(self.calls_on_own(trace, &outer.calls, object));
+                }
             }
             // Calls that lead back to themselves are counted once more, by their unknown cost.
             let chain = || std::iter::successors(Some(outer), |one| all.get(one.parent?));
@@ -315,14 +318,14 @@ impl<'e, 'a> Explorer<'e, 'a> {
                         } else {
                             self.memory.admit_anything();
                             let straight = resolve::writes_if_straight(self.world, *callee);
-                            self.record
-                                .unfollowed
-                                .extend(straight.is_none().then_some((*callee, call.site)));
+                            self.record.gaps.extend(
+                                straight.is_none().then_some((call.site, Gap::Unfollowed(*callee))),
+                            );
                             writes = straight.unwrap_or(Writes::All);
                         }
                     }
                     Code::Countless(targets) => {
-                        self.record.countless.push((call.site, *targets));
+                        self.record.gaps.push((call.site, Gap::Countless(*targets)));
                         writes = Writes::All;
                     }
                     _ if is_in_lambda => {

@@ -5,10 +5,10 @@ use bytebound_frontend::class::{MethodRef, Name};
 
 use super::Calls;
 use crate::explore::Explorer;
-use crate::resolve::{FEW_HELD_CALLS, HeldCall, held_calls};
+use crate::resolve::{FEW_HELD_CALLS, HeldCall, callbacks_of, held_calls};
 use crate::size::Slot;
-use crate::state::{Trace, Value};
-use crate::types::Types;
+use crate::state::{ObjectId, Trace, Value};
+use crate::types::{OBJECT, Types};
 
 impl Explorer<'_, '_> {
     /// Notes that a new object keeps these values. From then on it changes with them.
@@ -72,6 +72,23 @@ impl Explorer<'_, '_> {
             calls.push(outer.pass_to_held(&method, object.filter(|_| !is_deeper), times));
         }
         (on_unknown <= FEW_HELD_CALLS).then_some(calls)
+    }
+
+    /// The JDK's code at `outer` is taken on condition, and is given `object`. If the method has made
+    /// that object, no caller can answer for its overrides, so that code is taken to call them all.
+    pub(in crate::explore) fn calls_on_own(
+        &self,
+        trace: &Trace,
+        outer: &Calls,
+        object: ObjectId,
+    ) -> Vec<Calls> {
+        let (world, own) = (self.world, &trace.state[object]);
+        let (Types::OneOf(classes), None) = (&own.types, &own.origin) else { return Vec::new() };
+        let overrides = classes.iter().flat_map(|class| callbacks_of(world, class).to_vec());
+        let methods = overrides.map(|id| &world.classes.method(id).reference);
+        let methods =
+            methods.filter(|method| world.contracts.find(OBJECT, method, world.classes).is_none());
+        methods.map(|method| outer.pass_on(method, Some(object), None)).collect()
     }
 
     fn overrides(&self, class: &Name, method: &MethodRef) -> bool {
