@@ -4,9 +4,11 @@
 //! variables. So a throw, which says nothing of them, leaves all of that unknown.
 
 mod callbacks;
+mod counted;
 mod holding;
 mod instance;
 mod own_length;
+mod reach;
 
 use bytebound_frontend::class::{Kind, MethodRef, Name, Type};
 use bytebound_polyhedra::{Constraint, LinExpr};
@@ -20,7 +22,7 @@ use crate::size::{Region, Slot};
 use crate::state::{Footprint, Object, ObjectId, Root, Trace, Value};
 use crate::types::{OBJECT, STRING, THROWABLE, Types};
 use crate::writes::Writes;
-pub(super) use callbacks::Calls;
+pub(super) use counted::Calls;
 use instance::Instance;
 
 impl Explorer<'_, '_> {

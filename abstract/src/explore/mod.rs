@@ -32,6 +32,7 @@ mod request;
 mod single_callback;
 mod statements;
 mod summarised;
+mod unknown;
 
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::Type;

@@ -1,0 +1,136 @@
+//! Calls of code about which nothing is known. The result rests on the condition that the call ends and
+//! leaves alone what the proof reads. That cannot cover the code in view that the call is given.
+
+use std::collections::BTreeSet;
+
+use bytebound_frontend::class::{Kind, MethodRef, Type};
+
+use super::Explorer;
+use super::call::Call;
+use super::contracted::Calls;
+use super::pipeline::{gives_stream, is_of_stream};
+use crate::flow::{Callee, Gap, Priced, Trust};
+use crate::size::{Region, Slot};
+use crate::state::{Object, ObjectId, Trace, Value};
+use crate::types::{OBJECT, STRING, THROWABLE, Types};
+use crate::writes::Writes;
+
+impl Explorer<'_, '_> {
+    pub(super) fn call_unknown(&mut self, mut trace: Trace, call: Call, method: &MethodRef) {
+        self.rely_on(&mut trace, call, Callee::Assumed(method.clone(), Trust::Harmless));
+        for arg in call.args {
+            trace.state.expose(*arg);
+            self.overwrite_elements(&mut trace, *arg);
+        }
+        self.run_unseen(&mut trace, &Writes::default());
+        self.run_pipeline(&mut trace, call);
+        self.call_lambdas_given(&mut trace, call, method);
+        if matches!(&call.signature.result, Some(Type::Reference(class)) if &**class != STRING) {
+            self.memory.admit_anything();
+        }
+        let thrown = Object::non_null(Types::Below(THROWABLE.into()));
+        let is_uncounted_throw = self.request.heap.is_optimistic;
+        if !self.lets_escape(call) {
+            self.throw(trace.clone(), call, Object { is_uncounted_throw, ..thrown });
+        }
+        self.return_unknown(trace, call);
+    }
+
+    /// Absent code may call the lambdas that it is given, no more often than it costs.
+    fn call_lambdas_given(&mut self, trace: &mut Trace, call: Call, method: &MethodRef) {
+        let is_lazy = is_of_stream(call) && gives_stream(&call.signature.result);
+        let (outer, mut calls) = (Calls { is_lazy, ..Calls::new(method, None) }, Vec::new());
+        for object in call.args.iter().filter_map(|arg| arg.object()) {
+            let functions = self.functions_of(trace, object);
+            calls.extend(functions.iter().map(|own| outer.pass_on(own, Some(object), None)));
+        }
+        if method.class.starts_with("java/")
+            || call.receiver().is_some_and(|this| is_made_here(trace, this))
+        {
+            let given: BTreeSet<_> =
+                call.args.iter().flat_map(|arg| with_held(trace, *arg)).collect();
+            calls.extend(
+                given.into_iter().flat_map(|object| self.calls_on_own(trace, &outer, object)),
+            );
+        }
+        if self.is_function_call(method) {
+            let receiver = call.receiver().and_then(Value::object);
+            calls.extend(self.calls_on_escaped(trace, &Calls::new(method, receiver)));
+        }
+        self.call_back(trace, call, calls);
+    }
+
+    /// A call whose targets are in view but too many. It is no condition, and may do anything.
+    pub(super) fn call_countless(
+        &mut self,
+        mut trace: Trace,
+        call: Call,
+        method: &MethodRef,
+        targets: usize,
+    ) {
+        self.record.gaps.push((call.site, Gap::Countless(targets)));
+        self.spend(
+            &mut trace,
+            call.step.place,
+            Priced::Call(Callee::Assumed(method.clone(), Trust::Harmless)),
+            Vec::new(),
+        );
+        call.args.iter().for_each(|arg| trace.state.expose(*arg));
+        self.run_unseen(&mut trace, &Writes::All);
+        self.overwrite_all(&mut trace, &Writes::All);
+        self.memory.admit_anything();
+        self.note_open(&trace, call.receiver().unwrap_or(Value::Null));
+        self.return_anything(trace, call);
+    }
+
+    pub(super) fn return_anything(&mut self, trace: Trace, call: Call) {
+        self.throw_any(trace.clone(), call, &THROWABLE.into());
+        self.return_unknown(trace, call);
+    }
+
+    fn return_unknown(&mut self, mut trace: Trace, call: Call) {
+        let result = call.signature.result.as_ref().map(|ty| self.read_untracked(&mut trace, ty));
+        // Such are `iterate` and `generate`, and the stages that follow them.
+        let is_on_endless =
+            call.args.iter().filter_map(|arg| arg.object()).any(|id| trace.state[id].is_endless);
+        if is_of_stream(call)
+            && (is_on_endless || ["iterate", "generate"].contains(&&*call.method.name))
+        {
+            match result.and_then(Value::object).filter(|_| gives_stream(&call.signature.result)) {
+                Some(stream) => trace.state[stream].is_endless = true,
+                None => self.record.gaps.push((call.site, Gap::Endless)),
+            }
+        }
+        self.return_from(trace, call, result, Value::Null);
+    }
+
+    /// Lets absent code fill `value`, if it is an array.
+    pub(super) fn overwrite_elements(&mut self, trace: &mut Trace, value: Value) {
+        let Some(array) = value.object() else { return };
+        let kinds_of = |class: &str| match Type::element_of(class) {
+            Some(element) => vec![element.kind()],
+            None if class == OBJECT => vec![Kind::Int, Kind::Long, Kind::Reference],
+            None => Vec::new(),
+        };
+        let types = trace.state[array].types.clone();
+        for kind in types.names().iter().flat_map(|class| kinds_of(class)) {
+            if kind == Kind::Reference {
+                self.memory.admit(Region::Elements(kind), &Types::Below(OBJECT.into()));
+                if self.memory.measures.follows_elements() {
+                    self.run_unseen(trace, &Region::Elements(kind).into());
+                }
+            }
+            self.overwrite(trace, array, Region::Elements(kind));
+        }
+    }
+}
+
+fn is_made_here(trace: &Trace, value: Value) -> bool {
+    value.object().is_some_and(|id| trace.state[id].fresh)
+}
+
+/// An object, and the chain of objects that it wraps.
+fn with_held(trace: &Trace, value: Value) -> Vec<ObjectId> {
+    let held = |id: &ObjectId| trace.state[*id].slot(Slot::held(0))?.object();
+    std::iter::successors(value.object(), held).take(trace.state.ids().len()).collect()
+}
