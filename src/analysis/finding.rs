@@ -120,6 +120,8 @@ pub(super) enum Obstacle {
         site: Site,
         gap: Gap,
     },
+    /// The calls of a cycle of so many methods are not ranked.
+    LargeCycle(usize),
     /// The cycle of calls that it is in has no proof, on account of this method.
     InCycleWith(MethodId),
     Unexplored(ExploreError),

@@ -151,6 +151,9 @@ impl Narrator<'_> {
                 self.place(*site)
             ),
             Obstacle::Gap { site, gap } => self.gap(*gap, &self.place(*site)),
+            Obstacle::LargeCycle(methods) => format!(
+                "it is one of {methods} methods that may call each other, and nothing was found that falls on every turn"
+            ),
             Obstacle::InCycleWith(other) => {
                 format!(
                     "it is in a cycle of calls with {}, which is not proved to end",

@@ -23,6 +23,7 @@ use crate::state::{Footprint, Object, ObjectId, Root, Trace, Value};
 use crate::types::{OBJECT, STRING, THROWABLE, Types};
 use crate::writes::Writes;
 pub(super) use counted::Calls;
+pub(super) use holding::with_held;
 use instance::Instance;
 
 impl Explorer<'_, '_> {
@@ -61,6 +62,9 @@ impl Explorer<'_, '_> {
             return;
         }
         let result = self.result_of(&mut trace, &instance, is_finite);
+        if contract.returned == Returned::NonNull {
+            self.hold_own(&mut trace, call, result);
+        }
         let holder = if instance.is_constructor() { call.receiver() } else { result };
         self.hold(&mut trace, holder, contract.holds.iter().map(|own| instance.argument(*own)));
         for (subject, length) in outputs {
@@ -126,6 +130,7 @@ impl Explorer<'_, '_> {
     fn make_calls(&mut self, trace: &mut Trace, instance: &Instance, mut all: Vec<Calls>) -> bool {
         let Instance { call, contract, method, .. } = *instance;
         let this = instance.argument(Subject::This).and_then(Value::object);
+        all.extend(self.calls_through_view(trace, &Calls::new(method, this)));
         let is_on_held = |own: &Callback| matches!(own.receiver, Some(Subject::Held(_)));
         let (is_wrapper, known) =
             (!all.is_empty() || contract.calls.iter().any(is_on_held), trace.calls.len());

@@ -53,7 +53,10 @@ impl Explorer<'_, '_> {
             Effect::New(class) => {
                 self.charge(trace, place, self.world.metric.of_object(self.world.classes, class));
                 let made = self.allocate(trace, class);
-                if let Some(made) = made.object().filter(|_| class.starts_with("java/util/")) {
+                if let Some(made) = made
+                    .object()
+                    .filter(|_| class.starts_with("java/") && !class.ends_with("Exception"))
+                {
                     trace.state[made].root = Some(Root::Made(site));
                 }
                 made

@@ -7,11 +7,11 @@ use bytebound_frontend::class::{Kind, MethodRef, Type};
 
 use super::Explorer;
 use super::call::Call;
-use super::contracted::Calls;
+use super::contracted::{Calls, with_held};
 use super::pipeline::{gives_stream, is_of_stream};
 use crate::flow::{Callee, Gap, Priced, Trust};
-use crate::size::{Region, Slot};
-use crate::state::{Object, ObjectId, Trace, Value};
+use crate::size::Region;
+use crate::state::{Object, Trace, Value};
 use crate::types::{OBJECT, STRING, THROWABLE, Types};
 use crate::writes::Writes;
 
@@ -90,6 +90,7 @@ impl Explorer<'_, '_> {
 
     fn return_unknown(&mut self, mut trace: Trace, call: Call) {
         let result = call.signature.result.as_ref().map(|ty| self.read_untracked(&mut trace, ty));
+        self.hold_own(&mut trace, call, result);
         // Such are `iterate` and `generate`, and the stages that follow them.
         let is_on_endless =
             call.args.iter().filter_map(|arg| arg.object()).any(|id| trace.state[id].is_endless);
@@ -127,10 +128,4 @@ impl Explorer<'_, '_> {
 
 fn is_made_here(trace: &Trace, value: Value) -> bool {
     value.object().is_some_and(|id| trace.state[id].fresh)
-}
-
-/// An object, and the chain of objects that it wraps.
-fn with_held(trace: &Trace, value: Value) -> Vec<ObjectId> {
-    let held = |id: &ObjectId| trace.state[*id].slot(Slot::held(0))?.object();
-    std::iter::successors(value.object(), held).take(trace.state.ids().len()).collect()
 }

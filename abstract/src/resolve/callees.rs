@@ -11,7 +11,7 @@ use bytebound_frontend::class::{Kind, MethodRef, Name};
 use bytebound_frontend::rules::{Dispatch, Effect};
 use bytebound_frontend::{Lookup, MethodId};
 
-use super::overrides::absent_ancestor;
+use super::overrides::{absent_ancestor, overrides_skeleton};
 use super::{FEW_HELD_CALLS, bodies, codes, held_calls};
 use crate::contracts::{Callback, Subject};
 use crate::lambda::Lambda;
@@ -97,7 +97,10 @@ fn find_callbacks<'w>(world: &'w World, class: &Name) -> impl Iterator<Item = Me
         !method.access.is_static()
             && method.access.is_public()
             && &*method.reference.name != "<init>"
-            && own.is_some_and(|own| absent_ancestor(world, own, &method.reference).is_some())
+            && own.is_some_and(|own| {
+                absent_ancestor(world, own, &method.reference).is_some()
+                    || overrides_skeleton(world, own, &method.reference)
+            })
             && classes.rules(*id).is_ok()
     };
     let lineage: Vec<_> = classes.lineage(class).collect();

@@ -115,6 +115,15 @@ fn is_left_to_skeleton(world: &World, top: &str, method: &MethodRef) -> bool {
     heirs.any(|id| matches!(classes.select(&classes.class(*id).name, method), Lookup::Outside(_)))
 }
 
+/// Whether a class extends a skeleton whose interface has this method.
+pub(super) fn overrides_skeleton(world: &World, class: ClassId, method: &MethodRef) -> bool {
+    let has_method = |parent: &Name| {
+        let skeleton = SKELETONS.iter().find(|(skeleton, _)| **skeleton == **parent);
+        skeleton.is_some_and(|(_, of)| world.contracts.find(of, method, world.classes).is_some())
+    };
+    first_absent_ancestor(world, class, has_method).is_some()
+}
+
 /// An absent supertype that has a contract for the method.
 pub(super) fn absent_ancestor(world: &World, class: ClassId, method: &MethodRef) -> Option<Name> {
     let has_contract =

@@ -6,7 +6,7 @@
 use bytebound_frontend::class::Name;
 use bytebound_polyhedra::Constraint;
 
-use super::{Memory, Object, ObjectId, Trace, Value};
+use super::{Memory, Object, ObjectId, State, Trace, Value};
 use crate::flow::Term;
 use crate::range::Range;
 use crate::size::{Region, Slot};
@@ -114,6 +114,11 @@ impl Object {
             || matches!(&self.types, Types::OneOf(classes) if classes.iter().all(is_collection))
     }
 
+    /// Whether it is a view of an object that the method has made.
+    fn holds_own_object(&self, state: &State) -> bool {
+        self.slot(Slot::held(0)).and_then(Value::object).is_some_and(|held| state[held].fresh)
+    }
+
     fn is_builder(&self) -> bool {
         self.types.names().iter().all(|class| BUILDERS.contains(&&**class))
     }
@@ -133,7 +138,7 @@ impl Memory<'_> {
             let (state, other) = (&trace.state, &trace.state[id]);
             let Some(before) = other.slot(Slot::Length).and_then(Value::term) else { continue };
             let (is_reached, may_be_spared) = match object {
-                None => (other.exposed, other.is_iterator()),
+                None => (other.exposed, other.is_iterator() && !other.holds_own_object(state)),
                 Some(object) => {
                     let own = &state[object];
                     let are_apart = own.is_builder()

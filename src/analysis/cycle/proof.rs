@@ -83,7 +83,10 @@ impl Analysis<'_> {
     fn rank_calls(&self, cycle: &[MethodId], members: &[Member]) -> Result<Vec<Ranking>, Blame> {
         let edges: Vec<&Edge> = members.iter().flat_map(|member| &member.edges).collect();
         let ranking = |(part, inner): (Vec<MethodId>, Vec<&Edge>)| {
-            rank(&part, &inner).map_err(|stuck| (stuck[0], self.recursion_of(stuck[0])))
+            rank(&part, &inner).map_err(|stuck| match stuck.len() {
+                0..=MOST_ROUTINES => (stuck[0], self.recursion_of(stuck[0])),
+                methods => (stuck[0], Obstacle::LargeCycle(methods)),
+            })
         };
         cycles_of(cycle, &edges).into_iter().map(ranking).collect()
     }

@@ -5,6 +5,8 @@ use bytebound_frontend::class::{MethodRef, Name};
 
 use super::Calls;
 use crate::explore::Explorer;
+use crate::explore::call::Call;
+use crate::lambda::is_function_type;
 use crate::resolve::{FEW_HELD_CALLS, HeldCall, callbacks_of, held_calls};
 use crate::size::Slot;
 use crate::state::{ObjectId, Trace, Value};
@@ -91,7 +93,59 @@ impl Explorer<'_, '_> {
         methods.map(|method| outer.pass_on(method, Some(object), None)).collect()
     }
 
+    /// The result of a JDK call may be a view of an argument. If that has overrides which the method
+    /// itself supplies, the result is noted to hold it.
+    pub(in crate::explore) fn hold_own(
+        &self,
+        trace: &mut Trace,
+        call: Call,
+        result: Option<Value>,
+    ) {
+        let is_view = |id: &ObjectId| {
+            let object = &trace.state[*id];
+            matches!(&object.types, Types::Below(class) if class.starts_with("java/") && &**class != OBJECT)
+                && !object.types.have_fixed_length()
+                && object.slot(Slot::held(0)).is_none()
+                && !call.args.contains(&Value::Object(*id))
+        };
+        let Some(view) = result.and_then(Value::object).filter(is_view) else { return };
+        let outer = Calls::new(call.method, None);
+        let mut given = call.args.iter().flat_map(|arg| with_held(trace, *arg));
+        let is_function = |id: ObjectId| {
+            let classes = self.world.classes;
+            let mut lineage =
+                trace.state[id].types.names().iter().flat_map(|own| classes.lineage(own));
+            lineage
+                .any(|own| classes.class(own).interfaces.iter().any(|name| is_function_type(name)))
+        };
+        if let Some(own) =
+            given.find(|id| !is_function(*id) && !self.calls_on_own(trace, &outer, *id).is_empty())
+        {
+            trace.state[view].set_slot(Slot::held(0), Value::Object(own));
+        }
+    }
+
+    /// What `outer` leads to if its receiver is such a view.
+    pub(in crate::explore) fn calls_through_view(
+        &self,
+        trace: &Trace,
+        outer: &Calls,
+    ) -> Vec<Calls> {
+        let view = outer
+            .receiver
+            .map(|id| &trace.state[id])
+            .filter(|own| matches!(own.types, Types::Below(_)));
+        let held = view.and_then(|view| view.slot(Slot::held(0))?.object());
+        held.map_or_else(Vec::new, |held| self.calls_on_own(trace, outer, held))
+    }
+
     fn overrides(&self, class: &Name, method: &MethodRef) -> bool {
         matches!(self.world.classes.select(class, method), Lookup::Found(_))
     }
+}
+
+/// An object, and the chain of objects that it wraps.
+pub(in crate::explore) fn with_held(trace: &Trace, value: Value) -> Vec<ObjectId> {
+    let held = |id: &ObjectId| trace.state[*id].slot(Slot::held(0))?.object();
+    std::iter::successors(value.object(), held).take(trace.state.ids().len()).collect()
 }

@@ -52,6 +52,7 @@ impl<'a> Explorer<'_, 'a> {
             let receiver = outer.calls.receiver.map_or(&any, |id| &trace.state[id]);
             let (mut inner, mut is_opaque) =
                 (self.passed_on(outer, receiver, &all[..listed]), false);
+            inner.extend(self.calls_through_view(trace, &outer.calls));
             for code in &outer.targets {
                 if let Code::Absent(class) = code {
                     let on_held = self.calls_on_held(trace, &outer.calls, class);
