@@ -16,10 +16,16 @@ pub(crate) use contract::{Callback, Contract, Formula, Quantity, Returned, Subje
 pub(crate) use holders::{Holder, wrapped_streams};
 pub use subjects::Described;
 
-const JDK: [&str; 3] = [
+const JDK: [&str; 9] = [
     include_str!("../../contracts/lang.contracts"),
     include_str!("../../contracts/util.contracts"),
     include_str!("../../contracts/io.contracts"),
+    include_str!("../../contracts/stream.contracts"),
+    include_str!("../../contracts/concurrent.contracts"),
+    include_str!("../../contracts/text.contracts"),
+    include_str!("../../contracts/time.contracts"),
+    include_str!("../../contracts/math.contracts"),
+    include_str!("../../contracts/logging.contracts"),
 ];
 
 /// No hierarchy of contracts is deeper, unless it is cyclic.
