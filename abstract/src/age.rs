@@ -39,7 +39,11 @@ impl Size {
     /// The parameter that this object is reached from, and whether it is older than that or is that
     /// very object. None if neither is known.
     pub fn age_beside_param(&self, world: &World) -> Option<(usize, bool)> {
-        let leads_back = |slot: &Slot| matches!(slot, Slot::Field(id) if holds_older(world, *id));
+        let leads_back = |slot: &Slot| match slot {
+            Slot::Field(id) => holds_older(world, *id),
+            // The JDK's wrappers are given what they hold when they are made.
+            _ => *slot == Slot::held(0) && !world.made().rewraps,
+        };
         let param = self.param.filter(|_| self.slots.iter().all(leads_back))?;
         Some((param, !self.slots.is_empty()))
     }

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use bytebound_frontend::class::{MethodRef, Name};
-use bytebound_frontend::rules::{Constant, Effect};
+use bytebound_frontend::rules::{Constant, Effect, Operand};
 use bytebound_frontend::{Classes, Lookup, MethodId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -21,6 +21,8 @@ pub(crate) struct Made {
     functions: FxHashMap<Name, FxHashSet<Name>>,
     /// Under their own class and each supertype.
     holders: FxHashMap<Name, BTreeSet<Holder>>,
+    /// Whether a subclass of one of those puts another stream in the field that it inherits.
+    pub rewraps: bool,
 }
 
 impl Made {
@@ -35,6 +37,14 @@ impl Made {
                         Lambda::at(classes, id, site).map(|lambda| lambda.body)
                     }
                     Effect::Invoke { method, .. } => Some(method),
+                    Effect::PutField { field, value, .. } => {
+                        let is_stream =
+                            class_of(&field.ty).is_some_and(|ty| ty.starts_with("java/io/"));
+                        made.rewraps |= is_stream
+                            && *value != Operand::Null
+                            && classes.resolve_field(field).is_none();
+                        None
+                    }
                     _ => None,
                 };
                 let Some(called) = called.filter(|_| !classes.is_borrowed(classes.owner(id)))

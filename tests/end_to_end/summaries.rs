@@ -183,3 +183,19 @@ fn a_call_with_countless_targets_on_the_classpath_is_unknown_unless_its_receiver
     let verdict = |name| report.methods.iter().find(|m| m.id.contains(name)).unwrap().verdict;
     assert_eq!((verdict(".any("), verdict(".one(")), (Verdict::Unknown, Verdict::Terminates));
 }
+
+#[test]
+fn a_chain_of_wrappers_ends_unless_one_is_given_another_stream() {
+    let verdict = |rewrap: &str| {
+        let source = format!(
+            "import java.io.*; final class Marked extends FilterInputStream {{
+                Marked(InputStream in) {{ super(in); }}
+                public void mark(int limit) {{ super.mark(limit); }}
+                void tie() {{ {rewrap} }}
+            }}"
+        );
+        answer(&compile_source("Marked", &source), "check", "mark").verdict
+    };
+    assert_ne!(verdict("in = null;"), Verdict::Unknown);
+    assert_ne!(verdict("in = this;"), Verdict::Terminates);
+}

@@ -146,13 +146,19 @@ impl Explorer<'_, '_> {
             };
             receivers.iter().flatten().for_each(|object| self.note_consumed(trace, *object));
             let sizes = instance.sizes(trace, &callback.times);
-            all.extend(receivers.into_iter().map(|receiver| Calls {
-                method: callback.method.clone(),
-                receiver,
-                times: Some(callback.times.text.clone()).filter(|_| !callback.times.is_unbounded()),
-                sizes: sizes.clone(),
-                is_lazy: callback.is_lazy,
-            }));
+            all.extend(
+                receivers.into_iter().map(|receiver| Calls {
+                    method: callback.method.clone(),
+                    receiver,
+                    times: Some(callback.times.text.clone())
+                        .filter(|_| !callback.times.is_unbounded()),
+                    sizes: sizes.clone(),
+                    is_lazy: callback.is_lazy,
+                    below: this
+                        .filter(|_| is_on_held(callback))
+                        .and_then(|this| trace.state[this].below()),
+                }),
+            );
         }
         let writes = self.call_back(trace, call, all);
         let may_change = |size: Quantity| {

@@ -278,7 +278,7 @@ impl Explorer<'_, '_> {
                 );
             }
             if summary.is_provisional {
-                self.probe_cycle(trace, call, *callee, call.args, false);
+                self.probe_cycle(trace, call, *callee, call.args, None);
             }
             let mut place = |size: &Size| intern(&mut sizes, size.clone());
             match &summary.cost {
@@ -316,20 +316,25 @@ impl Explorer<'_, '_> {
         self.overwrite_all(trace, &behaviour.writes);
     }
 
-    /// Records how the first arguments of a call within a cycle stand to the method's own.
+    /// Records how the first arguments of a call within a cycle stand to the method's own. A `callback`
+    /// may come with the place of its receiver.
     pub(super) fn probe_cycle(
         &mut self,
         trace: &mut Trace,
         call: Call,
         callee: MethodId,
         args: &[Value],
-        is_callback: bool,
+        callback: Option<Option<&Size>>,
     ) {
         if !self.request.probes_cycle {
             return;
         }
         let origin = |arg: &Value| trace.state[arg.object()?].exact_origin().cloned();
-        let origins = args.iter().map(origin).collect();
+        let mut origins: Vec<_> = args.iter().map(origin).collect();
+        if let Some(Some(below)) = callback {
+            origins.splice(..origins.len().min(1), [Some(below.clone())]);
+        }
+        let is_callback = callback.is_some();
         let numbers = args.iter().enumerate().filter_map(|(at, arg)| Some((at, arg.term()?)));
         let (numbers, mut terms): (Vec<usize>, Vec<Term>) = numbers.unzip();
         let own = self.memory.inputs.iter().enumerate();

@@ -12,10 +12,11 @@ use bytebound_frontend::rules::{Dispatch, Effect};
 use bytebound_frontend::{Lookup, MethodId};
 
 use super::overrides::{absent_ancestor, overrides_skeleton};
-use super::{FEW_HELD_CALLS, bodies, codes, held_calls};
-use crate::contracts::{Callback, Subject};
+use super::{FEW_HELD_CALLS, Receiver, bodies, codes, held_calls, targets};
+use crate::contracts::Subject;
 use crate::lambda::Lambda;
 use crate::target::Code;
+use crate::types::Types;
 use crate::world::World;
 
 pub fn callees(world: &World, caller: MethodId) -> BTreeSet<MethodId> {
@@ -25,7 +26,10 @@ pub fn callees(world: &World, caller: MethodId) -> BTreeSet<MethodId> {
         match effect {
             Effect::Invoke { dispatch, method, .. } => {
                 calls.push((*dispatch, method.clone()));
-                callees.extend(called_by_inherited(world, method));
+                let is_on_this = *dispatch == Dispatch::Special && &*method.name != "<init>";
+                let heir =
+                    if is_on_this { &world.classes.method(caller).reference } else { method };
+                callees.extend(called_by_inherited(world, &heir.class, method));
             }
             Effect::InvokeDynamic { site, .. } => {
                 calls.push(match Lambda::at(world.classes, caller, site) {
@@ -70,18 +74,17 @@ pub fn callees(world: &World, caller: MethodId) -> BTreeSet<MethodId> {
     callees
 }
 
-/// The overrides of the class that a call names, which the contract of an inherited method calls.
-fn called_by_inherited(world: &World, method: &MethodRef) -> Vec<MethodId> {
+/// The overrides that the contract of an inherited method calls on `this`, which is of class `heir`.
+fn called_by_inherited(world: &World, heir: &Name, method: &MethodRef) -> Vec<MethodId> {
     let classes = world.classes;
     let Lookup::Outside(parent) = classes.resolve_method(method) else { return Vec::new() };
-    let contract =
-        world.contracts.find(&parent, method, classes).filter(|_| parent != method.class);
-    let on_this = contract
-        .iter()
-        .flat_map(|own| &own.calls)
-        .filter(|call| call.receiver == Some(Subject::This));
-    let own = |call: &Callback| Code::of(classes.select(&method.class, &call.method), classes);
-    on_this.filter_map(|call| own(call).method()).collect()
+    let contract = world.contracts.find(&parent, method, classes).filter(|_| parent != *heir);
+    let calls = contract.iter().flat_map(|own| &own.calls);
+    let types = Types::Below(heir.clone());
+    let on_this = calls.filter(|call| call.receiver == Some(Subject::This));
+    let reached =
+        on_this.flat_map(|call| targets(world, Receiver::any(&types), &call.method, false));
+    reached.filter_map(|(code, _)| code.method()).collect()
 }
 
 /// The methods that a class in view has in place of those of the JDK.

@@ -100,6 +100,11 @@ impl Object {
         self.origin.as_deref().filter(|_| !(self.nullable && self.may_be_cleared))
     }
 
+    /// The place of what it holds, if it is an input.
+    pub(crate) fn below(&self) -> Option<Size> {
+        Some(self.origin.as_ref()?.then(Slot::held(0)))
+    }
+
     pub(crate) fn as_receiver(&self) -> Receiver<'_> {
         Receiver { types: &self.types, is_trusted: self.trusted }
     }

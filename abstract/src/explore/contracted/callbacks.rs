@@ -124,7 +124,8 @@ impl<'e, 'a> Explorer<'e, 'a> {
                     Code::Method(callee) | Code::Beside(callee) => {
                         if let Some(found) = self.request.summaries.finished(caller, *callee) {
                             if found.is_provisional {
-                                self.probe_cycle(trace, call, *callee, &args, true);
+                                let below = calls.below.as_ref().filter(|_| !is_in_lambda);
+                                self.probe_cycle(trace, call, *callee, &args, Some(below));
                             }
                             (summary, writes) =
                                 (Some((*callee, found)), found.behaviour.all_writes());

@@ -4,7 +4,8 @@ use bytebound_frontend::class::MethodRef;
 
 use crate::contracts::Formula;
 use crate::flow::Term;
-use crate::state::{ObjectId, Value};
+use crate::size::Size;
+use crate::state::{Object, ObjectId, Value};
 
 /// The calls of one method on one receiver.
 #[derive(Clone)]
@@ -16,12 +17,14 @@ pub(in crate::explore) struct Calls {
     pub times: Option<String>,
     pub sizes: Vec<(String, Term)>,
     pub is_lazy: bool,
+    /// The input below which the receiver is held, if it is. It is then older than that.
+    pub below: Option<Size>,
 }
 
 impl Calls {
     pub(in crate::explore) fn new(method: &MethodRef, receiver: Option<ObjectId>) -> Calls {
         let (method, times) = (method.clone(), Some("1".to_owned()));
-        Calls { method, receiver, times, sizes: Vec::new(), is_lazy: false }
+        Calls { method, receiver, times, sizes: Vec::new(), is_lazy: false, below: None }
     }
 
     /// None if the receiver is null.
@@ -48,13 +51,21 @@ impl Calls {
             Some(each) => Some(format!("({times})*({each})")),
             None => Some(format!("({times})*cost(\"{}.{name}\")", class.replace('/', "."))),
         });
-        Calls { method: method.clone(), receiver, times, sizes: self.sizes.clone(), ..*self }
+        Calls {
+            method: method.clone(),
+            receiver,
+            times,
+            sizes: self.sizes.clone(),
+            below: None,
+            ..*self
+        }
     }
 
     /// The same for calls on what the receiver holds. An unknown object may be a chain of wrappers.
     pub(super) fn pass_to_held(
         &self,
         method: &MethodRef,
+        holder: Option<&Object>,
         held: Option<ObjectId>,
         each: Option<&Formula>,
     ) -> Calls {
@@ -64,7 +75,8 @@ impl Calls {
             }
             _ => Formula::MANY,
         };
-        self.pass_on(method, held, Some(each))
+        let below = self.below.clone().or_else(|| holder?.below());
+        Calls { below, ..self.pass_on(method, held, Some(each)) }
     }
 
     pub(in crate::explore) fn are_like(&self, other: &Calls) -> bool {

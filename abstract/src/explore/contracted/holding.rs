@@ -71,7 +71,7 @@ impl Explorer<'_, '_> {
                 continue;
             }
             on_unknown += usize::from(classes.is_none() || is_deeper);
-            calls.push(outer.pass_to_held(&method, object.filter(|_| !is_deeper), times));
+            calls.push(outer.pass_to_held(&method, receiver, object.filter(|_| !is_deeper), times));
         }
         (on_unknown <= FEW_HELD_CALLS).then_some(calls)
     }

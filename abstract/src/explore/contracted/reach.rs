@@ -82,7 +82,9 @@ impl<'a> Explorer<'_, 'a> {
         let Reached { calls, targets, .. } = outer;
         let (method, mut passed) = (&calls.method, Vec::<Calls>::new());
         let mut pass_on = |inner: Calls| {
-            if !passed.iter().any(|known| known.are_like(&inner) && known.times == inner.times) {
+            if !passed.iter().any(|known| {
+                known.are_like(&inner) && known.times == inner.times && known.below == inner.below
+            }) {
                 passed.push(inner);
             }
         };
@@ -93,6 +95,7 @@ impl<'a> Explorer<'_, 'a> {
                 let pass = || {
                     calls.pass_to_held(
                         &inner.method,
+                        Some(receiver),
                         held.and_then(Value::object),
                         Some(&inner.times),
                     )
@@ -108,7 +111,8 @@ impl<'a> Explorer<'_, 'a> {
             let is_covered = inner.method != *method && listed.iter().any(covers)
                 || is_on_argument && inner.method.class.starts_with(FUNCTIONS);
             let each = inner.times.sizes.is_empty().then_some(&inner.times.text[..]);
-            (!is_covered).then(|| calls.pass_on(&inner.method, on, each))
+            let below = calls.below.clone().filter(|_| inner.receiver == Some(Subject::This));
+            (!is_covered).then(|| Calls { below, ..calls.pass_on(&inner.method, on, each) })
         };
         let is_on_result = |inner: &&Callback| inner.receiver == Some(Subject::Result);
         for code in targets {
