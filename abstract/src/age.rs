@@ -10,7 +10,7 @@ use bytebound_frontend::{Lookup, MethodId};
 
 use crate::contracts::{Returned, Subject};
 use crate::measure::Measure;
-use crate::members::FieldId;
+use crate::members::{FieldId, is_marked};
 use crate::size::{Size, Slot};
 use crate::world::World;
 
@@ -78,7 +78,7 @@ fn holds_older(world: &World, id: FieldId) -> bool {
     };
     field.access.is_final()
         && !field.access.is_static()
-        && !field.is_annotated
+        && !is_marked(field, world.classes.class(id.class))
         && world.classes.methods_of(id.class).all(stores_only_arguments)
 }
 

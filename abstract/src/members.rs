@@ -2,7 +2,7 @@
 
 use bytebound_frontend::class::FieldRef;
 use bytebound_frontend::rules::{Effect, Origin};
-use bytebound_frontend::{ClassId, Classes, Field, MethodId};
+use bytebound_frontend::{Class, ClassId, Classes, Field, MethodId};
 
 /// An instruction of a method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -47,4 +47,24 @@ pub(crate) fn effects_of(classes: &Classes, method: MethodId) -> impl Iterator<I
     let procedures = classes.rules(method).into_iter().flat_map(|rules| &rules.procedures);
     let rules = procedures.flat_map(|procedure| &procedure.rules);
     rules.flat_map(|rule| &rule.body).map(|statement| &statement.effect)
+}
+
+/// The annotations that only compilers and checkers read, by the starts of their names.
+const FOR_CHECKERS: [&str; 10] = [
+    "java/lang/Deprecated",
+    "javax/annotation/Nullable",
+    "javax/annotation/Nonnull",
+    "javax/annotation/CheckForNull",
+    "javax/annotation/concurrent/",
+    "org/jetbrains/annotations/",
+    "org/jspecify/",
+    "org/checkerframework/",
+    "com/google/errorprone/annotations/",
+    "com/google/j2objc/annotations/",
+];
+
+/// Whether a field has an annotation that may tell a framework to fill it.
+pub(crate) fn is_marked(field: &Field, owner: &Class) -> bool {
+    let is_for_checkers = |class: &str| FOR_CHECKERS.iter().any(|start| class.starts_with(start));
+    !field.annotations(owner).is_ok_and(|all| all.iter().all(|one| is_for_checkers(&one.class)))
 }

@@ -6,7 +6,7 @@ use bytebound_frontend::{Classes, Lookup};
 
 use super::{Contracts, Returned, Subject};
 
-const STREAMS: [&str; 4] =
+pub(crate) const STREAMS: [&str; 4] =
     ["java/io/InputStream", "java/io/OutputStream", "java/io/Reader", "java/io/Writer"];
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

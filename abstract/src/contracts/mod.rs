@@ -13,7 +13,7 @@ use bytebound_frontend::{Classes, Lookup};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use contract::{Callback, Contract, Formula, Quantity, Returned, Subject};
-pub(crate) use holders::{Holder, wrapped_streams};
+pub(crate) use holders::{Holder, STREAMS, wrapped_streams};
 pub use subjects::Described;
 
 const JDK: [&str; 9] = [

@@ -1,4 +1,4 @@
-//! Functions that the method makes, and whose way to a call is not followed.
+//! Functions and streams that the method makes, and whose way to a call is not followed.
 //!
 //! A lambda that goes through an array, a join or a long chain of helpers arrives as an object of
 //! unknown class. So such a call is also charged for every function of that interface which has escaped
@@ -14,10 +14,15 @@ use super::call::{Call, near};
 use super::contracted::Calls;
 use super::record::intern;
 use crate::behaviour::Behaviour;
+use crate::contracts::{Formula, STREAMS};
 use crate::lambda::{Lambda, is_function, is_function_type};
+use crate::resolve::callbacks_of;
 use crate::state::{Object, ObjectId, Trace, Value};
 use crate::types::Types;
 use crate::world::World;
+
+/// A class, and a method of its objects.
+type Callable = (Name, MethodRef);
 
 /// It is kept from round to round.
 #[derive(Default)]
@@ -26,8 +31,10 @@ pub(super) struct Escaped {
     /// Those that a contract has called, and that are not known to go anywhere else.
     consumed: BTreeSet<Name>,
     kept: BTreeSet<Name>,
+    /// The functions that a comparator or the like holds, after the class of that holder.
+    held: BTreeSet<(Name, Name)>,
     /// The questions of this round, with their answers.
-    asked: Vec<(MethodRef, Vec<Name>)>,
+    asked: Vec<(MethodRef, Vec<Callable>)>,
 }
 
 impl Escaped {
@@ -37,7 +44,7 @@ impl Escaped {
             .filter(|class| !self.consumed.contains(*class) || self.kept.contains(*class))
     }
 
-    fn implementing(&self, world: &World, method: &MethodRef) -> Vec<Name> {
+    fn implementing(&self, world: &World, method: &MethodRef) -> Vec<Callable> {
         let classes = world.classes;
         let fits = |class: &&Name| match Lambda::named(classes, class) {
             Some(lambda) => {
@@ -49,12 +56,25 @@ impl Escaped {
                     && matches!(classes.select(class, method), Lookup::Found(_))
             }
         };
-        self.all().filter(fits).cloned().collect()
+        let mut found =
+            Vec::from_iter(self.all().filter(fits).map(|own| (own.clone(), method.clone())));
+        for (holder, own) in &self.held {
+            let implemented = Lambda::named(classes, own).and_then(|lambda| lambda.implemented());
+            let is_reached = world.contracts.extends(holder, &method.class);
+            found.extend(implemented.filter(|_| is_reached).map(|called| (own.clone(), called)));
+        }
+        // Any stream may be a chain of wrappers around one of the method's own.
+        for own in self.all().filter(|own| is_stream(world, &method.class) && is_stream(world, own))
+        {
+            let overrides = callbacks_of(world, own).to_vec().into_iter();
+            found.extend(overrides.map(|id| (own.clone(), classes.method(id).reference.clone())));
+        }
+        found
     }
 
     /// Ends a round, and says whether a call was charged for too few functions.
     pub(super) fn is_stale(&mut self, world: &World) -> bool {
-        let is_short = |(method, given): &(MethodRef, Vec<Name>)| {
+        let is_short = |(method, given): &(MethodRef, Vec<Callable>)| {
             self.implementing(world, method).iter().any(|class| !given.contains(class))
         };
         let is_stale = self.asked.iter().any(is_short);
@@ -64,15 +84,18 @@ impl Escaped {
 }
 
 impl Explorer<'_, '_> {
-    /// Whether a function, or an object that does a function's job, may have this method.
+    /// Whether a function or a stream that has escaped may have this method.
     pub(super) fn is_function_call(&self, method: &MethodRef) -> bool {
         let classes = self.world.classes;
         is_function_type(&method.class)
+            || is_stream(self.world, &method.class)
             || classes.find(&method.class).is_some_and(|id| classes.class(id).access.is_interface())
     }
 
     pub(super) fn note_made(&mut self, class: &Name) {
-        if is_function(self.world.classes, class) {
+        let is_own_stream =
+            self.world.classes.find(class).is_some() && is_stream(self.world, class);
+        if is_own_stream || is_function(self.world.classes, class) {
             self.escaped.classes.insert(class.clone());
         }
     }
@@ -85,6 +108,19 @@ impl Explorer<'_, '_> {
             .iter()
             .filter(|class| self.escaped.classes.contains(*class));
         self.escaped.consumed.extend(Vec::from_iter(known.cloned()));
+    }
+
+    pub(super) fn note_held(&mut self, trace: &Trace, holder: ObjectId, held: Value) {
+        self.note_kept(trace, held);
+        let names = |id: ObjectId| trace.state[id].types.names();
+        let own = held
+            .object()
+            .into_iter()
+            .flat_map(names)
+            .filter(|own| self.escaped.classes.contains(*own));
+        let pairs =
+            own.flat_map(|own| names(holder).iter().map(|holder| (holder.clone(), own.clone())));
+        self.escaped.held.extend(Vec::from_iter(pairs));
     }
 
     pub(super) fn note_kept(&mut self, trace: &Trace, value: Value) {
@@ -109,9 +145,12 @@ impl Explorer<'_, '_> {
         let classes = self.escaped.implementing(self.world, &calls.method);
         let question = (calls.method.clone(), classes.clone());
         intern(&mut self.escaped.asked, question);
-        let on = |class| {
+        let on = |(class, method): Callable| {
             let receiver = trace.add(Object::non_null(Types::exactly(class))).object();
-            Calls { receiver, ..calls.clone() }
+            match method == calls.method {
+                true => Calls { receiver, ..calls.clone() },
+                false => calls.pass_on(&method, receiver, Some(Formula::MANY)),
+            }
         };
         classes.into_iter().map(on).collect()
     }
@@ -158,4 +197,10 @@ impl Explorer<'_, '_> {
         self.escaped.kept.extend(callee.escaped.iter().cloned());
         calls
     }
+}
+
+fn is_stream(world: &World, class: &str) -> bool {
+    let last = world.classes.lineage(class).last().map(|id| world.classes.class(id));
+    let absent = last.and_then(|last| last.superclass.as_deref()).unwrap_or(class);
+    absent.starts_with("java/io/") && STREAMS.iter().any(|top| world.contracts.extends(absent, top))
 }

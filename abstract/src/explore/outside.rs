@@ -60,6 +60,10 @@ impl Explorer<'_, '_> {
             let on_own =
                 receiver.map(|this| self.calls_on_own(&trace, &Calls::new(method, None), this));
             on_held.get_or_insert_default().extend(on_own.into_iter().flatten());
+            if receiver.is_some_and(|this| matches!(trace.state[this].types, Types::Below(_))) {
+                let on_escaped = self.calls_on_escaped(&mut trace, &Calls::new(method, receiver));
+                on_held.get_or_insert_default().extend(on_escaped);
+            }
         }
         if self.inline_callback(&trace, call, contract)? {
             let call = Call { merged: true, ..call };

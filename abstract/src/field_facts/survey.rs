@@ -7,6 +7,8 @@ use bytebound_frontend::rules::{Constant, Effect, Handle};
 use bytebound_frontend::{Class, ClassId, Classes, Field, MethodId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::members::is_marked;
+
 pub(super) const CONSTRUCTOR: &str = "<init>";
 pub(super) const INITIALISER: &str = "<clinit>";
 
@@ -34,7 +36,7 @@ impl<'a> Survey<'a> {
             // A framework fills the fields that are marked for it.
             (access.is_private() || access.is_final())
                 && !access.is_volatile()
-                && (is_constant || !field.is_annotated)
+                && (is_constant || !is_marked(field, class))
         };
         let fields = class.fields.iter().zip(0..=u16::MAX).filter(|(field, _)| is_protected(field));
         let tracked = fields.map(|(field, index)| (&field.reference, index)).collect();

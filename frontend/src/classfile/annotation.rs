@@ -1,8 +1,10 @@
-//! The annotations of methods (JVMS 4.7.16), decoded when they are asked for.
+//! The annotations of methods and fields (JVMS 4.7.16), decoded when they are asked for.
+
+use std::ops::Range;
 
 use super::pool::Pool;
 use super::reader::Reader;
-use super::{Class, ClassError, Method};
+use super::{Class, ClassError, Field, Method};
 use crate::class::{Name, Type};
 use crate::rules::{Constant, Operand};
 
@@ -47,15 +49,25 @@ impl Method {
     /// Visible and invisible ones. A repeated annotation is inside its container. `owner` is the
     /// class that declares this method.
     pub fn annotations(&self, owner: &Class) -> Result<Vec<Annotation>, ClassError> {
-        let pool = &owner.pool;
-        let mut decoder = Decoder { pool, values: 0 };
-        let mut annotations = Vec::new();
-        for table in &self.annotation_tables {
-            let mut reader = Reader::new(&pool.bytes, table.start, PART).section(table.len())?;
-            annotations.extend(reader.list(|reader| decoder.annotation(reader, 0))?);
-        }
-        Ok(annotations)
+        decode(&owner.pool, &self.annotation_tables)
     }
+}
+
+impl Field {
+    /// As [`Method::annotations`].
+    pub fn annotations(&self, owner: &Class) -> Result<Vec<Annotation>, ClassError> {
+        decode(&owner.pool, &self.annotation_tables)
+    }
+}
+
+fn decode(pool: &Pool, tables: &[Range<usize>]) -> Result<Vec<Annotation>, ClassError> {
+    let mut decoder = Decoder { pool, values: 0 };
+    let mut annotations = Vec::new();
+    for table in tables {
+        let mut reader = Reader::new(&pool.bytes, table.start, PART).section(table.len())?;
+        annotations.extend(reader.list(|reader| decoder.annotation(reader, 0))?);
+    }
+    Ok(annotations)
 }
 
 struct Decoder<'a> {

@@ -59,7 +59,7 @@ pub struct Field {
     pub access: Access,
     /// The value that a static field has before its class's initialiser runs.
     pub initial: Option<Constant>,
-    pub is_annotated: bool,
+    annotation_tables: Box<[Range<usize>]>,
 }
 
 #[derive(Debug)]

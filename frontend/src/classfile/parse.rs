@@ -114,7 +114,7 @@ fn field<'a>(reader: &mut Reader<'a>, pool: &'a Pool, class: &Name) -> Result<Fi
     let (name, ty) = (pool.name(reader.u16()?)?, pool.ty(reader.u16()?)?);
     let mut initial = None;
     let attributes = attributes(reader, pool)?;
-    let is_annotated = !annotation_tables(&attributes).is_empty();
+    let annotation_tables = annotation_tables(&attributes);
     for (name, mut body) in attributes {
         // The JVM ignores this attribute on an instance field.
         if name == b"ConstantValue" && access.is_static() {
@@ -125,7 +125,7 @@ fn field<'a>(reader: &mut Reader<'a>, pool: &'a Pool, class: &Name) -> Result<Fi
         reference: FieldRef { class: class.clone(), name, ty },
         access,
         initial,
-        is_annotated,
+        annotation_tables,
     })
 }
 

@@ -46,12 +46,17 @@ impl<'e, 'a> Explorer<'e, 'a> {
     ) -> Writes {
         let mut reached = self.reach(trace, calls);
         let mut on_escaped = Vec::new();
-        for Reached { calls, targets, .. } in &reached {
-            let is_unknown =
-                |code: &Code| matches!(code, Code::Open | Code::Absent(_) | Code::Overridden(_));
+        for Reached { calls, targets, is_opaque, .. } in &reached {
+            let is_unknown = |code: &Code| match code {
+                Code::Absent(class) => !self.world.contracts.describes(class),
+                _ => matches!(code, Code::Open | Code::Overridden(_)),
+            };
             let is_exact =
                 calls.receiver.is_some_and(|id| matches!(trace.state[id].types, Types::OneOf(_)));
-            if !is_exact && targets.iter().any(is_unknown) && self.is_function_call(&calls.method) {
+            if !is_exact
+                && (*is_opaque || targets.iter().any(is_unknown))
+                && self.is_function_call(&calls.method)
+            {
                 on_escaped.extend(self.calls_on_escaped(trace, calls));
             }
         }

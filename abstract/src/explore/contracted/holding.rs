@@ -15,7 +15,7 @@ use crate::types::{OBJECT, Types};
 impl Explorer<'_, '_> {
     /// Notes that a new object keeps these values. From then on it changes with them.
     pub(in crate::explore) fn hold(
-        &self,
+        &mut self,
         trace: &mut Trace,
         holder: Option<Value>,
         held: impl Iterator<Item = Option<Value>>,
@@ -27,6 +27,7 @@ impl Explorer<'_, '_> {
         for (index, value) in (0..=u8::MAX).zip(held) {
             let Some(value) = value else { continue };
             trace.state.expose(value);
+            self.note_held(trace, holder, value);
             let root = value.object().and_then(|held| trace.state[held].root());
             let object = &mut trace.state[holder];
             (object.exposed, object.fresh, object.root) = (true, false, root);
