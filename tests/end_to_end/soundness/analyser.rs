@@ -10,6 +10,9 @@ use bytebound::report::MethodReport;
 
 use super::family::Family;
 use super::jvm::{Batch, STRUCTURES};
+use super::metered::{Answers, ENTRY};
+use super::metric::Metric;
+use super::program::Program;
 use crate::support::Outcome;
 
 /// The answers in the open world, and then those of the closed world that differ from them.
@@ -20,6 +23,21 @@ pub fn answers(batch: &Batch) -> Vec<(World, MethodReport)> {
     let closed: Vec<_> = closed.into_iter().filter(differs).collect();
     let open = open.into_iter().map(|answer| (World::Open, answer));
     open.chain(closed.into_iter().map(|answer| (World::Closed, answer))).collect()
+}
+
+/// The answers for each program's entry under these metrics. Its seed picks the world.
+pub fn metered_answers(batch: &Batch, metrics: &[Metric]) -> Vec<Answers> {
+    let answers = |program: &Program| {
+        let world = if program.seed.is_multiple_of(2) { World::Open } else { World::Closed };
+        let (classes, entry) = (batch.classes_of(program), format!("{}.{ENTRY}", program.name));
+        let under = |metric: Metric| {
+            let options = ["--jobs", "1", "--method", &entry, "--metric", &metric.name()];
+            let [answer] = bounds(world, &classes, &options).try_into().unwrap();
+            (metric, answer)
+        };
+        Answers { world, by_metric: metrics.iter().copied().map(under).collect() }
+    };
+    batch.programs.iter().map(answers).collect()
 }
 
 fn answers_in(world: World, batch: &Batch) -> Vec<MethodReport> {
@@ -36,7 +54,7 @@ fn answers_in(world: World, batch: &Batch) -> Vec<MethodReport> {
         // The other methods are private, and vary little from one program to the next.
         Some(Family::Heap) => bounds(&classes, &["--method", "*.run"]),
         Some(Family::WholePrograms) => alone(&["--main"]),
-        Some(Family::Collections) => alone(&["--method", "*.run"]),
+        Some(Family::Collections | Family::SelfContained) => alone(&["--method", "*.run"]),
         Some(Family::Interprocedural) => alone(&[]),
     }
 }

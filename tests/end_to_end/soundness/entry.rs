@@ -13,8 +13,9 @@ pub struct Entry<'a> {
 }
 
 impl Entry<'_> {
-    pub fn evaluate(&self, expr: &str) -> Result<f64, String> {
-        formula::value(expr, &|name| self.size(name))
+    /// Every `cost(..)` term has the value `unknown_cost`.
+    pub fn evaluate(&self, expr: &str, unknown_cost: u64) -> Result<f64, String> {
+        formula::value(expr, &|name| self.size(name), unknown_cost)
             .map_err(|defect| format!("cannot evaluate {expr}: {defect}"))
     }
 

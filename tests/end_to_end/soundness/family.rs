@@ -19,6 +19,9 @@ pub enum Family {
     Collections,
     /// Small numbers, whose effect on a loop has to be carried across calls.
     Interprocedural,
+    /// Methods that take only numbers, and make their own streams, views and wrappers. They are
+    /// judged under every metric.
+    SelfContained,
 }
 
 /// How a program gets from its entry to its work.
@@ -38,6 +41,14 @@ pub enum Shape {
     Wrappers,
     /// In a loop whose step a large helper returns.
     ReturnedStep,
+    /// In the functions of a stream, a collector or a comparator.
+    Streams,
+    /// Behind a view of a collection.
+    Views,
+    /// In a stream or writer of its own, below the wrappers of `java.io`.
+    WrappedIo,
+    /// Wherever a shallow program on collections has it.
+    Callbacks,
 }
 
 impl Shape {
@@ -51,6 +62,10 @@ impl Shape {
             Shape::Cycle => "cycle",
             Shape::Wrappers => "wrappers",
             Shape::ReturnedStep => "returned_step",
+            Shape::Streams => "streams",
+            Shape::Views => "views",
+            Shape::WrappedIo => "wrapped_io",
+            Shape::Callbacks => "callbacks",
         }
     }
 
@@ -58,6 +73,7 @@ impl Shape {
     pub fn series(self) -> Option<RangeInclusive<u32>> {
         match self {
             Shape::Shallow | Shape::Chained => None,
+            Shape::Streams | Shape::Views | Shape::WrappedIo | Shape::Callbacks => None,
             Shape::HigherOrder => Some(1..=6),
             Shape::ManyTargets | Shape::Cycle => Some(13..=40),
             Shape::Wrappers => Some(1..=8),
@@ -79,12 +95,13 @@ pub struct Vocabulary {
 }
 
 impl Family {
-    pub const ALL: [Family; 5] = [
+    pub const ALL: [Family; 6] = [
         Family::Integers,
         Family::Heap,
         Family::WholePrograms,
         Family::Collections,
         Family::Interprocedural,
+        Family::SelfContained,
     ];
 
     pub fn shapes(self) -> &'static [Shape] {
@@ -96,6 +113,9 @@ impl Family {
                 Shape::Wrappers,
                 Shape::ReturnedStep,
             ],
+            Family::SelfContained => {
+                &[Shape::Streams, Shape::Views, Shape::WrappedIo, Shape::Callbacks]
+            }
             _ => &[Shape::Shallow, Shape::Chained],
         }
     }
@@ -106,6 +126,7 @@ impl Family {
             Family::Heap | Family::WholePrograms => &HEAP,
             Family::Collections => &COLLECTIONS,
             Family::Interprocedural => &INTERPROCEDURAL,
+            Family::SelfContained => &SELF_CONTAINED,
         }
     }
 }
@@ -231,4 +252,43 @@ static INTERPROCEDURAL: Vocabulary = Vocabulary {
     locals: &[("int", "s", "0")],
     fields: &[("int", "f"), ("int", "g"), ("IntUnaryOperator", "kept")],
     pairs: &[("n", "m")],
+};
+
+/// It extends the grammar of `COLLECTIONS`, and so has those variables too.
+static SELF_CONTAINED: Vocabulary = Vocabulary {
+    grammar: LazyLock::new(|| {
+        Grammar::read(&[
+            include_str!("grammar/collections/changes.txt"),
+            include_str!("grammar/collections/walks.txt"),
+            include_str!("grammar/collections/callbacks.txt"),
+            include_str!("grammar/collections/streams.txt"),
+            include_str!("grammar/self_contained/effects.txt"),
+            include_str!("grammar/self_contained/streams.txt"),
+            include_str!("grammar/self_contained/views.txt"),
+            include_str!("grammar/self_contained/io.txt"),
+        ])
+    }),
+    parameters: COLLECTIONS.parameters,
+    locals: &[
+        ("List<Integer>", "a", "@list;\n@times a.add(any(7; s++ * 5 % 7))"),
+        ("List<Integer>", "b", "@beside_list"),
+        ("Queue<Integer>", "q", "@queue;\n@times q.add(7)"),
+        ("Map<Integer, Integer>", "p", "@map;\nfor (int $i = 0; $i < n; $i++) p.put($i, 1)"),
+        ("Collection<Integer>", "t", "@beside_map"),
+        ("StringBuilder", "w", "new StringBuilder();\n@times w.append('x')"),
+        ("int[]", "c", "{ any(0; 1; m) }"),
+        ("Comparator<Integer>", "order", "@comparator"),
+        ("Stream<Integer>", "flow", "@origin @step"),
+        ("List<Integer>", "slice", "@list_view"),
+        ("Map<Integer, Integer>", "table", "@map_view"),
+        ("Collection<Integer>", "view", "@collection_view"),
+        ("ByteArrayOutputStream", "bytes", "new ByteArrayOutputStream()"),
+        ("StringWriter", "text", "new StringWriter()"),
+        ("OutputStream", "sink", "@output"),
+        ("Writer", "writer", "@character_output"),
+        ("InputStream", "source", "@input"),
+        ("Reader", "reader", "@character_input"),
+    ],
+    fields: COLLECTIONS.fields,
+    pairs: COLLECTIONS.pairs,
 };

@@ -12,14 +12,15 @@ pub type Sizes<'a> = dyn Fn(&str) -> Option<i64> + 'a;
 /// A power beyond this is far above any run, and would only be slow to compute.
 const MAX_EXPONENT: f64 = 256.0;
 
-pub fn value(formula: &str, sizes: &Sizes) -> Result<f64, String> {
-    let mut reader = Reader { rest: formula, sizes };
+/// Every `cost(..)` term has the value `unknown_cost`.
+pub fn value(formula: &str, sizes: &Sizes, unknown_cost: u64) -> Result<f64, String> {
+    let mut reader = Reader { rest: formula, sizes, unknown_cost };
     let value = reader.sum()?;
     reader.finish(approximate(&value))
 }
 
 pub fn holds(comparison: &str, sizes: &Sizes) -> Result<bool, String> {
-    let mut reader = Reader { rest: comparison, sizes };
+    let mut reader = Reader { rest: comparison, sizes, unknown_cost: 0 };
     let left = reader.sum()?;
     let relation = ["<=", ">=", "==", "!=", "<", ">", "="].into_iter().find(|r| reader.eat(r));
     let relation = relation.ok_or("it is no comparison")?;
@@ -37,6 +38,7 @@ pub fn holds(comparison: &str, sizes: &Sizes) -> Result<bool, String> {
 struct Reader<'a> {
     rest: &'a str,
     sizes: &'a Sizes<'a>,
+    unknown_cost: u64,
 }
 
 impl<'a> Reader<'a> {
@@ -100,11 +102,10 @@ impl<'a> Reader<'a> {
                 let path = self.take_while(|c| c != ')');
                 self.size(&format!("{word}({path})"))?
             }
-            // A run counts nothing inside code that is not the program's.
             "cost" if self.eat("\"") => {
                 self.take_while(|c| c != '"');
                 self.eat("\"");
-                Number::zero()
+                Number::from_integer(self.unknown_cost.into())
             }
             _ => self.function(word)?,
         };
@@ -173,13 +174,13 @@ fn formulas_are_read_as_the_report_means_them() {
         ("1 + 2*nat(n - 5)^2 - nat(-n)", 19.0),
         ("-n^2/32 + 2^len(a)", 6.0),
         ("ceil(log2(n + 1)) + log2(0) + floor(sqrt(n)) + sqrt(-1)", 6.0),
-        ("max(1, min(n, 4), 2) + cost(\"A.f(I)V\")", 4.0),
+        ("max(1, min(n, 4), 2) + cost(\"A.f(I)V\")", 7.0),
         ("P.f - 9223372036854775806", 1.0),
     ];
     for (formula, expected) in cases {
-        assert_eq!(value(formula, &sizes), Ok(expected), "{formula}");
+        assert_eq!(value(formula, &sizes, 3), Ok(expected), "{formula}");
     }
     assert_eq!(holds("P.f <= 9223372036854775806", &sizes), Ok(false));
     assert_eq!(holds("n - 1 >= 2*len(a)", &sizes), Ok(true));
-    assert!(value("i + 1", &sizes).is_err() && value("n n", &sizes).is_err());
+    assert!(value("i + 1", &sizes, 0).is_err() && value("n n", &sizes, 0).is_err());
 }

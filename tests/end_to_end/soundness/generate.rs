@@ -47,6 +47,7 @@ pub fn generate(family: Family, shape: Shape, seed: u64) -> Program {
     let body = generator.rule(shape.rule()) + "\nreturn s;\n}";
     let given_percent = match family {
         Family::Integers | Family::Collections | Family::Interprocedural => 100,
+        Family::SelfContained => 100,
         Family::Heap => generator.rng.choice([0, 50, 100, 100]).unwrap(),
         Family::WholePrograms => 0,
     };

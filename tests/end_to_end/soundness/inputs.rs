@@ -14,7 +14,7 @@ pub fn draw(program: &Program, round: u64, variables: &[Variable], heap: &mut He
     let style = match program.family {
         Family::Integers => Style::draw(&mut Rng::with_seed(seed)),
         Family::Heap | Family::WholePrograms => Style::Between(0, 6),
-        Family::Collections => Style::Between(0, 10),
+        Family::Collections | Family::SelfContained => Style::Between(0, 10),
         Family::Interprocedural => Style::Between(-2, 8),
     };
     let value = |variable: &Variable| {

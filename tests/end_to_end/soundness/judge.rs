@@ -11,6 +11,7 @@ use super::family::Family;
 use super::heap::Heap;
 use super::inputs;
 use super::jvm::{Batch, Call, End, Run};
+use super::metric::Metric;
 use super::program::{Program, Variable};
 
 const RUNS_PER_METHOD: u64 = 40;
@@ -21,21 +22,23 @@ const RUN_LIMIT: u64 = 50_000;
 /// Enough for a 16-bit counter to go all the way round. A false witness that ends later is missed.
 const WITNESS_LIMIT: u64 = 2_000_000;
 /// Far beyond what a heap or interprocedural program that ends can do on its small inputs.
-const SMALL_INPUT_LIMIT: u64 = 3_000_000;
+pub const SMALL_INPUT_LIMIT: u64 = 3_000_000;
 /// A number that grows from a small input to this may be on its way to wrap, and so end the run.
-const DRIFT: u64 = 1000;
+pub const DRIFT: u64 = 1000;
 /// Covers the rounding of logarithms and roots.
-const TOLERANCE: f64 = 1e-6;
+pub const TOLERANCE: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
-    RunAboveBound,
+    RunAboveBound(Metric),
     /// A run repeats a state, though the method is said to end on its input.
     ProvedRunHangs,
     /// The same for a run on small inputs that passes `SMALL_INPUT_LIMIT`. This is evidence and not a proof:
     /// a recursion, or a loop that writes or allocates, is never seen to repeat.
     ProvedRunGoesOn,
     WitnessEnds,
+    /// The verdict depends on the metric.
+    VerdictsDiffer,
     /// A formula cannot be evaluated, or a witness is missing or does not fit the parameters.
     MalformedAnswer,
     InternalFault,
@@ -59,16 +62,16 @@ pub struct Findings {
 
 /// A method of a program, and what is claimed of it.
 #[derive(Clone, Copy)]
-struct Subject<'a> {
-    program: &'a Program,
-    method: &'a str,
-    world: World,
-    answer: &'a MethodReport,
+pub struct Subject<'a> {
+    pub program: &'a Program,
+    pub method: &'a str,
+    pub world: World,
+    pub answer: &'a MethodReport,
 }
 
 /// What a call is expected to do.
 #[derive(Clone, Copy)]
-enum Claim {
+pub enum Claim {
     Ends { bound: Option<f64> },
     Hangs,
 }
@@ -111,19 +114,28 @@ impl Findings {
         }
         let runs = batch.run(trials.iter().map(|(_, call, _)| call));
         for ((subject, call, claim), run) in trials.iter().zip(runs) {
-            match compare(*subject, *claim, &run) {
-                Ok(outcome) => self.count(outcome),
-                Err((kind, what)) => self.blame(*subject, kind, format!("{call} {what}")),
-            }
+            self.record(*subject, call, compare(*subject, *claim, &run));
         }
     }
 
-    fn count(&mut self, what: impl Into<String>) {
+    pub fn record(
+        &mut self,
+        subject: Subject,
+        call: &Call,
+        outcome: Result<impl Into<String>, (Kind, String)>,
+    ) {
+        match outcome {
+            Ok(outcome) => self.count(outcome),
+            Err((kind, what)) => self.blame(subject, kind, format!("{call} {what}")),
+        }
+    }
+
+    pub fn count(&mut self, what: impl Into<String>) {
         *self.tally.entry(what.into()).or_default() += 1;
     }
 
     /// Records one violation of each kind for a method, however many runs show it.
-    fn blame(
+    pub fn blame(
         &mut self,
         Subject { program, world, answer, .. }: Subject,
         kind: Kind,
@@ -139,16 +151,7 @@ impl Findings {
 impl Subject<'_> {
     fn trials(self, parameters: &[Variable]) -> Result<Vec<(Call, Claim)>, String> {
         let (answer, mut trials) = (self.answer, Vec::new());
-        if answer.verdict == Verdict::Diverges {
-            let witness = answer.witness.as_ref().ok_or("it diverges without a witness")?;
-            let mut heap = Heap::default();
-            let types =
-                parameters.iter().map(|parameter| parameter.ty).chain(std::iter::repeat(""));
-            let arguments = types.zip(&witness.args).map(|(ty, arg)| heap.build(ty, arg)).collect();
-            let limit =
-                if self.program.family == Family::Integers { WITNESS_LIMIT } else { RUN_LIMIT };
-            trials.push((self.call(arguments, self.unset_fields(), heap, limit), Claim::Hangs));
-        }
+        trials.extend(self.trial_of_witness(parameters)?.map(|call| (call, Claim::Hangs)));
         let is_proved = match answer.verdict {
             Verdict::Terminates | Verdict::Conditional => true,
             Verdict::Diverges => !answer.conditions.is_empty(),
@@ -180,6 +183,19 @@ impl Subject<'_> {
         Ok(trials)
     }
 
+    /// The call that is said to hang, if there is one.
+    pub fn trial_of_witness(self, parameters: &[Variable]) -> Result<Option<Call>, String> {
+        if self.answer.verdict != Verdict::Diverges {
+            return Ok(None);
+        }
+        let witness = self.answer.witness.as_ref().ok_or("it diverges without a witness")?;
+        let mut heap = Heap::default();
+        let types = parameters.iter().map(|parameter| parameter.ty).chain(std::iter::repeat(""));
+        let arguments = types.zip(&witness.args).map(|(ty, arg)| heap.build(ty, arg)).collect();
+        let limit = if self.program.family == Family::Integers { WITNESS_LIMIT } else { RUN_LIMIT };
+        Ok(Some(self.call(arguments, self.unset_fields(), heap, limit)))
+    }
+
     /// A call on drawn inputs, if they meet the conditions.
     fn trial_of_proof(
         self,
@@ -201,7 +217,7 @@ impl Subject<'_> {
         // A `cost(..)` is read as 0, which is too little if the JDK calls the program back.
         let is_open = |expr: &str| names_calling_method(expr) && self.program.has_callbacks();
         let bound = self.answer.bound.as_ref().filter(|bound| !is_open(&bound.expr));
-        let bound = bound.map(|bound| entry.evaluate(&bound.expr)).transpose()?;
+        let bound = bound.map(|bound| entry.evaluate(&bound.expr, 0)).transpose()?;
         call.limit = match bound {
             // Stopping at the bound keeps a later overflow from excusing the run.
             Some(bound) => RUN_LIMIT.min((bound + TOLERANCE) as u64),
@@ -216,7 +232,7 @@ impl Subject<'_> {
         self.program.fields().iter().map(zero).collect()
     }
 
-    fn call(self, arguments: Vec<Value>, fields: Vec<Value>, heap: Heap, limit: u64) -> Call {
+    pub fn call(self, arguments: Vec<Value>, fields: Vec<Value>, heap: Heap, limit: u64) -> Call {
         let names = self.program.fields().into_iter().map(|field| field.name.to_owned());
         let (class, method) = (self.program.name.clone(), self.method.to_owned());
         Call { class, method, arguments, fields: names.zip(fields).collect(), heap, limit }
@@ -230,14 +246,17 @@ fn names_calling_method(expr: &str) -> bool {
     expr.split('"').skip(1).step_by(2).any(|name| !plain.iter().any(|end| name.ends_with(end)))
 }
 
+/// Whether this is a `no-overflow` condition on a line where the run wrapped.
+pub fn breaks(run: &Run, condition: &Condition) -> bool {
+    let is_named = |line: &u32| condition.line.is_none_or(|named| named == *line);
+    condition.kind == ConditionKind::NoOverflow && run.wrapped_lines.iter().any(is_named)
+}
+
 /// How the run bears the claim out, or how it refutes it.
-fn compare(subject: Subject, claim: Claim, run: &Run) -> Result<&'static str, (Kind, String)> {
+pub fn compare(subject: Subject, claim: Claim, run: &Run) -> Result<&'static str, (Kind, String)> {
     let Subject { program, answer, .. } = subject;
     let may_wrap = program.family == Family::Interprocedural && run.peak > DRIFT;
-    let excuses = |condition: &Condition| {
-        let is_named = |line: &u32| condition.line.is_none_or(|named| named == *line);
-        condition.kind == ConditionKind::NoOverflow && run.wrapped_lines.iter().any(is_named)
-    };
+    let excuses = |condition| breaks(run, condition);
     let wraps = format!("lines that wrapped: {:?}", run.wrapped_lines);
     match (claim, run.end) {
         (_, End::Refused) => Err((Kind::MalformedAnswer, "does not fit the parameters".to_owned())),
@@ -249,7 +268,10 @@ fn compare(subject: Subject, claim: Claim, run: &Run) -> Result<&'static str, (K
         _ if answer.conditions.iter().any(excuses) => Ok("runs that break a no-overflow condition"),
         (_, End::Repeated) => Err((Kind::ProvedRunHangs, format!("repeats a state; {wraps}"))),
         (Claim::Ends { bound: Some(bound) }, _) if run.instructions as f64 > bound + TOLERANCE => {
-            Err((Kind::RunAboveBound, format!("runs more than {bound} instructions; {wraps}")))
+            Err((
+                Kind::RunAboveBound(Metric::Instructions),
+                format!("runs more than {bound} instructions; {wraps}"),
+            ))
         }
         (_, End::Stopped) if run.instructions > SMALL_INPUT_LIMIT && !may_wrap => Err((
             Kind::ProvedRunGoesOn,

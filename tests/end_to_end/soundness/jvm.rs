@@ -10,7 +10,9 @@ use serde::Deserialize;
 use serde_json::Value;
 use tempfile::TempDir;
 
+use super::family::Family;
 use super::heap::Heap;
+use super::metric::{COUNTED, Usage};
 use super::program::Program;
 use crate::support::{self, QUICK_JVM};
 
@@ -54,6 +56,8 @@ pub struct Run {
     /// The greatest magnitude of any result of `int` arithmetic.
     pub peak: u64,
     pub wrapped_lines: Vec<u32>,
+    /// Only a self-contained program is counted under every metric.
+    pub usage: Option<Usage>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
@@ -92,6 +96,10 @@ impl Batch {
         batch
     }
 
+    pub fn is_self_contained(&self) -> bool {
+        self.programs.iter().any(|program| program.family == Family::SelfContained)
+    }
+
     pub fn classes(&self) -> PathBuf {
         self.folder.path().join("classes")
     }
@@ -113,6 +121,9 @@ impl Batch {
         fs::write(&requests, lines.concat()).unwrap();
         let mut java = Command::new("java");
         java.args(ASM).args(QUICK_JVM).args(["-XX:-StackTraceInThrowable", "-Xmx512m"]);
+        if self.is_self_contained() {
+            java.arg(format!("-Dcounted={COUNTED}"));
+        }
         java.arg("-cp").arg(&*HARNESS).arg("Harness").arg(self.classes()).arg(&*STRUCTURES);
         let output = java.stdin(File::open(requests).unwrap()).output().expect("java is on PATH");
         let runs = serde_json::Deserializer::from_slice(&output.stdout).into_iter();

@@ -6,10 +6,12 @@
 //! | --- | --- |
 //! | `SOUNDNESS_PROGRAMS` | How many programs in all, shared evenly among the families and shapes |
 //! | `SOUNDNESS_SEED` | The first seed |
-//! | `SOUNDNESS_FAMILY` | Only `Integers`, `Heap`, `WholePrograms`, `Collections` or `Interprocedural` |
-//! | `SOUNDNESS_SHAPE` | Only `Shallow` or `Chained`, or of the last family `HigherOrder`, `ManyTargets`, `Cycle`, `Wrappers` or `ReturnedStep` |
+//! | `SOUNDNESS_FAMILY` | Only `Integers`, `Heap`, `WholePrograms`, `Collections`, `Interprocedural` or `SelfContained` |
+//! | `SOUNDNESS_SHAPE` | Only this `Shape` of `family.rs`, such as `Shallow`, `HigherOrder` or `Streams` |
+//! | `SOUNDNESS_METRIC` | Of `SelfContained`, only `Instructions` and these others, such as `Stack,Calls` |
 //! | `SOUNDNESS_BINARY` | The analyser to test, such as a release build |
 //! | `SOUNDNESS_REDUCED` | How many violations of each kind are reduced, which is slow |
+//! | `SOUNDNESS_SHOWN` | How many violations of each kind are printed |
 //!
 //! ```sh
 //! SOUNDNESS_PROGRAMS=20000 cargo test --test end_to_end soundness::long -- --ignored --nocapture
@@ -27,6 +29,8 @@ mod heap;
 mod inputs;
 mod judge;
 mod jvm;
+mod metered;
+mod metric;
 mod profiled;
 mod program;
 mod refutations;
@@ -40,11 +44,10 @@ use std::ops::Range;
 use family::{Family, Shape};
 use judge::{Findings, Violation};
 use jvm::Batch;
+use metric::Metric;
 
 /// Starting javac and java costs as much as a few hundred programs do.
 const BATCH: usize = 2000;
-/// How many violations of each kind are printed.
-const SHOWN: usize = 8;
 
 #[test]
 fn quick() {
@@ -105,6 +108,31 @@ fn quick_steps() {
     }
 }
 
+#[test]
+fn quick_streams() {
+    expect_metered(Shape::Streams);
+}
+
+#[test]
+fn quick_views() {
+    expect_metered(Shape::Views);
+}
+
+#[test]
+fn quick_wrapped_io() {
+    expect_metered(Shape::WrappedIo);
+}
+
+#[test]
+fn quick_callbacks() {
+    expect_metered(Shape::Callbacks);
+}
+
+fn expect_metered(shape: Shape) {
+    let tallies = Metric::ALL.map(|metric| format!("{}: {}", metric.name(), metered::WITHIN));
+    expect(Family::SelfContained, shape, 14, &tallies.each_ref().map(|what| (&**what, 20)));
+}
+
 /// An analyser that said nothing, or a grammar beyond its reach, would never be refuted. So there
 /// are floors under what is seen.
 fn expect(family: Family, shape: Shape, programs: u64, floors: &[(&str, u64)]) {
@@ -133,9 +161,10 @@ fn long() {
     assert_eq!(wrong, 0, "some answers are wrong");
 }
 
-/// Whether this variable names the choice, or is not set.
+/// Whether this variable lists the choice, between commas, or is not set.
 fn is_chosen(variable: &str, choice: &impl Debug) -> bool {
-    env::var(variable).ok().is_none_or(|name| name == format!("{choice:?}"))
+    let choice = format!("{choice:?}");
+    env::var(variable).ok().is_none_or(|names| names.split(',').any(|name| name == choice))
 }
 
 fn setting(name: &str, default: u64) -> u64 {
@@ -170,7 +199,8 @@ fn examine(family: Family, shape: Shape, seeds: Range<u64>) -> Findings {
         let seeds: Vec<_> = violations.iter().map(|violation| violation.program.seed).collect();
         println!("\n{kind:?} at seeds {seeds:?}");
         let reduced = setting("SOUNDNESS_REDUCED", 1) as usize;
-        for (number, violation) in violations.into_iter().enumerate().take(SHOWN) {
+        let shown = setting("SOUNDNESS_SHOWN", 8) as usize;
+        for (number, violation) in violations.into_iter().enumerate().take(shown) {
             let reductions = (number < reduced).then(|| reduce(violation)).flatten();
             show(std::iter::successors(reductions, reduce).last().as_ref().unwrap_or(violation));
         }
@@ -179,7 +209,11 @@ fn examine(family: Family, shape: Shape, seeds: Range<u64>) -> Findings {
 }
 
 fn analyse_and_judge(batch: &Batch, findings: &mut Findings) {
-    if !batch.programs.is_empty() {
+    if batch.is_self_contained() {
+        let mut metrics = Vec::from(Metric::ALL);
+        metrics.retain(|one| *one == Metric::Instructions || is_chosen("SOUNDNESS_METRIC", one));
+        findings.judge_metered(batch, &analyser::metered_answers(batch, &metrics));
+    } else if !batch.programs.is_empty() {
         findings.judge(batch, &analyser::answers(batch));
     }
 }

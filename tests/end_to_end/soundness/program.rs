@@ -36,7 +36,7 @@ impl Program {
 
     pub fn source(&self) -> String {
         let preamble = match self.family {
-            Family::Collections => IMPORTS,
+            Family::Collections | Family::SelfContained => IMPORTS,
             // The two worlds differ only in what a client can see.
             Family::Interprocedural => "import java.util.function.*; public ",
             _ => "",

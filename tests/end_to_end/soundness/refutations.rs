@@ -7,7 +7,11 @@ use serde_json::{Value, json};
 use super::family::Family;
 use super::judge::{Findings, Kind};
 use super::jvm::Batch;
+use super::metered::Answers;
+use super::metric::Metric;
 use super::program::Program;
+
+const ABOVE: Kind = Kind::RunAboveBound(Metric::Instructions);
 
 /// By javap, `count` runs 7 + 5*nat(n) instructions. The class's header is line 1.
 const MEMBERS: &str = "
@@ -42,7 +46,7 @@ fn the_judge_refutes_exactly_the_false_answers() {
     let exact_at = |line| json!([{ "kind": "no-overflow", "line": line, "text": "" }]);
     let cases = [
         (bounded("count", "7 + 5*nat(n)", json!([])), None),
-        (bounded("count", "6 + 5*nat(n)", json!([])), Some(Kind::RunAboveBound)),
+        (bounded("count", "6 + 5*nat(n)", json!([])), Some(ABOVE)),
         (bounded("count", "nat(i)", json!([])), Some(Kind::MalformedAnswer)),
         (bounded("stride", "3 + 7*nat(n)", requires("m >= 1")), None),
         (bounded("stride", "99 + 7*nat(n)", requires("m == 0")), Some(Kind::ProvedRunHangs)),
@@ -83,12 +87,12 @@ fn the_judge_holds_structures_to_exactly_the_listed_conditions() {
     let node = json!({ "class": "Node", "args": [null], "fields": { "value": 1 } });
     let cases = [
         (bounded("walk", "3 + 6*depth(h)", shaped(&[list])), None),
-        (bounded("walk", "2 + 6*depth(h)", shaped(&[list])), Some(Kind::RunAboveBound)),
+        (bounded("walk", "2 + 6*depth(h)", shaped(&[list])), Some(ABOVE)),
         (bounded("walk", "999 + h.value", shaped(&[])), Some(Kind::ProvedRunHangs)),
         (ends("grow", &apart[..]), None),
         (ends("grow", &acyclic[..]), Some(Kind::ProvedRunGoesOn)),
         (bounded("size", "5 + 15*nodes(t)", shaped(&[tree])), None),
-        (bounded("size", "5 + 15*nodes(t)", shaped(&[dag])), Some(Kind::RunAboveBound)),
+        (bounded("size", "5 + 15*nodes(t)", shaped(&[dag])), Some(ABOVE)),
         (hangs("walk", json!([node])), Some(Kind::WitnessEnds)),
     ];
     check(Family::Heap, HEAP_MEMBERS, cases.into());
@@ -115,24 +119,168 @@ fn the_judge_lets_nothing_stand_for_code_in_view() {
     let cases = [
         (json!({ "id": "stay", "verdict": "terminates" }), Some(Kind::ProvedRunGoesOn)),
         (json!({ "id": "rise", "verdict": "terminates" }), None),
-        (bounded("far", "3 + cost(\"near\")", callee.clone()), Some(Kind::RunAboveBound)),
+        (bounded("far", "3 + cost(\"near\")", callee.clone()), Some(ABOVE)),
         (bounded("far", "5 + cost(\"near\")", callee), None),
     ];
     check(Family::Interprocedural, CALL_MEMBERS, cases.into());
+}
+
+/// A run makes `n` arrays of 32 bytes and 2 lambdas of 16, calls `tick` 2*n times, and is 3 frames deep.
+const COUNTED_MEMBERS: &str = "
+    static int tick(int x) {
+        return x;
+    }
+    static int run(int n) {
+        IntSupplier once = () -> tick(n), again = () -> tick(n);
+        for (int i = 0; i < n; i++) (new long[] { once.getAsInt(), again.getAsInt() })[0]++;
+        return 0;
+    }";
+
+/// The JDK makes a box of 16 bytes, and the program makes nothing.
+const BOXING: &str = "static int run(int n) {\nreturn Integer.valueOf(1000 + n);\n}";
+
+/// The JVM makes an exception, and the frame of `fail` is gone when `tick` is called.
+const THROWING: &str = "
+    static int fail(int n) {
+        return n / 0;
+    }
+    static void tick() {}
+    static int run(int n) {
+        try { fail(n); } catch (ArithmeticException e) { tick(); }
+        return 0;
+    }";
+
+#[test]
+fn the_judge_counts_exactly_under_each_metric() {
+    let exact = [
+        (COUNTED_MEMBERS, Metric::Allocations, "2 + n"),
+        (COUNTED_MEMBERS, Metric::HeapBytes, "32 + 32*n"),
+        (COUNTED_MEMBERS, Metric::Stack, "3"),
+        (COUNTED_MEMBERS, Metric::Calls, "2*n"),
+        (BOXING, Metric::Instructions, "6"),
+        (BOXING, Metric::Allocations, "1"),
+        (BOXING, Metric::HeapBytes, "16"),
+        (THROWING, Metric::Stack, "2"),
+    ];
+    let mut cases = vec![under(Metric::HeapBytes, THROWING, "0", None)];
+    for (members, metric, expr) in exact {
+        cases.push(under(metric, members, expr, None));
+        cases.push(under(
+            metric,
+            members,
+            &format!("{expr} - 1"),
+            Some(Kind::RunAboveBound(metric)),
+        ));
+    }
+    check_metered(cases);
+}
+
+#[test]
+fn the_judge_lets_an_unknown_cost_stand_for_one_call() {
+    let (each, frames) = ("cost(\"IntSupplier.getAsInt\")", Kind::RunAboveBound(Metric::Stack));
+    let calls = Kind::RunAboveBound(Metric::Calls);
+    check_metered(vec![
+        under(Metric::Calls, COUNTED_MEMBERS, &format!("2*n*{each}"), None),
+        under(Metric::Calls, COUNTED_MEMBERS, &format!("2*{each}"), Some(calls)),
+        under(Metric::Stack, COUNTED_MEMBERS, &format!("1 + {each}"), None),
+        under(Metric::Stack, COUNTED_MEMBERS, &format!("{each} - 1"), Some(frames)),
+    ]);
+}
+
+/// It hangs in line 4 if `n` is 3 or more. Closing the writer fails twice, so the JDK throws another exception.
+const SPINNING: &str = "
+    static int run(int n) throws IOException {
+        Writer writer = new BufferedWriter(new StringWriter() {
+            public void write(char[] chars, int from, int count) { while (n >= 3) {} }
+            public void close() {}
+        });
+        writer.write('x');
+        writer.close();
+        return 0;
+    }";
+
+const REFILLING: &str = "
+    static int run(int n) {
+        Queue<Integer> queue = new ArrayDeque<>(List.of(1));
+        while (queue.poll() != null) Stream.of(1).forEach(queue::add);
+        return 0;
+    }";
+
+#[test]
+fn only_a_condition_on_numbers_excuses_a_self_contained_hang() {
+    let ends_if = |members, condition: Value, kind| {
+        let answer = json!({ "id": "run", "verdict": "conditional", "conditions": [condition] });
+        (members, vec![(Metric::Instructions, answer)], kind)
+    };
+    let requires = |formula| json!({ "kind": "precondition", "formula": formula, "text": "" });
+    let no_overflow = json!({ "kind": "no-overflow", "line": 3, "text": "" });
+    let rising = "static int run(int n) {\nwhile (n >= 0) n++;\nreturn 0;\n}";
+    let mut cases = vec![
+        ends_if(SPINNING, requires("n <= 2"), None),
+        ends_if(SPINNING, requires("n >= 1"), Some(Kind::ProvedRunHangs)),
+        ends_if(SPINNING, no_overflow.clone(), Some(Kind::ProvedRunHangs)),
+        ends_if(rising, no_overflow, None),
+    ];
+    for kind in ["callee", "finite", "unshared", "acyclic"] {
+        let condition = json!({ "kind": kind, "text": "" });
+        cases.push(ends_if(REFILLING, condition, Some(Kind::ProvedRunGoesOn)));
+    }
+    check_metered(cases);
+}
+
+#[test]
+fn the_judge_wants_one_verdict_under_all_metrics() {
+    let said = |verdict| json!({ "id": "run", "verdict": verdict });
+    let both =
+        |other| vec![(Metric::Instructions, said("terminates")), (Metric::Stack, said(other))];
+    let witness = vec![(Metric::Instructions, hangs("run", json!([2])))];
+    check_metered(vec![
+        (BOXING, both("terminates"), None),
+        (BOXING, both("unknown"), Some(Kind::VerdictsDiffer)),
+        (BOXING, witness, Some(Kind::WitnessEnds)),
+    ]);
+}
+
+/// A self-contained program, the answers for it, and the violation that they are.
+type MeteredCase = (&'static str, Vec<(Metric, Value)>, Option<Kind>);
+
+fn under(metric: Metric, members: &'static str, expr: &str, kind: Option<Kind>) -> MeteredCase {
+    (members, vec![(metric, bounded("run", expr, json!([])))], kind)
+}
+
+fn check_metered(cases: Vec<MeteredCase>) {
+    let (mut answers, mut expected, mut programs) = (Vec::new(), Vec::new(), Vec::new());
+    for (seed, (members, said, kind)) in (0..).zip(cases) {
+        let by_metric = said.into_iter().map(|(metric, answer)| (metric, report(seed, answer)));
+        answers.push(Answers { world: World::Open, by_metric: by_metric.collect() });
+        expected.extend(kind.map(|kind| (seed, kind)));
+        programs.push(Program::new(Family::SelfContained, seed, members));
+    }
+    let (batch, mut findings) = (Batch::compile(programs), Findings::default());
+    assert!(batch.complaints.is_empty(), "{}", batch.complaints);
+    findings.judge_metered(&batch, &answers);
+    assert_found(&findings, &expected);
 }
 
 /// Each case is an answer, and the violation that it is.
 fn check(family: Family, members: &str, cases: Vec<(Value, Option<Kind>)>) {
     let (mut answers, mut expected, mut programs) = (Vec::new(), Vec::new(), Vec::new());
     for (seed, (answer, kind)) in (0..).zip(cases) {
-        let mut answer: MethodReport = serde_json::from_value(answer).unwrap();
-        answer.id = format!("P{seed}.{}(", answer.id);
-        answers.push((World::Open, answer));
+        answers.push((World::Open, report(seed, answer)));
         expected.extend(kind.map(|kind| (seed, kind)));
         programs.push(Program::new(family, seed, members));
     }
     let mut findings = Findings::default();
     findings.judge(&Batch::compile(programs), &answers);
+    assert_found(&findings, &expected);
+}
+
+fn report(seed: u64, answer: Value) -> MethodReport {
+    let answer: MethodReport = serde_json::from_value(answer).unwrap();
+    MethodReport { id: format!("P{seed}.{}(", answer.id), ..answer }
+}
+
+fn assert_found(findings: &Findings, expected: &[(u64, Kind)]) {
     let mut found: Vec<_> = findings.violations.iter().map(|v| (v.program.seed, v.kind)).collect();
     found.sort();
     assert_eq!(found, expected, "{:#?}", findings.violations);

@@ -43,7 +43,7 @@ public final class Activation {
 
   public void depart() {
     if (same) {
-      throw Meter.REPEATED;
+      throw Meter.stop = Meter.REPEATED;
     }
   }
 }

@@ -20,10 +20,16 @@ import java.util.List;
  * run, and then objects, arguments and {@code field=value} settings of static fields. An object is
  * written {@code +Node{"next":"#0"}}, where {@code "#0"} refers to the first one. Each line of the
  * output tells of one call, in JSON.
+ *
+ * <p>With {@code -Dcounted=NAME} it also tells of the call's {@link Usage}.
  */
 public final class Harness extends ClassLoader {
   /** Enough for the deepest recursion that a limit on instructions allows. */
   private static final long STACK_BYTES = 1L << 30;
+  /** The name of the methods whose calls are counted, or null if no usage is wanted. */
+  private static final String COUNTED = System.getProperty("counted");
+  /** The JVM allocates for itself now and then, so the lightest of this many runs is taken. */
+  private static final int WEIGHINGS = 3;
 
   private final String[] folders;
   /** The objects that the current call is given. */
@@ -43,7 +49,7 @@ public final class Harness extends ClassLoader {
     try {
       var files = Arrays.stream(folders).map(folder -> Path.of(folder, name + ".class"));
       byte[] original = Files.readAllBytes(files.filter(Files::exists).findFirst().orElseThrow());
-      byte[] metered = Instrumenter.instrument(original);
+      byte[] metered = Instrumenter.instrument(original, COUNTED);
       return defineClass(name, metered, 0, metered.length);
     } catch (IOException e) {
       throw new ClassNotFoundException(name, e);
@@ -58,6 +64,28 @@ public final class Harness extends ClassLoader {
   }
 
   private String answer(String line) {
+    if (COUNTED == null) {
+      return "{" + run(line) + "}";
+    }
+    String lightest = traced(line, false);
+    long least = Long.MAX_VALUE;
+    for (int round = 0; round < WEIGHINGS && !Usage.threw(); round++) {
+      String weighed = traced(line, true);
+      if (!Usage.threw() && Usage.bytes() < least) {
+        least = Usage.bytes();
+        lightest = weighed;
+      }
+    }
+    return lightest;
+  }
+
+  private String traced(String line, boolean weighed) {
+    Usage.reset(weighed);
+    return "{" + run(line) + "," + Usage.readings() + "}";
+  }
+
+  /** Makes the call, and gives the members of a JSON object. */
+  private String run(String line) {
     String[] words = line.split(" ");
     String end;
     try {
@@ -68,13 +96,13 @@ public final class Harness extends ClassLoader {
       call(loadClass(words[0]), words[1], Arrays.copyOfRange(words, inputs, words.length));
       end = "ended";
     } catch (InvocationTargetException e) {
-      end = howItEnded(e.getCause());
+      end = howItEnded(Meter.stop == null ? e.getCause() : Meter.stop);
     } catch (IllegalArgumentException e) {
       end = "refused";
     } catch (ReflectiveOperationException e) {
       throw new IllegalStateException(line, e);
     }
-    return "{\"end\":\"" + end + "\"," + Meter.readings() + "}";
+    return "\"end\":\"" + end + "\"," + Meter.readings();
   }
 
   private static String howItEnded(Throwable thrown) {

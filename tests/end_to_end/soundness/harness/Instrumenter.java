@@ -24,10 +24,14 @@ final class Instrumenter {
     this.activation = method.maxLocals;
   }
 
-  static byte[] instrument(byte[] original) {
+  /** The methods are also traced, unless {@code counted} is null. */
+  static byte[] instrument(byte[] original, String counted) {
     ClassNode owner = new ClassNode();
     new ClassReader(original).accept(owner, ClassReader.EXPAND_FRAMES);
     owner.methods.forEach(method -> new Instrumenter(method).rewrite());
+    if (counted != null) {
+      owner.methods.forEach(method -> Tracer.trace(method, counted));
+    }
     ClassWriter writer = new ClassWriter(ClassWriter.COMPUTE_MAXS);
     owner.accept(writer);
     return writer.toByteArray();

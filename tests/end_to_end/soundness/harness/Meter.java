@@ -12,6 +12,9 @@ public final class Meter {
   /** Rises whenever anything but a local variable may have changed. */
   static long effects;
 
+  /** What stopped the run, if anything did. The JDK may throw something else in its place. */
+  static Error stop;
+
   private static long instructions;
   private static long limit;
   /** The greatest magnitude of any result of int arithmetic. */
@@ -22,6 +25,7 @@ public final class Meter {
   private Meter() {}
 
   static void reset(long newLimit) {
+    stop = null;
     instructions = 0;
     limit = newLimit;
     peak = 0;
@@ -34,9 +38,13 @@ public final class Meter {
     return "\"instructions\":" + instructions + ",\"peak\":" + peak + ",\"wrapped_lines\":" + lines;
   }
 
+  static long instructions() {
+    return instructions;
+  }
+
   public static void instruction() {
     if (++instructions > limit) {
-      throw LIMIT;
+      throw stop = LIMIT;
     }
   }
 
