@@ -18,7 +18,7 @@ const RUNS_PER_METHOD: u64 = 40;
 /// For a method whose only input is one small number.
 const RUNS_PER_SIZE: u64 = 8;
 /// A run that is still within its bound after this many instructions shows nothing.
-const RUN_LIMIT: u64 = 50_000;
+pub const RUN_LIMIT: u64 = 50_000;
 /// Enough for a 16-bit counter to go all the way round. A false witness that ends later is missed.
 const WITNESS_LIMIT: u64 = 2_000_000;
 /// Far beyond what a heap or interprocedural program that ends can do on its small inputs.

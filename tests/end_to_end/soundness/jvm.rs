@@ -10,7 +10,6 @@ use serde::Deserialize;
 use serde_json::Value;
 use tempfile::TempDir;
 
-use super::family::Family;
 use super::heap::Heap;
 use super::metric::{COUNTED, Usage};
 use super::program::Program;
@@ -56,7 +55,6 @@ pub struct Run {
     /// The greatest magnitude of any result of `int` arithmetic.
     pub peak: u64,
     pub wrapped_lines: Vec<u32>,
-    /// Only a self-contained program is counted under every metric.
     pub usage: Option<Usage>,
 }
 
@@ -96,10 +94,6 @@ impl Batch {
         batch
     }
 
-    pub fn is_self_contained(&self) -> bool {
-        self.programs.iter().any(|program| program.family == Family::SelfContained)
-    }
-
     pub fn classes(&self) -> PathBuf {
         self.folder.path().join("classes")
     }
@@ -116,15 +110,26 @@ impl Batch {
     }
 
     pub fn run<'a>(&self, calls: impl Iterator<Item = &'a Call>) -> Vec<Run> {
+        self.run_with(calls, &[])
+    }
+
+    /// Runs that also have their `usage`, which is slower.
+    pub fn trace<'a>(&self, calls: impl Iterator<Item = &'a Call>) -> Vec<Run> {
+        self.run_with(calls, &[format!("-Dcounted={COUNTED}")])
+    }
+
+    fn run_with<'a>(&self, calls: impl Iterator<Item = &'a Call>, options: &[String]) -> Vec<Run> {
         let lines: Vec<_> = calls.map(Call::request).collect();
         let requests = self.folder.path().join("calls");
         fs::write(&requests, lines.concat()).unwrap();
         let mut java = Command::new("java");
         java.args(ASM).args(QUICK_JVM).args(["-XX:-StackTraceInThrowable", "-Xmx512m"]);
-        if self.is_self_contained() {
-            java.arg(format!("-Dcounted={COUNTED}"));
-        }
-        java.arg("-cp").arg(&*HARNESS).arg("Harness").arg(self.classes()).arg(&*STRUCTURES);
+        java.args(options)
+            .arg("-cp")
+            .arg(&*HARNESS)
+            .arg("Harness")
+            .arg(self.classes())
+            .arg(&*STRUCTURES);
         let output = java.stdin(File::open(requests).unwrap()).output().expect("java is on PATH");
         let runs = serde_json::Deserializer::from_slice(&output.stdout).into_iter();
         let runs: Vec<Run> = runs.map(Result::unwrap).collect();

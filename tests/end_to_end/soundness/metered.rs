@@ -1,16 +1,20 @@
-//! Holds the answers for a self-contained program, one under each metric, against runs on a JVM.
+//! Holds the answers for a program's entry, one under each metric, against runs on a JVM.
 //!
-//! Such a program makes all its objects itself, and the JDK's methods end. So a `callee`, `finite`,
+//! A self-contained program makes all its objects itself, and the JDK's methods end. So a `callee`, `finite`,
 //! `unshared` or `acyclic` condition that fails does so by the program's own doing, and excuses
-//! nothing. Only a `precondition` or a `no-overflow` condition does.
+//! nothing. Only a `precondition` or a `no-overflow` condition does. Of any other family
+//! only the bounds are judged here, under all their conditions.
 
 use bytebound::World;
 use bytebound::report::{BoundReport, Condition, ConditionKind, MethodReport, Verdict};
 
 use super::entry::Entry;
+use super::family::Family;
 use super::heap::Heap;
 use super::inputs;
-use super::judge::{self, Claim, DRIFT, Findings, Kind, SMALL_INPUT_LIMIT, Subject, TOLERANCE};
+use super::judge::{
+    self, Claim, DRIFT, Findings, Kind, RUN_LIMIT, SMALL_INPUT_LIMIT, Subject, TOLERANCE,
+};
 use super::jvm::{Batch, Call, End, Run};
 use super::metric::Metric;
 use super::program::Program;
@@ -53,7 +57,7 @@ impl Findings {
             }
         }
         let calls = witnesses.iter().map(|one| &one.1).chain(trials.iter().map(|one| &one.1));
-        let mut runs = batch.run(calls).into_iter();
+        let mut runs = batch.trace(calls).into_iter();
         for ((subject, call), run) in witnesses.iter().zip(&mut runs) {
             self.record(*subject, call, judge::compare(*subject, Claim::Hangs, &run));
         }
@@ -110,7 +114,8 @@ fn drawn_call(subject: Subject, round: u64) -> Call {
     let (program, mut heap) = (subject.program, Heap::default());
     let arguments = inputs::draw(program, round, &program.parameters(ENTRY).unwrap(), &mut heap);
     let fields = inputs::draw(program, round, &program.fields(), &mut heap);
-    subject.call(arguments, fields, heap, SMALL_INPUT_LIMIT)
+    let limit = if program.family == Family::SelfContained { SMALL_INPUT_LIMIT } else { RUN_LIMIT };
+    subject.call(arguments, fields, heap, limit)
 }
 
 /// How the run bears out the answer under this metric, or how it refutes it.
@@ -123,22 +128,29 @@ fn compare(
     let malformed = |defect| (Kind::MalformedAnswer, defect);
     let entry = Entry { call, parameters: &program.parameters(ENTRY).unwrap() };
     let of_kind = |kind| answer.conditions.iter().filter(move |condition| condition.kind == kind);
-    for precondition in of_kind(ConditionKind::Precondition) {
-        if !entry.meets(precondition).map_err(malformed)? {
-            return Ok("runs that break a precondition");
+    let is_self_contained = program.family == Family::SelfContained;
+    for condition in &answer.conditions {
+        let is_met = match condition.kind {
+            ConditionKind::Precondition => entry.meets(condition).map_err(malformed)?,
+            _ if is_self_contained => true,
+            ConditionKind::Callee | ConditionKind::Finite => false,
+            _ => entry.meets(condition).map_err(malformed)?,
+        };
+        if !is_met {
+            return Ok("runs that may break a condition");
         }
     }
     let may_wrap = run.end == End::Stopped && run.peak > DRIFT;
     if of_kind(ConditionKind::NoOverflow).any(|one| may_wrap || judge::breaks(run, one)) {
-        return Ok("runs that may break a no-overflow condition");
+        return Ok("runs that may break a condition");
     }
-    let usage = run.usage.as_ref().expect("a self-contained program is traced");
+    let usage = run.usage.as_ref().expect("the run is traced");
     // The dearest call is not known until all have ended.
     let bound = answer.bound.as_ref().filter(|bound| !is_open(bound) || run.end == End::Ended);
     let bound = bound.map(|bound| entry.evaluate(&bound.expr, usage.unknown_cost(metric)));
     let bound = bound.transpose().map_err(malformed)?;
     // The verdict is the same under every metric, so a hang is held against the first alone.
-    let judges_end = metric == Metric::Instructions;
+    let judges_end = is_self_contained && metric == Metric::Instructions;
     match (run.end, usage.total(metric), bound) {
         (End::Refused, ..) => Err(malformed("does not fit the parameters".to_owned())),
         (End::Repeated, ..) if judges_end => {

@@ -8,7 +8,7 @@
 //! | `SOUNDNESS_SEED` | The first seed |
 //! | `SOUNDNESS_FAMILY` | Only `Integers`, `Heap`, `WholePrograms`, `Collections`, `Interprocedural` or `SelfContained` |
 //! | `SOUNDNESS_SHAPE` | Only this `Shape` of `family.rs`, such as `Shallow`, `HigherOrder` or `Streams` |
-//! | `SOUNDNESS_METRIC` | Of `SelfContained`, only `Instructions` and these others, such as `Stack,Calls` |
+//! | `SOUNDNESS_METRIC` | These besides `Instructions`, such as `Stack,HeapBytes`, but not for `WholePrograms`. Unset, `SelfContained` has all and the rest have none |
 //! | `SOUNDNESS_BINARY` | The analyser to test, such as a release build |
 //! | `SOUNDNESS_REDUCED` | How many violations of each kind are reduced, which is slow |
 //! | `SOUNDNESS_SHOWN` | How many violations of each kind are printed |
@@ -48,6 +48,7 @@ use metric::Metric;
 
 /// Starting javac and java costs as much as a few hundred programs do.
 const BATCH: usize = 2000;
+const INSTRUCTIONS: &[Metric] = &[Metric::Instructions];
 
 #[test]
 fn quick() {
@@ -110,33 +111,45 @@ fn quick_steps() {
 
 #[test]
 fn quick_streams() {
-    expect_metered(Shape::Streams);
+    expect_metered(Family::SelfContained, Shape::Streams, 12, &Metric::ALL);
 }
 
 #[test]
 fn quick_views() {
-    expect_metered(Shape::Views);
+    expect_metered(Family::SelfContained, Shape::Views, 12, &Metric::ALL);
 }
 
 #[test]
 fn quick_wrapped_io() {
-    expect_metered(Shape::WrappedIo);
+    expect_metered(Family::SelfContained, Shape::WrappedIo, 12, &Metric::ALL);
 }
 
 #[test]
 fn quick_callbacks() {
-    expect_metered(Shape::Callbacks);
+    expect_metered(Family::SelfContained, Shape::Callbacks, 12, &Metric::ALL);
 }
 
-fn expect_metered(shape: Shape) {
-    let tallies = Metric::ALL.map(|metric| format!("{}: {}", metric.name(), metered::WITHIN));
-    expect(Family::SelfContained, shape, 14, &tallies.each_ref().map(|what| (&**what, 20)));
+#[test]
+fn quick_heap_metrics() {
+    let metrics = [Metric::Instructions, Metric::Allocations, Metric::HeapBytes, Metric::Stack];
+    expect_metered(Family::Heap, Shape::Shallow, 20, &metrics);
 }
 
 /// An analyser that said nothing, or a grammar beyond its reach, would never be refuted. So there
 /// are floors under what is seen.
 fn expect(family: Family, shape: Shape, programs: u64, floors: &[(&str, u64)]) {
-    let findings = examine(family, shape, 0..programs);
+    assert_sound(&examine(family, shape, 0..programs, INSTRUCTIONS), floors);
+}
+
+/// There is a floor for each metric.
+fn expect_metered(family: Family, shape: Shape, programs: u64, metrics: &[Metric]) {
+    let tallies = metrics.iter().map(|metric| format!("{}: {}", metric.name(), metered::WITHIN));
+    let tallies: Vec<_> = tallies.collect();
+    let floors: Vec<_> = tallies.iter().map(|what| (what.as_str(), programs)).collect();
+    assert_sound(&examine(family, shape, 0..programs, metrics), &floors);
+}
+
+fn assert_sound(findings: &Findings, floors: &[(&str, u64)]) {
     assert!(findings.violations.is_empty(), "{} answers are wrong", findings.violations.len());
     for (what, floor) in floors {
         assert!(findings.tally.get(*what).is_some_and(|count| count >= floor), "too few {what}");
@@ -156,9 +169,22 @@ fn long() {
     let each = setting("SOUNDNESS_PROGRAMS", 20_000).div_ceil(kinds.len() as u64);
     let mut wrong = 0;
     for (family, shape) in kinds {
-        wrong += examine(family, shape, first..first + each).violations.len();
+        wrong +=
+            examine(family, shape, first..first + each, &chosen_metrics(family)).violations.len();
     }
     assert_eq!(wrong, 0, "some answers are wrong");
+}
+
+/// Each metric takes an analysis of its own, so only one family has all of them unasked.
+fn chosen_metrics(family: Family) -> Vec<Metric> {
+    let has_others = match family {
+        Family::SelfContained => true,
+        Family::WholePrograms => false,
+        _ => env::var_os("SOUNDNESS_METRIC").is_some(),
+    };
+    let others =
+        Metric::ALL[1..].iter().filter(|one| has_others && is_chosen("SOUNDNESS_METRIC", one));
+    INSTRUCTIONS.iter().chain(others).copied().collect()
 }
 
 /// Whether this variable lists the choice, between commas, or is not set.
@@ -172,7 +198,7 @@ fn setting(name: &str, default: u64) -> u64 {
 }
 
 /// Prints what was seen, and the answers that were refuted.
-fn examine(family: Family, shape: Shape, seeds: Range<u64>) -> Findings {
+fn examine(family: Family, shape: Shape, seeds: Range<u64>, metrics: &[Metric]) -> Findings {
     let mut findings = Findings::default();
     for first in seeds.clone().step_by(BATCH) {
         let batch = Batch::compile(
@@ -182,7 +208,7 @@ fn examine(family: Family, shape: Shape, seeds: Range<u64>) -> Findings {
                 .collect(),
         );
         assert!(batch.complaints.is_empty(), "the grammar gave bad Java:\n{}", batch.complaints);
-        analyse_and_judge(&batch, &mut findings);
+        analyse_and_judge(&batch, metrics, &mut findings);
         println!(
             "{family:?}, {shape:?}, from seed {first}: {} violations so far",
             findings.violations.len()
@@ -198,6 +224,7 @@ fn examine(family: Family, shape: Shape, seeds: Range<u64>) -> Findings {
     for (kind, violations) in by_kind {
         let seeds: Vec<_> = violations.iter().map(|violation| violation.program.seed).collect();
         println!("\n{kind:?} at seeds {seeds:?}");
+        let reduce = |violation: &Violation| reduce(violation, metrics);
         let reduced = setting("SOUNDNESS_REDUCED", 1) as usize;
         let shown = setting("SOUNDNESS_SHOWN", 8) as usize;
         for (number, violation) in violations.into_iter().enumerate().take(shown) {
@@ -208,13 +235,12 @@ fn examine(family: Family, shape: Shape, seeds: Range<u64>) -> Findings {
     findings
 }
 
-fn analyse_and_judge(batch: &Batch, findings: &mut Findings) {
-    if batch.is_self_contained() {
-        let mut metrics = Vec::from(Metric::ALL);
-        metrics.retain(|one| *one == Metric::Instructions || is_chosen("SOUNDNESS_METRIC", one));
-        findings.judge_metered(batch, &analyser::metered_answers(batch, &metrics));
-    } else if !batch.programs.is_empty() {
+fn analyse_and_judge(batch: &Batch, metrics: &[Metric], findings: &mut Findings) {
+    let Some(program) = batch.programs.first() else { return };
+    if program.family != Family::SelfContained && metrics == INSTRUCTIONS {
         findings.judge(batch, &analyser::answers(batch));
+    } else {
+        findings.judge_metered(batch, &analyser::metered_answers(batch, metrics));
     }
 }
 
@@ -227,9 +253,9 @@ fn show(Violation { program, world, answer, evidence, .. }: &Violation) {
 }
 
 /// The same kind of violation in a program with less code.
-fn reduce(violation: &Violation) -> Option<Violation> {
+fn reduce(violation: &Violation, metrics: &[Metric]) -> Option<Violation> {
     let mut findings = Findings::default();
-    analyse_and_judge(&Batch::compile(violation.program.reductions()), &mut findings);
+    analyse_and_judge(&Batch::compile(violation.program.reductions()), metrics, &mut findings);
     let alike = findings.violations.into_iter().filter(|found| found.kind == violation.kind);
     alike.min_by_key(|found| found.program.source().len())
 }

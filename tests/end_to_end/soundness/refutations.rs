@@ -202,7 +202,10 @@ const SPINNING: &str = "
 const REFILLING: &str = "
     static int run(int n) {
         Queue<Integer> queue = new ArrayDeque<>(List.of(1));
-        while (queue.poll() != null) Stream.of(1).forEach(queue::add);
+        while (queue.poll() != null) {
+            for (int i = 0; i < 200; i++) {}
+            Stream.of(1).forEach(queue::add);
+        }
         return 0;
     }";
 

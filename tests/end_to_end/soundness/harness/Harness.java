@@ -65,7 +65,7 @@ public final class Harness extends ClassLoader {
 
   private String answer(String line) {
     if (COUNTED == null) {
-      return "{" + run(line) + "}";
+      return "{" + run(line, () -> {}) + "}";
     }
     String lightest = traced(line, false);
     long least = Long.MAX_VALUE;
@@ -80,17 +80,17 @@ public final class Harness extends ClassLoader {
   }
 
   private String traced(String line, boolean weighed) {
-    Usage.reset(weighed);
-    return "{" + run(line) + "," + Usage.readings() + "}";
+    return "{" + run(line, () -> Usage.reset(weighed)) + "," + Usage.readings() + "}";
   }
 
   /** Makes the call, and gives the members of a JSON object. */
-  private String run(String line) {
+  private String run(String line, Runnable onceBuilt) {
     String[] words = line.split(" ");
     String end;
     try {
       Meter.reset(Long.MAX_VALUE);
       build(Arrays.stream(words).filter(word -> word.startsWith("+")).toList());
+      onceBuilt.run();
       Meter.reset(Long.parseLong(words[2]));
       int inputs = 3 + objects.size();
       call(loadClass(words[0]), words[1], Arrays.copyOfRange(words, inputs, words.length));
