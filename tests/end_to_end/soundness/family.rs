@@ -266,6 +266,7 @@ static SELF_CONTAINED: Vocabulary = Vocabulary {
             include_str!("grammar/self_contained/streams.txt"),
             include_str!("grammar/self_contained/views.txt"),
             include_str!("grammar/self_contained/io.txt"),
+            include_str!("grammar/ballast.txt"),
         ])
     }),
     parameters: COLLECTIONS.parameters,
