@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-use bytebound_abstract::{Behaviour, Cost, Exit, ExploreError, Heap, Input, Site, Summary, Trust};
+use bytebound_abstract::{
+    Behaviour, Cost, Exit, ExploreError, Gap, Heap, Input, Site, Summary, Trust,
+};
 use bytebound_cost::{Bound, Growth};
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::MethodRef;
@@ -26,6 +28,8 @@ pub(super) struct Finding {
     pub bulk: usize,
     /// Whether it, or what it inlined, has a loop or a recursion.
     pub repeats: bool,
+    /// Whether it was analysed apart from a cycle that it is in.
+    pub is_from_cycle: bool,
     /// How closely its proof follows objects.
     pub heap: Option<Box<Heap>>,
     /// The steps that its analysis took.
@@ -112,16 +116,12 @@ pub(super) enum Obstacle {
         callee: MethodId,
         site: Site,
     },
-    /// A lambda that is handed to a callee may write what that callee's summary rests on.
-    Disturbed {
-        callee: MethodId,
+    Gap {
         site: Site,
+        gap: Gap,
     },
-    /// The JDK calls this method back, and those calls are not known to end.
-    Unfollowed {
-        callee: MethodId,
-        site: Site,
-    },
+    /// The calls of a cycle of so many methods are not ranked.
+    LargeCycle(usize),
     /// The cycle of calls that it is in has no proof, on account of this method.
     InCycleWith(MethodId),
     Unexplored(ExploreError),
@@ -156,6 +156,7 @@ impl Finding {
             weight: usize::MAX,
             bulk: usize::MAX,
             repeats: true,
+            is_from_cycle: false,
             heap: None,
             effort: 0,
             distance: 0,
@@ -275,9 +276,7 @@ impl Proved {
 pub(super) fn improves(new: Result<&Proved, &Obstacle>, old: Result<&Proved, &Obstacle>) -> bool {
     match (new, old) {
         (Ok(new), Ok(old)) => new.rank() < old.rank(),
-        (Err(Obstacle::Loop { .. }), Err(Obstacle::Call { .. } | Obstacle::Disturbed { .. })) => {
-            true
-        }
+        (Err(Obstacle::Loop { .. }), Err(Obstacle::Call { .. } | Obstacle::Gap { .. })) => true,
         (new, old) => new.is_ok() && old.is_err(),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use bytebound_abstract::{Site, Trust};
+use bytebound_abstract::{Gap, Site, Trust};
 use bytebound_frontend::class::MethodRef;
 use bytebound_frontend::{Classes, MethodId};
 use bytebound_report::{Condition, ConditionKind};
@@ -150,15 +150,9 @@ impl Narrator<'_> {
                 self.name(*callee),
                 self.place(*site)
             ),
-            Obstacle::Disturbed { callee, site } => format!(
-                "the lambda that {} is given at {} may change what it reads",
-                self.name(*callee),
-                self.place(*site)
-            ),
-            Obstacle::Unfollowed { callee, site } => format!(
-                "the call at {} may call {} back, and that is not proved to end",
-                self.place(*site),
-                self.name(*callee)
+            Obstacle::Gap { site, gap } => self.gap(*gap, &self.place(*site)),
+            Obstacle::LargeCycle(methods) => format!(
+                "it is one of {methods} methods that may call each other, and nothing was found that falls on every turn"
             ),
             Obstacle::InCycleWith(other) => {
                 format!(
@@ -168,6 +162,27 @@ impl Narrator<'_> {
             }
             Obstacle::Unexplored(error) => error.to_string(),
             Obstacle::Fault(message) => format!("bytebound failed on this method: {message}"),
+        }
+    }
+
+    fn gap(&self, gap: Gap, place: &str) -> String {
+        match gap {
+            Gap::Disturbed(callee) => {
+                format!(
+                    "a function that {}, called at {place}, may run can change what it reads",
+                    self.name(callee)
+                )
+            }
+            Gap::Unfollowed(callee) => {
+                format!(
+                    "the call at {place} may call {} back, and that is not proved to end",
+                    self.name(callee)
+                )
+            }
+            Gap::Countless(targets) => format!(
+                "the call at {place} may run any of {targets} methods, too many of them on the classpath"
+            ),
+            Gap::Endless => format!("the stream that is read at {place} may have no end"),
         }
     }
 

@@ -4,9 +4,11 @@
 //! variables. So a throw, which says nothing of them, leaves all of that unknown.
 
 mod callbacks;
+mod counted;
 mod holding;
 mod instance;
 mod own_length;
+mod reach;
 
 use bytebound_frontend::class::{Kind, MethodRef, Name, Type};
 use bytebound_polyhedra::{Constraint, LinExpr};
@@ -14,13 +16,14 @@ use bytebound_polyhedra::{Constraint, LinExpr};
 use super::Explorer;
 use super::call::Call;
 use crate::contracts::{Callback, Contract, Quantity, Returned, Subject};
-use crate::flow::{Callee, Item, Term, Trust};
+use crate::flow::{Callee, Gap, Item, Term, Trust};
 use crate::resolve;
 use crate::size::{Region, Slot};
 use crate::state::{Footprint, Object, ObjectId, Root, Trace, Value};
-use crate::types::{OBJECT, THROWABLE, Types};
+use crate::types::{OBJECT, STRING, THROWABLE, Types};
 use crate::writes::Writes;
-pub(super) use callbacks::Calls;
+pub(super) use counted::Calls;
+pub(super) use holding::with_held;
 use instance::Instance;
 
 impl Explorer<'_, '_> {
@@ -59,6 +62,9 @@ impl Explorer<'_, '_> {
             return;
         }
         let result = self.result_of(&mut trace, &instance, is_finite);
+        if contract.returned == Returned::NonNull {
+            self.hold_own(&mut trace, call, result);
+        }
         let holder = if instance.is_constructor() { call.receiver() } else { result };
         self.hold(&mut trace, holder, contract.holds.iter().map(|own| instance.argument(*own)));
         for (subject, length) in outputs {
@@ -94,6 +100,12 @@ impl Explorer<'_, '_> {
         let Instance { call, contract, method, .. } = *instance;
         let objects =
             contract.finite.iter().filter_map(|subject| instance.argument(*subject)?.object());
+        if objects.clone().any(|object| trace.state[object].is_endless) {
+            self.record
+                .gaps
+                .extend((&*method.name != "limit").then_some((call.site, Gap::Endless)));
+            return true;
+        }
         let is_finite = objects.into_iter().all(|object| trace.state[object].finite);
         // A fixed number of calls cannot tell an endless source from a long one.
         let repeats = || {
@@ -118,6 +130,7 @@ impl Explorer<'_, '_> {
     fn make_calls(&mut self, trace: &mut Trace, instance: &Instance, mut all: Vec<Calls>) -> bool {
         let Instance { call, contract, method, .. } = *instance;
         let this = instance.argument(Subject::This).and_then(Value::object);
+        all.extend(self.calls_through_view(trace, &Calls::new(method, this)));
         let is_on_held = |own: &Callback| matches!(own.receiver, Some(Subject::Held(_)));
         let (is_wrapper, known) =
             (!all.is_empty() || contract.calls.iter().any(is_on_held), trace.calls.len());
@@ -131,6 +144,7 @@ impl Explorer<'_, '_> {
                 Some(Some(array)) if callback.is_on_elements => known_elements(trace, array),
                 Some(receiver) => Vec::from_iter(receiver.and_then(Value::object).map(Some)),
             };
+            receivers.iter().flatten().for_each(|object| self.note_consumed(trace, *object));
             let sizes = instance.sizes(trace, &callback.times);
             all.extend(receivers.into_iter().map(|receiver| Calls {
                 method: callback.method.clone(),
@@ -164,7 +178,9 @@ impl Explorer<'_, '_> {
             let receiver = trace.state[this].as_receiver();
             let targets = resolve::targets(self.world, receiver, &callback.method, false);
             let overrides = targets.iter().filter_map(|(code, _)| code.method());
-            self.record.unfollowed.extend(overrides.map(|own| (own, instance.call.site)));
+            self.record
+                .gaps
+                .extend(overrides.map(|own| (instance.call.site, Gap::Unfollowed(own))));
         }
     }
 
@@ -255,7 +271,16 @@ impl Explorer<'_, '_> {
         is_finite: bool,
     ) -> Option<Value> {
         let Instance { call, contract, .. } = *instance;
-        let takes_objects = call.signature.params.iter().any(|ty| matches!(ty, Type::Reference(_)));
+        // The JDK neither hands back nor wraps what it takes as a mere element, an array or a string.
+        let is_plain = |class: &Name| {
+            call.method.class.starts_with("java/")
+                && (class.starts_with('[') || [OBJECT, STRING].contains(&&**class))
+        };
+        let takes_objects = call
+            .signature
+            .params
+            .iter()
+            .any(|ty| matches!(ty, Type::Reference(class) if !is_plain(class)));
         if instance.is_constructor()
             && let Some(this) = call.args.first().and_then(|this| this.object())
         {

@@ -17,6 +17,7 @@ use crate::state::{Trace, arguments};
 
 impl Explorer<'_, '_> {
     pub(super) fn finish(mut self) -> Flow {
+        self.record.behaviour.note_escaped(self.escaped.all());
         let order = self.graph.reachable();
         let mut block_of = vec![0; self.graph.nodes.len()];
         order.iter().enumerate().for_each(|(block, node)| block_of[*node] = block);
@@ -57,8 +58,7 @@ impl Explorer<'_, '_> {
             costs: self.record.costs,
             cycle_calls: self.record.cycle_calls,
             obligations: self.record.obligations,
-            disturbed: self.record.disturbed,
-            unfollowed: self.record.unfollowed,
+            gaps: self.record.gaps,
             uses_exits: self.record.uses_exits,
             calls: calls.into_iter().collect(),
             behaviour: self.record.behaviour,

@@ -1,21 +1,18 @@
-//! Calls of code that is not in view. Without a contract or the JDK's own code, the result rests on
-//! the condition that the call ends and leaves alone what the proof reads.
+//! Calls of code that is not in view: by a contract, by the JDK's own code, or on condition.
 
-use bytebound_frontend::class::{Kind, MethodRef, Name, Type};
+use bytebound_frontend::class::{MethodRef, Name};
 
 use super::call::Call;
 use super::contracted::Calls;
-use super::pipeline::{gives_stream, is_of_stream};
 use super::{Explorer, Stop};
 use crate::behaviour::Params;
 use crate::contracts::wrapped_streams;
 use crate::flow::{Callee, Priced, Trust};
 use crate::resolve::may_call_receiver;
-use crate::size::Region;
-use crate::state::{Object, Trace, Value};
+use crate::size::{Region, Slot};
+use crate::state::{Trace, Value};
 use crate::target::Code;
-use crate::types::{OBJECT, STRING, THROWABLE, Types};
-use crate::writes::Writes;
+use crate::types::{THROWABLE, Types};
 
 impl Explorer<'_, '_> {
     /// By a contract, else by the JDK's own code if that was proved to end, else on condition.
@@ -26,12 +23,16 @@ impl Explorer<'_, '_> {
         code: &Code,
         method: &MethodRef,
     ) -> Result<(), Stop> {
+        if let Code::Countless(targets) = code {
+            self.call_countless(trace, call, method, *targets);
+            return Ok(());
+        }
         let (Code::Absent(class) | Code::Overridden(class)) = code else {
             self.call_unknown(trace, call, method);
             return Ok(());
         };
         let receiver = call.receiver().and_then(Value::object);
-        let on_held = match code {
+        let mut on_held = match code {
             Code::Absent(_) if receiver.is_some() => {
                 self.calls_on_held(&trace, &Calls::new(method, receiver), class)
             }
@@ -56,6 +57,9 @@ impl Explorer<'_, '_> {
         {
             self.rely_on(&mut trace, call, Callee::Assumed(method.clone(), Trust::Faithful));
             contract = contract.allowing_eviction();
+            let on_own =
+                receiver.map(|this| self.calls_on_own(&trace, &Calls::new(method, None), this));
+            on_held.get_or_insert_default().extend(on_own.into_iter().flatten());
         }
         if self.inline_callback(&trace, call, contract)? {
             let call = Call { merged: true, ..call };
@@ -82,7 +86,9 @@ impl Explorer<'_, '_> {
         };
         for object in call.args.iter().filter_map(|arg| arg.object()) {
             let types = &trace.state[object].types;
-            if class.starts_with("java/") && types.names().iter().any(has_length) {
+            let is_wrapper = trace.state[object].slot(Slot::held(0)).is_some()
+                && self.functions_of(&trace, object).is_empty();
+            if class.starts_with("java/") && (is_wrapper || types.names().iter().any(has_length)) {
                 let region = Region::of_length(types, false);
                 self.overwrite(&mut trace, object, region);
             }
@@ -109,73 +115,17 @@ impl Explorer<'_, '_> {
         }
     }
 
-    pub(super) fn call_unknown(&mut self, mut trace: Trace, call: Call, method: &MethodRef) {
-        self.rely_on(&mut trace, call, Callee::Assumed(method.clone(), Trust::Harmless));
-        for arg in call.args {
-            trace.state.expose(*arg);
-            self.overwrite_elements(&mut trace, *arg);
-        }
-        self.run_unseen(&mut trace, &Writes::default());
-        self.run_pipeline(&mut trace, call);
-        self.call_lambdas_given(&mut trace, call, method);
-        if matches!(&call.signature.result, Some(Type::Reference(class)) if &**class != STRING) {
-            self.memory.admit_anything();
-        }
-        let thrown = Object::non_null(Types::Below(THROWABLE.into()));
-        let is_uncounted_throw = self.request.heap.is_optimistic;
-        if !self.lets_escape(call) {
-            self.throw(trace.clone(), call, Object { is_uncounted_throw, ..thrown });
-        }
-        self.return_unknown(trace, call);
-    }
-
-    /// Absent code may call the lambdas that it is given, no more often than it costs.
-    fn call_lambdas_given(&mut self, trace: &mut Trace, call: Call, method: &MethodRef) {
-        let is_lazy = is_of_stream(call) && gives_stream(&call.signature.result);
-        let (outer, mut calls) = (Calls { is_lazy, ..Calls::new(method, None) }, Vec::new());
-        for object in call.args.iter().filter_map(|arg| arg.object()) {
-            let functions = self.functions_of(trace, object);
-            calls.extend(functions.iter().map(|own| outer.pass_on(own, Some(object), None)));
-        }
-        self.call_back(trace, call, calls);
-    }
-
     /// Makes the result depend on code that is not analysed, and charges for one call of it.
     pub(super) fn rely_on(&mut self, trace: &mut Trace, call: Call, callee: Callee) {
         trace.calls.push((callee.clone(), call.site));
         if let Some(receiver) = call.receiver() {
             self.note_open(trace, receiver);
+            let param =
+                receiver.object().and_then(|id| trace.state[id].origin.as_ref()?.as_param());
+            if let (Some(_), Callee::Assumed(method, _)) = (param, &callee) {
+                self.record.behaviour.note_open_call(param, method);
+            }
         }
         self.spend(trace, call.step.place, Priced::Call(callee), Vec::new());
-    }
-
-    pub(super) fn return_anything(&mut self, trace: Trace, call: Call) {
-        self.throw_any(trace.clone(), call, &THROWABLE.into());
-        self.return_unknown(trace, call);
-    }
-
-    fn return_unknown(&mut self, mut trace: Trace, call: Call) {
-        let result = call.signature.result.as_ref().map(|ty| self.read_untracked(&mut trace, ty));
-        self.return_from(trace, call, result, Value::Null);
-    }
-
-    /// Lets absent code fill `value`, if it is an array.
-    pub(super) fn overwrite_elements(&mut self, trace: &mut Trace, value: Value) {
-        let Some(array) = value.object() else { return };
-        let kinds_of = |class: &str| match Type::element_of(class) {
-            Some(element) => vec![element.kind()],
-            None if class == OBJECT => vec![Kind::Int, Kind::Long, Kind::Reference],
-            None => Vec::new(),
-        };
-        let types = trace.state[array].types.clone();
-        for kind in types.names().iter().flat_map(|class| kinds_of(class)) {
-            if kind == Kind::Reference {
-                self.memory.admit(Region::Elements(kind), &Types::Below(OBJECT.into()));
-                if self.memory.measures.follows_elements() {
-                    self.run_unseen(trace, &Region::Elements(kind).into());
-                }
-            }
-            self.overwrite(trace, array, Region::Elements(kind));
-        }
     }
 }

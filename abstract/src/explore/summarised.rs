@@ -16,8 +16,8 @@ use super::contracted::Calls;
 use super::record::intern;
 use crate::behaviour::{Behaviour, Params, Reference};
 use crate::flow::{
-    Arithmetic, Callee, CycleCall, Item, Obligation, Operation, Priced, Probe, Term, input_index,
-    input_var,
+    Arithmetic, Callee, CycleCall, Gap, Item, Obligation, Operation, Priced, Probe, Term,
+    input_index, input_var,
 };
 use crate::lambda::Lambda;
 use crate::members::Site;
@@ -114,14 +114,21 @@ impl Explorer<'_, '_> {
         targets: &[Target],
         all: &Behaviour,
     ) -> bool {
-        let handed = self.lambdas_handed_on(trace, call, all);
+        let mut handed = self.lambdas_handed_on(trace, call, all);
+        for calls in self.escaped_calls_of(trace, call, all) {
+            handed.extend(
+                Some(calls).filter(|calls| !handed.iter().any(|known| known.are_like(calls))),
+            );
+        }
         self.charge_targets(trace, call, targets);
         self.apply_summary_writes(trace, call, all);
         // The callee's proof takes these to be harmless, and its cost has only a term for them.
         let is_disturbed = !handed.is_empty() && !self.call_back(trace, call, handed).is_empty();
         if is_disturbed {
             self.apply_summary_writes(trace, call, &Behaviour::arbitrary());
-            self.record.disturbed.extend(targets.iter().map(|(callee, _)| (*callee, call.site)));
+            self.record
+                .gaps
+                .extend(targets.iter().map(|(callee, _)| (call.site, Gap::Disturbed(*callee))));
         }
         !is_disturbed
     }

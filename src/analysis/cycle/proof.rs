@@ -38,9 +38,8 @@ impl Analysis<'_> {
             Err(blame) => cycle.iter().map(|method| Err(obstacle_of(*method, &blame))).collect(),
         };
         let finding = |(Member { flow, .. }, outcome): (Member, _)| {
-            // Inlining one method of a cycle that was not explored as a whole gains nothing.
             let finding = self.finding_from(flow.method, flow, outcome);
-            Finding { weight: usize::MAX, bulk: usize::MAX, ..finding }
+            Finding { is_from_cycle: true, bulk: usize::MAX, ..finding }
         };
         members.into_iter().zip(outcomes).map(finding).collect()
     }
@@ -84,7 +83,10 @@ impl Analysis<'_> {
     fn rank_calls(&self, cycle: &[MethodId], members: &[Member]) -> Result<Vec<Ranking>, Blame> {
         let edges: Vec<&Edge> = members.iter().flat_map(|member| &member.edges).collect();
         let ranking = |(part, inner): (Vec<MethodId>, Vec<&Edge>)| {
-            rank(&part, &inner).map_err(|stuck| (stuck[0], self.recursion_of(stuck[0])))
+            rank(&part, &inner).map_err(|stuck| match stuck.len() {
+                0..=MOST_ROUTINES => (stuck[0], self.recursion_of(stuck[0])),
+                methods => (stuck[0], Obstacle::LargeCycle(methods)),
+            })
         };
         cycles_of(cycle, &edges).into_iter().map(ranking).collect()
     }
