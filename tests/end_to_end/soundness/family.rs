@@ -271,7 +271,7 @@ static SELF_CONTAINED: Vocabulary = Vocabulary {
     }),
     parameters: COLLECTIONS.parameters,
     locals: &[
-        ("List<Integer>", "a", "@list;\n@times a.add(any(7; s++ * 5 % 7))"),
+        ("List<Integer>", "a", "@live_list;\n@times a.add(any(7; s++ * 5 % 7))"),
         ("List<Integer>", "b", "@beside_list"),
         ("Queue<Integer>", "q", "@queue;\n@times q.add(7)"),
         ("Map<Integer, Integer>", "p", "@map;\nfor (int $i = 0; $i < n; $i++) p.put($i, 1)"),

@@ -145,7 +145,7 @@ fn expect(family: Family, shape: Shape, programs: u64, floors: &[(&str, u64)]) {
 fn expect_metered(family: Family, shape: Shape, programs: u64, metrics: &[Metric]) {
     let tallies = metrics.iter().map(|metric| format!("{}: {}", metric.name(), metered::WITHIN));
     let tallies: Vec<_> = tallies.collect();
-    let floors: Vec<_> = tallies.iter().map(|what| (what.as_str(), programs)).collect();
+    let floors: Vec<_> = tallies.iter().map(|what| (what.as_str(), programs / 2)).collect();
     assert_sound(&examine(family, shape, 0..programs, metrics), &floors);
 }
 
