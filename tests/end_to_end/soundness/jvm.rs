@@ -11,6 +11,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 use super::heap::Heap;
+use super::metric::{COUNTED, Usage};
 use super::program::Program;
 use crate::support::{self, QUICK_JVM};
 
@@ -54,6 +55,7 @@ pub struct Run {
     /// The greatest magnitude of any result of `int` arithmetic.
     pub peak: u64,
     pub wrapped_lines: Vec<u32>,
+    pub usage: Option<Usage>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
@@ -108,12 +110,26 @@ impl Batch {
     }
 
     pub fn run<'a>(&self, calls: impl Iterator<Item = &'a Call>) -> Vec<Run> {
+        self.run_with(calls, &[])
+    }
+
+    /// Runs that also have their `usage`, which is slower.
+    pub fn trace<'a>(&self, calls: impl Iterator<Item = &'a Call>) -> Vec<Run> {
+        self.run_with(calls, &[format!("-Dcounted={COUNTED}")])
+    }
+
+    fn run_with<'a>(&self, calls: impl Iterator<Item = &'a Call>, options: &[String]) -> Vec<Run> {
         let lines: Vec<_> = calls.map(Call::request).collect();
         let requests = self.folder.path().join("calls");
         fs::write(&requests, lines.concat()).unwrap();
         let mut java = Command::new("java");
         java.args(ASM).args(QUICK_JVM).args(["-XX:-StackTraceInThrowable", "-Xmx512m"]);
-        java.arg("-cp").arg(&*HARNESS).arg("Harness").arg(self.classes()).arg(&*STRUCTURES);
+        java.args(options)
+            .arg("-cp")
+            .arg(&*HARNESS)
+            .arg("Harness")
+            .arg(self.classes())
+            .arg(&*STRUCTURES);
         let output = java.stdin(File::open(requests).unwrap()).output().expect("java is on PATH");
         let runs = serde_json::Deserializer::from_slice(&output.stdout).into_iter();
         let runs: Vec<Run> = runs.map(Result::unwrap).collect();
