@@ -92,7 +92,7 @@ pub enum Assumption {
     AtCallsOf(MethodId, Box<Assumption>),
     /// The collections that this method changes are not those that it walks or tests.
     Apart(MethodId),
-    /// The methods that are taken on condition throw `InterruptedException` only finitely often.
+    /// The methods that are not in view throw `InterruptedException` only finitely often.
     FewInterrupts,
     Callee(MethodRef, Trust),
     /// This method, and the other absent code that unproved callees call, write nothing that matters.

@@ -91,8 +91,7 @@ impl Narrator<'_> {
             ),
             Assumption::FewInterrupts => condition(
                 ConditionKind::Finite,
-                "the methods that the other conditions name are interrupted only finitely often"
-                    .to_owned(),
+                "its calls of absent code are interrupted only finitely often".to_owned(),
             ),
             Assumption::AbsentBelow(method) => Condition {
                 method: Some(method.to_string()),

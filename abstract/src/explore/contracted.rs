@@ -56,7 +56,12 @@ impl Explorer<'_, '_> {
         if let Some(class) = throws.filter(|_| !(always_goes_on && self.lets_escape(call))) {
             let mut thrown = trace.clone();
             self.state_limits(&mut thrown, &instance, true);
-            self.throw_any(thrown, call, &class);
+            let is_uncounted_throw = self.request.heap.is_optimistic;
+            self.throw(
+                thrown,
+                call,
+                Object { is_uncounted_throw, ..Object::non_null(Types::Below(class)) },
+            );
         }
         if !self.state_limits(&mut trace, &instance, false) {
             return;

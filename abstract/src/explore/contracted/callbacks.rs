@@ -254,7 +254,8 @@ impl<'e, 'a> Explorer<'e, 'a> {
             text: format!("{factor}*({times})"),
             sizes: names,
             times: callee,
-            of: Some(call.method.clone()),
+            // The call that adds a stage does not run it, so its cost cannot stand in.
+            of: (!is_late).then(|| call.method.clone()),
         };
         self.spend(trace, call.step.place, priced, [terms, sizes].concat());
     }
