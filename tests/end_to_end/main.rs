@@ -5,6 +5,7 @@
 mod adoption;
 mod cli;
 mod configurations;
+mod contracts;
 mod dispatch;
 mod gates;
 mod labelled;
