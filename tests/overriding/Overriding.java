@@ -16,7 +16,7 @@ class Overriding {
   }
 
   //! hangs
-  //! pinned conditional O(1): the search for hangs does not run the JDK's code
+  //! pinned unknown: the call at line 23 may call Overriding$StuckList.get back, and that is not proved to end
   static void hashesElement() {
     List<Object> list = new ArrayList<>();
     list.add(new Stuck());
@@ -37,7 +37,7 @@ class Overriding {
   }
 
   //! hangs
-  //! pinned conditional O(1): the search for hangs does not run the JDK's code
+  //! pinned unknown: Overriding$StuckSet.add, called at line 35 of Overriding$StuckSet.<init>, is not proved to end
   static void addsInConstructor() { new StuckSet(List.of(1)); }
 
   static final class StuckList extends AbstractList<Integer> {
