@@ -48,6 +48,8 @@ impl Params {
 pub struct Behaviour {
     /// In any object that existed before the call.
     pub(crate) writes: Writes,
+    /// The regions whose contents its exploration relied on.
+    pub(crate) reads: Writes,
     /// In the object that is passed as this parameter.
     pub(crate) param_writes: BTreeSet<(usize, Region)>,
     /// Those that are handed to code which is taken on condition. Their classes may spare that.
@@ -85,6 +87,7 @@ impl Behaviour {
     pub(crate) fn join(&mut self, other: &Behaviour, classes: &Classes) {
         self.join_effects(other);
         self.throws |= other.throws;
+        self.reads.add(&other.reads);
         other.open_calls.iter().for_each(|(param, method)| self.note_open_call(*param, method));
         self.note_escaped(other.escaped.iter());
         if other.returns {
@@ -151,7 +154,7 @@ impl Behaviour {
 
     /// Of a method that may return anything or throw, and writes nothing.
     pub fn pure() -> Behaviour {
-        Behaviour { returns: true, throws: true, ..Behaviour::default() }
+        Behaviour { returns: true, throws: true, reads: Writes::All, ..Behaviour::default() }
     }
 
     /// Of a method that could not be explored.

@@ -52,6 +52,17 @@ impl Writes {
         matches!(self, Writes::Only(words) if words.is_empty())
     }
 
+    pub(crate) fn overlaps(&self, other: &Writes) -> bool {
+        match (self, other) {
+            (Writes::Only(mine), Writes::Only(theirs)) => mine.iter().any(|(key, bits)| {
+                theirs
+                    .binary_search_by_key(key, |word| word.0)
+                    .is_ok_and(|at| bits & theirs[at].1 != 0)
+            }),
+            _ => !self.is_empty() && !other.is_empty(),
+        }
+    }
+
     pub(crate) fn includes(&self, other: &Writes) -> bool {
         match (self, other) {
             (Writes::All, _) => true,
@@ -129,6 +140,7 @@ mod tests {
             union.add(&set(b));
             assert_eq!(union, set(a | b));
             assert_eq!(set(a).includes(&set(b)), a | b == a);
+            assert_eq!(set(a).overlaps(&set(b)), a & b != 0);
             assert!(Writes::All.includes(&union) && !union.includes(&Writes::All));
         }
     }

@@ -9,6 +9,7 @@ use super::Explorer;
 use super::graph::{Point, Target};
 use super::pooling::pool;
 use crate::flow::{Block, End, Flow, Item, Path, Term};
+use crate::measure::Measure;
 use crate::members::Site;
 use crate::metric::Metric;
 use crate::range::Range;
@@ -18,6 +19,10 @@ use crate::state::{Trace, arguments};
 impl Explorer<'_, '_> {
     pub(super) fn finish(mut self) -> Flow {
         self.record.behaviour.note_escaped(self.escaped.all());
+        // The sizes of structures rest on their links, whether or not those were read.
+        let links = self.request.heap.measures.iter().flat_map(Measure::regions).collect();
+        self.record.behaviour.reads = links;
+        self.record.behaviour.reads.add(&self.memory.reads);
         let order = self.graph.reachable();
         let mut block_of = vec![0; self.graph.nodes.len()];
         order.iter().enumerate().for_each(|(block, node)| block_of[*node] = block);

@@ -123,7 +123,9 @@ impl Explorer<'_, '_> {
         self.charge_targets(trace, call, targets);
         self.apply_summary_writes(trace, call, all);
         // The callee's proof takes these to be harmless, and its cost has only a term for them.
-        let is_disturbed = !handed.is_empty() && !self.call_back(trace, call, handed).is_empty();
+        self.memory.reads.add(&all.reads);
+        let written = self.call_back(trace, call, handed);
+        let is_disturbed = written.overlaps(&all.reads);
         if is_disturbed {
             self.apply_summary_writes(trace, call, &Behaviour::arbitrary());
             self.record

@@ -45,6 +45,8 @@ pub(crate) struct Memory<'a> {
     pub gains_by_optimism: bool,
     /// Whether a cycle was closed that can be cut at the target of the new link.
     pub can_cut_targets: bool,
+    /// The regions of the slots that were read, here or by a summarised callee.
+    pub reads: Writes,
     /// In a whole program, the types of all that is ever stored in a region.
     stored: FxHashMap<Region, Types>,
     consulted: FxHashSet<Region>,
@@ -68,6 +70,7 @@ impl<'a> Memory<'a> {
             has_spared: false,
             gains_by_optimism: false,
             can_cut_targets: false,
+            reads: Writes::default(),
             stored: FxHashMap::default(),
             consulted: FxHashSet::default(),
             has_unseen_stores: false,
@@ -109,6 +112,14 @@ impl<'a> Memory<'a> {
     }
 
     pub(crate) fn load(&mut self, trace: &mut Trace, object: ObjectId, slot: Slot) -> Value {
+        let lengths = Region::OF_LENGTHS
+            .into_iter()
+            .filter(|region| slot == Slot::Length && region.can_resize(&trace.state[object].types));
+        for region in lengths.chain(slot.region()) {
+            if !self.reads.contains(region) {
+                self.reads.add(&region.into());
+            }
+        }
         if let Some(value) = trace.state[object].slot(slot) {
             return value;
         }

@@ -70,6 +70,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
             // A summary's writes reach only what is exposed, and its receiver is among their targets.
             run.args.iter().for_each(|arg| trace.state.expose(*arg));
             writes.add(&run.writes);
+            run.summary.iter().for_each(|(_, own)| self.memory.reads.add(&own.behaviour.reads));
             if is_of_stream(call) {
                 self.pipelines.note(&run.writes, run.calls.is_lazy);
             }
@@ -95,6 +96,10 @@ impl<'e, 'a> Explorer<'e, 'a> {
         let is_of_jdk = calls.receiver.is_some_and(|id| {
             let Object { trusted, types, .. } = &trace.state[id];
             *trusted || matches!(types, Types::OneOf(all) if all.iter().all(is_plain))
+        });
+        // No caller can answer for an object that the method has made.
+        let is_own = calls.receiver.is_some_and(|id| {
+            matches!(trace.state[id].types, Types::OneOf(_)) && trace.state[id].origin.is_none()
         });
         for code in &one.targets {
             let (method, caller, args, codes) = match (code, calls.receiver) {
@@ -134,7 +139,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
                             }
                             (summary, writes) =
                                 (Some((*callee, found)), found.behaviour.all_writes());
-                        } else {
+                        } else if is_in_lambda || is_own || self.world.is_whole_program() {
                             self.memory.admit_anything();
                             let straight = resolve::writes_if_straight(self.world, *callee);
                             self.record.gaps.extend(
