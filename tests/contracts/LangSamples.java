@@ -75,7 +75,7 @@ final class LangSamples {
     for (int size : Samples.SIZES) texts.add(text("ab 1\n", size));
     texts.addAll(List.of("7", "-12", "1.5", "true", "b", " ", ",", "UTF-8", "UTF-16", "%s and %h", "NEW", "items",
         "join",
-        "(a)(b)?", text("\u00df\u0130\ufb03 \ud83d\ude00", 100), text("a,", 1000), text("1", 300)));
+        "(a)(b)?", "\\s*", text("\u00df\u0130\ufb03 \ud83d\ude00", 100), text("a,", 1000), text("1", 300)));
     // A copy has no hash yet, and is not the same object as another.
     for (String text : texts) {
       String shown = text.substring(0, Math.min(text.length(), 9)).replace('\n', '/');
