@@ -65,9 +65,9 @@ final class Contract {
     }
   }
 
-  /** The class that `returns new` names, or null. */
+  /** The class that `returns` names, or null. */
   String madeClass() {
-    return returns.startsWith("new ") ? returns.substring("new ".length()) : null;
+    return returns.contains(" ") ? returns.substring(returns.indexOf(' ') + 1) : null;
   }
 
   double steps(Quantities quantities) {

@@ -77,6 +77,7 @@ final class Lengths {
     if (object instanceof AtomicLongArray array) return array.length();
     if (object instanceof AtomicReferenceArray<?> array) return array.length();
     if (object instanceof Thread thread) return thread == Thread.currentThread() ? Deep.FRAMES : -1;
+    if (object instanceof Throwable thrown && !(thrown instanceof Spy)) return thrown.getStackTrace().length;
     if (object instanceof Class<?> type) return height(type);
     if (object instanceof Iterable<?> iterable) return count(iterable.iterator());
     return object != null && object.getClass().isArray() ? Array.getLength(object) : -1;

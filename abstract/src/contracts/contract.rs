@@ -19,6 +19,8 @@ pub(crate) struct Contract {
     pub writes: Vec<Subject>,
     pub resizes: Vec<Subject>,
     pub returned: Returned,
+    /// A class that a result which is not new is known to extend, if its declared type says less.
+    pub result_class: Option<Name>,
     pub allocates: bool,
     /// Without one the call costs one step.
     pub cost: Option<Formula>,

@@ -133,7 +133,11 @@ impl<'r> Reader<'r> {
             }
             ("writes", ..) => contract.writes.push(self.subject(rest)?),
             ("resizes", ..) => contract.resize(self.subject(rest)?),
-            ("returns", "non-null", "") => contract.returned = Returned::NonNull,
+            ("returns", "non-null", class) => {
+                contract.result_class =
+                    (!class.is_empty()).then(|| class_name(class)).transpose()?;
+                contract.returned = Returned::NonNull;
+            }
             ("returns", "new", class) => {
                 let class = (!class.is_empty()).then(|| class_name(class)).transpose()?;
                 (contract.returned, contract.allocates) = (Returned::New(class), true);

@@ -30,7 +30,7 @@ impl Contracts {
         parents.chain(self.all.iter().flat_map(|contract| {
             let made = match &contract.returned {
                 Returned::New(class) => class.as_ref(),
-                _ => None,
+                _ => contract.result_class.as_ref(),
             };
             let called = contract.calls.iter().map(|callback| &callback.method.class);
             made.into_iter().chain(&contract.throws).chain(called)

@@ -40,13 +40,18 @@ impl Explorer<'_, '_> {
             self.initialise_enums(&mut trace, call, method);
         }
         let is_finite = self.assume_finite(&mut trace, &instance);
-        let outputs = self.outputs_of(&mut trace, &mut instance);
+        let mut outputs = self.outputs_of(&mut trace, &mut instance);
         // The calls that it makes can see what it has written so far.
         self.apply_writes(&mut trace, &instance);
         self.pay_for(&mut trace, &instance);
         self.run_pipeline(&mut trace, call);
         let calls_nothing = contract.calls.is_empty() && on_held.is_empty();
+        let known = trace.calls.len();
         let reaches_view = self.make_calls(&mut trace, &instance, on_held);
+        // An override that a constructor calls may leave the new object with any length.
+        if trace.calls.len() > known && instance.is_constructor() && self.is_heir(&trace, call) {
+            outputs.retain(|(subject, _)| *subject != Subject::This);
+        }
         if reaches_view {
             instance.contract = contract.allowing_eviction();
         }
@@ -83,6 +88,14 @@ impl Explorer<'_, '_> {
             Some(result) => self.return_by_presence(trace, &instance, result),
             None => self.return_from(trace, call, result, Value::Null),
         }
+    }
+
+    /// Whether the receiver is of a class in view.
+    fn is_heir(&self, trace: &Trace, call: Call) -> bool {
+        let this = call.receiver().and_then(Value::object);
+        this.is_some_and(|id| {
+            trace.state[id].types.names().iter().any(|own| self.world.classes.find(own).is_some())
+        })
     }
 
     /// Returns null on one path and `result` on another, as far as the contract allows each.
@@ -309,7 +322,7 @@ impl Explorer<'_, '_> {
             Type::Float | Type::Double => return Some(Value::Ignored),
             _ => return Some(Value::Int(instance.term(trace, Quantity::Value(Subject::Result)))),
         };
-        let declared = Types::Below(class.clone());
+        let declared = Types::Below(contract.result_class.as_ref().unwrap_or(class).clone());
         let object = match &contract.returned {
             Returned::Same(subject) => match instance.argument(*subject) {
                 Some(same) => return Some(same),

@@ -11,7 +11,7 @@ use crate::types::{THROWABLE, Types};
 use crate::world::World;
 
 /// The starts of the names of the classes whose contracts leave out the calls on `this`.
-const SELF_CALLERS: [&str; 2] = ["java/util/", "java/io/PrintStream"];
+const SELF_CALLERS: [&str; 4] = ["java/util/", "java/io/PrintStream", "java/io/File", "java/math/"];
 /// It calls older methods of its own, which have no contracts.
 const VECTOR: &str = "java/util/Vector";
 

@@ -65,19 +65,36 @@ impl<'e, 'a> Explorer<'e, 'a> {
             self.rely_on(trace, call, Callee::Assumed(call.method.clone(), Trust::Harmless));
         }
         let runs: Vec<Run> = reached.iter().flat_map(|one| self.runs(trace, call, one)).collect();
-        let mut writes = Writes::default();
+        let (mut writes, mut anywhere, mut in_new) =
+            (Writes::default(), Writes::default(), Vec::new());
         for run in &runs {
             // A summary's writes reach only what is exposed, and its receiver is among their targets.
             run.args.iter().for_each(|arg| trace.state.expose(*arg));
             writes.add(&run.writes);
-            run.summary.iter().for_each(|(_, own)| self.memory.reads.add(&own.behaviour.reads));
+            let behaviour = run.summary.map(|(_, own)| &own.behaviour);
+            self.memory.reads.add(behaviour.map_or(&Writes::default(), |own| &own.reads));
+            // What an override writes in the object that is being constructed is no effect on callers.
+            let this = run.args.first().and_then(|this| this.object());
+            let is_new = |id: &ObjectId| {
+                call.receiver() == Some(Value::Object(*id)) && &*call.method.name == "<init>"
+            };
+            match (behaviour, this.filter(is_new)) {
+                (Some(own), Some(this))
+                    if own.param_writes.iter().all(|(param, _)| *param == 0) =>
+                {
+                    anywhere.add(&own.writes);
+                    in_new.extend(own.param_writes.iter().map(|(_, region)| (this, *region)));
+                }
+                _ => anywhere.add(&run.writes),
+            }
             if is_of_stream(call) {
                 self.pipelines.note(&run.writes, run.calls.is_lazy);
             }
         }
         if !runs.is_empty() {
             self.run_unseen(trace, &writes);
-            self.overwrite_all(trace, &writes);
+            self.overwrite_all(trace, &anywhere);
+            in_new.into_iter().for_each(|(this, region)| self.overwrite(trace, this, region));
         }
         runs.into_iter().for_each(|run| self.charge_run(trace, call, run));
         writes
