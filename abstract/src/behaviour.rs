@@ -60,6 +60,8 @@ pub struct Behaviour {
     pub(crate) open_calls: BTreeSet<(Option<usize>, MethodRef)>,
     /// The classes of the functions that it makes, and that may outlive it.
     pub(crate) escaped: BTreeSet<Name>,
+    /// Whether its result may be a stream without an end.
+    pub(crate) returns_endless: bool,
     pub(crate) returns: bool,
     pub(crate) throws: bool,
     /// What is known of a result that is a reference.
@@ -87,6 +89,7 @@ impl Behaviour {
     pub(crate) fn join(&mut self, other: &Behaviour, classes: &Classes) {
         self.join_effects(other);
         self.throws |= other.throws;
+        self.returns_endless |= other.returns_endless;
         self.reads.add(&other.reads);
         other.open_calls.iter().for_each(|(param, method)| self.note_open_call(*param, method));
         self.note_escaped(other.escaped.iter());

@@ -78,7 +78,8 @@ impl Made {
         if types.len() == 1 {
             types.extend(holder.held.iter().flat_map(|held| contracts.ancestors(held)));
         }
-        for ty in types.into_iter().filter(|ty| *ty != OBJECT) {
+        // A call on one of these has the overrides in view among its targets anyway.
+        for ty in types.into_iter().filter(|ty| ![OBJECT, "java/lang/CharSequence"].contains(ty)) {
             self.holders.entry(ty.into()).or_default().insert(holder.clone());
         }
     }

@@ -124,6 +124,12 @@ impl<'s> Subject<'s> {
         self.budget.capped(self.budget.remaining() / 3, stage)
     }
 
+    /// The same for the search for a bound, whose steps are counted apart so that it costs no proof.
+    fn share_for_cost<T>(self, stage: impl FnOnce(&Budget) -> T) -> T {
+        let budget = self.memo.cost_budget.get_or_init(|| Budget::new(self.budget.remaining()));
+        budget.capped(budget.remaining() / 3, stage)
+    }
+
     /// Indexed like [`Flow::costs`].
     fn callee_bounds(self) -> Result<Vec<Bound>, Unbounded> {
         let mut callees = Vec::new();
@@ -258,7 +264,7 @@ impl Staged for Attempt<'_> {
     }
 
     fn equations(&self) -> Relations {
-        let relations = self.subject.share(|budget| {
+        let relations = self.subject.share_for_cost(|budget| {
             cost_relations(self.program(), self.invariants(), &Options::default(), budget)
         });
         if self.subject.analysis.settings.metric == Metric::Stack {
@@ -365,7 +371,7 @@ impl Attempt<'_> {
         let solution = loop {
             let solution = self.solved.solution_for(&callees, || {
                 let equations = &*equations;
-                self.subject.share(|budget| solve(equations, &callees, budget))
+                self.subject.share_for_cost(|budget| solve(equations, &callees, budget))
             });
             let Err(Cause::Summary(SummaryId(id))) =
                 solution.as_ref().map_err(|failure| failure.cause)

@@ -11,6 +11,7 @@ use bytebound_abstract::Lowered;
 use bytebound_clauses::{CheckId, Program};
 use bytebound_cost::{Bound, Solution, Unbounded};
 use bytebound_fixpoint::{Invariants, Options};
+use bytebound_polyhedra::Budget;
 use bytebound_ranking::{Failure, Proof};
 
 /// The programs that are remembered. Those of a whole program can be large.
@@ -51,7 +52,11 @@ struct Entry {
 }
 
 #[derive(Default)]
-pub(super) struct Memo(RefCell<VecDeque<Entry>>);
+pub(super) struct Memo {
+    entries: RefCell<VecDeque<Entry>>,
+    /// What is left for the searches for a bound.
+    pub cost_budget: OnceCell<Budget>,
+}
 
 impl Memo {
     pub(super) fn recall(
@@ -62,11 +67,11 @@ impl Memo {
     ) -> Rc<Solved> {
         let is_same =
             |entry: &&Entry| entry.options == options && entry.lowered.program == lowered.program;
-        if let Some(entry) = self.0.borrow().iter().find(is_same) {
+        if let Some(entry) = self.entries.borrow().iter().find(is_same) {
             return entry.solved.clone();
         }
         let solved = Rc::new(solve());
-        let mut entries = self.0.borrow_mut();
+        let mut entries = self.entries.borrow_mut();
         entries.truncate(MOST_PROGRAMS - 1);
         entries.push_front(Entry { lowered: lowered.clone(), options, solved: solved.clone() });
         solved

@@ -119,3 +119,26 @@ fn a_summary_does_not_hold_where_a_lambda_writes() {
         assert!(matches!(verdict, Verdict::Unknown | Verdict::Diverges), "{method}: {verdict}");
     }
 }
+
+#[test]
+fn an_object_from_a_field_may_run_what_it_was_built_from() {
+    let source = "import java.nio.CharBuffer; import java.util.*; import java.util.stream.Stream;
+        class Built {
+            static final class Text implements CharSequence {
+                public int length() { return 1; }
+                public char charAt(int at) { for (;;); }
+                public CharSequence subSequence(int from, int to) { return this; }
+            }
+            static final class Day extends Date { public long getTime() { for (;;); } }
+            static CharBuffer buffer = CharBuffer.wrap(new Text());
+            static Stream<Integer> stream = Stream.of(1).onClose(() -> { for (;;); });
+            static Object day = new Day();
+            static char reads() { return buffer.get(); }
+            static void closes() { stream.close(); }
+            static int hashes() { return day.hashCode(); }
+        }";
+    let classes = compile_source("Built", source);
+    for method in ["reads", "closes", "hashes"] {
+        assert_ne!(answer(&classes, "check", method).verdict, Verdict::Terminates, "{method}");
+    }
+}

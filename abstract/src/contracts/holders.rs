@@ -31,8 +31,8 @@ impl Contracts {
         (self.holder_makers.contains(&*method.name) || !streams.is_empty()).then_some(())?;
         let Lookup::Outside(owner) = classes.resolve_method(method) else { return None };
         let contract = self.find(&owner, method, classes);
-        let class = match contract.map(|contract| &contract.returned) {
-            Some(Returned::New(Some(class))) => class.clone(),
+        let class = match contract.map(|contract| (&contract.returned, &contract.result_class)) {
+            Some((Returned::New(Some(class)), _) | (_, Some(class))) => class.clone(),
             _ if &*method.name == "<init>" => owner,
             _ => return None,
         };

@@ -241,7 +241,19 @@ impl Explorer<'_, '_> {
         }
         // Any argument may be stored.
         let keeps_receiver = call.receiver().is_some() && !self.hands_on_receiver(trace, instance);
-        call.args[usize::from(keeps_receiver)..].iter().for_each(|arg| trace.state.expose(*arg));
+        let called = |arg: &Value| {
+            contract.calls.iter().any(|back| {
+                back.receiver.and_then(|on| instance.argument(on)) == Some(*arg)
+                    && &*back.method.class != OBJECT
+                    && &*back.method.name != "compareTo"
+            })
+        };
+        for arg in &call.args[usize::from(keeps_receiver)..] {
+            trace.state.expose(*arg);
+            if !called(arg) {
+                self.note_kept(trace, *arg);
+            }
+        }
     }
 
     /// Whether the result may be a view of the receiver, or the receiver under a name of its own. One
@@ -332,7 +344,15 @@ impl Explorer<'_, '_> {
             Returned::NonNull => {
                 // What is only known to be an object is an element, which anyone may have made.
                 let is_element = &**class == OBJECT;
-                let (finite, trusted) = (is_finite && !is_element, !takes_objects && !is_element);
+                // It may be the receiver itself, as that of `BigInteger.abs` is.
+                let may_be_this = call.receiver().and_then(Value::object).is_some_and(|this| {
+                    let this = &trace.state[this];
+                    let is_of_jdk = this.trusted
+                        || matches!(this.types, Types::OneOf(_)) && !self.is_heir(trace, call);
+                    !is_of_jdk && class.starts_with("java/math/")
+                });
+                let (finite, trusted) =
+                    (is_finite && !is_element, !takes_objects && !is_element && !may_be_this);
                 let root =
                     call.args.first().and_then(|viewed| trace.state[viewed.object()?].root());
                 let root = root.filter(|_| !is_element);

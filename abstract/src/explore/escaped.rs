@@ -58,6 +58,16 @@ impl Escaped {
         };
         let mut found =
             Vec::from_iter(self.all().filter(fits).map(|own| (own.clone(), method.clone())));
+        // A default method of a lambda's interface may call the lambda.
+        for own in self.all() {
+            let Some(called) = Lambda::named(classes, own).and_then(|lambda| lambda.implemented())
+            else {
+                continue;
+            };
+            let is_by_default = classes.is_subtype(&called.class, &method.class) == Some(true)
+                && matches!(classes.select(&called.class, method), Lookup::Found(id) if classes.method(id).has_code());
+            found.extend(is_by_default.then(|| (own.clone(), called)));
+        }
         for (holder, own) in &self.held {
             let implemented = Lambda::named(classes, own).and_then(|lambda| lambda.implemented());
             let is_reached = world.contracts.extends(holder, &method.class);
@@ -89,6 +99,7 @@ impl Explorer<'_, '_> {
         let classes = self.world.classes;
         is_function_type(&method.class)
             || is_stream(self.world, &method.class)
+            || self.world.made().has_lambda_for(&method.class, &method.name, classes)
             || classes.find(&method.class).is_some_and(|id| classes.class(id).access.is_interface())
     }
 
@@ -193,9 +204,13 @@ impl Explorer<'_, '_> {
             !one.receiver.is_some_and(is_own)
                 || call.args.contains(&one.receiver.map_or(Value::Null, Value::Object))
         });
+        self.adopt_escaped(callee);
+        calls
+    }
+
+    pub(super) fn adopt_escaped(&mut self, callee: &Behaviour) {
         self.escaped.classes.extend(callee.escaped.iter().cloned());
         self.escaped.kept.extend(callee.escaped.iter().cloned());
-        calls
     }
 }
 

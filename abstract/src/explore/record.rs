@@ -43,6 +43,7 @@ impl Record {
                 reference =
                     Some(Reference { types: object.types.clone(), nullable: object.nullable });
                 same_as = object.exact_origin();
+                self.behaviour.returns_endless |= object.is_endless;
                 let is_function = |id: ObjectId| {
                     trace.state[id]
                         .types

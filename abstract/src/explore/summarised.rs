@@ -256,7 +256,11 @@ impl Explorer<'_, '_> {
         Some(match (&behaviour.result, behaviour.range) {
             (Some(result), _) => {
                 let object = Object::unknown(result.types.clone());
-                trace.add(Object { nullable: result.nullable, ..object })
+                trace.add(Object {
+                    nullable: result.nullable,
+                    is_endless: behaviour.returns_endless,
+                    ..object
+                })
             }
             (_, Some(Range { least, greatest })) if least == greatest => {
                 Value::zero(ty).with_term(Term::Const(least))

@@ -72,9 +72,16 @@ pub(super) fn of_absent(world: &World, top: &Name, method: &MethodRef) -> Option
             && leaves(world, &called.class, called).is_some()
     };
     let targets = in_view(world, top, method);
-    // Only the skeletons are taken to build the methods of `Object` on others.
-    let is_inherited = world.contracts.find(OBJECT, method, world.classes).is_none()
-        && targets.iter().any(|(code, _)| matches!(code, Code::Overridden(_)));
+    // Of the containers, only the skeletons are taken to build the methods of `Object` on others.
+    let is_of_object = world.contracts.find(OBJECT, method, world.classes).is_some();
+    let is_value = |class: &str| {
+        ["java/util/Date", "java/io/File", "java/math/"]
+            .iter()
+            .any(|start| class.starts_with(start))
+    };
+    let is_inherited = targets.iter().any(
+        |(code, _)| matches!(code, Code::Overridden(parent) if !is_of_object || is_value(parent)),
+    );
     let calls_back = |class| may_call_heir(world, class, method);
     Some(methods_among(targets)).filter(|found| {
         found.len() <= MOST_OVERRIDES

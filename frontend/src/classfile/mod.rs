@@ -132,14 +132,15 @@ impl Method {
         handlers.any(|handler| handler.covers.contains(&offset))
     }
 
-    /// Whether one of its handlers names a class that includes `StackOverflowError`.
+    /// Whether one of its handlers catches `StackOverflowError`. A `finally` does, and may return.
     pub fn catches_stack_overflow(&self) -> bool {
         const CLASSES: [&str; 4] =
             ["StackOverflowError", "VirtualMachineError", "Error", "Throwable"];
-        let handlers = self.code.iter().flat_map(|code| &code.handlers);
-        let mut caught =
-            handlers.filter_map(|handler| handler.class.as_ref()?.strip_prefix("java/lang/"));
-        caught.any(|class| CLASSES.contains(&class))
+        let is_wide = |class: &Name| {
+            class.strip_prefix("java/lang/").is_some_and(|own| CLASSES.contains(&own))
+        };
+        let mut handlers = self.code.iter().flat_map(|code| &code.handlers);
+        handlers.any(|handler| handler.class.as_ref().is_none_or(is_wide))
     }
 
     /// The source line of the instruction at `offset`.

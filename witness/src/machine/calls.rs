@@ -12,6 +12,9 @@ impl<'a, S: Symbols> Machine<'a, S> {
     pub fn enter(&mut self, method: MethodId, args: Vec<Value>) -> Step<()> {
         self.require_initialiser(self.program.classes.owner(method))?;
         self.budget.spend(RULE_COST)?;
+        if self.program.classes.method(method).catches_stack_overflow() {
+            self.program.sharing.catches_overflow.set(true);
+        }
         if self.program.classes.method(method).access.is_synchronized() {
             self.program.sharing.synchronises.set(true);
         }

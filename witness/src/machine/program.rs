@@ -39,13 +39,15 @@ impl<K: Eq + Hash, V: Clone> Memo<K, V> {
     }
 }
 
-/// What runs have done that lets them see the writes of another thread.
+/// What runs have done that lets a JVM end them, by another thread or by a full stack.
 #[derive(Default)]
 pub struct Sharing {
     /// Taken a lock, or read a volatile field.
     pub synchronises: Cell<bool>,
     /// Read a field that is not final, an array or a list.
     pub reads_memory: Cell<bool>,
+    /// Entered a method that catches `StackOverflowError`.
+    pub catches_overflow: Cell<bool>,
 }
 
 pub struct Program<'a> {
@@ -152,7 +154,11 @@ impl Program<'_> {
             }
             Effect::Monitor { .. } => (true, false),
             Effect::ArrayLoad { .. } => (false, true),
-            Effect::Invoke { method, .. } => (false, method.class.starts_with("java/util/")),
+            Effect::Invoke { method, .. } => (
+                &*method.class == "java/lang/StringBuffer",
+                method.class.starts_with("java/util/")
+                    || method.class.starts_with("java/lang/StringBu"),
+            ),
             _ => return,
         };
         self.sharing.synchronises.update(|before| before || synchronises);

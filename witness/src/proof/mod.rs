@@ -92,6 +92,7 @@ pub fn prove(
     let sharing = &program.sharing;
     sharing.synchronises.set(false);
     sharing.reads_memory.set(false);
+    sharing.catches_overflow.set(false);
     state.stack.drain(..state.stack.len().checked_sub(1)?);
     let memory = Memory::new(budget);
     let mut prover = Prover { program, budget, claim, start: state, memory, horizon };
@@ -101,6 +102,7 @@ pub fn prove(
         Ok(None) | Err(Stop::Exhausted) => prover.find_closed_set(),
         Err(_) => None,
     };
-    // Such a loop waits for another thread.
-    certificate.filter(|_| !(sharing.synchronises.get() && sharing.reads_memory.get()))
+    let waits_for_thread = sharing.synchronises.get() && sharing.reads_memory.get();
+    let recovers = *claim != Claim::Loops && sharing.catches_overflow.get();
+    certificate.filter(|_| !waits_for_thread && !recovers)
 }

@@ -6,6 +6,7 @@
 //! never taken over a size that another of the calls can change.
 
 use bytebound_frontend::class::{MethodRef, Name};
+use bytebound_frontend::rules::Dispatch;
 
 use super::Calls;
 use super::reach::{MOST_REACHED, Reached};
@@ -58,6 +59,19 @@ impl<'e, 'a> Explorer<'e, 'a> {
                 && self.is_function_call(&calls.method)
             {
                 on_escaped.extend(self.calls_on_escaped(trace, calls));
+            }
+        }
+        // A method reference such as `Runnable::run` calls whatever it is given.
+        for Reached { calls, targets, .. } in &reached {
+            for code in targets {
+                if let Code::Lambda(lambda) = code
+                    && lambda.dispatch == Dispatch::Interface
+                    && self.is_function_call(lambda.body)
+                {
+                    on_escaped.extend(
+                        self.calls_on_escaped(trace, &calls.pass_on(lambda.body, None, Some("1"))),
+                    );
+                }
             }
         }
         reached.extend(self.reach(trace, on_escaped));
@@ -147,9 +161,28 @@ impl<'e, 'a> Explorer<'e, 'a> {
                 let is_paid = |contract: &Contract| !is_in_lambda || contract.is_trivial();
                 let contract = |class| self.world.contracts.find(class, method, self.world.classes);
                 match &code {
-                    Code::Absent(class) if contract(class).is_some_and(is_paid) => continue,
+                    Code::Absent(class) if contract(class).is_some_and(is_paid) => {
+                        // A collector fills whatever collection its supplier gives.
+                        let fills = |own: &Contract| {
+                            own.resizes.contains(&Subject::This) && own.finite.is_empty()
+                        };
+                        if calls.receiver.is_none()
+                            && class.starts_with("java/util/")
+                            && contract(class).is_some_and(fills)
+                        {
+                            self.overwrite_all(trace, &Region::Contents.into());
+                        }
+                        continue;
+                    }
                     Code::Method(callee) | Code::Beside(callee) => {
                         if let Some(found) = self.request.summaries.finished(caller, *callee) {
+                            self.adopt_escaped(&found.behaviour);
+                            self.record.gaps.extend(
+                                found
+                                    .behaviour
+                                    .returns_endless
+                                    .then_some((call.site, Gap::Endless)),
+                            );
                             if found.is_provisional {
                                 let below = calls.below.as_ref().filter(|_| !is_in_lambda);
                                 self.probe_cycle(trace, call, *callee, &args, Some(below));
