@@ -55,7 +55,9 @@ final class Checker {
     for (Target target : targets) {
       Contract contract = target.contract();
       boolean hasOwnName = contract.madeClass() != null && Signatures.load(contract.madeClass()) == null;
-      if (!contract.holds.isEmpty() || hasOwnName) addMadeBy(target, made);
+      // docs/jdk.md lists what the contracts leave out of a buffer around a sequence.
+      boolean isLeftOut = "java.nio.CharBuffer".equals(contract.madeClass());
+      if ((!contract.holds.isEmpty() || hasOwnName) && !isLeftOut) addMadeBy(target, made);
     }
     made.forEach(samples::add);
     for (Target target : targets) {

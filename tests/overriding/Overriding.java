@@ -16,7 +16,7 @@ class Overriding {
   }
 
   //! hangs
-  //! pinned unknown: the call at line 23 may call Overriding$StuckList.get back, and that is not proved to end
+  //! pinned conditional O(1): it needs that java.lang.Iterable.iterator ends and leaves alone what the proof reads
   static void hashesElement() {
     List<Object> list = new ArrayList<>();
     list.add(new Stuck());
