@@ -55,13 +55,13 @@ fn setting(entry: &str) -> Result<(&str, i64), String> {
     let is_name = |name: &str| {
         !name.is_empty()
             && !name.contains(char::is_whitespace)
-            && name.contains('(') == name.ends_with(')')
+            && name.matches('(').count() == name.matches(')').count()
     };
     let (name, value) = parts
         .filter(|(name, _)| is_name(name))
         .ok_or_else(|| format!("`{entry}` is not a size with its value, such as `len(a)=500`"))?;
     let value: i64 = value.parse().map_err(|_| format!("`{value}` is not a 64-bit integer"))?;
-    if value < 0 && name.ends_with(')') {
+    if value < 0 && name.ends_with(')') && !name.starts_with("result(") {
         return Err(format!("`{name}` cannot be negative"));
     }
     Ok((name, value))

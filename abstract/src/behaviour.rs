@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use bytebound_frontend::Classes;
 use bytebound_frontend::class::{MethodRef, Name};
 
+use crate::places::Places;
 use crate::range::Range;
 use crate::size::{Region, Size};
 use crate::types::Types;
@@ -70,6 +71,10 @@ pub struct Behaviour {
     pub(crate) range: Option<Range>,
     /// Where the method finds its result on entry, as a getter does.
     pub(crate) same_as: Option<Size>,
+    /// The places that a result which is a reference may come from.
+    pub(crate) among: Option<Places>,
+    /// Whether it takes each read or skip of a stream to make progress.
+    pub(crate) assumes_progress: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -93,7 +98,9 @@ impl Behaviour {
         self.reads.add(&other.reads);
         other.open_calls.iter().for_each(|(param, method)| self.note_open_call(*param, method));
         self.note_escaped(other.escaped.iter());
+        self.assumes_progress |= other.assumes_progress;
         if other.returns {
+            self.join_places(other.among.clone());
             self.join_result(other.result.as_ref(), other.range, other.same_as.as_ref(), classes);
         }
     }
@@ -107,6 +114,12 @@ impl Behaviour {
     pub(crate) fn note_escaped<'n>(&mut self, classes: impl Iterator<Item = &'n Name>) {
         let room = MOST_FUNCTIONS.saturating_sub(self.escaped.len());
         self.escaped.extend(classes.take(room).cloned());
+    }
+
+    /// Comes before [`Behaviour::join_result`].
+    pub(crate) fn join_places(&mut self, places: Option<Places>) {
+        let union = || self.among.as_ref()?.union(places.as_ref()?);
+        self.among = if self.returns { union() } else { places };
     }
 
     /// Grows to cover one more way to return.
@@ -149,9 +162,8 @@ impl Behaviour {
     }
 
     pub fn covers_writes_of(&self, other: &Behaviour) -> bool {
-        let is_covered = |write: &(usize, Region)| {
-            self.param_writes.contains(write) || self.writes.contains(write.1)
-        };
+        let is_covered =
+            |write: &(usize, Region)| self.param_writes.contains(write) || self.writes.has(write.1);
         self.writes.includes(&other.writes) && other.param_writes.iter().all(is_covered)
     }
 

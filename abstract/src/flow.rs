@@ -13,11 +13,13 @@ use crate::behaviour::Behaviour;
 use crate::heap::Heap;
 use crate::measure::{Measure, Walked, measures_for};
 use crate::members::Site;
+use crate::places::Places;
 use crate::range::Range;
 use crate::size::Size;
 use crate::world::World;
 
 /// The result of exploring one method.
+#[derive(Clone)]
 pub struct Flow {
     /// The method that was explored.
     pub method: MethodId,
@@ -269,6 +271,7 @@ impl From<Term> for LinExpr {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Block {
     pub name: String,
     pub role: Role,
@@ -279,13 +282,28 @@ pub(crate) struct Block {
 }
 
 /// A way through a block. Its variables are the block's parameters, and then its own.
+#[derive(Clone)]
 pub(crate) struct Path {
     pub vars: u32,
     pub items: Vec<Item>,
+    /// What is known of some of its unknown values, beyond what the items say.
+    pub ceilings: Vec<(Var, Ceiling)>,
     pub units: u64,
     pub end: End,
 }
 
+/// A limit on a value, which is no linear constraint on the inputs.
+#[derive(Clone, Debug)]
+pub(crate) enum Ceiling {
+    /// It is at most the greatest value at these places, or 0.
+    Among(Places),
+    /// It is not above the square root of this.
+    Root(Term),
+    /// It is the greater of these.
+    Greater([Term; 2]),
+}
+
+#[derive(Clone)]
 pub(crate) enum End {
     Jump {
         block: usize,
@@ -338,6 +356,8 @@ pub enum Probe {
     Watched,
     /// The call with this index in [`Flow::cycle_calls`].
     CycleCall(usize),
+    /// The operation that gives the input with this index.
+    Operands(usize),
 }
 
 impl Probe {
@@ -346,6 +366,7 @@ impl Probe {
         match self {
             Probe::Watched => "watched".to_owned(),
             Probe::CycleCall(index) => format!("cycle_call_{index}"),
+            Probe::Operands(index) => format!("operands_{index}"),
         }
     }
 }

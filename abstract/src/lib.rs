@@ -7,6 +7,7 @@
 
 mod age;
 mod behaviour;
+mod ceilings;
 mod contracts;
 mod explore;
 mod field_facts;
@@ -22,6 +23,7 @@ mod measure;
 mod members;
 mod memo;
 mod metric;
+mod places;
 mod range;
 mod resolve;
 mod size;
@@ -33,6 +35,7 @@ mod world;
 mod writes;
 
 pub use behaviour::{Behaviour, Params};
+pub use ceilings::{Capped, Ceilings, NonLinear, capped};
 pub use contracts::{ContractError, Contracts, Described};
 pub use explore::{ExploreError, Request, explore};
 pub use flow::{Callee, CycleCall, Flow, Gap, Input, Obligation, Priced, Probe, Trust};

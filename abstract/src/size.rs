@@ -1,6 +1,6 @@
 //! Places in memory, and the sizes of a method's input that are named after them.
 
-use bytebound_frontend::class::Kind;
+use bytebound_frontend::class::{Kind, Name};
 use bytebound_frontend::{ClassId, Field, Method};
 
 use crate::members::FieldId;
@@ -15,6 +15,13 @@ pub(crate) enum Slot {
     Length,
     /// At least the length of each element of an array.
     Longest,
+    /// Any element of an array or a collection, or any value of a map. It is a step of a size, and no
+    /// object lists it.
+    Each,
+    /// Of an array of pieces: an index, and at least the sum of the lengths from there on.
+    Cursor,
+    Unread,
+    Ghost(Ghost),
     Cell {
         index: u8,
         kind: Kind,
@@ -40,6 +47,23 @@ pub(crate) enum Slot {
     Initialisation(ClassId),
 }
 
+/// A number besides the length that contracts keep for an object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Ghost {
+    /// What a box holds, or the number that a string spells. It never changes.
+    Value,
+    Total,
+    Width,
+}
+
+impl Ghost {
+    pub(crate) const ALL: [Ghost; 3] = [Ghost::Value, Ghost::Total, Ghost::Width];
+
+    pub(crate) fn name(self) -> &'static str {
+        ["value", "total", "width"][self as usize]
+    }
+}
+
 /// The slots that one write may hit, in whatever object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Region {
@@ -51,11 +75,25 @@ pub(crate) enum Region {
     Text,
     /// What is left of an iterator or a stream, which only gets less.
     Consumed,
+    Ghosts,
     Initialisation(ClassId),
+    /// These two are `Field` and `Contents`, where the write makes no size greater: it stores null or an
+    /// empty collection, or takes elements out.
+    Emptied(FieldId),
+    Removed,
 }
 
 impl Region {
     pub(crate) const OF_LENGTHS: [Region; 3] = [Region::Contents, Region::Text, Region::Consumed];
+
+    /// The region of the slots that it hits.
+    pub(crate) fn base(self) -> Region {
+        match self {
+            Region::Emptied(field) => Region::Field(field),
+            Region::Removed => Region::Contents,
+            _ => self,
+        }
+    }
 }
 
 impl Slot {
@@ -73,10 +111,16 @@ impl Slot {
             | Slot::Size(_)
             | Slot::Depth
             | Slot::Nodes
+            | Slot::Ghost(Ghost::Value)
             | Slot::Interrupts => None,
-            Slot::Longest | Slot::OpenedAt | Slot::Opened | Slot::Rest => {
-                Some(Region::Elements(Kind::Reference))
-            }
+            Slot::Ghost(_) => Some(Region::Ghosts),
+            Slot::Longest
+            | Slot::Each
+            | Slot::Cursor
+            | Slot::Unread
+            | Slot::OpenedAt
+            | Slot::Opened
+            | Slot::Rest => Some(Region::Elements(Kind::Reference)),
             Slot::Cell { kind, .. } => Some(Region::Elements(kind)),
             Slot::Initialisation(class) => Some(Region::Initialisation(class)),
         }
@@ -94,7 +138,15 @@ impl Slot {
                 let owner = if owner.is_empty() { &simple(field.class) } else { owner };
                 format!("{owner}.{name}")
             }
-            Slot::Length => format!("len({owner})"),
+            Slot::Length => match owner.strip_suffix("[*]") {
+                Some(holder) => format!("maxlen({holder})"),
+                None => format!("len({owner})"),
+            },
+            Slot::Each => format!("{owner}[*]"),
+            Slot::Cursor => format!("{owner}.cursor"),
+            Slot::Unread => format!("total({owner})"),
+            Slot::Ghost(Ghost::Value) => owner.to_owned(),
+            Slot::Ghost(ghost) => format!("{}({owner})", ghost.name()),
             Slot::Longest => format!("maxlen({owner})"),
             Slot::Captured { index, .. } => format!("{owner}.captured{index}"),
             Slot::Size(_) => format!("size({owner})"),
@@ -115,12 +167,38 @@ impl Slot {
 pub struct Size {
     /// The receiver counts as the first parameter. None stands for the static fields.
     pub(crate) param: Option<usize>,
+    /// With this, it starts at any result of that method instead, as it was when it was returned.
+    pub(crate) result: Option<Name>,
     pub(crate) slots: Vec<Slot>,
 }
 
+/// A size has at most this many slots, or twice as many if it follows no field again.
+const LONGEST_WALK: usize = 4;
+
 impl Size {
+    pub(crate) fn of_param(param: Option<usize>) -> Size {
+        Size { param, result: None, slots: Vec::new() }
+    }
+
     pub(crate) fn then(&self, slot: Slot) -> Size {
-        Size { param: self.param, slots: self.slots.iter().copied().chain([slot]).collect() }
+        let slots = self.slots.iter().copied().chain([slot]).collect();
+        Size { param: self.param, result: self.result.clone(), slots }
+    }
+
+    pub(crate) fn is_short(&self) -> bool {
+        let slots = &self.slots;
+        let is_new = |at: usize| slots[at] == Slot::Each || !slots[..at].contains(&slots[at]);
+        slots.len() <= LONGEST_WALK
+            || slots.len() <= 2 * LONGEST_WALK && (0..slots.len()).all(is_new)
+    }
+
+    pub(crate) fn leads_to(&self, other: &Size) -> bool {
+        (self.param, &self.result) == (other.param, &other.result)
+            && other.slots.starts_with(&self.slots)
+    }
+
+    pub fn is_result(&self) -> bool {
+        self.result.is_some()
     }
 
     /// The parameter whose value it is. The receiver counts as the first.
@@ -131,7 +209,7 @@ impl Size {
     /// The static field whose value it is.
     pub fn as_static<'a>(&self, world: &World<'a>) -> Option<&'a Field> {
         match (self.param, &self.slots[..]) {
-            (None, [Slot::Field(field)]) => Some(world.field(*field)),
+            (None, [Slot::Field(field)]) if self.result.is_none() => Some(world.field(*field)),
             _ => None,
         }
     }
@@ -148,7 +226,10 @@ impl Size {
 
     /// As a formula writes it: `n`, `len(this.items)`, `Config.depth`.
     pub(crate) fn name(&self, method: &Method, world: &World) -> String {
-        let root = self.param.map_or_else(String::new, |param| param_name(method, param));
+        let root = match &self.result {
+            Some(name) => format!("result(\"{}\")", name.replace(['"', '\\'], "_")),
+            None => self.param.map_or_else(String::new, |param| param_name(method, param)),
+        };
         self.slots.iter().fold(root, |owner, slot| slot.name_in(&owner, world))
     }
 }

@@ -89,10 +89,10 @@ impl Relation {
     }
 }
 
-/// What holds whenever a method returns an integer.
+/// What holds whenever a method returns an integer, or something that has a length.
 #[derive(Clone, Debug)]
 pub struct Exit {
-    /// The variable after its sizes is the result.
+    /// The variable after its sizes is the result, or its length.
     pub relation: Relation,
     /// The operation that gives the result, if that may overflow. The relation is then of the true
     /// value, and the caller answers for the overflow.

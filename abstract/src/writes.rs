@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use crate::size::Region;
 
-/// Each word is for 64 neighbouring regions, such as the fields of one class.
+/// Each word is for 32 neighbouring regions, such as the fields of one class.
 type Word = (u64, u64);
 
 #[derive(Clone, Debug, PartialEq)]
@@ -23,25 +23,43 @@ impl Default for Writes {
     }
 }
 
-/// The word that has only this region.
+/// The word that has only this region. It takes two bits: the lower says that the region is written,
+/// and the higher that a size may have grown there.
 fn word_of(region: Region) -> Word {
     let (sort, class, index) = match region {
-        Region::Field(field) => (0, field.class.index(), u64::from(field.index)),
+        Region::Field(field) | Region::Emptied(field) => {
+            (0, field.class.index(), u64::from(field.index))
+        }
         Region::Initialisation(class) => (1, class.index(), 0),
-        Region::Contents => (2, 0, 0),
+        Region::Contents | Region::Removed => (2, 0, 0),
         Region::Text => (2, 0, 1),
         Region::Consumed => (2, 0, 2),
-        Region::Elements(kind) => (2, 0, 3 + kind as u64),
+        Region::Ghosts => (2, 0, 3),
+        Region::Elements(kind) => (2, 0, 4 + kind as u64),
     };
-    (sort << 60 | (class as u64) << 10 | index >> 6, 1 << (index & 63))
+    let bits = if region == region.base() { 0b11 } else { 0b01 };
+    (sort << 60 | (class as u64) << 11 | index >> 5, bits << (2 * (index & 31)))
 }
+
+/// The lower bit of each region.
+const WRITTEN: u64 = u64::MAX / 3;
 
 fn has(words: &[Word], (key, bits): Word) -> bool {
     words.binary_search_by_key(&key, |word| word.0).is_ok_and(|at| bits & !words[at].1 == 0)
 }
 
 impl Writes {
+    /// Whether its slots are written at all.
     pub(crate) fn contains(&self, region: Region) -> bool {
+        let (key, bits) = word_of(region);
+        match self {
+            Writes::Only(words) => has(words, (key, bits & WRITTEN)),
+            Writes::All => true,
+        }
+    }
+
+    /// Whether it has writes of this very sort. For a plain region those may make a size greater.
+    pub(crate) fn has(&self, region: Region) -> bool {
         match self {
             Writes::Only(words) => has(words, word_of(region)),
             Writes::All => true,

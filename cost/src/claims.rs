@@ -18,7 +18,7 @@ pub(crate) enum Sharing {
 }
 
 /// With more calls than this, dividing needs a value that is not negative at any of them.
-const MOST_CALLS_BY_CASES: usize = 4;
+pub(crate) const MOST_CALLS_BY_CASES: usize = 4;
 
 impl<'a> CostSystem<'a> {
     /// `f` is at least `step` above what the calls of an equation get. Only `nat(f)` has to fall,

@@ -9,17 +9,19 @@
 //! So the p-th powers of either sum to at most the integral, `F^(p+1) / (p+1)`. For `f - 1` that
 //! holds of trees too, as the integral of a divided value is more than that of its shares.
 
+use std::cell::RefCell;
+
 use bytebound_clauses::Target;
-use bytebound_polyhedra::{LinExpr, Rational, Var};
+use bytebound_polyhedra::{Int, LinExpr, Rational, Var};
 use rustc_hash::FxHashMap;
 
-use crate::Bound;
-use crate::claims::Sharing;
+use crate::claims::{MOST_CALLS_BY_CASES, Sharing};
 use crate::counter::{Counter, Pace};
-use crate::form::{Claim, Form, nat_over};
+use crate::form::{Claim, Form, Function, Measure, nat_over};
 use crate::region::Region;
 use crate::system::{CostSystem, EqId};
 use crate::total::{Batch, add_each, join_each};
+use crate::{Bound, Growth};
 
 /// Gauges are written as sizes that no location has.
 const LEFT: Var = Var(u32::MAX - 1);
@@ -28,6 +30,59 @@ const USED: Var = Var(u32::MAX);
 impl<'a> CostSystem<'a> {
     /// By entry. The counter must count the whole visit.
     pub fn sum_series(
+        &self,
+        region: &Region<'a>,
+        counter: &Counter,
+        costs: &Batch,
+    ) -> Option<Vec<Bound>> {
+        let steepest = |totals: &Vec<Bound>| totals.iter().map(Bound::growth).max();
+        let by_rounds = self.sum_by_rounds(region, counter, costs);
+        if by_rounds.as_ref().is_none_or(|totals| steepest(totals) <= Some(Growth::LINEAR)) {
+            return by_rounds;
+        }
+        let telescoped = || {
+            let (mut totals, rest) = self.telescope(region, costs)?;
+            add_each(&mut totals, &self.sum_by_rounds(region, counter, &rest)?);
+            Some(totals)
+        };
+        [by_rounds, telescoped()].into_iter().flatten().min_by_key(steepest)
+    }
+
+    /// By entry, the sum of the terms that have a factor by which some function falls; and the other
+    /// terms. The falls of a function that never rises add up to at most its first value.
+    fn telescope(&self, region: &Region<'a>, costs: &Batch) -> Option<(Vec<Bound>, Batch)> {
+        let found = RefCell::new(Vec::<Function>::new());
+        self.sum_shares(region, costs, &|id, expr| {
+            let is_few = self.calls_in(region, id).count() <= MOST_CALLS_BY_CASES;
+            (is_few && !self.is_steady(region, id, expr)).then_some(())?;
+            let pays = |f: &Function| {
+                self.holds(&self.falls_by(
+                    region,
+                    &Measure::Given(f.clone()),
+                    id,
+                    &(expr * f.unit.clone()),
+                ))
+            };
+            if let Some(known) = found.borrow().iter().find(|f| pays(f)) {
+                return Some(known.clone());
+            }
+            let (mut search, f) = self.search_falling(region, Sharing::Divided)?;
+            search.require(self, self.falls_by(region, &f, id, expr));
+            let function = self.least_at_entry(search, region, &f)?;
+            self.is_modest(self.estimate(region, &function.at_entries(region))).then_some(())?;
+            found.borrow_mut().push(function.clone());
+            Some(function)
+        })
+    }
+
+    /// `f` is at least `amount` above 0, and above the sum of what the calls of an equation get.
+    fn falls_by(&self, region: &Region<'a>, f: &Measure, id: EqId, amount: &LinExpr) -> Vec<Claim> {
+        let mut claims = self.falls(region, f, id, &Int::ZERO, Sharing::Divided);
+        claims.push(Claim::new(id, f.before(self, region, id)));
+        claims.into_iter().map(|claim| Claim::new(id, claim.form - amount)).collect()
+    }
+
+    fn sum_by_rounds(
         &self,
         region: &Region<'a>,
         counter: &Counter,

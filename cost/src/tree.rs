@@ -86,6 +86,19 @@ impl<'a> CostSystem<'a> {
     /// By entry, what one level costs in the terms that have a divided factor; and the other terms.
     /// No application in a level is above another, so their shares sum to at most the whole.
     fn per_level(&self, region: &Region<'a>, costs: &Batch) -> Option<(Vec<Bound>, Batch)> {
+        self.sum_shares(region, costs, &|id, expr| {
+            self.function_above(region, id, expr, Sharing::Divided)
+        })
+    }
+
+    /// By entry, the sum of the terms that have a factor which is a share of some function; and the
+    /// other terms. `whole` gives that function, whose shares must add up to at most its first value.
+    pub fn sum_shares(
+        &self,
+        region: &Region<'a>,
+        costs: &Batch,
+        whole: &dyn Fn(EqId, &LinExpr) -> Option<Function>,
+    ) -> Option<(Vec<Bound>, Batch)> {
         let nothing = || vec![Bound::default(); region.entries.len()];
         // Each divided function, with the most that any equation multiplies it by.
         let mut shares: Vec<(Function, Vec<Bound>)> = Vec::new();
@@ -94,10 +107,7 @@ impl<'a> CostSystem<'a> {
             let (mut own, mut left_over) = (vec![nothing(); shares.len()], Bound::default());
             for term in cost.terms() {
                 let divided = |(expr, other): (LinExpr, Bound)| {
-                    Some((
-                        self.function_above(region, *id, &expr, Sharing::Divided)?,
-                        self.greatest_cost(region, *id, &other)?,
-                    ))
+                    Some((whole(*id, &expr)?, self.greatest_cost(region, *id, &other)?))
                 };
                 let Some((share, factor)) = term.linear_factors().find_map(divided) else {
                     left_over = left_over.add(&term);

@@ -75,7 +75,11 @@ pub fn bound(bound: &Bound, names: &[Param], at: Option<&Sizes>) -> BoundReport 
     let mut missing = Vec::new();
     let value = at.and_then(|at| {
         bound.evaluate_named(names, |name| {
-            let value = at.get(name).map(Int::from);
+            // A size that may be negative is named with its `nat`, and given without.
+            let bare = name.strip_prefix("nat(").and_then(|rest| rest.strip_suffix(')'));
+            let name = bare.unwrap_or(name);
+            let value =
+                at.get(name).map(|own| Int::from(if bare.is_some() { own.max(0) } else { own }));
             missing.extend(value.is_none().then(|| name.to_owned()));
             value
         })

@@ -5,8 +5,9 @@
 
 use std::collections::BTreeSet;
 
-use bytebound_abstract::{Breadth, Exit, Overflow, Range, Relation};
+use bytebound_abstract::{Breadth, Ceilings, Exit, Overflow, Range, Relation, capped};
 use bytebound_frontend::MethodId;
+use bytebound_frontend::class::Type;
 use bytebound_polyhedra::{Budget, Polyhedron};
 
 use super::Analysis;
@@ -26,17 +27,24 @@ impl Analysis<'_> {
 
     fn find_exit(&self, method: MethodId, finding: &Finding) -> Option<Exit> {
         let result = self.world.classes.method(method).reference.signature.result.as_ref()?;
-        let (_, greatest) = result.range()?;
+        let has_length = has_length(result);
         // A caller mostly branches on a boolean, and a polyhedron cannot tell its two cases apart.
-        (greatest > Range::BOOLEAN.greatest && !self.is_borrowed(method)).then_some(())?;
-        let flow = &self.explore_for_exit(method, finding.height.min(LONGEST_CHAIN)).ok()?;
+        let is_number =
+            result.range().is_some_and(|(_, greatest)| greatest > Range::BOOLEAN.greatest);
+        ((is_number || has_length) && !self.is_borrowed(method)).then_some(())?;
+        let flow =
+            self.explore_for_exit(method, finding.height.min(LONGEST_CHAIN), has_length).ok()?;
+        let model = Model { keeps_result: true, ..Model::new(Breadth::Narrow, &[]) };
+        let sorts = Ceilings { results: true, ..Ceilings::default() };
+        let with_ceilings =
+            has_length.then(|| capped(&self.world, &flow, &model.lowering(), sorts));
+        let flow = &with_ceilings.flatten().map_or(flow, |own| own.flow);
         let (budget, memo) = (&Budget::new(EXIT_STEPS), &Memo::default());
         let grant = if finding.outcome.is_ok() { Grant::Nothing } else { Grant::All };
         let subject = Subject { analysis: self, flow, budget, memo, grant };
         let assumed = subject.only_calls(&[]).ok()?.proved.assumptions;
         finding.proof().is_none_or(|proved| assumed.is_subset(&proved.assumptions)).then_some(())?;
 
-        let model = Model { keeps_result: true, ..Model::new(Breadth::Narrow, &[]) };
         let exact = subject.attempt(model.clone());
         let risky = exact.risky();
         let last_operation = risky.first().copied();
@@ -56,4 +64,20 @@ impl Analysis<'_> {
         let says_something = !all.is_empty() && relation.constraints.iter().any(reads_result);
         says_something.then_some(Exit { relation, last_operation })
     }
+}
+
+fn has_length(ty: &Type) -> bool {
+    let Type::Reference(class) = ty else { return false };
+    let is_named = |name: &&str| class.strip_prefix("java/") == Some(name);
+    class.starts_with('[')
+        || [
+            "lang/String",
+            "lang/CharSequence",
+            "util/List",
+            "util/Set",
+            "util/Collection",
+            "util/Map",
+        ]
+        .iter()
+        .any(is_named)
 }

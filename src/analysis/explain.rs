@@ -53,7 +53,7 @@ impl Analysis<'_> {
             if let Ok(proof) = attempt.prove() {
                 section(&mut text, "Termination", &proof.to_string());
                 let attempt = subject.attempt(Model { counts_frames: true, ..attempt.model });
-                if let Ok(solution) = attempt.solve() {
+                if let Ok((solution, _)) = attempt.solve() {
                     section(&mut text, "Cost", &attempt.terms(method, &solution));
                 }
             }

@@ -69,6 +69,8 @@ pub(super) struct Bounded {
     pub bound: Bound,
     /// The variables of the bound.
     pub sizes: Vec<Input>,
+    /// How many of its own calls it prices by a `cost(..)` term, since their sizes have no bound.
+    pub stand_ins: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -259,12 +261,17 @@ impl Proved {
         !self.restricts_inputs() && !matches!(self.bound, Some(Err(_)))
     }
 
+    pub(super) fn has_stand_ins(&self) -> bool {
+        self.bounded().is_some_and(|bounded| bounded.stand_ins > 0)
+    }
+
     /// Less is better.
-    pub(super) fn rank(&self) -> (bool, bool, Option<Growth>, bool, usize) {
+    pub(super) fn rank(&self) -> (bool, bool, bool, Option<Growth>, bool, usize) {
         let growth = self.bounded().map(|bounded| bounded.bound.growth());
         (
             self.restricts_inputs(),
             growth.is_none(),
+            self.has_stand_ins(),
             growth,
             self.trusts_whole_heap(),
             self.assumptions.len(),

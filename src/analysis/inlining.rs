@@ -133,6 +133,7 @@ impl Inlining<'_> {
             recursive: &[],
             watch: None,
             probes_cycle: false,
+            measures_result: false,
         }
     }
 
@@ -293,10 +294,11 @@ impl Analysis<'_> {
         &self,
         method: MethodId,
         height: u32,
+        measures_result: bool,
     ) -> Result<Flow, ExploreError> {
         let inlining =
             Inlining { exits_below: Some(height), ..self.inlining(method, Depth::Least) };
-        explore(&self.world, inlining.request())
+        explore(&self.world, Request { measures_result, ..inlining.request() })
     }
 
     /// Records the calls that it makes within its cycle.

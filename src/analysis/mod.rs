@@ -3,6 +3,7 @@
 mod attempt;
 mod call_graph;
 mod cause;
+mod ceilings;
 mod configurations;
 mod context;
 mod cycle;
@@ -18,6 +19,7 @@ mod nests;
 mod outline;
 mod overflow;
 mod precondition;
+mod pricing;
 mod prove;
 mod retry;
 mod schedule;

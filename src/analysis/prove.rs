@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use bytebound_abstract::{Breadth, Callee, Flow, Heap, Lowered, Site};
+use bytebound_abstract::{Breadth, Callee, Ceilings, Flow, Heap, Lowered, Site, capped};
 use bytebound_polyhedra::Constraint;
 
 use super::attempt::{Attempt, Grant, Model, Subject};
@@ -79,14 +79,21 @@ impl<'s> Subject<'s> {
     pub(super) fn prove_better_than(self, rival: &Proved) -> Option<Result<Settled, Obstacle>> {
         let only_calls = self.only_calls(&[]).ok()?;
         let is_straight = !self.flow.repeats() && self.analysis.settings.bounds;
+        // More conditions are too high a price for a closer bound.
+        if rival.is_complete()
+            && rival.has_stand_ins()
+            && !only_calls.proved.assumptions.is_subset(&rival.assumptions)
+        {
+            return None;
+        }
         if only_calls.proved.rank() < rival.rank() || is_straight {
             return Some(self.prove(&[]));
         }
         let narrow = self.analysis.settings.bounds.then(|| self.attempt(only_calls.model))?;
-        let Err(why) = narrow.solve() else { return Some(self.prove_from(narrow)) };
+        let Err(why) = narrow.best_bound() else { return Some(self.prove_from(narrow)) };
         let wide =
             why.may_yield_to_more_sizes().then(|| self.wider_than(&narrow.lowered, &[]))??;
-        wide.solve().is_ok().then(|| self.inherit(wide.conclude()?))
+        wide.best_bound().is_ok().then(|| self.inherit(wide.conclude()?))
     }
 
     fn prove_from(self, narrow: Attempt) -> Result<Settled, Obstacle> {
@@ -101,7 +108,7 @@ impl<'s> Subject<'s> {
         };
         if may_gain
             && let Some(wide) = self.wider_than(&sliced, &assumptions)
-            && (!needs_bound || wide.solve().is_ok())
+            && (!needs_bound || wide.best_bound().is_ok())
             && let wider = wide.conclude()
             && improves(&wider, &best)
         {
@@ -133,6 +140,16 @@ impl<'s> Subject<'s> {
         let attempt = self.attempt(Model::new(Breadth::Narrow, assumptions));
         let restricted = || may_restrict.then(|| attempt.find_precondition(stuck))?;
         attempt.prove_by_wrapping().or_else(restricted).map(|settled| self.inherit(settled))
+    }
+
+    /// Gets past a loop whose limit is an element, which it reads anew on each turn.
+    pub(super) fn with_elements(self) -> Option<Examined> {
+        let lowering = Model::new(Breadth::Narrow, &[]);
+        let flow =
+            capped(&self.analysis.world, self.flow, &lowering.lowering(), Ceilings::default())?
+                .flow;
+        let outcome = Subject { flow: &flow, ..self }.prove(&[]);
+        outcome.is_ok().then(|| Examined::new(flow, outcome))
     }
 
     /// Gets past a callee's precondition by making it the method's own.

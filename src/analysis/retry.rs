@@ -54,6 +54,7 @@ impl Inquiry<'_> {
         let retries = [
             Self::follow_wrappers_as_callee_does,
             Self::inline_more,
+            Self::limit_by_elements,
             Self::assume_optimistically,
             Self::follow_links,
             Self::restrict_inputs,
@@ -111,7 +112,7 @@ impl Inquiry<'_> {
         let may_see_lambda = self.best.flow.has_lambdas && !proved.assumptions.is_empty();
         match proved.bound {
             Some(Err(Unbounded::Callee(callee))) => can_inline(callee),
-            _ => !proved.is_complete() || may_see_lambda,
+            _ => !proved.is_complete() || may_see_lambda || proved.has_stand_ins(),
         }
     }
 
@@ -132,6 +133,15 @@ impl Inquiry<'_> {
             (self.depth, self.gains_by_optimism) = (Depth::Deep, deep.gains_by_optimism);
             self.recursive.clone_from(&deep.recursive);
             self.offer(deep);
+        }
+    }
+
+    fn limit_by_elements(&mut self) {
+        if matches!(self.best.outcome, Err(Obstacle::Loop { .. }))
+            && self.can_retry()
+            && let Some(found) = self.subject(&self.best.flow).with_elements()
+        {
+            self.best = found;
         }
     }
 

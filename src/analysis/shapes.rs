@@ -1,6 +1,6 @@
 //! The conditions on the shape of the heap under which a proof with measures holds.
 
-use bytebound_abstract::{Heap, Input, World};
+use bytebound_abstract::{Flow, Heap, Input, Measure, World};
 
 use super::finding::{ANY_OBJECT, Assumption};
 
@@ -8,12 +8,14 @@ use super::finding::{ANY_OBJECT, Assumption};
 pub(super) fn shape_conditions<'f>(
     world: &World,
     heap: &Heap,
+    flow: &Flow,
     inputs: impl Iterator<Item = &'f Input>,
 ) -> Vec<Assumption> {
+    // Age settles a chain of wrappers that call each other. A structure that a loop walks is data, which
+    // a deserialiser may have linked through final fields too.
+    let is_acyclic = |measure: &Measure| flow.is_recursive() && measure.is_always_acyclic(world);
     let (mut conditions, mut roots) = (Vec::new(), Vec::new());
-    for measure in
-        heap.measures.iter().filter(|own| heap.all_acyclic && !own.is_always_acyclic(world))
-    {
+    for measure in heap.measures.iter().filter(|own| heap.all_acyclic && !is_acyclic(own)) {
         let links = measure.link_names(world);
         conditions.push(Assumption::Acyclic { root: ANY_OBJECT.to_owned(), links });
     }
@@ -27,7 +29,7 @@ pub(super) fn shape_conditions<'f>(
             conditions.extend(
                 is_tree.then(|| Assumption::Tree { root: root.clone(), links: links.clone() }),
             );
-            if !measure.is_always_acyclic(world) {
+            if !is_acyclic(measure) {
                 conditions.push(Assumption::Acyclic { root, links });
             }
         }

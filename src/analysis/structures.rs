@@ -215,7 +215,12 @@ impl Search<'_, '_> {
         };
         if let Ok(settled) = &mut outcome {
             let world = &self.inquiry.analysis.world;
-            settled.proved.assumptions.extend(shape_conditions(world, heap, flow.inputs.iter()));
+            settled.proved.assumptions.extend(shape_conditions(
+                world,
+                heap,
+                &flow,
+                flow.inputs.iter(),
+            ));
         }
         Some(Examined { heap: Some(Box::new(heap.clone())), ..Examined::new(flow, outcome) })
     }
@@ -234,8 +239,8 @@ impl Search<'_, '_> {
         if heap.all_acyclic && !heap.disjoint && !heap.measures.iter().any(Measure::needs_trees) {
             // The condition on the whole heap covers the other inputs, so the proof stands.
             let world = &self.inquiry.analysis.world;
-            let all = shape_conditions(world, heap, examined.flow.inputs.iter());
-            let needed = shape_conditions(world, heap, read);
+            let all = shape_conditions(world, heap, &examined.flow, examined.flow.inputs.iter());
+            let needed = shape_conditions(world, heap, &examined.flow, read);
             settled.proved.assumptions.retain(|own| needed.contains(own) || !all.contains(own));
             return examined;
         }

@@ -60,7 +60,7 @@ final class Contract {
         returns = rest;
         allocates |= rest.startsWith("new");
       }
-      case "implements", "initialises" -> {}
+      case "implements", "initialises", "gives", "stores", "passes" -> {}
       default -> throw new IllegalArgumentException("`" + keyword + "` is not a clause");
     }
   }

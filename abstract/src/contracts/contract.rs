@@ -6,6 +6,8 @@ use std::sync::OnceLock;
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_polyhedra::{Budget, Constraint, Solver, Var};
 
+use crate::size::Ghost;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Contract {
     /// The variables of the constraints below.
@@ -38,9 +40,34 @@ pub(crate) struct Contract {
     pub initialises_enums: bool,
     /// The method under which the result runs code in view, as a lambda does.
     pub implements: Option<Name>,
+    /// How its result, or the object that it constructs, stands to the elements of an argument.
+    pub yields: Option<(Yield, Subject)>,
+    /// What it adds to its receiver, if that is known: an argument, or with `true` its elements.
+    pub stores: Option<(Subject, bool)>,
+    /// The argument whose elements its callbacks get as their last argument.
+    pub passes: Option<Subject>,
+    /// Whether a bound may name its result.
+    pub gives_input: bool,
+    /// The two quantities that `least` is the smaller of.
+    pub least: Option<[Quantity; 2]>,
     /// Which of `resizes` are only ever used up.
     consumes: OnceLock<Vec<Subject>>,
+    shrinks: OnceLock<bool>,
     evicting: OnceLock<Option<Box<Contract>>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Yield {
+    /// It is one of them.
+    Element,
+    /// Its own elements are among them.
+    Elements,
+    /// Its elements are entries, whose values are among them.
+    Entries,
+    /// It is a key that goes with one of them, or holds such keys.
+    Keys,
+    /// Its elements are pieces of that text, which do not overlap.
+    Pieces,
 }
 
 #[derive(Clone, Debug)]
@@ -92,19 +119,31 @@ pub(crate) enum Quantity {
     Value(Subject),
     Length(Subject),
     LengthAfter(Subject),
+    Ghost(Ghost, Subject),
+    GhostAfter(Ghost, Subject),
+    /// The length of the text that an object turns into.
+    Shown(Subject),
+    /// A number that only the cases speak of, and that a cost may name.
+    Steps,
+    /// What a formula writes as `min(..)`.
+    Least,
 }
 
 impl Quantity {
     pub(crate) fn subject(self) -> Subject {
-        let (Quantity::Value(subject) | Quantity::Length(subject) | Quantity::LengthAfter(subject)) =
-            self;
-        subject
+        use Quantity::*;
+        match self {
+            Value(subject) | Length(subject) | LengthAfter(subject) | Shown(subject) => subject,
+            Ghost(_, subject) | GhostAfter(_, subject) => subject,
+            Steps | Least => Subject::Result,
+        }
     }
 
     /// Whether the call is what gives it its value.
     pub(crate) fn is_output(self) -> bool {
         use Quantity::*;
-        matches!(self, LengthAfter(_) | Value(Subject::Result) | Length(Subject::Result))
+        matches!(self, LengthAfter(_) | GhostAfter(..))
+            || self != Least && self.subject() == Subject::Result
     }
 }
 
@@ -125,6 +164,11 @@ impl fmt::Display for Quantity {
             Quantity::Value(subject) => subject.fmt(f),
             Quantity::Length(subject) => write!(f, "len({subject})"),
             Quantity::LengthAfter(subject) => write!(f, "len'({subject})"),
+            Quantity::Ghost(ghost, subject) => write!(f, "{}({subject})", ghost.name()),
+            Quantity::GhostAfter(ghost, subject) => write!(f, "{}'({subject})", ghost.name()),
+            Quantity::Shown(subject) => write!(f, "shown({subject})"),
+            Quantity::Steps => f.write_str("steps"),
+            Quantity::Least => f.write_str("least"),
         }
     }
 }
@@ -153,6 +197,46 @@ impl Contract {
     pub(crate) fn consumes(&self, subject: Subject) -> bool {
         let find = || self.finite.iter().copied().filter(|own| self.never_grows(*own)).collect();
         self.consumes.get_or_init(find).contains(&subject)
+    }
+
+    /// Whether it takes elements out of its receiver, and puts none in.
+    pub(crate) fn only_removes(&self) -> bool {
+        let keeps_length = || {
+            let (after, before) = (
+                self.var(Quantity::LengthAfter(Subject::This))?,
+                self.var(Quantity::Length(Subject::This))?,
+            );
+            Some(self.ensures == [[Constraint::eq(after, before)]])
+        };
+        *self
+            .shrinks
+            .get_or_init(|| self.never_grows(Subject::This) && keeps_length() != Some(true))
+    }
+
+    /// Whether every case says that this length is 0.
+    pub(crate) fn empties(&self, length: Quantity) -> bool {
+        let is_zero =
+            |var: Var| self.ensures.iter().all(|case| case.contains(&Constraint::eq(var, 0)));
+        !self.ensures.is_empty() && self.var(length).is_some_and(is_zero)
+    }
+
+    /// The same with the calls that make no progress, and without that assumption.
+    pub(crate) fn allowing_standstill(&self) -> Contract {
+        let mut own = Contract { assumes_progress: false, ..self.amendable() };
+        let mut case = vec![Constraint::eq(own.var_of(Quantity::Value(Subject::Result)), 0)];
+        for subject in self.resizes.iter().copied() {
+            let [after, before] = [Quantity::LengthAfter(subject), Quantity::Length(subject)]
+                .map(|length| own.var_of(length));
+            case.push(Constraint::eq(after, before));
+        }
+        own.ensures.extend((!self.ensures.is_empty()).then_some(case));
+        own
+    }
+
+    /// A copy that has derived nothing from its clauses yet.
+    pub(super) fn amendable(&self) -> Contract {
+        let (consumes, shrinks, evicting) = Default::default();
+        Contract { consumes, shrinks, evicting, ..self.clone() }
     }
 
     /// The same without any promise that the receiver grows. Code in view may evict as it adds.

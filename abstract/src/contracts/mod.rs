@@ -6,13 +6,14 @@
 mod contract;
 mod holders;
 mod parse;
+pub(crate) mod patterns;
 mod subjects;
 
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::{Classes, Lookup};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use contract::{Callback, Contract, Formula, Quantity, Returned, Subject};
+pub(crate) use contract::{Callback, Contract, Formula, Quantity, Returned, Subject, Yield};
 pub(crate) use holders::{Holder, STREAMS, wrapped_streams};
 pub use subjects::Described;
 

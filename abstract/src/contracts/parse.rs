@@ -7,9 +7,19 @@ use bytebound_polyhedra::{Constraint, LinExpr, Var};
 
 use super::{
     Callback, ClassEntry, Contract, ContractError, Contracts, Formula, Quantity, Returned, Subject,
+    Yield,
 };
+use crate::size::Ghost;
 
 type Parsed<T> = Result<T, String>;
+
+const YIELDS: [(&str, Yield); 5] = [
+    ("element", Yield::Element),
+    ("elements", Yield::Elements),
+    ("entries", Yield::Entries),
+    ("keys", Yield::Keys),
+    ("pieces", Yield::Pieces),
+];
 
 struct Reader<'r> {
     contracts: &'r mut Contracts,
@@ -115,6 +125,7 @@ impl<'r> Reader<'r> {
     fn clause(&self, contract: &mut Contract, keyword: &str, rest: &str) -> Parsed<()> {
         let (word, more) =
             rest.split_once(' ').map_or((rest, ""), |(word, more)| (word, more.trim()));
+        let unknown = || format!("`{keyword} {rest}` is not a clause");
         match (keyword, word, more) {
             ("requires" | "ensures", ..) => {
                 let comparisons =
@@ -144,7 +155,21 @@ impl<'r> Reader<'r> {
             }
             ("returns", ..) => contract.returned = Returned::Same(self.subject(rest)?),
             ("allocates", "", _) => contract.allocates = true,
-            ("cost", ..) => contract.cost = Some(self.formula(rest)?),
+            ("cost", ..) => contract.cost = Some(self.cost(rest, contract)?),
+            ("gives", "input", "") => contract.gives_input = true,
+            ("gives", part, more) => {
+                let part = YIELDS.iter().find(|(name, _)| *name == part).map(|(_, part)| *part);
+                let (part, of) = part.zip(more.strip_prefix("of ")).ok_or_else(unknown)?;
+                contract.yields = Some((part, self.subject(of)?));
+            }
+            ("stores" | "passes", "elements", more) => {
+                let of = self.subject(more.strip_prefix("of ").ok_or_else(unknown)?)?;
+                match keyword {
+                    "stores" => contract.stores = Some((of, true)),
+                    _ => contract.passes = Some(of),
+                }
+            }
+            ("stores", ..) => contract.stores = Some((self.subject(rest)?, false)),
             ("bytes", ..) => contract.bytes = Some(self.formula(rest)?),
             ("objects", ..) => contract.objects = Some(self.formula(rest)?),
             ("holds", ..) => contract.holds.push(self.subject(rest)?),
@@ -156,7 +181,7 @@ impl<'r> Reader<'r> {
             ("implements", method, "") if !method.is_empty() => {
                 contract.implements = Some(method.into());
             }
-            _ => return Err(format!("`{keyword} {rest}` is not a clause")),
+            _ => return Err(unknown()),
         }
         Ok(())
     }
@@ -204,8 +229,39 @@ impl<'r> Reader<'r> {
         match text.strip_suffix(')').and_then(|call| call.split_once('(')) {
             Some(("len", subject)) => Ok(Quantity::Length(self.subject(subject)?)),
             Some(("len'", subject)) => Ok(Quantity::LengthAfter(self.subject(subject)?)),
-            _ => Ok(Quantity::Value(self.subject(text)?)),
+            Some(("shown", subject)) => Ok(Quantity::Shown(self.subject(subject)?)),
+            Some((name, subject)) => {
+                let ghost =
+                    Ghost::ALL.into_iter().find(|own| own.name() == name.trim_end_matches('\''));
+                let ghost =
+                    ghost.ok_or_else(|| format!("`{name}` is not a size that contracts know"))?;
+                let make =
+                    if name.ends_with('\'') { Quantity::GhostAfter } else { Quantity::Ghost };
+                Ok(make(ghost, self.subject(subject)?))
+            }
+            None if text == "steps" => Ok(Quantity::Steps),
+            None => Ok(Quantity::Value(self.subject(text)?)),
         }
+    }
+
+    /// A bound has no `min`, so the smaller of two quantities becomes one of its own.
+    fn cost(&self, text: &str, contract: &mut Contract) -> Parsed<Formula> {
+        let operand = |text: &str| {
+            let inner = text.trim().strip_prefix("nat(").and_then(|rest| rest.strip_suffix(')'));
+            self.quantity(inner.unwrap_or(text.trim())).ok().filter(|own| !own.is_output())
+        };
+        let least = || {
+            let (before, rest) = text.split_once("min(")?;
+            let (left, right) = rest.strip_suffix(')')?.split_once(',')?;
+            Some((before, [operand(left)?, operand(right)?]))
+        };
+        let whole = self.formula(text)?;
+        let Some((before, operands)) = least() else { return Ok(whole) };
+        contract.least = Some(operands);
+        let mut formula = self.formula(&format!("{before}1"))?;
+        formula.text = format!("{before}nat(least)");
+        formula.sizes.push(Quantity::Least);
+        Ok(formula)
     }
 
     fn formula(&self, text: &str) -> Parsed<Formula> {
@@ -215,11 +271,10 @@ impl<'r> Reader<'r> {
             unquoted.flat_map(|part| part.split(|c: char| !c.is_alphanumeric())).collect();
         let mut sizes = Vec::new();
         for (at, word) in words.iter().enumerate() {
-            if matches!(*word, "this" | "result") || word.starts_with("arg") {
-                let is_length = at > 0 && words[at - 1] == "len";
-                sizes.push(if is_length { Quantity::Length } else { Quantity::Value }(
-                    self.subject(word)?,
-                ));
+            if matches!(*word, "this" | "result" | "steps") || word.starts_with("arg") {
+                let measured =
+                    at.checked_sub(1).map(|at| self.quantity(&format!("{}({word})", words[at])));
+                sizes.push(measured.and_then(Result::ok).map_or_else(|| self.quantity(word), Ok)?);
             }
         }
         Ok(Formula { text: text.to_owned(), sizes })
@@ -261,13 +316,28 @@ impl<'r> Reader<'r> {
 }
 
 impl Contract {
+    /// The same with more clauses, for a call whose constant arguments say more. Its `ensures` are
+    /// replaced if these have any.
+    pub(crate) fn amended(&self, clauses: &[String]) -> Option<Contract> {
+        let (contracts, check) = (&mut Contracts::default(), &|_: &str| Ok(()));
+        let reader = Reader { contracts, check, class: None, shortest: None, names: Vec::new() };
+        let mut own = self.amendable();
+        if clauses.iter().any(|clause| clause.starts_with("ensures")) {
+            own.ensures.clear();
+        }
+        for (keyword, rest) in clauses.iter().filter_map(|clause| clause.split_once(' ')) {
+            reader.clause(&mut own, keyword, rest).ok()?;
+        }
+        Some(own)
+    }
+
     fn resize(&mut self, subject: Subject) {
         if !self.resizes.contains(&subject) {
             self.resizes.push(subject);
         }
     }
 
-    fn var_of(&mut self, quantity: Quantity) -> Var {
+    pub(super) fn var_of(&mut self, quantity: Quantity) -> Var {
         if let Quantity::LengthAfter(subject) = quantity {
             self.resize(subject);
         }

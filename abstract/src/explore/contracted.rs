@@ -5,20 +5,23 @@
 
 mod callbacks;
 mod counted;
+mod elements;
 mod holding;
 mod instance;
+pub(super) mod literals;
 mod own_length;
 mod reach;
+pub(super) mod shown;
 
 use bytebound_frontend::class::{Kind, MethodRef, Name, Type};
 use bytebound_polyhedra::{Constraint, LinExpr};
 
-use super::Explorer;
 use super::call::Call;
-use crate::contracts::{Callback, Contract, Quantity, Returned, Subject};
+use super::{Explorer, reals};
+use crate::contracts::{Callback, Contract, Quantity, Returned, STREAMS, Subject};
 use crate::flow::{Callee, Gap, Item, Term, Trust};
 use crate::resolve;
-use crate::size::{Region, Slot};
+use crate::size::{Ghost, Region, Slot};
 use crate::state::{Footprint, Object, ObjectId, Root, Trace, Value};
 use crate::types::{OBJECT, STRING, THROWABLE, Types};
 use crate::writes::Writes;
@@ -50,7 +53,7 @@ impl Explorer<'_, '_> {
         let reaches_view = self.make_calls(&mut trace, &instance, on_held);
         // An override that a constructor calls may leave the new object with any length.
         if trace.calls.len() > known && instance.is_constructor() && self.is_heir(&trace, call) {
-            outputs.retain(|(subject, _)| *subject != Subject::This);
+            outputs.retain(|(subject, ..)| *subject != Subject::This);
         }
         if reaches_view {
             instance.contract = contract.allowing_eviction();
@@ -71,19 +74,21 @@ impl Explorer<'_, '_> {
         if !self.state_limits(&mut trace, &instance, false) {
             return;
         }
-        let result = self.result_of(&mut trace, &instance, is_finite);
+        let root = reals::root(&mut trace, method, call.args);
+        let result = root.or_else(|| self.result_of(&mut trace, &instance, is_finite));
         if contract.returned == Returned::NonNull {
             self.hold_own(&mut trace, call, result);
         }
         let holder = if instance.is_constructor() { call.receiver() } else { result };
         self.hold(&mut trace, holder, contract.holds.iter().map(|own| instance.argument(*own)));
-        for (subject, length) in outputs {
+        for (subject, slot, value) in outputs {
             let owner =
                 if subject == Subject::Result { result } else { instance.argument(subject) };
             if let Some(owner) = owner.and_then(Value::object) {
-                trace.state[owner].set_slot(Slot::Length, Value::Int(length));
+                trace.state[owner].set_slot(slot, value);
             }
         }
+        holder.into_iter().for_each(|made| self.note_provenance(&mut trace, &instance, made));
         match result.filter(|_| instance.tests_result()) {
             Some(result) => self.return_by_presence(trace, &instance, result),
             None => self.return_from(trace, call, result, Value::Null),
@@ -124,6 +129,8 @@ impl Explorer<'_, '_> {
                 .extend((&*method.name != "limit").then_some((call.site, Gap::Endless)));
             return true;
         }
+        self.record.behaviour.assumes_progress |=
+            contract.assumes_progress && !contract.finite.is_empty();
         let is_finite = objects.into_iter().all(|object| trace.state[object].finite);
         // A fixed number of calls cannot tell an endless source from a long one.
         let repeats = || {
@@ -156,6 +163,7 @@ impl Explorer<'_, '_> {
             self.require_plain_receiver(trace, instance);
         }
         all.extend(this.and_then(|this| self.calls_on_contents(&trace.state[this], method)));
+        let given = contract.passes.and_then(|holder| instance.argument(holder)?.object());
         for callback in &contract.calls {
             let receivers = match callback.receiver.map(|subject| instance.argument(subject)) {
                 None => vec![None],
@@ -172,6 +180,10 @@ impl Explorer<'_, '_> {
                         .filter(|_| !callback.times.is_unbounded()),
                     sizes: sizes.clone(),
                     is_lazy: callback.is_lazy,
+                    given: given.filter(|_| {
+                        matches!(callback.receiver, Some(Subject::Param(_)))
+                            && callback.method.class.starts_with("java/util/function/")
+                    }),
                     below: this
                         .filter(|_| is_on_held(callback))
                         .and_then(|this| trace.state[this].below()),
@@ -211,9 +223,21 @@ impl Explorer<'_, '_> {
     fn apply_writes(&mut self, trace: &mut Trace, instance: &Instance) {
         let Instance { call, contract, .. } = *instance;
         // A result that is written may be any array, such as one that a callback handed over.
+        let stored = instance.stored(trace);
         let mut writes_any = contract.writes.contains(&Subject::Result);
         for written in contract.writes.iter().filter_map(|written| instance.argument(*written)) {
             self.overwrite_elements(trace, written);
+            if let Some(list) = written
+                .object()
+                .filter(|id| trace.state[*id].is_standalone() && !trace.state[*id].is_builder())
+            {
+                self.overwrite_with(
+                    trace,
+                    list,
+                    Region::Elements(Kind::Reference),
+                    stored.as_ref(),
+                );
+            }
             // A list or a buffer may be a view of an array.
             let may_be_view = |id: ObjectId| {
                 let is_array = |class: &Name| class.starts_with('[') || &**class == OBJECT;
@@ -229,14 +253,33 @@ impl Explorer<'_, '_> {
             self.run_unseen(trace, &writes);
             self.overwrite_all(trace, &writes);
         }
+        let only_removes = || {
+            instance.method.class.starts_with("java/util/")
+                && !instance.is_constructor()
+                && contract.only_removes()
+        };
         for subject in &contract.resizes {
             if let Some(object) = instance.argument(*subject).and_then(Value::object) {
                 let is_consumed = contract.consumes(*subject);
-                self.overwrite(
+                let region = match Region::of_length(&trace.state[object].types, is_consumed) {
+                    Region::Contents if *subject == Subject::This && only_removes() => {
+                        Region::Removed
+                    }
+                    region => region,
+                };
+                self.overwrite_with(
                     trace,
                     object,
-                    Region::of_length(&trace.state[object].types, is_consumed),
+                    region,
+                    stored.as_ref().filter(|_| *subject == Subject::This),
                 );
+            }
+        }
+        for quantity in &contract.quantities {
+            if let Quantity::GhostAfter(Ghost::Total | Ghost::Width, subject) = quantity
+                && let Some(object) = instance.argument(*subject).and_then(Value::object)
+            {
+                self.overwrite(trace, object, Region::Ghosts);
             }
         }
         // Any argument may be stored.
@@ -321,6 +364,12 @@ impl Explorer<'_, '_> {
             && let Some(this) = call.args.first().and_then(|this| this.object())
         {
             trace.state[this].finite = is_finite && !contract.resizes.is_empty();
+            self.record.has_own_stream |= trace.state[this].finite
+                && STREAMS.iter().any(|top| {
+                    !top.contains("Out")
+                        && !top.ends_with("Writer")
+                        && self.world.contracts.extends(&instance.method.class, top)
+                });
             // A wrapper changes with what it wraps, which its caller may hold.
             if !contract.finite.is_empty() || contract.returned == Returned::NonNull {
                 (trace.state[this].exposed, trace.state[this].fresh) = (true, false);

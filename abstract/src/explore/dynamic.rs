@@ -9,6 +9,7 @@ use bytebound_polyhedra::{Constraint, LinExpr};
 
 use super::call::Call;
 use super::contracted::Calls;
+use super::contracted::shown::{LONGEST_NUMBER, is_box};
 use super::{Explorer, Stop};
 use crate::flow::Term;
 use crate::lambda::Lambda;
@@ -20,11 +21,6 @@ use crate::types::{STRING, THROWABLE, Types};
 
 const CONCAT_FACTORY: &str = "java/lang/invoke/StringConcatFactory";
 const RECORD_METHODS: &str = "java/lang/runtime/ObjectMethods";
-/// No number is written with more characters.
-const LONGEST_NUMBER: i64 = 25;
-
-const BOXES: [&str; 8] =
-    ["Boolean", "Byte", "Character", "Short", "Integer", "Long", "Float", "Double"];
 
 impl<'a> Explorer<'_, 'a> {
     pub(super) fn call_dynamic(&mut self, trace: Trace, call: Call, site: &DynamicSite) {
@@ -81,17 +77,11 @@ impl<'a> Explorer<'_, 'a> {
                     least = if is_present { least + length } else { least };
                     Some(LinExpr::from(length) + if is_present { -1 } else { 3 })
                 }
-                Type::Reference(class)
-                    if class
-                        .strip_prefix("java/lang/")
-                        .is_some_and(|name| BOXES.contains(&name)) =>
-                {
-                    Some(LONGEST_NUMBER.into())
-                }
+                Type::Reference(class) if is_box(class) => Some(LONGEST_NUMBER.into()),
                 Type::Reference(_) => {
                     let method = self.world.object_method("toString");
                     self.call_back(&mut trace, call, Calls::once(method, *arg));
-                    None
+                    Some(LinExpr::from(self.shown(&mut trace, *arg)) + 3)
                 }
                 Type::Char => Some(0.into()),
                 Type::Int | Type::Short | Type::Byte | Type::Boolean => Some(10.into()),

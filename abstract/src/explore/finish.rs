@@ -45,7 +45,8 @@ impl Explorer<'_, '_> {
                         *block = block_of[*block];
                     }
                 }
-                paths.push(Path { vars: trace.vars, items, units: trace.units, end });
+                let ceilings = trace.ceilings.into_vec();
+                paths.push(Path { vars: trace.vars, items, ceilings, units: trace.units, end });
             }
             blocks.extend(self.block(node, blocks.len(), paths));
         }
@@ -78,6 +79,9 @@ impl Explorer<'_, '_> {
     }
 
     fn outputs(&self, routine: usize) -> Vec<Range> {
+        if routine == 0 && self.request.measures_result {
+            return vec![Range::SIZE];
+        }
         if routine == 0 {
             let result = &self.world.classes.method(self.request.method).reference.signature.result;
             return result.iter().filter_map(|ty| Range::of(ty, self.world.wrapping)).collect();

@@ -24,8 +24,10 @@ mod initialise;
 mod interrupts;
 mod objects;
 mod outside;
+mod pieces;
 mod pipeline;
 mod pooling;
+mod reals;
 mod record;
 mod recursion;
 mod request;
@@ -133,7 +135,7 @@ impl Explorer<'_, '_> {
         for (param, ty) in
             receiver.into_iter().chain(&method.reference.signature.params).enumerate()
         {
-            let size = Size { param: Some(param), slots: Vec::new() };
+            let size = Size::of_param(Some(param));
             let value = self.memory.input(&mut trace, size, ty);
             trace.state.stack.push(value);
             let Some(object) = value.object() else { continue };

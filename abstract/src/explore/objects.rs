@@ -3,14 +3,15 @@
 use bytebound_frontend::class::{Kind, Name, Type};
 use bytebound_polyhedra::Constraint;
 
-use super::Explorer;
 use super::context::{Place, Resume};
+use super::{Explorer, pieces};
 use crate::flow::Term;
 use crate::lambda::is_function;
 use crate::members::{FieldId, Site, instance_fields};
+use crate::places::{Members, Places};
 use crate::range::Range;
 use crate::size::{Region, Slot};
-use crate::state::{Footprint, Object, ObjectId, Trace, Value};
+use crate::state::{Footprint, Object, ObjectId, Trace, Value, is_of_fixed_length};
 use crate::types::Types;
 use crate::writes::Writes;
 
@@ -50,6 +51,14 @@ impl Explorer<'_, '_> {
                 _ => *length,
             };
             array.set_slot(slot, length);
+        }
+        if let ([_], Some(element @ Type::Reference(_))) = (lengths, Type::element_of(class))
+            && !self.world.is_whole_program()
+        {
+            array.members = Some(Members { is_own: true, ..Members::default() });
+            if is_of_fixed_length(&element) {
+                array.set_slot(Slot::Longest, Value::Int(Term::Const(0)));
+            }
         }
         for depth in 1..lengths.len() {
             self.memory.admit(Region::Elements(Kind::Reference), &Types::exactly(&class[depth..]));
@@ -97,6 +106,7 @@ impl Explorer<'_, '_> {
             return self.read(trace, array, Slot::Cell { index, kind: element.kind() });
         }
         let value = self.memory.element(trace, array, element);
+        pieces::read(trace, array, index, value);
         self.note_roaming(trace, value, &[]);
         value
     }
@@ -158,7 +168,14 @@ impl Explorer<'_, '_> {
         field: FieldId,
         value: Value,
     ) {
-        let region = Region::Field(field);
+        let is_empty = value.object().map_or(value == Value::Null, |id| trace.state[id].is_empty());
+        let is_emptied = is_empty && !trace.state[object].fresh && !self.world.is_whole_program();
+        let region = if is_emptied { Region::Emptied(field) } else { Region::Field(field) };
+        value
+            .object()
+            .filter(|_| is_emptied)
+            .into_iter()
+            .for_each(|id| trace.state.adopt_empty(id));
         self.note_store(trace, object, region, value);
         self.link(trace, object, Slot::Field(field), value, |trace| {
             trace.overwrite(object, region, None)
@@ -176,6 +193,14 @@ impl Explorer<'_, '_> {
         let (kind, tracked) = (element.kind(), cell(index, element));
         let region = Region::Elements(kind);
         self.note_store(trace, array, region, value);
+        if kind == Kind::Reference {
+            let places =
+                value.object().map_or(Some(Places::default()), |id| trace.state.places(id));
+            trace.state.insert(
+                array,
+                places.map(|places| Members { places, ..Members::default() }).as_ref(),
+            );
+        }
         if kind == Kind::Reference && self.memory.measures.follows_elements() {
             self.memory.open_cell(trace, array, index, element);
             let others = [Slot::OpenedAt, Slot::Rest]
@@ -188,7 +213,9 @@ impl Explorer<'_, '_> {
                     .for_each(|(slot, held)| trace.state[array].set_slot(slot, held));
             });
         }
+        let longest = pieces::longest_with(trace, self.memory, array, value);
         trace.overwrite(array, region, tracked);
+        longest.into_iter().for_each(|longest| trace.state[array].set_slot(Slot::Longest, longest));
         if let Some(index) = tracked {
             trace.state[array].set_slot(Slot::Cell { index, kind }, value);
         }
@@ -215,7 +242,7 @@ impl Explorer<'_, '_> {
         self.note_kept(trace, value);
         if let Some(stored) = value.object() {
             let types = &trace.state[stored].types;
-            self.memory.admit(region, types);
+            self.memory.admit(region.base(), types);
             self.record.behaviour.stores_function |= (matches!(types, Types::OneOf(_))
                 || trace.state[stored].origin.is_none())
                 && types.names().iter().any(|class| is_function(self.world.classes, class));
@@ -237,17 +264,31 @@ impl Explorer<'_, '_> {
 
     /// Applies a write of an unknown value to one object.
     pub(super) fn overwrite(&mut self, trace: &mut Trace, object: ObjectId, region: Region) {
-        if Region::OF_LENGTHS.contains(&region) {
+        self.overwrite_with(trace, object, region, None);
+    }
+
+    /// The same, where only these elements are added to it.
+    pub(super) fn overwrite_with(
+        &mut self,
+        trace: &mut Trace,
+        object: ObjectId,
+        region: Region,
+        added: Option<&Members>,
+    ) {
+        if Region::OF_LENGTHS.contains(&region.base()) {
             let types = &trace.state[object].types;
             if types.have_fixed_length() {
                 return;
             }
             // The object is of a class that its types do not show, so its aliases may not either.
-            if !region.can_resize(types) {
+            if !region.base().can_resize(types) {
                 trace.state.expose(Value::Object(object));
                 return self.overwrite_all(trace, &region.into());
             }
-            self.memory.resize(trace, Some(object), region);
+            self.memory.resize(trace, Some(object), region.base());
+        }
+        if Writes::from(region).may_insert() {
+            trace.state.insert(object, added);
         }
         trace.overwrite(object, region, None);
         self.note_write(trace, object, region);

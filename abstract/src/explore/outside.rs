@@ -3,10 +3,10 @@
 use bytebound_frontend::class::{MethodRef, Name};
 
 use super::call::Call;
-use super::contracted::Calls;
+use super::contracted::{Calls, literals};
 use super::{Explorer, Stop};
 use crate::behaviour::Params;
-use crate::contracts::wrapped_streams;
+use crate::contracts::{Subject, wrapped_streams};
 use crate::flow::{Callee, Priced, Trust};
 use crate::resolve::may_call_receiver;
 use crate::size::{Region, Slot};
@@ -51,6 +51,18 @@ impl Explorer<'_, '_> {
             self.call_borrowed(trace, call, class, method);
             return Ok(());
         };
+        // Nobody else can answer for the progress of a stream that the method has made.
+        let is_own_stream = contract.assumes_progress
+            && contract.finite.contains(&Subject::This)
+            && receiver.is_some_and(|id| {
+                trace.state[id].finite
+                    || self.record.has_own_stream && trace.state[id].places().is_none()
+            });
+        let amended = match is_own_stream {
+            true => Some(contract.allowing_standstill()),
+            false => literals::specialised(&trace, call, method, contract),
+        };
+        contract = amended.as_ref().unwrap_or(contract);
         let this = receiver.map(|id| &trace.state[id].types);
         let calls_heir = |types| may_call_receiver(self.world, types, class, method, contract);
         if matches!(code, Code::Overridden(_)) || this.is_some_and(calls_heir) || on_held.is_none()
@@ -95,6 +107,7 @@ impl Explorer<'_, '_> {
             if class.starts_with("java/") && (is_wrapper || types.names().iter().any(has_length)) {
                 let region = Region::of_length(types, false);
                 self.overwrite(&mut trace, object, region);
+                self.overwrite(&mut trace, object, Region::Ghosts);
             }
         }
         let summarised = |id| Some((id, self.request.summaries.finished(call.site.method, id)?));

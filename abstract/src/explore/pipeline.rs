@@ -46,9 +46,16 @@ impl Pipelines {
         // An override of `size` may read any field. What is left of an iterator only gets less.
         let is_spared = |slot: &Slot| match slot {
             Slot::Length => Writes::from(Region::Consumed).includes(&self.all),
+            Slot::Each => !self.all.may_insert(),
             _ => slot.region().is_none_or(|region| !self.all.contains(region)),
         };
         size.slots.iter().all(is_spared)
+    }
+
+    /// Whether none can add to a collection.
+    pub(super) fn spare_elements(&mut self) -> bool {
+        self.is_consulted = true;
+        !self.all.may_insert()
     }
 
     /// Ends a round, and says whether it has to be made again.

@@ -6,6 +6,7 @@ use crate::flow::{CycleCall, Gap, Item, Obligation, Priced, Term, input_index};
 use crate::lambda::is_function;
 use crate::measure::Walked;
 use crate::members::Site;
+use crate::places::Places;
 use crate::range::Range;
 use crate::state::{Memory, ObjectId, Trace, Value};
 use crate::types::Types;
@@ -22,6 +23,8 @@ pub(super) struct Record {
     pub uses_exits: bool,
     pub tests_references: bool,
     pub has_lambdas: bool,
+    /// Whether it has made a stream over an array or a string. No flow graph has this.
+    pub has_own_stream: bool,
     pub counts_interrupts: bool,
 }
 
@@ -68,6 +71,10 @@ impl Record {
             }
             _ => {}
         }
+        self.behaviour.join_places(match result {
+            Some(Value::Object(id)) => trace.state.places(id),
+            _ => (result == Some(Value::Null)).then(Places::default),
+        });
         self.behaviour.join_result(reference.as_ref(), range, same_as, memory.world.classes);
     }
 }

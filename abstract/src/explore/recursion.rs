@@ -12,6 +12,7 @@ use super::Explorer;
 use super::context::Place;
 use super::graph::{Point, Target};
 use crate::flow::{Item, Term};
+use crate::size::Slot;
 use crate::state::{Memory, ObjectId, Passage, Shape, Trace, Value, arguments};
 use crate::writes::Writes;
 
@@ -86,7 +87,7 @@ impl Explorer<'_, '_> {
     }
 
     /// Ends a routine, whose outputs are its result, if any, and the exception or null.
-    pub(super) fn exit(&mut self, trace: Trace, routine: usize, outputs: &[Value]) {
+    pub(super) fn exit(&mut self, mut trace: Trace, routine: usize, outputs: &[Value]) {
         let Some((thrown, result)) = outputs.split_last() else { return };
         let throws = *thrown != Value::Null;
         let returns = thrown.object().is_none_or(|thrown| trace.state[thrown].nullable);
@@ -96,7 +97,11 @@ impl Explorer<'_, '_> {
             if returns {
                 self.record.note_result(&trace, result, self.memory);
             }
-            self.graph.end_path(trace, Target::End(result.and_then(Value::term)));
+            let output = result.and_then(|result| match self.request.measures_result {
+                true => Some(self.size_for_callee(&mut trace, result, &[Slot::Length])),
+                false => result.term(),
+            });
+            self.graph.end_path(trace, Target::End(output));
             return;
         }
         let ends = [
@@ -132,7 +137,7 @@ impl Trace {
         }
         let mut created = Vec::new();
         let mut translate = |trace: &mut Trace, own: &mut [Option<Value>], value: Value| {
-            if let Some(Term::Var(var)) = value.term() {
+            if let Some(Term::Var(var)) = value.number() {
                 return terms.get(var.index()).map_or(value, |term| value.with_term(*term));
             }
             let Some(theirs) = value.object() else { return value };

@@ -20,6 +20,8 @@ pub struct Request<'r> {
     pub watch: Option<(MethodId, &'r [Size])>,
     /// Whether the calls of methods with a provisional summary are recorded.
     pub probes_cycle: bool,
+    /// Whether the length of a result that is a reference is the output of the graph.
+    pub measures_result: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -3,7 +3,7 @@
 use bytebound_frontend::rules::{BinaryOp, Effect};
 
 use super::context::Place;
-use super::{Explorer, arithmetic};
+use super::{Explorer, arithmetic, reals};
 use crate::flow::Term;
 use crate::members::Site;
 use crate::range::Range;
@@ -41,11 +41,14 @@ impl Explorer<'_, '_> {
             }
             Effect::Convert { from, to, value: operand } => {
                 let operand = value(operand);
-                arithmetic::convert(self.world, trace, site, *from, to, operand)
+                reals::convert(*from, to, operand).filter(|_| self.world.wrapping).unwrap_or_else(
+                    || arithmetic::convert(self.world, trace, site, *from, to, operand),
+                )
             }
-            Effect::Compare { left, right, .. } => {
+            Effect::Compare { left, right, unordered, .. } => {
                 let (left, right) = (value(left), value(right));
-                arithmetic::compare(trace, left, right)
+                reals::compare(trace, left, right, *unordered)
+                    .unwrap_or_else(|| arithmetic::compare(trace, left, right))
             }
             Effect::Constant(constant) => trace.constant(constant, self.world),
             Effect::InstanceOf(..) => Value::Int(trace.unknown_term(Range::BOOLEAN)),

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use bytebound_frontend::MethodId;
-use bytebound_frontend::class::MethodRef;
+use bytebound_frontend::class::{MethodRef, Type};
 use bytebound_polyhedra::{Constraint, LinExpr, Var};
 
 use super::Explorer;
@@ -21,8 +21,9 @@ use crate::flow::{
 };
 use crate::lambda::Lambda;
 use crate::members::Site;
+use crate::places::Places;
 use crate::range::Range;
-use crate::size::Size;
+use crate::size::{Size, Slot};
 use crate::state::{Object, ObjectId, Trace, Value};
 use crate::summary::{Cost, Exit, Relation, Summary};
 use crate::types::{THROWABLE, Types};
@@ -32,14 +33,22 @@ fn start_of(size: &Size, args: &[Value]) -> Value {
     size.param.map_or(Value::Object(ObjectId::STATICS), |at| args[at])
 }
 
+/// The greatest size of a result in the run of a callee, which is part of this run.
+pub(super) fn greatest_result(trace: &mut Trace, size: &Size) -> Term {
+    let term = trace.unknown_term(Range::SIZE);
+    trace.place(Value::Int(term), Some(Places::of(size.clone())));
+    term
+}
+
 fn at_terms(relation: &Relation, terms: &[Term]) -> Vec<Constraint> {
     let value = |var: Var| LinExpr::from(terms[var.index()]);
     relation.constraints.iter().map(|one| one.substitute(value)).collect()
 }
 
 /// Whether a callee's condition on its objects is up to this method, and not to whoever calls it. Such
-/// a condition cannot be taken over: the method passes one collection twice, or only its own objects.
-fn is_own_doing(trace: &Trace, call: Call, summary: &Summary) -> bool {
+/// a condition cannot be taken over: the method passes one collection twice, only its own objects,
+/// or a stream that it has made, of which no `skip` gets past the end.
+fn is_own_doing(trace: &Trace, call: Call, summary: &Summary, has_own_stream: bool) -> bool {
     let objects = || call.args.iter().filter_map(|arg| arg.object());
     let is_passed_twice = || {
         objects().enumerate().any(|(at, one)| {
@@ -53,7 +62,10 @@ fn is_own_doing(trace: &Trace, call: Call, summary: &Summary) -> bool {
         let reached: Vec<ObjectId> = call.args.iter().flat_map(|arg| near(trace, *arg)).collect();
         !reached.is_empty() && reached.iter().all(|id| trace.state[*id].fresh)
     };
-    summary.needs_apart && is_passed_twice() || summary.needs_shapes && are_own()
+    let is_no_input = |id: ObjectId| trace.state[id].places().is_none();
+    summary.behaviour.assumes_progress && has_own_stream && objects().all(is_no_input)
+        || summary.needs_apart && is_passed_twice()
+        || summary.needs_shapes && are_own()
 }
 
 impl Explorer<'_, '_> {
@@ -64,7 +76,10 @@ impl Explorer<'_, '_> {
         args: &[Value],
         sizes: &[Size],
     ) -> Vec<Term> {
-        let measure = |size: &Size| self.size_for_callee(trace, start_of(size, args), &size.slots);
+        let measure = |size: &Size| match size.result {
+            Some(_) => greatest_result(trace, size),
+            None => self.size_for_callee(trace, start_of(size, args), &size.slots),
+        };
         sizes.iter().map(measure).collect()
     }
 
@@ -78,6 +93,8 @@ impl Explorer<'_, '_> {
         };
         let exit =
             exit.map(|exit| (exit, self.sizes_at(&mut trace, call.args, &exit.relation.sizes)));
+        let places = behaviour.among.as_ref().filter(|_| found.is_none());
+        let places = places.and_then(|places| self.places_for_caller(&mut trace, call, places));
         if !self.account_for(&mut trace, call, targets, &behaviour) {
             return self.return_anything(trace, call);
         }
@@ -95,10 +112,46 @@ impl Explorer<'_, '_> {
             }
             let related =
                 exit.and_then(|(exit, sizes)| self.related(&mut trace, call, exit, sizes));
+            let (number, length) = match &call.signature.result {
+                Some(Type::Reference(_)) => (None, related),
+                _ => (related, None),
+            };
             let result =
-                found.or(related).or_else(|| self.summary_result(&mut trace, call, &behaviour));
+                found.or(number).or_else(|| self.summary_result(&mut trace, call, &behaviour));
+            if let Some((id, length)) = result.and_then(Value::object).zip(length) {
+                trace.state[id].set_slot(Slot::Length, length);
+            }
+            result.into_iter().for_each(|result| trace.place(result, places.clone()));
             self.return_from(trace, call, result, Value::Null);
         }
+    }
+
+    /// The caller's names for the places that a callee names after its own parameters.
+    fn places_for_caller(
+        &mut self,
+        trace: &mut Trace,
+        call: Call,
+        places: &Places,
+    ) -> Option<Places> {
+        trace.state.measures().is_empty().then_some(())?;
+        places.sizes().iter().try_fold(Places::default(), |all, size| {
+            // What the callee got as a result may be an object of the caller's, which it has filled since.
+            if size.result.is_some() {
+                let is_lent = trace.state.ids().any(|id| {
+                    trace.state[id].fresh
+                        && (trace.state[id].exposed || call.args.contains(&Value::Object(id)))
+                });
+                return all.union(&Places::of(size.clone())).filter(|_| !is_lent);
+            }
+            let step = |at: Value, slot: &_| match at {
+                Value::Object(id) => Some(self.memory.load(trace, id, *slot)),
+                _ => Some(at).filter(|at| *at == Value::Null),
+            };
+            match size.slots.iter().try_fold(start_of(size, call.args), step)? {
+                Value::Null => Some(all),
+                found => all.union(&trace.state.places(found.object()?)?),
+            }
+        })
     }
 
     /// Accounts for all that one of `targets` may do, but leaves the end of the call to others.
@@ -124,6 +177,7 @@ impl Explorer<'_, '_> {
         self.apply_summary_writes(trace, call, all);
         // The callee's proof takes these to be harmless, and its cost has only a term for them.
         self.memory.reads.add(&all.reads);
+        self.record.behaviour.assumes_progress |= all.assumes_progress;
         let written = self.call_back(trace, call, handed);
         let is_disturbed = written.overlaps(&all.reads);
         if is_disturbed {
@@ -155,7 +209,7 @@ impl Explorer<'_, '_> {
             .collect()
     }
 
-    /// A result of which the callee's exit holds. `sizes` are those that it speaks of.
+    /// A result, or the length of one, of which the callee's exit holds. `sizes` are those that it speaks of.
     fn related(
         &mut self,
         trace: &mut Trace,
@@ -164,7 +218,10 @@ impl Explorer<'_, '_> {
         mut sizes: Vec<Term>,
     ) -> Option<Value> {
         let ty = call.signature.result.as_ref()?;
-        let range = Range::of(ty, self.world.wrapping)?;
+        let range = match ty {
+            Type::Reference(class) => Types::Below(class.clone()).length_range(),
+            _ => Range::of(ty, self.world.wrapping)?,
+        };
         let mut result = trace.unknown_var(exit.last_operation.map_or(range, |_| Range::LONG));
         sizes.push(Term::Var(result));
         trace.fact(result, at_terms(&exit.relation, &sizes));
@@ -276,7 +333,7 @@ impl Explorer<'_, '_> {
             trace.calls.push((Callee::Summarised(*callee), call.site));
             let required = self.sizes_at(trace, call.args, &summary.precondition.sizes);
             self.require(trace, call.site, (*callee, summary), &required);
-            if is_own_doing(trace, call, summary) {
+            if is_own_doing(trace, call, summary, self.record.has_own_stream) {
                 self.oblige(
                     trace,
                     Obligation { callee: *callee, site: call.site, restated: None },

@@ -10,7 +10,8 @@ use super::call::Call;
 use super::contracted::{Calls, with_held};
 use super::pipeline::{gives_stream, is_of_stream};
 use crate::flow::{Callee, Gap, Priced, Trust};
-use crate::size::Region;
+use crate::places::Places;
+use crate::size::{Region, Slot};
 use crate::state::{Object, Trace, Value};
 use crate::types::{OBJECT, STRING, THROWABLE, Types};
 use crate::writes::Writes;
@@ -33,7 +34,9 @@ impl Explorer<'_, '_> {
         if !self.lets_escape(call) {
             self.throw(trace.clone(), call, Object { is_uncounted_throw, ..thrown });
         }
-        self.return_unknown(trace, call);
+        let is_derived =
+            is_of_stream(call) || call.receiver().is_some_and(|this| is_made_here(&trace, this));
+        self.return_unknown(trace, call, (!is_derived).then(|| Places::result_of(method)));
     }
 
     /// Absent code may call the lambdas that it is given, no more often than it costs.
@@ -85,11 +88,29 @@ impl Explorer<'_, '_> {
 
     pub(super) fn return_anything(&mut self, trace: Trace, call: Call) {
         self.throw_any(trace.clone(), call, &THROWABLE.into());
-        self.return_unknown(trace, call);
+        self.return_unknown(trace, call, None);
     }
 
-    fn return_unknown(&mut self, mut trace: Trace, call: Call) {
+    fn return_unknown(&mut self, mut trace: Trace, call: Call, places: Option<Places>) {
         let result = call.signature.result.as_ref().map(|ty| self.read_untracked(&mut trace, ty));
+        if let Some(result) = result.filter(|_| !self.world.is_whole_program()) {
+            trace.place(result, places);
+            // Once a collection has grown, a length that is read later may not be the one it came with.
+            if let Some(id) = result.object().filter(|id| trace.state[*id].among.is_some())
+                && trace.state.places_below(id, Slot::Length).is_none()
+                && !trace.state[id]
+                    .types
+                    .names()
+                    .iter()
+                    .any(|own| self.world.classes.find(own).is_some())
+            {
+                let length = self.memory.load(&mut trace, id, Slot::Length);
+                trace.place(
+                    length,
+                    trace.state[id].among.as_ref().and_then(|own| own.then(Slot::Length)),
+                );
+            }
+        }
         self.hold_own(&mut trace, call, result);
         // Such are `iterate` and `generate`, and the stages that follow them.
         let is_on_endless =

@@ -22,7 +22,8 @@ use crate::range::Range;
 use crate::world::World;
 use operations::Cases;
 use rule::RuleBuilder;
-use slice::{Slice, select, vars_of};
+use slice::vars_of;
+pub(crate) use slice::{Slice, select};
 use stack::Above;
 pub use stack::deepest_chain;
 

@@ -14,9 +14,9 @@ use crate::flow::{End, Flow, Item, Path, Term, input_index};
 use crate::range::Range;
 
 /// Which items are in the slice, by block and then by path.
-pub(super) type Kept = Vec<Vec<Vec<bool>>>;
+pub(crate) type Kept = Vec<Vec<Vec<bool>>>;
 
-pub(super) struct Slice {
+pub(crate) struct Slice {
     /// By block, and then by parameter.
     pub params: Vec<Vec<bool>>,
     /// By routine, and then by output.
@@ -67,7 +67,7 @@ impl Needs<'_> {
     }
 }
 
-pub(super) fn select<'t, T>(all: &'t [T], selected: &'t [bool]) -> impl Iterator<Item = &'t T> {
+pub(crate) fn select<'t, T>(all: &'t [T], selected: &'t [bool]) -> impl Iterator<Item = &'t T> {
     all.iter().zip(selected).filter(|(_, selected)| **selected).map(|(item, _)| item)
 }
 
@@ -83,7 +83,7 @@ fn is_sized(item: &Item) -> bool {
 }
 
 impl Slice {
-    pub(super) fn of(flow: &Flow, lowering: &Lowering) -> (Slice, Kept) {
+    pub(crate) fn of(flow: &Flow, lowering: &Lowering) -> (Slice, Kept) {
         let setting = |input: usize| {
             let is_assumed = |value: &i64| {
                 lowering.assumptions.contains(&Constraint::eq(Var::at(input), *value))

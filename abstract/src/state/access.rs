@@ -18,13 +18,10 @@ use crate::flow::{Input, Item, Term, input_index, input_var};
 use crate::heap::Heap;
 use crate::members::FieldId;
 use crate::range::Range;
-use crate::size::{Region, Size, Slot};
+use crate::size::{Ghost, Region, Size, Slot};
 use crate::types::{OBJECT, STRING, Types};
 use crate::world::World;
 use crate::writes::Writes;
-
-/// Inputs are at most this many slots away from a parameter.
-const LONGEST_SIZE: usize = 4;
 
 /// What is known of memory on all paths.
 pub(crate) struct Memory<'a> {
@@ -124,7 +121,12 @@ impl<'a> Memory<'a> {
             return value;
         }
         let value = self.first_load(trace, object, slot);
-        if value != Value::Ignored {
+        if matches!(slot, Slot::Field(_) | Slot::Length | Slot::Longest | Slot::Ghost(Ghost::Value))
+            && (slot != Slot::Ghost(Ghost::Value) || !may_be_string(&trace.state[object]))
+        {
+            trace.place(value, trace.state.places_below(object, slot));
+        }
+        if value != Value::Ignored && slot != Slot::Each {
             trace.state[object].set_slot(slot, value);
         }
         value
@@ -133,9 +135,22 @@ impl<'a> Memory<'a> {
     fn first_load(&mut self, trace: &mut Trace, object: ObjectId, slot: Slot) -> Value {
         let untouched = slot.region().is_none_or(|region| !trace.state.written.contains(region));
         let size = trace.state[object].origin.as_ref().map(|origin| origin.then(slot));
-        let size = size.filter(|size| untouched && size.slots.len() <= LONGEST_SIZE);
+        let size = size.filter(|size| untouched && size.is_short());
         match (slot, size) {
             (Slot::Cell { kind, .. }, _) => self.element(trace, object, &widest_type(kind)),
+            (Slot::Each, _) => self.any_element(trace, object),
+            (Slot::Ghost(Ghost::Value), size) => {
+                let is_long =
+                    trace.state[object].types.names().iter().any(|own| !is_narrow_box(own));
+                let ty = if is_long { Type::Long } else { Type::Int };
+                let value = match size.filter(|_| !may_be_string(&trace.state[object])) {
+                    Some(size) => self.input(trace, size, &ty),
+                    None => trace.unknown(&ty, self.world),
+                };
+                value.term().map_or(value, Value::Long)
+            }
+            (Slot::Ghost(_), _) => Value::Int(trace.unknown_term(Range::SIZE)),
+            (Slot::Cursor | Slot::Unread, _) => Value::Ignored,
             (Slot::Size(k), _) => {
                 match self.linked(&trace.state, k.into(), Value::Object(object)) {
                     Some(_) => Value::Int(trace.unknown_term(Range::SIZE)),
@@ -259,15 +274,39 @@ impl<'a> Memory<'a> {
             Types::OneOf(_) => self.stored_value(trace, Region::Elements(ty.kind()), ty),
             Types::Below(_) => trace.unknown(ty, self.world),
         };
-        let has_length = matches!(ty, Type::Reference(c) if c.starts_with('[') || &**c == STRING);
-        if let Some(element) = value.object().filter(|_| has_length)
+        let Some(element) = value.object() else {
+            let is_intact = !trace.state.written.contains(Region::Elements(ty.kind()));
+            let places =
+                trace.state[array].places().filter(|_| is_intact && !trace.state[array].fresh);
+            trace.place(value, places.and_then(|own| own.then(Slot::Each)));
+            return value;
+        };
+        if let Some(members) = trace.state.members(array) {
+            trace.state.take_from(element, members);
+        }
+        if is_of_fixed_length(ty)
             && let Some(longest) = self.load(trace, array, Slot::Longest).term()
         {
             let length = trace.unknown_var(Range::LENGTH);
             trace.fact(length, vec![Constraint::le(length, longest)]);
-            trace.state[element].set_slot(Slot::Length, Value::Int(Term::Var(length)));
+            let length = Value::Int(Term::Var(length));
+            trace.place(length, trace.state.places_below(element, Slot::Length));
+            trace.state[element].set_slot(Slot::Length, length);
         }
         value
+    }
+
+    /// An element of an array or a collection, of which only the sizes are asked.
+    fn any_element(&mut self, trace: &mut Trace, holder: ObjectId) -> Value {
+        if let [class] = trace.state[holder].types.names()
+            && let Some(ty) = Type::element_of(class)
+        {
+            return self.element(trace, holder, &ty);
+        }
+        let members = trace.state.members(holder);
+        let element = trace.state.add(Object::unknown(Types::Below(OBJECT.into())));
+        members.into_iter().for_each(|members| trace.state.take_from(element, members));
+        Value::Object(element)
     }
 
     fn stored_value(&mut self, trace: &mut Trace, region: Region, ty: &Type) -> Value {
@@ -316,15 +355,18 @@ impl Trace {
     pub(crate) fn overwrite(&mut self, object: ObjectId, region: Region, cell: Option<u8>) {
         let survives = |slot: Slot| match (slot, cell) {
             (Slot::Cell { index, .. }, Some(written)) if index != written => true,
-            _ => slot.region() != Some(region),
+            _ => slot.region() != Some(region.base()),
         };
         for other in self.state.ids() {
             if self.state.may_alias(object, other) {
                 self.state.forget(other, |slot| !survives(slot));
             }
         }
-        if !self.state[object].fresh && !self.state.written.contains(region) {
+        if !self.state[object].fresh && !self.state.written.has(region) {
             Rc::make_mut(&mut self.state.written).add(&region.into());
+        }
+        if self.state[object].fresh && self.state[object].exposed {
+            self.state.doubt_results();
         }
     }
 
@@ -338,6 +380,7 @@ impl Trace {
                 self.state.forget(object, |slot| slot.region().is_some_and(|r| writes.contains(r)));
             }
         }
+        self.state.insert_anywhere(writes);
         if !self.state.written.includes(writes) {
             Rc::make_mut(&mut self.state.written).add(writes);
         }
@@ -350,6 +393,7 @@ impl Trace {
                 let length = Value::Int(Term::Const(units.len() as i64));
                 self.add(Object {
                     slots: vec![(Slot::Length, length)],
+                    literal: Some(units[..].into()),
                     ..Object::non_null(Types::exactly(STRING))
                 })
             }
@@ -370,4 +414,19 @@ fn widest_type(kind: Kind) -> Type {
         Kind::Double => Type::Double,
         Kind::Reference => Type::Reference(OBJECT.into()),
     }
+}
+
+pub(crate) fn is_of_fixed_length(ty: &Type) -> bool {
+    matches!(ty, Type::Reference(class) if class.starts_with('[') || &**class == STRING)
+}
+
+/// The number that a string spells is no size of it.
+fn may_be_string(object: &Object) -> bool {
+    object.types.names().iter().any(|class| &**class == STRING || class.ends_with("CharSequence"))
+}
+
+fn is_narrow_box(class: &str) -> bool {
+    class
+        .strip_prefix("java/lang/")
+        .is_some_and(|name| ["Integer", "Short", "Byte", "Character"].contains(&name))
 }

@@ -119,7 +119,7 @@ impl Object {
         self.slot(Slot::held(0)).and_then(Value::object).is_some_and(|held| state[held].fresh)
     }
 
-    fn is_builder(&self) -> bool {
+    pub(crate) fn is_builder(&self) -> bool {
         self.types.names().iter().all(|class| BUILDERS.contains(&&**class))
     }
 

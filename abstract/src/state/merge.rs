@@ -18,8 +18,9 @@ use super::links::LinkTable;
 use super::object_set::Renaming;
 use super::{Memory, Object, ObjectId, ObjectSet, Root, Shape, State, Trace, Tracked, Value};
 use crate::flow::Term;
+use crate::places::{Members, Places};
 use crate::range::Range;
-use crate::size::Slot;
+use crate::size::{Ghost, Slot};
 use crate::types::Types;
 
 /// References are followed this far from the stack.
@@ -115,8 +116,11 @@ impl Merge<'_, '_> {
             [None | Some(Value::Null), None | Some(Value::Null)] => return Value::Null,
             [None | Some(Value::Null), Some(sample)] | [Some(sample), _] => sample,
         };
-        if let Some(term) = sample.term() {
-            let terms = [pair[0].and_then(Value::term), pair[1].and_then(Value::term)];
+        if let Some(term) = sample.number() {
+            // A whole number is also a real one.
+            let sample =
+                if matches!(pair[1], Some(Value::Real(_))) { Value::Real(term) } else { sample };
+            let terms = [pair[0].and_then(Value::number), pair[1].and_then(Value::number)];
             if term.is_fixed() && covers(&[Some(term); 2], &terms) {
                 return sample;
             }
@@ -157,7 +161,8 @@ impl Merge<'_, '_> {
         let world = self.memory.world;
         match slot {
             Slot::Length => Some(owner.length_range()),
-            Slot::Longest => Some(Range::LENGTH),
+            Slot::Longest | Slot::Cursor | Slot::Unread => Some(Range::LENGTH),
+            Slot::Ghost(Ghost::Total | Ghost::Width) => Some(Range::SIZE),
             Slot::Field(field) => Range::of(&world.field(field).reference.ty, world.wrapping),
             Slot::Size(_) | Slot::Interrupts => Some(Range::SIZE),
             _ => None,
@@ -221,7 +226,10 @@ impl Merge<'_, '_> {
         let may_be_cleared = first.origin.is_some()
             && (is_cleared(first) || is_cleared(second) || is_null.contains(&true));
         let root = Root::join(&first.root, &second.root);
+        let (among, members) = self.provenance(ids, first, second);
+        let literal = first.literal.clone().filter(|_| first.literal == second.literal);
         if nullable == first.nullable
+            && (&among, &members, &literal) == (&first.among, &first.members, &first.literal)
             && root == first.root
             && may_be_cleared == first.may_be_cleared
             && first.says_no_more_than(second)
@@ -234,6 +242,9 @@ impl Merge<'_, '_> {
             types: types.into_owned(),
             nullable,
             origin: first.origin.clone().filter(|_| first.origin == second.origin),
+            among,
+            members,
+            literal,
             may_be_cleared,
             root,
             fresh: first.fresh && second.fresh,
@@ -246,9 +257,31 @@ impl Merge<'_, '_> {
         })
     }
 
+    /// Where an object and its elements come from, on either side.
+    fn provenance(
+        &self,
+        ids: Pair<ObjectId>,
+        first: &Object,
+        second: &Object,
+    ) -> (Option<Places>, Option<Members>) {
+        let [Some(left), Some(right)] = ids else {
+            return (first.among.clone(), first.members.clone());
+        };
+        let sides = [(&*self.sides[0].state, left), (&*self.sides[1].state, right)];
+        let is_named = first.origin.is_some() && first.origin == second.origin;
+        let among = || sides[0].0.places(left)?.union(&sides[1].0.places(right)?);
+        let members = || sides[0].0.members(left)?.union(&sides[1].0.members(right)?);
+        (
+            (!is_named && !self.memory.world.is_whole_program()).then(among).flatten(),
+            (first.members.is_some() || second.members.is_some()).then(members).flatten(),
+        )
+    }
+
     /// Completing a field that leads to its own class would unroll a list at every join.
     fn is_link(&self, slot: Slot) -> bool {
-        if self.memory.measures.is_link(slot) || slot == Slot::OpenedAt {
+        if self.memory.measures.is_link(slot)
+            || matches!(slot, Slot::OpenedAt | Slot::Cursor | Slot::Unread)
+        {
             return true;
         }
         let Slot::Field(field) = slot else { return false };
@@ -296,6 +329,9 @@ impl Object {
             nullable: _,
             may_be_cleared: _,
             root: _,
+            among: _,
+            members: _,
+            literal: _,
             slots: _,
         } = *self;
         (origin.is_none() || *origin == other.origin)

@@ -11,6 +11,7 @@ mod links;
 mod merge;
 mod object;
 mod object_set;
+mod provenance;
 mod shape;
 mod trace;
 mod value;
@@ -21,7 +22,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHasher;
 
-pub(crate) use access::Memory;
+pub(crate) use access::{Memory, is_of_fixed_length};
 use links::LinkTable;
 pub(crate) use links::{Footprint, Passage};
 pub(crate) use object::{Object, Root};
@@ -74,7 +75,7 @@ impl State {
     pub(crate) fn new(measures: usize, has_strays: bool) -> State {
         let statics = Object {
             nullable: false,
-            origin: Some(Rc::new(Size { param: None, slots: Vec::new() })),
+            origin: Some(Rc::new(Size::of_param(None))),
             ..Object::unknown(Types::none())
         };
         State {

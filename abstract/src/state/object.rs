@@ -1,9 +1,11 @@
 //! What is known of one tracked object, apart from its relations to others.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::Value;
 use crate::members::Site;
+use crate::places::{Members, Places};
 use crate::resolve::Receiver;
 use crate::size::{Size, Slot};
 use crate::types::Types;
@@ -14,6 +16,12 @@ pub(crate) struct Object {
     pub nullable: bool,
     /// Where the method found this very object on entry.
     pub origin: Option<Rc<Size>>,
+    /// The places that it may come from, if it has no origin.
+    pub among: Option<Places>,
+    /// Its elements, unless its own places tell.
+    pub members: Option<Members>,
+    /// The text of a string constant.
+    pub literal: Option<Arc<[u16]>>,
     /// Whether it may be null although its origin is not, as a path with null has joined its own.
     pub may_be_cleared: bool,
     /// The collection that it is, or is a view of, unless it is an input itself.
@@ -75,6 +83,9 @@ impl Object {
             types,
             nullable: true,
             origin: None,
+            among: None,
+            members: None,
+            literal: None,
             root: None,
             may_be_cleared: false,
             fresh: false,
@@ -100,6 +111,10 @@ impl Object {
         self.origin.as_deref().filter(|_| !(self.nullable && self.may_be_cleared))
     }
 
+    pub(crate) fn places(&self) -> Option<Places> {
+        self.origin.as_deref().cloned().map(Places::of).or_else(|| self.among.clone())
+    }
+
     /// The place of what it holds, if it is an input.
     pub(crate) fn below(&self) -> Option<Size> {
         Some(self.origin.as_ref()?.then(Slot::held(0)))
@@ -115,6 +130,9 @@ impl Object {
             types,
             origin,
             root: self.root.clone(),
+            among: self.among.clone(),
+            members: self.members.clone(),
+            literal: self.literal.clone(),
             slots: Vec::new(),
             is_uncounted_throw: false,
             ..*self

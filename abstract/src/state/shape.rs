@@ -44,7 +44,7 @@ impl Shape {
         let mut offer = |objects: &mut [Option<String>],
                          value: Value,
                          name: &dyn Fn() -> Option<String>| {
-            let held = match (value.object(), value.term().and_then(Term::var)) {
+            let held = match (value.object(), value.number().and_then(Term::var)) {
                 (Some(id), _) if !self.state[id].slots.is_empty() => objects.get_mut(id.index()),
                 (_, Some(var)) => vars.get_mut(var.index()),
                 _ => None,
@@ -75,10 +75,10 @@ pub(crate) fn arguments(shape: &Shape, trace: &mut Trace, memory: &mut Memory) -
     let roots = shape.state.stack.iter().copied().zip(trace.state.stack.iter().copied());
     let mut pending: VecDeque<(Value, Value)> = roots.chain([(statics, statics)]).collect();
     while let Some((general, actual)) = pending.pop_front() {
-        if let Some(var) = general.term().and_then(Term::var)
+        if let Some(var) = general.number().and_then(Term::var)
             && let Some(term @ None) = terms.get_mut(var.index())
         {
-            *term = actual.term();
+            *term = actual.number();
         }
         if let (Some(general), Some(actual)) = (general.object(), actual.object())
             && !std::mem::replace(&mut seen[general.index()], true)

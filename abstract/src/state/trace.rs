@@ -5,7 +5,7 @@ use bytebound_polyhedra::{Constraint, Var};
 
 use super::history::History;
 use super::{Object, State, Value};
-use crate::flow::{Callee, Item, Term};
+use crate::flow::{Callee, Ceiling, Item, Term};
 use crate::members::Site;
 use crate::range::Range;
 use crate::types::Types;
@@ -16,6 +16,8 @@ pub(crate) struct Trace {
     pub state: State,
     pub vars: u32,
     pub items: History<Item>,
+    /// They are kept apart from the items, since only some bounds need them.
+    pub ceilings: History<(Var, Ceiling)>,
     pub units: u64,
     /// The calls on it that were not inlined.
     pub calls: History<(Callee, Site)>,
@@ -24,8 +26,8 @@ pub(crate) struct Trace {
 impl Trace {
     /// Starts in a state that uses the first `vars` variables.
     pub(crate) fn new(state: State, vars: usize) -> Trace {
-        let (items, calls) = Default::default();
-        Trace { state, vars: Var::at(vars).0, items, units: 0, calls }
+        let (items, ceilings, calls) = Default::default();
+        Trace { state, vars: Var::at(vars).0, items, ceilings, units: 0, calls }
     }
 
     pub(crate) fn new_var(&mut self) -> Var {

@@ -7,10 +7,14 @@ use crate::flow::Term;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Value {
-    /// A floating-point number, or a value that is no longer needed.
+    /// Any other floating-point number, or a value that is no longer needed.
     Ignored,
     Int(Term),
     Long(Term),
+    /// A `double` that is this integer exactly.
+    Whole(Term),
+    /// One that is this integer once it is rounded down, or else NaN.
+    Real(Term),
     Null,
     Object(ObjectId),
 }
@@ -38,6 +42,14 @@ impl Value {
         }
     }
 
+    /// The integer that stands for it, be it an integer or not.
+    pub(crate) fn number(self) -> Option<Term> {
+        match self {
+            Value::Whole(term) | Value::Real(term) => Some(term),
+            _ => self.term(),
+        }
+    }
+
     pub(crate) fn object(self) -> Option<ObjectId> {
         match self {
             Value::Object(object) => Some(object),
@@ -45,9 +57,14 @@ impl Value {
         }
     }
 
-    /// An integer of the same width.
+    /// A number of the same sort.
     pub(crate) fn with_term(self, term: Term) -> Value {
-        if matches!(self, Value::Long(_)) { Value::Long(term) } else { Value::Int(term) }
+        match self {
+            Value::Long(_) => Value::Long(term),
+            Value::Whole(_) => Value::Whole(term),
+            Value::Real(_) => Value::Real(term),
+            _ => Value::Int(term),
+        }
     }
 }
 

@@ -19,6 +19,15 @@ impl Bound {
             .expect("every expression has a replacement")
     }
 
+    /// Replaces a size that is never negative by a bound on it, unless the result is huge.
+    pub fn replace(&self, size: Var, above: &Bound) -> Option<Bound> {
+        self.compose(&mut |expr| {
+            let factor = expr.coefficient(size).cloned().unwrap_or_default();
+            let rest = Bound::nat(&(expr - size * factor.clone()));
+            Some(rest.add(&above.scale(&factor.into())))
+        })
+    }
+
     /// Whether multiplying by `factor` is affordable. It always is for a single `nat(e)`.
     fn can_take(&self, factor: &Bound) -> bool {
         let degree = |bound: &Bound| {

@@ -30,6 +30,13 @@ impl Bound {
         atoms * (1 + atoms / 100)
     }
 
+    /// Whether it has a number that is most likely the limit of a type.
+    pub fn is_vast(&self) -> bool {
+        let mut is_vast = self.terms.iter().any(|(_, factor)| *factor >= Rational::from(VAST));
+        self.visit_linear(&mut |expr| is_vast |= *expr.constant() >= Int::from(VAST));
+        is_vast
+    }
+
     /// A rough value, for choosing between bounds, given one for each `nat(e)`.
     pub(crate) fn estimate(&self, linear: &dyn Fn(&LinExpr) -> f64) -> f64 {
         let of_atom = |atom: &Atom| match atom {

@@ -266,7 +266,7 @@ impl<'a> Parser<'a> {
             return self.expect(')').map(|()| inner);
         }
         let start = self.rest;
-        let word = self.take_while(|c| c.is_alphanumeric() || "_$.[]".contains(c));
+        let word = self.path();
         if word.is_empty() {
             return self.fail("expected a number, a size or a function");
         }
@@ -275,10 +275,19 @@ impl<'a> Parser<'a> {
         }
         let name = if !self.eat('(') {
             word.to_string()
+        } else if word == "result" {
+            self.result()?
         } else if let Some(value) = self.function(word)? {
             return self.expect(')').map(|()| value);
         } else {
-            let object = self.take_while(|c| c != ')').trim();
+            self.rest = self.rest.trim_start();
+            let object = match self.rest.strip_prefix("result(") {
+                Some(rest) => {
+                    self.rest = rest;
+                    self.result()?
+                }
+                None => self.take_while(|c| c != ')').trim().to_owned(),
+            };
             self.expect(')')?;
             format!("{word}({object})")
         };
@@ -289,6 +298,28 @@ impl<'a> Parser<'a> {
                 self.fail(format!("`{name}` is not a known size"))
             }
         }
+    }
+
+    /// A name with its fields and elements: `orders[*].count`.
+    fn path(&mut self) -> &'a str {
+        let start = self.rest;
+        loop {
+            self.take_while(|c| c.is_alphanumeric() || "_$.[]".contains(c));
+            let read = &start[..start.len() - self.rest.len()];
+            match self.rest.strip_prefix("*]").filter(|_| read.ends_with('[')) {
+                Some(rest) => self.rest = rest,
+                None => return read,
+            }
+        }
+    }
+
+    /// What follows `result(`: the method, and a path from its result.
+    fn result(&mut self) -> Parsed<String> {
+        self.expect('"')?;
+        let method = self.take_while(|c| c != '"');
+        self.expect('"')?;
+        self.expect(')')?;
+        Ok(format!("result(\"{method}\"){}", self.path()))
     }
 
     /// Reads the arguments of `name`, unless it is no function but a measure such as `len`.

@@ -62,6 +62,6 @@ impl Turn<'_> {
             1 => turns,
             branches => turns.power_of(branches).mul(&Bound::constant(2)),
         };
-        Some(Bounded { bound: runs.mul(&self.cost), sizes: vec![input.clone()] })
+        Some(Bounded { bound: runs.mul(&self.cost), sizes: vec![input.clone()], stand_ins: 0 })
     }
 }

@@ -5,7 +5,7 @@
 //! applied, and only then is each charged, by a summary that holds for any arguments. So a cost is
 //! never taken over a size that another of the calls can change.
 
-use bytebound_frontend::class::{MethodRef, Name};
+use bytebound_frontend::class::{MethodRef, Name, Type};
 use bytebound_frontend::rules::Dispatch;
 
 use super::Calls;
@@ -14,6 +14,7 @@ use crate::contracts::{Contract, Subject};
 use crate::explore::Explorer;
 use crate::explore::call::{Call, Target};
 use crate::explore::pipeline::is_of_stream;
+use crate::explore::summarised::greatest_result;
 use crate::flow::{Callee, Gap, Priced, Term, Trust};
 use crate::metric::Metric;
 use crate::range::Range;
@@ -168,6 +169,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
                         };
                         if calls.receiver.is_none()
                             && class.starts_with("java/util/")
+                            && !class.contains("Spliterator")
                             && contract(class).is_some_and(fills)
                         {
                             self.overwrite_all(trace, &Region::Contents.into());
@@ -203,7 +205,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
                         writes = Writes::All;
                     }
                     _ if is_in_lambda => {
-                        writes = Writes::from_iter([Region::Contents, Region::Text])
+                        writes = Writes::from_iter([Region::Contents, Region::Text, Region::Ghosts])
                     }
                     _ => {}
                 }
@@ -243,6 +245,25 @@ impl<'e, 'a> Explorer<'e, 'a> {
         let Some(target @ (callee, summary)) = summary else {
             return self.charge_each(trace, call, calls, 1, Some(assumed), Vec::new());
         };
+        let own = self.world.classes.method(callee);
+        let arity = own.reference.signature.params.len() + usize::from(!own.access.is_static());
+        let mut args = args;
+        if let Some(holder) = calls.given.filter(|_| {
+            args.len() < arity && matches!(&summary.cost, Cost::Over(sizes) if !sizes.is_empty())
+        }) && (!calls.is_lazy || self.is_run_at_once(call) && self.pipelines.spare_elements())
+        {
+            args.resize(arity - 1, Value::Ignored);
+            let declared = own.reference.signature.params.last().cloned();
+            let declared = declared.unwrap_or_else(|| Type::Reference(own.reference.class.clone()));
+            let element = self.memory.load(trace, holder, Slot::Each);
+            args.push(match (element.object(), declared) {
+                (Some(id), Type::Reference(class)) => {
+                    trace.state[id].retype(Types::Below(class));
+                    element
+                }
+                _ => Value::Ignored,
+            });
+        }
         let mut measure = |trace: &mut Trace, sizes: &[Size]| -> Vec<Term> {
             sizes.iter().map(|size| self.size_for_run(trace, call, calls, &args, size)).collect()
         };
@@ -265,6 +286,9 @@ impl<'e, 'a> Explorer<'e, 'a> {
         args: &[Value],
         size: &Size,
     ) -> Term {
+        if size.result.is_some() {
+            return greatest_result(trace, size);
+        }
         let start =
             size.param.map_or(Some(Value::Object(ObjectId::STATICS)), |at| args.get(at).copied());
         let is_constant = |start: Value| match (&size.slots[..], start.object()) {

@@ -17,6 +17,8 @@ pub(in crate::explore) struct Calls {
     pub times: Option<String>,
     pub sizes: Vec<(String, Term)>,
     pub is_lazy: bool,
+    /// The collection or stream whose elements are the last argument of the calls.
+    pub given: Option<ObjectId>,
     /// The input below which the receiver is held, if it is. It is then older than that.
     pub below: Option<Size>,
 }
@@ -24,7 +26,15 @@ pub(in crate::explore) struct Calls {
 impl Calls {
     pub(in crate::explore) fn new(method: &MethodRef, receiver: Option<ObjectId>) -> Calls {
         let (method, times) = (method.clone(), Some("1".to_owned()));
-        Calls { method, receiver, times, sizes: Vec::new(), is_lazy: false, below: None }
+        Calls {
+            method,
+            receiver,
+            times,
+            sizes: Vec::new(),
+            is_lazy: false,
+            given: None,
+            below: None,
+        }
     }
 
     /// None if the receiver is null.
@@ -56,6 +66,7 @@ impl Calls {
             receiver,
             times,
             sizes: self.sizes.clone(),
+            given: None,
             below: None,
             ..*self
         }

@@ -1,13 +1,14 @@
 //! One call under a contract, and the terms that stand for what the contract speaks of.
 
 use bytebound_frontend::class::{MethodRef, Type};
+use bytebound_polyhedra::Constraint;
 
 use crate::contracts::{Contract, Formula, Quantity, Subject};
 use crate::explore::Explorer;
 use crate::explore::call::Call;
 use crate::flow::Term;
 use crate::range::Range;
-use crate::size::Slot;
+use crate::size::{self, Slot};
 use crate::state::{Trace, Value};
 use crate::types::Types;
 
@@ -31,12 +32,13 @@ impl Instance<'_> {
 
     pub(super) fn quantities(&self) -> impl Iterator<Item = Quantity> + use<'_> {
         let formulas = self.contract.formulas();
-        self.contract.quantities.iter().chain(formulas.flat_map(|formula| &formula.sizes)).copied()
+        let stated = self.contract.least.iter().flatten().chain(&self.contract.quantities);
+        stated.chain(formulas.flat_map(|formula| &formula.sizes)).copied()
     }
 
     /// One that has no value, such as a result after a throw, can be anything.
     pub(super) fn term(&self, trace: &mut Trace, quantity: Quantity) -> Term {
-        let range = if matches!(quantity, Quantity::Value(_)) { Range::LONG } else { Range::SIZE };
+        let range = if is_signed(quantity) { Range::LONG } else { Range::SIZE };
         let known = self.known.iter().find(|(known, _)| *known == quantity);
         known.map_or_else(|| trace.unknown_term(range), |(_, term)| *term)
     }
@@ -75,9 +77,21 @@ impl Explorer<'_, '_> {
             }
         }
         for quantity in instance.quantities().filter(|q| !q.is_output()).collect::<Vec<_>>() {
+            if instance.known.iter().any(|(known, _)| *known == quantity) {
+                continue;
+            }
+            if let (Quantity::Least, Some(operands)) = (quantity, contract.least) {
+                let operands = operands.map(|own| instance.term(trace, own));
+                instance.known.push((quantity, least(trace, operands)));
+                continue;
+            }
             let subject = Some(quantity.subject());
             let term = instance.argument(quantity.subject()).and_then(|value| match quantity {
                 Quantity::Value(_) => value.term().or_else(|| presence(trace, value)),
+                Quantity::Ghost(ghost, _) => {
+                    Some(self.memory.measure(trace, value, &[Slot::Ghost(ghost)]))
+                }
+                Quantity::Shown(_) => Some(self.shown(trace, value)),
                 _ if contract.calls.iter().any(|back| back.receiver == subject) => {
                     Some(self.size_for_callee(trace, value, &[Slot::Length]))
                 }
@@ -88,12 +102,12 @@ impl Explorer<'_, '_> {
         instance
     }
 
-    /// Gives variables to the result and the new lengths. Returns the lengths.
+    /// Gives variables to the result and the new lengths. Returns the lengths and ghosts.
     pub(super) fn outputs_of(
         &self,
         trace: &mut Trace,
         instance: &mut Instance,
-    ) -> Vec<(Subject, Term)> {
+    ) -> Vec<(Subject, Slot, Value)> {
         let result = instance.call.signature.result.as_ref();
         let range = match result {
             _ if instance.tests_result() => Some(Range::BOOLEAN),
@@ -107,6 +121,18 @@ impl Explorer<'_, '_> {
             if instance.known.iter().any(|(known, _)| *known == quantity) {
                 continue;
             }
+            if let Quantity::Steps | Quantity::Ghost(..) | Quantity::GhostAfter(..) = quantity {
+                let term = instance.term(trace, quantity);
+                instance.known.push((quantity, term));
+                if let Quantity::Ghost(ghost, subject) | Quantity::GhostAfter(ghost, subject) =
+                    quantity
+                {
+                    let value =
+                        if is_signed(quantity) { Value::Long(term) } else { Value::Int(term) };
+                    lengths.push((subject, Slot::Ghost(ghost), value));
+                }
+                continue;
+            }
             let owner = instance.argument(quantity.subject()).and_then(Value::object);
             let range = match (owner, result) {
                 (Some(owner), _) => trace.state[owner].types.length_range(),
@@ -115,10 +141,29 @@ impl Explorer<'_, '_> {
             };
             let length = trace.unknown_term(range);
             instance.known.push((quantity, length));
-            lengths.push((quantity.subject(), length));
+            let length = if instance.contract.empties(quantity) { Term::Const(0) } else { length };
+            lengths.push((quantity.subject(), Slot::Length, Value::Int(length)));
         }
         lengths
     }
+}
+
+fn is_signed(quantity: Quantity) -> bool {
+    use Quantity::*;
+    matches!(
+        quantity,
+        Value(_) | Steps | Ghost(size::Ghost::Value, _) | GhostAfter(size::Ghost::Value, _)
+    )
+}
+
+/// At least the smaller of two numbers. A constant is taken as it is, which costs no variable.
+fn least(trace: &mut Trace, operands: [Term; 2]) -> Term {
+    if let Some(constant) = operands.into_iter().find(|own| own.var().is_none()) {
+        return constant;
+    }
+    let least = trace.unknown_var(Range::LONG);
+    trace.fact(least, operands.map(|own| Constraint::le(least, own)).into());
+    Term::Var(least)
 }
 
 /// A reference as a number: 0 if it is null, and otherwise 1.

@@ -9,7 +9,8 @@ use bytebound_frontend::class::Name;
 use bytebound_frontend::rules::Effect;
 
 use crate::explore::Explorer;
-use crate::flow::Term;
+use crate::flow::{Ceiling, Term};
+use crate::range::Range;
 use crate::resolve;
 use crate::size::{Region, Slot};
 use crate::state::{ObjectId, State, Trace, Value};
@@ -18,24 +19,46 @@ use crate::types::OBJECT;
 
 impl Explorer<'_, '_> {
     /// The size that these slots lead to, for code that is not inlined and may ask for a length.
+    /// One element, of which nothing else is known, stands for each.
     pub(in crate::explore) fn size_for_callee(
         &mut self,
         trace: &mut Trace,
         start: Value,
         slots: &[Slot],
     ) -> Term {
-        if let [path @ .., Slot::Length] = slots {
-            let step = |at: ObjectId, slot: &Slot| self.memory.load(trace, at, *slot).object();
-            let owner = start.object().and_then(|start| path.iter().try_fold(start, step));
-            if let Some(owner) = owner.filter(|owner| self.may_have_moved(&trace.state, *owner)) {
-                return trace.unknown_term(trace.state[owner].types.length_range());
+        let (mut owner, mut rest) = (start, slots);
+        while let (Some(id), [slot, after @ ..]) = (owner.object(), rest) {
+            if matches!(slot, Slot::Length | Slot::Each) && self.may_have_moved(&trace.state, id) {
+                return trace.unknown_term(if after.is_empty() {
+                    trace.state[id].types.length_range()
+                } else {
+                    Range::SIZE
+                });
+            }
+            (owner, rest) = (self.memory.load(trace, id, *slot), after);
+        }
+        let value = owner.term().filter(|_| rest.is_empty());
+        match (value, owner) {
+            _ if !slots.contains(&Slot::Each) => value.unwrap_or(Term::Const(0)),
+            (_, Value::Null) => Term::Const(0),
+            (Some(length), _)
+                if slots.ends_with(&[Slot::Length]) || slots.ends_with(&[Slot::Longest]) =>
+            {
+                length
+            }
+            // The greatest number among some elements is never taken to be negative.
+            _ => {
+                let greatest = trace.unknown_var(Range::SIZE);
+                value.into_iter().for_each(|own| {
+                    trace.ceilings.push((greatest, Ceiling::Greater([own, Term::Const(0)])))
+                });
+                Term::Var(greatest)
             }
         }
-        self.memory.measure(trace, start, slots)
     }
 
     /// Whether an override may give this object another length than the one that is tracked.
-    fn may_have_moved(&self, state: &State, id: ObjectId) -> bool {
+    pub(super) fn may_have_moved(&self, state: &State, id: ObjectId) -> bool {
         let (world, object) = (self.world, &state[id]);
         if object.types.have_fixed_length() {
             return false;

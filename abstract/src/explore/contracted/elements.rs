@@ -1,0 +1,92 @@
+//! The elements that a contract takes out of a collection, puts into one, or shows through a view.
+
+use super::instance::Instance;
+use crate::contracts::{Quantity, Subject, Yield};
+use crate::explore::{Explorer, pieces};
+use crate::places::{Members, Places};
+use crate::size::Slot;
+use crate::state::{Trace, Value};
+
+impl Instance<'_> {
+    fn members_of(&self, trace: &Trace, subject: Subject) -> Option<Members> {
+        let holder = self.argument(subject)?.object()?;
+        let members = trace.state.members(holder)?;
+        Some(Members { is_own: members.is_own || trace.state[holder].fresh, ..members })
+    }
+
+    /// What it adds to its receiver. None stands for anything.
+    pub(super) fn stored(&self, trace: &Trace) -> Option<Members> {
+        match self.contract.stores? {
+            (subject, true) => {
+                self.members_of(trace, subject).map(|all| Members { is_own: false, ..all })
+            }
+            (subject, false) => {
+                let places = trace.state.places(self.argument(subject)?.object()?)?;
+                Some(Members { places, ..Members::default() })
+            }
+        }
+    }
+}
+
+impl Explorer<'_, '_> {
+    /// Notes where `made` comes from, which is the result or the object that was constructed. It is
+    /// asked after the calls that the contract makes, which may add elements.
+    pub(super) fn note_provenance(&mut self, trace: &mut Trace, instance: &Instance, made: Value) {
+        let Instance { call, contract, .. } = *instance;
+        if self.world.is_whole_program() || call.args.contains(&made) && !instance.is_constructor()
+        {
+            return;
+        }
+        let is_steady = |of: &Subject| {
+            let holder = instance.argument(*of).and_then(Value::object);
+            holder.is_some_and(|id| {
+                trace.state.written.is_empty() && !trace.state[id].fresh
+                    || !self.may_have_moved(&trace.state, id)
+            })
+        };
+        let source = contract.yields.map(|(_, of)| of).filter(is_steady);
+        let members = source.and_then(|of| instance.members_of(trace, of));
+        let is_key_of_input = matches!(contract.yields, Some((Yield::Keys, _)))
+            && members.as_ref().is_some_and(|own| !own.is_own);
+        // The JDK derives most results from its arguments. Of any other library nothing more is known.
+        let is_foreign = !instance.method.class.starts_with("java/")
+            && !self.is_heir(trace, call)
+            && self.world.contracts.describes(&instance.method.class);
+        if (contract.gives_input || is_key_of_input || is_foreign) && !instance.is_constructor() {
+            let places = Places::result_of(call.method);
+            let length = made.object().and_then(|id| trace.state[id].slot(Slot::Length));
+            length.into_iter().for_each(|length| trace.place(length, places.then(Slot::Length)));
+            if made.object().is_none_or(|id| !trace.state[id].fresh) {
+                trace.place(made, Some(places));
+            }
+        }
+        let Some(id) = made.object() else { return };
+        let is_own = trace.state[id].fresh;
+        match (contract.yields, members) {
+            (Some((Yield::Pieces, of)), _) => {
+                let length = instance.term(trace, Quantity::Length(of));
+                pieces::cut_from(trace, id, length);
+            }
+            (Some((Yield::Element, _)), Some(members)) => trace.state.take_from(id, members),
+            (Some((part @ (Yield::Elements | Yield::Entries), _)), Some(members))
+                if !(part == Yield::Entries && members.are_entries) =>
+            {
+                let are_entries = members.are_entries || part == Yield::Entries;
+                let is_own = is_own || members.is_own;
+                trace.state[id].members = Some(Members { is_own, are_entries, ..members });
+            }
+            // Such are `List.of()` and `Collections.emptyList()`, which nothing can fill.
+            _ if call.args.is_empty()
+                && !is_own
+                && instance.method.class.starts_with("java/util/")
+                && contract.empties(Quantity::Length(Subject::Result)) =>
+            {
+                trace.state[id].among = Some(Places::default())
+            }
+            _ if trace.state[id].is_empty() && !trace.state[id].types.have_fixed_length() => {
+                trace.state[id].members = Some(Members { is_own: true, ..Members::default() })
+            }
+            _ => {}
+        }
+    }
+}
