@@ -80,7 +80,7 @@ impl<'a> Experiment<'a> {
             sizes: sizes.clone(),
         };
         let calls: Vec<Call> = args.into_iter().map(call).collect();
-        let profiles = Profiler::new(classes).run(&calls, settings);
+        let profiles = Profiler::new(classes, &calls).run(&calls, settings);
         let mut runs = Vec::new();
         for (point, profile) in
             points.into_iter().zip(profiles.map_err(|e| Error::Unmeasurable(e.to_string()))?)

@@ -55,6 +55,8 @@ pub struct Behaviour {
     pub(crate) param_writes: BTreeSet<(usize, Region)>,
     /// Those that are handed to code which is taken on condition. Their classes may spare that.
     pub open_params: Params,
+    /// The collections whose calls cost a `cost(..)` term, for want of their class.
+    pub priced_params: Params,
     /// Whether it stores a function in view, or returns one that holds objects, which its caller may go on to call.
     pub stores_function: bool,
     /// The functions that it calls without knowing them, each with the parameter that is the receiver.

@@ -173,7 +173,15 @@ impl Capper<'_> {
         (self.sorts.non_linear && self.all.operations.len() < MOST_OPERATIONS).then_some(())?;
         let (inputs, size) = (&mut self.all.flow.inputs, Size::of_param(None));
         let index = inputs.len();
-        inputs.push(Input { size, name: format!("magnitude{index}"), range: Range::SIZE });
+        inputs.push(Input {
+            size,
+            name: format!(
+                "{}{}",
+                ["product", "power", "root"][operation as usize],
+                self.all.operations.len() + 1
+            ),
+            range: Range::SIZE,
+        });
         self.all.operations.insert(index, operation);
         items.push(Item::Probe(Probe::Operands(index), operands.into()));
         Some(input_var(index))

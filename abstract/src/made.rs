@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::rules::{Constant, Effect, Operand};
-use bytebound_frontend::{Classes, Lookup, MethodId};
+use bytebound_frontend::{ClassId, Classes, Lookup, MethodId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::contracts::{Contracts, Holder};
 use crate::lambda::{Lambda, class_of, interfaces_made};
-use crate::members::effects_of;
+use crate::members::{FieldId, effects_of};
 use crate::types::OBJECT;
 
 #[derive(Default)]
@@ -23,6 +23,12 @@ pub(crate) struct Made {
     holders: FxHashMap<Name, BTreeSet<Holder>>,
     /// Whether a subclass of one of those puts another stream in the field that it inherits.
     pub rewraps: bool,
+    /// Whether a stream in view can become one that log messages are written to.
+    pub redirects_logs: bool,
+    /// Whether some method has code that could not be read, and may assign anything.
+    pub has_unread_code: bool,
+    /// For each class, the others that assign one of its fields.
+    writers: FxHashMap<ClassId, BTreeSet<ClassId>>,
 }
 
 impl Made {
@@ -30,6 +36,7 @@ impl Made {
         let (mut made, mut proxy_makers) = (Made::default(), BTreeSet::new());
         let methods = || classes.class_ids().flat_map(|class| classes.methods_of(class));
         for id in methods() {
+            made.has_unread_code |= classes.method(id).has_code() && classes.rules(id).is_err();
             for effect in effects_of(classes, id) {
                 let called = match effect {
                     Effect::InvokeDynamic { site, .. } => {
@@ -40,6 +47,10 @@ impl Made {
                     Effect::PutField { field, value, .. } => {
                         let is_stream =
                             class_of(&field.ty).is_some_and(|ty| ty.starts_with("java/io/"));
+                        let owner = FieldId::of(classes, field).map(|own| own.class);
+                        if let Some(owner) = owner.filter(|owner| *owner != classes.owner(id)) {
+                            made.writers.entry(owner).or_default().insert(classes.owner(id));
+                        }
                         made.rewraps |= is_stream
                             && *value != Operand::Null
                             && classes.resolve_field(field).is_none();
@@ -51,6 +62,7 @@ impl Made {
                 else {
                     continue;
                 };
+                made.redirects_logs |= redirects_logs(called);
                 made.add_result(called, classes, contracts);
                 proxy_makers.extend(makes_proxy(called).then_some(id));
             }
@@ -98,6 +110,10 @@ impl Made {
         }
     }
 
+    pub(crate) fn writers_of(&self, class: ClassId) -> Vec<ClassId> {
+        self.writers.get(&class).into_iter().flatten().copied().collect()
+    }
+
     /// Whether a lambda or a proxy has this very interface.
     pub(crate) fn implements(&self, interface: &Name) -> bool {
         self.implemented.contains(interface)
@@ -126,4 +142,13 @@ fn makes_proxy(method: &MethodRef) -> bool {
         ("java/lang/reflect/Proxy", "newProxyInstance" | "getProxyClass")
             | ("java/lang/invoke/MethodHandleProxies", "asInterfaceInstance")
     )
+}
+
+fn redirects_logs(method: &MethodRef) -> bool {
+    let takes_stream = method.signature.descriptor.contains("Ljava/io/OutputStream;");
+    let is_handler = method.class.ends_with("Handler") || &*method.name == "setOutputStream";
+    takes_stream && is_handler
+        || &*method.class == "java/lang/System"
+            && method.name.starts_with("set")
+            && method.signature.descriptor.contains("PrintStream")
 }

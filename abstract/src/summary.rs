@@ -31,6 +31,8 @@ pub trait Summaries {
 pub struct Known {
     /// Those whose class is known, or that are null.
     pub classes: Params,
+    /// Those that are of a known class of `java.util`.
+    pub collections: Params,
     /// Those that are a function in view, or hold one in a field.
     pub lambdas: Params,
     /// Whether the receiver is of a proper subclass of the class that declares the callee.

@@ -117,7 +117,10 @@ impl<'a> World<'a> {
     }
 
     pub(crate) fn fact(&self, id: FieldId) -> &FieldFact {
-        self.facts.get(self.classes, id.class, id.index)
+        let knows_writers =
+            || !self.has_clients && !self.is_whole_program() && !self.made().has_unread_code;
+        let writers = || knows_writers().then(|| self.made().writers_of(id.class));
+        self.facts.get(self.classes, id.class, id.index, writers)
     }
 
     /// The field that an instruction means, unless it is declared in an absent class.

@@ -66,6 +66,15 @@ impl Writes {
         }
     }
 
+    /// Whether none of them can make a size greater.
+    pub(crate) fn is_mild(&self) -> bool {
+        let (own, consumed) = word_of(Region::Consumed);
+        let is_mild = |(key, bits): &Word| {
+            bits & !WRITTEN & if *key == own { !consumed } else { u64::MAX } == 0
+        };
+        matches!(self, Writes::Only(words) if words.iter().all(is_mild))
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         matches!(self, Writes::Only(words) if words.is_empty())
     }

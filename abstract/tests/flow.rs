@@ -51,6 +51,7 @@ fn flow(name: &str) -> String {
         recursive: &[],
         watch: None,
         probes_cycle: false,
+        measures_result: false,
     };
     explore(&world, request).unwrap().to_string()
 }

@@ -1,6 +1,7 @@
 //! Measures the `bytebound` binary on benchmark suites.
 
 mod compare;
+mod coverage;
 mod library;
 #[cfg(feature = "ppl")]
 mod replay;
@@ -22,7 +23,9 @@ use clap::Parser;
 enum Benchmark {
     /// Runs the problems in a checkout of the Termination Problem Database
     Tpdb(tpdb::Options),
-    /// Holds the bounds of a library's static methods against counted runs
+    /// Gives the shares of a jar's methods with loops that are plain, priced and ranked
+    Coverage(coverage::Options),
+    /// Holds the bounds of a library's methods against counted runs
     Library(library::Options),
     /// Lists what one build loses and gains against another, on the same jars
     Compare(compare::Options),
@@ -38,6 +41,7 @@ enum Benchmark {
 fn main() -> ExitCode {
     let passed = match Benchmark::parse() {
         Benchmark::Tpdb(options) => tpdb::run(&options),
+        Benchmark::Coverage(options) => coverage::run(&options),
         Benchmark::Library(options) => library::run(&options),
         Benchmark::Compare(options) => compare::run(&options),
         Benchmark::Speed(options) => speed::run(&options),

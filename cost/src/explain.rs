@@ -87,51 +87,56 @@ impl Explanation {
     }
 }
 
+/// What a line of an explanation is about.
+pub enum Origin {
+    /// The loop or recursion whose location has this name.
+    Loop(String),
+    Summary(SummaryId),
+}
+
 impl fmt::Display for Solution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.explain(f, &str::to_owned, &|id| format!("summary {}", id.0))
+        let names = self.explanation.locations.first().map_or(&[][..], |entry| &entry.2);
+        writeln!(f, "bound: {}, which is {}", self.bound.display(names), self.bound.growth())?;
+        let lines = self.lines(&str::to_owned, &|id| format!("summary {}", id.0));
+        lines.iter().try_for_each(|(_, line)| writeln!(f, "  {line}"))
     }
 }
 
 impl Solution {
-    /// Writes the bound, and then a line for each loop and each summary, over the names that are in
-    /// scope there. `place` gives the words for the name of a location.
-    pub fn explain(
+    /// A line for each loop and each summary, over the names that are in scope there. `place` gives
+    /// the words for the name of a location.
+    pub fn lines(
         &self,
-        f: &mut dyn fmt::Write,
         place: &dyn Fn(&str) -> String,
         summary: &dyn Fn(SummaryId) -> String,
-    ) -> fmt::Result {
+    ) -> Vec<(Origin, String)> {
         let Explanation { notes, locations } = &self.explanation;
-        let find = |id: ProcId| locations.iter().find(|(known, ..)| *known == id).ok_or(fmt::Error);
-        writeln!(
-            f,
-            "bound: {}, which is {}",
-            self.bound.display(&locations[0].2),
-            self.bound.growth()
-        )?;
-        for Note { location, cost, source } in notes {
+        let find = |id: ProcId| locations.iter().find(|(known, ..)| *known == id);
+        let line = |Note { location, cost, source }: &Note| {
             let (_, name, params) = find(*location)?;
-            let (name, cost) = (place(name), cost.simplified().display(params));
-            match source {
-                Source::Summary(id) => writeln!(f, "  in {name}, {} costs {cost}", summary(*id))?,
-                Source::Loop { head, rounds, is_depth, scaled } => {
-                    let (rounds, unit) =
-                        (rounds.display(params), if *is_depth { "levels" } else { "rounds" });
-                    write!(f, "  {}: at most {rounds} {unit}", place(&find(*head)?.1))?;
-                    if head != location {
-                        write!(f, " in all of {name}")?;
-                    }
-                    if let Some(scaled) = scaled {
-                        let shift = -scaled.constant();
-                        let core =
-                            if shift.abs() > Int::ONE { scaled.clone() } else { scaled + shift };
-                        write!(f, ", as {} changes by a factor", linear(&core, params))?;
-                    }
-                    writeln!(f, ", which cost {cost}")?;
+            let (name, cost) = (place(name), cost.simplified().written(params).0);
+            let (head, rounds, is_depth, scaled) = match source {
+                Source::Summary(id) => {
+                    return Some((
+                        Origin::Summary(*id),
+                        format!("in {name}, {} costs {cost}", summary(*id)),
+                    ));
                 }
+                Source::Loop { head, rounds, is_depth, scaled } => (head, rounds, is_depth, scaled),
+            };
+            let (own, unit) = (&find(*head)?.1, if *is_depth { "levels" } else { "rounds" });
+            let mut text = format!("{}: at most {} {unit}", place(own), rounds.display(params));
+            if head != location {
+                text += &format!(" in all of {name}");
             }
-        }
-        Ok(())
+            if let Some(scaled) = scaled {
+                let shift = -scaled.constant();
+                let core = if shift.abs() > Int::ONE { scaled.clone() } else { scaled + shift };
+                text += &format!(", as {} changes by a factor", linear(&core, params));
+            }
+            Some((Origin::Loop(own.clone()), format!("{text}, which cost {cost}")))
+        };
+        notes.iter().filter_map(line).collect()
     }
 }

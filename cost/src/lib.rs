@@ -27,5 +27,6 @@ mod total;
 mod tree;
 
 pub use bound::{Bound, FormulaError, Growth};
+pub use explain::Origin;
 pub use solve::{Cause, Solution, Unbounded, solve};
 pub use straight::straight_bound;

@@ -47,6 +47,18 @@ public final class Frame {
     }
   }
 
+  /** A call of a method whose result the bound names has returned. */
+  public static void result(Object value, String method) {
+    Track track = Recording.track();
+    if (track.top.counts && track.recording.sizes != null) {
+      track.recording.sizes.noteResult(method, value);
+    }
+  }
+
+  public static void result(long value, String method) {
+    result((Object) value, method);
+  }
+
   private static int number(int high, int low) {
     return high << 16 | low & 0xffff;
   }

@@ -27,6 +27,8 @@ final class Recording {
   final AtomicInteger size = new AtomicInteger();
   final Set<Integer> uncounted = new ConcurrentSkipListSet<>();
   boolean isAbridged;
+  /** Null unless this is the call that is measured. */
+  volatile Sizes sizes;
 
   private final Consumer<Boolean> onLimit;
   private final Queue<Track> tracks = new ConcurrentLinkedQueue<>();

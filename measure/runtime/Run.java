@@ -51,7 +51,7 @@ final class Run {
     Map<String, Object> answer = new HashMap<>(recording.readings());
     answer.put("ending", ending);
     answer.put("detail", detail);
-    answer.put("sizes", sizes);
+    answer.put("sizes", Map.copyOf(sizes));
     answer.put("forged", arguments.isForged);
     // Shutdown hooks and stray threads go on uncounted.
     new Recording(job, false, wasCounted -> {}).start();
@@ -82,7 +82,8 @@ final class Run {
         receiver = arguments.build(given == null ? Map.of() : given, owner);
       }
       Object[] values = arguments.buildAll(job.list("args"), target);
-      sizes = new Sizes(job, loader, arguments, receiver, values).read();
+      recording.sizes = new Sizes(job, loader, arguments, receiver, values);
+      sizes = recording.sizes.read();
       call(target, receiver, values);
     } catch (Arguments.Misfit e) {
       end("refused", e.getMessage());

@@ -67,14 +67,19 @@ struct Answer {
 }
 
 impl<'a> Profiler<'a> {
-    pub fn new(classes: &'a Classes) -> Profiler<'a> {
+    /// It can read the sizes of these calls.
+    pub fn new(classes: &'a Classes, calls: &[Call]) -> Profiler<'a> {
+        let sizes = calls.iter().flat_map(|call| &call.sizes);
+        let watched = sizes
+            .filter_map(|size| Some(size.split_once("result(\"")?.1.split_once('"')?.0.to_owned()))
+            .collect();
         let (mut files, mut omissions) = (Vec::new(), Vec::new());
         for id in classes.class_ids() {
             let class = classes.class(id);
             // The JVM takes these from its own library, whatever the classpath has.
             if !class.name.starts_with("java/") {
                 let first = classes.methods_of(id).next().map_or(0, MethodId::index);
-                let (bytes, omitted) = instrument(class, first);
+                let (bytes, omitted) = instrument(class, first, &watched);
                 files.push((class.name.replace('/', "."), bytes));
                 omissions.extend(omitted);
             }

@@ -16,6 +16,7 @@ mod model;
 pub mod names;
 mod notes;
 mod open;
+mod order;
 mod phrases;
 pub mod sarif;
 mod sources;

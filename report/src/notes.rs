@@ -41,7 +41,7 @@ pub(crate) fn result(method: &MethodReport, details: &MethodDetails, abridged: b
 
 fn bound(label: &'static str, bound: &BoundReport, abridged: bool) -> Vec<Note> {
     let expr = if abridged { abridge::formula(&bound.expr) } else { bound.expr.clone() };
-    let mut notes = vec![(label, format!("{}  {expr}", bound.marked_class()))];
+    let mut notes = vec![(label, format!("{}  {expr}", bound.headline(abridged)))];
     notes.extend(bound.value.clone().map(|value| ("value", value)));
     if !bound.missing.is_empty() {
         notes.push(("no value", format!("--at does not give {}", bound.missing.join(", "))));
@@ -140,7 +140,7 @@ fn conditions(all: &[Condition], abridged: bool) -> Vec<String> {
         let alike = || all.iter().filter(|other| other.kind == one.kind);
         let claim = match one.kind {
             ConditionKind::Callee => "methods that are not in view end, and behave as assumed",
-            ConditionKind::Finite => "methods make progress on a source that comes to an end",
+            ConditionKind::Finite => "sources come to an end, and reading them makes progress",
             ConditionKind::NoOverflow => "lines do not overflow",
             _ => "",
         };

@@ -32,12 +32,13 @@ impl BoundReport {
     }
 }
 
-/// The fields, and `open`.
+/// The fields, with `order` and `open`.
 impl Serialize for BoundReport {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         #[derive(Serialize)]
         struct Bound<'b> {
             expr: &'b str,
+            order: String,
             class: &'b str,
             degree: Option<u32>,
             open: bool,
@@ -47,8 +48,16 @@ impl Serialize for BoundReport {
             missing: &'b [String],
         }
         let BoundReport { expr, class, degree, value, missing } = self;
-        Bound { expr, class, degree: *degree, open: self.is_open(), value, missing }
-            .serialize(serializer)
+        Bound {
+            expr,
+            order: self.order(),
+            class,
+            degree: *degree,
+            open: self.is_open(),
+            value,
+            missing,
+        }
+        .serialize(serializer)
     }
 }
 

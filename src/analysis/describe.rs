@@ -72,7 +72,7 @@ pub(super) fn bounded(bounded: &Bounded, at: Option<&Sizes>) -> BoundReport {
 }
 
 pub fn bound(bound: &Bound, names: &[Param], at: Option<&Sizes>) -> BoundReport {
-    let mut missing = Vec::new();
+    let (mut missing, (expr, bound)) = (Vec::new(), bound.written(names));
     let value = at.and_then(|at| {
         bound.evaluate_named(names, |name| {
             // A size that may be negative is named with its `nat`, and given without.
@@ -86,7 +86,7 @@ pub fn bound(bound: &Bound, names: &[Param], at: Option<&Sizes>) -> BoundReport 
     });
     let growth = bound.growth();
     BoundReport {
-        expr: bound.display(names),
+        expr,
         class: growth.to_string(),
         degree: growth.degree(),
         value: value.map(|value| value.to_string()),

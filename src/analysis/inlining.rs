@@ -158,6 +158,7 @@ impl Inlining<'_> {
         let may_drop_condition = callee.weight <= LIGHT
             && !callee.repeats
             && callee.summary.behaviour.open_params.overlaps(known.classes);
+        let may_drop_term = callee.summary.behaviour.priced_params.overlaps(known.collections);
         // An inherited method's calls on `this` have fewer targets in a subclass.
         let is_settled = |proved: &Proved| proved.assumptions.is_empty() && proved.is_complete();
         let is_short = || {
@@ -192,7 +193,9 @@ impl Inlining<'_> {
                 Depth::Flat | Depth::Least => {
                     is_small && self.has_loop && callee.general_proof().is_some()
                 }
-                Depth::Shallow => may_mend || may_drop_condition || is_small && self.has_loop,
+                Depth::Shallow => {
+                    may_mend || may_drop_condition || may_drop_term || is_small && self.has_loop
+                }
                 Depth::Options => {
                     is_small
                         || callee.reads_options

@@ -19,6 +19,71 @@ pub(super) fn short_name(method: &MethodRef) -> String {
     format!("{}.{}", method.class.replace('/', "."), method.name)
 }
 
+/// What the assumptions that are told as one condition have in common.
+#[derive(PartialEq)]
+enum Topic<'a> {
+    Apart,
+    AbsentBelow,
+    /// The class of an iterator or a stream.
+    Source(&'a str),
+    /// A method with all its overloads.
+    Callee(String),
+    Other(&'a Assumption),
+}
+
+impl Topic<'_> {
+    fn of(assumption: &Assumption) -> Topic<'_> {
+        match assumption {
+            Assumption::Apart(_) => Topic::Apart,
+            Assumption::AbsentBelow(_) => Topic::AbsentBelow,
+            Assumption::Callee(method, Trust::Finite) => Topic::Source(&method.class),
+            Assumption::Callee(method, _) => Topic::Callee(short_name(method)),
+            _ => Topic::Other(assumption),
+        }
+    }
+}
+
+fn claim(trust: Trust) -> &'static str {
+    match trust {
+        Trust::Harmless | Trust::Finite => "ends and leaves alone what the proof reads",
+        Trust::Faithful => "keeps its contract in every override",
+        Trust::Alike => "does in every override what the code in view does",
+    }
+}
+
+fn apart(methods: &str) -> String {
+    format!(
+        "the collections, builders and streams that {methods} changes are not those that it walks or tests, nor views of them"
+    )
+}
+
+/// `calls` are the names of the methods that read the source.
+fn finite(method: &MethodRef, calls: BTreeSet<String>) -> String {
+    let class = method.class.replace('/', ".");
+    let is_read = |name: &&String| {
+        !name.starts_with("has") && !["<init>", "iterator", "close"].contains(&&name[..])
+    };
+    let reads: BTreeSet<String> =
+        calls.iter().filter(is_read).map(|name| format!("{name}()")).collect();
+    match (&*method.name, reads.is_empty()) {
+        ("<init>", true) => format!("what a {class} is made from comes to an end"),
+        (_, true) => format!("each {class} that it reads comes to an end"),
+        _ => format!(
+            "each {class} that it reads comes to an end, and {} makes progress",
+            in_words(reads, "or")
+        ),
+    }
+}
+
+/// `a`, `a or b`, `a, b or c`.
+fn in_words(items: BTreeSet<String>, conjunction: &str) -> String {
+    let mut items = Vec::from_iter(items);
+    match (items.pop(), items.is_empty()) {
+        (Some(last), false) => format!("{} {conjunction} {last}", items.join(", ")),
+        (last, _) => last.unwrap_or_default(),
+    }
+}
+
 impl Narrator<'_> {
     pub(super) fn name(&self, method: MethodId) -> String {
         short_name(&self.classes.method(method).reference)
@@ -33,15 +98,52 @@ impl Narrator<'_> {
     }
 
     pub(super) fn conditions(&self, assumptions: &BTreeSet<Assumption>) -> Vec<Condition> {
-        // One of these speaks for all.
-        let is_below = |one: &&Assumption| matches!(one, Assumption::AbsentBelow(_));
-        let told = assumptions
-            .iter()
-            .filter(|one| !is_below(one))
-            .chain(assumptions.iter().find(is_below));
-        let mut conditions: Vec<_> = told.map(|one| self.condition(one)).collect();
+        let mut groups: Vec<(Topic, Vec<&Assumption>)> = Vec::new();
+        for one in assumptions {
+            let topic = Topic::of(one);
+            match groups.iter_mut().find(|(known, _)| *known == topic) {
+                Some((_, alike)) => alike.push(one),
+                None => groups.push((topic, vec![one])),
+            }
+        }
+        let mut conditions: Vec<_> =
+            groups.iter().map(|(_, alike)| self.joint_condition(alike)).collect();
         conditions.dedup();
         conditions
+    }
+
+    /// One condition for assumptions on the same topic, of which there is at least one.
+    fn joint_condition(&self, alike: &[&Assumption]) -> Condition {
+        let first = self.condition(alike[0]);
+        let text = match alike[0] {
+            Assumption::Apart(_) => {
+                let names = alike.iter().filter_map(|one| match one {
+                    Assumption::Apart(method) => Some(self.name(*method)),
+                    _ => None,
+                });
+                apart(&in_words(names.collect(), "or"))
+            }
+            Assumption::Callee(method, Trust::Finite) => {
+                let names = alike.iter().filter_map(|one| match one {
+                    Assumption::Callee(method, _) => Some(method.name.to_string()),
+                    _ => None,
+                });
+                finite(method, names.collect())
+            }
+            Assumption::Callee(method, _) => {
+                let claims = alike.iter().filter_map(|one| match one {
+                    Assumption::Callee(_, trust) => Some(claim(*trust).to_owned()),
+                    _ => None,
+                });
+                format!(
+                    "{} {}",
+                    short_name(method),
+                    Vec::from_iter(BTreeSet::from_iter(claims)).join(", and ")
+                )
+            }
+            _ => return first,
+        };
+        Condition { text, ..first }
     }
 
     pub(super) fn condition(&self, assumption: &Assumption) -> Condition {
@@ -82,13 +184,9 @@ impl Narrator<'_> {
                     )
                 }
             }
-            Assumption::Apart(method) => condition(
-                ConditionKind::Unshared,
-                format!(
-                    "the collections, builders and streams that {} changes are not those that it walks or tests, nor views of them",
-                    self.name(*method)
-                ),
-            ),
+            Assumption::Apart(method) => {
+                condition(ConditionKind::Unshared, apart(&self.name(*method)))
+            }
             Assumption::FewInterrupts => condition(
                 ConditionKind::Finite,
                 "its calls of absent code are interrupted only finitely often".to_owned(),
@@ -104,21 +202,16 @@ impl Narrator<'_> {
                 )
             },
             Assumption::Callee(method, trust) => {
-                let kind = if *trust == Trust::Finite {
-                    ConditionKind::Finite
-                } else {
-                    ConditionKind::Callee
+                let (kind, text) = match trust {
+                    Trust::Finite => (
+                        ConditionKind::Finite,
+                        finite(method, BTreeSet::from([method.name.to_string()])),
+                    ),
+                    _ => {
+                        (ConditionKind::Callee, format!("{} {}", short_name(method), claim(*trust)))
+                    }
                 };
-                let claim = match trust {
-                    Trust::Harmless => "ends and leaves alone what the proof reads",
-                    Trust::Faithful => "keeps its contract in every override",
-                    Trust::Alike => "does in every override what the code in view does",
-                    Trust::Finite => "makes progress on a source that comes to an end",
-                };
-                Condition {
-                    method: Some(method.to_string()),
-                    ..condition(kind, format!("{} {claim}", short_name(method)))
-                }
+                Condition { method: Some(method.to_string()), ..condition(kind, text) }
             }
         }
     }

@@ -103,9 +103,12 @@ pub enum Command {
         common: Common,
         #[command(flatten)]
         costs: Costs,
-        /// Show only this stage
+        /// Show this internal form instead
         #[arg(long)]
         stage: Option<StageName>,
+        /// A folder or jar of source files, from which the loops and calls are quoted
+        #[arg(long, value_name = "PATH")]
+        sources: Vec<PathBuf>,
     },
     /// List what became dearer or stopped being proved between two versions
     Diff(super::diff::Diff),

@@ -62,8 +62,8 @@ fn run(command: &Command) -> Result<Status, Failure> {
         Command::Verify(ref verify) => verify.run(),
         Command::Annotations(ref annotations) => annotations.run(),
         Command::Measure(ref measure) => measure.run(),
-        Command::Explain { ref common, ref costs, stage } => {
-            explain::run(common, &costs.options(common), stage.map(Stage::from))
+        Command::Explain { ref common, ref costs, stage, ref sources } => {
+            explain::run(common, &costs.options(common), stage.map(Stage::from), sources)
         }
     }
 }

@@ -32,7 +32,8 @@ pub fn profiles(folders: &[&Path], limit: u64, calls: &[(&str, Value)]) -> Vec<P
     let jvm_options = QUICK_JVM.map(String::from).to_vec();
     let settings =
         Settings { limit: Some(limit), isolate: true, jvm_options, ..Settings::default() };
-    Profiler::new(&classes).run(&calls.iter().map(call).collect::<Vec<_>>(), &settings).unwrap()
+    let calls: Vec<_> = calls.iter().map(call).collect();
+    Profiler::new(&classes, &calls).run(&calls, &settings).unwrap()
 }
 
 const LIMIT: u64 = 10_000_000;

@@ -292,6 +292,13 @@ fn known_arguments(world: &World, trace: &Trace, args: &[Value]) -> Known {
         if at < args.len() && (arg == Value::Null || arg.object().and_then(classes_of).is_some()) {
             known.classes.insert(at);
         }
+        if arg
+            .object()
+            .is_some_and(|id| classes_of(id).is_some() && trace.state[id].is_standalone())
+            && at < args.len()
+        {
+            known.collections.insert(at);
+        }
         if near(trace, arg).into_iter().any(is_function) {
             known.lambdas.insert(at);
         }

@@ -23,6 +23,7 @@ use crate::flow::{Callee, Gap, Item, Term, Trust};
 use crate::resolve;
 use crate::size::{Ghost, Region, Slot};
 use crate::state::{Footprint, Object, ObjectId, Root, Trace, Value};
+use crate::target::Code;
 use crate::types::{OBJECT, STRING, THROWABLE, Types};
 use crate::writes::Writes;
 pub(super) use counted::Calls;
@@ -147,6 +148,12 @@ impl Explorer<'_, '_> {
     fn pay_for(&mut self, trace: &mut Trace, instance: &Instance) {
         let Instance { call, contract, method, .. } = *instance;
         let (price, formula) = self.world.metric.of_contract(contract);
+        // A caller that knows the receiver's class may know its cost.
+        if formula.is_some_and(|own| own.text.contains("cost(\"java.util."))
+            && let Some(param) = call.receiver().and_then(|this| self.open_param(trace, this))
+        {
+            self.record.behaviour.priced_params.insert(param);
+        }
         let sizes = formula.map_or_else(Vec::new, |formula| instance.sizes(trace, formula));
         self.pay(trace, call.step.place, price, sizes, Some(method));
     }
@@ -164,7 +171,8 @@ impl Explorer<'_, '_> {
         }
         all.extend(this.and_then(|this| self.calls_on_contents(&trace.state[this], method)));
         let given = contract.passes.and_then(|holder| instance.argument(holder)?.object());
-        for callback in &contract.calls {
+        let is_due = |callback: &&Callback| self.is_due(trace, instance, callback);
+        for callback in Vec::from_iter(contract.calls.iter().filter(is_due)) {
             let receivers = match callback.receiver.map(|subject| instance.argument(subject)) {
                 None => vec![None],
                 Some(Some(array)) if callback.is_on_elements => known_elements(trace, array),
@@ -203,6 +211,31 @@ impl Explorer<'_, '_> {
         // The number of calls and the new lengths were fixed before them, from the old lengths.
         self.memory.has_spared |= instance.quantities().any(may_change);
         is_wrapper && trace.calls.len() > known
+    }
+
+    /// Whether a callback can add anything to what the call is charged and assumes anyway.
+    fn is_due(&self, trace: &Trace, instance: &Instance, callback: &Callback) -> bool {
+        let (world, method) = (self.world, instance.method);
+        if callback.receiver.is_none() && callback.method.class.starts_with("java/io/") {
+            let logs = method.class.starts_with("java/util/logging/")
+                || method.class.ends_with("/System$Logger");
+            return !logs || world.made().redirects_logs;
+        }
+        // The condition on `toString` covers what an inherited one calls on a receiver of unknown class.
+        let is_left_open = |method: &MethodRef| {
+            let this =
+                instance.argument(Subject::This).and_then(Value::object).map(|id| &trace.state[id]);
+            this.filter(|this| matches!(this.types, Types::Below(_))).is_some_and(|this| {
+                matches!(
+                    resolve::targets(world, this.as_receiver(), method, false)[..],
+                    [(Code::Overridden(_), _)]
+                )
+            })
+        };
+        !(callback.receiver == Some(Subject::This)
+            && &*method.name == "toString"
+            && is_left_open(method)
+            && is_left_open(&callback.method))
     }
 
     /// Leaves the method without a proof if the receiver may override what the contract calls on it.

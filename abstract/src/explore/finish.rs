@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use bytebound_clauses::Role;
 use bytebound_frontend::rules::Origin;
+use bytebound_polyhedra::Var;
 
 use super::Explorer;
 use super::graph::{Point, Target};
 use super::pooling::pool;
-use crate::flow::{Block, End, Flow, Item, Path, Term};
+use crate::flow::{Block, End, Flow, Item, Path, Term, input_index};
 use crate::measure::Measure;
 use crate::members::Site;
 use crate::metric::Metric;
@@ -126,9 +127,8 @@ impl Explorer<'_, '_> {
         let shape = &self.graph.nodes[node].shape;
         let names =
             shape.names(&self.contexts.stack_names(place, shape.state.stack.len()), self.memory);
-        let name_of =
-            |(at, name): (usize, Option<String>)| name.unwrap_or_else(|| format!("v{at}"));
-        let params = names.into_iter().enumerate().map(name_of).zip(shape.ranges.clone()).collect();
+        let params =
+            with_roles(names, index, &paths).into_iter().zip(shape.ranges.clone()).collect();
         Some(Block {
             name,
             role,
@@ -138,4 +138,30 @@ impl Explorer<'_, '_> {
             paths,
         })
     }
+}
+
+/// Names the variables of a block that the source does not. A limit is one that a turn leaves as it is. Where
+/// the turn goes through other blocks, it is the earlier of two that are compared, as javac lays them out.
+fn with_roles(names: Vec<Option<String>>, block: usize, paths: &[Path]) -> Vec<String> {
+    let is_limit = |at: usize| {
+        let is_own = |term: &Term| term.var() == Some(Var::at(at));
+        let bounds_another = |item: &Item| {
+            match item {
+            Item::Guard { any_of, implicit: false } => any_of.iter().any(|test| {
+                matches!(test.expr.terms(), [(low, _), (high, _)] if *low == Var::at(at) && input_index(*high).is_none())
+            }),
+            _ => false,
+        }
+        };
+        let repeats = paths.iter().filter_map(|path| match &path.end {
+            End::Jump { block: next, args } if *next == block => Some(args),
+            _ => None,
+        });
+        match Vec::from_iter(repeats)[..] {
+            [] => paths.iter().flat_map(|path| &path.items).any(bounds_another),
+            ref all => all.iter().all(|args| args.get(at).is_some_and(is_own)),
+        }
+    };
+    let role = |at: usize| if is_limit(at) { "limit" } else { "index" }.to_owned();
+    names.into_iter().enumerate().map(|(at, name)| name.unwrap_or_else(|| role(at))).collect()
 }

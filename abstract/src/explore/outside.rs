@@ -118,7 +118,7 @@ impl Explorer<'_, '_> {
     }
 
     /// The parameter that `value` is or was found from, unless its class is known already.
-    fn open_param(&self, trace: &Trace, value: Value) -> Option<usize> {
+    pub(super) fn open_param(&self, trace: &Trace, value: Value) -> Option<usize> {
         let object = &trace.state[value.object()?];
         let Types::Below(class) = &object.types else { return None };
         Some(object.origin.as_ref()?.param.unwrap_or(Params::STATICS))

@@ -52,6 +52,12 @@ impl Pipelines {
         size.slots.iter().all(is_spared)
     }
 
+    /// Whether none can break a ceiling.
+    pub(super) fn spare_ceilings(&mut self) -> bool {
+        self.is_consulted = true;
+        self.all.is_mild()
+    }
+
     /// Whether none can add to a collection.
     pub(super) fn spare_elements(&mut self) -> bool {
         self.is_consulted = true;

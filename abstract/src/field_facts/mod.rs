@@ -1,6 +1,7 @@
 //! What always holds of a private or final field, inferred from all the code that writes it.
 //!
-//! Only a class's nest can write such a field. One pass runs each of the nest's writers on abstract
+//! Only a class's nest can write such a field. In a closed world the writers of a collection in a
+//! protected or package field are known too. One pass runs each of the nest's writers on abstract
 //! values, reads fields under an assumption, and collects all that is written. A field's default
 //! value counts as written wherever it could be seen. Once a pass writes nothing outside its
 //! assumption, induction over the writes of a real run shows that a field holds only what that pass
@@ -55,9 +56,16 @@ impl FieldFacts {
         FieldFacts { wrapping, by_class: classes.class_ids().map(|_| OnceLock::new()).collect() }
     }
 
-    /// About the field at `index` among those that `class` declares.
-    pub(crate) fn get(&self, classes: &Classes, class: ClassId, index: u16) -> &FieldFact {
-        let inferred = || infer(classes, class, self.wrapping).unwrap_or_default();
+    /// About the field at `index` among those that `class` declares. `writers` gives all the other
+    /// classes that assign its fields, if the world is closed.
+    pub(crate) fn get(
+        &self,
+        classes: &Classes,
+        class: ClassId,
+        index: u16,
+        writers: impl FnOnce() -> Option<Vec<ClassId>>,
+    ) -> &FieldFact {
+        let inferred = || infer(classes, class, writers(), self.wrapping).unwrap_or_default();
         self.by_class[class.index()].get_or_init(inferred).get(&index).unwrap_or(&NOTHING)
     }
 }
@@ -78,8 +86,13 @@ const STEPS: usize = 400_000;
 /// The passes after which an assumption that still grows is widened.
 const EXACT_PASSES: usize = 2;
 
-fn infer(classes: &Classes, class: ClassId, wrapping: bool) -> Option<BTreeMap<u16, FieldFact>> {
-    let survey = Survey::new(classes, class)?;
+fn infer(
+    classes: &Classes,
+    class: ClassId,
+    writers: Option<Vec<ClassId>>,
+    wrapping: bool,
+) -> Option<BTreeMap<u16, FieldFact>> {
+    let survey = Survey::new(classes, class, writers.as_deref())?;
     let (mut assumed, mut steps, mut passes) = (Contents::new(), STEPS, 0);
     let written = loop {
         let written = Pass::collect(&survey, wrapping, &assumed, &mut steps)?;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use bytebound_frontend::class::{FieldRef, MethodRef, Name};
+use bytebound_frontend::class::{FieldRef, MethodRef, Name, Type};
 use bytebound_frontend::rules::{Constant, Effect, Handle};
 use bytebound_frontend::{Class, ClassId, Classes, Field, MethodId};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -27,14 +27,22 @@ pub(super) struct Survey<'a> {
 }
 
 impl<'a> Survey<'a> {
-    /// `None` if no field is tracked.
-    pub fn new(classes: &'a Classes, id: ClassId) -> Option<Survey<'a>> {
+    /// `None` if no field is tracked. `others` are all the classes outside that assign its fields.
+    pub fn new(
+        classes: &'a Classes,
+        id: ClassId,
+        others: Option<&[ClassId]>,
+    ) -> Option<Survey<'a>> {
         let class = classes.class(id);
         let is_protected = |field: &Field| {
             let (access, is_constant) =
                 (field.access, field.access.is_static() && field.access.is_final());
             // A framework fills the fields that are marked for it.
-            (access.is_private() || access.is_final())
+            let is_collection =
+                matches!(&field.reference.ty, Type::Reference(ty) if ty.starts_with("java/util/"));
+            let is_internal =
+                others.is_some() && is_collection && !access.is_public() && !access.is_static();
+            (access.is_private() || access.is_final() || is_internal)
                 && !access.is_volatile()
                 && (is_constant || !is_marked(field, class))
         };
@@ -45,7 +53,7 @@ impl<'a> Survey<'a> {
         if survey.tracked.is_empty() {
             return None;
         }
-        survey.scan_nest()?;
+        survey.scan_nest(others.unwrap_or_default())?;
         Some(survey)
     }
 
@@ -110,10 +118,11 @@ impl<'a> Survey<'a> {
     }
 
     /// `None` if the class's own code cannot be read.
-    fn scan_nest(&mut self) -> Option<()> {
+    fn scan_nest(&mut self, others: &[ClassId]) -> Option<()> {
         let classes = self.classes;
         let mut opened = BTreeSet::new();
         self.scan(self.id, &mut opened)?;
+        others.iter().try_for_each(|other| self.scan(*other, &mut opened))?;
         let host = self.class.nest_host.as_ref().unwrap_or(&self.class.name);
         let members = classes.find(host).map_or(&[][..], |id| &classes.class(id).nest_members);
         let mut mates = members.iter().chain([host]).filter(|name| **name != self.class.name);

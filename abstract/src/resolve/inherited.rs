@@ -16,7 +16,11 @@ const SELF_CALLERS: [&str; 4] = ["java/util/", "java/io/PrintStream", "java/io/F
 const VECTOR: &str = "java/util/Vector";
 
 /// The methods of these classes that only read their own fields.
-const SELF_CONTAINED: [(&str, &[&str]); 2] = [
+const SELF_CONTAINED: [(&str, &[&str]); 3] = [
+    (
+        "java/util/concurrent/locks/ReentrantLock",
+        &["lock", "unlock", "tryLock", "isHeldByCurrentThread"],
+    ),
     ("java/util/ArrayList", &["size", "isEmpty", "get"]),
     ("java/util/HashMap", &["size", "isEmpty"]),
 ];
@@ -66,8 +70,7 @@ fn self_calling_parent<'w>(world: &World<'w>, class: &str) -> Option<&'w Name> {
 /// such as `removeEldestEntry`, are in the contracts that call them.
 fn overrides_another(world: &World, class: &str, parent: &Name, method: &MethodRef) -> bool {
     let (classes, contracts) = (world.classes, world.contracts);
-    if SELF_CONTAINED.iter().any(|(own, names)| **parent == **own && names.contains(&&*method.name))
-    {
+    if is_self_contained(parent, method) {
         return false;
     }
     let is_listed_in_full = contracts.describes(parent) && !contracts.extends(parent, VECTOR);
@@ -79,4 +82,8 @@ fn overrides_another(world: &World, class: &str, parent: &Name, method: &MethodR
             && (!is_listed_in_full || contracts.find(parent, own, classes).is_some())
     };
     world.classes.lineage(class).flat_map(|id| &classes.class(id).methods).any(may_override)
+}
+
+pub(super) fn is_self_contained(parent: &str, method: &MethodRef) -> bool {
+    SELF_CONTAINED.iter().any(|(own, names)| parent == *own && names.contains(&&*method.name))
 }

@@ -6,7 +6,7 @@ use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::rules::{Dispatch, Effect};
 use bytebound_frontend::{ClassId, Lookup, Method, MethodId};
 
-use super::inherited::may_call_heir;
+use super::inherited::{is_self_contained, may_call_heir};
 use crate::lambda::Lambda;
 use crate::target::Code;
 use crate::types::{OBJECT, Types};
@@ -263,6 +263,7 @@ pub(super) fn by_target<'n, 'a>(
                 if parent != *class
                     && !parent.starts_with("java/lang/")
                     && &*method.name != "getClass"
+                    && !is_self_contained(&parent, method)
                     && !class.starts_with('[') =>
             {
                 Code::Overridden(parent)

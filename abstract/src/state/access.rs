@@ -80,6 +80,10 @@ impl<'a> Memory<'a> {
         self.stale = false;
     }
 
+    pub(crate) fn name_of(&self, size: &Size) -> String {
+        size.name(self.world.classes.method(self.method), self.world)
+    }
+
     /// The value that the method finds at `size` on entry.
     pub(crate) fn input(&mut self, trace: &mut Trace, size: Size, ty: &Type) -> Value {
         let range = match (ty, size.slots.last()) {
@@ -97,7 +101,7 @@ impl<'a> Memory<'a> {
             },
         };
         let index = self.inputs.iter().position(|input| input.size == size).unwrap_or_else(|| {
-            let mut name = size.name(self.world.classes.method(self.method), self.world);
+            let mut name = self.name_of(&size);
             while self.inputs.iter().any(|input| input.name == name) {
                 name.push('_');
             }

@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 
 use super::merge::merge;
-use super::{Memory, ObjectId, State, Trace, Value};
+use super::{Memory, ObjectId, Root, State, Trace, Value};
 use crate::flow::Term;
 use crate::range::Range;
 use crate::size::identifier;
@@ -58,12 +58,40 @@ impl Shape {
             offer(&mut objects, *value, &|| name.map(identifier));
         }
         for id in self.state.ids() {
-            let Some(owner) = objects[id.index()].clone() else { continue };
+            let unnamed = || self.name_of_unnamed(id, memory);
+            let owner = objects[id.index()]
+                .clone()
+                .or_else(|| Some(unnamed()).filter(|_| !self.state[id].slots.is_empty()));
+            let Some(owner) = owner else { continue };
             for (slot, value) in &self.state[id].slots {
                 offer(&mut objects, *value, &|| Some(slot.name_in(&owner, memory.world)));
             }
         }
         vars
+    }
+
+    /// For an object that is in no variable of the source, such as the iterator of a `for` loop.
+    fn name_of_unnamed(&self, id: ObjectId, memory: &Memory) -> String {
+        let object = &self.state[id];
+        let class = object
+            .types
+            .names()
+            .first()
+            .map_or("", |own| own.rsplit(['/', '$']).next().unwrap_or(own));
+        match (&object.origin, &object.root) {
+            (Some(origin), _) => memory.name_of(origin),
+            (_, Some(Root::Input(root))) if class.ends_with("Iterator") => {
+                format!("{}.iterator", memory.name_of(root))
+            }
+            _ if class.ends_with("Iterator") => {
+                let walked = object.members.as_ref().and_then(|own| own.places.sizes().first());
+                let name = walked.map(|own| memory.name_of(own)).unwrap_or_default();
+                name.strip_suffix("[*]")
+                    .map_or("iterator".to_owned(), |own| format!("{own}.iterator"))
+            }
+            _ if object.types.names().iter().all(|own| own.starts_with('[')) => "array".to_owned(),
+            _ => identifier(&class.to_lowercase()),
+        }
     }
 }
 

@@ -14,7 +14,7 @@ use bytebound_measure::{
 };
 use bytebound_report::{MethodReport, json};
 use fastrand::Rng;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::table::{self, median};
 
@@ -88,11 +88,18 @@ pub fn run(options: &Options) -> Result<bool, String> {
     let jvm_options = jvm_options.to_vec();
     let settings =
         Settings { paths, limit: Some(LIMIT), fold: true, jvm_options, ..Settings::default() };
-    let profiles = Profiler::new(&classes).run(&calls, &settings).map_err(|e| e.to_string())?;
+    let profiles =
+        Profiler::new(&classes, &calls).run(&calls, &settings).map_err(|e| e.to_string())?;
     let runs = subjects.iter().zip(profiles.chunks(options.runs));
     let mut outcomes: Vec<_> = runs.map(|(s, runs)| s.judge(runs, resource, &reports)).collect();
     outcomes.retain(|outcome| outcome.runs > 0);
     print!("{}", summary(&outcomes));
+    let on_objects =
+        subjects.iter().filter(|own| !classes.method(own.id).access.is_static()).count();
+    println!(
+        "{on_objects} of the {} methods that were called are instance methods",
+        subjects.len()
+    );
     println!("{open} more methods have a bound that leaves open the cost of code in the jar");
     Ok(outcomes.iter().all(|outcome| outcome.excess != Some(true)))
 }
@@ -105,7 +112,11 @@ impl Subject<'_> {
         let call = |round| {
             let args = params.iter().map(|ty| argument(classes, ty, round, &mut rng));
             let args = args.collect::<Option<_>>()?;
-            Some(Call { method: self.id, receiver: None, args, sizes: self.claim.sizes() })
+            let receiver = match classes.method(self.id).access.is_static() {
+                true => None,
+                false => Some(receiver(classes, self.id, round, &mut rng)?),
+            };
+            Some(Call { method: self.id, receiver, args, sizes: self.claim.sizes() })
         };
         (0..options.runs).map(call).collect()
     }
@@ -141,6 +152,23 @@ impl Subject<'_> {
             excess: worst.map(|(_, _, bound)| bound.is_violation()),
         }
     }
+}
+
+/// An object of the method's class, made by one of its public constructors.
+fn receiver(classes: &Classes, method: MethodId, round: usize, rng: &mut Rng) -> Option<Value> {
+    let class = classes.class(classes.owner(method));
+    let constructors = class
+        .methods
+        .iter()
+        .filter(|own| &*own.reference.name == "<init>" && own.access.is_public());
+    let made = constructors.filter_map(|constructor| {
+        let signature = &constructor.reference.signature;
+        let args = signature.params.iter().map(|ty| argument(classes, ty, round % 3, rng));
+        let args: Value = args.collect::<Option<_>>()?;
+        Some(json!({ "class": class.name.replace('/', "."), "constructor": &*signature.descriptor, "args": args }))
+    });
+    let made: Vec<Value> = made.collect();
+    rng.choice(made)
 }
 
 /// Rounds take turns: small values, large ones, a mixture, and a mixture with nulls and extremes.

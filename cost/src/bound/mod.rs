@@ -7,6 +7,7 @@
 mod compare;
 mod compose;
 mod evaluate;
+mod factor;
 mod growth;
 mod inspect;
 mod parse;
@@ -142,6 +143,10 @@ impl Bound {
     }
 
     pub fn mul(&self, other: &Bound) -> Bound {
+        self.exact_product(other).compact()
+    }
+
+    fn exact_product(&self, other: &Bound) -> Bound {
         let mut terms = Vec::with_capacity(self.terms.len() * other.terms.len());
         for (left, a) in &self.terms {
             for (right, b) in &other.terms {
@@ -150,7 +155,7 @@ impl Bound {
                 terms.push((monomial, a * b));
             }
         }
-        Bound::from_terms(terms).compact()
+        Bound::from_terms(terms)
     }
 
     /// Multiplies by `max(factor, 0)`.

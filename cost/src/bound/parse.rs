@@ -23,7 +23,7 @@ pub struct FormulaError {
 
 const DEEPEST_NESTING: usize = 64;
 const GREATEST_DEGREE: usize = 16;
-const MOST_TERMS: usize = 256;
+const MOST_TERMS: usize = 2_048;
 
 impl Bound {
     /// `resolve_name` gives the variable of a size, such as `n`, `this.count` or `len(a)`.

@@ -48,7 +48,7 @@ impl Bound {
     }
 }
 
-fn atom(atom: &Atom, names: &[Param]) -> String {
+pub(super) fn atom(atom: &Atom, names: &[Param]) -> String {
     match atom {
         Atom::Nat(expr) => {
             let natural = |var: Var| names.get(var.index()).is_some_and(|param| param.natural);

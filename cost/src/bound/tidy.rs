@@ -6,7 +6,7 @@
 
 use bytebound_polyhedra::{Constraint, Int, LinExpr, Rational};
 
-use super::{Atom, Bound, Monomial};
+use super::{Atom, Bound, Monomial, VAST};
 
 /// Up to this many terms, sums are kept exact.
 pub(super) const EXACT_TERMS: usize = 12;
@@ -98,10 +98,25 @@ impl Bound {
         .unwrap_or_else(|| self.clone())
     }
 
+    /// Takes apart a `nat(e)` whose factors come from wrapping. Its own factor is tiny, and would be
+    /// rounded up to something vast.
+    fn without_wrapping(&self) -> Bound {
+        let apart = |expr: &LinExpr| {
+            if expr.terms().iter().all(|(_, factor)| factor.abs() < Int::from(VAST)) {
+                return Some(Bound::nat(expr));
+            }
+            let sized = expr.terms().iter().map(|(var, factor)| *var * factor.clone());
+            Some(Bound::sum(
+                sized.chain([expr.constant().clone().into()]).map(|part| Bound::nat(&part)),
+            ))
+        };
+        self.compose(&mut { apart }).unwrap_or_else(|| self.clone())
+    }
+
     /// A slightly greater bound that is easier to read.
     pub fn simplified(&self) -> Bound {
         let mut sum = Vec::new();
-        for (monomial, coefficient) in self.with_common_atoms().terms {
+        for (monomial, coefficient) in self.without_wrapping().with_common_atoms().terms {
             if monomial.iter().all(|atom| matches!(atom, Atom::Cost(_))) {
                 sum.push((monomial, coefficient));
                 continue;

@@ -7,6 +7,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use bytebound_frontend::class::{Kind, Type};
 use bytebound_frontend::{Class, Method, Reader, attributes};
 
 use super::constants::{Constants, FRAME};
@@ -26,6 +27,8 @@ pub(super) struct Subject<'a> {
     pub this: u16,
     pub method: &'a Method,
     pub number: usize,
+    /// The methods whose results are reported, as a bound names them.
+    pub watched: &'a BTreeSet<String>,
 }
 
 impl Subject<'_> {
@@ -224,8 +227,32 @@ impl Emitter<'_> {
                 self.push(instruction.bytes[3].into());
                 self.invoke(INVOKEVIRTUAL, "allocated", "(Ljava/lang/Object;I)V")
             }
+            INVOKEVIRTUAL..=INVOKEINTERFACE => self.report_result(instruction),
             _ => Ok(()),
         }
+    }
+
+    fn report_result(&mut self, call: &Instruction) -> Result<(), Obstacle> {
+        const DUP2: u8 = 0x5c;
+        const I2L: u8 = 0x85;
+        const LDC_W: u8 = 0x13;
+        let Subject { class, watched, .. } = self.subject;
+        let Some(callee) =
+            (!watched.is_empty()).then(|| class.pool.method(call.constant()).ok()).flatten()
+        else {
+            return Ok(());
+        };
+        let name = format!("{}.{}", callee.class.replace('/', "."), callee.name);
+        let (copy, ty): (&[u8], _) = match callee.signature.result.as_ref().map(Type::kind) {
+            _ if !watched.contains(&name) => return Ok(()),
+            Some(Kind::Reference) => (&[DUP], "Ljava/lang/Object;"),
+            Some(Kind::Int) => (&[DUP, I2L], "J"),
+            Some(Kind::Long) => (&[DUP2], "J"),
+            _ => return Ok(()),
+        };
+        self.code.extend(copy.iter().chain(&[LDC_W]));
+        self.code.put_u16(self.constants.string(&name)?);
+        self.invoke(INVOKESTATIC, "result", &format!("({ty}Ljava/lang/String;)V"))
     }
 
     fn probe(&mut self, name: &str, arguments: &[u16]) -> Result<(), Obstacle> {

@@ -14,6 +14,7 @@ const FULL: Obstacle = Obstacle::Full("constant");
 
 const UTF8: u8 = 1;
 const CLASS: u8 = 7;
+const STRING: u8 = 8;
 const METHOD: u8 = 10;
 const NAME_AND_TYPE: u8 = 12;
 
@@ -66,6 +67,11 @@ impl Constants {
     pub fn class(&mut self, name: &str) -> Result<u16, Obstacle> {
         let name = self.text(name)?;
         self.add(CLASS, &[name], &[])
+    }
+
+    pub fn string(&mut self, text: &str) -> Result<u16, Obstacle> {
+        let text = self.text(text)?;
+        self.add(STRING, &[text], &[])
     }
 
     /// A method of the runtime's `Frame`.

@@ -8,6 +8,8 @@ mod constants;
 mod frames;
 mod instruction;
 
+use std::collections::BTreeSet;
+
 use bytebound_frontend::{Class, ClassError, Reader, attributes};
 
 use code::{Detail, Subject};
@@ -40,16 +42,25 @@ pub(crate) struct Omission {
     pub announces: bool,
 }
 
-/// The new class file. Its methods report under the numbers from `first` on.
-pub(crate) fn instrument(class: &Class, first: usize) -> (Vec<u8>, Vec<Omission>) {
-    rewrite(class, first).unwrap_or_else(|obstacle| {
+/// The new class file. Its methods report under the numbers from `first` on, and report the results of
+/// the methods that are `watched`.
+pub(crate) fn instrument(
+    class: &Class,
+    first: usize,
+    watched: &BTreeSet<String>,
+) -> (Vec<u8>, Vec<Omission>) {
+    rewrite(class, first, watched).unwrap_or_else(|obstacle| {
         let with_code = (first..).zip(&class.methods).filter(|(_, method)| method.has_code());
         let omit = |(number, _)| Omission { number, obstacle: obstacle.clone(), announces: false };
         (class.pool.bytes.clone(), with_code.map(omit).collect())
     })
 }
 
-fn rewrite(class: &Class, first: usize) -> Result<(Vec<u8>, Vec<Omission>), Obstacle> {
+fn rewrite(
+    class: &Class,
+    first: usize,
+    watched: &BTreeSet<String>,
+) -> Result<(Vec<u8>, Vec<Omission>), Obstacle> {
     let (pool, bytes) = (&class.pool, &class.pool.bytes[..]);
     let mut constants = Constants::after(pool)?;
     let mut reader = Reader::new(bytes, pool.end, "the class");
@@ -62,7 +73,7 @@ fn rewrite(class: &Class, first: usize) -> Result<(Vec<u8>, Vec<Omission>), Obst
         reader.take(6)?;
         let all = attributes(&mut reader, pool)?;
         let Some((_, body)) = all.into_iter().find(|(name, _)| name == b"Code") else { continue };
-        let subject = Subject { class, this, method, number };
+        let subject = Subject { class, this, method, number, watched };
         let mut attempt = |detail| code::rewrite(&subject, body.clone(), detail, &mut constants);
         let code = attempt(Detail::Everything).or_else(|obstacle| {
             let code = attempt(Detail::EntryOnly);

@@ -14,8 +14,12 @@ pub(super) fn gained<'m>(old: &'m MethodReport, new: &'m MethodReport) -> Vec<&'
 /// What tells a condition from others of its kind.
 fn essence(condition: &Condition) -> String {
     match (condition.kind, &condition.formula) {
-        (ConditionKind::Callee | ConditionKind::Finite, _) => {
-            names::stable(condition.method.as_ref().unwrap_or(&condition.text))
+        // One condition covers all the overloads of a callee, and all the methods of a source.
+        (kind @ (ConditionKind::Callee | ConditionKind::Finite), _) => {
+            let Some(method) = &condition.method else { return names::stable(&condition.text) };
+            let name = method.split('(').next().unwrap_or(method);
+            let class = name.rsplit_once('.').filter(|_| kind == ConditionKind::Finite);
+            names::stable(class.map_or(name, |(class, _)| class))
         }
         (_, Some(formula)) => {
             let words = formula.split(' ');

@@ -2,7 +2,8 @@
 
 /** @typedef {(size: (name: string) => number) => number} Formula */
 
-const TOKEN = /cost\("[^"]*"\)|(?:len|maxlen|depth|nodes)\([^()]*\)|\d+|[\p{L}_$][\p{L}\p{N}_$.]*|\S/gu;
+const PATH = String.raw`(?:result\("[^"]*"\)|[\p{L}_$])(?:[\p{L}\p{N}_$.]|\[[*\d]+\])*`;
+const TOKEN = new RegExp(String.raw`cost\("[^"]*"\)|(?:len|maxlen|depth|nodes)\(${PATH}\)|\d+|${PATH}|\S`, "gu");
 
 /** @type {Record<string, (...operands: number[]) => number>} */
 const OPERATIONS = {

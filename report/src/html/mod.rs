@@ -14,7 +14,7 @@ use crate::open::Callees;
 use crate::phrases::counted;
 use crate::{
     BoundReport, Escaped, ExtendedReport, Growth, Ints, MethodDetails, MethodReport, Sources,
-    Verdict, abridge, names, notes,
+    Verdict, names, notes,
 };
 
 const PAGE: &str = include_str!("page.html");
@@ -114,14 +114,14 @@ fn row(
         all.extend([when].into_iter().chain(under));
     }
     let gist = match &method.bound {
-        Some(bound) if method.verdict != Verdict::Diverges => Some(abridge::formula(&bound.expr)),
+        Some(bound) if method.verdict != Verdict::Diverges => Some(bound.headline(true)),
         None if method.verdict < Verdict::Unknown && method.reason.is_some() => {
             method.reason.clone()
         }
         _ => notes::obstacle(method),
     };
     let partial =
-        details.partial.as_ref().map(|bound| format!("partial bound {}", bound.marked_class()));
+        details.partial.as_ref().map(|bound| format!("partial bound {}", bound.headline(true)));
     let gist: Vec<String> = partial.into_iter().chain(gist).collect();
     let numbered = |(number, line): &(u32, String)| format!("{number:>4}  {}\n", Escaped(line));
     let excerpts = sources.excerpts(method);

@@ -5,7 +5,7 @@
 //! applied, and only then is each charged, by a summary that holds for any arguments. So a cost is
 //! never taken over a size that another of the calls can change.
 
-use bytebound_frontend::class::{MethodRef, Name, Type};
+use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::rules::Dispatch;
 
 use super::Calls;
@@ -245,27 +245,15 @@ impl<'e, 'a> Explorer<'e, 'a> {
         let Some(target @ (callee, summary)) = summary else {
             return self.charge_each(trace, call, calls, 1, Some(assumed), Vec::new());
         };
-        let own = self.world.classes.method(callee);
-        let arity = own.reference.signature.params.len() + usize::from(!own.access.is_static());
         let mut args = args;
-        if let Some(holder) = calls.given.filter(|_| {
-            args.len() < arity && matches!(&summary.cost, Cost::Over(sizes) if !sizes.is_empty())
-        }) && (!calls.is_lazy || self.is_run_at_once(call) && self.pipelines.spare_elements())
-        {
-            args.resize(arity - 1, Value::Ignored);
-            let declared = own.reference.signature.params.last().cloned();
-            let declared = declared.unwrap_or_else(|| Type::Reference(own.reference.class.clone()));
-            let element = self.memory.load(trace, holder, Slot::Each);
-            args.push(match (element.object(), declared) {
-                (Some(id), Type::Reference(class)) => {
-                    trace.state[id].retype(Types::Below(class));
-                    element
-                }
-                _ => Value::Ignored,
-            });
-        }
+        let is_sized = matches!(&summary.cost, Cost::Over(sizes) if !sizes.is_empty());
+        let element =
+            is_sized.then(|| self.pass_element(trace, call, calls, callee, &mut args)).flatten();
         let mut measure = |trace: &mut Trace, sizes: &[Size]| -> Vec<Term> {
-            sizes.iter().map(|size| self.size_for_run(trace, call, calls, &args, size)).collect()
+            sizes
+                .iter()
+                .map(|size| self.size_for_run(trace, call, calls, (&args, element), size))
+                .collect()
         };
         let sizes = match &summary.cost {
             Cost::Over(sizes) => measure(trace, sizes),
@@ -278,12 +266,13 @@ impl<'e, 'a> Explorer<'e, 'a> {
     }
 
     /// The value that a size of the callee has in each of the calls, whose first arguments are `args`.
+    /// The one at `element` stands for each element of a collection.
     fn size_for_run(
         &mut self,
         trace: &mut Trace,
         call: Call,
         calls: &Calls,
-        args: &[Value],
+        (args, element): (&[Value], Option<usize>),
         size: &Size,
     ) -> Term {
         if size.result.is_some() {
@@ -295,11 +284,15 @@ impl<'e, 'a> Explorer<'e, 'a> {
             ([Slot::Length], Some(object)) => trace.state[object].types.have_fixed_length(),
             (slots, _) => slots.is_empty(),
         };
+        // Only ceilings are known of the element that stands for each.
+        let is_element = element.is_some() && size.param == element;
         match start.filter(|start| *start != Value::Ignored) {
             Some(start)
                 if !calls.is_lazy
                     || is_constant(start)
-                    || self.is_run_at_once(call) && self.pipelines.spare(size) =>
+                    || self.is_run_at_once(call)
+                        && (self.pipelines.spare(size)
+                            || is_element && self.pipelines.spare_ceilings()) =>
             {
                 self.size_for_callee(trace, start, &size.slots)
             }

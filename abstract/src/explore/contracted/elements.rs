@@ -1,11 +1,17 @@
 //! The elements that a contract takes out of a collection, puts into one, or shows through a view.
 
+use bytebound_frontend::MethodId;
+use bytebound_frontend::class::Type;
+
+use super::Calls;
 use super::instance::Instance;
 use crate::contracts::{Quantity, Subject, Yield};
+use crate::explore::call::Call;
 use crate::explore::{Explorer, pieces};
 use crate::places::{Members, Places};
 use crate::size::Slot;
 use crate::state::{Trace, Value};
+use crate::types::Types;
 
 impl Instance<'_> {
     fn members_of(&self, trace: &Trace, subject: Subject) -> Option<Members> {
@@ -29,6 +35,36 @@ impl Instance<'_> {
 }
 
 impl Explorer<'_, '_> {
+    /// Adds to the arguments of a callback one that stands for each element that it is given. Gives
+    /// the position of that.
+    pub(super) fn pass_element(
+        &mut self,
+        trace: &mut Trace,
+        call: Call,
+        calls: &Calls,
+        callee: MethodId,
+        args: &mut Vec<Value>,
+    ) -> Option<usize> {
+        let own = self.world.classes.method(callee);
+        let params = &own.reference.signature.params;
+        let last = (params.len() + usize::from(!own.access.is_static())).checked_sub(1)?;
+        let holder = calls
+            .given
+            .filter(|holder| args.len() <= last && !self.may_have_moved(&trace.state, *holder))?;
+        let class = match params.last() {
+            Some(Type::Reference(class)) => class,
+            Some(_) => return None,
+            None => &own.reference.class,
+        };
+        (!calls.is_lazy || self.is_run_at_once(call) && self.pipelines.spare_elements())
+            .then_some(())?;
+        let element = self.memory.load(trace, holder, Slot::Each).object()?;
+        trace.state[element].retype(Types::Below(class.clone()));
+        args.resize(last, Value::Ignored);
+        args.push(Value::Object(element));
+        Some(last)
+    }
+
     /// Notes where `made` comes from, which is the result or the object that was constructed. It is
     /// asked after the calls that the contract makes, which may add elements.
     pub(super) fn note_provenance(&mut self, trace: &mut Trace, instance: &Instance, made: Value) {
