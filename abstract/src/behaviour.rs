@@ -11,9 +11,6 @@ use crate::size::{Region, Size};
 use crate::types::Types;
 use crate::writes::Writes;
 
-/// A summary lists no more functions and calls of functions. The rest are left to their condition.
-const MOST_FUNCTIONS: usize = 32;
-
 /// Some of a method's first parameters. The receiver counts as the first.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Params(u16);
@@ -98,24 +95,13 @@ impl Behaviour {
         self.throws |= other.throws;
         self.returns_endless |= other.returns_endless;
         self.reads.add(&other.reads);
-        other.open_calls.iter().for_each(|(param, method)| self.note_open_call(*param, method));
-        self.note_escaped(other.escaped.iter());
+        self.open_calls.extend(other.open_calls.iter().cloned());
+        self.escaped.extend(other.escaped.iter().cloned());
         self.assumes_progress |= other.assumes_progress;
         if other.returns {
             self.join_places(other.among.clone());
             self.join_result(other.result.as_ref(), other.range, other.same_as.as_ref(), classes);
         }
-    }
-
-    pub(crate) fn note_open_call(&mut self, param: Option<usize>, method: &MethodRef) {
-        if self.open_calls.len() < MOST_FUNCTIONS {
-            self.open_calls.insert((param, method.clone()));
-        }
-    }
-
-    pub(crate) fn note_escaped<'n>(&mut self, classes: impl Iterator<Item = &'n Name>) {
-        let room = MOST_FUNCTIONS.saturating_sub(self.escaped.len());
-        self.escaped.extend(classes.take(room).cloned());
     }
 
     /// Comes before [`Behaviour::join_result`].

@@ -77,7 +77,7 @@ final class Sizes {
     return sizes.stream().mapToLong(size -> size).max().orElse(0);
   }
 
-  private long measure(String measure, Object value) throws NoSuchFieldException {
+  private long measure(String measure, Object value) throws ReflectiveOperationException {
     return switch (measure) {
       case "" -> number(value);
       case "len" -> length(value);

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 const SCHEMA_1: &str = include_str!("data/schema-1.json");
 
 fn open(class: &str) -> Value {
-    json!({ "expr": "3*nat(n)*cost(\"B.g\")", "class": class, "degree": 1, "open": true })
+    json!({ "expr": "3*nat(n)*cost(\"B.g\")", "order": "O(n)", "class": class, "degree": 1, "open": true })
 }
 
 fn bounded(id: &str, bound: Value) -> Value {
@@ -57,7 +57,7 @@ fn a_report_of_the_first_release_is_read_whole() {
     written.as_object_mut().unwrap().remove("world");
     for method in written["methods"].as_array_mut().unwrap() {
         if let Some(bound) = method["bound"].as_object_mut() {
-            assert!(bound.remove("open").is_some());
+            assert!(bound.remove("open").is_some() && bound.remove("order").is_some());
         }
     }
     assert_eq!(written, serde_json::from_str::<Value>(SCHEMA_1).unwrap());

@@ -21,7 +21,7 @@ fn stride() -> Value {
             { "kind": "precondition", "formula": "step >= 1", "text": "step is positive" },
             { "kind": "no-overflow", "line": 13, "text": "i += step does not overflow" }
         ],
-        "bound": { "expr": "9 + 9*nat(n)", "class": "O(n)", "degree": 1, "open": false },
+        "bound": { "expr": "9 + 9*nat(n)", "order": "O(n)", "class": "O(n)", "degree": 1, "open": false },
         "loops": [{ "line": 13, "ranking": "nat(n - i)" }],
         "reason": null
     })

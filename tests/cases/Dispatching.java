@@ -9,7 +9,6 @@ class Dispatching {
   }
 
   //! ends O(n)
-  //! pinned terminates O(n): what `String.format` costs is not known
   static int sumOfRequired(int[] values) {
     require(values, "values");
     int sum = 0;

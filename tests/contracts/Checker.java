@@ -99,6 +99,7 @@ final class Checker {
       if (!AllocationRule.COUNTS_OBJECTS) {
         OutcomeRule.check(trial, findings);
         CallbackRule.check(contracts, trial, findings);
+        ElementRule.check(trial, findings);
       }
       AllocationRule.check(trial, findings);
     }

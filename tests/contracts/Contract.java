@@ -31,6 +31,8 @@ final class Contract {
   final Set<String> resizes = new HashSet<>();
   final Set<String> assumes = new HashSet<>();
   String returns = "";
+  String gives;
+  String stores;
   boolean allocates;
   Formula cost;
   Formula bytes;
@@ -60,7 +62,9 @@ final class Contract {
         returns = rest;
         allocates |= rest.startsWith("new");
       }
-      case "implements", "initialises", "gives", "stores", "passes" -> {}
+      case "gives" -> gives = rest;
+      case "stores" -> stores = rest;
+      case "implements", "initialises", "passes" -> {}
       default -> throw new IllegalArgumentException("`" + keyword + "` is not a clause");
     }
   }

@@ -7,7 +7,8 @@ import java.util.regex.Pattern;
 
 /** A formula in the grammar of bounds. What has no known value is infinite. */
 final class Formula {
-  private static final Pattern TOKEN = Pattern.compile("cost\\(\"[^\"]*\"\\)|len\\(\\w+\\)|\\w+|\\S");
+  private static final Pattern TOKEN =
+      Pattern.compile("cost\\(\"[^\"]*\"\\)|(len|shown|total|width|value)\\(\\w+\\)|\\w+|\\S");
   private static final double UNKNOWN = Double.POSITIVE_INFINITY;
 
   final String text;
@@ -62,7 +63,7 @@ final class Formula {
       return q -> number;
     }
     if (accept("(")) return function(token);
-    if (!token.matches("len\\(.*|arg\\d+|result")) throw malformed();
+    if (!token.matches("\\w+\\(.*|arg\\d+|result|steps")) throw malformed();
     boolean isLength = token.startsWith("len(");
     String subject = isLength ? token.substring(4, token.length() - 1) : token;
     return q -> {

@@ -25,7 +25,7 @@ import java.util.function.LongConsumer;
 import java.util.regex.Matcher;
 import java.util.stream.BaseStream;
 
-/** Measures what contracts call `len`. */
+/** Measures what contracts call `len`, `value` and `shown`. */
 final class Lengths {
   /** A longer stream is not run. */
   private static final int LONGEST = 100_000;
@@ -62,6 +62,23 @@ final class Lengths {
     } catch (IOException | RuntimeException e) {
       return null;
     }
+  }
+
+  /** The integer that a box holds or a string spells, or null. */
+  static Long numberIn(Object object) {
+    if (object instanceof Character letter) return (long) letter;
+    if (object instanceof Boolean truth) return truth ? 1L : 0L;
+    if (object instanceof String text) return text.matches("[-+]?\\d{1,18}") ? Long.valueOf(text) : null;
+    boolean isInteger = object instanceof Long || object instanceof Integer || object instanceof Short
+        || object instanceof Byte;
+    return isInteger ? Long.valueOf(((Number) object).longValue()) : null;
+  }
+
+  /** The length of its text. Null for a spy, which would record the call. */
+  static Long shown(Object object) {
+    if (object == null) return 0L;
+    boolean isPlain = !(object instanceof Spy) && (object instanceof CharSequence || object instanceof Number);
+    return isPlain ? Long.valueOf(object.toString().length()) : null;
   }
 
   private static long size(Object object) {

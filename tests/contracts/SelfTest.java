@@ -16,6 +16,14 @@ final class SelfTest {
         method getChars(II[CI)V # writes arg2
       class java.util.ArrayDeque
         method clear()V # resizes this
+        method addAll(Ljava/util/Collection;)Z # stores something else
+          stores arg0
+      class java.util.Optional
+        method orElse(Ljava/lang/Object;)Ljava/lang/Object; # gives something else
+          gives element of this
+      class java.lang.Integer
+        method byteValue()B # meets no ensures
+          ensures result == value(this)
       class java.util.Map$Entry
         method setValue(Ljava/lang/Object;)Ljava/lang/Object; # resizes what lies behind this
       class java.util.List

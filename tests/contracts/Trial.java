@@ -52,6 +52,8 @@ final class Trial implements Quantities {
     values.forEach((subject, value) -> {
       Long length = sample(subject).lengthOf(value.object);
       lengths.put("len(" + subject + ")", length);
+      lengths.put("value(" + subject + ")", Lengths.numberIn(value.object));
+      lengths.put("shown(" + subject + ")", Lengths.shown(value.object));
       Watched.collect(subject, value, length, watched);
     });
     return this;
@@ -74,6 +76,8 @@ final class Trial implements Quantities {
       if (!one.isBehind) lengths.put("len'(" + one.subject + ")", one.after);
     }
     if (thrown != null) return this;
+    lengths.put("value(result)", Lengths.numberIn(result));
+    if (values.containsKey("this")) lengths.put("value'(this)", Lengths.numberIn(values.get("this").object));
     if (target.isConstructor()) lengths.put("len'(this)", Lengths.of(result));
     else if (!givesStream()) lengths.put("len(result)", Lengths.of(result));
     return this;
@@ -155,7 +159,7 @@ final class Trial implements Quantities {
 
   @Override
   public BigInteger value(String quantity) {
-    if (quantity.startsWith("len")) {
+    if (quantity.endsWith(")")) {
       Long length = lengths.get(quantity);
       return length == null ? null : BigInteger.valueOf(length);
     }

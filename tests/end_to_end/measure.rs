@@ -218,6 +218,35 @@ fn the_bound_stands_beside_the_count() {
 }
 
 #[test]
+fn sizes_of_elements_and_of_results_are_read() {
+    let source = "import java.io.*; import java.util.*;
+        class Sized {
+            static final class Order { int[] lines; }
+            static int lines(Order[] orders) {
+                int sum = 0;
+                for (Order order : orders) for (int line : order.lines) sum += line;
+                return sum;
+            }
+            static void header(byte[] bytes) throws IOException {
+                int count = new DataInputStream(new ByteArrayInputStream(bytes)).readInt();
+                while (count > 0) count--;
+            }
+        }";
+    let classes = support::compile_source("Sized", source);
+    let cases = [
+        ("lines", r#"[{"lines":[1]},{"lines":[1,2,3]}]"#, "len(orders[*].lines)", 3),
+        ("header", "[0,0,1,2]", "result(\"java.io.DataInputStream.readInt\")", 258),
+    ];
+    for (method, argument, size, value) in cases {
+        let words = format!("measure --format json --method Sized.{method}");
+        let outcome = Outcome::of(support::command(&words, classes.path()).args(["--", argument]));
+        let report: Value = serde_json::from_str(&outcome.stdout).unwrap();
+        assert_eq!(report["sizes"][size], json!(value), "{outcome:#?}");
+        assert_eq!(report["bound"]["exceeded"], json!(false), "{outcome:#?}");
+    }
+}
+
+#[test]
 fn a_program_is_counted_to_its_last_thread_and_prints_elsewhere() {
     let outcome = measure("--main --format json", &["word"]);
     let report: Value = serde_json::from_str(&outcome.stdout).unwrap();

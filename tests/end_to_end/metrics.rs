@@ -105,3 +105,11 @@ fn explain_names_the_loops_and_calls_behind_a_bound() {
         assert!(text.contains(part), "`{part}` is missing from\n{text}");
     }
 }
+
+#[test]
+fn explain_quotes_the_source_of_each_term() {
+    let words = "explain --method Metered.triangle --sources tests/metrics";
+    let text = bytebound(words, &CLASSES).stdout;
+    let quoted = |line: &&str| line.contains("at Metered.java:") && line.contains("for (");
+    assert!(text.lines().filter(quoted).count() >= 1 && text.contains("order: O(n^2)"), "{text}");
+}

@@ -17,11 +17,15 @@ fn assert_shows(text: &str, parts: &[&str]) {
     }
 }
 
+fn without_proof(stage: &str) -> &str {
+    stage.split("== Termination ==").next().unwrap()
+}
+
 /// The line of a stage on which the loop calls itself, in the last of its cases.
 fn turn(method: &str, stage: &str) -> String {
     let text = explain(method, &format!("--stage {stage}"));
     let name = format!("{method}_loop");
-    let turn = text.lines().rfind(|line| line.matches(&name).count() == 2);
+    let turn = without_proof(&text).lines().rfind(|line| line.matches(&name).count() == 2);
     turn.unwrap_or_else(|| panic!("no loop in\n{text}")).to_owned()
 }
 
@@ -35,7 +39,8 @@ fn a_product_becomes_a_procedure_whose_cases_its_context_selects() {
     );
     // So the paper's `power >= 1` holds. Its `power' >= 2*power` follows from each of two cases.
     let transitions = explain("ceilLog", "--stage transitions");
-    assert_eq!(transitions.lines().filter(|line| line.matches("_loop").count() == 2).count(), 2);
+    let cases = without_proof(&transitions).lines();
+    assert_eq!(cases.filter(|line| line.matches("_loop").count() == 2).count(), 2);
     assert_shows(&transitions, &["power = 1, x >= 2, base >= 2}", "(exponent + 1, base, x, base)"]);
     let doubles = ["x >= power + 1", "power' >= 2*power + 2*base - 4", "base >= 2"];
     assert_shows(&turn("ceilLog", "transitions"), &doubles);

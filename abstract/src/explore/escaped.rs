@@ -147,7 +147,7 @@ impl Explorer<'_, '_> {
         let param = origin.as_ref().and_then(|origin| origin.as_param());
         let is_function = self.is_function_call(&calls.method);
         if is_function || param.is_some() {
-            self.record.behaviour.note_open_call(param, &calls.method);
+            self.record.behaviour.open_calls.insert((param, calls.method.clone()));
         }
         // An input is older than all that the method makes.
         if origin.is_some() || !is_function {

@@ -19,7 +19,7 @@ use crate::state::{Trace, arguments};
 
 impl Explorer<'_, '_> {
     pub(super) fn finish(mut self) -> Flow {
-        self.record.behaviour.note_escaped(self.escaped.all());
+        self.record.behaviour.escaped.extend(self.escaped.all().cloned());
         // The sizes of structures rest on their links, whether or not those were read.
         let links = self.request.heap.measures.iter().flat_map(Measure::regions).collect();
         self.record.behaviour.reads = links;

@@ -140,7 +140,7 @@ impl Explorer<'_, '_> {
             let param =
                 receiver.object().and_then(|id| trace.state[id].origin.as_ref()?.as_param());
             if let (Some(_), Callee::Assumed(method, _)) = (param, &callee) {
-                self.record.behaviour.note_open_call(param, method);
+                self.record.behaviour.open_calls.insert((param, method.clone()));
             }
         }
         self.spend(trace, call.step.place, Priced::Call(callee), Vec::new());

@@ -65,3 +65,27 @@ fn bad_formulas_name_their_column() {
         assert_eq!(read(text).unwrap_err().to_string(), message);
     }
 }
+
+#[test]
+fn a_written_formula_is_shorter_and_never_less() {
+    let names = NAMES.map(|name| Param { name: name.into(), natural: name.starts_with("len") });
+    let calls = |count: usize| {
+        let each = (0..count).map(|at| format!("cost(\"com.acme.Service{}.call{at}\")", at % 3));
+        Vec::from_iter(each).join(" + ")
+    };
+    for text in [
+        "7 + 3*n*len(a) + 5*n*len(a)^2 + 11*n*this.i*len(a) + 2*n*log2(this.i)*len(a)".to_owned(),
+        format!("5 + {0} + len(a)*(9 + {0})", calls(4)),
+        format!("n*({})", calls(90)),
+    ] {
+        let bound = read(&text).unwrap().simplified();
+        let (written, _) = bound.written(&names);
+        assert!(written.len() < show(&bound).len().min(2_000), "{written}");
+        let again = read(&written).unwrap();
+        assert_eq!(again.growth(), bound.growth(), "{written}");
+        for size in [0, 1, 7, 1000] {
+            let at = |own: &Bound| own.evaluate_named(&names, |_| Some(size.into())).unwrap();
+            assert!(at(&again) >= at(&bound), "{written} at {size}");
+        }
+    }
+}

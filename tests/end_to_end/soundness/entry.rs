@@ -7,6 +7,9 @@ use super::formula;
 use super::jvm::Call;
 use super::program::Variable;
 
+/// The value that `Data.fill` of `grammar/self_contained/elements.txt` gives to every size in `Data`.
+const FILLED: i64 = 5;
+
 pub struct Entry<'a> {
     pub call: &'a Call,
     pub parameters: &'a [Variable<'a>],
@@ -55,26 +58,31 @@ impl Entry<'_> {
     }
 
     fn size(&self, name: &str) -> Option<i64> {
-        let Some((function, path)) = name.strip_suffix(')').and_then(|name| name.split_once('('))
-        else {
-            return match self.value(name)? {
-                Value::Null => Some(0),
-                Value::Bool(truth) => Some(truth.into()),
-                value => value.as_i64(),
-            };
+        if name.contains("Data.") {
+            return Some(FILLED);
+        }
+        let (function, path) =
+            name.strip_suffix(')').and_then(|name| name.split_once('(')).unwrap_or(("", name));
+        let path = if function == "maxlen" { format!("{path}[*]") } else { path.to_owned() };
+        let heap = &self.call.heap;
+        let size = |value: &Value| match (function, value) {
+            ("", Value::Null) => Some(0),
+            ("", Value::Bool(truth)) => Some((*truth).into()),
+            ("", _) => value.as_i64(),
+            ("depth", _) => Some(heap.depth(value) as i64),
+            ("nodes", _) => Some(heap.reached(value).len() as i64),
+            _ => Some(heap.length(value) as i64),
         };
-        let (heap, value) = (&self.call.heap, self.value(path)?);
-        let size = match function {
-            "len" => heap.length(&value),
-            "depth" => heap.depth(&value),
-            "nodes" => heap.reached(&value).len(),
-            _ => value.as_array()?.iter().map(|element| heap.length(element)).max().unwrap_or(0),
-        };
-        Some(size as i64)
+        let sizes: Option<Vec<_>> = self.values(&path)?.iter().map(size).collect();
+        Some(sizes?.into_iter().max().unwrap_or(0))
     }
 
-    /// What is found at a path such as `n`, `P7.kept.next` or `d[0].value`.
     fn value(&self, path: &str) -> Option<Value> {
+        self.values(path)?.pop()
+    }
+
+    /// What is found at a path such as `n`, `P7.kept.next`, `d[0].value` or `d[*].value`.
+    fn values(&self, path: &str) -> Option<Vec<Value>> {
         let Call { class, arguments, fields, heap, .. } = self.call;
         let mut steps = path.split(['.', '[', ']']).filter(|step| !step.is_empty());
         let root = match steps.next()? {
@@ -84,9 +92,16 @@ impl Entry<'_> {
             }
             name => &arguments[self.parameters.iter().position(|known| known.name == name)?],
         };
-        Some(steps.fold(root.clone(), |value, step| match (&value, step.parse::<usize>()) {
-            (Value::Array(_), Ok(cell)) => value[cell].clone(),
-            _ => heap.slot(&value, step),
+        let follow = |value: &Value, step: &str| match (value, step.parse::<usize>()) {
+            (Value::Array(cells), _) if step == "*" => cells.clone(),
+            (Value::Array(_), Ok(cell)) => vec![value[cell].clone()],
+            _ if step == "*" => {
+                (0..heap.length(value)).map(|cell| heap.slot(value, &cell.to_string())).collect()
+            }
+            _ => vec![heap.slot(value, step)],
+        };
+        Some(steps.fold(vec![root.clone()], |values, step| {
+            values.iter().flat_map(|value| follow(value, step)).collect()
         }))
     }
 }

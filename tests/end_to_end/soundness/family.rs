@@ -49,6 +49,8 @@ pub enum Shape {
     WrappedIo,
     /// Wherever a shallow program on collections has it.
     Callbacks,
+    /// In loops over the elements of elements, which static fields hold on entry.
+    Elements,
 }
 
 impl Shape {
@@ -66,13 +68,14 @@ impl Shape {
             Shape::Views => "views",
             Shape::WrappedIo => "wrapped_io",
             Shape::Callbacks => "callbacks",
+            Shape::Elements => "elements",
         }
     }
 
     /// How long its series of helpers or targets is, if it has one.
     pub fn series(self) -> Option<RangeInclusive<u32>> {
         match self {
-            Shape::Shallow | Shape::Chained => None,
+            Shape::Shallow | Shape::Chained | Shape::Elements => None,
             Shape::Streams | Shape::Views | Shape::WrappedIo | Shape::Callbacks => None,
             Shape::HigherOrder => Some(1..=6),
             Shape::ManyTargets | Shape::Cycle => Some(13..=40),
@@ -114,7 +117,7 @@ impl Family {
                 Shape::ReturnedStep,
             ],
             Family::SelfContained => {
-                &[Shape::Streams, Shape::Views, Shape::WrappedIo, Shape::Callbacks]
+                &[Shape::Streams, Shape::Views, Shape::WrappedIo, Shape::Callbacks, Shape::Elements]
             }
             _ => &[Shape::Shallow, Shape::Chained],
         }
@@ -266,6 +269,7 @@ static SELF_CONTAINED: Vocabulary = Vocabulary {
             include_str!("grammar/self_contained/streams.txt"),
             include_str!("grammar/self_contained/views.txt"),
             include_str!("grammar/self_contained/io.txt"),
+            include_str!("grammar/self_contained/elements.txt"),
             include_str!("grammar/ballast.txt"),
         ])
     }),

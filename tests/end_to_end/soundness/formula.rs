@@ -89,8 +89,7 @@ impl<'a> Reader<'a> {
             let inner = self.sum()?;
             return self.close(inner);
         }
-        let word =
-            self.take_while(|c| c.is_alphanumeric() || matches!(c, '_' | '.' | '$' | '[' | ']'));
+        let word = self.word();
         if let Ok(integer) = word.parse() {
             return Ok(Number::from_integer(integer));
         }
@@ -110,6 +109,19 @@ impl<'a> Reader<'a> {
             _ => self.function(word)?,
         };
         self.close(result)
+    }
+
+    /// A number, the name of a function, or a path such as `d[0].f` or `rows[*]`.
+    fn word(&mut self) -> &'a str {
+        let is_part = |&(at, c): &(usize, char)| {
+            c.is_alphanumeric()
+                || matches!(c, '_' | '.' | '$' | '[' | ']')
+                || c == '*' && self.rest[..at].ends_with('[')
+        };
+        let end = self.rest.char_indices().find(|at| !is_part(at)).map(|(at, _)| at);
+        let word;
+        (word, self.rest) = self.rest.split_at(end.unwrap_or(self.rest.len()));
+        word
     }
 
     fn function(&mut self, name: &str) -> Result<Number, String> {

@@ -147,6 +147,9 @@ fn compare(
     let usage = run.usage.as_ref().expect("the run is traced");
     // The dearest call is not known until all have ended.
     let bound = answer.bound.as_ref().filter(|bound| !is_open(bound) || run.end == End::Ended);
+    if bound.is_some_and(|bound| bound.expr.contains("result(")) && run.end == End::Ended {
+        return Ok("runs whose bound has a size that is not measured");
+    }
     let bound = bound.map(|bound| entry.evaluate(&bound.expr, usage.unknown_cost(metric)));
     let bound = bound.transpose().map_err(malformed)?;
     // The verdict is the same under every metric, so a hang is held against the first alone.

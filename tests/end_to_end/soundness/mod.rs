@@ -130,6 +130,12 @@ fn quick_callbacks() {
 }
 
 #[test]
+fn quick_elements() {
+    let within = format!("instructions: {}", metered::WITHIN);
+    expect(Family::SelfContained, Shape::Elements, 40, &[(&within, 40)]);
+}
+
+#[test]
 fn quick_heap_metrics() {
     let metrics = [Metric::Instructions, Metric::Allocations, Metric::HeapBytes, Metric::Stack];
     expect_metered(Family::Heap, Shape::Shallow, 20, &metrics);
@@ -255,7 +261,9 @@ fn show(Violation { program, world, answer, evidence, .. }: &Violation) {
 /// The same kind of violation in a program with less code.
 fn reduce(violation: &Violation, metrics: &[Metric]) -> Option<Violation> {
     let mut findings = Findings::default();
-    analyse_and_judge(&Batch::compile(violation.program.reductions()), metrics, &mut findings);
+    let mut reductions = violation.program.reductions();
+    reductions.retain(|program| program.parameters(metered::ENTRY).is_some());
+    analyse_and_judge(&Batch::compile(reductions), metrics, &mut findings);
     let alike = findings.violations.into_iter().filter(|found| found.kind == violation.kind);
     alike.min_by_key(|found| found.program.source().len())
 }

@@ -90,6 +90,7 @@ public final class Harness extends ClassLoader {
     try {
       Meter.reset(Long.MAX_VALUE);
       build(Arrays.stream(words).filter(word -> word.startsWith("+")).toList());
+      fill(loadClass(words[0]));
       onceBuilt.run();
       Meter.reset(Long.parseLong(words[2]));
       int inputs = 3 + objects.size();
@@ -103,6 +104,17 @@ public final class Harness extends ClassLoader {
       throw new IllegalStateException(line, e);
     }
     return "\"end\":\"" + end + "\"," + Meter.readings();
+  }
+
+  /** A program with a nested class {@code Data} has its inputs there, and makes them anew for each run. */
+  private static void fill(Class<?> program) throws ReflectiveOperationException {
+    for (Class<?> nested : program.getDeclaredClasses()) {
+      if (nested.getSimpleName().equals("Data")) {
+        Method fill = nested.getDeclaredMethod("fill");
+        fill.setAccessible(true);
+        fill.invoke(null);
+      }
+    }
   }
 
   private static String howItEnded(Throwable thrown) {

@@ -1,0 +1,97 @@
+import java.io.DataInput;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** Loops over sizes that are not parameters, in a closed world. The labels are model-labelled. */
+public class Everyday {
+  public static final class Order {
+    public List<String> lines;
+    public int count;
+    private List<String> notes;
+
+    public List<String> notes() {
+      if (notes == null) notes = new ArrayList<>();
+      return notes;
+    }
+  }
+
+  public interface Repository {
+    List<Order> open();
+    String name(Order order);
+  }
+
+  static int sink;
+
+  //! ends O(n^2)
+  static void linesOfOrders(List<Order> orders) {
+    for (Order order : orders) for (String line : order.lines) sink++;
+  }
+
+  //! ends O(n^2)
+  static void countsOfOrders(Order[] orders) {
+    for (Order order : orders) for (int i = 0; i < order.count; i++) sink++;
+  }
+
+  //! ends O(n^2)
+  static void valuesOfMap(Map<String, List<String>> groups) {
+    for (Map.Entry<String, List<String>> group : groups.entrySet()) for (String member : group.getValue()) sink++;
+  }
+
+  //! ends O(n)
+  static void lazyGetter(Order order) {
+    for (String note : order.notes()) sink++;
+  }
+
+  //! ends O(n)
+  static void oneOfTwo(boolean first, List<String> a, List<String> b) {
+    for (String each : first ? a : b) sink++;
+  }
+
+  //! ends O(n)
+  static void boxed(Integer limit) {
+    for (int i = 0; i < limit; i++) sink++;
+  }
+
+  //! ends-if
+  static void query(Repository repository) {
+    for (Order order : repository.open()) repository.name(order);
+  }
+
+  //! ends O(n)
+  static void header(DataInput input) throws IOException {
+    for (int left = input.readInt(); left > 0; left--) sink++;
+  }
+
+  //! ends O(n)
+  static void pieces(String text) {
+    for (String word : text.split(",")) for (int i = 0; i < word.length(); i++) sink++;
+  }
+
+  //! ends O(n)
+  static void occurrences(String text) {
+    for (int at = text.indexOf(','); at >= 0; at = text.indexOf(',', at + 1)) sink++;
+  }
+
+  //! ends O(n)
+  static void buffer(ByteBuffer bytes) {
+    while (bytes.hasRemaining()) sink += bytes.get();
+  }
+
+  //! ends O(n^2)
+  static void area(int width, int height) {
+    for (int cell = 0; cell < width * height; cell++) sink++;
+  }
+
+  //! ends EXP
+  static void subsets(int n) {
+    for (int set = 0; set < 1 << n; set++) sink++;
+  }
+
+  //! ends O(sqrt n)
+  static void root(int n) {
+    for (int d = 2; d <= Math.sqrt(n); d++) sink++;
+  }
+}
