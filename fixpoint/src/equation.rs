@@ -48,6 +48,13 @@ fn parts(equation: &mut Equation) -> (&mut Vec<Constraint>, impl Iterator<Item =
     (&mut equation.guard, args.chain(sizes).chain(factors))
 }
 
+pub(crate) fn rename(equation: &mut Equation, renamed: impl Fn(Var) -> Var) {
+    let (guard, others) = parts(equation);
+    for expr in others.chain(guard.iter_mut().map(|constraint| &mut constraint.expr)) {
+        expr.rename_in_place(&renamed);
+    }
+}
+
 /// Substitutes the locals that an equality defines, and tells whether there were any.
 fn substitute_locals(equation: &mut Equation, params: usize) -> bool {
     let definition = |constraint: &Constraint| {

@@ -14,9 +14,11 @@ mod premises;
 mod recheck;
 mod refute;
 mod relations;
+mod sequential;
 mod thresholds;
 
 pub use checks::unproved_checks;
 pub use invariants::{Backend, Invariants, Precision, analyse};
 pub use options::Options;
 pub use relations::{cost_relations, transitions};
+pub use sequential::sequential_relations;

@@ -31,7 +31,7 @@ pub fn transitions(
             {
                 equation.charges.clear();
                 equation.calls.push(target(call));
-                builder.add(equation, equations);
+                builder.add(equation, program[source].inputs.len(), equations);
             }
         }
     })
@@ -66,7 +66,7 @@ pub fn cost_relations(
             equation
                 .calls
                 .extend(rule.body.iter().filter_map(|step| builder.kept_call(step)).map(target));
-            builder.add(equation, equations);
+            builder.add(equation, program[source].inputs.len(), equations);
         }
     })
 }
@@ -75,15 +75,15 @@ fn target(call: &Call) -> Target {
     Target { location: call.callee, args: call.args.clone() }
 }
 
-struct Builder<'a> {
-    program: &'a Program,
-    invariants: &'a Invariants,
-    options: &'a Options,
-    budget: &'a Budget,
+pub(crate) struct Builder<'a> {
+    pub program: &'a Program,
+    pub invariants: &'a Invariants,
+    pub options: &'a Options,
+    pub budget: &'a Budget,
 }
 
 impl<'a> Builder<'a> {
-    fn relations(&self, add_rule: impl Fn(ProcId, &Rule, &mut Vec<Equation>)) -> Relations {
+    pub fn relations(&self, add_rule: impl Fn(ProcId, &Rule, &mut Vec<Equation>)) -> Relations {
         let mut relations =
             Relations { locations: Vec::new(), entry: self.program.entry, equations: Vec::new() };
         for id in self.program.ids() {
@@ -103,11 +103,11 @@ impl<'a> Builder<'a> {
         relations
     }
 
-    fn start(&self, source: ProcId, rule: &Rule) -> Premises<'a, Invariants> {
+    pub fn start(&self, source: ProcId, rule: &Rule) -> Premises<'a, Invariants> {
         Premises::new(self.program, self.invariants, source, rule, self.options.hints)
     }
 
-    fn kept_call<'s>(&self, step: &'s Step) -> Option<&'s Call> {
+    pub fn kept_call<'s>(&self, step: &'s Step) -> Option<&'s Call> {
         step.call().filter(|call| self.program[call.callee].role != Role::Operation)
     }
 
@@ -128,13 +128,12 @@ impl<'a> Builder<'a> {
             .capped(self.budget.remaining() / 8, |share| refutes(solver, facts, &choices, share))
     }
 
-    fn add(&self, equation: Equation, equations: &mut Vec<Equation>) {
-        let params = self.program[equation.source].inputs.len();
+    pub fn add(&self, equation: Equation, params: usize, equations: &mut Vec<Equation>) {
         add_equation(equation, params, equations, self.budget);
     }
 
     /// An equation without calls for each path.
-    fn unfold(
+    pub fn unfold(
         &self,
         source: ProcId,
         premises: impl Fn() -> Premises<'a, Invariants>,

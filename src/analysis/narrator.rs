@@ -67,6 +67,9 @@ fn finite(method: &MethodRef, calls: BTreeSet<String>) -> String {
         calls.iter().filter(is_read).map(|name| format!("{name}()")).collect();
     match (&*method.name, reads.is_empty()) {
         ("<init>", true) => format!("what a {class} is made from comes to an end"),
+        (name @ ("join" | "concat" | "list"), _) => {
+            format!("what {class}.{name} is given comes to an end")
+        }
         (_, true) => format!("each {class} that it reads comes to an end"),
         _ => format!(
             "each {class} that it reads comes to an end, and {} makes progress",

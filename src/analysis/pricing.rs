@@ -6,14 +6,18 @@ use std::collections::BTreeSet;
 use bytebound_abstract::{Callee, Metric, Overflow, Priced};
 use bytebound_clauses::SummaryId;
 use bytebound_cost::{Bound, Cause, Solution, solve, straight_bound};
+use bytebound_fixpoint::{Options, sequential_relations};
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::MethodRef;
-use bytebound_polyhedra::Var;
+use bytebound_polyhedra::{Budget, Var};
 
 use super::attempt::{Attempt, CYCLE_CALL, Grant, Model, Subject};
 use super::finding::{Bounded, Finding, Proved, Unbounded};
 use super::narrator::short_name;
 use super::stages::Staged;
+
+/// The steps that one method may spend on following its recursions in the order of time.
+const SEQUENCE_STEPS: u64 = 100 * Budget::STEPS_PER_MILLISECOND;
 
 impl Subject<'_> {
     /// Indexed like [`Flow::costs`].
@@ -130,6 +134,22 @@ fn unknown_cost(method: &MethodRef) -> Bound {
 }
 
 impl Attempt<'_> {
+    /// A lower bound than the plain one, for a recursion whose calls divide their input as they run.
+    fn in_sequence(
+        &self,
+        plain: &Result<Solution, bytebound_cost::Unbounded>,
+        callees: &[Bound],
+    ) -> Option<Solution> {
+        let growth = plain.as_ref().ok().map(|found| found.bound.growth());
+        let is_stack = self.subject.analysis.settings.metric == Metric::Stack;
+        (!is_stack && growth.is_none_or(|growth| growth.degree().is_none())).then_some(())?;
+        let budget = self.subject.memo.sequence_budget.get_or_init(|| Budget::new(SEQUENCE_STEPS));
+        let relations =
+            sequential_relations(self.program(), self.invariants(), &Options::default(), budget)?;
+        let found = solve(&relations, callees, budget).ok();
+        found.filter(|found| growth.is_none_or(|growth| found.bound.growth() < growth))
+    }
+
     /// The solution, and how many calls it prices by a `cost(..)` term for want of a size.
     pub(super) fn solve(&self) -> Result<(Solution, usize), Unbounded> {
         let Subject { flow, analysis, .. } = self.subject;
@@ -144,7 +164,9 @@ impl Attempt<'_> {
         let solution = loop {
             let solution = self.solved.solution_for(&callees, || {
                 let equations = &*equations;
-                self.subject.share_for_cost(|budget| solve(equations, &callees, budget))
+                let plain =
+                    self.subject.share_for_cost(|budget| solve(equations, &callees, budget));
+                self.in_sequence(&plain, &callees).map_or(plain, Ok)
             });
             let Err(Cause::Summary(SummaryId(id))) =
                 solution.as_ref().map_err(|failure| failure.cause)

@@ -56,6 +56,8 @@ pub(super) struct Memo {
     entries: RefCell<VecDeque<Entry>>,
     /// What is left for the searches for a bound.
     pub cost_budget: OnceCell<Budget>,
+    /// And for those that follow a recursion in the order of time.
+    pub sequence_budget: OnceCell<Budget>,
     /// For the same graphs with their ceilings, and what is left for those.
     pub of_ceilings: OnceCell<Box<(Memo, Budget)>>,
 }

@@ -1,9 +1,13 @@
+import java.io.BufferedReader;
 import java.io.DataInput;
 import java.io.IOException;
+import java.io.StringReader;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.List;
 import java.util.Map;
+import java.util.StringTokenizer;
 
 /** Loops over sizes that are not parameters, in a closed world. The labels are model-labelled. */
 public class Everyday {
@@ -78,6 +82,50 @@ public class Everyday {
   //! ends O(n)
   static void buffer(ByteBuffer bytes) {
     while (bytes.hasRemaining()) sink += bytes.get();
+  }
+
+  //! ends O(n)
+  static int preorder(Deque<Integer> cells) {
+    Integer cell = cells.poll();
+    return cell == null || cell == 0 ? 0 : 1 + preorder(cells) + preorder(cells);
+  }
+
+  static final class Brackets {
+    String text;
+    int at;
+
+    int items() {
+      int count = 0;
+      while (at < text.length()) {
+        char next = text.charAt(at++);
+        if (next == ')') break;
+        count += next == '(' ? items() : 1;
+      }
+      return count;
+    }
+  }
+
+  //! ends O(n)
+  static int descent(Brackets parser) {
+    return parser.items();
+  }
+
+  static final class Tokens {
+    BufferedReader lines;
+    StringTokenizer line = new StringTokenizer("");
+
+    String next() throws IOException {
+      while (!line.hasMoreTokens()) line = new StringTokenizer(lines.readLine());
+      return line.nextToken();
+    }
+  }
+
+  //! ends O(n)
+  //! pinned terminates O(n^2): the bound is too coarse
+  static void wrappedReader(String text) throws IOException {
+    Tokens tokens = new Tokens();
+    tokens.lines = new BufferedReader(new StringReader(text));
+    for (int left = Integer.parseInt(tokens.next()); left > 0; left--) tokens.next();
   }
 
   //! ends O(n^2)

@@ -26,6 +26,8 @@ final class Checker {
   final Findings findings = new Findings();
   /** Those under which a call has returned. */
   final Set<Contract> exercised = new HashSet<>();
+  final Probes probes = new Probes();
+  final Set<Class<?>> spied = new LinkedHashSet<>(Samples.SPIED);
   long calls;
   private final Contracts contracts;
   private final Samples samples;
@@ -37,7 +39,6 @@ final class Checker {
   Checker(Contracts contracts) throws IllegalAccessException {
     this.contracts = contracts;
     List<Target> all = Target.all(contracts);
-    Set<Class<?>> spied = new LinkedHashSet<>(Samples.SPIED);
     for (Target target : all) {
       if (target.contract().owner.equals(target.owner()) || contracts.describes(target.owner())) spied.add(target.type());
       List.of(target.code().getParameterTypes()).stream().filter(Class::isInterface).forEach(spied::add);
@@ -100,6 +101,7 @@ final class Checker {
         OutcomeRule.check(trial, findings);
         CallbackRule.check(contracts, trial, findings);
         ElementRule.check(trial, findings);
+        probes.note(trial);
       }
       AllocationRule.check(trial, findings);
     }
@@ -147,6 +149,7 @@ final class Checker {
   /** An output that is used has something in its buffer. */
   private static Object make(Trial trial, Value value, boolean isUsed) throws IOException {
     Object made = trial.measured().call().result;
+    value.maker = trial.target;
     trial.target.contract().holds.forEach(held -> value.held.add(trial.values.get(held)));
     if (made instanceof Closeable) value.prepaid = Math.max(0, -AllocationRule.excess(trial));
     if (isUsed && made instanceof OutputStream output) output.write('x');

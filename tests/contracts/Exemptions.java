@@ -57,7 +57,7 @@ final class Exemptions {
 
   /**
    * An object of unknown class is taken to hand `equals`, `hashCode` and `toString` on to any other.
-   * That it may be a container which does more is a limit that docs/jdk.md lists.
+   * If it may be a container in view, which does more, the call is a condition.
    */
   private static boolean isHandedToContents(Trial trial, Recorder.Call call) {
     if (!trial.target.contract().owner.equals("java.lang.Object") || trial.receiver == null) return false;
@@ -66,7 +66,7 @@ final class Exemptions {
         || self instanceof Map.Entry;
   }
 
-  /** The contracts that fit any object leave out what the heirs of a few classes inherit. docs/jdk.md lists this limit. */
+  /** Where one of a few classes has an heir in view, the contracts that fit any object are a condition. */
   private static boolean isOfValueClass(Trial trial, Recorder.Call call) {
     boolean isOnPath = call.receiver() instanceof Path && !trial.target.contract().owner.startsWith("java.nio.file.");
     return call.receiver() instanceof Spy && (isOnPath || GENERAL.contains(trial.target.contract().owner)

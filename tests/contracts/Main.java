@@ -27,6 +27,8 @@ public final class Main {
     } finally {
       System.setErr(errors);
     }
+    String probes = System.getProperty("probes");
+    if (probes != null) checker.probes.write(Path.of(probes), checker.spied);
     checker.findings.print(System.out);
     missed.forEach(weak -> System.out.println("NOT CAUGHT " + weak));
     for (Contract contract : contracts.all) {

@@ -9,7 +9,7 @@ import java.util.Map;
 import java.util.StringJoiner;
 import java.util.TreeMap;
 
-/** Writes the source of the spy for a class or an interface. */
+/** Writes the source of a subclass of a class or an interface: a spy, or the heir in a probe. */
 final class SpySource {
   private SpySource() {}
 
@@ -45,12 +45,43 @@ final class SpySource {
         source.append(override(type, signature, method));
       }
     });
-    // A generic interface is implemented raw, which hides from javac the bridge that it has.
-    Method bridge = methods.get("compareTo(Ljava/lang/Object;)");
-    if (bridge != null && bridge.isBridge() && type.getTypeParameters().length > 0) {
-      source.append("public int compareTo(Object other) { return compareTo((" + parent + ") other); }\n");
+    return source.append(bridge(type, methods)).append("}\n").toString();
+  }
+
+  /**
+   * A class `Heir` in which the method with this signature never returns. Its abstract methods may
+   * return anything, and it inherits the others.
+   */
+  static String spinning(Class<?> type, String signature, String more) {
+    StringBuilder source = new StringBuilder("final class Heir ");
+    source.append(type.isInterface() ? "implements " : "extends ").append(type.getCanonicalName());
+    source.append(" {\npublic static Object any;\npublic static long number;\npublic static boolean flag;\n" + more);
+    for (Constructor<?> constructor : type.getDeclaredConstructors()) {
+      if (!Signatures.isVisible(constructor)) continue;
+      source.append("Heir" + heading(constructor) + " { super(" + arguments(constructor) + "); }\n");
     }
-    return source.append("}\n").toString();
+    Map<String, Method> methods = new TreeMap<>(Signatures.methods(Object.class));
+    methods.putAll(Signatures.methods(type));
+    methods.forEach((own, method) -> {
+      boolean isMissing = Modifier.isAbstract(method.getModifiers()) && !Signatures.methods(Object.class).containsKey(own);
+      if (!own.equals(signature) && !isMissing) return;
+      Class<?> result = resultIn(type, method);
+      String body = own.equals(signature) ? "for (;;) {}" : result == void.class ? "" : "return " + anything(result) + ";";
+      source.append("public " + result.getCanonicalName() + " " + method.getName() + heading(method) + " { " + body + " }\n");
+    });
+    return source.append(bridge(type, methods)).append("}\n").toString();
+  }
+
+  /** An expression in `Heir` that may have any value of this type. */
+  static String anything(Class<?> type) {
+    return "(" + type.getCanonicalName() + ") " + (type == boolean.class ? "flag" : type.isPrimitive() ? "number" : "any");
+  }
+
+  /** A generic interface is implemented raw, which hides from javac the bridge that it has. */
+  private static String bridge(Class<?> type, Map<String, Method> methods) {
+    Method bridge = methods.get("compareTo(Ljava/lang/Object;)");
+    if (bridge == null || !bridge.isBridge() || type.getTypeParameters().length == 0) return "";
+    return "public int compareTo(Object other) { return compareTo((" + type.getCanonicalName() + ") other); }\n";
   }
 
   private static String override(Class<?> type, String signature, Method method) {

@@ -8,6 +8,8 @@ final class Value {
   final List<Object> backing = new ArrayList<>();
   /** The class that the contract of its maker gave it, if it came from one. */
   String madeAs;
+  /** The call that made it, if its contract says that it holds something. */
+  Target maker;
   /** What its contract says that it holds, in order. */
   final List<Value> held = new ArrayList<>();
   /** The spy that it wraps under the same interface, and that the analyzer takes it to be. */

@@ -121,6 +121,28 @@ fn a_summary_does_not_hold_where_a_lambda_writes() {
 }
 
 #[test]
+fn a_method_of_object_may_run_an_override_of_another_method() {
+    let cases = [
+        ("extends BitSet { public int nextSetBit(int at) { for (;;); } }", "a.toString()"),
+        (
+            "extends AbstractMap.SimpleEntry<Byte, Byte> {
+                Heir() { super(null, null); }
+                public Byte getKey() { for (;;); }
+            }",
+            "a.equals(b)",
+        ),
+    ];
+    for (heir, call) in cases {
+        let source = format!(
+            "import java.util.*;
+            class General {{ static class Heir {heir} static void run(Object a, Heir b) {{ {call}; }} }}"
+        );
+        let verdict = answer(&compile_source("General", &source), "check", "run").verdict;
+        assert_ne!(verdict, Verdict::Terminates, "{call}");
+    }
+}
+
+#[test]
 fn an_object_from_a_field_may_run_what_it_was_built_from() {
     let source = "import java.nio.CharBuffer; import java.util.*; import java.util.stream.Stream;
         class Built {

@@ -132,7 +132,11 @@ impl Explorer<'_, '_> {
         }
         self.record.behaviour.assumes_progress |=
             contract.assumes_progress && !contract.finite.is_empty();
-        let is_finite = objects.into_iter().all(|object| trace.state[object].finite);
+        let is_collection =
+            |class: &Name| self.world.contracts.extends(class, "java/util/Collection");
+        let is_finite = objects
+            .map(|object| &trace.state[object])
+            .all(|object| object.finite || object.types.names().iter().all(is_collection));
         // A fixed number of calls cannot tell an endless source from a long one.
         let repeats = || {
             contract.cost.is_some()
@@ -216,10 +220,8 @@ impl Explorer<'_, '_> {
     /// Whether a callback can add anything to what the call is charged and assumes anyway.
     fn is_due(&self, trace: &Trace, instance: &Instance, callback: &Callback) -> bool {
         let (world, method) = (self.world, instance.method);
-        if callback.receiver.is_none() && callback.method.class.starts_with("java/io/") {
-            let logs = method.class.starts_with("java/util/logging/")
-                || method.class.ends_with("/System$Logger");
-            return !logs || world.made().redirects_logs;
+        if is_on_log_stream(method, callback) {
+            return world.made().redirects_logs;
         }
         // The condition on `toString` covers what an inherited one calls on a receiver of unknown class.
         let is_left_open = |method: &MethodRef| {
@@ -293,7 +295,9 @@ impl Explorer<'_, '_> {
         };
         for subject in &contract.resizes {
             if let Some(object) = instance.argument(*subject).and_then(Value::object) {
-                let is_consumed = contract.consumes(*subject);
+                // No collection is a view of a tokenizer.
+                let is_consumed = contract.consumes(*subject)
+                    || &*instance.method.class == "java/util/StringTokenizer" && only_removes();
                 let region = match Region::of_length(&trace.state[object].types, is_consumed) {
                     Region::Contents if *subject == Subject::This && only_removes() => {
                         Region::Removed
@@ -455,6 +459,13 @@ impl Explorer<'_, '_> {
         }
         Some(trace.add(object))
     }
+}
+
+/// Whether a callback of `method` is on the stream that log messages are written to.
+fn is_on_log_stream(method: &MethodRef, callback: &Callback) -> bool {
+    let logs =
+        method.class.starts_with("java/util/logging/") || method.class.ends_with("/System$Logger");
+    logs && callback.receiver.is_none() && callback.method.class.starts_with("java/io/")
 }
 
 /// The elements of an array, where None stands for any object.

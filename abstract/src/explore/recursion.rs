@@ -12,7 +12,7 @@ use super::Explorer;
 use super::context::Place;
 use super::graph::{Point, Target};
 use crate::flow::{Item, Term};
-use crate::size::Slot;
+use crate::size::{Region, Slot};
 use crate::state::{Memory, ObjectId, Passage, Shape, Trace, Value, arguments};
 use crate::writes::Writes;
 
@@ -154,8 +154,18 @@ impl Trace {
         for theirs in exit.state.ids() {
             let Some(mine) = own[theirs.index()].and_then(Value::object) else { continue };
             for (slot, value) in &exit.state[theirs].slots {
-                if self.state[mine].slot(*slot).is_none() {
+                let known = self.state[mine].slot(*slot);
+                // All that the caller knows of a source which was read is that it has not grown.
+                let is_read = *slot == Slot::Length
+                    && passage.writes.contains(Region::Consumed)
+                    && Region::Consumed.can_resize(&self.state[mine].types);
+                if known.is_none() || is_read {
                     let value = translate(self, &mut own, *value);
+                    if let Some((left, known)) =
+                        value.term().and_then(Term::var).zip(known.and_then(Value::term))
+                    {
+                        self.fact(left, vec![Constraint::eq(left, known)]);
+                    }
                     self.state[mine].set_slot(*slot, value);
                 }
             }

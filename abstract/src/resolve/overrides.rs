@@ -28,6 +28,27 @@ const SKELETONS: [(&str, &str); 6] = [
     ("java/util/AbstractMap", "java/util/Map"),
 ];
 
+/// The JDK's implementations of a general method, by its class and name, call the methods of these
+/// types on their receiver or their argument.
+const LOOKED_INTO: [(&str, &[&str], &[&str]); 3] = [
+    (
+        OBJECT,
+        &["equals"],
+        &["java/util/Collection", "java/util/Map", "java/util/Map$Entry", "java/io/File"],
+    ),
+    (
+        "java/lang/Comparable",
+        &["compareTo"],
+        &[
+            "java/time/chrono/ChronoLocalDate",
+            "java/time/chrono/ChronoLocalDateTime",
+            "java/time/chrono/ChronoZonedDateTime",
+            "java/time/chrono/Chronology",
+        ],
+    ),
+    ("java/lang/Iterable", &["iterator", "forEach", "spliterator"], &["java/nio/file/Path"]),
+];
+
 /// The targets among the classes in view below `top`. A client's subclass may inherit one, so its
 /// receivers are more than those classes.
 pub(super) fn in_view(
@@ -64,7 +85,8 @@ pub(super) fn of_absent(world: &World, top: &Name, method: &MethodRef) -> Option
     // A lambda is an override too, and no class in view stands for it.
     let may_be_lambda = world.contracts.find(top, method, world.classes).is_some()
         && world.made().has_lambda_for(top, &method.name, world.classes);
-    if may_be_lambda || is_left_to_skeleton(world, top, method) {
+    if may_be_lambda || is_left_to_skeleton(world, top, method) || may_look_into(world, top, method)
+    {
         return None;
     }
     let is_accessor = |called: &MethodRef| {
@@ -72,16 +94,7 @@ pub(super) fn of_absent(world: &World, top: &Name, method: &MethodRef) -> Option
             && leaves(world, &called.class, called).is_some()
     };
     let targets = in_view(world, top, method);
-    // Of the containers, only the skeletons are taken to build the methods of `Object` on others.
-    let is_of_object = world.contracts.find(OBJECT, method, world.classes).is_some();
-    let is_value = |class: &str| {
-        ["java/util/Date", "java/io/File", "java/math/"]
-            .iter()
-            .any(|start| class.starts_with(start))
-    };
-    let is_inherited = targets.iter().any(
-        |(code, _)| matches!(code, Code::Overridden(parent) if !is_of_object || is_value(parent)),
-    );
+    let is_inherited = targets.iter().any(|(code, _)| matches!(code, Code::Overridden(_)));
     let calls_back = |class| may_call_heir(world, class, method);
     Some(methods_among(targets)).filter(|found| {
         found.len() <= MOST_OVERRIDES
@@ -120,6 +133,22 @@ fn is_left_to_skeleton(world: &World, top: &str, method: &MethodRef) -> bool {
     let mut heirs = (SKELETONS.iter().filter(|(_, of)| is_below(of)))
         .flat_map(|(skeleton, _)| classes.subclasses(skeleton));
     heirs.any(|id| matches!(classes.select(&classes.class(*id).name, method), Lookup::Outside(_)))
+}
+
+/// Whether the JDK's code for `method` may call an override in view that its contract cannot list.
+fn may_look_into(world: &World, top: &str, method: &MethodRef) -> bool {
+    let may_override = |own: &Method| {
+        own.access.is_public() && !own.access.is_static() && &*own.reference.name != "<init>"
+    };
+    let has_overrides = |heir: &Name| {
+        world
+            .classes
+            .lineage(heir)
+            .flat_map(|id| &world.classes.class(id).methods)
+            .any(may_override)
+    };
+    let rows = LOOKED_INTO.iter().filter(|row| row.0 == top && row.1.contains(&&*method.name));
+    rows.flat_map(|row| row.2).any(|of| concrete_subclasses(world, of, method).any(has_overrides))
 }
 
 /// Whether a class extends a skeleton whose interface has this method.

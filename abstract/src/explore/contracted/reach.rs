@@ -2,7 +2,7 @@
 
 use bytebound_frontend::class::MethodRef;
 
-use super::Calls;
+use super::{Calls, is_on_log_stream};
 use crate::contracts::{Callback, Subject};
 use crate::explore::Explorer;
 use crate::resolve;
@@ -104,6 +104,11 @@ impl<'a> Explorer<'_, 'a> {
             }
             let on = calls.receiver.filter(|_| inner.receiver == Some(Subject::This));
             let is_on_argument = matches!(inner.receiver, Some(Subject::Param(_)));
+            // The JDK prints a stack trace to a writer of its own, or to `System.err`.
+            let is_traced = is_on_argument && &*method.name == "printStackTrace";
+            if (is_traced || is_on_log_stream(method, inner)) && !self.world.made().redirects_logs {
+                return None;
+            }
             let covers = |Reached { calls: own, .. }: &Reached| {
                 own.method == inner.method
                     && (is_on_argument || own.receiver.is_none() || own.receiver == on)
