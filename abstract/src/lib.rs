@@ -11,6 +11,7 @@ mod ceilings;
 mod contracts;
 mod explore;
 mod field_facts;
+mod filters;
 mod flow;
 mod flow_text;
 mod heap;

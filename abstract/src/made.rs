@@ -23,6 +23,8 @@ pub(crate) struct Made {
     holders: FxHashMap<Name, BTreeSet<Holder>>,
     /// Whether a subclass of one of those puts another stream in the field that it inherits.
     pub rewraps: bool,
+    /// Whether it does that, or clears such a field.
+    pub assigns_wrapped: bool,
     /// Whether a stream in view can become one that log messages are written to.
     pub redirects_logs: bool,
     /// Whether some method has code that could not be read, and may assign anything.
@@ -51,9 +53,9 @@ impl Made {
                         if let Some(owner) = owner.filter(|owner| *owner != classes.owner(id)) {
                             made.writers.entry(owner).or_default().insert(classes.owner(id));
                         }
-                        made.rewraps |= is_stream
-                            && *value != Operand::Null
-                            && classes.resolve_field(field).is_none();
+                        let is_wrapped = is_stream && classes.resolve_field(field).is_none();
+                        made.assigns_wrapped |= is_wrapped;
+                        made.rewraps |= is_wrapped && *value != Operand::Null;
                         None
                     }
                     _ => None,

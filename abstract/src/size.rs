@@ -3,6 +3,7 @@
 use bytebound_frontend::class::{Kind, Name};
 use bytebound_frontend::{ClassId, Field, Method};
 
+use crate::filters::Filter;
 use crate::members::FieldId;
 use crate::world::World;
 
@@ -31,6 +32,8 @@ pub(crate) enum Slot {
         index: u8,
         kind: Kind,
     },
+    /// The stream that a subclass of this filter wraps.
+    Wrapped(Filter),
     /// The size of the structure below an object, under the measure with this index.
     Size(u8),
     /// Of an input: at least its size under any measure of that sort.
@@ -108,6 +111,7 @@ impl Slot {
             Slot::Field(field) => Some(Region::Field(field)),
             Slot::Length
             | Slot::Captured { .. }
+            | Slot::Wrapped(_)
             | Slot::Size(_)
             | Slot::Depth
             | Slot::Nodes
@@ -149,6 +153,7 @@ impl Slot {
             Slot::Ghost(ghost) => format!("{}({owner})", ghost.name()),
             Slot::Longest => format!("maxlen({owner})"),
             Slot::Captured { index, .. } => format!("{owner}.captured{index}"),
+            Slot::Wrapped(filter) => format!("{owner}.{}", filter.field()),
             Slot::Size(_) => format!("size({owner})"),
             Slot::Depth => format!("depth({owner})"),
             Slot::Nodes => format!("nodes({owner})"),

@@ -1,6 +1,9 @@
 import java.io.BufferedReader;
+import java.io.ByteArrayInputStream;
 import java.io.DataInput;
+import java.io.FilterInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.StringReader;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -126,6 +129,46 @@ public class Everyday {
     Tokens tokens = new Tokens();
     tokens.lines = new BufferedReader(new StringReader(text));
     for (int left = Integer.parseInt(tokens.next()); left > 0; left--) tokens.next();
+  }
+
+  //! ends O(n)
+  static void records(ByteBuffer bytes) {
+    while (bytes.hasRemaining()) {
+      int length = bytes.get() & 255;
+      bytes.position(bytes.position() + length);
+    }
+  }
+
+  //! hangs
+  //! pinned unknown: nothing was found that falls on every turn of the loop at line 144
+  static void signedRecords(ByteBuffer bytes) {
+    while (bytes.hasRemaining()) {
+      int length = bytes.get();
+      bytes.position(bytes.position() + length);
+    }
+  }
+
+  static final class Counting extends FilterInputStream {
+    Counting(InputStream in) { super(in); }
+
+    int next() throws IOException {
+      sink++;
+      return in.read();
+    }
+
+    void back() throws IOException { super.reset(); }
+  }
+
+  //! ends O(n)
+  static void filtered(byte[] bytes) throws IOException {
+    Counting input = new Counting(new ByteArrayInputStream(bytes));
+    while (input.next() >= 0) {}
+  }
+
+  //! hangs
+  //! pinned unknown: nothing was found that falls on every turn of the loop at line 169
+  static void filteredAndReset(Counting input) throws IOException {
+    while (input.next() >= 0) input.back();
   }
 
   //! ends O(n^2)

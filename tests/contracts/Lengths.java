@@ -74,6 +74,11 @@ final class Lengths {
     return isInteger ? Long.valueOf(((Number) object).longValue()) : null;
   }
 
+  /** What contracts call the `total` of a buffer, or null. */
+  static Long limit(Object object) {
+    return object instanceof Buffer buffer ? Long.valueOf(buffer.limit()) : null;
+  }
+
   /** The length of its text. Null for a spy, which would record the call. */
   static Long shown(Object object) {
     if (object == null) return 0L;

@@ -1,3 +1,4 @@
+import java.math.BigInteger;
 import java.util.List;
 import java.util.stream.BaseStream;
 
@@ -7,11 +8,22 @@ final class OutcomeRule {
 
   static void check(Trial trial, Findings findings) {
     checkChanges(trial, findings);
+    checkLimits(trial, findings);
     if (trial.thrown != null) {
       checkThrown(trial, findings);
     } else {
       checkComparisons(trial, findings);
       if (!trial.target.isConstructor()) checkResult(trial, findings);
+    }
+  }
+
+  private static void checkLimits(Trial trial, Findings findings) {
+    for (String subject : trial.values.keySet()) {
+      String after = "total'(" + subject + ")";
+      BigInteger before = trial.value("total(" + subject + ")");
+      boolean isNamed = trial.target.contract().ensures.stream().flatMap(List::stream)
+          .anyMatch(comparison -> comparison.text().contains(after));
+      if (before != null && !before.equals(trial.value(after)) && !isNamed) findings.add(trial, "changes " + after);
     }
   }
 

@@ -53,6 +53,7 @@ final class Trial implements Quantities {
       Long length = sample(subject).lengthOf(value.object);
       lengths.put("len(" + subject + ")", length);
       lengths.put("value(" + subject + ")", Lengths.numberIn(value.object));
+      lengths.put("total(" + subject + ")", Lengths.limit(value.object));
       lengths.put("shown(" + subject + ")", Lengths.shown(value.object));
       Watched.collect(subject, value, length, watched);
     });
@@ -67,6 +68,8 @@ final class Trial implements Quantities {
   /** Makes the call, runs a stream that it returns, and notes the lengths afterwards. */
   Trial run() {
     call(true);
+    values.forEach((subject, value) -> lengths.put("total'(" + subject + ")", Lengths.limit(value.object)));
+    lengths.put("total(result)", Lengths.limit(result));
     boolean isWrapper = thrown == null && target.isConstructor() && !target.contract().holds.isEmpty();
     // What lies behind a view is measured first, since measuring the view may use it up.
     for (int i = watched.size() - 1; i >= 0; i--) {

@@ -1,10 +1,11 @@
 //! Allocating, reading and writing objects, and noting what that means to the routine's callers.
 
-use bytebound_frontend::class::{Kind, Name, Type};
+use bytebound_frontend::class::{FieldRef, Kind, Name, Type};
 use bytebound_polyhedra::Constraint;
 
 use super::context::{Place, Resume};
 use super::{Explorer, pieces};
+use crate::filters::Filter;
 use crate::flow::Term;
 use crate::lambda::is_function;
 use crate::members::{FieldId, Site, instance_fields};
@@ -107,6 +108,23 @@ impl Explorer<'_, '_> {
         }
         let value = self.memory.element(trace, array, element);
         pieces::read(trace, array, index, value);
+        self.note_roaming(trace, value, &[]);
+        value
+    }
+
+    /// A field of an absent class.
+    pub(super) fn read_inherited(
+        &mut self,
+        trace: &mut Trace,
+        object: Option<ObjectId>,
+        field: &FieldRef,
+    ) -> Value {
+        let filter = Filter::above(self.world, &field.class)
+            .filter(|filter| *filter.field() == *field.name && filter.ty() == field.ty);
+        let Some((object, filter)) = object.zip(filter) else {
+            return self.read_untracked(trace, &field.ty);
+        };
+        let value = self.memory.load(trace, object, Slot::Wrapped(filter));
         self.note_roaming(trace, value, &[]);
         value
     }

@@ -98,7 +98,7 @@ impl Explorer<'_, '_> {
             Effect::GetField { field, object } => {
                 match owner(object).zip(self.world.field_id(field)) {
                     Some((object, field)) => self.read_field(trace, place, object, field),
-                    None => self.read_untracked(trace, &field.ty),
+                    None => self.read_inherited(trace, owner(object), field),
                 }
             }
             Effect::PutField { field, object, value: stored } => {

@@ -170,6 +170,16 @@ impl<'a> Memory<'a> {
                 Value::Int(trace.unknown_term(Range { least: 0, greatest: 2 }))
             }
             (Slot::Captured { kind, .. }, _) => trace.unknown(&widest_type(kind), self.world),
+            (Slot::Wrapped(filter), size) => {
+                let wrapped = match size.filter(|_| !self.world.is_whole_program()) {
+                    Some(size) => self.input(trace, size, &filter.ty()),
+                    None => trace.unknown(&filter.ty(), self.world),
+                };
+                // The filter is a view of it.
+                let root = trace.state[object].root();
+                wrapped.object().into_iter().for_each(|id| trace.state[id].root = root.clone());
+                wrapped
+            }
             (Slot::Length, size) => Self::first_length(trace, object, |trace| {
                 let length = self.input(trace, size?, &Type::Int).term()?;
                 if trace.state[object].types.length_range() == Range::SIZE {

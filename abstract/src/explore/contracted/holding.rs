@@ -6,6 +6,7 @@ use bytebound_frontend::class::{MethodRef, Name};
 use super::Calls;
 use crate::explore::Explorer;
 use crate::explore::call::Call;
+use crate::filters::Filter;
 use crate::lambda::is_function_type;
 use crate::resolve::{FEW_HELD_CALLS, HeldCall, callbacks_of, held_calls};
 use crate::size::Slot;
@@ -33,6 +34,11 @@ impl Explorer<'_, '_> {
             (object.exposed, object.fresh, object.root) = (true, false, root);
             if is_fixed {
                 object.set_slot(Slot::held(index), value);
+            } else if let Types::OneOf(classes) = &object.types
+                && let [class] = &classes[..]
+                && let Some(filter) = Filter::above(self.world, class)
+            {
+                object.set_slot(Slot::Wrapped(filter), value);
             }
         }
     }
