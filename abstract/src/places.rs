@@ -65,7 +65,8 @@ pub(crate) struct Members {
 
 impl Members {
     pub(crate) fn union(&self, other: &Members) -> Option<Members> {
-        let told = || [self, other].into_iter().filter(|one| !one.places.0.is_empty());
+        let told =
+            || [self, other].into_iter().filter(|one| one.are_entries || !one.places.0.is_empty());
         let are_entries = told().any(|one| one.are_entries);
         told().all(|one| one.are_entries == are_entries).then_some(())?;
         let places = self.places.union(&other.places)?;

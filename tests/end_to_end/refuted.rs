@@ -121,6 +121,21 @@ fn a_summary_does_not_hold_where_a_lambda_writes() {
 }
 
 #[test]
+fn the_entries_of_an_empty_map_are_not_taken_for_its_values() {
+    let source = "import java.util.*;
+        class Early {
+            static void run(List<String> words) {
+                Map<String, List<String>> map = new HashMap<>();
+                Set<Map.Entry<String, List<String>>> entries = map.entrySet();
+                map.put(\"a\", words);
+                for (int i = entries.iterator().next().getValue().size(); i > 0; i--) {}
+            }
+        }";
+    let bound = answer(&compile_source("Early", source), "bounds", "run").bound;
+    assert!(bound.as_ref().is_none_or(|bound| !bound.expr.contains("maxlen")), "{bound:?}");
+}
+
+#[test]
 fn a_method_of_object_may_run_an_override_of_another_method() {
     let cases = [
         ("extends BitSet { public int nextSetBit(int at) { for (;;); } }", "a.toString()"),

@@ -223,6 +223,9 @@ impl Explorer<'_, '_> {
         if is_on_log_stream(method, callback) {
             return world.made().redirects_logs;
         }
+        if callback.receiver.is_none() && &*callback.method.class == "java/util/Iterator" {
+            return !instance.walks_only_plain_collections(trace);
+        }
         // The condition on `toString` covers what an inherited one calls on a receiver of unknown class.
         let is_left_open = |method: &MethodRef| {
             let this =
@@ -310,6 +313,11 @@ impl Explorer<'_, '_> {
                     region,
                     stored.as_ref().filter(|_| *subject == Subject::This),
                 );
+                if region == Region::Contents
+                    && self.world.contracts.extends(&instance.method.class, "java/util/Map")
+                {
+                    trace.state.insert_key(object);
+                }
             }
         }
         for quantity in &contract.quantities {

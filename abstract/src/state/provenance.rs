@@ -4,7 +4,7 @@
 //! ceilings only while no write may have made a size greater there. The elements that are noted for a
 //! collection are corrected at each write that may reach it.
 
-use bytebound_frontend::class::Kind;
+use bytebound_frontend::class::{Kind, Name, Type};
 
 use super::{Object, ObjectId, State, Trace, Value};
 use crate::flow::{Ceiling, Term, input_index};
@@ -52,6 +52,11 @@ impl State {
     }
 
     pub(crate) fn members(&self, id: ObjectId) -> Option<Members> {
+        // Writes to an array of numbers are not followed into its copies and streams.
+        let is_of_numbers = |class: &Name| {
+            Type::element_of(class).is_some_and(|element| element.kind() != Kind::Reference)
+        };
+        (!self[id].types.names().iter().any(is_of_numbers)).then_some(())?;
         let of_input =
             || Some(Members { places: self.places_below(id, Slot::Each)?, ..Members::default() });
         self[id].members.clone().or_else(of_input)
@@ -77,16 +82,24 @@ impl State {
                 && self[id].exposed
                 && (members.is_own || !is_fresh)
                 && !(is_fresh && self[id].fresh);
-            if self.may_alias(into, id) || may_be_view {
+            // Entries stay tied to their map, even in a copy.
+            if self.may_alias(into, id) || may_be_view || members.are_entries {
                 self[id].members = added.and_then(|added| members.union(added));
             }
         }
     }
 
+    /// Notes that a map gains a key, which is an element of some of its views.
+    pub(crate) fn insert_key(&mut self, map: ObjectId) {
+        let values = self[map].members.clone();
+        self.insert(map, None);
+        self[map].members = values;
+    }
+
     /// Forgets the elements of all that these writes to unknown objects may reach.
     pub(super) fn insert_anywhere(&mut self, writes: &Writes) {
         for id in self.ids().filter(|_| writes.may_insert()) {
-            if self[id].exposed && self[id].members.is_some() {
+            if self[id].members.as_ref().is_some_and(|own| self[id].exposed || own.are_entries) {
                 self[id].members = None;
             }
         }

@@ -73,11 +73,20 @@ impl Shape {
     /// For an object that is in no variable of the source, such as the iterator of a `for` loop.
     fn name_of_unnamed(&self, id: ObjectId, memory: &Memory) -> String {
         let object = &self.state[id];
-        let class = object
-            .types
-            .names()
-            .first()
-            .map_or("", |own| own.rsplit(['/', '$']).next().unwrap_or(own));
+        let simple = |class: &'_ str| class.rsplit(['/', '$']).next().unwrap_or(class).to_owned();
+        let own = object.types.names().first().map_or("", |own| own);
+        // An anonymous class goes by what it implements or extends.
+        let classes = memory.world.classes;
+        let parent = classes
+            .find(own)
+            .map(|id| classes.class(id))
+            .and_then(|class| class.interfaces.first().or(class.superclass.as_ref()));
+        let class = match (simple(own), parent) {
+            (name, Some(parent)) if name.starts_with(|c: char| c.is_ascii_digit()) => {
+                simple(parent)
+            }
+            (name, _) => name,
+        };
         match (&object.origin, &object.root) {
             (Some(origin), _) => memory.name_of(origin),
             (_, Some(Root::Input(root))) if class.ends_with("Iterator") => {

@@ -6,8 +6,8 @@ use bytebound_report::{ConditionKind, MethodReport};
 /// Classes whose methods compute on their arguments and receiver alone. Nothing else is ever called, so
 /// no run touches a file, a process, the network, a thread or a clock.
 const ALLOWED: &str = include_str!("allowed.txt");
-/// Methods of those classes that seed themselves from the clock.
-const EXCEPTED: [&str; 1] = ["shuffle"];
+/// Methods of those classes that wait, or seed themselves from the clock.
+const EXCEPTED: [&str; 2] = ["shuffle", "wait"];
 
 pub fn is_safe(classes: &Classes, id: MethodId) -> bool {
     let (method, class) = (classes.method(id), classes.class(classes.owner(id)));

@@ -20,6 +20,21 @@ impl Instance<'_> {
         Some(Members { is_own: members.is_own || trace.state[holder].fresh, ..members })
     }
 
+    /// Whether each iterator that the call asks for is that of one of the JDK's own collections.
+    pub(super) fn walks_only_plain_collections(&self, trace: &Trace) -> bool {
+        let is_plain = |subject| {
+            let object = self.argument(subject).and_then(Value::object);
+            object.is_some_and(|id| trace.state[id].is_standalone())
+        };
+        let calls = self.contract.calls.iter();
+        let mut asked = calls.filter(|own| &*own.method.name == "iterator").peekable();
+        let given = (0..self.call.signature.params.len()).map(Subject::Param);
+        let mut objects = given
+            .chain([Subject::This])
+            .filter(|subject| self.argument(*subject).and_then(Value::object).is_some());
+        asked.peek().is_some() && asked.all(|own| own.receiver.is_some()) && objects.all(is_plain)
+    }
+
     /// What it adds to its receiver. None stands for anything.
     pub(super) fn stored(&self, trace: &Trace) -> Option<Members> {
         match self.contract.stores? {

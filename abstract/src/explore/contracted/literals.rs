@@ -2,12 +2,13 @@
 
 use bytebound_frontend::class::MethodRef;
 
+use super::shown::OBJECT_ARRAY;
 use crate::contracts::{Contract, Formula, Subject, patterns};
 use crate::explore::call::Call;
 use crate::flow::Term;
 use crate::size::Slot;
 use crate::state::{Trace, Value};
-use crate::types::STRING;
+use crate::types::{STRING, Types};
 
 /// None if the general contract says all that is known.
 pub(in crate::explore) fn specialised(
@@ -59,6 +60,8 @@ fn formatted(
     values: Value,
     at: usize,
 ) -> Option<Contract> {
+    // Only the text of such an array is that of all its elements.
+    (trace.state[values.object()?].types == Types::exactly(OBJECT_ARRAY)).then_some(())?;
     let is_plain =
         |id: &Option<_>| id.is_some_and(|id| super::shown::is_plain(&trace.state[id].types));
     let are_plain = super::known_elements(trace, values).iter().all(is_plain);

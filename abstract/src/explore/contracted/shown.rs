@@ -14,6 +14,8 @@ use crate::types::{STRING, Types};
 /// No number is written with more characters.
 pub(in crate::explore) const LONGEST_NUMBER: i64 = 26;
 
+pub(super) const OBJECT_ARRAY: &str = "[Ljava/lang/Object;";
+
 const BOXES: [&str; 8] =
     ["Boolean", "Byte", "Character", "Short", "Integer", "Long", "Float", "Double"];
 
@@ -32,7 +34,7 @@ impl Explorer<'_, '_> {
     /// also covers all its elements together, as a format shows them.
     pub(in crate::explore) fn shown(&mut self, trace: &mut Trace, value: Value) -> Term {
         let Some(id) = value.object() else { return Term::Const(0) };
-        if trace.state[id].types != Types::exactly("[Ljava/lang/Object;") {
+        if trace.state[id].types != Types::exactly(OBJECT_ARRAY) {
             return self.text_length(trace, id);
         }
         let mut sum = LinExpr::from(2 * LONGEST_NUMBER);
