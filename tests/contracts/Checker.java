@@ -56,7 +56,7 @@ final class Checker {
     for (Target target : targets) {
       Contract contract = target.contract();
       boolean hasOwnName = contract.madeClass() != null && Signatures.load(contract.madeClass()) == null;
-      // docs/jdk.md lists what the contracts leave out of a buffer around a sequence.
+      // The analyzer has a rule of its own for a buffer around a sequence.
       boolean isLeftOut = "java.nio.CharBuffer".equals(contract.madeClass());
       if ((!contract.holds.isEmpty() || hasOwnName) && !isLeftOut) addMadeBy(target, made);
     }

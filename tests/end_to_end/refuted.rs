@@ -170,12 +170,17 @@ fn an_object_from_a_field_may_run_what_it_was_built_from() {
             static CharBuffer buffer = CharBuffer.wrap(new Text());
             static Stream<Integer> stream = Stream.of(1).onClose(() -> { for (;;); });
             static Object day = new Day();
+            static Object boxed = buffer;
+            static int hashesBuffer() { return boxed.hashCode(); }
+            static final class Ring extends java.io.FilterInputStream { Ring() { super(null); in = this; } }
+            static java.io.InputStream ring = new Ring();
+            static int readsRing() throws Exception { return ring.read(); }
             static char reads() { return buffer.get(); }
             static void closes() { stream.close(); }
             static int hashes() { return day.hashCode(); }
         }";
     let classes = compile_source("Built", source);
-    for method in ["reads", "closes", "hashes"] {
+    for method in ["reads", "closes", "hashes", "hashesBuffer", "readsRing"] {
         assert_ne!(answer(&classes, "check", method).verdict, Verdict::Terminates, "{method}");
     }
 }

@@ -95,7 +95,9 @@ pub(super) fn of_absent(world: &World, top: &Name, method: &MethodRef) -> Option
     };
     let targets = in_view(world, top, method);
     let is_inherited = targets.iter().any(|(code, _)| matches!(code, Code::Overridden(_)));
-    let calls_back = |class| may_call_heir(world, class, method);
+    // A filter whose stream can be replaced may come to wrap itself.
+    let may_wrap_itself = world.made().rewraps && top.starts_with("java/io/");
+    let calls_back = |class| may_wrap_itself || may_call_heir(world, class, method);
     Some(methods_among(targets)).filter(|found| {
         found.len() <= MOST_OVERRIDES
             && found.iter().all(|(id, _)| calls_only(world, *id, is_accessor))
@@ -148,7 +150,13 @@ fn may_look_into(world: &World, top: &str, method: &MethodRef) -> bool {
             .any(may_override)
     };
     let rows = LOOKED_INTO.iter().filter(|row| row.0 == top && row.1.contains(&&*method.name));
-    rows.flat_map(|row| row.2).any(|of| concrete_subclasses(world, of, method).any(has_overrides))
+    // A buffer around a sequence reads it to be hashed, compared or shown.
+    let wraps_text = [OBJECT, "java/lang/Comparable"].contains(&top)
+        && world.made().holders("java/nio/CharBuffer").next().is_some();
+    let wrapped = wraps_text.then_some(&"java/lang/CharSequence");
+    rows.flat_map(|row| row.2)
+        .chain(wrapped)
+        .any(|of| concrete_subclasses(world, of, method).any(has_overrides))
 }
 
 /// Whether a class extends a skeleton whose interface has this method.
