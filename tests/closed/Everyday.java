@@ -8,6 +8,8 @@ import java.io.StringReader;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.Iterator;
+import java.util.LinkedList;
 import java.util.List;
 import java.util.Map;
 import java.util.StringTokenizer;
@@ -169,6 +171,16 @@ public class Everyday {
   //! pinned unknown: nothing was found that falls on every turn of the loop at line 169
   static void filteredAndReset(Counting input) throws IOException {
     while (input.next() >= 0) input.back();
+  }
+
+  //! ends O(n^2)
+  static void drainsArray(ArrayList<String> list) {
+    for (Iterator<String> each = list.iterator(); each.hasNext(); each.remove()) each.next();
+  }
+
+  //! ends O(n)
+  static void drainsLinked(LinkedList<String> list) {
+    for (Iterator<String> each = list.iterator(); each.hasNext(); each.remove()) each.next();
   }
 
   //! ends O(n^2)

@@ -4,6 +4,7 @@ import java.io.OutputStream;
 import java.io.Writer;
 import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Random;
@@ -146,7 +147,7 @@ final class Checker {
     }
   }
 
-  /** An output that is used has something in its buffer. */
+  /** An output that is used has something in its buffer, and an iterator has something to remove. */
   private static Object make(Trial trial, Value value, boolean isUsed) throws IOException {
     Object made = trial.measured().call().result;
     value.maker = trial.target;
@@ -154,6 +155,7 @@ final class Checker {
     if (made instanceof Closeable) value.prepaid = Math.max(0, -AllocationRule.excess(trial));
     if (isUsed && made instanceof OutputStream output) output.write('x');
     if (isUsed && made instanceof Writer writer) writer.write('x');
+    if (made instanceof Iterator<?> each && trial.target.contract().holds.isEmpty() && each.hasNext()) each.next();
     return made;
   }
 }

@@ -165,7 +165,9 @@ impl<'e, 'a> Explorer<'e, 'a> {
                     Code::Absent(class) if contract(class).is_some_and(is_paid) => {
                         // A collector fills whatever collection its supplier gives.
                         let fills = |own: &Contract| {
-                            own.resizes.contains(&Subject::This) && own.finite.is_empty()
+                            own.resizes.contains(&Subject::This)
+                                && own.finite.is_empty()
+                                && !own.only_removes()
                         };
                         if calls.receiver.is_none()
                             && class.starts_with("java/util/")
