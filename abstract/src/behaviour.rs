@@ -80,6 +80,8 @@ pub struct Behaviour {
 pub(crate) struct Reference {
     pub types: Types,
     pub nullable: bool,
+    /// Whether it is a collection that the method has made, and neither filled nor stored.
+    pub is_new_and_empty: bool,
 }
 
 impl Behaviour {
@@ -125,6 +127,7 @@ impl Behaviour {
         self.result = self.result.take().zip(result).map(|(own, other)| Reference {
             types: own.types.join(&other.types, classes),
             nullable: own.nullable || other.nullable,
+            is_new_and_empty: own.is_new_and_empty && other.is_new_and_empty,
         });
         self.range = self.range.zip(range).map(|(own, other)| own.hull(other));
         self.same_as = self.same_as.take().filter(|own| Some(own) == same_as);

@@ -61,6 +61,8 @@ pub struct Flow {
     pub gains_by_optimism: bool,
     /// Whether it makes a lambda, which a callee that is inlined may turn out to call.
     pub has_lambdas: bool,
+    /// Whether it stores what has a length in a collection or array of its own.
+    pub fills_own: bool,
     pub(crate) walked: Walked,
 }
 

@@ -20,6 +20,15 @@ pub struct Heap {
     /// method changes to be apart from those that it reads, and interrupts to come to an end. The
     /// flow graph says what it relied on.
     pub is_optimistic: bool,
+    /// What is kept of the lengths of the elements of the method's own collections, if anything.
+    pub tally: Option<Tally>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tally {
+    /// It bounds a whole walk, but only where it is linear in the sizes.
+    Sum,
+    Greatest,
 }
 
 impl Heap {
@@ -31,6 +40,7 @@ impl Heap {
         disjoint: false,
         splits: false,
         is_optimistic: false,
+        tally: None,
     };
 
     /// Whether it has measures, and none that is only for trees which are rotated.

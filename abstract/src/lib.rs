@@ -40,7 +40,7 @@ pub use ceilings::{Capped, Ceilings, NonLinear, capped};
 pub use contracts::{ContractError, Contracts, Described};
 pub use explore::{ExploreError, Request, explore};
 pub use flow::{Callee, CycleCall, Flow, Gap, Input, Obligation, Priced, Probe, Trust};
-pub use heap::Heap;
+pub use heap::{Heap, Tally};
 pub use lower::{Breadth, Lowered, Lowering, Overflow, deepest_chain, lower};
 pub use measure::Measure;
 pub use members::Site;

@@ -32,6 +32,12 @@ pub(crate) enum Slot {
         index: u8,
         kind: Kind,
     },
+    /// Of a collection that the method has made: a limit on the lengths of its elements. And a mark on
+    /// such an element.
+    Tally {
+        of_entries: bool,
+    },
+    Counted,
     /// The stream that a subclass of this filter wraps.
     Wrapped(Filter),
     /// The size of the structure below an object, under the measure with this index.
@@ -112,6 +118,8 @@ impl Slot {
             Slot::Length
             | Slot::Captured { .. }
             | Slot::Wrapped(_)
+            | Slot::Tally { .. }
+            | Slot::Counted
             | Slot::Size(_)
             | Slot::Depth
             | Slot::Nodes
@@ -149,6 +157,8 @@ impl Slot {
             Slot::Each => format!("{owner}[*]"),
             Slot::Cursor => format!("{owner}.cursor"),
             Slot::Unread => format!("total({owner})"),
+            Slot::Tally { .. } => format!("tally({owner})"),
+            Slot::Counted => format!("{owner}.counted"),
             Slot::Ghost(Ghost::Value) => owner.to_owned(),
             Slot::Ghost(ghost) => format!("{}({owner})", ghost.name()),
             Slot::Longest => format!("maxlen({owner})"),

@@ -1,6 +1,6 @@
 //! Dearer ways to analyse a method, which are tried in turn while its result can improve.
 
-use bytebound_abstract::{Callee, Flow, Gap, Heap};
+use bytebound_abstract::{Callee, Flow, Gap, Heap, Tally};
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::Budget;
 
@@ -13,6 +13,8 @@ use super::solved::Memo;
 
 /// The last way is the cheapest, and has these steps even if the others have used up the budget.
 const LAST_STEPS: u64 = 10 * Budget::STEPS_PER_MILLISECOND;
+
+const TALLY_STEPS: u64 = 100 * Budget::STEPS_PER_MILLISECOND;
 
 pub(super) struct Inquiry<'i> {
     pub analysis: &'i Analysis<'i>,
@@ -59,6 +61,7 @@ impl Inquiry<'_> {
             Self::follow_links,
             Self::restrict_inputs,
             Self::inline_less,
+            Self::tally_own_elements,
         ];
         for retry in retries {
             retry(self);
@@ -155,6 +158,37 @@ impl Inquiry<'_> {
             && (flow.assumes_apart || flow.counts_interrupts || flow.calls != self.best.flow.calls)
         {
             self.offer(flow);
+        }
+    }
+
+    /// Follows the lengths of what the method stores in its own collections. That serves only a bound, so
+    /// it has steps of its own, and may not change the conditions.
+    fn tally_own_elements(&mut self) {
+        for tally in [Tally::Sum, Tally::Greatest] {
+            let Ok(best) = &self.best.outcome else { return };
+            let lacks_size = match &best.proved.bound {
+                Some(Err(why)) => why.may_yield_to_more_sizes(),
+                _ => best.proved.has_stand_ins(),
+            };
+            if !lacks_size
+                || !self.best.flow.fills_own
+                || self.best.heap.is_some()
+                || self.analysis.settings.whole_program
+            {
+                return;
+            }
+            let is_optimistic = self.best.flow.assumes_apart;
+            let heap = Heap { tally: Some(tally), is_optimistic, ..Heap::default() };
+            let (budget, memo) = (&Budget::new(TALLY_STEPS), &Memo::default());
+            let explored =
+                self.analysis.explore_on(budget, self.method, self.depth, &heap, &self.recursive);
+            let Ok(flow) = explored else { return };
+            let outcome = Subject { budget, memo, ..self.subject(&flow) }.prove(&[]);
+            let is_as_sure =
+                outcome.as_ref().is_ok_and(|own| own.proved.assumptions == best.proved.assumptions);
+            if is_as_sure && improves(&outcome, &self.best.outcome) {
+                self.best = Examined::new(flow, outcome);
+            }
         }
     }
 

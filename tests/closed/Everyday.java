@@ -8,6 +8,7 @@ import java.io.StringReader;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedList;
 import java.util.List;
@@ -181,6 +182,32 @@ public class Everyday {
   //! ends O(n)
   static void drainsLinked(LinkedList<String> list) {
     for (Iterator<String> each = list.iterator(); each.hasNext(); each.remove()) each.next();
+  }
+
+  //! ends O(n)
+  static void adjacency(int vertices, int[] from) {
+    List<ArrayList<Integer>> edges = new ArrayList<>();
+    for (int vertex = 0; vertex < vertices; vertex++) edges.add(new ArrayList<>());
+    for (int edge = 0; edge < from.length; edge++) edges.get(from[edge]).add(edge);
+    for (int vertex = 0; vertex < vertices; vertex++) for (int edge : edges.get(vertex)) sink++;
+  }
+
+  //! ends O(n)
+  static void grouped(int[] values) {
+    Map<Integer, ArrayList<Integer>> groups = new HashMap<>();
+    for (int value : values) groups.computeIfAbsent(value % 10, key -> new ArrayList<>()).add(value);
+    for (ArrayList<Integer> group : groups.values()) for (int value : group) sink++;
+  }
+
+  //! ends O(n^2)
+  static void triangle(int n) {
+    List<List<Integer>> rows = new ArrayList<>();
+    for (int i = 0; i < n; i++) {
+      List<Integer> row = new ArrayList<>();
+      for (int j = 0; j <= i; j++) row.add(j);
+      rows.add(row);
+    }
+    for (List<Integer> row : rows) for (int cell : row) sink++;
   }
 
   //! ends O(n^2)

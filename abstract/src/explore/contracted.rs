@@ -12,6 +12,7 @@ pub(super) mod literals;
 mod own_length;
 mod reach;
 pub(super) mod shown;
+mod tallied;
 
 use bytebound_frontend::class::{Kind, MethodRef, Name, Type};
 use bytebound_polyhedra::{Constraint, LinExpr};
@@ -46,7 +47,9 @@ impl Explorer<'_, '_> {
         let is_finite = self.assume_finite(&mut trace, &instance);
         let mut outputs = self.outputs_of(&mut trace, &mut instance);
         // The calls that it makes can see what it has written so far.
+        let (change, spared) = self.foresee(&mut trace, &instance);
         self.apply_writes(&mut trace, &instance);
+        spared.restore(&mut trace.state);
         self.pay_for(&mut trace, &instance);
         self.run_pipeline(&mut trace, call);
         let calls_nothing = contract.calls.is_empty() && on_held.is_empty();
@@ -64,6 +67,9 @@ impl Explorer<'_, '_> {
         let always_goes_on = contract.requires.is_empty() && contract.ensures.is_empty();
         if let Some(class) = throws.filter(|_| !(always_goes_on && self.lets_escape(call))) {
             let mut thrown = trace.clone();
+            if change.is_some() {
+                thrown.state.forget_tallies();
+            }
             self.state_limits(&mut thrown, &instance, true);
             let is_uncounted_throw = self.request.heap.is_optimistic;
             self.throw(
@@ -90,6 +96,7 @@ impl Explorer<'_, '_> {
             }
         }
         holder.into_iter().for_each(|made| self.note_provenance(&mut trace, &instance, made));
+        self.update_tallies(&mut trace, &instance, change, holder);
         match result.filter(|_| instance.tests_result()) {
             Some(result) => self.return_by_presence(trace, &instance, result),
             None => self.return_from(trace, call, result, Value::Null),

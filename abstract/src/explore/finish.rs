@@ -74,6 +74,7 @@ impl Explorer<'_, '_> {
             assumes_apart: self.memory.has_spared,
             gains_by_optimism: self.memory.gains_by_optimism,
             has_lambdas: self.record.has_lambdas,
+            fills_own: self.record.fills_own,
             counts_interrupts: self.record.counts_interrupts,
             walked: self.record.walked,
         }

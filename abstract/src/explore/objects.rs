@@ -66,6 +66,9 @@ impl Explorer<'_, '_> {
         }
         let array = trace.state.add(array);
         self.memory.size_new(trace, array, lengths.len() == 1);
+        if trace.state[array].members.is_some() {
+            self.memory.start_tally(trace, array);
+        }
         Value::Object(array)
     }
 
@@ -210,6 +213,11 @@ impl Explorer<'_, '_> {
     ) {
         let (kind, tracked) = (element.kind(), cell(index, element));
         let region = Region::Elements(kind);
+        let is_fit =
+            kind == Kind::Reference && value.object().is_some_and(|id| trace.state.can_count(id));
+        self.record.fills_own |= is_fit && trace.state[array].fresh;
+        let is_counted = is_fit && trace.state.is_holder(array);
+        let spared = trace.state.spared_by(array, is_counted);
         self.note_store(trace, array, region, value);
         if kind == Kind::Reference {
             let places =
@@ -233,6 +241,11 @@ impl Explorer<'_, '_> {
         }
         let longest = pieces::longest_with(trace, self.memory, array, value);
         trace.overwrite(array, region, tracked);
+        spared.restore(&mut trace.state);
+        if is_counted {
+            let length = self.memory.measure(trace, value, &[Slot::Length]);
+            self.memory.count(trace, array, value.object(), length);
+        }
         longest.into_iter().for_each(|longest| trace.state[array].set_slot(Slot::Longest, longest));
         if let Some(index) = tracked {
             trace.state[array].set_slot(Slot::Cell { index, kind }, value);

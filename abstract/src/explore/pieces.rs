@@ -40,7 +40,7 @@ pub(super) fn read(trace: &mut Trace, array: ObjectId, index: Value, piece: Valu
     let term = |id: ObjectId, slot| trace.state[id].slot(slot)?.term();
     let (cursor, unread) = (term(array, Slot::Cursor)?, term(array, Slot::Unread)?);
     let (index, length) = (index.term()?, term(piece.object()?, Slot::Length)?);
-    let [moved, left] = [(); 2].map(|()| trace.unknown_var(Range::LENGTH));
+    let [moved, left] = [Range::LENGTH, Range::SIZE].map(|range| trace.unknown_var(range));
     let ahead = vec![
         Constraint::ge(index, cursor),
         Constraint::eq(moved, LinExpr::from(index) + 1),

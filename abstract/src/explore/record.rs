@@ -23,6 +23,7 @@ pub(super) struct Record {
     pub uses_exits: bool,
     pub tests_references: bool,
     pub has_lambdas: bool,
+    pub fills_own: bool,
     /// Whether it has made a stream over an array or a string. No flow graph has this.
     pub has_own_stream: bool,
     pub counts_interrupts: bool,
@@ -43,8 +44,11 @@ impl Record {
         match (result, result.and_then(Value::term)) {
             (Some(Value::Object(id)), _) => {
                 let object = &trace.state[id];
-                reference =
-                    Some(Reference { types: object.types.clone(), nullable: object.nullable });
+                reference = Some(Reference {
+                    types: object.types.clone(),
+                    nullable: object.nullable,
+                    is_new_and_empty: object.is_new_collection() && object.is_empty(),
+                });
                 same_as = object.exact_origin();
                 self.behaviour.returns_endless |= object.is_endless;
                 let is_function = |id: ObjectId| {
@@ -59,7 +63,11 @@ impl Record {
                     && held.any(|held| is_function(held) || is_function(id));
             }
             (Some(Value::Null), _) => {
-                reference = Some(Reference { types: Types::none(), nullable: true })
+                reference = Some(Reference {
+                    types: Types::none(),
+                    nullable: true,
+                    is_new_and_empty: false,
+                })
             }
             (_, Some(Term::Const(value))) => range = Some(Range { least: value, greatest: value }),
             (_, Some(Term::Var(var))) => {

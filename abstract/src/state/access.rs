@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::links::Measures;
 use super::{Object, ObjectId, Trace, Value};
 use crate::flow::{Input, Item, Term, input_index, input_var};
-use crate::heap::Heap;
+use crate::heap::{Heap, Tally};
 use crate::members::FieldId;
 use crate::range::Range;
 use crate::size::{Ghost, Region, Size, Slot};
@@ -38,6 +38,7 @@ pub(crate) struct Memory<'a> {
     /// Whether a change to one collection is taken to spare the others, and whether one was.
     pub is_optimistic: bool,
     pub has_spared: bool,
+    pub tally: Option<Tally>,
     /// Whether something was met that an optimistic exploration takes otherwise.
     pub gains_by_optimism: bool,
     /// Whether a cycle was closed that can be cut at the target of the new link.
@@ -65,6 +66,7 @@ impl<'a> Memory<'a> {
             all_acyclic: heap.all_acyclic,
             is_optimistic: heap.is_optimistic,
             has_spared: false,
+            tally: heap.tally,
             gains_by_optimism: false,
             can_cut_targets: false,
             reads: Writes::default(),
@@ -154,7 +156,7 @@ impl<'a> Memory<'a> {
                 value.term().map_or(value, Value::Long)
             }
             (Slot::Ghost(_), _) => Value::Int(trace.unknown_term(Range::SIZE)),
-            (Slot::Cursor | Slot::Unread, _) => Value::Ignored,
+            (Slot::Cursor | Slot::Unread | Slot::Tally { .. } | Slot::Counted, _) => Value::Ignored,
             (Slot::Size(k), _) => {
                 match self.linked(&trace.state, k.into(), Value::Object(object)) {
                     Some(_) => Value::Int(trace.unknown_term(Range::SIZE)),
@@ -298,7 +300,9 @@ impl<'a> Memory<'a> {
         if let Some(members) = trace.state.members(array) {
             trace.state.take_from(element, members);
         }
+        self.take_counted(trace, array, element, false);
         if is_of_fixed_length(ty)
+            && !trace.state.is_counted(element)
             && let Some(longest) = self.load(trace, array, Slot::Longest).term()
         {
             let length = trace.unknown_var(Range::LENGTH);
@@ -320,6 +324,7 @@ impl<'a> Memory<'a> {
         let members = trace.state.members(holder);
         let element = trace.state.add(Object::unknown(Types::Below(OBJECT.into())));
         members.into_iter().for_each(|members| trace.state.take_from(element, members));
+        self.take_counted(trace, holder, element, false);
         Value::Object(element)
     }
 
@@ -376,6 +381,9 @@ impl Trace {
                 self.state.forget(other, |slot| !survives(slot));
             }
         }
+        if Writes::from(region).may_insert() {
+            self.state.forget_tallies();
+        }
         if !self.state[object].fresh && !self.state.written.has(region) {
             Rc::make_mut(&mut self.state.written).add(&region.into());
         }
@@ -395,6 +403,9 @@ impl Trace {
             }
         }
         self.state.insert_anywhere(writes);
+        if writes.may_insert() {
+            self.state.forget_tallies();
+        }
         if !self.state.written.includes(writes) {
             Rc::make_mut(&mut self.state.written).add(writes);
         }

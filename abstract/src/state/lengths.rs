@@ -114,6 +114,11 @@ impl Object {
             || matches!(&self.types, Types::OneOf(classes) if classes.iter().all(is_collection))
     }
 
+    /// Whether it is a collection that the method has made, and that nothing in the heap refers to.
+    pub(crate) fn is_new_collection(&self) -> bool {
+        self.fresh && !self.exposed && self.is_standalone() && !self.is_builder()
+    }
+
     /// Whether it is a view of an object that the method has made.
     fn holds_own_object(&self, state: &State) -> bool {
         self.slot(Slot::held(0)).and_then(Value::object).is_some_and(|held| state[held].fresh)
@@ -123,7 +128,7 @@ impl Object {
         self.types.names().iter().all(|class| BUILDERS.contains(&&**class))
     }
 
-    fn is_iterator(&self) -> bool {
+    pub(super) fn is_iterator(&self) -> bool {
         self.types
             .names()
             .iter()

@@ -13,6 +13,7 @@ mod object;
 mod object_set;
 mod provenance;
 mod shape;
+mod tallies;
 mod trace;
 mod value;
 
@@ -28,6 +29,7 @@ pub(crate) use links::{Footprint, Passage};
 pub(crate) use object::{Object, Root};
 pub(crate) use object_set::ObjectSet;
 pub(crate) use shape::{Shape, arguments};
+pub(crate) use tallies::Spared;
 pub(crate) use trace::Trace;
 pub(crate) use value::{ObjectId, Value};
 
