@@ -41,7 +41,7 @@ impl Size {
     pub fn age_beside_param(&self, world: &World) -> Option<(usize, bool)> {
         let leads_back = |slot: &Slot| match slot {
             Slot::Field(id) => holds_older(world, *id),
-            Slot::Wrapped(_) => true,
+            Slot::Wrapped(_) => !world.has_clients,
             // The JDK's wrappers are given what they hold when they are made.
             _ => *slot == Slot::held(0) && !world.made().rewraps,
         };

@@ -69,6 +69,17 @@ impl<'a> Lambda<'a> {
         })
     }
 
+    /// How many numbers one call boxes, on the way to its body and back.
+    pub(crate) fn boxes(&self) -> u64 {
+        let Some(Constant::MethodType(own)) = self.site.arguments.first() else { return 0 };
+        let body = &self.body.signature;
+        let is_boxed = |(from, to): &(&Type, &Type)| {
+            !matches!(from, Type::Reference(_) | Type::Boolean) && matches!(to, Type::Reference(_))
+        };
+        let params = own.params.iter().rev().zip(body.params.iter().rev());
+        params.chain(body.result.iter().zip(&own.result)).filter(is_boxed).count() as u64
+    }
+
     pub(crate) fn named(classes: &'a Classes, class: &str) -> Option<Lambda<'a>> {
         let (owner, place) = class.split_once(LAMBDA_MARK)?;
         let (method, effect) = place.split_once(';')?;

@@ -16,6 +16,9 @@ const ARRAY_HEADER: u64 = 16;
 const ALIGNMENT: u64 = 8;
 /// A `String`, and its array with the most padding.
 const EMPTY_STRING: u64 = 24 + ARRAY_HEADER + ALIGNMENT;
+const LARGEST_BOX: u64 = 24;
+/// The objects and the bytes that it takes to find the digits of a `float` or a `double`.
+const REAL_DIGITS: (u64, u64) = (24, 2048);
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Metric {
@@ -92,20 +95,33 @@ impl Metric {
         }
     }
 
+    pub(crate) fn counts_memory(&self) -> bool {
+        matches!(self, Metric::Allocations | Metric::HeapBytes)
+    }
+
+    pub(crate) fn of_boxes(&self, count: u64) -> u64 {
+        match self {
+            Metric::Allocations => count,
+            Metric::HeapBytes => count * LARGEST_BOX,
+            _ => 0,
+        }
+    }
+
     /// Of a call of the JDK that takes one step and allocates nothing.
     pub fn of_step(&self) -> u64 {
         matches!(self, Metric::Instructions | Metric::Stack).into()
     }
 
-    /// Of a concatenation, over `len(result)`. So many arguments become strings of their own first.
-    pub(crate) fn of_concatenation(&self, converted: u64) -> Price {
+    /// Of a concatenation, over `len(result)`. So many arguments become strings of their own first, and
+    /// so many of those may be floating-point numbers.
+    pub(crate) fn of_concatenation(&self, converted: u64, reals: u64) -> Price {
         let strings = 1 + converted;
         match self {
             Metric::Instructions => Price::Formula("1 + len(result)".to_owned()),
-            Metric::Allocations => Price::Units(2 * strings),
+            Metric::Allocations => Price::Units(2 * strings + reals * REAL_DIGITS.0),
             Metric::HeapBytes => Price::Formula(format!(
                 "{} + {}*len(result)",
-                strings * EMPTY_STRING,
+                strings * EMPTY_STRING + reals * REAL_DIGITS.1,
                 2 * strings.min(2)
             )),
             _ => Price::Units(self.of_step()),

@@ -136,6 +136,19 @@ fn the_entries_of_an_empty_map_are_not_taken_for_its_values() {
 }
 
 #[test]
+fn the_stream_of_a_filter_is_what_its_maker_or_a_client_put_there() {
+    let source = "import java.io.*;
+        public class Filter extends FilterInputStream {
+            public Filter(InputStream source) throws IOException { super(source); while (in.read() >= 0); }
+            public final int depth() { return in instanceof Filter inner ? 1 + inner.depth() : 0; }
+        }";
+    let classes = compile_source("Filter", source);
+    assert_ne!(answer(&classes, "check", "depth").verdict, Verdict::Terminates);
+    let bound = answer(&classes, "bounds", "Filter.<init>").bound.unwrap();
+    assert!(bound.expr.contains("len(source)"), "{bound:?}");
+}
+
+#[test]
 fn a_method_of_object_may_run_an_override_of_another_method() {
     let cases = [
         ("extends BitSet { public int nextSetBit(int at) { for (;;); } }", "a.toString()"),

@@ -456,7 +456,15 @@ impl Explorer<'_, '_> {
                     (is_finite && !is_element, !takes_objects && !is_element && !may_be_this);
                 let root =
                     call.args.first().and_then(|viewed| trace.state[viewed.object()?].root());
-                let root = root.filter(|_| !is_element);
+                // A buffer around an array or a string is no view of anything that can change its length.
+                let is_own = class.starts_with("java/nio/")
+                    && call
+                        .args
+                        .first()
+                        .and_then(|viewed| viewed.object())
+                        .is_some_and(|id| trace.state[id].types.have_fixed_length());
+                let root =
+                    if is_own { Some(Root::Made(call.site)) } else { root.filter(|_| !is_element) };
                 Object { finite, trusted, root, ..Object::non_null(declared) }
             }
             // A new array may hold old objects, so it is not one whose contents are all known.

@@ -14,6 +14,7 @@ use super::{Explorer, Stop};
 use crate::flow::Term;
 use crate::lambda::Lambda;
 use crate::members::Site;
+use crate::metric::Price;
 use crate::range::Range;
 use crate::size::Slot;
 use crate::state::{Footprint, Object, ObjectId, Trace, Value};
@@ -106,7 +107,14 @@ impl<'a> Explorer<'_, 'a> {
             _ => ty.range().is_none(),
         };
         let converted = site.signature.params.iter().filter(is_converted).count();
-        let price = self.world.metric.of_concatenation(converted as u64);
+        let may_be_real = |ty: &&Type| match ty {
+            Type::Reference(class) => ["Double", "Float", "Number", "Object"]
+                .iter()
+                .any(|name| class.strip_prefix("java/lang/") == Some(name)),
+            _ => matches!(ty, Type::Float | Type::Double),
+        };
+        let reals = site.signature.params.iter().filter(may_be_real).count();
+        let price = self.world.metric.of_concatenation(converted as u64, reals as u64);
         self.pay(
             &mut trace,
             call.step.place,
@@ -142,6 +150,10 @@ impl<'a> Explorer<'_, 'a> {
             {
                 calls.extend(Calls::once(method, self.read_untracked(&mut trace, &field.ty)));
             }
+        }
+        if &*site.name == "toString" && self.world.metric.counts_memory() {
+            let price = Price::Formula("cost(\"java.lang.Record.toString\")".to_owned());
+            self.pay(&mut trace, call.step.place, price, Vec::new(), None);
         }
         self.call_back(&mut trace, call, calls);
         self.return_anything(trace, call);

@@ -47,7 +47,7 @@ fn at_terms(relation: &Relation, terms: &[Term]) -> Vec<Constraint> {
 
 /// Whether a callee's condition on its objects is up to this method, and not to whoever calls it. Such
 /// a condition cannot be taken over: the method passes one collection twice, only its own objects,
-/// or a stream that it has made, of which no `skip` gets past the end.
+/// or streams that it has made, which may wrap each other and of which no `skip` gets past the end.
 fn is_own_doing(trace: &Trace, call: Call, summary: &Summary, has_own_stream: bool) -> bool {
     let objects = || call.args.iter().filter_map(|arg| arg.object());
     let is_passed_twice = || {
@@ -63,7 +63,9 @@ fn is_own_doing(trace: &Trace, call: Call, summary: &Summary, has_own_stream: bo
         !reached.is_empty() && reached.iter().all(|id| trace.state[*id].fresh)
     };
     let is_no_input = |id: ObjectId| trace.state[id].places().is_none();
-    summary.behaviour.assumes_progress && has_own_stream && objects().all(is_no_input)
+    (summary.behaviour.assumes_progress || summary.needs_apart)
+        && has_own_stream
+        && objects().all(is_no_input)
         || summary.needs_apart && is_passed_twice()
         || summary.needs_shapes && are_own()
 }

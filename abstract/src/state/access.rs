@@ -13,7 +13,7 @@ use bytebound_polyhedra::Constraint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::links::Measures;
-use super::{Object, ObjectId, Trace, Value};
+use super::{Object, ObjectId, Root, Trace, Value};
 use crate::flow::{Input, Item, Term, input_index, input_var};
 use crate::heap::{Heap, Tally};
 use crate::members::FieldId;
@@ -123,6 +123,9 @@ impl<'a> Memory<'a> {
                 self.reads.add(&region.into());
             }
         }
+        if slot == Slot::Length && self.may_be_own_sink(&trace.state[object].types) {
+            return Value::Int(trace.unknown_term(Range::SIZE));
+        }
         if let Some(value) = trace.state[object].slot(slot) {
             return value;
         }
@@ -178,7 +181,7 @@ impl<'a> Memory<'a> {
                     None => trace.unknown(&filter.ty(), self.world),
                 };
                 // The filter is a view of it.
-                let root = trace.state[object].root();
+                let root = trace.state[object].root().or(Some(Root::MaybeMade));
                 wrapped.object().into_iter().for_each(|id| trace.state[id].root = root.clone());
                 wrapped
             }

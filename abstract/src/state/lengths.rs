@@ -71,9 +71,7 @@ impl Region {
                     || ABOVE_BUILDERS.contains(&&**class)
                     || BESIDE_BUILDERS.contains(&&**class)
             }
-            Region::Consumed => {
-                !BUILDERS.contains(&&**class) && !ABOVE_BUILDERS[..2].contains(&&**class)
-            }
+            Region::Consumed => !BUILDERS.contains(&&**class),
             _ => self == Region::Contents,
         })
     }
@@ -137,6 +135,20 @@ impl Object {
 }
 
 impl Memory<'_> {
+    /// Whether it may be a sink whose class is not the JDK's. A write to a sink is not known to reach
+    /// it, so its length is never kept.
+    pub(super) fn may_be_own_sink(&self, types: &Types) -> bool {
+        let (classes, contracts) = (self.world.classes, self.world.contracts);
+        types.names().iter().filter(|class| !class.starts_with("java/")).any(|class| {
+            let last = classes.lineage(class).last().map(|id| classes.class(id));
+            let absent = last.and_then(|last| last.superclass.as_ref()).unwrap_or(class);
+            is_written_to(absent)
+                || ["java/io/OutputStream", "java/io/Writer"]
+                    .iter()
+                    .any(|sink| contracts.extends(absent, sink))
+        })
+    }
+
     /// Forgets the lengths that a change in `region` may reach: one to `object`, or to any.
     pub(crate) fn resize(&mut self, trace: &mut Trace, object: Option<ObjectId>, region: Region) {
         for id in trace.state.ids().skip(1) {

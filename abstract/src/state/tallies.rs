@@ -77,7 +77,10 @@ impl State {
             || own.fresh && !own.exposed;
         let is_spared = |id: &ObjectId| match *id == target {
             true => is_followed && self.is_holder(target),
-            false => is_apart || self.is_holder(target) && !self[*id].exposed,
+            // A copy of a map's entries is no holder, and still shows that map.
+            false => {
+                is_apart || self.is_holder(target) && self.is_holder(*id) && !self[*id].exposed
+            }
         };
         let holders = self.ids().filter(|id| self.tally(*id).is_some()).filter(is_spared);
         let slots = |id: ObjectId| {

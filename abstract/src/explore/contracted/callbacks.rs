@@ -16,7 +16,7 @@ use crate::explore::call::{Call, Target};
 use crate::explore::pipeline::is_of_stream;
 use crate::explore::summarised::greatest_result;
 use crate::flow::{Callee, Gap, Priced, Term, Trust};
-use crate::metric::Metric;
+use crate::metric::{Metric, Price};
 use crate::range::Range;
 use crate::resolve;
 use crate::size::{Region, Size, Slot};
@@ -143,6 +143,10 @@ impl<'e, 'a> Explorer<'e, 'a> {
                             self.world.metric.of_object(self.world.classes, &lambda.body.class);
                         self.charge_each(trace, call, calls, price, None, Vec::new());
                     }
+                    let boxes = self.world.metric.of_boxes(lambda.boxes());
+                    if boxes > 0 {
+                        self.charge_each(trace, call, calls, boxes, None, Vec::new());
+                    }
                     (lambda.body, lambda.creator, args, resolve::bodies(self.world, lambda))
                 }
                 // The steps of the JDK's own objects are among those of the contract that calls them.
@@ -163,6 +167,9 @@ impl<'e, 'a> Explorer<'e, 'a> {
                 let contract = |class| self.world.contracts.find(class, method, self.world.classes);
                 match &code {
                     Code::Absent(class) if contract(class).is_some_and(is_paid) => {
+                        if let Some(own) = contract(class).filter(|_| is_in_lambda) {
+                            self.charge_allocations(trace, call, calls, method, own);
+                        }
                         // A collector fills whatever collection its supplier gives.
                         let fills = |own: &Contract| {
                             own.resizes.contains(&Subject::This)
@@ -215,6 +222,25 @@ impl<'e, 'a> Explorer<'e, 'a> {
             }
         }
         runs
+    }
+
+    /// Charges what a reference to a method of the JDK allocates.
+    fn charge_allocations(
+        &mut self,
+        trace: &mut Trace,
+        call: Call,
+        calls: &Calls,
+        method: &MethodRef,
+        contract: &Contract,
+    ) {
+        if self.world.metric.counts_memory() {
+            let (factor, term) = match self.world.metric.of_contract(contract).0 {
+                Price::Units(0) => return,
+                Price::Units(units) => (units, None),
+                Price::Formula(_) => (1, Some(Callee::Assumed(method.clone(), Trust::Harmless))),
+            };
+            self.charge_each(trace, call, calls, factor, term, Vec::new());
+        }
     }
 
     /// That each call of an iterator or a reader in view ends does not make it finite.

@@ -29,13 +29,14 @@ impl Explorer<'_, '_> {
             let Some(value) = value else { continue };
             trace.state.expose(value);
             self.note_held(trace, holder, value);
-            let root = value.object().and_then(|held| trace.state[held].root());
+            let held = value.object().filter(|held| !trace.state[*held].types.have_fixed_length());
+            let root =
+                held.map_or(trace.state[holder].root.clone(), |held| trace.state[held].root());
             let object = &mut trace.state[holder];
             (object.exposed, object.fresh, object.root) = (true, false, root);
             if is_fixed {
                 object.set_slot(Slot::held(index), value);
-            } else if let Types::OneOf(classes) = &object.types
-                && let [class] = &classes[..]
+            } else if let [class] = object.types.names()
                 && let Some(filter) = Filter::above(self.world, class)
             {
                 object.set_slot(Slot::Wrapped(filter), value);
