@@ -84,7 +84,7 @@ impl fmt::Display for MethodRef {
 
 impl Kind {
     /// How many local variables or stack slots a value takes.
-    pub(crate) fn slots(self) -> usize {
+    pub fn slots(self) -> usize {
         if matches!(self, Kind::Long | Kind::Double) { 2 } else { 1 }
     }
 }

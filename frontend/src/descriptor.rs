@@ -28,7 +28,7 @@ impl Type {
     }
 
     /// The primitive type that Java calls `name`.
-    pub(crate) fn primitive_named(name: &str) -> Option<Type> {
+    pub fn primitive_named(name: &str) -> Option<Type> {
         PRIMITIVES.iter().find(|row| row.2 == name).map(|row| row.0.clone())
     }
 

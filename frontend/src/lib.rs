@@ -18,5 +18,5 @@ pub use classfile::{
     Access, Annotation, AnnotationValue, Class, ClassError, Field, Method, Nesting, Pool, Reader,
     attributes,
 };
-pub use lift::LiftError;
+pub use lift::{Bytecode, Catch, LiftError, Op};
 pub use load::{InputError, Jdk, Library, LoadError, Loaded, files_of, load, parse_classpath};

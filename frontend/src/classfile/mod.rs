@@ -71,6 +71,8 @@ pub struct Method {
     /// One for each parameter, without the receiver.
     pub param_names: Vec<Option<Name>>,
     pub(crate) code: Option<Code>,
+    /// Where the pool has its generic signature.
+    generic: Option<u16>,
     annotation_tables: Box<[Range<usize>]>,
 }
 
@@ -118,6 +120,16 @@ impl Method {
     /// False for abstract and native methods.
     pub fn has_code(&self) -> bool {
         self.code.is_some()
+    }
+
+    /// Its descriptor with type arguments (JVMS 4.7.9.1), if it has any. `owner` declares it.
+    pub fn generic_signature(&self, owner: &Class) -> Option<Name> {
+        owner.pool.name(self.generic?).ok()
+    }
+
+    /// The name of the source variable in a slot at `offset`. `owner` declares this method.
+    pub fn local_name(&self, owner: &Class, slot: usize, offset: u32) -> Option<Name> {
+        self.code.as_ref()?.variable_name(&owner.pool, slot, offset)
     }
 
     /// The type of the source variable that has this name at `offset`, from debug information.
@@ -195,7 +207,7 @@ impl Access {
         self.has(0x0080)
     }
 
-    pub(crate) fn is_native(self) -> bool {
+    pub fn is_native(self) -> bool {
         self.has(0x0100)
     }
 

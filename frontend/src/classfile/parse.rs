@@ -136,13 +136,14 @@ fn method<'a>(reader: &mut Reader<'a>, pool: &'a Pool, class: &Name) -> Result<M
         // Before version 51 an initialiser need not say that it is static.
         access.0 |= Access::STATIC;
     }
-    let mut code = None;
+    let (mut code, mut generic) = (None, None);
     let mut param_names = vec![None; signature.params.len()];
     let attributes = attributes(reader, pool)?;
     let annotation_tables = annotation_tables(&attributes);
     for (name, mut body) in attributes {
         match name {
             b"Code" => code = Some(Code::parse(body, pool)?),
+            b"Signature" => generic = body.u16().ok(),
             b"MethodParameters" if usize::from(body.u8()?) == param_names.len() => {
                 for name in &mut param_names {
                     *name = pool.name(body.u16()?).ok();
@@ -161,5 +162,5 @@ fn method<'a>(reader: &mut Reader<'a>, pool: &'a Pool, class: &Name) -> Result<M
     }
     let line = code.as_ref().and_then(Code::first_line);
     let reference = MethodRef { class: class.clone(), name, signature };
-    Ok(Method { reference, access, line, param_names, code, annotation_tables })
+    Ok(Method { reference, access, line, param_names, code, generic, annotation_tables })
 }

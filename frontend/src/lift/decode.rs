@@ -9,13 +9,15 @@ use crate::rules::{BinaryOp, Constant, Dispatch, DynamicSite, Operand, Relation}
 
 pub(super) const PART: &str = "an instruction";
 
-pub(super) struct Instruction {
+#[derive(Clone, Debug)]
+pub struct Instruction {
     pub offset: u32,
     pub op: Op,
 }
 
 /// Targets are offsets. The stack operations count slots, of which a `long` or `double` has two.
-pub(super) enum Op {
+#[derive(Clone, Debug)]
+pub enum Op {
     Nop,
     Push(Operand),
     Constant(Constant),

@@ -13,6 +13,7 @@
 //! The rules assume that no linkage error, `IllegalMonitorStateException` or error of the virtual
 //! machine occurs, and that an argument of a type narrower than `int` is in that type's range.
 
+mod bytecode;
 mod control;
 mod decode;
 mod emit;
@@ -28,6 +29,9 @@ mod segments;
 mod translate;
 
 use std::cell::Cell;
+
+pub use bytecode::{Bytecode, Catch};
+pub use decode::Op;
 
 use crate::class::MethodRef;
 use crate::classfile::{Class, ClassError, Method};
