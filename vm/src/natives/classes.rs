@@ -1,0 +1,158 @@
+//! What `java.lang.Class` says of a class. Its members cannot be reflected on.
+
+use super::{Call, NOTHING, Native, REFUSED, Reply, gives};
+use crate::link::Class;
+use crate::{ClassFile, Step, Value, Vm, unsupported};
+
+const FIELD: &str = "java/lang/reflect/Field";
+
+pub fn find(class: &str, name: &str, descriptor: &str) -> Option<Native> {
+    Some(match (class, name) {
+        ("java/lang/Object", "getClass") => {
+            |vm, call| vm.class_of(call.args[0]).and_then(|own| vm.mirror(own)).map(Reply::Returns)
+        }
+        ("jdk/internal/reflect/Reflection", "getCallerClass") => |vm, _| {
+            let caller = vm.frames.iter().rev().nth(1).map(|frame| frame.code.method);
+            let Some(caller) = caller else { return unsupported("the caller is not known") };
+            vm.mirror(vm.program.method(caller).class).map(Reply::Returns)
+        },
+        ("jdk/internal/reflect/Reflection", "<clinit>") => NOTHING,
+        ("jdk/internal/access/SharedSecrets", "ensureClassInitialized")
+        | ("jdk/internal/misc/Unsafe", "ensureClassInitialized")
+        | ("java/lang/invoke/MethodHandles$Lookup", "ensureInitialized") => |vm, call| {
+            let mirror = call.args[call.args.len() - 1];
+            vm.mirrored(mirror).and_then(|class| vm.require(class)).map(|()| Reply::Returns(mirror))
+        },
+        (FIELD | "java/lang/reflect/AccessibleObject", "<clinit>") => NOTHING,
+        (FIELD, _) => REFUSED,
+        ("java/lang/Class", _) => return of_class(name, descriptor),
+        _ => return None,
+    })
+}
+
+fn of_class(name: &str, descriptor: &str) -> Option<Native> {
+    Some(match name {
+        "desiredAssertionStatus" | "runtimeSetup" => NOTHING,
+        // The JDK's own classes have none.
+        "getClassLoader" | "getClassLoader0" => |vm, call| {
+            let class = vm.mirrored(call.args[0])?;
+            match vm.program.class(class).file {
+                Some(ClassFile::Jdk(_)) => gives(0),
+                _ => REFUSED(vm, call),
+            }
+        },
+        "getPrimitiveClass" => |vm, call| {
+            let name = vm.read_text(call.args[0])?;
+            let class = vm.program.primitive(&name);
+            vm.mirror(class).map(Reply::Returns)
+        },
+        "forName" if descriptor.starts_with("(Ljava/lang/String;") => for_name,
+        "isArray" => |vm, call| ask(vm, call, |class| class.element.is_some()),
+        "isPrimitive" => |vm, call| ask(vm, call, |class| class.is_primitive),
+        "isInterface" => |vm, call| ask(vm, call, |class| class.is_interface()),
+        "isHidden" => |vm, call| ask(vm, call, |class| class.name.contains("$$Lambda")),
+        "isEnum" => |vm, call| ask(vm, call, is_enum),
+        "isInstance" => |vm, call| {
+            let class = vm.mirrored(call.args[0])?;
+            gives(!call.args[1].is_null() && vm.fits(call.args[1], class)?)
+        },
+        "isAssignableFrom" => |vm, call| {
+            let (sup, sub) = (vm.mirrored(call.args[0])?, vm.mirrored(call.args[1])?);
+            gives(vm.program.is_subtype(sub, sup))
+        },
+        "getSuperclass" => |vm, call| {
+            let class = vm.mirrored(call.args[0])?;
+            let class = vm.program.class(class);
+            let above = class.superclass.filter(|_| !class.is_interface());
+            above.map_or(Ok(Value::NULL), |above| vm.mirror(above)).map(Reply::Returns)
+        },
+        "getName" => |vm, call| {
+            let class = vm.mirrored(call.args[0])?;
+            vm.text(&vm.program.class(class).name.replace('/', ".")).map(Reply::Returns)
+        },
+        "getSimpleName" => simple_name,
+        "getEnumConstantsShared" => |vm, call| {
+            let class = vm.mirrored(call.args[0])?;
+            let class = vm.program.class(class);
+            if !is_enum(class) {
+                return gives(0);
+            }
+            let name = class.name.clone();
+            vm.call_named(&name, "values", &format!("()[L{name};"), &[]).map(Reply::Returns)
+        },
+        "newInstance" => new_instance,
+        "getDeclaredField" => declared_field,
+        "<clinit>"
+        | "cast"
+        | "cannotCastMsg"
+        | "asSubclass"
+        | "toString"
+        | "getTypeName"
+        | "getComponentType"
+        | "componentType"
+        | "getEnumConstants"
+        | "enumConstantDirectory" => {
+            return None;
+        }
+        _ => REFUSED,
+    })
+}
+
+fn ask(vm: &mut Vm, call: &Call, question: fn(&Class) -> bool) -> Step<Reply> {
+    let class = vm.mirrored(call.args[0])?;
+    gives(question(vm.program.class(class)))
+}
+
+fn is_enum(class: &Class) -> bool {
+    class.file.as_ref().is_some_and(|file| file.superclass.as_deref() == Some("java/lang/Enum"))
+}
+
+fn for_name(vm: &mut Vm, call: &Call) -> Step<Reply> {
+    let name = vm.read_text(call.args[0])?;
+    if name.starts_with('[') {
+        return unsupported("it looks up an array class by name");
+    }
+    let internal = name.replace('.', "/");
+    if name.contains('/') || vm.program.library.find(&internal).is_none() {
+        return Err(vm.raise("java/lang/ClassNotFoundException"));
+    }
+    let class = vm.program.load(&internal)?;
+    if call.args.len() != 3 || vm.exact(call.args[1])? != 0 {
+        vm.require(class)?;
+    }
+    vm.mirror(class).map(Reply::Returns)
+}
+
+fn simple_name(vm: &mut Vm, call: &Call) -> Step<Reply> {
+    let (mut class, mut brackets) = (vm.mirrored(call.args[0])?, String::new());
+    while let Some((_, component)) = vm.program.class(class).element {
+        (class, brackets) = (component, brackets + "[]");
+    }
+    let class = vm.program.class(class);
+    let is_nested = class.file.as_ref().is_some_and(|file| file.nesting.is_some());
+    let own = class.name.rsplit(|c| c == '/' || is_nested && c == '$').next().unwrap_or_default();
+    let name = own.trim_start_matches(|c: char| c.is_ascii_digit()).to_owned() + &brackets;
+    vm.text(&name).map(Reply::Returns)
+}
+
+/// It is good only for asking `Unsafe` where the field is.
+fn declared_field(vm: &mut Vm, call: &Call) -> Step<Reply> {
+    let field = vm.instantiate(FIELD)?;
+    let slot = super::memory::slot_named(vm, call.args[0], call.args[1])?;
+    vm.set_field(field, "slot", Value::of(slot)).map(|()| Reply::Returns(field))
+}
+
+fn new_instance(vm: &mut Vm, call: &Call) -> Step<Reply> {
+    let class = vm.mirrored(call.args[0])?;
+    let file = vm.program.class(class).file.as_ref();
+    let is_open = file.is_some_and(|file| file.access.is_public() && !file.access.is_abstract());
+    let is_public = |id: &_| vm.program.method(*id).access.is_some_and(|own| own.is_public());
+    let Some(constructor) = vm.program.declared(class, "<init>", "()V").filter(is_public) else {
+        return unsupported("it makes an object by reflection");
+    };
+    if !is_open {
+        return unsupported("it makes an object by reflection");
+    }
+    let object = vm.new_object(class)?;
+    vm.call(constructor, &[object]).map(|_| Reply::Returns(object))
+}

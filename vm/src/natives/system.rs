@@ -1,0 +1,125 @@
+//! The JVM as the JDK sees it: one thread, no collector, no archive of classes, and a clock that
+//! may be read but decides nothing.
+
+use super::{Call, FIRST, NOTHING, Native, REFUSED, Reply, TRUE, gives};
+use crate::machine::Root;
+use crate::{Step, Term, Value, Vm};
+
+const UNKNOWN: Native = |_, _| Ok(Reply::Returns(Value { bits: 0, term: Term::UNKNOWN }));
+
+pub fn find(class: &str, name: &str, descriptor: &str) -> Option<Native> {
+    Some(match (class, name) {
+        ("java/lang/Object", "hashCode") | ("java/lang/System", "identityHashCode") => hash,
+        ("java/lang/Object", "notify" | "notifyAll") => NOTHING,
+        ("java/lang/String", "intern") => |vm, call| {
+            // A proof does not follow the table of strings.
+            vm.share()?;
+            let units = vm.units(call.args[0])?;
+            let id = vm.program.literal(&units);
+            vm.root(Root::Literal(id), |_| Ok(call.args[0])).map(Reply::Returns)
+        },
+        ("java/lang/Throwable", "fillInStackTrace") if descriptor.starts_with("(I") => FIRST,
+        ("java/lang/NullPointerException", "getExtendedNPEMessage") => NOTHING,
+        ("java/lang/System", "currentTimeMillis" | "nanoTime") => UNKNOWN,
+        ("java/lang/Runtime", "availableProcessors") => |_, _| gives(2),
+        ("java/lang/Runtime", "maxMemory" | "totalMemory" | "freeMemory") => UNKNOWN,
+        ("java/lang/System", "getenv") if descriptor.starts_with("(L") => NOTHING,
+        ("java/lang/System", "getSecurityManager") => NOTHING,
+        ("java/lang/Thread", "currentThread" | "currentCarrierThread") => {
+            |vm, _| vm.root(Root::Thread, |vm| vm.instantiate(THREAD)).map(Reply::Returns)
+        }
+        (THREAD, "<clinit>") => NOTHING,
+        (THREAD, "isInterrupted" | "interrupted") => |vm, _| vm.share().and_then(|()| gives(0)),
+        (THREAD, "threadLocals" | "setThreadLocals" | "isVirtual") => return None,
+        (THREAD | "java/lang/ClassLoader" | "java/lang/StackTraceElement", _) => REFUSED,
+        ("java/lang/ref/Reference", "<clinit>") => NOTHING,
+        ("java/lang/ref/Reference" | "java/lang/ref/PhantomReference", "refersTo0") => {
+            |vm, call| {
+                let slot = referent(vm)?;
+                gives(vm.load(call.args[0], slot)?.bits == call.args[1].bits)
+            }
+        }
+        ("java/lang/ref/Reference", "clear0") => |vm, call| {
+            let slot = referent(vm)?;
+            vm.store(call.args[0], slot, Value::NULL).and_then(|()| gives(0))
+        },
+        ("java/security/AccessController", "doPrivileged") => |vm, call| {
+            let signature = &vm.program.method(call.method).reference.signature;
+            match signature.descriptor.contains("PrivilegedAction;") {
+                true => {
+                    let action = "java/security/PrivilegedAction";
+                    vm.call_named(action, "run", "()Ljava/lang/Object;", &call.args[..1])
+                        .map(Reply::Returns)
+                }
+                false => Ok(Reply::Declines),
+            }
+        },
+        ("java/security/AccessController", "ensureMaterializedForStackWalk") => NOTHING,
+        // A JVM seeds the order of `Set.of` at random, and may as well choose this seed.
+        ("jdk/internal/misc/CDS", "getRandomSeedForDumping") => TRUE,
+        ("jdk/internal/misc/CDS", _) if name != "<clinit>" => NOTHING,
+        ("jdk/internal/misc/VM", "initialize" | "getSavedProperty") => NOTHING,
+        ("jdk/internal/misc/VM", "isBooted" | "isModuleSystemInited") => TRUE,
+        // Large numbers ask how many threads they could be multiplied on.
+        ("java/util/concurrent/ForkJoinPool", "<clinit>") => NOTHING,
+        ("java/util/concurrent/ForkJoinPool", "getCommonPoolParallelism") => TRUE,
+        ("java/util/concurrent/ForkJoinPool", _) => REFUSED,
+        ("java/util/concurrent/atomic/AtomicLong", "VMSupportsCS8") => TRUE,
+        ("jdk/internal/util/StaticProperty", "<clinit>") => static_properties,
+        // These would read the data of the default locale from the JDK's files.
+        ("java/util/Formatter" | "java/util/Formatter$FormatSpecifier", "getZero") => {
+            |_, _| gives(b'0')
+        }
+        _ => return None,
+    })
+}
+
+const THREAD: &str = "java/lang/Thread";
+
+fn referent(vm: &mut Vm) -> Step<usize> {
+    let class = vm.program.load("java/lang/ref/Reference")?;
+    vm.program.slot(class, "referent")
+}
+
+/// Objects are numbered as they are asked about, which is repeatable.
+fn hash(vm: &mut Vm, call: &Call) -> Step<Reply> {
+    let object = call.args[0];
+    if object.is_null() {
+        return gives(0);
+    }
+    if vm.recording.as_ref().is_some_and(|recording| !recording.is_old(object)) {
+        return UNKNOWN(vm, call);
+    }
+    vm.pin(object);
+    let (roots, root) = (&mut vm.memory.roots, Root::Hash(object.index()));
+    let hash = roots.get(root).unwrap_or_else(|| {
+        let hash = Value::of((roots.count() as u32).wrapping_mul(0x9e37_79b9) >> 1);
+        roots.add(root, hash);
+        hash
+    });
+    Ok(Reply::Returns(hash))
+}
+
+/// Later releases take the default charset and locale from fields of this class.
+fn static_properties(vm: &mut Vm, call: &Call) -> Step<Reply> {
+    let class = vm.program.method(call.method).class;
+    let (statics, fields) = (vm.statics(class)?, vm.program.class(class).statics.clone());
+    for (slot, field) in fields.iter().enumerate() {
+        let text = match &*field.name {
+            name if name.ends_with("ENCODING") => "UTF-8",
+            name if name.starts_with("USER_LANGUAGE") => "en",
+            name if name.starts_with("USER_COUNTRY") => "US",
+            "JAVA_LOCALE_USE_OLD_ISO_CODES" => "",
+            name if ["USER_SCRIPT", "USER_VARIANT", "USER_EXTENSIONS", "USER_REGION"]
+                .iter()
+                .any(|own| name.starts_with(own)) =>
+            {
+                ""
+            }
+            _ => continue,
+        };
+        let text = vm.text(text)?;
+        vm.store(statics, slot, text)?;
+    }
+    gives(0)
+}
