@@ -1,0 +1,205 @@
+//! Grows inputs into families, and confirms those whose cost is superlinear.
+//!
+//! For a cost c, the *excess* at size n is `c(n) - 3 c(n/2) + 2 c(n/4)`. The constant and the linear
+//! part of c cancel in it, so a quadratic part shows long before it dominates. When n doubles, the
+//! excess doubles for n log n, and grows fourfold for a square.
+
+use std::cell::Cell;
+
+use bytebound_vm::{Place, Stop, Vm};
+
+use super::scale::{Sample, nears_limit, sample};
+use super::{Bench, Search};
+use crate::finding::Kind;
+use crate::input::{Builder, Input, shrink};
+
+const FIRST_SIZE: usize = 8;
+/// A family is followed up to this size, if its steps allow, and further while a limit is near.
+const LARGE: usize = 512;
+const LARGEST: usize = 16_384;
+/// The size by which a reproducer is meant to be slow.
+const HORIZON: usize = 1 << 19;
+/// A run of this many steps is long enough to show the class of its cost.
+const ENOUGH_STEPS: u64 = 600_000;
+const MOST_STEPS: u64 = 25_000_000;
+/// The least factor by which the excess grows when the size doubles.
+const SUPERLINEAR: f64 = 3.4;
+/// The greatest such factor for the memory in use. Beyond it the heap fills before the time matters.
+const LINEAR_MEMORY: f64 = 2.6;
+const SHRINK_ATTEMPTS: usize = 16;
+/// How often one search tries to confirm one root cause.
+const MAX_RETRIES: u8 = 4;
+
+fn excess(samples: &[Sample]) -> Option<f64> {
+    let [.., quarter, half, full] = samples else { return None };
+    Some(full.work as f64 - 3.0 * half.work as f64 + 2.0 * quarter.work as f64)
+}
+
+/// Whether the excess is as large as that of a square with a small factor.
+fn has_excess(samples: &[Sample]) -> bool {
+    let least = samples.last().map_or(0, |last| last.size.pow(2) / 16 + 8);
+    excess(samples).is_some_and(|excess| excess > least as f64)
+}
+
+/// By what factor the excess grew, `back` doublings before the last.
+fn ratio(samples: &[Sample], back: usize) -> Option<f64> {
+    let end = samples.len().checked_sub(back + 1)?;
+    Some(excess(&samples[..=end])? / excess(&samples[..end]).filter(|own| *own > 0.0)?)
+}
+
+/// Adds the sample at the next size, if it stays within the steps that its class would need.
+fn extend(
+    builder: &mut Builder,
+    family: &Input,
+    samples: &mut Vec<Sample>,
+    keeps_margins: bool,
+) -> Option<()> {
+    let last = samples.last()?;
+    let steps = (20 * last.steps + 4 * last.setup + 20_000).min(MOST_STEPS);
+    let next = sample(builder, family, 2 * last.size, steps, keeps_margins)?;
+    (!next.has_overflowed).then(|| samples.push(next))
+}
+
+/// Where a run spends the middle of its time.
+struct Profile {
+    /// The innermost call in the inputs that lasts all that while.
+    place: Place,
+    /// Whether the run was in that call's own code whenever it was looked at.
+    is_plain_nest: bool,
+    memory: usize,
+}
+
+fn profile(builder: &mut Builder, family: &Input, sample: &Sample) -> Option<Profile> {
+    const LOOKS: u64 = 6;
+    let (memory, own_looks) = (Cell::new(0), Cell::new(0));
+    let prepare = |vm: &mut Vm| vm.grant(sample.steps * 2 / 5);
+    let place =
+        builder.run((family, sample.size), 2 * sample.setup + 1000, prepare, |vm, outcome| {
+            vm.probe.shallowest = vm.depth();
+            let (mut outcome, mut depths) = (outcome.map(drop), Vec::new());
+            let (mut place, mut holder) = (vm.place_within(vm.depth()), vm.depth());
+            for _ in 0..LOOKS {
+                if outcome != Err(Stop::Exhausted) {
+                    break;
+                }
+                memory.set(memory.get().max(vm.live_cells()));
+                depths.push(vm.depth());
+                (place, holder) = (vm.place_within(vm.probe.shallowest), vm.probe.shallowest);
+                outcome = vm.resume(sample.steps / 10);
+            }
+            if outcome == Err(Stop::Exhausted) {
+                outcome = vm.resume(sample.steps);
+            }
+            memory.set(memory.get().max(vm.probe.longest));
+            let is_bulky = 2 * sample.steps < sample.work;
+            own_looks.set(if is_bulky {
+                0
+            } else {
+                depths.iter().filter(|own| **own == holder).count()
+            });
+            outcome
+                .or_else(|stop| if let Stop::Threw(_) = stop { Ok(()) } else { Err(stop) })
+                .map(|()| place)
+        });
+    let is_plain_nest = 2 * own_looks.get() > LOOKS as usize;
+    Some(Profile { place: place.ok()??, is_plain_nest, memory: memory.get() })
+}
+
+/// The samples at three small sizes, if they have an excess.
+fn screen(builder: &mut Builder, family: &Input, steps: u64) -> Option<Vec<Sample>> {
+    let mut samples = vec![sample(builder, family, 2 * FIRST_SIZE, steps, false)?];
+    (0..2).try_for_each(|_| extend(builder, family, &mut samples, false))?;
+    has_excess(&samples).then_some(samples)
+}
+
+/// The degree of the family's cost and the profile of its largest run, if a JVM would show it.
+fn confirm(builder: &mut Builder, family: &Input, steps: u64) -> Option<(u32, Profile)> {
+    let mut samples = vec![sample(builder, family, FIRST_SIZE / 2, steps, true)?];
+    loop {
+        extend(builder, family, &mut samples, true)?;
+        let last = samples.last()?;
+        let is_steep = |back| ratio(&samples, back).is_some_and(|own| own >= SUPERLINEAR);
+        let is_far = last.size >= LARGE || last.steps >= ENOUGH_STEPS;
+        if is_far && is_steep(0) && is_steep(1) && !nears_limit(&samples, HORIZON) {
+            break;
+        }
+        if last.size >= LARGEST || last.size > 64 && !has_excess(&samples) {
+            return None;
+        }
+    }
+    let [.., half, full] = &samples[..] else { return None };
+    // A recursion as deep as the input overflows the stack first.
+    if full.frames > half.frames + full.size / 8 {
+        return None;
+    }
+    let (before, now) = (profile(builder, family, half)?, profile(builder, family, full)?);
+    let degree = ratio(&samples, 0)?.log2().round() as u32;
+    (now.memory as f64 <= LINEAR_MEMORY * before.memory as f64 + 64.0).then_some((degree, now))
+}
+
+impl Search {
+    /// Tries one family.
+    pub(super) fn grow(&mut self, bench: &mut Bench) {
+        let Some(at) = self.choose_seed().filter(|at| self.corpus[*at].has_called) else { return };
+        let seed = &self.corpus[at];
+        let (input, pieces, steps) =
+            (seed.input.clone(), seed.pieces.clone(), 40 * seed.steps + 60_000);
+        let family = self.generator(bench).family(&input, &pieces, false);
+        let Some(family) = family.filter(|family| self.is_new(family)) else { return };
+        let builder = &mut *bench.builder;
+        let Some(first) = sample(builder, &family, FIRST_SIZE, steps, false) else { return };
+        let mut samples = vec![first];
+        let grows =
+            |samples: &[Sample]| matches!(samples, [.., a, b] if b.work > a.work + a.size as u64);
+        if extend(builder, &family, &mut samples, false).is_none() || !grows(&samples) {
+            return;
+        }
+        let steps = 10 * (samples[1].steps + samples[1].setup) + 20_000;
+        if samples[1].frames >= samples[0].frames + FIRST_SIZE / 2 {
+            return self.try_recursion(bench, &family, steps);
+        }
+        // Two small excesses are enough to go on with, and a linear family seldom has both.
+        for _ in 0..2 {
+            if extend(builder, &family, &mut samples, false).is_none() || !has_excess(&samples) {
+                let [.., a, b] = &samples[..] else { return };
+                // At first the frames of a recursion may hide behind those of other calls.
+                if b.frames >= a.frames + a.size / 2 {
+                    self.try_recursion(bench, &family, steps);
+                }
+                return;
+            }
+        }
+        self.try_superlinear(bench, &family, &samples[3], steps);
+    }
+
+    fn try_superlinear(&mut self, bench: &mut Bench, family: &Input, sample: &Sample, steps: u64) {
+        let Some(Profile { place, .. }) = profile(bench.builder, family, sample) else { return };
+        if !self.wants(bench, Kind::Superlinear, place) || !self.may_retry(Kind::Superlinear, place)
+        {
+            return;
+        }
+        let Some(found) = confirm(bench.builder, family, steps) else { return };
+        if !self.wants(bench, Kind::Superlinear, found.1.place) {
+            return;
+        }
+        let simple =
+            shrink(family, SHRINK_ATTEMPTS, |own| screen(bench.builder, own, steps).is_some());
+        let is_alike = |own: &(u32, Profile)| own.1.place.method == found.1.place.method;
+        let again = (simple != *family).then(|| confirm(bench.builder, &simple, steps)).flatten();
+        let (family, (degree, profile)) = match again.filter(is_alike) {
+            Some(again) => (simple, again),
+            None => (family.clone(), found),
+        };
+        let source = if profile.is_plain_nest { "its loops take" } else { "what it calls takes" };
+        let why =
+            format!("when n doubles, {source} about {} times as long", 1u32 << degree.min(20));
+        let finding = self.report(bench, (Kind::Superlinear, profile.place), family, why);
+        (finding.growth, finding.is_plain_nest) =
+            (Some(format!("O(n^{degree})")), profile.is_plain_nest);
+    }
+
+    /// Counts an attempt to confirm a root cause, and tells whether it may be made.
+    pub(super) fn may_retry(&mut self, kind: Kind, place: Place) -> bool {
+        (0..MAX_RETRIES).any(|attempt| self.is_new((kind, place.method, attempt)))
+    }
+}

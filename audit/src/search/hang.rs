@@ -1,0 +1,130 @@
+//! Hands a run that did not end to the provers.
+
+use bytebound_frontend::class::Type;
+use bytebound_polyhedra::Budget;
+use bytebound_vm::{Hang, Place, Stop};
+use bytebound_witness::{LIBRARY_BUDGET, Query, find_hang};
+
+use super::{Bench, LEAST_STEPS, PROOF_SHARE, Search};
+use crate::catalog::{Catalog, Shape};
+use crate::finding::Kind;
+use crate::input::{Builder, Form, Input, shrink};
+
+const SHRINK_ATTEMPTS: usize = 24;
+/// The steps for proofs that a search has from its start.
+const FIRST_PROOFS: u64 = 100_000;
+/// The steps that making an input may take.
+const SETUP_STEPS: u64 = 2_000_000;
+
+/// Where the run stays after `steps` steps, unless it ends.
+fn spinning_place(builder: &mut Builder, input: &Input, steps: u64) -> Option<Place> {
+    let place = builder.run(
+        (input, 0),
+        SETUP_STEPS,
+        |vm| vm.grant(steps),
+        |vm, outcome| match outcome {
+            Err(Stop::Exhausted) => vm.spinning_place(steps / 2),
+            _ => Ok(None),
+        },
+    );
+    place.ok().flatten()
+}
+
+impl Search {
+    /// `input` is that of the last run, which did not end within `steps`.
+    pub(super) fn try_hang(&mut self, bench: &mut Bench, input: &Input, steps: u64) {
+        if 100 * self.spent.proofs > PROOF_SHARE * self.spent.all + 100 * FIRST_PROOFS {
+            return;
+        }
+        let before = bench.builder.vm.steps();
+        let is_known = match bench.builder.vm.depth() {
+            0 => false,
+            _ => match bench.builder.vm.spinning_place(steps / 2) {
+                Ok(Some(place)) => !self.wants(bench, Kind::Hang, place),
+                _ => true,
+            },
+        };
+        let steps = steps.max(2 * LEAST_STEPS);
+        let hang = if is_known { None } else { bench.builder.prove_hang(input, steps) };
+        self.spent.proofs += bench.builder.vm.steps() - before;
+        let Some(mut hang) = hang.filter(|hang| self.wants(bench, Kind::Hang, hang.place)) else {
+            return;
+        };
+        let input = shrink(input, SHRINK_ATTEMPTS, |simpler| {
+            let is_alike = |own: &Hang| own.place.method == hang.place.method;
+            bench
+                .builder
+                .prove_hang(simpler, steps)
+                .filter(is_alike)
+                .map(|own| hang = own)
+                .is_some()
+        });
+        let why = match (hang.is_recursion, hang.period) {
+            (false, 1) => "each round leaves all that it tests unchanged".to_owned(),
+            (false, period) => format!("all that it tests is the same again after {period} rounds"),
+            (true, _) => "it calls itself again with all that it tests unchanged".to_owned(),
+        };
+        self.report(bench, (Kind::Hang, hang.place), input, why);
+    }
+
+    /// Asks the prover of `check`, which also finds sets of numbers that a loop cannot leave.
+    pub fn try_closed_set(&mut self, bench: &mut Bench) {
+        let catalog = bench.builder.catalog;
+        let classes = catalog.library.classes;
+        let query = Query { method: self.entry, whole_program: false, wrapping: true };
+        let Some(hang) = find_hang(classes, &query, &Budget::new(LIBRARY_BUDGET)) else { return };
+        let given = hang.receiver.iter().chain(&hang.args).zip(self.member.inputs());
+        let Some(parts) = given.map(|(own, shape)| converted(own, shape, catalog)).collect() else {
+            return;
+        };
+        let input = Input::new(Shape::raw(Type::Int), Form::Call(self.member.clone()), parts);
+        let place = Place { method: hang.method, offset: hang.origin.offset };
+        // That prover takes classes to be initialised, which here they have to show they can be.
+        let runs =
+            hang.is_recursion || spinning_place(bench.builder, &input, 4 * LEAST_STEPS).is_some();
+        if runs
+            && classes.is_input(classes.owner(hang.method))
+            && self.wants(bench, Kind::Hang, place)
+        {
+            self.report(bench, (Kind::Hang, place), input, hang.certificate.to_string());
+        }
+    }
+}
+
+/// A witness's value, if a client in another package can make it.
+fn converted(value: &bytebound_witness::Input, shape: Shape, catalog: &Catalog) -> Option<Input> {
+    use bytebound_witness::Input as Given;
+    let all = |items: &[Given], shapes: &mut dyn Iterator<Item = Shape>| {
+        items
+            .iter()
+            .zip(shapes)
+            .map(|(own, shape)| converted(own, shape, catalog))
+            .collect::<Option<Vec<_>>>()
+    };
+    let (form, parts) = match value {
+        Given::Boolean(value) => (Form::number((*value).into()), Vec::new()),
+        Given::Char(value) => (Form::number((*value).into()), Vec::new()),
+        Given::Integer(_, value) => (Form::number(*value), Vec::new()),
+        Given::Float(value) => (Form::number(f64::from(*value).to_bits() as i64), Vec::new()),
+        Given::Double(value) => (Form::number(value.to_bits() as i64), Vec::new()),
+        Given::Null => (Form::Null, Vec::new()),
+        Given::String(units) => (Form::text(None, units.clone()), Vec::new()),
+        Given::Array { items, .. } if value.ty()? == shape.ty => {
+            (Form::Array, all(items, &mut std::iter::repeat(shape.element()?))?)
+        }
+        Given::List(items) => {
+            let elements = &mut std::iter::repeat(shape.argument(0));
+            (Form::Collection("java/util/ArrayList"), all(items, elements)?)
+        }
+        Given::Object { constructor, args, fields } if fields.is_empty() => {
+            let (classes, descriptor) =
+                (catalog.library.classes, &constructor.signature.descriptor);
+            let id =
+                classes.declared_method(classes.find(&constructor.class)?, "<init>", descriptor)?;
+            let member = catalog.member(id)?;
+            (Form::Call(member.clone()), all(args, &mut member.inputs())?)
+        }
+        _ => return None,
+    };
+    Some(Input::new(shape, form, parts))
+}

@@ -1,0 +1,356 @@
+//! The search for faults behind one entry point.
+//!
+//! It keeps the inputs that reached something new, and takes turns between three ways to get more:
+//! solving for the decisions that runs took ([`solve`]), mutating, and making up a fresh input. A
+//! share of its steps goes to growing inputs into families ([`growth`]), and another to proving that
+//! runs which did not end never do ([`hang`]).
+
+mod allocation;
+mod growth;
+mod hang;
+mod recursion;
+mod scale;
+mod solve;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::hash::{BuildHasher, Hash};
+use std::ops::Range;
+use std::sync::Arc;
+
+use bytebound_frontend::rules::Constant;
+use bytebound_frontend::{Bytecode, MethodId, Op};
+use bytebound_vm::{Place, Stop, Test};
+use fastrand::Rng;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::catalog::Member;
+use crate::finding::{Finding, Kind};
+use crate::input::{Builder, Form, Generator, Input, Leaf, Pool};
+
+/// The steps of a run: at first, and at most.
+const LEAST_STEPS: u64 = 3_000;
+const MOST_STEPS: u64 = 1_500_000;
+/// What a run costs besides its steps.
+const RUN_STEPS: u64 = 300;
+/// How often one decision is steered the same way.
+const MAX_FLIPS: u8 = 6;
+const MAX_AGENDA: usize = 1500;
+const MAX_CORPUS: usize = 300;
+const MAX_PIECES: usize = 16;
+/// The percentages of the steps that go to families and to proofs.
+const GROWTH_SHARE: u64 = 30;
+const PROOF_SHARE: u64 = 20;
+/// How often one root cause is confirmed, each time for another entry point.
+const MAX_SIGHTINGS: usize = 8;
+
+pub struct Search {
+    pub entry: MethodId,
+    member: Arc<Member>,
+    /// Whether it looks only for hangs, on inputs that count as witnesses for a verdict.
+    is_for_verdict: bool,
+    rng: Rng,
+    corpus: Vec<Seed>,
+    features: FxHashSet<u32>,
+    /// Solved inputs, by how often their goal was tried before and then in order.
+    agenda: BTreeMap<(u8, u32), (Arc<Input>, Changes)>,
+    added: u32,
+    flips: FxHashMap<(u32, u32), u8>,
+    /// Hashes of the inputs and families that have been run.
+    tried: FxHashSet<u64>,
+    /// The most steps that an input in the corpus took.
+    longest: u64,
+    pub spent: Spent,
+    /// The methods outside the JDK that its runs have called.
+    pub entered: BTreeSet<MethodId>,
+    /// Whether some run got as far as the call.
+    pub has_called: bool,
+    /// Why runs could not go on, and how often.
+    pub obstacles: BTreeMap<String, u32>,
+    pub findings: Vec<Finding>,
+}
+
+type Changes = Vec<(Leaf, i64)>;
+
+#[derive(Clone, Copy, Default)]
+pub struct Spent {
+    pub all: u64,
+    /// `all` when code outside the JDK last did something new.
+    pub at_progress: u64,
+    growth: u64,
+    proofs: u64,
+}
+
+struct Seed {
+    input: Arc<Input>,
+    /// The pieces of text between two visits of one place in the code, each with its node.
+    pieces: Vec<(usize, Range<usize>)>,
+    steps: u64,
+    /// Whether it got as far as the call.
+    has_called: bool,
+}
+
+/// What the searches that run one after another in one interpreter share.
+pub struct Bench<'b, 'a> {
+    pub builder: &'b mut Builder<'a>,
+    pub pool: &'b mut Pool,
+    /// How often each root cause has been found.
+    pub sightings: FxHashMap<(Kind, MethodId), usize>,
+}
+
+impl Search {
+    pub fn new(entry: MethodId, member: Arc<Member>, is_for_verdict: bool) -> Search {
+        Search {
+            entry,
+            rng: Rng::with_seed(FxBuildHasher.hash_one(member.reference.to_string())),
+            member,
+            is_for_verdict,
+            corpus: Vec::new(),
+            features: FxHashSet::default(),
+            agenda: BTreeMap::new(),
+            added: 0,
+            flips: FxHashMap::default(),
+            tried: FxHashSet::default(),
+            longest: 0,
+            spent: Spent::default(),
+            entered: BTreeSet::new(),
+            has_called: false,
+            obstacles: BTreeMap::new(),
+            findings: Vec::new(),
+        }
+    }
+
+    /// Whether some input of it has text or bytes.
+    pub fn takes_text(&self) -> bool {
+        let has_text =
+            |seed: &Seed| seed.input.nodes().any(|own| matches!(own.form, Form::Text(_)));
+        self.corpus.iter().rev().take(4).any(has_text)
+    }
+
+    /// Searches on for about `steps` steps.
+    pub fn advance(&mut self, bench: &mut Bench, steps: u64) {
+        bench.builder.vm.probe.next_epoch();
+        let end = self.spent.all + steps;
+        while self.spent.all < end && (!self.is_for_verdict || self.findings.is_empty()) {
+            let before = bench.builder.vm.steps();
+            let is_growing = !self.is_for_verdict
+                && self.has_called
+                && 100 * self.spent.growth < GROWTH_SHARE * self.spent.all;
+            if is_growing {
+                self.grow(bench)
+            } else {
+                self.explore(bench)
+            }
+            let spent = bench.builder.vm.steps() - before + RUN_STEPS;
+            self.spent.all += spent;
+            self.spent.growth += if is_growing { spent } else { 0 };
+        }
+    }
+
+    fn generator<'g>(&'g mut self, bench: &'g Bench) -> Generator<'g> {
+        let (catalog, pool) = (bench.builder.catalog, &*bench.pool);
+        Generator { catalog, rng: &mut self.rng, pool, allows_cycles: !self.is_for_verdict }
+    }
+
+    /// The position of a seed. Later and quicker ones are likelier.
+    fn choose_seed(&mut self) -> Option<usize> {
+        let count = Some(self.corpus.len()).filter(|count| *count > 0)?;
+        let mut draw =
+            || self.rng.usize(..count).max(self.rng.usize(..count) * self.rng.usize(..2));
+        [draw(), draw()].into_iter().min_by_key(|at| {
+            let seed = &self.corpus[*at];
+            (!seed.has_called, seed.steps.ilog2() / 2)
+        })
+    }
+
+    fn is_new(&mut self, input: impl Hash) -> bool {
+        self.tried.insert(FxBuildHasher.hash_one(input))
+    }
+
+    fn explore(&mut self, bench: &mut Bench) {
+        let is_solving = self
+            .agenda
+            .first_key_value()
+            .is_some_and(|((rank, _), _)| self.rng.u8(..8) < if *rank == 0 { 6 } else { 3 });
+        let freshness = if self.has_called && self.corpus.len() > 3 { 12 } else { 2 };
+        let input = if let Some((_, (base, changes))) =
+            is_solving.then(|| self.agenda.pop_first()).flatten()
+        {
+            let mut input = Input::clone(&base);
+            changes.into_iter().for_each(|(leaf, value)| input.assign(leaf, value));
+            input
+        } else if let Some(at) = self.choose_seed().filter(|_| self.rng.u8(..freshness) > 0) {
+            let mut input = Input::clone(&self.corpus[at].input);
+            self.generator(bench).mutate(&mut input);
+            input
+        } else {
+            let member = self.member.clone();
+            self.generator(bench).call(&member, 0)
+        };
+        if self.is_new(&input) {
+            self.run(bench, Arc::new(input));
+        }
+    }
+
+    fn run(&mut self, bench: &mut Bench, input: Arc<Input>) {
+        let mut limit = (LEAST_STEPS + 2 * self.longest).min(MOST_STEPS);
+        loop {
+            let outcome = bench.builder.run_traced(&input, limit);
+            let (vm, has_called) = (&bench.builder.vm, bench.builder.at_call.is_some());
+            let steps = limit.saturating_sub(vm.steps_left()).max(1);
+            self.has_called |= has_called;
+            let (is_novel, is_progress) = self.note_coverage(bench);
+            let input = input.clone();
+            match outcome {
+                // A run that is still getting to new code deserves more time.
+                Err(Stop::Exhausted) if (is_progress || !self.has_called) && limit < MOST_STEPS => {
+                    limit *= 4;
+                    continue;
+                }
+                Err(Stop::Exhausted) if has_called => return self.try_hang(bench, &input, limit),
+                Err(Stop::Unsupported(reason)) if is_novel || self.obstacles.is_empty() => {
+                    *self.obstacles.entry(reason.to_string()).or_default() += 1;
+                }
+                Err(Stop::Exhausted) => return,
+                Err(Stop::Threw(thrown)) if has_called && vm_error(bench, thrown) => {
+                    return match bench.builder.vm.probe.allocation {
+                        Some(_) => self.try_allocation(bench, &input),
+                        None => self.try_hang(bench, &input, LEAST_STEPS),
+                    };
+                }
+                _ => {}
+            }
+            self.plan_flips(bench, &input, is_novel);
+            if is_novel || limit > LEAST_STEPS + 2 * self.longest {
+                self.keep(bench, Seed { input, pieces: pieces(bench.builder), steps, has_called });
+            }
+            return;
+        }
+    }
+
+    fn keep(&mut self, bench: &mut Bench, seed: Seed) {
+        self.longest = self.longest.max(seed.steps.min(self.longest + MOST_STEPS / 8));
+        bench.pool.add_parts(
+            &seed.input,
+            self.member.has_receiver && seed.has_called,
+            &mut self.rng,
+        );
+        if self.corpus.len() == MAX_CORPUS {
+            self.corpus.remove(self.rng.usize(..MAX_CORPUS / 2));
+        }
+        self.corpus.push(seed);
+    }
+
+    /// Whether the last run did anything new, and whether it took a new branch outside the JDK.
+    fn note_coverage(&mut self, bench: &mut Bench) -> (bool, bool) {
+        let (classes, vm) = (bench.builder.catalog.library.classes, &mut bench.builder.vm);
+        let (mut is_novel, mut is_progress, mut edges) = (false, false, 0);
+        for (edge, hits, is_own) in vm.probe.edges() {
+            edges += 1;
+            // Up to three rounds of a loop are told apart. More would only favour long inputs.
+            let rounds = if is_own { hits.min(3) + u8::from(hits > 7) } else { 1 };
+            if self.features.insert(u32::from(edge) << 3 | u32::from(rounds)) {
+                is_novel = true;
+                is_progress |= is_own && self.features.insert(u32::from(edge) << 3);
+            }
+        }
+        vm.charge(2 * edges + 2 * (vm.trace.nodes.len() + vm.trace.decisions.len()) as u64);
+        if is_progress {
+            self.spent.at_progress = self.spent.all;
+        }
+        for method in std::mem::take(&mut vm.probe.entered) {
+            let Some(id) = vm.loaded_method(method).filter(|id| self.entered.insert(*id)) else {
+                continue;
+            };
+            let code = Bytecode::of(classes.class(classes.owner(id)), classes.method(id));
+            for op in code.iter().flat_map(|code| &code.ops) {
+                if let Op::Constant(Constant::String(token)) = op {
+                    bench.pool.add_token(token);
+                }
+            }
+        }
+        (is_novel, is_progress)
+    }
+
+    /// Solves for the decisions of the last run that have seldom been steered.
+    fn plan_flips(&mut self, bench: &mut Bench, input: &Arc<Input>, is_novel: bool) {
+        let Builder { vm, leaves, .. } = &mut *bench.builder;
+        let (mut in_run, mut work) = (FxHashMap::<(u32, u32), u8>::default(), 0);
+        // The last decisions are nearest to where the input was rejected.
+        for decision in vm.trace.decisions.iter().rev() {
+            solve::goals(&vm.trace, &decision.test, |goal, term, target| {
+                let flips = self.flips.entry((decision.site, goal)).or_default();
+                work += 2;
+                if *flips >= if is_novel { MAX_FLIPS } else { 1 } {
+                    return;
+                }
+                let seen = in_run.entry((decision.site, goal)).or_default();
+                if *seen >= 2 {
+                    return;
+                }
+                (*seen, *flips, work) = (*seen + 1, *flips + 1, work + 30);
+                if let Some(assignment) = solve::aim(&vm.trace, term, target) {
+                    let change = |(leaf, value): (u32, i64)| (leaves[leaf as usize], value);
+                    self.added += 1;
+                    let task = (input.clone(), assignment.into_iter().map(change).collect());
+                    self.agenda.insert((*flips - 1, self.added), task);
+                }
+            });
+        }
+        vm.charge(work);
+        while self.agenda.len() > MAX_AGENDA {
+            self.agenda.pop_last();
+        }
+    }
+
+    /// Whether a fault at this place would add anything.
+    fn wants(&self, bench: &Bench, kind: Kind, place: Place) -> bool {
+        let key = (kind, place.method);
+        self.findings.iter().all(|own| own.root_cause() != key)
+            && bench.sightings.get(&key).is_none_or(|count| *count < MAX_SIGHTINGS)
+    }
+
+    fn report(
+        &mut self,
+        bench: &mut Bench,
+        what: (Kind, Place),
+        input: Input,
+        why: String,
+    ) -> &mut Finding {
+        let finding = Finding::new(what, self.entry, input, why, &bench.builder.catalog.names);
+        *bench.sightings.entry(finding.root_cause()).or_default() += 1;
+        self.findings.push(finding);
+        self.findings.last_mut().expect("it was just added")
+    }
+}
+
+/// Whether this is an error that the machine raises when it runs out of memory or stack.
+fn vm_error(bench: &Bench, thrown: bytebound_vm::Value) -> bool {
+    let name = bench.builder.vm.class_name(thrown);
+    matches!(&*name, "java/lang/OutOfMemoryError" | "java/lang/StackOverflowError")
+}
+
+/// The pieces of text that the last run read between two visits of one place.
+fn pieces(builder: &Builder) -> Vec<(usize, Range<usize>)> {
+    let (trace, mut pieces) = (&builder.vm.trace, Vec::new());
+    let mut last = FxHashMap::<(u32, i64), Leaf>::default();
+    for decision in trace.decisions.iter().rev().take(400) {
+        let (term, outcome) = match &decision.test {
+            Test::Compare(held, term, _) => (*term, *held as i64),
+            Test::Switch(term, _) => (*term, trace.node(*term).value),
+            _ => continue,
+        };
+        let Some(&leaf) = solve::leaves(trace, term, 1).first() else { continue };
+        let leaf = builder.leaves[leaf as usize];
+        if let Some(later) = last.insert((decision.site, outcome), leaf)
+            && later.node == leaf.node
+            && later.offset > leaf.offset
+            && !pieces.contains(&(leaf.node, leaf.offset..later.offset))
+        {
+            pieces.push((leaf.node, leaf.offset..later.offset));
+        }
+    }
+    // Single units are tried anyway.
+    pieces.sort_by_key(|(_, piece)| piece.len() == 1);
+    pieces.truncate(MAX_PIECES);
+    pieces
+}

@@ -1,0 +1,87 @@
+//! Confirms that a family recurses as deep as its input is long.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use bytebound_vm::{Place, Stop, Vm};
+
+use super::scale::{nears_limit, sample};
+use super::{Bench, Search};
+use crate::finding::Kind;
+use crate::input::{Builder, Input, shrink};
+
+const SHRINK_ATTEMPTS: usize = 30;
+const SMALL: usize = 32;
+/// The depth is followed up to this size at least, and further while a limit is near.
+const LARGE: usize = 1024;
+/// The size at which a reproducer is meant to overflow the stack.
+const HORIZON: usize = 60_000;
+const MOST_STEPS: u64 = 60_000_000;
+
+/// The call that recurses, and the frames for each element, if an overflow would end the run.
+fn recursion(builder: &mut Builder, family: &Input, steps: u64) -> Option<(Place, usize)> {
+    let mut frames = |size| sample(builder, family, size, steps, false).map(|own| own.frames);
+    let (half, full) = (frames(SMALL / 2)?, frames(SMALL)?);
+    let rate = full.checked_sub(half).filter(|more| *more >= SMALL / 4)?.div_ceil(SMALL / 2);
+    let prepare = |vm: &mut Vm| {
+        vm.grant(2 * steps);
+        vm.max_frames = full;
+    };
+    let calls = builder.run((family, 2 * SMALL), 2 * steps, prepare, |vm, outcome| match outcome {
+        Err(Stop::Threw(error)) if &*vm.class_name(error) == "java/lang/StackOverflowError" => {
+            Ok(vm.probe.overflow.clone())
+        }
+        _ => Ok(Vec::new()),
+    });
+    let mut counts = BTreeMap::<Place, usize>::new();
+    calls.ok()?.into_iter().for_each(|call| *counts.entry(call).or_default() += 1);
+    // Any call of the cycle would do. The first is the same whichever way the cycle was entered.
+    let most = counts.values().copied().max().filter(|most| *most >= SMALL / 8)?;
+    let place =
+        counts.into_iter().min_by_key(|(place, count)| (Reverse(3 * count > most), *place))?.0;
+    Some((place, rate))
+}
+
+/// Whether nothing stops the recursion before it is deeper than a stack.
+fn is_unlimited(builder: &mut Builder, family: &Input) -> bool {
+    let mut samples = Vec::new();
+    for size in (7..15).map(|power| 1 << power) {
+        let Some(next) = sample(builder, family, size, MOST_STEPS, true) else { return false };
+        let (has_overflowed, steps) = (next.has_overflowed, next.steps);
+        let is_deeper = samples
+            .last()
+            .is_none_or(|last: &super::scale::Sample| 2 * next.frames > 3 * last.frames);
+        samples.push(next);
+        if !has_overflowed && !is_deeper {
+            return false;
+        }
+        let is_far = has_overflowed || size >= LARGE || steps > MOST_STEPS / 8;
+        if is_far && !nears_limit(&samples, HORIZON) {
+            return true;
+        }
+    }
+    false
+}
+
+impl Search {
+    /// `steps` are enough for the family at a small size.
+    pub(super) fn try_recursion(&mut self, bench: &mut Bench, family: &Input, steps: u64) {
+        let Some((place, mut rate)) = recursion(bench.builder, family, steps) else { return };
+        if !self.wants(bench, Kind::DeepRecursion, place)
+            || !self.may_retry(Kind::DeepRecursion, place)
+        {
+            return;
+        }
+        let family = shrink(family, SHRINK_ATTEMPTS, |simpler| {
+            let own = recursion(bench.builder, simpler, steps).filter(|own| own.0 == place);
+            own.map(|own| rate = own.1).is_some()
+        });
+        // Recursion on a number that the caller passes is no finding.
+        if !family.has_growing_number() && is_unlimited(bench.builder, &family) {
+            let frames = if rate == 1 { "a frame".to_owned() } else { format!("{rate} frames") };
+            let why =
+                format!("each repetition in the input adds {frames}, and nothing limits the depth");
+            self.report(bench, (Kind::DeepRecursion, place), family, why);
+        }
+    }
+}
