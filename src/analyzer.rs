@@ -11,7 +11,7 @@ use bytebound_frontend::{Classes, LoadError, Loaded, MethodId};
 use crate::absent;
 use crate::analysis::{self, Settings, Stage};
 use crate::report::{
-    ExtendedReport, InputError, Ints, MethodDetails, Report, SCHEMA, Verification, World,
+    Audit, ExtendedReport, InputError, Ints, MethodDetails, Report, SCHEMA, Verification, World,
 };
 use crate::{Error, Metric, Progress, Sizes, deliberate, encoding, misspelt, select};
 
@@ -165,6 +165,21 @@ impl Analyzer {
     pub fn verify(&self) -> Verification {
         let methods = crate::verify::verify(&self.classes, &self.selected, &self.settings(true));
         Verification { schema: SCHEMA, methods, errors: self.errors.clone() }
+    }
+
+    /// Searches for inputs that make a selected public method hang, overflow the stack, exhaust the
+    /// heap or slow down faster than linearly. `effort` multiplies the default budget. The code runs
+    /// in an interpreter, which needs an installed JDK and reaches no file, socket or process.
+    pub fn audit(&self, effort: f64) -> Result<Audit, Error> {
+        if let Some(system) = self.systems.first() {
+            let input = system.path.display();
+            return Err(Error::Unauditable(format!(
+                "{input} is a transition system, and no bytecode"
+            )));
+        }
+        let mut audit = crate::audit::run(&self.classes, &self.selected, &self.options, effort)?;
+        audit.errors = self.errors.clone();
+        Ok(audit)
     }
 
     /// The proof for each selected method in turn, or one stage of it. The text is for people to

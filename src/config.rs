@@ -6,7 +6,7 @@ use bytebound_frontend::parse_classpath;
 use bytebound_report::Growth;
 use serde::{Deserialize, Deserializer, de};
 
-use crate::report::{Acceptance, Acceptor, MethodReport, Report, Verdict, World};
+use crate::report::{Acceptance, Acceptor, Audit, MethodReport, Report, Verdict, World};
 use crate::select::Pattern;
 use crate::{Error, encoding};
 
@@ -117,6 +117,22 @@ impl Config {
         }
         crate::deliberate::accept_callers(&mut report.methods);
         warnings
+    }
+
+    /// Accepts each finding whose method is suppressed, or all of whose entry points are, and drops
+    /// the suspects in suppressed methods.
+    pub fn apply_to_audit(&self, audit: &mut Audit) {
+        let patterns: Vec<_> =
+            self.suppress.iter().map(|own| (Pattern::new(&own.method), &own.reason)).collect();
+        let reason = |id: &str| patterns.iter().find(|own| own.0.matches_id(id)).map(|own| own.1);
+        for finding in audit.findings.iter_mut().filter(|finding| finding.accepted.is_none()) {
+            let is_contained = finding.affects.iter().all(|id| reason(id).is_some());
+            let reason =
+                reason(&finding.method).or(reason(&finding.entry).filter(|_| is_contained));
+            finding.accepted =
+                reason.map(|own| Acceptance { by: Acceptor::Configuration, reason: own.clone() });
+        }
+        audit.suspects.retain(|suspect| reason(&suspect.method).is_none());
     }
 }
 

@@ -35,7 +35,7 @@ pub fn accept_callers(reports: &mut [MethodReport]) {
 }
 
 /// A lambda cannot be annotated, so it takes after the method that javac names it for.
-fn reason(classes: &Classes, id: MethodId) -> Option<String> {
+pub fn reason(classes: &Classes, id: MethodId) -> Option<String> {
     let (class, method) = (classes.class(classes.owner(id)), classes.method(id));
     let lambda = method.reference.name.strip_prefix("lambda$").and_then(|n| n.rsplit_once('$'));
     let Some((host, _)) = lambda else { return annotated(class, method) };

@@ -6,7 +6,7 @@ use std::path::Path;
 use bytebound_report::with_line_feeds;
 
 use crate::Error;
-use crate::report::{ExtendedReport, Report};
+use crate::report::{Audit, ExtendedReport, Report};
 
 /// Reads a JSON report of this release or any earlier one.
 pub fn read_report(path: &Path) -> Result<Report, Error> {
@@ -16,6 +16,11 @@ pub fn read_report(path: &Path) -> Result<Report, Error> {
 /// As [`read_report`], with all its keys. A report that names no world is of the open one.
 pub fn read_extended_report(path: &Path) -> Result<ExtendedReport, Error> {
     read(path, bytebound_report::json::read)
+}
+
+/// Reads a JSON report of `audit`.
+pub fn read_audit(path: &Path) -> Result<Audit, Error> {
+    read(path, Audit::from_json)
 }
 
 /// Parses a file in UTF-8, or in UTF-16 with a byte-order mark, which PowerShell's `>` writes.

@@ -67,6 +67,9 @@ pub enum Error {
     /// A measurement has unfit arguments, or no JVM to run on.
     #[error("{0}")]
     Unmeasurable(String),
+    /// An audit has no JDK whose code it can run, or no JVM to confirm its findings on.
+    #[error("cannot audit: {0}")]
+    Unauditable(String),
 }
 
 /// The first few names, as a clause to end a message with.

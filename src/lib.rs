@@ -23,6 +23,7 @@
 mod absent;
 mod analysis;
 mod analyzer;
+mod audit;
 mod config;
 mod deliberate;
 mod encoding;
@@ -36,8 +37,9 @@ mod verify;
 
 pub use analysis::Stage;
 pub use analyzer::{Analyzer, Options};
+pub use audit::{confirm, junit_tests};
 pub use config::Config;
-pub use encoding::{read_extended_report, read_report};
+pub use encoding::{read_audit, read_extended_report, read_report};
 pub use error::Error;
 #[doc(hidden)]
 pub use measure::Experiment;
@@ -48,6 +50,7 @@ pub use select::retain_matching;
 
 /// The results. Serialised, they are the JSON report.
 pub mod report {
+    pub use bytebound_report::audit::{Audit, Coverage, Finding, FindingKind, Suspect};
     pub use bytebound_report::diff::{Change, Diff, Kind as ChangeKind, compare};
     pub use bytebound_report::verification::{
         MethodVerification, Objection, Outcome, Verification,

@@ -29,6 +29,11 @@ impl Progress {
         self.0.total.store(steps, Relaxed);
     }
 
+    pub(crate) fn set(&self, done: usize, total: usize) {
+        self.0.done.store(done, Relaxed);
+        self.0.total.store(total, Relaxed);
+    }
+
     pub(crate) fn advance(&self) {
         self.0.done.fetch_add(1, Relaxed);
     }

@@ -5,6 +5,7 @@
 //! change in any release.
 
 mod abridge;
+pub mod audit;
 pub mod baseline;
 pub mod diff;
 mod extended;

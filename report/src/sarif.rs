@@ -16,12 +16,12 @@ const SCHEMA_URI: &str = "https://json.schemastore.org/sarif-2.1.0.json";
 const MOST_RESULTS: usize = 25_000;
 const MOST_RELATED: usize = 20;
 
-struct Rule {
-    id: &'static str,
-    level: &'static str,
-    title: &'static str,
-    claim: &'static str,
-    help: &'static str,
+pub(crate) struct Rule {
+    pub id: &'static str,
+    pub level: &'static str,
+    pub title: &'static str,
+    pub claim: &'static str,
+    pub help: &'static str,
 }
 
 const DIVERGES: Rule = Rule {
@@ -103,24 +103,35 @@ pub fn write(
         unread.chain(faults.clone().map(|method| format!("{}: internal fault", method.id)));
     let notifications = troubles.map(|text| json!({ "level": "error", "message": message(&text) }));
     let cut = excess.iter().map(|text| json!({ "level": "warning", "message": message(text) }));
-    let log = json!({
+    let rules = [DIVERGES, UNKNOWN, CONDITIONAL, LIMIT].map(descriptor);
+    let notifications = notifications.chain(cut).collect();
+    crate::json::write(&log(&rules, faults.count() == 0, notifications, results), out)?;
+    Ok(excess)
+}
+
+/// A log of one run.
+pub(crate) fn log(
+    rules: &[Value],
+    is_successful: bool,
+    notifications: Value,
+    results: Vec<Value>,
+) -> Value {
+    json!({
         "$schema": SCHEMA_URI,
         "version": "2.1.0",
         "runs": [{
             "tool": { "driver": {
                 "name": "bytebound",
                 "semanticVersion": env!("CARGO_PKG_VERSION"),
-                "rules": ([DIVERGES, UNKNOWN, CONDITIONAL, LIMIT].map(descriptor)),
+                "rules": rules,
             } },
             "invocations": [{
-                "executionSuccessful": faults.count() == 0,
-                "toolExecutionNotifications": notifications.chain(cut).collect::<Value>(),
+                "executionSuccessful": is_successful,
+                "toolExecutionNotifications": notifications,
             }],
             "results": results,
         }],
-    });
-    crate::json::write(&log, out)?;
-    Ok(excess)
+    })
 }
 
 fn rule(method: &MethodReport, question: Question) -> Rule {
@@ -132,7 +143,7 @@ fn rule(method: &MethodReport, question: Question) -> Rule {
     }
 }
 
-fn descriptor(rule: Rule) -> Value {
+pub(crate) fn descriptor(rule: Rule) -> Value {
     json!({
         "id": rule.id,
         "shortDescription": { "text": rule.title },
@@ -188,7 +199,7 @@ fn result(
 }
 
 /// Braces would make a placeholder (SARIF 3.11.5), and square brackets a link (3.11.6).
-fn message(text: &str) -> Value {
+pub(crate) fn message(text: &str) -> Value {
     let mut escaped = String::new();
     for c in text.chars() {
         match c {
@@ -201,7 +212,11 @@ fn message(text: &str) -> Value {
     json!({ "text": escaped })
 }
 
-fn location(id: &str, source: Option<&Source>, locate: &dyn Fn(&str) -> Option<String>) -> Value {
+pub(crate) fn location(
+    id: &str,
+    source: Option<&Source>,
+    locate: &dyn Fn(&str) -> Option<String>,
+) -> Value {
     let guessed = || {
         let class = names::split(id).0;
         format!("{}.java", class.split('$').next().unwrap_or(class).replace('.', "/"))
@@ -226,7 +241,7 @@ fn percent_encoded(path: &str) -> String {
 }
 
 /// Unlike the standard library's hash, this is the same in every release.
-fn fnv1a(text: &str) -> u64 {
+pub(crate) fn fnv1a(text: &str) -> u64 {
     let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
     text.bytes().fold(0xcbf2_9ce4_8422_2325, step)
 }

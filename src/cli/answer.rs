@@ -104,7 +104,7 @@ fn warn_of_differences(baseline: &ExtendedReport, run: &ExtendedReport) {
 }
 
 /// Without folders, since a page is often passed on.
-fn title(inputs: &[PathBuf]) -> String {
+pub(super) fn title(inputs: &[PathBuf]) -> String {
     let names = inputs.iter().map(|path| path.file_name().unwrap_or(path.as_os_str()));
     names.map(|name| name.to_string_lossy()).collect::<Vec<_>>().join(", ")
 }

@@ -18,6 +18,7 @@ const OVERVIEW: &str = "\
 Examples:
   bytebound check app.jar                        Find the methods that can hang
   bytebound bounds target/classes                Bound what each method costs
+  bytebound audit app.jar                        Find inputs that take it down
   bytebound explain app.jar --method Sort.quick  Show one proof
   bytebound diff old.jar new.jar                 List what became dearer or unproved
 
@@ -92,6 +93,8 @@ pub enum Command {
         #[command(flatten)]
         layout: Layout,
     },
+    /// Find inputs that make a public method hang, overflow the stack, exhaust the heap or crawl
+    Audit(super::audit::Audit),
     /// Check annotated methods against their specifications
     Verify(super::verify::Verify),
     /// Write the Java sources of the annotations that `verify` reads
@@ -109,7 +112,7 @@ pub enum Command {
     },
     /// List what became dearer or stopped being proved between two versions
     Diff(super::diff::Diff),
-    /// Run a method on a JVM and count its cost; the only command that runs the analysed code
+    /// Run a method on a JVM and count its cost; the analysed code has all your rights
     Measure(super::measure::Measure),
     /// Print the script that completes commands in a shell
     #[command(after_help = COMPLETIONS_EXAMPLES)]
@@ -160,7 +163,7 @@ pub struct Common {
     /// Read no configuration
     #[arg(long, conflicts_with = "config")]
     pub no_config: bool,
-    /// Let check, verify and diff pass though a class or folder among the inputs cannot be read
+    /// Let check, audit, verify and diff pass though a class or folder among the inputs cannot be read
     #[arg(long)]
     pub allow_unreadable: bool,
     /// Exit with 2 after any warning
@@ -258,6 +261,7 @@ impl Command {
             Command::Check { common, .. }
             | Command::Bounds { common, .. }
             | Command::Explain { common, .. } => Some(common),
+            Command::Audit(audit) => Some(&audit.common),
             Command::Verify(verify) => Some(&verify.common),
             Command::Diff(diff) => Some(&diff.common),
             Command::Measure(measure) => Some(&measure.common),

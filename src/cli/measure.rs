@@ -20,8 +20,8 @@ use super::project::Project;
 const SWEEP_LIMIT: u64 = 100_000_000;
 
 const EXAMPLES: &str = "\
-This is the only command that runs the analysed code. That code has all your rights, so measure
-only what you would run. What it prints goes to standard error.
+This command runs the analysed code on a JVM. That code has all your rights, so measure only
+what you would run. What it prints goes to standard error.
 
 Examples:
   bytebound measure target/classes --method Sort.quick -- '[3,1,2]' 0 2

@@ -2,6 +2,7 @@
 
 mod answer;
 mod arguments;
+mod audit;
 mod diff;
 mod explain;
 mod measure;
@@ -57,6 +58,7 @@ fn run(command: &Command) -> Result<Status, Failure> {
         Command::Bounds { ref common, ref costs, ref layout } => {
             answer::run(common, &costs.options(common), Question::Bounds, layout, None)
         }
+        Command::Audit(ref audit) => audit.run(),
         Command::Diff(ref diff) => diff.run(),
         Command::Completions { shell } => completions(shell),
         Command::Verify(ref verify) => verify.run(),

@@ -31,4 +31,6 @@ pub enum Failure {
     NothingSelected { command: &'static str },
     #[error("verify takes neither --main nor --option: a specification covers every caller")]
     NotForVerify,
+    #[error("audit takes none of --main, --option and --ints math: it calls methods as on a JVM")]
+    NotForAudit,
 }
