@@ -31,6 +31,8 @@ pub trait Summaries {
 pub struct Known {
     /// Those whose class is known, or that are null.
     pub classes: Params,
+    /// Those that are of a known class of `java.util`.
+    pub collections: Params,
     /// Those that are a function in view, or hold one in a field.
     pub lambdas: Params,
     /// Whether the receiver is of a proper subclass of the class that declares the callee.
@@ -89,10 +91,10 @@ impl Relation {
     }
 }
 
-/// What holds whenever a method returns an integer.
+/// What holds whenever a method returns an integer, or something that has a length.
 #[derive(Clone, Debug)]
 pub struct Exit {
-    /// The variable after its sizes is the result.
+    /// The variable after its sizes is the result, or its length.
     pub relation: Relation,
     /// The operation that gives the result, if that may overflow. The relation is then of the true
     /// value, and the caller answers for the overflow.

@@ -17,6 +17,7 @@ mod model;
 pub mod names;
 mod notes;
 mod open;
+mod order;
 mod phrases;
 pub mod sarif;
 mod sources;

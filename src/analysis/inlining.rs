@@ -133,6 +133,7 @@ impl Inlining<'_> {
             recursive: &[],
             watch: None,
             probes_cycle: false,
+            measures_result: false,
         }
     }
 
@@ -157,6 +158,7 @@ impl Inlining<'_> {
         let may_drop_condition = callee.weight <= LIGHT
             && !callee.repeats
             && callee.summary.behaviour.open_params.overlaps(known.classes);
+        let may_drop_term = callee.summary.behaviour.priced_params.overlaps(known.collections);
         // An inherited method's calls on `this` have fewer targets in a subclass.
         let is_settled = |proved: &Proved| proved.assumptions.is_empty() && proved.is_complete();
         let is_short = || {
@@ -191,7 +193,9 @@ impl Inlining<'_> {
                 Depth::Flat | Depth::Least => {
                     is_small && self.has_loop && callee.general_proof().is_some()
                 }
-                Depth::Shallow => may_mend || may_drop_condition || is_small && self.has_loop,
+                Depth::Shallow => {
+                    may_mend || may_drop_condition || may_drop_term || is_small && self.has_loop
+                }
                 Depth::Options => {
                     is_small
                         || callee.reads_options
@@ -293,10 +297,11 @@ impl Analysis<'_> {
         &self,
         method: MethodId,
         height: u32,
+        measures_result: bool,
     ) -> Result<Flow, ExploreError> {
         let inlining =
             Inlining { exits_below: Some(height), ..self.inlining(method, Depth::Least) };
-        explore(&self.world, inlining.request())
+        explore(&self.world, Request { measures_result, ..inlining.request() })
     }
 
     /// Records the calls that it makes within its cycle.

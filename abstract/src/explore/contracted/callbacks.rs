@@ -14,6 +14,7 @@ use crate::contracts::{Contract, Subject};
 use crate::explore::Explorer;
 use crate::explore::call::{Call, Target};
 use crate::explore::pipeline::is_of_stream;
+use crate::explore::summarised::greatest_result;
 use crate::flow::{Callee, Gap, Priced, Term, Trust};
 use crate::metric::Metric;
 use crate::range::Range;
@@ -168,6 +169,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
                         };
                         if calls.receiver.is_none()
                             && class.starts_with("java/util/")
+                            && !class.contains("Spliterator")
                             && contract(class).is_some_and(fills)
                         {
                             self.overwrite_all(trace, &Region::Contents.into());
@@ -203,7 +205,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
                         writes = Writes::All;
                     }
                     _ if is_in_lambda => {
-                        writes = Writes::from_iter([Region::Contents, Region::Text])
+                        writes = Writes::from_iter([Region::Contents, Region::Text, Region::Ghosts])
                     }
                     _ => {}
                 }
@@ -243,8 +245,15 @@ impl<'e, 'a> Explorer<'e, 'a> {
         let Some(target @ (callee, summary)) = summary else {
             return self.charge_each(trace, call, calls, 1, Some(assumed), Vec::new());
         };
+        let mut args = args;
+        let is_sized = matches!(&summary.cost, Cost::Over(sizes) if !sizes.is_empty());
+        let element =
+            is_sized.then(|| self.pass_element(trace, call, calls, callee, &mut args)).flatten();
         let mut measure = |trace: &mut Trace, sizes: &[Size]| -> Vec<Term> {
-            sizes.iter().map(|size| self.size_for_run(trace, call, calls, &args, size)).collect()
+            sizes
+                .iter()
+                .map(|size| self.size_for_run(trace, call, calls, (&args, element), size))
+                .collect()
         };
         let sizes = match &summary.cost {
             Cost::Over(sizes) => measure(trace, sizes),
@@ -257,25 +266,33 @@ impl<'e, 'a> Explorer<'e, 'a> {
     }
 
     /// The value that a size of the callee has in each of the calls, whose first arguments are `args`.
+    /// The one at `element` stands for each element of a collection.
     fn size_for_run(
         &mut self,
         trace: &mut Trace,
         call: Call,
         calls: &Calls,
-        args: &[Value],
+        (args, element): (&[Value], Option<usize>),
         size: &Size,
     ) -> Term {
+        if size.result.is_some() {
+            return greatest_result(trace, size);
+        }
         let start =
             size.param.map_or(Some(Value::Object(ObjectId::STATICS)), |at| args.get(at).copied());
         let is_constant = |start: Value| match (&size.slots[..], start.object()) {
             ([Slot::Length], Some(object)) => trace.state[object].types.have_fixed_length(),
             (slots, _) => slots.is_empty(),
         };
+        // Only ceilings are known of the element that stands for each.
+        let is_element = element.is_some() && size.param == element;
         match start.filter(|start| *start != Value::Ignored) {
             Some(start)
                 if !calls.is_lazy
                     || is_constant(start)
-                    || self.is_run_at_once(call) && self.pipelines.spare(size) =>
+                    || self.is_run_at_once(call)
+                        && (self.pipelines.spare(size)
+                            || is_element && self.pipelines.spare_ceilings()) =>
             {
                 self.size_for_callee(trace, start, &size.slots)
             }
