@@ -40,6 +40,9 @@ pub struct Options {
     /// Globs for the boolean static fields and parameters that are configuration options, such as
     /// `Config.*`. A method that they affect gets a result for each group of their settings.
     pub switches: Vec<String>,
+    /// Whether each bound on instructions gets a family of inputs that comes close to it. The code
+    /// then runs in an interpreter, which needs an installed JDK.
+    pub worst_case: bool,
     /// The number of threads; by default one for each core. It has no effect on the results.
     pub jobs: Option<NonZeroUsize>,
     /// Counts the work as it is done. Keep a clone to watch it from another thread.
@@ -71,7 +74,7 @@ struct KoatInput {
 
 impl Analyzer {
     /// Reads the inputs: jars, wars, jmods, class files, folders of classes, JDK homes, and transition
-    /// systems in files that end in `.koat`. No code of theirs is ever run.
+    /// systems in files that end in `.koat`. No code of theirs runs on a JVM.
     pub fn open(inputs: &[impl AsRef<Path>], options: &Options) -> Result<Analyzer, Error> {
         let paths = inputs.iter().map(|input| input.as_ref().to_owned());
         let (systems, bytecode): (Vec<_>, Vec<_>) =
@@ -177,6 +180,9 @@ impl Analyzer {
                 "{input} is a transition system, and no bytecode"
             )));
         }
+        if !(effort.is_finite() && effort > 0.0) {
+            return Err(Error::Unauditable(format!("an effort of {effort} is no positive number")));
+        }
         let mut audit = crate::audit::run(&self.classes, &self.selected, &self.options, effort)?;
         audit.errors = self.errors.clone();
         Ok(audit)
@@ -196,6 +202,10 @@ impl Analyzer {
 
     pub(crate) fn selection(&self) -> (&Classes, &[MethodId]) {
         (&self.classes, &self.selected)
+    }
+
+    pub(crate) fn options(&self) -> &Options {
+        &self.options
     }
 
     fn settings(&self, bounds: bool) -> Settings {
@@ -229,6 +239,10 @@ impl Analyzer {
             details.partial.take_if(|_| method.bound.is_some());
         }
         deliberate::accept_annotated(&self.classes, &self.selected, &mut methods);
+        crate::audit::add_suspects(self, &methods, &mut details);
+        if self.options.worst_case && settings.bounds {
+            crate::audit::add_worst_cases(self, &mut methods, &mut details)?;
+        }
         methods.extend(systems);
         let (metric, errors) = (settings.metric.to_string(), self.errors.clone());
         let report = Report { schema: SCHEMA, ints: self.options.ints, metric, methods, errors };

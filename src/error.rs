@@ -70,6 +70,9 @@ pub enum Error {
     /// An audit has no JDK whose code it can run, or no JVM to confirm its findings on.
     #[error("cannot audit: {0}")]
     Unauditable(String),
+    /// The search for worst cases has no JDK whose code it can run, or does not fit the options.
+    #[error("cannot search for worst cases: {0}")]
+    NoWorstCase(String),
 }
 
 /// The first few names, as a clause to end a message with.

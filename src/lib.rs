@@ -50,7 +50,7 @@ pub use select::retain_matching;
 
 /// The results. Serialised, they are the JSON report.
 pub mod report {
-    pub use bytebound_report::audit::{Audit, Coverage, Finding, FindingKind, Suspect};
+    pub use bytebound_report::audit::{Audit, Coverage, Finding, FindingKind, Suspect, WorstCase};
     pub use bytebound_report::diff::{Change, Diff, Kind as ChangeKind, compare};
     pub use bytebound_report::verification::{
         MethodVerification, Objection, Outcome, Verification,

@@ -1,12 +1,14 @@
 //! Runs the selected method on a JVM, and sets its bound beside the counts.
 
+use bytebound_audit::Arguments;
 use bytebound_frontend::class::Type;
 use bytebound_frontend::{Classes, MethodId};
 use bytebound_measure::render::{Measurement, Run};
 use bytebound_measure::{Call, Claim, Ending, Pattern, Profiler, Resource, Settings, generate};
 use serde_json::Value;
 
-use crate::report::Report;
+use crate::audit::worst_arguments;
+use crate::report::{MethodReport, Report};
 use crate::{Analyzer, Error};
 
 /// How many sizes above 0 a sweep tries.
@@ -24,6 +26,8 @@ pub struct Experiment<'a> {
     method: MethodId,
     receiver: Option<Value>,
     trials: Vec<Trial>,
+    /// Whether it is a sweep that chooses every argument, and so can try the worst case too.
+    is_free: bool,
 }
 
 impl<'a> Experiment<'a> {
@@ -57,7 +61,10 @@ impl<'a> Experiment<'a> {
         } else {
             vec![(None, words.iter().map(|word| parse(word)).collect::<Result<_, _>>()?)]
         };
-        Ok(Experiment { analyzer, method: id, receiver: receiver.map(parse).transpose()?, trials })
+        let is_free =
+            sweep.is_some() && receiver.is_none() && words.iter().all(|word| word == GENERATED);
+        let receiver = receiver.map(parse).transpose()?;
+        Ok(Experiment { analyzer, method: id, receiver, trials, is_free })
     }
 
     /// Runs the analysed code. `bounds` is the analyzer's report on `resource`.
@@ -72,20 +79,25 @@ impl<'a> Experiment<'a> {
         let report = bounds.methods.iter().find(|m| m.id == id).cloned().unwrap_or_default();
         let claim = Claim::of(&report, resource, bounds.ints);
         let sizes = claim.as_ref().map(Claim::sizes).unwrap_or_default();
-        let (points, args): (Vec<_>, Vec<_>) = self.trials.into_iter().unzip();
-        let call = |args| Call {
-            method: self.method,
-            receiver: self.receiver.clone(),
-            args,
-            sizes: sizes.clone(),
-        };
-        let calls: Vec<Call> = args.into_iter().map(call).collect();
+        let call =
+            |receiver, args| Call { method: self.method, receiver, args, sizes: sizes.clone() };
+        let planned = self.trials.iter().cloned();
+        let mut trials: Vec<_> =
+            planned.map(|(point, args)| (point, call(self.receiver.clone(), args))).collect();
+        for (size, worst) in self.worst_case(&report) {
+            trials.push((Some((Pattern::Worst, size)), call(worst.receiver, worst.args)));
+        }
+        let (points, calls): (Vec<_>, Vec<Call>) = trials.into_iter().unzip();
         let profiles = Profiler::new(classes, &calls).run(&calls, settings);
         let mut runs = Vec::new();
         for (point, profile) in
             points.into_iter().zip(profiles.map_err(|e| Error::Unmeasurable(e.to_string()))?)
         {
             if profile.ending == Ending::Refused {
+                // The user asked for no such input.
+                if matches!(point, Some((Pattern::Worst, _))) {
+                    continue;
+                }
                 return Err(Error::Unmeasurable(format!("{id} {}", profile.outcome())));
             }
             runs.push(Run {
@@ -95,6 +107,23 @@ impl<'a> Experiment<'a> {
             });
         }
         Ok(Measurement { resource, verdict: report.verdict, reason: report.reason, runs })
+    }
+
+    /// The worst case at each size of the sweep, unless one of the patterns is that already.
+    fn worst_case(&self, report: &MethodReport) -> Vec<(u32, Arguments)> {
+        let points = self.trials.iter().filter_map(|(point, _)| *point);
+        let sizes: Vec<u32> =
+            points.filter(|own| own.0 == Pattern::ALL[0]).map(|own| own.1).collect();
+        let wanted = sizes.iter().map(|size| *size as usize).collect();
+        let found =
+            self.is_free.then(|| worst_arguments(self.analyzer, (self.method, report), wanted));
+        let is_known = |found: &Vec<Arguments>| {
+            let is_alike =
+                |(trial, own): (&Trial, &Arguments)| own.receiver.is_none() && trial.1 == own.args;
+            self.trials.chunks(sizes.len()).any(|series| series.iter().zip(found).all(is_alike))
+        };
+        let found = found.flatten().filter(|found| !is_known(found)).unwrap_or_default();
+        sizes.iter().copied().zip(found).collect()
     }
 }
 

@@ -1,7 +1,7 @@
 //! A fault, and the input that shows it.
 
 use bytebound_frontend::MethodId;
-use bytebound_vm::Place;
+use bytebound_vm::{Hang, Place};
 
 use crate::catalog::Names;
 use crate::input::{Input, Java, Reach};
@@ -34,6 +34,8 @@ pub struct Finding {
     pub call: String,
     /// The source of a class `Reproducer`.
     pub reproducer: String,
+    /// The interpreter's proof of a hang.
+    pub(crate) hang: Option<Hang>,
     pub(crate) input: Input,
 }
 
@@ -57,8 +59,14 @@ impl Finding {
             is_plain_nest: false,
             call: java.call(),
             reproducer: java.reproducer(),
+            hang: None,
             input,
         }
+    }
+
+    /// A cost that is the product of two sizes surprises less than the square of one.
+    fn intricacy(&self) -> (usize, usize) {
+        (self.input.growing_parts(), self.input.weight())
     }
 
     /// What makes two findings one.
@@ -69,7 +77,7 @@ impl Finding {
 
 /// One finding for each root cause, with its most telling input. The most pressing come first.
 pub(crate) fn merged(mut all: Vec<Finding>) -> Vec<Finding> {
-    all.sort_by_cached_key(|own| (own.root_cause(), own.reach, own.input.weight(), own.entry));
+    all.sort_by_cached_key(|own| (own.root_cause(), own.reach, own.intricacy(), own.entry));
     let mut merged: Vec<Finding> = Vec::new();
     for finding in all {
         match merged.last_mut().filter(|lead| lead.root_cause() == finding.root_cause()) {
@@ -82,6 +90,8 @@ pub(crate) fn merged(mut all: Vec<Finding>) -> Vec<Finding> {
         finding.affects.sort();
         finding.affects.dedup();
     }
-    merged.sort_by_key(|own| (own.reach, own.kind, own.is_plain_nest, own.place));
+    merged.sort_by_cached_key(|own| {
+        (own.reach, own.kind, own.is_plain_nest, own.intricacy(), own.place)
+    });
     merged
 }

@@ -4,7 +4,8 @@
 //! Each entry point has a `Search`, which runs inputs in the interpreter of `bytebound-vm`. The
 //! `schedule` shares a budget of steps among the searches by the root causes that each gets to.
 //! Every search has its own seed and starts from the same state, so the findings depend on neither
-//! the number of threads nor the machine's speed.
+//! the number of threads nor the machine's speed. The same search, in `single`, finds witnesses for
+//! verdicts and worst cases for bounds.
 //!
 //! Internal to bytebound: this API may change in any release.
 
@@ -14,10 +15,13 @@ mod input;
 mod loops;
 mod schedule;
 mod search;
+mod single;
 mod suspects;
 mod targets;
 
 pub use finding::{Finding, Kind};
-pub use input::Reach;
+pub use input::{Arguments, Reach};
 pub use schedule::{Outcome, Settings, audit};
+pub use search::{Goal, WorstCase};
+pub use single::{Results, Witness, Workspace};
 pub use suspects::{Suspect, suspects_in};

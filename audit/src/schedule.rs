@@ -16,17 +16,19 @@ use bytebound_frontend::{Classes, Jdk, MethodId};
 use bytebound_vm::Library;
 use rustc_hash::FxHashMap;
 
-use crate::catalog::Catalog;
+use crate::catalog::{Catalog, Client};
 use crate::finding::{Finding, merged};
 use crate::input::{Builder, Pool};
-use crate::search::{Bench, Search};
+use crate::search::{Bench, Purpose, Search};
 use crate::targets::Targets;
 
 const ROUNDS: u64 = 6;
 /// The steps of a search in the first round.
 const FIRST_STEPS: u64 = 60_000;
-/// The steps of the later rounds, for each unit of weight in the methods that were reached.
-const STEPS_PER_WEIGHT: u64 = 500_000;
+/// The steps of a later round, for each unit of weight in the methods that were reached.
+const STEPS_PER_WEIGHT: f64 = 70_000.0;
+/// How many times more they are where text or bytes lead.
+const TEXT_FACTOR: f64 = 4.0;
 /// A share below this is not worth initialising classes for.
 const LEAST_STEPS: u64 = 40_000;
 const BATCH: usize = 16;
@@ -71,10 +73,10 @@ pub fn audit(
     settings: &Settings,
 ) -> Result<Outcome, String> {
     let library = Library::new(classes, jdk).map_err(|error| error.to_string())?;
-    let (catalog, targets) = (Catalog::new(&library), Targets::of(classes));
+    let (catalog, targets) = (Catalog::new(&library, Client::Outsider), Targets::of(classes));
     let search = |id: &MethodId| {
         let member = catalog.member(*id).filter(|_| targets.leads_to_target(*id))?;
-        Some(Search::new(*id, member.clone(), false))
+        Some(Search::new(*id, member.clone(), Purpose::Audit))
     };
     let mut batches = batches(classes, selected.iter().filter_map(search));
     for round in 0..ROUNDS {
@@ -136,44 +138,41 @@ fn searches(batches: &[Batch]) -> impl Iterator<Item = &Search> {
 
 /// Sets the grants of a round after the first.
 fn share_out(batches: &mut [Batch], targets: &Targets, settings: &Settings) {
-    // How strong a claim a search has on a method that it has got to.
-    let claim = |search: &Search, method: MethodId| {
+    // How much a method that a search has got to is worth searching, given how that search is going.
+    let promise = |search: &Search| {
         let idle = (search.spent.all - search.spent.at_progress) as f64;
-        let freshness = 1.0 / (1.0 + idle / (search.spent.at_progress + 10 * FIRST_STEPS) as f64);
-        let nearness = if method == search.entry { 4.0 } else { 1.0 };
+        let freshness =
+            1.0 / (1.0 + idle / (2 * search.spent.at_progress + 30 * FIRST_STEPS) as f64);
         freshness
-            * nearness
-            * if search.takes_text() { 4.0 } else { 1.0 }
+            * if search.takes_text() { TEXT_FACTOR } else { 1.0 }
             * if search.has_called { 1.0 } else { 0.3 }
     };
     // An entry point is a goal even if no input for it has been made yet.
     let reached = |search: &Search| {
         let own = Some(search.entry).filter(|own| !search.entered.contains(own));
-        let all = search.entered.iter().copied().chain(own);
+        let (all, promise) = (search.entered.iter().copied().chain(own), promise(search));
+        // An entry point has the strongest claim on itself.
+        let claim = |id| promise * promise * if id == search.entry { 16.0 } else { 1.0 };
         all.filter(|id| targets.weight(*id) > 0 || *id == search.entry)
-            .map(|id| (id, claim(search, id)))
+            .map(|id| (id, claim(id), promise))
             .collect::<Vec<_>>()
     };
     let claims: Vec<_> = searches(batches).map(reached).collect();
-    // For each method, the sum of the claims on it and the strongest.
+    // For each method, the sum of the claims on it and the greatest promise.
     let mut totals = BTreeMap::<MethodId, (f64, f64)>::new();
-    for (method, claim) in claims.iter().flatten() {
-        let (sum, strongest) = totals.entry(*method).or_default();
-        (*sum, *strongest) = (*sum + claim * claim, strongest.max(*claim));
+    for (method, claim, promise) in claims.iter().flatten() {
+        let (sum, greatest) = totals.entry(*method).or_default();
+        (*sum, *greatest) = (*sum + claim, greatest.max(*promise));
     }
-    let weight = |method: &MethodId| f64::from(targets.weight(*method)).max(0.5);
-    let share = |(method, claim): &(MethodId, f64)| {
-        let (sum, strongest) = totals[method];
-        weight(method) * strongest.sqrt() * claim * claim / sum
+    let share = |(method, claim, _): &(MethodId, f64, f64)| {
+        let (sum, promise) = totals[method];
+        f64::from(targets.weight(*method)).max(0.5) * promise * claim / sum
     };
-    let shares: Vec<f64> = claims.iter().map(|own| own.iter().map(share).sum()).collect();
-    let budget = totals.keys().map(weight).sum::<f64>() * (STEPS_PER_WEIGHT / (ROUNDS - 1)) as f64;
-    let all: f64 = shares.iter().sum();
     let grants = batches.iter_mut().flat_map(|batch| &mut batch.grants);
-    for (grant, share) in grants.zip(shares) {
+    for (grant, claims) in grants.zip(&claims) {
         // What was too little to use is saved up.
         let saved = if *grant < LEAST_STEPS { *grant } else { 0 };
-        *grant = saved + scaled(budget * share / all, settings);
+        *grant = saved + scaled(STEPS_PER_WEIGHT * claims.iter().map(share).sum::<f64>(), settings);
     }
 }
 
@@ -238,7 +237,7 @@ fn outcome(classes: &Classes, batches: Vec<Batch>, targets: &Targets) -> Outcome
     ran.sort();
     ran.dedup();
     let mut obstacles = BTreeMap::<&String, usize>::new();
-    for reason in searches(&batches).flat_map(|search| search.obstacles.keys()) {
+    for reason in searches(&batches).flat_map(|search| &search.obstacles) {
         *obstacles.entry(reason).or_default() += 1;
     }
     let mut obstacles: Vec<_> =

@@ -95,6 +95,11 @@ impl<'a> Claim<'a> {
         sizes.into_iter().cloned().collect()
     }
 
+    /// The bound at these sizes, with each `cost(..)` as 0.
+    pub fn value(&self, sizes: &BTreeMap<String, i64>) -> Option<f64> {
+        self.formula.as_ref()?.value(sizes)?.to_string().parse().ok()
+    }
+
     pub fn judge(&self, profile: &Profile) -> Comparison {
         let (mut failed, mut unchecked) = (Vec::new(), Vec::new());
         for (text, check) in &self.conditions {

@@ -43,9 +43,12 @@ pub enum Pattern {
     Falling,
     Equal,
     Random,
+    /// The family that comes closest to the bound. It is searched for, and not generated here.
+    Worst,
 }
 
 impl Pattern {
+    /// Those that can be generated.
     pub const ALL: [Pattern; 4] =
         [Pattern::Rising, Pattern::Falling, Pattern::Equal, Pattern::Random];
 
@@ -55,6 +58,7 @@ impl Pattern {
             Pattern::Falling => "falling",
             Pattern::Equal => "equal",
             Pattern::Random => "random",
+            Pattern::Worst => "worst",
         }
     }
 
@@ -63,7 +67,7 @@ impl Pattern {
             Pattern::Rising => at,
             Pattern::Falling => length - 1 - at,
             Pattern::Equal => 1,
-            Pattern::Random => rng.u32(..=length),
+            Pattern::Random | Pattern::Worst => rng.u32(..=length),
         };
         (0..length).map(item).collect()
     }

@@ -7,6 +7,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize, Serializer};
 
+use crate::audit::{Suspect, WorstCase};
 use crate::{BoundReport, InputError, Ints, MethodReport, Report};
 
 /// Which code can run, besides the code that was read.
@@ -43,9 +44,16 @@ pub struct MethodDetails {
     /// `cost(..)` terms.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub partial: Option<BoundReport>,
+    /// For an `unknown` method: its loops that look endless.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub suspects: Vec<Suspect>,
+    /// Inputs that come close to the bound, if they were asked for and found.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub worst_case: Option<WorstCase>,
 }
 
-static NO_DETAILS: MethodDetails = MethodDetails { partial: None };
+static NO_DETAILS: MethodDetails =
+    MethodDetails { partial: None, suspects: Vec::new(), worst_case: None };
 
 impl ExtendedReport {
     /// The details of one of the methods in `report`.

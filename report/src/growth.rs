@@ -42,6 +42,21 @@ impl Growth {
     }
 }
 
+impl fmt::Display for Growth {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let &Growth::Polynomial { half_powers, logarithms } = self else { return f.pad("EXP") };
+        let exponent = |power| if power == 1 { String::new() } else { format!("^{power}") };
+        let power = match half_powers {
+            0 => None,
+            1 => Some("sqrt n".to_owned()),
+            _ => Some(format!("n{}", exponent(half_powers.div_ceil(2)))),
+        };
+        let logarithm = (logarithms > 0).then(|| format!("log{} n", exponent(logarithms)));
+        let factors: Vec<String> = power.into_iter().chain(logarithm).collect();
+        write!(f, "O({})", if factors.is_empty() { "1".to_owned() } else { factors.join(" ") })
+    }
+}
+
 impl FromStr for Growth {
     type Err = NoSuchClass;
 
@@ -69,6 +84,7 @@ mod tests {
             "O(1),O(log n),O(log^2 n),O(sqrt n),O(n),O(n log n),O(n^2),O(n^2 log^2 n),O(n^10),EXP";
         let classes: Vec<Growth> = names.split(',').map(|name| name.parse().unwrap()).collect();
         assert!(classes.is_sorted_by(|cheaper, dearer| cheaper < dearer));
+        assert_eq!(classes.iter().map(Growth::to_string).collect::<Vec<_>>().join(","), names);
     }
 
     #[test]

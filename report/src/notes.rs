@@ -1,5 +1,6 @@
 //! What there is to say about one method, in the words that every format shares.
 
+use crate::audit::WorstCase;
 use crate::open::Callees;
 use crate::phrases::{counted, listed};
 use crate::{
@@ -34,6 +35,11 @@ pub(crate) fn result(method: &MethodReport, details: &MethodDetails, abridged: b
     notes.extend(method.reason.clone().map(|reason| (label, reason)));
     notes.extend(distant_cause(method).map(|cause| ("root", cause)));
     notes.extend(details.partial.iter().flat_map(|partial| bound("partial", partial, abridged)));
+    notes.extend(details.worst_case.iter().flat_map(WorstCase::notes));
+    notes.extend(details.suspects.iter().map(|suspect| {
+        let line = suspect.source.as_ref().and_then(|source| source.line);
+        ("suspect", line.map_or(String::new(), |line| format!("line {line}: ")) + &suspect.why)
+    }));
     notes.extend(excess(method).map(|excess| ("limit", excess)));
     notes.extend(acceptance(method).map(|reason| ("accepted", reason)));
     notes

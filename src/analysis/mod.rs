@@ -109,8 +109,9 @@ impl<'a> Analysis<'a> {
         settings.progress.expect(graph.method_count() + selected.len());
         let findings = classes.method_ids().map(|_| OnceLock::new()).collect();
         let members = classes.method_ids().map(|_| cycle::Membership::default()).collect();
-        let analysis = Analysis { world, settings, graph, findings, members };
+        let mut analysis = Analysis { world, settings, graph, findings, members };
         analysis.graph.callees_first(|group| analysis.examine_group(group));
+        analysis.add_interpreted_hangs(selected);
         analysis
     }
 

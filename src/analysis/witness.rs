@@ -1,11 +1,80 @@
-//! A proved hang, in the form that reports give it.
+//! A proved hang, in the form that reports give it, and the search for those that need the JDK's code.
 
-use bytebound_frontend::{Classes, MethodId};
+use std::collections::BTreeMap;
+
+use bytebound_audit::Workspace;
+use bytebound_frontend::rules::Origin;
+use bytebound_frontend::{Classes, Jdk, MethodId, is_jdk_class};
 use bytebound_report::Witness;
-use bytebound_witness::{Hang, Input};
+use bytebound_witness::{Certificate, Hang, Input};
 use serde_json::{Value, json};
 
-use super::describe;
+use super::finding::{Finding, Proved};
+use super::{Analysis, describe};
+
+/// The interpreter's steps for a method whose own code has no proof, and for one that calls such code.
+const OWN_STEPS: u64 = 120_000;
+const CALLER_STEPS: u64 = 30_000;
+/// The most calls between a method that is searched and the code that has no proof.
+const MAX_DISTANCE: u32 = 3;
+
+impl Analysis<'_> {
+    /// Looks for the hangs that are still missing, in the interpreter that runs the JDK's own code.
+    /// That has a JVM's integers, and needs an installed JDK.
+    pub(super) fn add_interpreted_hangs(&mut self, selected: &[MethodId]) {
+        let (classes, settings) = (self.world.classes, self.settings);
+        let steps = |method: &MethodId| {
+            let (finding, own) = (self.finding(*method)?, classes.method(*method));
+            let is_open = finding.hang.is_none()
+                && finding.outcome.as_ref().map_or(true, Proved::may_hang)
+                && finding.distance <= MAX_DISTANCE
+                && !own.access.is_private()
+                && !is_jdk_class(&own.reference.class);
+            is_open
+                .then_some((*method, if finding.distance == 0 { OWN_STEPS } else { CALLER_STEPS }))
+        };
+        let steps: BTreeMap<_, _> = selected.iter().filter_map(steps).collect();
+        let is_wanted = settings.wrapping && !settings.whole_program && !steps.is_empty();
+        let Some(jdk) = &is_wanted.then(Jdk::locate).flatten() else { return };
+        let workspace = Workspace { classes, jdk, jobs: settings.jobs, progress: &|_, _| {} };
+        // A JDK that the interpreter cannot start leaves the verdicts as they are without one.
+        let Ok(results) = workspace.witnesses(&steps, settings.closed_world) else { return };
+        for (method, found) in results.found {
+            if let Some(finding) = self.findings[method.index()].get_mut() {
+                let (hang, witness) = interpreted(classes, method, found);
+                (finding.hang, finding.witness) = (Some(hang), Some(witness));
+            }
+        }
+        for method in results.faults {
+            let fault = Finding::fault("the search for a hang failed".into());
+            self.findings[method.index()] = Box::new(fault).into();
+        }
+    }
+}
+
+/// Only the witness has the input. The hang says where it is, and is not handed on to other methods.
+fn interpreted(
+    classes: &Classes,
+    called: MethodId,
+    found: bytebound_audit::Witness,
+) -> (Hang, Witness) {
+    let (method, offset) = (found.hang.place.method, found.hang.place.offset);
+    let hang = Hang {
+        called: classes.method(called).reference.clone(),
+        receiver: None,
+        args: Vec::new(),
+        method,
+        origin: Origin { offset, line: classes.method(method).line_at(offset) },
+        is_recursion: found.hang.is_recursion,
+        chain: Vec::new(),
+        certificate: Certificate::Repeats { period: found.hang.period },
+        is_extreme: found.is_extreme,
+    };
+    let (args, receiver) = (found.arguments.args, found.arguments.receiver);
+    let witness =
+        Witness { args, receiver, call: found.call, why: found.why, ..of(classes, &hang) };
+    (hang, witness)
+}
 
 pub(super) fn of(classes: &Classes, hang: &Hang) -> Witness {
     Witness {

@@ -29,13 +29,27 @@ pub fn confirm(audit: &mut Audit, classpath: &[PathBuf], progress: &Progress) ->
     let paths = classpath.iter().flat_map(fs::canonicalize).chain([PathBuf::from(".")]);
     let classpath = env::join_paths(paths).map_err(|cause| failed(io::Error::other(cause)))?;
     let jvm = Jvm { java, folder: folder.path(), classpath };
-    if !jvm.compiles(SYMPTOM).map_err(failed)? {
+    fs::write(jvm.folder.join(SYMPTOM.0), SYMPTOM.1).map_err(failed)?;
+    if !jvm.compiles(SYMPTOM.0).map_err(failed)? {
         return Err(failed(io::Error::other("that needs JDK 17 or later, and not a JRE")));
     }
-    let mut open: Vec<_> = audit.findings.iter_mut().filter(|own| own.accepted.is_none()).collect();
-    progress.expect(open.len());
-    for finding in &mut open {
-        finding.confirmed = Some(jvm.shows(finding).map_err(failed)?);
+    let open = audit.findings.iter_mut().filter(|own| own.accepted.is_none());
+    let mut open: Vec<_> =
+        open.enumerate().map(|(at, own)| (format!("Reproducer{at}"), own)).collect();
+    progress.set(0, open.len());
+    let mut list = String::new();
+    for (class, finding) in &open {
+        let source = finding.reproducer.replacen("class Reproducer", &format!("class {class}"), 1);
+        let source = source.replace("(Reproducer.class.", &format!("({class}.class."));
+        fs::write(jvm.folder.join(format!("{class}.java")), source).map_err(failed)?;
+        list += &format!("{class}.java\n");
+    }
+    // Starting the compiler takes longer than most replays, so it gets all sources at once if it can.
+    fs::write(jvm.folder.join("sources"), list).map_err(failed)?;
+    let are_compiled = open.is_empty() || jvm.compiles("@sources").map_err(failed)?;
+    for (class, finding) in &mut open {
+        let is_compiled = are_compiled || jvm.compiles(&format!("{class}.java")).map_err(failed)?;
+        finding.confirmed = Some(is_compiled && jvm.shows(class, finding).map_err(failed)?);
         progress.advance();
     }
     Ok(())
@@ -48,24 +62,21 @@ struct Jvm<'j> {
 }
 
 impl Jvm<'_> {
-    fn compiles(&self, (name, source): (&str, &str)) -> io::Result<bool> {
-        fs::write(self.folder.join(name), source)?;
+    fn compiles(&self, name: &str) -> io::Result<bool> {
         let mut javac = self.command();
+        javac.arg("-Xmx1g");
         javac.args(["-m", "jdk.compiler/com.sun.tools.javac.Main", "-proc:none", "-implicit:none"]);
         Ok(finish(javac.args(["-d", ".", "-cp"]).arg(&self.classpath).arg(name))? == Some(0))
     }
 
-    fn shows(&self, finding: &Finding) -> io::Result<bool> {
-        if !self.compiles(("Reproducer.java", &finding.reproducer))? {
-            return Ok(false);
-        }
+    fn shows(&self, class: &str, finding: &Finding) -> io::Result<bool> {
         let heap = match finding.kind {
             FindingKind::Hang | FindingKind::Allocation => "-Xmx128m",
             _ => "-Xmx1g",
         };
         let mut java = self.command();
         java.args([heap, "-cp"]).arg(&self.classpath);
-        Ok(finish(java.args(["Symptom", &finding.kind.to_string(), "Reproducer"]))? == Some(SHOWS))
+        Ok(finish(java.args(["Symptom", &finding.kind.to_string(), class]))? == Some(SHOWS))
     }
 
     fn command(&self) -> Command {

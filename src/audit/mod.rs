@@ -2,6 +2,7 @@
 
 mod confirm;
 mod junit;
+mod worst;
 
 use bytebound_audit::{Kind, Outcome, Reach, Settings, suspects_in};
 use bytebound_frontend::{Classes, Jdk, MethodId};
@@ -9,11 +10,16 @@ use bytebound_report::Source;
 
 pub use confirm::confirm;
 pub use junit::junit_tests;
+pub(crate) use worst::{add_worst_cases, worst_arguments};
 
-use crate::report::{Acceptance, Acceptor, Audit, Finding, FindingKind, SCHEMA, Suspect};
-use crate::{Error, Options, analysis, deliberate};
+use crate::report::{
+    Acceptance, Acceptor, Audit, Finding, FindingKind, MethodDetails, MethodReport, SCHEMA,
+    Suspect, Verdict,
+};
+use crate::{Analyzer, Error, Options, analysis, deliberate};
 
 const MOST_OBSTACLES: usize = 12;
+const NO_JDK: &str = "it runs the JDK's own code, and no JDK was found in JAVA_HOME or on PATH";
 
 pub(crate) fn run(
     classes: &Classes,
@@ -21,20 +27,12 @@ pub(crate) fn run(
     options: &Options,
     effort: f64,
 ) -> Result<Audit, Error> {
-    let jdk = Jdk::locate().ok_or_else(|| {
-        Error::Unauditable(
-            "it runs the JDK's own code, and no JDK was found in JAVA_HOME or on PATH".into(),
-        )
-    })?;
+    let jdk = Jdk::locate().ok_or_else(|| Error::Unauditable(NO_JDK.into()))?;
     let progress = |done, all| options.progress.set(done, all);
     let settings = Settings { effort, jobs: options.jobs.map(usize::from), progress: &progress };
     let Outcome { findings, entries, targets, mut obstacles, faults } =
-        bytebound_audit::audit(classes, &jdk, selected, &settings).map_err(|cause| {
-            Error::Unauditable(format!(
-                "the JDK at {} cannot be run: {cause}",
-                jdk.home().display()
-            ))
-        })?;
+        bytebound_audit::audit(classes, &jdk, selected, &settings)
+            .map_err(|cause| Error::Unauditable(unstartable(&jdk, &cause)))?;
     let hangs = |method: &MethodId| {
         findings.iter().any(|own| own.kind == Kind::Hang && own.place.method == *method)
     };
@@ -53,6 +51,24 @@ pub(crate) fn run(
     Ok(audit)
 }
 
+fn unstartable(jdk: &Jdk, cause: &str) -> String {
+    format!("the JDK at {} cannot be run: {cause}", jdk.home().display())
+}
+
+/// Gives each `unknown` method its loops that look endless. The slices follow the selection.
+pub(crate) fn add_suspects(
+    analyzer: &Analyzer,
+    methods: &[MethodReport],
+    details: &mut [MethodDetails],
+) {
+    let (classes, selected) = analyzer.selection();
+    for ((id, method), details) in selected.iter().zip(methods).zip(details) {
+        if method.verdict == Verdict::Unknown && method.accepted.is_none() {
+            details.suspects = suspects(classes, *id);
+        }
+    }
+}
+
 fn id(classes: &Classes, method: MethodId) -> String {
     classes.method(method).reference.to_string()
 }
@@ -62,7 +78,7 @@ fn source(classes: &Classes, method: MethodId, offset: u32) -> Option<Source> {
 }
 
 /// The loops of a method that look endless.
-pub(crate) fn suspects(classes: &Classes, method: MethodId) -> Vec<Suspect> {
+fn suspects(classes: &Classes, method: MethodId) -> Vec<Suspect> {
     let describe = |found: bytebound_audit::Suspect| {
         let mut suspect = Suspect::default();
         (suspect.method, suspect.why) = (id(classes, method), found.why);

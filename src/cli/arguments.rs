@@ -43,6 +43,7 @@ Compile with `javac -g` to see the names of parameters in it.
 
 Examples:
   bytebound bounds target/classes --method Sort.quick
+  bytebound bounds target/classes --method 'Sort.*' --worst-case
   bytebound bounds app.jar --metric heap-bytes --at 'n=10,len(a)=500'
   bytebound bounds app.jar --format json --output bounds.json
   bytebound bounds app.jar --sources src --format html --output report.html
@@ -90,6 +91,9 @@ pub enum Command {
         common: Common,
         #[command(flatten)]
         costs: Costs,
+        /// Search for inputs that come close to each bound, and say whether its class is tight
+        #[arg(long, conflicts_with = "main")]
+        worst_case: bool,
         #[command(flatten)]
         layout: Layout,
     },

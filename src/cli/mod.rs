@@ -55,8 +55,10 @@ fn run(command: &Command) -> Result<Status, Failure> {
             let question = Question::Termination { deny: deny.into() };
             answer::run(common, &common.options(), question, layout, baseline.as_deref())
         }
-        Command::Bounds { ref common, ref costs, ref layout } => {
-            answer::run(common, &costs.options(common), Question::Bounds, layout, None)
+        Command::Bounds { ref common, ref costs, worst_case, ref layout } => {
+            let mut options = costs.options(common);
+            options.worst_case = worst_case;
+            answer::run(common, &options, Question::Bounds, layout, None)
         }
         Command::Audit(ref audit) => audit.run(),
         Command::Diff(ref diff) => diff.run(),

@@ -11,6 +11,7 @@ use crate::{MethodId, Origin, Step, Stop, Value, Vm, malformed};
 /// What a call costs besides its instruction, so that steps stay in proportion to time.
 const CALL_STEPS: i64 = 3;
 const NATIVE_STEPS: i64 = 12;
+const MAX_NESTING: usize = 200;
 
 pub(crate) type Arguments = SmallVec<[Value; 6]>;
 
@@ -39,7 +40,12 @@ impl Vm<'_> {
             self.stack[self.top] = *value;
             self.top += size;
         }
+        if self.nesting >= MAX_NESTING {
+            return crate::unsupported("it recurses through a native method");
+        }
+        self.nesting += 1;
         let outcome = self.enter(target).and_then(|_| self.run(floor));
+        self.nesting -= 1;
         match outcome {
             // What a native was doing is lost, so its call cannot be resumed.
             Err(Stop::Exhausted | Stop::Paused) if floor > 0 => {
@@ -218,6 +224,7 @@ impl Vm<'_> {
         }
         if code.origin != Origin::Platform {
             self.probe.hit(code.key.wrapping_sub(1), true);
+            self.probe.deepest_own = self.probe.deepest_own.max(self.frames.len());
             if code.epoch.replace(self.probe.epoch) != self.probe.epoch {
                 self.probe.entered.push(id);
             }

@@ -31,13 +31,20 @@ impl Value {
         Value::of(value.to_bits() as i64)
     }
 
+    #[inline]
     pub fn is_null(self) -> bool {
         self.bits == 0
     }
 
     /// The position of the object that a reference leads to. Null has position 0.
+    #[inline]
     pub(crate) fn index(self) -> usize {
         self.bits as u32 as usize
+    }
+
+    /// Few numbers pass this test.
+    pub(crate) fn looks_like_reference(self) -> bool {
+        self.bits >> 32 == REFERENCE >> 32
     }
 
     pub(crate) fn reference(index: usize) -> Value {
@@ -140,7 +147,7 @@ impl Heap {
         let (mut seen, mut live) = (vec![false; self.objects.len()], 0);
         let is_own = |value: &Value| {
             (self.kept.objects..self.objects.len()).contains(&value.index())
-                && value.bits >> 32 == REFERENCE >> 32
+                && value.looks_like_reference()
         };
         while let Some(value) = pending.pop() {
             if is_own(&value) && !std::mem::replace(&mut seen[value.index()], true) {

@@ -21,6 +21,7 @@ mod natives;
 mod objects;
 mod probe;
 mod proof;
+mod sizes;
 mod term;
 
 use std::rc::Rc;

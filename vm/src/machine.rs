@@ -33,6 +33,8 @@ pub struct Vm<'a> {
     pub probe: Probe,
     /// Whether a class initialiser is running, so that others may run inside it.
     pub(crate) is_initialising: bool,
+    /// How many calls of [`Vm::call`] are active, each of which takes some of the thread's stack.
+    pub(crate) nesting: usize,
     pub(crate) watch: Watch,
     pub(crate) recording: Option<Box<Recording>>,
 }
@@ -127,6 +129,7 @@ impl<'a> Vm<'a> {
             trace: Trace::default(),
             probe: Probe::new(),
             is_initialising: false,
+            nesting: 0,
             watch: Watch::default(),
             recording: None,
         };
@@ -145,11 +148,15 @@ impl<'a> Vm<'a> {
     /// Undoes the last run, and does `run` with `steps` to spend. Whenever it needs a class, that
     /// is initialised for good and `run` starts again, so initialisers count towards no run.
     pub fn attempt<T>(&mut self, steps: u64, mut run: impl FnMut(&mut Self) -> Step<T>) -> Step<T> {
+        let before = self.steps();
         loop {
             self.roll_back();
             self.grant(steps);
             match run(self) {
-                Err(Stop::Needs(class)) => self.initialise_for_good(class),
+                Err(Stop::Needs(class)) => {
+                    self.initialise_for_good(class);
+                    self.granted -= (self.steps() - before) as i64;
+                }
                 outcome => return outcome,
             }
         }

@@ -37,11 +37,13 @@ pub struct Probe {
     pub margins: Option<FxHashMap<u32, Margin>>,
     /// The most frames that there were.
     pub deepest: usize,
+    /// The most frames that there were below a method outside the JDK.
+    pub deepest_own: usize,
     /// The fewest frames that there were since this was last set.
     pub shallowest: usize,
     /// The elements that were copied or cleared in bulk, each for a fraction of a step.
     pub bulk: u64,
-    /// The instructions that ran outside the JDK, and the calls that they made of it.
+    /// The instructions that ran outside the JDK.
     pub own_steps: u64,
     /// The length of the longest array that the run made.
     pub longest: usize,
@@ -59,6 +61,7 @@ impl Probe {
             epoch: 1,
             margins: None,
             deepest: 0,
+            deepest_own: 0,
             shallowest: 0,
             bulk: 0,
             own_steps: 0,
@@ -75,7 +78,7 @@ impl Probe {
         }
         self.margins.iter_mut().for_each(FxHashMap::clear);
         self.overflow.clear();
-        self.longest = 0;
+        (self.longest, self.deepest_own) = (0, 0);
         (self.deepest, self.bulk, self.own_steps, self.allocation) = (0, 0, 0, None);
     }
 

@@ -8,10 +8,10 @@ use std::sync::Arc;
 
 use bytebound_frontend::class::{FieldRef, MethodRef, Name, OBJECT, Signature, Type};
 use bytebound_frontend::{Class, Method, MethodId};
-use bytebound_vm::Library;
+use bytebound_vm::{ClassFile, Library};
 use rustc_hash::FxHashMap;
 
-pub use names::Names;
+pub use names::{Client, Names};
 pub use shape::Shape;
 
 /// The most constants of one class that are tried.
@@ -20,7 +20,7 @@ const MAX_CONSTANTS: usize = 12;
 const UNMAKEABLE: u32 = 40;
 const EFFORT_ROUNDS: usize = 5;
 
-/// A public method or constructor.
+/// A method or constructor that the client can call.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Member {
     pub reference: MethodRef,
@@ -29,6 +29,11 @@ pub struct Member {
     pub params: Vec<Shape>,
     /// Of a constructor, its class.
     pub result: Option<Shape>,
+    pub is_public: bool,
+    /// Whether its signature may have type variables or type arguments.
+    pub is_generic: bool,
+    /// Whether its class may have another of its name, with as many parameters.
+    pub is_overloaded: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -56,7 +61,11 @@ impl Member {
         let signature = Signature::parse(descriptor).expect("the descriptors of the JDK are fixed");
         let reference =
             MethodRef { class: class.into(), name: name.into(), signature: signature.into() };
-        Arc::new(Member::new(reference, has_receiver, None))
+        let is_generic = class.starts_with("java/util/");
+        // The readers and streams of `java.io` have one constructor for each number of parameters.
+        let is_overloaded =
+            !class.ends_with("Reader") && !class.ends_with("InputStream") && name != "valueOf";
+        Arc::new(Member { is_generic, is_overloaded, ..Member::new(reference, has_receiver, None) })
     }
 
     fn new(reference: MethodRef, has_receiver: bool, generic: Option<&str>) -> Member {
@@ -65,7 +74,16 @@ impl Member {
             "<init>" => Some(Shape::class(&reference.class)),
             _ => reference.signature.result.as_ref().and_then(|_| params.pop()),
         };
-        Member { reference, has_receiver, params, result }
+        let is_generic = generic.is_some();
+        Member {
+            reference,
+            has_receiver,
+            params,
+            result,
+            is_public: true,
+            is_generic,
+            is_overloaded: true,
+        }
     }
 
     pub fn is_constructor(&self) -> bool {
@@ -89,10 +107,10 @@ impl Maker {
 }
 
 impl<'a> Catalog<'a> {
-    pub fn new(library: &'a Library<'a>) -> Catalog<'a> {
+    pub fn new(library: &'a Library<'a>, client: Client) -> Catalog<'a> {
         let mut catalog = Catalog {
             library,
-            names: Names::new(library),
+            names: Names::new(library, client),
             members: FxHashMap::default(),
             makers: FxHashMap::default(),
             jdk_makers: FxHashMap::default(),
@@ -101,7 +119,10 @@ impl<'a> Catalog<'a> {
         let mut makers = Vec::new();
         for id in library.classes.class_ids() {
             let class = library.classes.class(id);
-            if catalog.names.source_name(&class.name).is_none() {
+            // A neighbour's searches are too short to gain from reading a whole classpath.
+            let is_used = client == Client::Outsider || library.classes.is_input(id);
+            let is_own = || matches!(library.find(&class.name), Some(ClassFile::Loaded(..)));
+            if !is_used || !is_own() || catalog.names.source_name(&class.name).is_none() {
                 continue;
             }
             makers.extend(constants(class).map(Maker::Constant));
@@ -121,7 +142,7 @@ impl<'a> Catalog<'a> {
         catalog
     }
 
-    /// The method as a member, if source code in another package can call it.
+    /// The method as a member, if the client can call it.
     fn describe(&self, class: &Class, method: &Method) -> Option<Member> {
         let (reference, access) = (&method.reference, method.access);
         let is_constructor = &*reference.name == "<init>";
@@ -129,7 +150,7 @@ impl<'a> Catalog<'a> {
         let generic = method.generic_signature(class);
         let types = || reference.signature.params.iter().chain(&reference.signature.result);
         let mut overloads = class.methods.iter().filter(|own| own.reference.name == reference.name);
-        let is_callable = access.is_public()
+        let is_callable = self.names.client.sees(access)
             && !access.is_synthetic()
             && if is_constructor {
                 !class.access.is_abstract() && !is_inner
@@ -142,7 +163,23 @@ impl<'a> Catalog<'a> {
             // The compiler looks at every overload.
             && overloads.all(|own| own.reference.signature.params.iter().all(|ty| self.names.is_present(ty)));
         let has_receiver = !access.is_static() && !is_constructor;
-        is_callable.then(|| Member::new(reference.clone(), has_receiver, generic.as_deref()))
+        is_callable.then(|| Member {
+            is_public: access.is_public(),
+            is_overloaded: self.is_overloaded(reference),
+            ..Member::new(reference.clone(), has_receiver, generic.as_deref())
+        })
+    }
+
+    fn is_overloaded(&self, method: &MethodRef) -> bool {
+        let params = &method.signature.params;
+        let is_rival = |own: &Method| {
+            let others = &own.reference.signature.params;
+            own.reference.name == method.name && others.len() == params.len() && others != params
+        };
+        let supertypes = self.names.supertypes(&method.class);
+        let inherited = if &*method.name == "<init>" { 1 } else { supertypes.len() };
+        let mut files = supertypes.iter().take(inherited).filter_map(|own| self.library.find(own));
+        !params.is_empty() && files.any(|file| file.methods.iter().any(is_rival))
     }
 
     fn by_type(

@@ -1,8 +1,9 @@
-//! Classes as source code in another package sees them.
+//! Classes as source code sees them.
 
 use std::sync::{Arc, PoisonError, RwLock};
 
 use bytebound_frontend::class::{Name, Type};
+use bytebound_frontend::{Access, Nesting};
 use bytebound_vm::{ClassFile, Library};
 use rustc_hash::FxHashMap;
 
@@ -14,7 +15,23 @@ const KEYWORDS: &str = "abstract assert boolean break byte case catch char class
 /// Far deeper than classes nest in real code.
 const MAX_NESTING: usize = 16;
 
+/// Who writes the calls.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Client {
+    /// Code in another package, which sees only what is public.
+    Outsider,
+    /// Code in a package of the inputs, which sees all there that is not private.
+    Neighbour,
+}
+
+impl Client {
+    pub fn sees(self, access: Access) -> bool {
+        access.is_public() || self == Client::Neighbour && !access.is_private()
+    }
+}
+
 pub struct Names<'a> {
+    pub client: Client,
     library: &'a Library<'a>,
     known: RwLock<FxHashMap<Name, Arc<Facts>>>,
 }
@@ -33,8 +50,8 @@ pub fn is_identifier(name: &str) -> bool {
 }
 
 impl<'a> Names<'a> {
-    pub fn new(library: &'a Library<'a>) -> Names<'a> {
-        Names { library, known: RwLock::default() }
+    pub fn new(library: &'a Library<'a>, client: Client) -> Names<'a> {
+        Names { client, library, known: RwLock::default() }
     }
 
     fn facts(&self, class: &str) -> Arc<Facts> {
@@ -69,12 +86,13 @@ impl<'a> Names<'a> {
         let Some(nesting) = &file.nesting else {
             let is_exported = matches!(file, ClassFile::Loaded(..))
                 || ["java/", "javax/", "org/"].iter().any(|root| class.starts_with(root));
-            let is_visible = file.access.is_public() && !file.access.is_synthetic() && is_exported;
+            let is_visible =
+                self.client.sees(file.access) && !file.access.is_synthetic() && is_exported;
             // The compiler may take `A$B` for a nested class that it then cannot find.
             let is_plain = class.split('/').all(is_identifier) && !class.contains('$');
             return (is_visible && is_plain).then(|| class.replace('/', "."));
         };
-        let outer = nesting.outer.as_ref().filter(|_| nesting.access.is_public())?;
+        let outer = nesting.outer.as_ref().filter(|_| self.client.sees(nesting.access))?;
         let own =
             class.strip_prefix(&**outer)?.strip_prefix('$').filter(|own| is_identifier(own))?;
         Some(format!("{}.{own}", self.spell(outer, depth + 1)?))
@@ -93,6 +111,25 @@ impl<'a> Names<'a> {
         }
     }
 
+    /// Whether code in `package` can name the type, given that this client can in some package.
+    pub fn is_visible_in(&self, ty: &Type, package: &str) -> bool {
+        let Type::Reference(class) = ty else { return true };
+        if let Some(element) = Type::element_of(class) {
+            return self.is_visible_in(&element, package);
+        }
+        self.source_name(class).is_some()
+            && self.library.find(class).is_some_and(|file| {
+                let is_public = match &file.nesting {
+                    Some(Nesting { outer: Some(outer), access }) => {
+                        access.is_public()
+                            && self.is_visible_in(&Type::Reference(outer.clone()), package)
+                    }
+                    _ => file.access.is_public(),
+                };
+                is_public || file.package() == package
+            })
+    }
+
     pub fn is_present(&self, ty: &Type) -> bool {
         let Type::Reference(class) = ty else { return true };
         Type::element_of(class)
@@ -106,13 +143,6 @@ impl<'a> Names<'a> {
 
     pub fn is_subtype(&self, sub: &str, sup: &str) -> bool {
         self.supertypes(sub).iter().any(|own| &**own == sup)
-    }
-
-    /// False for the everyday classes that are known to have no type parameters.
-    pub fn may_be_generic(&self, class: &str) -> bool {
-        let is_plain =
-            ["java/nio/", "java/math/", "java/time/"].iter().any(|own| class.starts_with(own));
-        !is_plain && !self.is_subtype(class, "java/lang/Number") && class != "java/lang/String"
     }
 
     /// Whether it is an interface that a client can implement.

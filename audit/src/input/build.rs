@@ -1,5 +1,6 @@
 //! Makes an input in the interpreter, just as its Java source would on a JVM.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
 
 use bytebound_frontend::class::{Name, Type};
@@ -53,6 +54,8 @@ struct Making<'m, 'a> {
     linked: &'m mut Linked,
     size: usize,
     index: usize,
+    /// What the nest that is being made has come to.
+    inner: Value,
     /// Only if the run is traced.
     leaves: Option<&'m mut Vec<Leaf>>,
     /// How many nodes have been visited.
@@ -61,6 +64,7 @@ struct Making<'m, 'a> {
 
 /// The most terms in a traced run.
 const MAX_TERMS: usize = 6_000;
+const MAX_NODES: usize = 400_000;
 /// What making one node costs.
 const NODE_STEPS: u64 = 25;
 
@@ -100,6 +104,24 @@ impl<'a> Builder<'a> {
         })
     }
 
+    /// Those of `sizes` that can be read from the arguments. `roots` has a name for each argument.
+    pub fn measure(
+        &mut self,
+        (call, size): (&Input, usize),
+        steps: u64,
+        roots: &[String],
+        sizes: &[String],
+    ) -> BTreeMap<String, i64> {
+        let Builder { vm, catalog, linked, .. } = self;
+        let mut read = |name: &String| {
+            vm.attempt(steps, |vm| {
+                let args = Making::new(vm, catalog, linked, size).parts(call)?;
+                vm.size(name, &roots.iter().cloned().zip(args).collect::<Vec<_>>())
+            })
+        };
+        sizes.iter().filter_map(|name| Some((name.clone(), read(name).ok()?))).collect()
+    }
+
     /// Proves that the call, once it has its arguments, never ends.
     pub fn prove_hang(&mut self, call: &Input, steps: u64) -> Option<bytebound_vm::Hang> {
         let Builder { vm, catalog, at_call, linked, .. } = self;
@@ -119,7 +141,7 @@ impl<'m, 'a> Making<'m, 'a> {
         linked: &'m mut Linked,
         size: usize,
     ) -> Self {
-        Making { vm, catalog, linked, size, index: 0, leaves: None, nodes: 1 }
+        Making { vm, catalog, linked, size, index: 0, inner: Value::NULL, leaves: None, nodes: 1 }
     }
 
     fn start(
@@ -132,7 +154,7 @@ impl<'m, 'a> Making<'m, 'a> {
         let Form::Call(member) = &call.form else { return self.make(call) };
         let args = self.parts(call)?;
         if member.has_receiver && args[0].is_null() {
-            return Err(Stop::Unsupported("there is no receiver".into()));
+            return Err(Stop::Threw(self.vm.instantiate("java/lang/NullPointerException")?));
         }
         prepare(self.vm);
         *at_call = Some([self.vm.steps(), self.vm.probe.bulk, self.vm.probe.own_steps]);
@@ -215,17 +237,18 @@ impl<'m, 'a> Making<'m, 'a> {
         let node = self.nodes;
         self.nodes += 1;
         self.vm.charge(NODE_STEPS);
+        // Nested repetitions may make no call, which is where steps are otherwise looked at.
+        if self.nodes > MAX_NODES {
+            return Err(Stop::HeapFull);
+        }
         match &input.form {
             Form::Null | Form::Entry | Form::Step(_) => Ok(Value::NULL),
-            &Form::Number { value, per_index, per_size } => {
-                let growth = per_index * self.index as i64 + per_size * self.size as i64;
-                let real = f64::from_bits(value as u64);
-                let real = if growth == 0 { real } else { real + growth as f64 };
+            Form::Number { .. } => {
+                let bits = input.number_at(self.size, self.index);
                 Ok(match input.shape.ty {
-                    Type::Float => Value::float(real as f32),
-                    Type::Double => Value::double(real),
-                    Type::Long => self.leaf(node, 0, value.wrapping_add(growth)),
-                    _ => self.leaf(node, 0, (value.wrapping_add(growth) as i32).into()),
+                    Type::Float => Value::float(f64::from_bits(bits as u64) as f32),
+                    Type::Double => Value::of(bits),
+                    _ => self.leaf(node, 0, bits),
                 })
             }
             Form::Text(text) => self.text(node, text),
@@ -243,14 +266,19 @@ impl<'m, 'a> Making<'m, 'a> {
                 self.make(&input.parts[0]).and_then(|first| self.fill(first, &input.parts[1..]))
             }
             Form::Stub(names) => self.stub(input, names),
+            Form::Nest => {
+                let core = self.make(&input.parts[0])?;
+                let (outer, layer) = (std::mem::replace(&mut self.inner, core), &input.parts[1]);
+                self.each(layer, |making| making.make(layer).map(|made| making.inner = made))?;
+                Ok(std::mem::replace(&mut self.inner, outer))
+            }
+            Form::Inner => Ok(self.inner),
             Form::Causes { is_cyclic } => self.causes(*is_cyclic),
         }
     }
 
     fn text(&mut self, node: usize, text: &Text) -> Step<Value> {
-        let piece = text.piece.clone().unwrap_or(0..0);
-        let pieces = std::iter::repeat_n(piece.clone(), self.size).flatten();
-        let offsets = (0..piece.start).chain(pieces).chain(piece.end..text.units.len());
+        let offsets = text.offsets(self.size);
         let is_bytes = text.element == Some(Type::Byte);
         let bits = |unit: u16| if is_bytes { i64::from(unit as i8) } else { i64::from(unit) };
         let mut units: Vec<Value> =

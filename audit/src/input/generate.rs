@@ -7,6 +7,7 @@ use bytebound_vm::answered_methods;
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::mutate::MAX_STEPS;
 use super::{Form, Input, STRING};
 use crate::catalog::{Catalog, Maker, Member, Shape, constants};
 
@@ -16,6 +17,7 @@ const MAX_ANSWERS: usize = 6;
 const MAX_TOKENS: usize = 400;
 const MAX_TOKEN_LENGTH: usize = 14;
 const MAX_KEPT: usize = 48;
+const MAX_KEPT_WEIGHT: usize = 120;
 
 /// The first class that fits a type is the usual choice.
 const COLLECTIONS: [&str; 9] = [
@@ -68,8 +70,9 @@ impl Pool {
         }
     }
 
-    /// Keeps the texts of a call, and its receiver if that could be made.
-    pub fn add_parts(&mut self, call: &Input, has_receiver: bool, rng: &mut Rng) {
+    /// Keeps the texts of a call, and its receiver if that could be made. If the call returned, the
+    /// receiver is also kept as the call left it, which gives sequences that an object accepts.
+    pub fn add_parts(&mut self, call: &Input, progress: Progress, rng: &mut Rng) {
         fn keep<T>(kept: &mut Vec<T>, new: T, rng: &mut Rng) {
             if kept.len() == MAX_KEPT {
                 kept.swap_remove(rng.usize(..MAX_KEPT));
@@ -83,11 +86,29 @@ impl Pool {
                 keep(&mut self.texts, text.units.as_slice().into(), rng);
             }
         }
-        if let Some(receiver) = call.parts.first().filter(|_| has_receiver) {
-            let class = receiver.shape.name().unwrap_or_default().into();
-            keep(self.objects.entry(class).or_default(), Arc::new(receiver.clone()), rng);
+        let Form::Call(member) = &call.form else { return };
+        if !member.has_receiver || progress == Progress::NotCalled {
+            return;
+        }
+        let (mut receiver, args) = (call.parts[0].clone(), call.parts[1..].to_vec());
+        let kept = self.objects.entry(member.reference.class.clone()).or_default();
+        keep(kept, Arc::new(receiver.clone()), rng);
+        let has_room = receiver.form != Form::Sequence || receiver.parts.len() < MAX_STEPS;
+        if progress == Progress::Returned && has_room && call.weight() < MAX_KEPT_WEIGHT {
+            let step = Input::new(Shape::class(OBJECT), Form::Step(member.clone()), args);
+            receiver.add_step(step, |last| last);
+            keep(kept, Arc::new(receiver), rng);
         }
     }
+}
+
+/// How far a run got.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Progress {
+    /// Its input could not be made.
+    NotCalled,
+    Called,
+    Returned,
 }
 
 pub struct Generator<'g> {

@@ -28,6 +28,12 @@ fn can_grow(node: &Input) -> bool {
     }
 }
 
+/// The positions of the parts of a call that are of the type which it makes, as the tail of a list is.
+fn links(node: &Input) -> Vec<usize> {
+    let is_link = |at: &usize| node.parts[*at].shape.ty == node.shape.ty;
+    (0..node.parts.len()).filter(|at| matches!(node.form, Form::Call(_)) && is_link(at)).collect()
+}
+
 impl Generator<'_> {
     /// A family around `call`, unless nothing in it can grow. Its inputs have about n elements, or
     /// with `is_nested` n in each of their collections.
@@ -37,7 +43,11 @@ impl Generator<'_> {
         pieces: &[(usize, Range<usize>)],
         is_nested: bool,
     ) -> Option<Input> {
-        let is_data = |node: &Input| can_grow(node) && !matches!(node.form, Form::Number { .. });
+        let is_linked =
+            |node: &Input| is_nested && !std::ptr::eq(node, call) && !links(node).is_empty();
+        let is_data = |node: &Input| {
+            can_grow(node) && !matches!(node.form, Form::Number { .. }) || is_linked(node)
+        };
         let has_data = call.nodes().any(is_data);
         let grows_numbers = !has_data || self.one_in(if is_nested { 2 } else { 6 });
         let is_candidate = |node: &Input| is_data(node) || grows_numbers && can_grow(node);
@@ -58,7 +68,8 @@ impl Generator<'_> {
         plan.node += 1;
         let is_chosen = plan.chosen[position];
         // The numbers of a container are varied by their index, and not one by one.
-        let is_series = is_chosen && node.form.is_container();
+        let is_series =
+            is_chosen && (node.form.is_container() || matches!(node.form, Form::Call(_)));
         for part in &mut node.parts {
             match is_series {
                 true => plan.node += part.nodes().count(),
@@ -77,9 +88,18 @@ impl Generator<'_> {
             }
             Form::Sequence => {
                 let at = self.rng.usize(1..node.parts.len());
-                if !is_growing(&node.parts[at]) {
-                    self.repeat(&mut node.parts[at], plan.is_nested);
+                // Each call may add its arguments to the object, whose size has to stay linear.
+                if node.parts[at].growing_parts() == 0 {
+                    self.repeat(&mut node.parts[at], false);
                 }
+            }
+            Form::Call(_) => {
+                let (links, mut layer) = (links(node), node.clone());
+                let at = links[self.rng.usize(..links.len())];
+                let inner = Input::new(node.shape.clone(), Form::Inner, Vec::new());
+                let core = std::mem::replace(&mut layer.parts[at], inner);
+                self.repeat(&mut layer, false);
+                *node = Input::new(node.shape.clone(), Form::Nest, vec![core, layer]);
             }
             _ => {
                 if node.parts.is_empty() || self.one_in(8) {
@@ -147,9 +167,4 @@ impl Generator<'_> {
             pending.extend(&mut node.parts);
         }
     }
-}
-
-fn is_growing(input: &Input) -> bool {
-    let grows = |node: &Input| matches!(&node.form, Form::Text(text) if text.piece.is_some());
-    input.has_growing_number() || input.nodes().any(|node| node.repeats || grows(node))
 }

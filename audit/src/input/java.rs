@@ -1,12 +1,12 @@
-//! An input as Java source. Every type is written raw and every argument has its parameter's type,
-//! so the compiler picks the very method that was run.
+//! An input as Java source. Every type is written raw, and an argument is cast to its parameter's
+//! type wherever the compiler might otherwise refuse it, or pick another method than was run.
 
 use std::fmt::Write;
 
 use bytebound_frontend::class::Type;
 
 use super::{Form, Input, Text};
-use crate::catalog::{Member, Names};
+use crate::catalog::{Member, Names, Shape};
 
 const STUB: &str = r#"
   /** An object whose methods give fixed answers: names and answers in turn, and else a default. */
@@ -37,11 +37,14 @@ struct Writer<'w> {
     variables: usize,
     /// How many loops are around what is being written.
     loops: usize,
+    /// The variable of the nest that is being written.
+    inner: String,
 }
 
 impl Java {
     pub fn of(call: &Input, names: &Names) -> Java {
-        let mut writer = Writer { names, statements: Vec::new(), variables: 0, loops: 0 };
+        let mut writer =
+            Writer { names, statements: Vec::new(), variables: 0, loops: 0, inner: String::new() };
         let last = writer.expression(call);
         writer.statements.push(last + ";");
         let has_stub = call.nodes().any(|node| matches!(node.form, Form::Stub(_)));
@@ -101,28 +104,26 @@ impl Writer<'_> {
     /// An expression whose static type is exactly `ty`, and raw.
     fn typed(&mut self, input: &Input, ty: &Type) -> String {
         let expression = self.expression(input);
-        let may_be_generic = |class: &Type| match class {
-            Type::Reference(class) => self.names.may_be_generic(class),
-            _ => false,
-        };
-        let is_raw = match &input.form {
-            Form::Null => false,
-            Form::Call(member) if member.is_constructor() => true,
-            Form::Call(member) => {
-                member.result.as_ref().is_some_and(|own| !may_be_generic(&own.ty))
-            }
-            Form::Constant(_) | Form::Class(_) => !may_be_generic(ty),
-            _ => true,
-        };
-        match is_raw && input.ty() == *ty {
+        match input.form != Form::Null && is_raw(input) && input.ty() == *ty {
             true => expression,
             false => format!("({}) {expression}", self.name(ty)),
         }
     }
 
     fn arguments(&mut self, member: &Member, args: &[Input]) -> String {
-        let typed = args.iter().zip(&member.params).map(|(arg, own)| self.typed(arg, &own.ty));
-        typed.collect::<Vec<_>>().join(", ")
+        let argument = |(arg, param): (&Input, &Shape)| {
+            let is_collection = matches!(arg.form, Form::Collection(_) | Form::Map(_));
+            // A type variable has no arguments, and may have been inferred as something narrower.
+            let is_fitting = !member.is_generic || is_collection && !param.arguments.is_empty();
+            // Java would spread a lone null over variable arguments.
+            let is_clear =
+                !member.is_overloaded && (arg.form != Form::Null || param.element().is_none());
+            match is_clear && is_fitting && is_raw(arg) {
+                true => self.expression(arg),
+                false => self.typed(arg, &param.ty),
+            }
+        };
+        args.iter().zip(&member.params).map(argument).collect::<Vec<_>>().join(", ")
     }
 
     fn list(&mut self, items: &[Input]) -> String {
@@ -183,6 +184,18 @@ impl Writer<'_> {
                 let answers: String = answers.collect();
                 format!("stub({}.class{answers})", self.name(&input.shape.ty))
             }
+            Form::Nest => {
+                let core = self.typed(&input.parts[0], &input.shape.ty);
+                let variable = self.declare(&self.name(&input.shape.ty), &core);
+                let outer = std::mem::replace(&mut self.inner, variable.clone());
+                let layer = &input.parts[1];
+                self.each(layer, |own| {
+                    format!("{variable} = {};", own.typed(layer, &input.shape.ty))
+                });
+                self.inner = outer;
+                variable
+            }
+            Form::Inner => self.inner.clone(),
             Form::Causes { is_cyclic } => {
                 let inner = self.declare("RuntimeException", "new RuntimeException()");
                 let outer = self.declare(&self.name(&input.shape.ty), "new RuntimeException()");
@@ -295,6 +308,15 @@ impl Writer<'_> {
             Some(Type::Char) => string + ".toCharArray()",
             Some(_) => string + ".getBytes(java.nio.charset.StandardCharsets.ISO_8859_1)",
         }
+    }
+}
+
+/// Whether the expression for it surely has no type arguments.
+fn is_raw(input: &Input) -> bool {
+    match &input.form {
+        Form::Call(member) => member.is_constructor() || !member.is_generic,
+        Form::Constant(_) | Form::Class(_) => false,
+        _ => true,
     }
 }
 

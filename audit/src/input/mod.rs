@@ -7,20 +7,22 @@ mod build;
 mod generate;
 mod grow;
 mod java;
+mod json;
 mod mutate;
 mod shrink;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use bytebound_frontend::class::{FieldRef, Name, Type};
+use bytebound_frontend::class::{FieldRef, Name, OBJECT, Type};
 
 pub use build::{Builder, Leaf};
-pub use generate::{Generator, Pool};
+pub use generate::{Generator, Pool, Progress};
 pub use java::Java;
+pub use json::Arguments;
 pub use shrink::shrink;
 
-use crate::catalog::{Member, Shape};
+use crate::catalog::{Member, Names, Shape};
 
 pub const STRING: &str = "java/lang/String";
 /// A number beyond this is extreme.
@@ -63,6 +65,10 @@ pub enum Form {
     Step(Arc<Member>),
     /// An object of an interface whose methods of these names answer with the parts.
     Stub(Vec<Name>),
+    /// The first part, wrapped n times in the second, which repeats.
+    Nest,
+    /// In the second part of a nest, what has been made so far.
+    Inner,
     /// An exception with a cause, whose own cause may be the first again.
     Causes {
         is_cyclic: bool,
@@ -89,6 +95,16 @@ pub enum Reach {
     /// Ordinary numbers and objects.
     Plain,
     ExtremeNumber,
+}
+
+impl Text {
+    /// The position in `units` of each unit of the text at this size.
+    fn offsets(&self, size: usize) -> impl Iterator<Item = usize> + use<> {
+        let piece = self.piece.clone().unwrap_or(0..0);
+        let pieces =
+            std::iter::repeat_n(piece.clone(), if piece.is_empty() { 0 } else { size }).flatten();
+        (0..piece.start).chain(pieces).chain(piece.end..self.units.len())
+    }
 }
 
 impl Form {
@@ -158,6 +174,19 @@ impl Input {
         matches!(self.shape.ty, Type::Float | Type::Double)
     }
 
+    /// A number at this size and index, in the form of its `value`.
+    fn number_at(&self, size: usize, index: usize) -> i64 {
+        let Form::Number { value, per_index, per_size } = self.form else { return 0 };
+        match per_index * index as i64 + per_size * size as i64 {
+            0 => value,
+            growth if self.is_real() => {
+                (f64::from_bits(value as u64) + growth as f64).to_bits() as i64
+            }
+            growth if self.shape.ty == Type::Long => value.wrapping_add(growth),
+            growth => (value.wrapping_add(growth) as i32).into(),
+        }
+    }
+
     /// The size of a number, which for NaN is the greatest.
     pub fn magnitude(&self) -> u64 {
         match self.form {
@@ -175,6 +204,42 @@ impl Input {
         self.nodes().any(|node| matches!(node.form, Form::Number { per_size: 1.., .. }))
     }
 
+    /// How many of its parts grow with n.
+    pub fn growing_parts(&self) -> usize {
+        let grows = |node: &&Input| match &node.form {
+            Form::Text(text) if text.piece.is_some() => true,
+            form => node.repeats || matches!(form, Form::Number { per_size: 1.., .. }),
+        };
+        self.nodes().filter(grows).count()
+    }
+
+    /// Has one more method called on the object. `position` picks one from 1 to the number it is given.
+    pub fn add_step(&mut self, step: Input, position: impl FnOnce(usize) -> usize) {
+        if self.form != Form::Sequence {
+            let object = Input { shape: Shape::raw(self.ty()), ..self.clone() };
+            *self = Input::new(self.shape.clone(), Form::Sequence, vec![object]);
+        }
+        self.parts.insert(position(self.parts.len()), step);
+    }
+
+    /// Whether a class in `package` could make it.
+    pub fn is_writable_in(&self, package: &str, names: &Names) -> bool {
+        let is_visible = |ty: &Type| names.is_visible_in(ty, package);
+        let is_class_visible = |class: &Name| is_visible(&Type::Reference(class.clone()));
+        self.nodes().all(|node| {
+            is_visible(&node.shape.ty)
+                && match &node.form {
+                    Form::Call(member) | Form::Step(member) => {
+                        let class = &member.reference.class;
+                        let home = class.rsplit_once('/').map_or("", |(package, _)| package);
+                        is_class_visible(class) && (member.is_public || home == package)
+                    }
+                    Form::Constant(field) => is_class_visible(&field.class),
+                    _ => true,
+                }
+        })
+    }
+
     /// Of a family, only the parts that grow count.
     pub fn reach(&self) -> Reach {
         let is_extreme: fn(&Input) -> bool = |node| {
@@ -188,7 +253,13 @@ impl Input {
                 Reach::Text
             }
             () if has(|node| node.repeats) => Reach::Collection,
-            () if has(|node| matches!(node.form, Form::Text(_))) => Reach::Text,
+            // A string that stands for just any object is not read as text.
+            () if has(|node| {
+                matches!(node.form, Form::Text(_)) && node.shape.name() != Some(OBJECT)
+            }) =>
+            {
+                Reach::Text
+            }
             () if has(|node| node.form.is_container()) => Reach::Collection,
             () => Reach::Plain,
         }

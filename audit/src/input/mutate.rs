@@ -6,7 +6,7 @@ use super::{Form, Generator, Input, Leaf, Text};
 
 const MAX_TEXT: usize = 160;
 const MAX_PARTS: usize = 12;
-const MAX_STEPS: usize = 4;
+pub(super) const MAX_STEPS: usize = 4;
 const MAX_NODES: usize = 120;
 
 /// Large counts as they are commonly written: in decimal, hexadecimal, binary and as varints.
@@ -113,22 +113,15 @@ impl Generator<'_> {
             }
             Form::Sequence | Form::Call(_) if choice > 3 && may_grow => match self.step(&node.ty())
             {
-                Some(step) => self.add_step(node, step),
+                Some(step) => node.add_step(step, |last| match self.one_in(3) {
+                    true => self.rng.usize(1..=last),
+                    false => last,
+                }),
                 None => *node = self.value(&node.shape, 1),
             },
             _ if may_grow => *node = self.value(&node.shape, 1),
             _ => {}
         }
-    }
-
-    pub(super) fn add_step(&mut self, node: &mut Input, step: Input) {
-        if node.form != Form::Sequence {
-            let object = Input { shape: crate::catalog::Shape::raw(node.ty()), ..node.clone() };
-            *node = Input::new(node.shape.clone(), Form::Sequence, vec![object]);
-        }
-        let at =
-            if self.one_in(3) { self.rng.usize(1..=node.parts.len()) } else { node.parts.len() };
-        node.parts.insert(at, step);
     }
 
     fn other_number(&mut self, ty: &Type, value: i64) -> i64 {

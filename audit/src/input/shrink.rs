@@ -68,6 +68,29 @@ fn simpler(node: &Input) -> Vec<Input> {
             };
             cuts.map(cut).collect()
         }
+        Form::Call(_) => {
+            // An object is often made from another that would do as well.
+            let alike = node
+                .nodes()
+                .skip(1)
+                .filter(|own| own.shape.ty == node.shape.ty || own.ty() == node.ty());
+            let is_value = |own: &&Input| {
+                !matches!(
+                    own.form,
+                    Form::Step(_) | Form::Entry | Form::Stub(_) | Form::Causes { .. } | Form::Array
+                ) && !own.repeats
+            };
+            let null = Input::new(node.shape.clone(), Form::Null, Vec::new());
+            // Null is shorter than a call of the library, but no plainer than a box or a stream.
+            let is_own =
+                matches!(&node.form, Form::Call(own) if !own.reference.class.starts_with("java/"));
+            let mut all: Vec<Input> =
+                alike.filter(is_value).cloned().chain(is_own.then_some(null)).collect();
+            all.sort_by_cached_key(Input::weight);
+            all.into_iter()
+                .map(|own| Input { shape: node.shape.clone(), repeats: node.repeats, ..own })
+                .collect()
+        }
         Form::Sequence => (1..node.parts.len()).rev().map(without).collect(),
         form if form.is_container() || matches!(form, Form::Stub(_)) => {
             (0..node.parts.len()).rev().map(without).collect()

@@ -33,9 +33,7 @@ impl Search {
     /// `input` is that of the last run, which asked for a huge array.
     pub(super) fn try_allocation(&mut self, bench: &mut Bench, input: &Input) {
         let place = bench.builder.vm.probe.allocation.and_then(|own| own.place);
-        let Some(place) =
-            place.filter(|own| !self.is_for_verdict && self.wants(bench, Kind::Allocation, *own))
-        else {
+        let Some(place) = place.filter(|own| self.wants(bench, Kind::Allocation, *own)) else {
             return;
         };
         let steps = (4 * self.longest + 20_000).min(MOST_STEPS);

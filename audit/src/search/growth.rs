@@ -26,9 +26,9 @@ const MOST_STEPS: u64 = 25_000_000;
 const SUPERLINEAR: f64 = 3.4;
 /// The greatest such factor for the memory in use. Beyond it the heap fills before the time matters.
 const LINEAR_MEMORY: f64 = 2.6;
-const SHRINK_ATTEMPTS: usize = 16;
+const SHRINK_ATTEMPTS: usize = 30;
 /// How often one search tries to confirm one root cause.
-const MAX_RETRIES: u8 = 4;
+const MAX_RETRIES: u8 = 8;
 
 fn excess(samples: &[Sample]) -> Option<f64> {
     let [.., quarter, half, full] = samples else { return None };
@@ -118,6 +118,16 @@ fn confirm(builder: &mut Builder, family: &Input, steps: u64) -> Option<(u32, Pr
     loop {
         extend(builder, family, &mut samples, true)?;
         let last = samples.last()?;
+        if std::env::var_os("DBG").is_some() {
+            eprintln!(
+                "  n {} steps {} work {} ratio {:?} near {}",
+                last.size,
+                last.steps,
+                last.work,
+                ratio(&samples, 0),
+                nears_limit(&samples, HORIZON)
+            );
+        }
         let is_steep = |back| ratio(&samples, back).is_some_and(|own| own >= SUPERLINEAR);
         let is_far = last.size >= LARGE || last.steps >= ENOUGH_STEPS;
         if is_far && is_steep(0) && is_steep(1) && !nears_limit(&samples, HORIZON) {
@@ -133,6 +143,9 @@ fn confirm(builder: &mut Builder, family: &Input, steps: u64) -> Option<(u32, Pr
         return None;
     }
     let (before, now) = (profile(builder, family, half)?, profile(builder, family, full)?);
+    if std::env::var_os("DBG").is_some() {
+        eprintln!("mem {} {}", before.memory, now.memory);
+    }
     let degree = ratio(&samples, 0)?.log2().round() as u32;
     (now.memory as f64 <= LINEAR_MEMORY * before.memory as f64 + 64.0).then_some((degree, now))
 }
@@ -140,12 +153,21 @@ fn confirm(builder: &mut Builder, family: &Input, steps: u64) -> Option<(u32, Pr
 impl Search {
     /// Tries one family.
     pub(super) fn grow(&mut self, bench: &mut Bench) {
-        let Some(at) = self.choose_seed().filter(|at| self.corpus[*at].has_called) else { return };
+        let draws = if self.rng.u8(..4) == 0 { 8 } else { 1 };
+        let seeds: Vec<usize> = (0..draws).filter_map(|_| self.choose_seed()).collect();
+        let deepest = seeds.into_iter().max_by_key(|at| self.corpus[*at].depth);
+        let Some(at) = deepest.filter(|at| self.corpus[*at].has_called()) else { return };
         let seed = &self.corpus[at];
         let (input, pieces, steps) =
             (seed.input.clone(), seed.pieces.clone(), 40 * seed.steps + 60_000);
         let family = self.generator(bench).family(&input, &pieces, false);
         let Some(family) = family.filter(|family| self.is_new(family)) else { return };
+        if std::env::var_os("DBG").is_some() {
+            eprintln!(
+                "fam {}",
+                crate::input::Java::of(&family, &bench.builder.catalog.names).call()
+            );
+        }
         let builder = &mut *bench.builder;
         let Some(first) = sample(builder, &family, FIRST_SIZE, steps, false) else { return };
         let mut samples = vec![first];
@@ -155,21 +177,22 @@ impl Search {
             return;
         }
         let steps = 10 * (samples[1].steps + samples[1].setup) + 20_000;
-        if samples[1].frames >= samples[0].frames + FIRST_SIZE / 2 {
-            return self.try_recursion(bench, &family, steps);
-        }
+        // At first the frames of a recursion may hide behind those of other calls.
+        let deepens =
+            |samples: &[Sample]| matches!(samples, [.., a, b] if b.frames >= a.frames + a.size / 2);
         // Two small excesses are enough to go on with, and a linear family seldom has both.
-        for _ in 0..2 {
-            if extend(builder, &family, &mut samples, false).is_none() || !has_excess(&samples) {
-                let [.., a, b] = &samples[..] else { return };
-                // At first the frames of a recursion may hide behind those of other calls.
-                if b.frames >= a.frames + a.size / 2 {
-                    self.try_recursion(bench, &family, steps);
-                }
+        while !deepens(&samples) {
+            if samples.len() > 2 && !has_excess(&samples) {
+                return;
+            }
+            if let [_, _, _, last] = &samples[..] {
+                return self.try_superlinear(bench, &family, last, steps);
+            }
+            if extend(bench.builder, &family, &mut samples, false).is_none() {
                 return;
             }
         }
-        self.try_superlinear(bench, &family, &samples[3], steps);
+        self.try_recursion(bench, &family, steps);
     }
 
     fn try_superlinear(&mut self, bench: &mut Bench, family: &Input, sample: &Sample, steps: u64) {

@@ -3,14 +3,14 @@
 use bytebound_frontend::class::Type;
 use bytebound_polyhedra::Budget;
 use bytebound_vm::{Hang, Place, Stop};
-use bytebound_witness::{LIBRARY_BUDGET, Query, find_hang};
+use bytebound_witness::{Certificate, LIBRARY_BUDGET, Query, find_hang};
 
 use super::{Bench, LEAST_STEPS, PROOF_SHARE, Search};
 use crate::catalog::{Catalog, Shape};
 use crate::finding::Kind;
 use crate::input::{Builder, Form, Input, shrink};
 
-const SHRINK_ATTEMPTS: usize = 24;
+const SHRINK_ATTEMPTS: usize = 60;
 /// The steps for proofs that a search has from its start.
 const FIRST_PROOFS: u64 = 100_000;
 /// The steps that making an input may take.
@@ -59,12 +59,11 @@ impl Search {
                 .map(|own| hang = own)
                 .is_some()
         });
-        let why = match (hang.is_recursion, hang.period) {
-            (false, 1) => "each round leaves all that it tests unchanged".to_owned(),
-            (false, period) => format!("all that it tests is the same again after {period} rounds"),
-            (true, _) => "it calls itself again with all that it tests unchanged".to_owned(),
+        let why = match hang.is_recursion {
+            true => "it calls itself again with all that it tests unchanged".to_owned(),
+            false => Certificate::Repeats { period: hang.period }.to_string(),
         };
-        self.report(bench, (Kind::Hang, hang.place), input, why);
+        self.report(bench, (Kind::Hang, hang.place), input, why).hang = Some(hang);
     }
 
     /// Asks the prover of `check`, which also finds sets of numbers that a loop cannot leave.

@@ -11,6 +11,9 @@ mod hang;
 mod recursion;
 mod scale;
 mod solve;
+mod worst;
+
+pub use worst::{Goal, WorstCase};
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{BuildHasher, Hash};
@@ -25,7 +28,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::catalog::Member;
 use crate::finding::{Finding, Kind};
-use crate::input::{Builder, Form, Generator, Input, Leaf, Pool};
+use crate::input::{Builder, Form, Generator, Input, Leaf, Pool, Progress};
 
 /// The steps of a run: at first, and at most.
 const LEAST_STEPS: u64 = 3_000;
@@ -37,17 +40,27 @@ const MAX_FLIPS: u8 = 6;
 const MAX_AGENDA: usize = 1500;
 const MAX_CORPUS: usize = 300;
 const MAX_PIECES: usize = 16;
+const MAX_DEPTH: usize = 60;
 /// The percentages of the steps that go to families and to proofs.
 const GROWTH_SHARE: u64 = 30;
 const PROOF_SHARE: u64 = 20;
 /// How often one root cause is confirmed, each time for another entry point.
 const MAX_SIGHTINGS: usize = 8;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// Faults of every kind.
+    Audit,
+    /// One hang, on an input that counts as a witness for a verdict.
+    Witness,
+    /// Seeds alone, to grow a worst case from.
+    Seeds,
+}
+
 pub struct Search {
     pub entry: MethodId,
     member: Arc<Member>,
-    /// Whether it looks only for hangs, on inputs that count as witnesses for a verdict.
-    is_for_verdict: bool,
+    purpose: Purpose,
     rng: Rng,
     corpus: Vec<Seed>,
     features: FxHashSet<u32>,
@@ -59,13 +72,15 @@ pub struct Search {
     tried: FxHashSet<u64>,
     /// The most steps that an input in the corpus took.
     longest: u64,
+    /// The greatest depth of a seed.
+    deepest: usize,
     pub spent: Spent,
     /// The methods outside the JDK that its runs have called.
     pub entered: BTreeSet<MethodId>,
     /// Whether some run got as far as the call.
     pub has_called: bool,
-    /// Why runs could not go on, and how often.
-    pub obstacles: BTreeMap<String, u32>,
+    /// Why runs could not go on.
+    pub obstacles: BTreeSet<String>,
     pub findings: Vec<Finding>,
 }
 
@@ -85,8 +100,15 @@ struct Seed {
     /// The pieces of text between two visits of one place in the code, each with its node.
     pieces: Vec<(usize, Range<usize>)>,
     steps: u64,
-    /// Whether it got as far as the call.
-    has_called: bool,
+    progress: Progress,
+    /// The most frames below a method outside the JDK.
+    depth: usize,
+}
+
+impl Seed {
+    fn has_called(&self) -> bool {
+        self.progress != Progress::NotCalled
+    }
 }
 
 /// What the searches that run one after another in one interpreter share.
@@ -98,12 +120,12 @@ pub struct Bench<'b, 'a> {
 }
 
 impl Search {
-    pub fn new(entry: MethodId, member: Arc<Member>, is_for_verdict: bool) -> Search {
+    pub fn new(entry: MethodId, member: Arc<Member>, purpose: Purpose) -> Search {
         Search {
             entry,
             rng: Rng::with_seed(FxBuildHasher.hash_one(member.reference.to_string())),
             member,
-            is_for_verdict,
+            purpose,
             corpus: Vec::new(),
             features: FxHashSet::default(),
             agenda: BTreeMap::new(),
@@ -111,12 +133,18 @@ impl Search {
             flips: FxHashMap::default(),
             tried: FxHashSet::default(),
             longest: 0,
+            deepest: 0,
             spent: Spent::default(),
             entered: BTreeSet::new(),
             has_called: false,
-            obstacles: BTreeMap::new(),
+            obstacles: BTreeSet::new(),
             findings: Vec::new(),
         }
+    }
+
+    /// Frees all that it has learnt.
+    pub fn forget(&mut self) {
+        *self = Search::new(self.entry, self.member.clone(), self.purpose);
     }
 
     /// Whether some input of it has text or bytes.
@@ -130,9 +158,9 @@ impl Search {
     pub fn advance(&mut self, bench: &mut Bench, steps: u64) {
         bench.builder.vm.probe.next_epoch();
         let end = self.spent.all + steps;
-        while self.spent.all < end && (!self.is_for_verdict || self.findings.is_empty()) {
+        while self.spent.all < end && (self.purpose == Purpose::Audit || self.findings.is_empty()) {
             let before = bench.builder.vm.steps();
-            let is_growing = !self.is_for_verdict
+            let is_growing = self.purpose == Purpose::Audit
                 && self.has_called
                 && 100 * self.spent.growth < GROWTH_SHARE * self.spent.all;
             if is_growing {
@@ -148,7 +176,12 @@ impl Search {
 
     fn generator<'g>(&'g mut self, bench: &'g Bench) -> Generator<'g> {
         let (catalog, pool) = (bench.builder.catalog, &*bench.pool);
-        Generator { catalog, rng: &mut self.rng, pool, allows_cycles: !self.is_for_verdict }
+        Generator {
+            catalog,
+            rng: &mut self.rng,
+            pool,
+            allows_cycles: self.purpose == Purpose::Audit,
+        }
     }
 
     /// The position of a seed. Later and quicker ones are likelier.
@@ -158,7 +191,7 @@ impl Search {
             || self.rng.usize(..count).max(self.rng.usize(..count) * self.rng.usize(..2));
         [draw(), draw()].into_iter().min_by_key(|at| {
             let seed = &self.corpus[*at];
-            (!seed.has_called, seed.steps.ilog2() / 2)
+            (!seed.has_called(), seed.steps.ilog2() / 2)
         })
     }
 
@@ -200,6 +233,11 @@ impl Search {
             self.has_called |= has_called;
             let (is_novel, is_progress) = self.note_coverage(bench);
             let input = input.clone();
+            let progress = match outcome {
+                _ if !has_called => Progress::NotCalled,
+                Ok(_) => Progress::Returned,
+                Err(_) => Progress::Called,
+            };
             match outcome {
                 // A run that is still getting to new code deserves more time.
                 Err(Stop::Exhausted) if (is_progress || !self.has_called) && limit < MOST_STEPS => {
@@ -207,8 +245,8 @@ impl Search {
                     continue;
                 }
                 Err(Stop::Exhausted) if has_called => return self.try_hang(bench, &input, limit),
-                Err(Stop::Unsupported(reason)) if is_novel || self.obstacles.is_empty() => {
-                    *self.obstacles.entry(reason.to_string()).or_default() += 1;
+                Err(Stop::Unsupported(reason)) if !self.obstacles.contains(&*reason) => {
+                    self.obstacles.insert(reason.to_string());
                 }
                 Err(Stop::Exhausted) => return,
                 Err(Stop::Threw(thrown)) if has_called && vm_error(bench, thrown) => {
@@ -221,7 +259,8 @@ impl Search {
             }
             self.plan_flips(bench, &input, is_novel);
             if is_novel || limit > LEAST_STEPS + 2 * self.longest {
-                self.keep(bench, Seed { input, pieces: pieces(bench.builder), steps, has_called });
+                let (pieces, depth) = (pieces(bench.builder), bench.builder.vm.probe.deepest_own);
+                self.keep(bench, Seed { input, pieces, steps, progress, depth });
             }
             return;
         }
@@ -229,11 +268,7 @@ impl Search {
 
     fn keep(&mut self, bench: &mut Bench, seed: Seed) {
         self.longest = self.longest.max(seed.steps.min(self.longest + MOST_STEPS / 8));
-        bench.pool.add_parts(
-            &seed.input,
-            self.member.has_receiver && seed.has_called,
-            &mut self.rng,
-        );
+        bench.pool.add_parts(&seed.input, seed.progress, &mut self.rng);
         if self.corpus.len() == MAX_CORPUS {
             self.corpus.remove(self.rng.usize(..MAX_CORPUS / 2));
         }
@@ -252,6 +287,10 @@ impl Search {
                 is_novel = true;
                 is_progress |= is_own && self.features.insert(u32::from(edge) << 3);
             }
+        }
+        // An input that nests deeper than any before may show a recursion.
+        if vm.probe.deepest_own > self.deepest && self.deepest < MAX_DEPTH {
+            (self.deepest, is_novel) = (vm.probe.deepest_own, true);
         }
         vm.charge(2 * edges + 2 * (vm.trace.nodes.len() + vm.trace.decisions.len()) as u64);
         if is_progress {
@@ -305,8 +344,14 @@ impl Search {
     /// Whether a fault at this place would add anything.
     fn wants(&self, bench: &Bench, kind: Kind, place: Place) -> bool {
         let key = (kind, place.method);
-        self.findings.iter().all(|own| own.root_cause() != key)
-            && bench.sightings.get(&key).is_none_or(|count| *count < MAX_SIGHTINGS)
+        match self.purpose {
+            Purpose::Audit => {
+                self.findings.iter().all(|own| own.root_cause() != key)
+                    && bench.sightings.get(&key).is_none_or(|count| *count < MAX_SIGHTINGS)
+            }
+            Purpose::Witness => kind == Kind::Hang,
+            Purpose::Seeds => false,
+        }
     }
 
     fn report(

@@ -16,7 +16,7 @@ const SMALL: usize = 32;
 const LARGE: usize = 1024;
 /// The size at which a reproducer is meant to overflow the stack.
 const HORIZON: usize = 60_000;
-const MOST_STEPS: u64 = 60_000_000;
+const MOST_STEPS: u64 = 16_000_000;
 
 /// The call that recurses, and the frames for each element, if an overflow would end the run.
 fn recursion(builder: &mut Builder, family: &Input, steps: u64) -> Option<(Place, usize)> {
@@ -33,12 +33,16 @@ fn recursion(builder: &mut Builder, family: &Input, steps: u64) -> Option<(Place
         }
         _ => Ok(Vec::new()),
     });
-    let mut counts = BTreeMap::<Place, usize>::new();
-    calls.ok()?.into_iter().for_each(|call| *counts.entry(call).or_default() += 1);
-    // Any call of the cycle would do. The first is the same whichever way the cycle was entered.
-    let most = counts.values().copied().max().filter(|most| *most >= SMALL / 8)?;
-    let place =
-        counts.into_iter().min_by_key(|(place, count)| (Reverse(3 * count > most), *place))?.0;
+    let (calls, mut counts) = (calls.ok()?, BTreeMap::<Place, usize>::new());
+    calls.iter().for_each(|call| *counts.entry(*call).or_default() += 1);
+    let most = counts.values().copied().max()?;
+    let place = if most >= SMALL / 8 {
+        // Any call of the cycle would do. The first is the same whichever way the cycle was entered.
+        counts.into_iter().min_by_key(|(place, count)| (Reverse(3 * count > most), *place))?.0
+    } else {
+        // The JDK recurses, as it does to match a repeated group of a regular expression.
+        *calls.last()?
+    };
     Some((place, rate))
 }
 
@@ -47,6 +51,9 @@ fn is_unlimited(builder: &mut Builder, family: &Input) -> bool {
     let mut samples = Vec::new();
     for size in (7..15).map(|power| 1 << power) {
         let Some(next) = sample(builder, family, size, MOST_STEPS, true) else { return false };
+        if std::env::var_os("DBG").is_some() {
+            eprintln!("  rec n {} steps {} frames {}", size, next.steps, next.frames);
+        }
         let (has_overflowed, steps) = (next.has_overflowed, next.steps);
         let is_deeper = samples
             .last()

@@ -12,6 +12,8 @@ pub struct Sample {
     pub steps: u64,
     /// The steps, with one for each element that was copied in bulk.
     pub work: u64,
+    /// The instructions that ran outside the JDK.
+    pub instructions: u64,
     /// The steps that it took to make the input.
     pub setup: u64,
     pub frames: usize,
@@ -43,10 +45,20 @@ pub fn sample(
     });
     let (vm, at_call) = (&mut builder.vm, builder.at_call);
     let margins = vm.probe.margins.take().unwrap_or_default();
-    let (has_overflowed, [steps, bulk, _]) = outcome.ok().zip(at_call)?;
+    let (has_overflowed, [steps, bulk, own]) = outcome.ok().zip(at_call)?;
     let (steps, frames) = (vm.steps() - steps, vm.probe.deepest);
     let work = steps + vm.probe.bulk - bulk;
-    Some(Sample { size, steps, work, setup: setup.get(), frames, has_overflowed, margins })
+    let instructions = vm.probe.own_steps - own;
+    Some(Sample {
+        size,
+        steps,
+        work,
+        instructions,
+        setup: setup.get(),
+        frames,
+        has_overflowed,
+        margins,
+    })
 }
 
 /// Whether some comparison, which has always gone one way, would go the other below the size

@@ -172,6 +172,11 @@ impl Access {
         self.0 & flag != 0
     }
 
+    /// As the class file has them.
+    pub fn bits(self) -> u16 {
+        self.0
+    }
+
     pub fn is_public(self) -> bool {
         self.has(0x0001)
     }

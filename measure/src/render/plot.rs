@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::Measurement;
 use crate::{Pattern, Standing};
 
-const COLOURS: [&str; 4] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7"];
+const COLOURS: [&str; 5] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00"];
 const LEFT: f64 = 70.0;
 const RIGHT: f64 = 620.0;
 const TOP: f64 = 30.0;
@@ -24,7 +24,7 @@ struct Series {
 
 fn series(measurement: &Measurement) -> Vec<Series> {
     let mut all = Vec::new();
-    for (pattern, colour) in Pattern::ALL.into_iter().zip(COLOURS) {
+    for (pattern, colour) in Pattern::ALL.into_iter().chain([Pattern::Worst]).zip(COLOURS) {
         let runs = measurement.points().filter(|point| point.0 == pattern);
         let points =
             runs.map(|(_, size, run)| (size, run.profile.count(measurement.resource) as f64));

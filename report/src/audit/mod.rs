@@ -97,6 +97,37 @@ pub struct Suspect {
     pub why: String,
 }
 
+/// A family of inputs whose cost comes close to a bound.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct WorstCase {
+    /// Java statements that make the call. They may read a size `n`.
+    pub call: String,
+    /// The class of growth that the counts showed.
+    pub class: String,
+    /// Whether that is the class of the bound.
+    pub tight: bool,
+    /// The size at which the cost was set beside the bound.
+    pub n: usize,
+    /// The instructions that then ran in the inputs and the classpath.
+    pub instructions: u64,
+    /// The bound's value there divided by `instructions`, if its sizes could be read.
+    pub ratio: Option<serde_json::Number>,
+}
+
+impl WorstCase {
+    pub(crate) fn notes(&self) -> [(&'static str, String); 2] {
+        let WorstCase { class, n, instructions, .. } = self;
+        let verdict =
+            if self.tight { "so the class is tight" } else { "which is less than the bound" };
+        let at = if *n == 0 { String::new() } else { format!(" at n = {n}") };
+        let ratio =
+            self.ratio.as_ref().map(|ratio| format!(", and the bound is {ratio} times that"));
+        let count = format!("{instructions} instructions{at}{}", ratio.unwrap_or_default());
+        [("worst", self.call.clone()), ("reaches", format!("{class}, {verdict}; {count}"))]
+    }
+}
+
 /// How much of the code the search ran.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -16,7 +16,7 @@ use bytebound_frontend::class::{MethodRef, Name, OBJECT, Type};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 pub use code::{Code, Instruction};
-pub use synthetic::answered_methods;
+pub use synthetic::{BOXES, answered_methods};
 
 use crate::natives::{self, Native};
 use crate::proof::Sink;

@@ -16,7 +16,7 @@ pub(super) const STRING: &str = "java/lang/String";
 const SERIALIZABLE: i64 = 1;
 const MARKERS: i64 = 2;
 
-const BOXES: [(Type, &str); 8] = [
+pub const BOXES: [(Type, &str); 8] = [
     (Type::Boolean, "java/lang/Boolean"),
     (Type::Byte, "java/lang/Byte"),
     (Type::Char, "java/lang/Character"),

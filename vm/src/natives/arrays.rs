@@ -28,7 +28,7 @@ pub fn find(class: &str, name: &str, _: &str) -> Option<Native> {
     })
 }
 
-fn copy(vm: &mut Vm, call: &Call) -> Step<Reply> {
+pub(super) fn copy(vm: &mut Vm, call: &Call) -> Step<Reply> {
     let &[source, from, target, to, length] = call.args else { return Err(malformed()) };
     let classes = [vm.class_of(source)?, vm.class_of(target)?];
     let is_reference = |own| matches!(vm.program.class(own).element, Some((Type::Reference(_), _)));

@@ -1,8 +1,10 @@
-//! What `java.lang.Class` says of a class. Its members cannot be reflected on.
+//! What `java.lang.Class` says of a class.
+
+use bytebound_frontend::class::{Name, Type};
 
 use super::{Call, NOTHING, Native, REFUSED, Reply, gives};
 use crate::link::Class;
-use crate::{ClassFile, Step, Value, Vm, unsupported};
+use crate::{ClassFile, ClassId, Step, Value, Vm, malformed, unsupported};
 
 const FIELD: &str = "java/lang/reflect/Field";
 
@@ -71,6 +73,29 @@ fn of_class(name: &str, descriptor: &str) -> Option<Native> {
             vm.text(&vm.program.class(class).name.replace('/', ".")).map(Reply::Returns)
         },
         "getSimpleName" => simple_name,
+        "isAnonymousClass" => {
+            |vm, call| ask(vm, call, |class| is_local(class) && is_numbered(class))
+        }
+        "isLocalClass" => |vm, call| ask(vm, call, |class| is_local(class) && !is_numbered(class)),
+        "isMemberClass" => |vm, call| ask(vm, call, |class| outer(class).is_some()),
+        "getCanonicalName" => |vm, call| {
+            let class = vm.mirrored(call.args[0])?;
+            let name = canonical_name(vm, class, 0)?;
+            name.map_or(Ok(Value::NULL), |name| vm.text(&name)).map(Reply::Returns)
+        },
+        "getModifiers" => |vm, call| {
+            const SUPER: u16 = 0x20;
+            let class = vm.mirrored(call.args[0])?;
+            let Some(file) = &vm.program.class(class).file else { return REFUSED(vm, call) };
+            gives(file.nesting.as_ref().map_or(file.access, |own| own.access).bits() & !SUPER)
+        },
+        "getInterfaces" => |vm, call| {
+            let class = vm.mirrored(call.args[0])?;
+            let Some(file) = vm.program.class(class).file.clone() else { return REFUSED(vm, call) };
+            let mirrors = file.interfaces.iter().map(|name| vm.mirror_named(name));
+            let mirrors = mirrors.collect::<Step<Vec<_>>>()?;
+            vm.array(&Type::Reference("java/lang/Class".into()), &mirrors).map(Reply::Returns)
+        },
         "getEnumConstantsShared" => |vm, call| {
             let class = vm.mirrored(call.args[0])?;
             let class = vm.program.class(class);
@@ -105,6 +130,34 @@ fn ask(vm: &mut Vm, call: &Call, question: fn(&Class) -> bool) -> Step<Reply> {
 
 fn is_enum(class: &Class) -> bool {
     class.file.as_ref().is_some_and(|file| file.superclass.as_deref() == Some("java/lang/Enum"))
+}
+
+fn outer<'c>(class: &'c Class) -> Option<&'c Name> {
+    class.file.as_ref()?.nesting.as_ref()?.outer.as_ref()
+}
+
+/// Whether it is declared in a block, with or without a name.
+fn is_local(class: &Class) -> bool {
+    class.file.as_ref().is_some_and(|file| file.nesting.is_some()) && outer(class).is_none()
+}
+
+/// Whether it is named as compilers name an anonymous class.
+fn is_numbered(class: &Class) -> bool {
+    class.name.trim_end_matches(|c: char| c.is_ascii_digit()).ends_with('$')
+}
+
+fn canonical_name(vm: &mut Vm, id: ClassId, depth: u8) -> Step<Option<String>> {
+    let (class, depth) = (vm.program.class(id), depth.checked_add(1).ok_or_else(malformed)?);
+    if let Some((_, component)) = class.element {
+        return Ok(canonical_name(vm, component, depth)?.map(|name| name + "[]"));
+    }
+    let Some(outer) = outer(class).cloned() else {
+        let is_named = class.is_primitive || class.file.is_some() && !is_local(class);
+        return Ok(is_named.then(|| class.name.replace('/', ".")));
+    };
+    let own = class.name.get(outer.len() + 1..).ok_or_else(malformed)?.to_owned();
+    let outer = vm.program.load(&outer)?;
+    Ok(canonical_name(vm, outer, depth)?.map(|outer| format!("{outer}.{own}")))
 }
 
 fn for_name(vm: &mut Vm, call: &Call) -> Step<Reply> {

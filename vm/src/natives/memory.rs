@@ -9,6 +9,8 @@ use super::{Call, NOTHING, Native, REFUSED, Reply, gives};
 use crate::{Step, Value, Vm, arithmetic, malformed, unsupported};
 
 const ARRAY_BASE: i64 = 16;
+/// In place of a slot, for a handle of the elements of arrays.
+const ELEMENTS: i64 = -1;
 const HANDLE: &str = "java/lang/invoke/VarHandle";
 const LOOKUP: &str = "java/lang/invoke/MethodHandles$Lookup";
 /// The class of the handles that are made here. Its offset holds a slot.
@@ -40,6 +42,11 @@ pub fn find(class: &str, name: &str, descriptor: &str) -> Option<Native> {
             let caller = vm.frames.last().ok_or_else(malformed)?.code.method;
             let owner = vm.mirror(vm.program.method(caller).class)?;
             field_handle(vm, owner, call.args[1])
+        },
+        ("java/lang/invoke/MethodHandles", "arrayElementVarHandle") => |vm, _| {
+            let handle = vm.instantiate(FIELD_HANDLE)?;
+            vm.set_field(handle, "fieldOffset", Value::of(ELEMENTS))
+                .map(|()| Reply::Returns(handle))
         },
         (LOOKUP | HANDLE | "java/lang/invoke/MethodHandles", _) => REFUSED,
         // From Java 21 on, data streams read and write their numbers through this class.
@@ -86,6 +93,16 @@ fn of_unsafe(name: &str, descriptor: &str) -> Option<Native> {
         },
         "objectFieldOffset1" => |vm, call| gives(slot_named(vm, call.args[1], call.args[2])?),
         "objectFieldOffset0" => |vm, call| vm.field(call.args[1], "slot").map(Reply::Returns),
+        "copyMemory0" => |vm, call| {
+            let &[_, source, from, target, to, length] = call.args else { return Err(malformed()) };
+            let is_bytes = |array| vm.element_type(array).is_ok_and(|ty| *ty == Type::Byte);
+            if !is_bytes(source) || !is_bytes(target) {
+                return REFUSED(vm, call);
+            }
+            let [from, to] =
+                [vm.exact(from)?, vm.exact(to)?].map(|own| Value::of(own - ARRAY_BASE));
+            super::arrays::copy(vm, &Call { args: &[source, from, target, to, length], ..*call })
+        },
         "loadFence" | "storeFence" | "fullFence" => NOTHING,
         _ if is_of("get", &ALL) => |vm, call| {
             let (object, ty) = (call.args[1], value_type(vm, call)?);
@@ -205,33 +222,48 @@ fn field_handle(vm: &mut Vm, class: Value, name: Value) -> Step<Reply> {
     vm.set_field(handle, "fieldOffset", Value::of(slot)).map(|()| Reply::Returns(handle))
 }
 
-/// An access through the handle of a field, whatever its descriptor.
+/// An access through the handle of a field or of elements, whatever its descriptor.
 pub fn polymorphic(method: &MethodRef) -> Option<Native> {
     let verb = ["Volatile", "Acquire", "Release", "Opaque", "Plain"]
         .iter()
         .fold(&*method.name, |name, mode| name.trim_end_matches(mode));
-    let is_known = match method.signature.params.len() {
-        1 => verb == "get",
-        2 => matches!(verb, "set" | "getAndSet"),
-        3 => matches!(verb, "compareAndSet" | "weakCompareAndSet" | "compareAndExchange"),
-        _ => false,
-    };
-    (is_known && &*method.class == HANDLE).then_some(|vm, call| {
-        vm.share()?;
-        let (slot, object) = (vm.field(call.args[0], "fieldOffset")?.bits as usize, call.args[1]);
-        // A handle would box or widen a value of another kind.
-        let class = vm.class_of(object)?;
-        let kind = vm.program.class(class).fields.get(slot).ok_or_else(malformed)?.ty.kind();
-        let signature = &vm.program.method(call.method).reference.signature;
-        let given = signature.result.iter().filter(|_| call.args.len() < 4);
-        if signature.params[1..].iter().chain(given).any(|ty| ty.kind() != kind) {
-            return unsupported("it converts a value in a VarHandle");
+    Some(match verb {
+        _ if &*method.class != HANDLE => return None,
+        "get" => |vm, call| access(vm, call, 0),
+        "set" | "getAndSet" => |vm, call| access(vm, call, 1),
+        "compareAndSet" | "weakCompareAndSet" | "compareAndExchange" => {
+            |vm, call| access(vm, call, 2)
         }
-        let old = vm.load(object, slot)?;
-        match call.args[2..] {
-            [] => Ok(Reply::Returns(old)),
-            [new] => vm.store(object, slot, new).map(|()| Reply::Returns(old)),
-            _ => exchange(vm, call, slot, &call.args[2..]),
-        }
+        _ => return None,
     })
+}
+
+/// The call's arguments are the handle, an object, an index if that is an array, and `count` values.
+fn access(vm: &mut Vm, call: &Call, count: usize) -> Step<Reply> {
+    vm.share()?;
+    let offset = vm.field(call.args[0], "fieldOffset")?.bits;
+    let first = if offset == ELEMENTS { 3 } else { 2 };
+    if call.args.len() != first + count {
+        return REFUSED(vm, call);
+    }
+    let (object, class) = (call.args[1], vm.class_of(call.args[1])?);
+    let (slot, kind) = match vm.program.class(class).fields.get(offset as usize) {
+        Some(field) => (offset as usize, field.ty.kind()),
+        None if offset == ELEMENTS => {
+            (vm.element(object, call.args[2])?, vm.element_type(object)?.kind())
+        }
+        None => return Err(malformed()),
+    };
+    // A handle would box or widen a value of another kind.
+    let signature = &vm.program.method(call.method).reference.signature;
+    let given = signature.result.iter().filter(|_| count < 2);
+    if signature.params[first - 1..].iter().chain(given).any(|ty| ty.kind() != kind) {
+        return unsupported("it converts a value in a VarHandle");
+    }
+    let old = vm.load(object, slot)?;
+    match call.args[first..] {
+        [] => Ok(Reply::Returns(old)),
+        [new] => vm.store(object, slot, new).map(|()| Reply::Returns(old)),
+        _ => exchange(vm, call, slot, &call.args[first..]),
+    }
 }

@@ -9,7 +9,9 @@ mod classes;
 mod logging;
 mod memory;
 mod numbers;
+mod reflection;
 mod system;
+mod zip;
 
 use bytebound_frontend::class::{Kind, MethodRef};
 
@@ -54,9 +56,17 @@ pub fn find(method: &MethodRef, origin: Origin) -> Option<Native> {
     if matches!(name, "registerNatives" | "initIDs") {
         return Some(NOTHING);
     }
-    [arrays::find, classes::find, logging::find, memory::find, numbers::find, system::find]
-        .into_iter()
-        .find_map(|find| find(class, name, descriptor))
+    let tables = [
+        reflection::find,
+        arrays::find,
+        classes::find,
+        logging::find,
+        memory::find,
+        numbers::find,
+        system::find,
+        zip::find,
+    ];
+    tables.into_iter().find_map(|find| find(class, name, descriptor))
 }
 
 /// Any method of a stub.

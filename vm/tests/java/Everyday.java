@@ -144,6 +144,24 @@ public class Everyday {
     return Boolean.getBoolean("everyday.debug") + System.getProperty("everyday.name", "none") + Base64.getEncoder().encodeToString(new byte[4]);
   }
 
+  public static String reflection() throws ReflectiveOperationException {
+    Object list = ArrayList.class.getConstructor(int.class).newInstance(4);
+    StringBuilder seen = new StringBuilder().append(List.class.getMethod("add", Object.class).invoke(list, "x"));
+    try { List.class.getMethod("get", int.class).invoke(list, 5); } catch (ReflectiveOperationException e) { seen.append(e.getCause().getClass()); }
+    try { String.class.getMethod("absent"); } catch (NoSuchMethodException e) { seen.append("absent"); }
+    Class<?> anonymous = new Object() {}.getClass();
+    return seen.toString() + list + Map.Entry[].class.getCanonicalName() + anonymous.getCanonicalName() + anonymous.isAnonymousClass()
+      + Point.class.isMemberClass() + Point.class.getModifiers() + Arrays.toString(ArrayDeque.class.getInterfaces());
+  }
+
+  public static String checksums() {
+    java.util.zip.CRC32 crc = new java.util.zip.CRC32();
+    crc.update(200);
+    crc.update(new byte[] {1, -2, 3, 4}, 1, 2);
+    AtomicReferenceArray<String> cells = new AtomicReferenceArray<>(2);
+    return crc.getValue() + " " + cells.compareAndSet(1, null, "b") + cells.getAndSet(0, "a") + cells.get(1);
+  }
+
   public static void main(String[] names) throws ReflectiveOperationException {
     PrintStream out = new PrintStream(System.out, true, StandardCharsets.UTF_8);
     for (String name : names) out.println(Everyday.class.getMethod(name).invoke(null));
