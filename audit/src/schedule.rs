@@ -31,7 +31,7 @@ const STEPS_PER_WEIGHT: f64 = 70_000.0;
 const TEXT_FACTOR: f64 = 4.0;
 /// A share below this is not worth initialising classes for.
 const LEAST_STEPS: u64 = 40_000;
-const BATCH: usize = 16;
+const BATCH: usize = 64;
 /// Each thread's heap can grow to about 200 MiB.
 const MAX_THREADS: usize = 6;
 const STACK_BYTES: usize = 64 << 20;

@@ -134,7 +134,10 @@ impl Vm<'_> {
                     let (left, site) = (pop!(1), code.site(*at));
                     let holds = relation.holds(left.bits, right.bits);
                     if is_own {
-                        self.probe.hit(site.wrapping_add(holds.into()), true);
+                        // A negative number that is tested for 0 is often one that was not expected.
+                        let is_negative = operands == 1 && left.bits < 0;
+                        let edge = site.wrapping_add(holds.into()) ^ u32::from(is_negative) << 15;
+                        self.probe.hit(edge, true);
                         self.probe.compared(site, left.bits.abs_diff(right.bits), holds);
                     }
                     if left.term.0 | right.term.0 != 0 {

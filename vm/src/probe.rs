@@ -71,14 +71,20 @@ impl Probe {
         }
     }
 
-    /// Forgets the last run.
-    pub(crate) fn clear(&mut self) {
+    /// Forgets the code that the run has covered so far.
+    pub fn clear_coverage(&mut self) {
         for (edge, _) in self.edges.drain(..) {
             self.hits[usize::from(edge)] = 0;
         }
+        self.deepest_own = 0;
+    }
+
+    /// Forgets the last run.
+    pub(crate) fn clear(&mut self) {
+        self.clear_coverage();
         self.margins.iter_mut().for_each(FxHashMap::clear);
         self.overflow.clear();
-        (self.longest, self.deepest_own) = (0, 0);
+        self.longest = 0;
         (self.deepest, self.bulk, self.own_steps, self.allocation) = (0, 0, 0, None);
     }
 

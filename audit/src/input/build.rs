@@ -36,6 +36,8 @@ pub struct Builder<'a> {
     pub leaves: Vec<Leaf>,
     /// The steps of the interpreter, and its bulk and own steps, when the last run reached its call.
     pub at_call: Option<[u64; 3]>,
+    /// A limit on the frames of [`Builder::run`], while it makes the input too.
+    pub max_frames: Option<usize>,
     linked: Linked,
 }
 
@@ -71,18 +73,26 @@ const NODE_STEPS: u64 = 25;
 impl<'a> Builder<'a> {
     pub fn new(catalog: &'a Catalog<'a>) -> Result<Builder<'a>, String> {
         let vm = Vm::new(catalog.library)?;
-        Ok(Builder { vm, catalog, leaves: Vec::new(), at_call: None, linked: Linked::default() })
+        Ok(Builder {
+            vm,
+            catalog,
+            leaves: Vec::new(),
+            at_call: None,
+            max_frames: None,
+            linked: Linked::default(),
+        })
     }
 
     /// Makes the arguments, with every number a leaf, and then the call. All share `steps`.
     pub fn run_traced(&mut self, call: &Input, steps: u64) -> Step<Value> {
-        let Builder { vm, catalog, leaves, at_call, linked } = self;
+        let Builder { vm, catalog, leaves, at_call, linked, .. } = self;
         vm.attempt(steps, |vm| {
             vm.trace.restart(MAX_TERMS);
             leaves.clear();
             let mut making = Making::new(vm, catalog, linked, 0);
             making.leaves = Some(leaves);
-            making.start(call, at_call, |_| {})
+            // Otherwise every call that can be made on an argument would look like progress.
+            making.start(call, at_call, |vm| vm.probe.clear_coverage())
         })
     }
 
@@ -95,8 +105,9 @@ impl<'a> Builder<'a> {
         prepare: impl Fn(&mut Vm),
         finish: impl Fn(&mut Vm, Step<Value>) -> Step<T>,
     ) -> Step<T> {
-        let Builder { vm, catalog, at_call, linked, .. } = self;
+        let Builder { vm, catalog, at_call, linked, max_frames, .. } = self;
         vm.attempt(steps, |vm| {
+            vm.max_frames = max_frames.unwrap_or(vm.max_frames);
             match Making::new(vm, catalog, linked, size).start(call, at_call, &prepare) {
                 Err(stop) if at_call.is_none() || matches!(stop, Stop::Needs(_)) => Err(stop),
                 outcome => finish(vm, outcome),

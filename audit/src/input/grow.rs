@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bytebound_frontend::class::Type;
 
-use super::{Form, Generator, Input};
+use super::{Form, Generator, Input, Text};
 
 /// An offset that keeps two series of numbers apart at every size that is run.
 const APART: i64 = 100_000_000;
@@ -34,6 +34,22 @@ fn links(node: &Input) -> Vec<usize> {
     (0..node.parts.len()).filter(|at| matches!(node.form, Form::Call(_)) && is_link(at)).collect()
 }
 
+impl Input {
+    /// The family with one more unit at the end of each piece of text that repeats.
+    pub fn with_piece_ending(&self, unit: u16) -> Input {
+        let mut family = self.clone();
+        let mut pending = vec![&mut family];
+        while let Some(node) = pending.pop() {
+            if let Form::Text(Text { units, piece: Some(piece), .. }) = &mut node.form {
+                units.insert(piece.end, unit);
+                piece.end += 1;
+            }
+            pending.extend(&mut node.parts);
+        }
+        family
+    }
+}
+
 impl Generator<'_> {
     /// A family around `call`, unless nothing in it can grow. Its inputs have about n elements, or
     /// with `is_nested` n in each of their collections.
@@ -50,7 +66,13 @@ impl Generator<'_> {
         };
         let has_data = call.nodes().any(is_data);
         let grows_numbers = !has_data || self.one_in(if is_nested { 2 } else { 6 });
-        let is_candidate = |node: &Input| is_data(node) || grows_numbers && can_grow(node);
+        // Most calls on an object leave it as large as it was.
+        let has_other = call.nodes().any(|node| is_data(node) && node.form != Form::Sequence);
+        let grows_steps = !has_other || self.one_in(4);
+        let is_candidate = |node: &Input| match node.form {
+            Form::Sequence => grows_steps,
+            _ => is_data(node) || grows_numbers && can_grow(node),
+        };
         let mut chosen: Vec<bool> = call.nodes().map(is_candidate).collect();
         let candidates: Vec<usize> = (0..chosen.len()).filter(|at| chosen[*at]).collect();
         let lead = *self.pick(&candidates)?;

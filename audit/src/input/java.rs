@@ -140,7 +140,10 @@ impl Writer<'_> {
                 for (factor, name) in terms.into_iter().filter(|term| term.0 != 0) {
                     sum += &format!(" {} {name}", if factor > 0 { '+' } else { '-' });
                 }
-                sum.strip_prefix("0 + ").map_or(sum.clone(), str::to_owned)
+                match sum.strip_prefix("-1 + n") {
+                    Some(rest) => format!("n - 1{rest}"),
+                    None => sum.strip_prefix("0 + ").map_or(sum.clone(), str::to_owned),
+                }
             }
             Form::Text(text) => self.text(text),
             Form::Array if is_short => {
@@ -315,7 +318,8 @@ impl Writer<'_> {
 fn is_raw(input: &Input) -> bool {
     match &input.form {
         Form::Call(member) => member.is_constructor() || !member.is_generic,
-        Form::Constant(_) | Form::Class(_) => false,
+        Form::Constant(field) => field.class.starts_with("java/"),
+        Form::Class(_) => false,
         _ => true,
     }
 }

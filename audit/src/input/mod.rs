@@ -222,6 +222,12 @@ impl Input {
         self.parts.insert(position(self.parts.len()), step);
     }
 
+    /// The last method that is called on the receiver before this call is.
+    pub fn last_step(&self) -> Option<&Member> {
+        let receiver = self.parts.first().filter(|own| own.form == Form::Sequence)?;
+        if let Form::Step(member) = &receiver.parts.last()?.form { Some(member) } else { None }
+    }
+
     /// Whether a class in `package` could make it.
     pub fn is_writable_in(&self, package: &str, names: &Names) -> bool {
         let is_visible = |ty: &Type| names.is_visible_in(ty, package);

@@ -24,6 +24,16 @@ const REALS: [f64; 9] =
     [0.0, -1.0, 0.5, 1e-9, 1e17, -1e17, f64::INFINITY, f64::NEG_INFINITY, f64::NAN];
 
 impl Input {
+    /// The inputs that have `text` in place of one of the strings.
+    pub fn with_each_string(&self, text: &str) -> impl Iterator<Item = Input> {
+        let is_string = |node: &Input| matches!(node.form, Form::Text(Text { element: None, .. }));
+        self.nodes().enumerate().filter(move |(_, node)| is_string(node)).filter_map(|(at, _)| {
+            let mut changed = self.clone();
+            changed.node_mut(at)?.form = Form::text(None, text.encode_utf16().collect());
+            Some(changed)
+        })
+    }
+
     /// Gives a traced number another value, or what its type keeps of that.
     pub fn assign(&mut self, leaf: Leaf, new: i64) {
         let Some(node) = self.node_mut(leaf.node) else { return };

@@ -25,7 +25,7 @@ const MOST_STEPS: u64 = 25_000_000;
 /// The least factor by which the excess grows when the size doubles.
 const SUPERLINEAR: f64 = 3.4;
 /// The greatest such factor for the memory in use. Beyond it the heap fills before the time matters.
-const LINEAR_MEMORY: f64 = 2.6;
+const LINEAR_MEMORY: f64 = 3.2;
 const SHRINK_ATTEMPTS: usize = 30;
 /// How often one search tries to confirm one root cause.
 const MAX_RETRIES: u8 = 8;
@@ -36,7 +36,7 @@ fn excess(samples: &[Sample]) -> Option<f64> {
 }
 
 /// Whether the excess is as large as that of a square with a small factor.
-fn has_excess(samples: &[Sample]) -> bool {
+pub(super) fn has_excess(samples: &[Sample]) -> bool {
     let least = samples.last().map_or(0, |last| last.size.pow(2) / 16 + 8);
     excess(samples).is_some_and(|excess| excess > least as f64)
 }
@@ -118,16 +118,6 @@ fn confirm(builder: &mut Builder, family: &Input, steps: u64) -> Option<(u32, Pr
     loop {
         extend(builder, family, &mut samples, true)?;
         let last = samples.last()?;
-        if std::env::var_os("DBG").is_some() {
-            eprintln!(
-                "  n {} steps {} work {} ratio {:?} near {}",
-                last.size,
-                last.steps,
-                last.work,
-                ratio(&samples, 0),
-                nears_limit(&samples, HORIZON)
-            );
-        }
         let is_steep = |back| ratio(&samples, back).is_some_and(|own| own >= SUPERLINEAR);
         let is_far = last.size >= LARGE || last.steps >= ENOUGH_STEPS;
         if is_far && is_steep(0) && is_steep(1) && !nears_limit(&samples, HORIZON) {
@@ -143,9 +133,6 @@ fn confirm(builder: &mut Builder, family: &Input, steps: u64) -> Option<(u32, Pr
         return None;
     }
     let (before, now) = (profile(builder, family, half)?, profile(builder, family, full)?);
-    if std::env::var_os("DBG").is_some() {
-        eprintln!("mem {} {}", before.memory, now.memory);
-    }
     let degree = ratio(&samples, 0)?.log2().round() as u32;
     (now.memory as f64 <= LINEAR_MEMORY * before.memory as f64 + 64.0).then_some((degree, now))
 }
@@ -162,12 +149,6 @@ impl Search {
             (seed.input.clone(), seed.pieces.clone(), 40 * seed.steps + 60_000);
         let family = self.generator(bench).family(&input, &pieces, false);
         let Some(family) = family.filter(|family| self.is_new(family)) else { return };
-        if std::env::var_os("DBG").is_some() {
-            eprintln!(
-                "fam {}",
-                crate::input::Java::of(&family, &bench.builder.catalog.names).call()
-            );
-        }
         let builder = &mut *bench.builder;
         let Some(first) = sample(builder, &family, FIRST_SIZE, steps, false) else { return };
         let mut samples = vec![first];

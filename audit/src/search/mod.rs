@@ -37,9 +37,12 @@ const MOST_STEPS: u64 = 1_500_000;
 const RUN_STEPS: u64 = 300;
 /// How often one decision is steered the same way.
 const MAX_FLIPS: u8 = 6;
+/// How many of the last decisions of a run are steered again after another call on the receiver.
+const RECENT_DECISIONS: usize = 24;
 const MAX_AGENDA: usize = 1500;
 const MAX_CORPUS: usize = 300;
 const MAX_PIECES: usize = 16;
+const CHARSET: &str = "UTF-8";
 const MAX_DEPTH: usize = 60;
 /// The percentages of the steps that go to families and to proofs.
 const GROWTH_SHARE: u64 = 30;
@@ -67,6 +70,8 @@ pub struct Search {
     /// Solved inputs, by how often their goal was tried before and then in order.
     agenda: BTreeMap<(u8, u32), (Arc<Input>, Changes)>,
     added: u32,
+    /// Inputs in which a string, that may have been taken for the name of a charset, is one.
+    charsets: Vec<Input>,
     flips: FxHashMap<(u32, u32), u8>,
     /// Hashes of the inputs and families that have been run.
     tried: FxHashSet<u64>,
@@ -130,6 +135,7 @@ impl Search {
             features: FxHashSet::default(),
             agenda: BTreeMap::new(),
             added: 0,
+            charsets: Vec::new(),
             flips: FxHashMap::default(),
             tried: FxHashSet::default(),
             longest: 0,
@@ -205,7 +211,9 @@ impl Search {
             .first_key_value()
             .is_some_and(|((rank, _), _)| self.rng.u8(..8) < if *rank == 0 { 6 } else { 3 });
         let freshness = if self.has_called && self.corpus.len() > 3 { 12 } else { 2 };
-        let input = if let Some((_, (base, changes))) =
+        let input = if let Some(input) = self.charsets.pop() {
+            input
+        } else if let Some((_, (base, changes))) =
             is_solving.then(|| self.agenda.pop_first()).flatten()
         {
             let mut input = Input::clone(&base);
@@ -245,8 +253,13 @@ impl Search {
                     continue;
                 }
                 Err(Stop::Exhausted) if has_called => return self.try_hang(bench, &input, limit),
-                Err(Stop::Unsupported(reason)) if !self.obstacles.contains(&*reason) => {
-                    self.obstacles.insert(reason.to_string());
+                Err(Stop::Unsupported(reason)) => {
+                    if reason.contains("java.nio.charset.Charset") && self.rng.u8(..4) == 0 {
+                        self.charsets.extend(input.with_each_string(CHARSET).take(4));
+                    }
+                    if !self.obstacles.contains(&*reason) {
+                        self.obstacles.insert(reason.to_string());
+                    }
                 }
                 Err(Stop::Exhausted) => return,
                 Err(Stop::Threw(thrown)) if has_called && vm_error(bench, thrown) => {
@@ -258,7 +271,9 @@ impl Search {
                 _ => {}
             }
             self.plan_flips(bench, &input, is_novel);
-            if is_novel || limit > LEAST_STEPS + 2 * self.longest {
+            // A seed that fails early is only a way to one that does not.
+            let is_useful = has_called || !self.has_called || self.rng.u8(..4) == 0;
+            if is_useful && (is_novel || limit > LEAST_STEPS + 2 * self.longest) {
                 let (pieces, depth) = (pieces(bench.builder), bench.builder.vm.probe.deepest_own);
                 self.keep(bench, Seed { input, pieces, steps, progress, depth });
             }
@@ -278,18 +293,20 @@ impl Search {
     /// Whether the last run did anything new, and whether it took a new branch outside the JDK.
     fn note_coverage(&mut self, bench: &mut Bench) -> (bool, bool) {
         let (classes, vm) = (bench.builder.catalog.library.classes, &mut bench.builder.vm);
+        let has_called = bench.builder.at_call.is_some();
         let (mut is_novel, mut is_progress, mut edges) = (false, false, 0);
         for (edge, hits, is_own) in vm.probe.edges() {
             edges += 1;
             // Up to three rounds of a loop are told apart. More would only favour long inputs.
             let rounds = if is_own { hits.min(3) + u8::from(hits > 7) } else { 1 };
-            if self.features.insert(u32::from(edge) << 3 | u32::from(rounds)) {
+            let feature = u32::from(edge) << 4 | u32::from(has_called) << 3;
+            if self.features.insert(feature | u32::from(rounds)) {
                 is_novel = true;
-                is_progress |= is_own && self.features.insert(u32::from(edge) << 3);
+                is_progress |= is_own && self.features.insert(feature);
             }
         }
         // An input that nests deeper than any before may show a recursion.
-        if vm.probe.deepest_own > self.deepest && self.deepest < MAX_DEPTH {
+        if has_called && vm.probe.deepest_own > self.deepest && self.deepest < MAX_DEPTH {
             (self.deepest, is_novel) = (vm.probe.deepest_own, true);
         }
         vm.charge(2 * edges + 2 * (vm.trace.nodes.len() + vm.trace.decisions.len()) as u64);
@@ -312,26 +329,31 @@ impl Search {
 
     /// Solves for the decisions of the last run that have seldom been steered.
     fn plan_flips(&mut self, bench: &mut Bench, input: &Arc<Input>, is_novel: bool) {
-        let Builder { vm, leaves, .. } = &mut *bench.builder;
+        let Builder { vm, leaves, at_call, .. } = &mut *bench.builder;
         let (mut in_run, mut work) = (FxHashMap::<(u32, u32), u8>::default(), 0);
+        // What a call does with its input depends on the call before, so each of those gets a turn.
+        let context = input.last_step().map(|step| FxBuildHasher.hash_one(&step.reference) as u32);
         // The last decisions are nearest to where the input was rejected.
-        for decision in vm.trace.decisions.iter().rev() {
+        for (age, decision) in vm.trace.decisions.iter().rev().enumerate() {
             solve::goals(&vm.trace, &decision.test, |goal, term, target| {
-                let flips = self.flips.entry((decision.site, goal)).or_default();
                 work += 2;
-                if *flips >= if is_novel { MAX_FLIPS } else { 1 } {
-                    return;
-                }
                 let seen = in_run.entry((decision.site, goal)).or_default();
-                if *seen >= 2 {
+                let mut take = |site, most| {
+                    let flips = self.flips.entry((site, goal)).or_default();
+                    (*seen < 2 && *flips < most).then(|| std::mem::replace(flips, *flips + 1))
+                };
+                let context = context.filter(|_| at_call.is_some() && age < RECENT_DECISIONS);
+                let rank = take(decision.site, if is_novel { MAX_FLIPS } else { 1 });
+                let Some(rank) = rank.or_else(|| take(decision.site ^ context?, 1).and(Some(1)))
+                else {
                     return;
-                }
-                (*seen, *flips, work) = (*seen + 1, *flips + 1, work + 30);
+                };
+                (*seen, work) = (*seen + 1, work + 30);
                 if let Some(assignment) = solve::aim(&vm.trace, term, target) {
                     let change = |(leaf, value): (u32, i64)| (leaves[leaf as usize], value);
                     self.added += 1;
                     let task = (input.clone(), assignment.into_iter().map(change).collect());
-                    self.agenda.insert((*flips - 1, self.added), task);
+                    self.agenda.insert((rank, self.added), task);
                 }
             });
         }

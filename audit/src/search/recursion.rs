@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 
 use bytebound_vm::{Place, Stop, Vm};
 
-use super::scale::{nears_limit, sample};
+use super::growth::has_excess;
+use super::scale::{Sample, nears_limit, sample};
 use super::{Bench, Search};
 use crate::finding::Kind;
 use crate::input::{Builder, Input, shrink};
@@ -16,12 +17,28 @@ const SMALL: usize = 32;
 const LARGE: usize = 1024;
 /// The size at which a reproducer is meant to overflow the stack.
 const HORIZON: usize = 60_000;
+/// Enough for all calls but those of the recursion.
+const LEAST_FRAMES: usize = 90;
 const MOST_STEPS: u64 = 16_000_000;
 
-/// The call that recurses, and the frames for each element, if an overflow would end the run.
-fn recursion(builder: &mut Builder, family: &Input, steps: u64) -> Option<(Place, usize)> {
-    let mut frames = |size| sample(builder, family, size, steps, false).map(|own| own.frames);
-    let (half, full) = (frames(SMALL / 2)?, frames(SMALL)?);
+/// What ends a look ahead in most formats.
+const SEPARATORS: &[u8] = b"\n ,;";
+
+struct Recursion {
+    /// The call that recurses.
+    place: Place,
+    /// The frames for each element.
+    rate: usize,
+    /// Whether the time is linear, so that the depth can be followed far.
+    is_linear: bool,
+}
+
+/// The family's recursion, if an overflow would end the run.
+fn recursion(builder: &mut Builder, family: &Input, steps: u64) -> Option<Recursion> {
+    let samples =
+        [SMALL / 4, SMALL / 2, SMALL].map(|size| sample(builder, family, size, steps, false));
+    let samples = samples.into_iter().collect::<Option<Vec<_>>>()?;
+    let (half, full) = (samples[1].frames, samples[2].frames);
     let rate = full.checked_sub(half).filter(|more| *more >= SMALL / 4)?.div_ceil(SMALL / 2);
     let prepare = |vm: &mut Vm| {
         vm.grant(2 * steps);
@@ -43,7 +60,7 @@ fn recursion(builder: &mut Builder, family: &Input, steps: u64) -> Option<(Place
         // The JDK recurses, as it does to match a repeated group of a regular expression.
         *calls.last()?
     };
-    Some((place, rate))
+    Some(Recursion { place, rate, is_linear: !has_excess(&samples) })
 }
 
 /// Whether nothing stops the recursion before it is deeper than a stack.
@@ -51,20 +68,21 @@ fn is_unlimited(builder: &mut Builder, family: &Input) -> bool {
     let mut samples = Vec::new();
     for size in (7..15).map(|power| 1 << power) {
         let Some(next) = sample(builder, family, size, MOST_STEPS, true) else { return false };
-        if std::env::var_os("DBG").is_some() {
-            eprintln!("  rec n {} steps {} frames {}", size, next.steps, next.frames);
-        }
         let (has_overflowed, steps) = (next.has_overflowed, next.steps);
-        let is_deeper = samples
-            .last()
-            .is_none_or(|last: &super::scale::Sample| 2 * next.frames > 3 * last.frames);
+        let is_deeper =
+            samples.last().is_none_or(|last: &Sample| 2 * next.frames > 3 * last.frames);
         samples.push(next);
         if !has_overflowed && !is_deeper {
             return false;
         }
         let is_far = has_overflowed || size >= LARGE || steps > MOST_STEPS / 8;
         if is_far && !nears_limit(&samples, HORIZON) {
-            return true;
+            // On a JVM the input is far longer than the stack is deep. An earlier recursion may then
+            // overflow first, and be caught, as that which compiles a regular expression is.
+            builder.max_frames = samples.last().map(|last| (last.frames / 10).max(LEAST_FRAMES));
+            let short = sample(builder, family, size, MOST_STEPS, false);
+            builder.max_frames = None;
+            return short.is_some_and(|own| own.has_overflowed);
         }
     }
     false
@@ -73,16 +91,26 @@ fn is_unlimited(builder: &mut Builder, family: &Input) -> bool {
 impl Search {
     /// `steps` are enough for the family at a small size.
     pub(super) fn try_recursion(&mut self, bench: &mut Bench, family: &Input, steps: u64) {
-        let Some((place, mut rate)) = recursion(bench.builder, family, steps) else { return };
+        let Some(mut found) = recursion(bench.builder, family, steps) else { return };
+        let place = found.place;
         if !self.wants(bench, Kind::DeepRecursion, place)
             || !self.may_retry(Kind::DeepRecursion, place)
         {
             return;
         }
-        let family = shrink(family, SHRINK_ATTEMPTS, |simpler| {
-            let own = recursion(bench.builder, simpler, steps).filter(|own| own.0 == place);
-            own.map(|own| rate = own.1).is_some()
+        let mut is_as_good = |other: &Input, must_be_linear: bool| {
+            let is_fit = |own: &Recursion| own.is_linear || !must_be_linear && !found.is_linear;
+            let own = recursion(bench.builder, other, steps)
+                .filter(|own| own.place == place && is_fit(own));
+            own.map(|own| found = own).is_some()
+        };
+        let separated = SEPARATORS.iter().map(|unit| family.with_piece_ending((*unit).into()));
+        let linear =
+            [family.clone()].into_iter().chain(separated).find(|own| is_as_good(own, true));
+        let family = shrink(linear.as_ref().unwrap_or(family), SHRINK_ATTEMPTS, |own| {
+            is_as_good(own, false)
         });
+        let rate = found.rate;
         // Recursion on a number that the caller passes is no finding.
         if !family.has_growing_number() && is_unlimited(bench.builder, &family) {
             let frames = if rate == 1 { "a frame".to_owned() } else { format!("{rate} frames") };

@@ -11,13 +11,14 @@ use bytebound_report::Growth;
 
 use super::scale::{Sample, sample};
 use super::{Bench, Search};
-use crate::input::{Arguments, Builder, Input, Java};
+use crate::input::{Arguments, Builder, Input, Java, shrink};
 
 const SEED_STEPS: u64 = 150_000;
 const FAMILIES: usize = 160;
 /// The steps for drawing families, and for one run at a small size.
 const DRAWING_STEPS: u64 = 12_000_000;
 const SMALL_STEPS: u64 = 1_500_000;
+const SHRINK_ATTEMPTS: usize = 40;
 const FINALISTS: usize = 3;
 /// The sizes stop doubling once a run takes this many steps.
 const ENOUGH_STEPS: u64 = 1_500_000;
@@ -128,6 +129,47 @@ fn classify(builder: &mut Builder, family: &Input, most: Growth) -> (Growth, Vec
     (class(|own| own.instructions).max(class(|own| own.work)).min(most), samples)
 }
 
+/// Two sizes, far enough apart for the class to show, at which it is still quick to run.
+fn small_sizes(class: Growth) -> [usize; 2] {
+    match class {
+        Growth::Exponential => [5, 11],
+        Growth::Polynomial { half_powers: 0 | 1, .. } => [7, 509],
+        Growth::Polynomial { half_powers: 2..=4, .. } => [11, 67],
+        Growth::Polynomial { .. } => [7, 23],
+    }
+}
+
+/// The work that is added between the small sizes, and the instructions at the greater one.
+fn gain(builder: &mut Builder, family: &Input, class: Growth) -> Option<(u64, u64)> {
+    let mut run = |at: usize| sample(builder, family, small_sizes(class)[at], SMALL_STEPS, false);
+    let (small, large) = (run(0)?, run(1)?);
+    Some((large.work.saturating_sub(small.work), large.instructions))
+}
+
+/// A family that is shorter to write, and about as dear for its size.
+fn simplified(
+    builder: &mut Builder,
+    family: Input,
+    goal: &Goal,
+    roots: &[String],
+    package: &str,
+) -> Input {
+    let Growth::Polynomial { half_powers, .. } = goal.class else { return family };
+    let (n, names) = (small_sizes(goal.class)[1], &builder.catalog.names);
+    let mut density = |family: &Input| {
+        let (work, instructions) = gain(builder, family, goal.class)?;
+        let sizes = builder.measure((family, n), SMALL_STEPS, roots, &goal.sizes);
+        let largest = sizes.into_values().fold(n as i64, i64::max) as f64;
+        let cost = if goal.class == CONSTANT { instructions } else { work };
+        Some(cost as f64 / largest.powf(f64::from(half_powers) / 2.0))
+    };
+    let Some(least) = density(&family).filter(|own| *own > 0.0) else { return family };
+    let least = if goal.class == CONSTANT { least } else { 0.98 * least };
+    shrink(&family, SHRINK_ATTEMPTS, |own| {
+        own.is_writable_in(package, names) && density(own).is_some_and(|own| own >= least)
+    })
+}
+
 impl Search {
     pub fn worst_case(&mut self, bench: &mut Bench, goal: &Goal) -> Option<WorstCase> {
         self.advance(bench, SEED_STEPS);
@@ -138,7 +180,10 @@ impl Search {
             params.map(|(at, name)| name.as_deref().map_or(format!("arg{at}"), str::to_owned));
         let roots: Vec<_> =
             self.member.has_receiver.then(|| "this".to_owned()).into_iter().chain(params).collect();
-        for family in self.finalists(bench, goal.class) {
+        let package =
+            catalog.library.classes.class(catalog.library.classes.owner(self.entry)).package();
+        for family in self.finalists(bench, goal.class, package) {
+            let family = simplified(bench.builder, family, goal, &roots, package);
             let (class, samples) = match goal.class {
                 CONSTANT => (CONSTANT, samples(bench.builder, &family, [0].into_iter())),
                 most => classify(bench.builder, &family, most),
@@ -167,16 +212,8 @@ impl Search {
     }
 
     /// The families whose cost gains most, or for a constant bound the dearest inputs.
-    fn finalists(&mut self, bench: &mut Bench, class: Growth) -> Vec<Input> {
-        let sizes = match class {
-            Growth::Exponential => [5, 11],
-            Growth::Polynomial { half_powers: 0 | 1, .. } => [7, 509],
-            Growth::Polynomial { half_powers: 2..=4, .. } => [11, 67],
-            Growth::Polynomial { .. } => [7, 23],
-        };
+    fn finalists(&mut self, bench: &mut Bench, class: Growth, package: &str) -> Vec<Input> {
         let (catalog, start) = (bench.builder.catalog, bench.builder.vm.steps());
-        let classes = catalog.library.classes;
-        let package = classes.class(classes.owner(self.entry)).package();
         let mut ranked = Vec::new();
         for draw in 0..FAMILIES {
             let seed = match self.corpus.get(draw) {
@@ -197,17 +234,8 @@ impl Search {
             {
                 continue;
             }
-            let mut run = |size| sample(bench.builder, &family, size, SMALL_STEPS, false);
-            if let Some((small, large)) =
-                run(sizes[0]).and_then(|small| Some((small, run(sizes[1])?)))
-            {
-                let gain = large.work.saturating_sub(small.work);
-                ranked.push((
-                    Reverse((gain, large.instructions)),
-                    family.weight(),
-                    ranked.len(),
-                    family,
-                ));
+            if let Some(gain) = gain(bench.builder, &family, class) {
+                ranked.push((Reverse(gain), family.weight(), ranked.len(), family));
             }
             if bench.builder.vm.steps() - start > DRAWING_STEPS {
                 break;

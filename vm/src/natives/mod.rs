@@ -5,6 +5,7 @@
 //! only passes it on.
 
 mod arrays;
+mod calendars;
 mod classes;
 mod logging;
 mod memory;
@@ -59,6 +60,7 @@ pub fn find(method: &MethodRef, origin: Origin) -> Option<Native> {
     let tables = [
         reflection::find,
         arrays::find,
+        calendars::find,
         classes::find,
         logging::find,
         memory::find,

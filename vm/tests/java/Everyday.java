@@ -154,6 +154,13 @@ public class Everyday {
       + Point.class.isMemberClass() + Point.class.getModifiers() + Arrays.toString(ArrayDeque.class.getInterfaces());
   }
 
+  public static String calendars() {
+    Calendar calendar = Calendar.getInstance(TimeZone.getTimeZone("UTC"), Locale.US);
+    calendar.set(2020, Calendar.FEBRUARY, 30, 1, 2, 3);
+    calendar.set(Calendar.MILLISECOND, 0);
+    return calendar.getTime().getTime() + " " + calendar.get(Calendar.DAY_OF_WEEK) + (ZoneId.systemDefault() != null);
+  }
+
   public static String checksums() {
     java.util.zip.CRC32 crc = new java.util.zip.CRC32();
     crc.update(200);
