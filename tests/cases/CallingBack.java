@@ -10,7 +10,6 @@ class CallingBack {
   }
 
   //! hangs
-  //! pinned unknown: the search for hangs does not run the JDK's code
   static void writesOwnField(List<Object> list) {
     Marker marker = new Marker();
     list.forEach(marker);

@@ -17,7 +17,6 @@ class Dispatching {
   }
 
   //! hangs
-  //! pinned unknown: nothing was found that falls on every turn of the loop at line 23 of Dispatching.lambda$stuckInMessage$1
   static void stuckInMessage() {
     Supplier<String> message = () -> { while (true) {} };
     Objects.requireNonNull(null, message);

@@ -15,7 +15,6 @@ class Views {
 
   // The cursor is then past the end, and `hasNext` tests only that it is not at the end.
   //! hangs
-  //! pinned unknown: nothing was found that falls on every turn of the loop at line 25
   static void removesBehindIterator() {
     ArrayList<Integer> list = new ArrayList<>(List.of(1));
     Iterator<Integer> items = list.iterator(), other = list.iterator();
@@ -34,7 +33,6 @@ class Views {
   }
 
   //! hangs
-  //! pinned unknown: the search for hangs does not run the JDK's code
   static void growsBuilderUnderStream() {
     StringBuilder text = new StringBuilder();
     IntStream units = text.chars();
@@ -43,7 +41,6 @@ class Views {
   }
 
   //! hangs
-  //! pinned unknown: the search for hangs does not run the JDK's code
   static void catchesErrorOfEarlierStage() {
     IntStream stream = IntStream.of(1).map(x -> { throw new AssertionError(); });
     try { stream.sum(); } catch (RuntimeException e) {} catch (AssertionError e) { while (true) {} }

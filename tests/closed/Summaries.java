@@ -27,7 +27,6 @@ public class Summaries {
   public static void drain(Count count, Runnable each) { for (; count.left > 0; count.left--) each.run(); }
 
   //! hangs
-  //! pinned unknown: nothing was found that falls on every turn of the loop at line 27 of Summaries.drain
   static void lambdaUndoesProgress(int n) {
     Count count = new Count();
     count.left = n;
@@ -38,7 +37,6 @@ public class Summaries {
   static void lambdaInStream(int n) { IntStream.range(0, n).forEach(i -> work(n)); }
 
   //! hangs
-  //! pinned unknown: nothing was found that falls on every turn of the loop at line 42
   static void streamUndoesProgress(int n) {
     int[] done = {0};
     for (; done[0] < n; done[0]++) IntStream.of(1).map(x -> done[0] = -1).sum();

@@ -3,6 +3,7 @@
 //! They share one binary, since linking each would take longer than running it.
 
 mod adoption;
+mod audit;
 mod cli;
 mod configurations;
 mod contracts;

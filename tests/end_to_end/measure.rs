@@ -266,7 +266,7 @@ fn a_sweep_is_plotted() {
     let page = measure("--method Runs.total --sweep 8 --format html", &[]).stdout;
     assert_eq!(
         (page.matches("stroke-dasharray").count(), page.matches(">equal<").count()),
-        (5, 10)
+        (6, 10)
     );
 }
 

@@ -24,11 +24,9 @@ class Overriding {
   }
 
   //! hangs
-  //! pinned unknown: Overriding$Speechless.getMessage, called at line 28, is not proved to end
   static String unwraps() { return Optional.<Object>of(new Stuck()).orElseThrow().toString(); }
 
   //! hangs
-  //! pinned unknown: Overriding.lambda$storesComparator$0, called at line 32, is not proved to end
   static void storesComparator() { new TreeSet<Integer>((a, b) -> { while (true) {} }).add(1); }
 
   static final class StuckSet extends HashSet<Integer> {
@@ -37,7 +35,6 @@ class Overriding {
   }
 
   //! hangs
-  //! pinned unknown: Overriding$StuckSet.add, called at line 35 of Overriding$StuckSet.<init>, is not proved to end
   static void addsInConstructor() { new StuckSet(List.of(1)); }
 
   static final class StuckList extends AbstractList<Integer> {
@@ -46,7 +43,6 @@ class Overriding {
   }
 
   //! hangs
-  //! pinned unknown: the search for hangs does not run the JDK's code
   static void readsThroughView() { Collections.unmodifiableList(new StuckList()).get(0); }
 
   static final class Speechless extends RuntimeException {
@@ -54,6 +50,5 @@ class Overriding {
   }
 
   //! hangs
-  //! pinned unknown: Overriding$Speechless.getMessage, called at line 58, is not proved to end
   static String describesException() { return new Speechless().toString(); }
 }

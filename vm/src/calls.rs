@@ -43,6 +43,9 @@ impl Vm<'_> {
         if self.nesting >= MAX_NESTING {
             return crate::unsupported("it recurses through a native method");
         }
+        if floor == 0 && self.nesting == 0 {
+            self.at_call = self.memory.heap.mark();
+        }
         self.nesting += 1;
         let outcome = self.enter(target).and_then(|_| self.run(floor));
         self.nesting -= 1;
@@ -74,13 +77,6 @@ impl Vm<'_> {
     pub fn resume(&mut self, steps: u64) -> Step<()> {
         self.grant(steps);
         self.run(0)
-    }
-
-    /// Raises an error of this class where the run stands, and goes on for `steps` steps.
-    pub(crate) fn interrupt(&mut self, class: &str, steps: u64) -> Step<()> {
-        let error = self.instantiate(class)?;
-        self.unwind(error, 0)?;
-        self.resume(steps)
     }
 
     fn reserve(&mut self, slots: usize) {
@@ -248,7 +244,7 @@ impl Vm<'_> {
     }
 
     /// Goes to the handler of an exception, or fails with it if only `floor` frames are left.
-    fn unwind(&mut self, thrown: Value, floor: usize) -> Step<()> {
+    pub(crate) fn unwind(&mut self, thrown: Value, floor: usize) -> Step<()> {
         let class = self.class_of(thrown)?;
         while let Some(frame) = self.frames.get(floor..).and_then(<[Frame]>::last) {
             let (code, at, base) = (frame.code.clone(), frame.at, frame.base);

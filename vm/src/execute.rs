@@ -243,8 +243,8 @@ impl Vm<'_> {
                 Instruction::Monitor => {
                     let object = pop!(1);
                     self.class_of(object)?;
-                    if is_own {
-                        self.share()?;
+                    if self.recording.is_some() {
+                        self.record_lock(code.method, object)?;
                     }
                 }
                 other => return Ok(other),

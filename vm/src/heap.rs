@@ -140,23 +140,32 @@ impl Heap {
         self.cells.truncate(self.kept.cells);
     }
 
+    /// For each object, whether it is older than `mark` or can be reached from `roots` without
+    /// passing such an object.
+    fn trace(&self, mark: Mark, roots: impl Iterator<Item = Value>) -> Vec<bool> {
+        let mut seen = vec![false; self.objects.len()];
+        seen[..mark.objects].fill(true);
+        let mut pending: Vec<Value> = roots.filter(|root| root.looks_like_reference()).collect();
+        while let Some(value) = pending.pop() {
+            if seen.get_mut(value.index()).is_some_and(|seen| !std::mem::replace(seen, true)) {
+                let Object { start, length, .. } = self.objects[value.index()];
+                let cells = &self.cells[start as usize..][..length as usize];
+                pending.extend(cells.iter().filter(|cell| cell.looks_like_reference()));
+            }
+        }
+        seen
+    }
+
+    /// For each object, whether it is older than `mark` or may be reached from one that is.
+    pub fn reachable_from(&self, mark: Mark) -> Vec<bool> {
+        self.trace(mark, self.cells[..mark.cells].iter().copied())
+    }
+
     /// About how many cells of the run's own objects are reachable from `roots` or from older objects.
     pub fn live_cells(&self, roots: &[Value]) -> usize {
         let written = self.journal.iter().map(|(cell, _)| self.cells[*cell as usize]);
-        let mut pending: Vec<Value> = roots.iter().copied().chain(written).collect();
-        let (mut seen, mut live) = (vec![false; self.objects.len()], 0);
-        let is_own = |value: &Value| {
-            (self.kept.objects..self.objects.len()).contains(&value.index())
-                && value.looks_like_reference()
-        };
-        while let Some(value) = pending.pop() {
-            if is_own(&value) && !std::mem::replace(&mut seen[value.index()], true) {
-                let Object { start, length, .. } = self.objects[value.index()];
-                live += 2 + length as usize;
-                let cells = &self.cells[start as usize..][..length as usize];
-                pending.extend(cells.iter().copied().filter(is_own));
-            }
-        }
-        live
+        let is_live = self.trace(self.kept, roots.iter().copied().chain(written));
+        let own = self.objects.iter().zip(is_live).skip(self.kept.objects);
+        own.filter(|(_, is_live)| *is_live).map(|(object, _)| 2 + object.length as usize).sum()
     }
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use bytebound_frontend::class::{FieldRef, MethodRef, Name};
 use rustc_hash::FxHashMap;
 
-use crate::heap::Heap;
+use crate::heap::{Heap, Mark};
 use crate::link::{Code, Program};
 use crate::proof::Recording;
 use crate::{ClassId, Library, MethodId, Origin, Probe, Step, Stop, Trace, Value};
@@ -35,6 +35,8 @@ pub struct Vm<'a> {
     pub(crate) is_initialising: bool,
     /// How many calls of [`Vm::call`] are active, each of which takes some of the thread's stack.
     pub(crate) nesting: usize,
+    /// The heap when the outermost call began. Its caller may share all that was there.
+    pub(crate) at_call: Mark,
     pub(crate) watch: Watch,
     pub(crate) recording: Option<Box<Recording>>,
 }
@@ -130,6 +132,7 @@ impl<'a> Vm<'a> {
             probe: Probe::new(),
             is_initialising: false,
             nesting: 0,
+            at_call: Mark::default(),
             watch: Watch::default(),
             recording: None,
         };

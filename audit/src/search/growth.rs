@@ -25,7 +25,9 @@ const MOST_STEPS: u64 = 25_000_000;
 /// The least factor by which the excess grows when the size doubles.
 const SUPERLINEAR: f64 = 3.4;
 /// The greatest such factor for the memory in use. Beyond it the heap fills before the time matters.
-const LINEAR_MEMORY: f64 = 3.2;
+const LINEAR_MEMORY: f64 = 2.7;
+/// So many cells for each element are linear, whatever caches and spare room make of that factor.
+const FEW_CELLS: f64 = 16.0;
 const SHRINK_ATTEMPTS: usize = 30;
 /// How often one search tries to confirm one root cause.
 const MAX_RETRIES: u8 = 8;
@@ -133,8 +135,11 @@ fn confirm(builder: &mut Builder, family: &Input, steps: u64) -> Option<(u32, Pr
         return None;
     }
     let (before, now) = (profile(builder, family, half)?, profile(builder, family, full)?);
-    let degree = ratio(&samples, 0)?.log2().round() as u32;
-    (now.memory as f64 <= LINEAR_MEMORY * before.memory as f64 + 64.0).then_some((degree, now))
+    let fixed = profile(builder, family, &samples[1]).map_or(0, |small| small.memory);
+    let added = |own: &Profile| own.memory.saturating_sub(fixed) as f64;
+    let is_linear =
+        added(&now) <= (LINEAR_MEMORY * added(&before)).max(FEW_CELLS * full.size as f64);
+    is_linear.then_some((ratio(&samples, 0)?.log2().round() as u32, now))
 }
 
 impl Search {

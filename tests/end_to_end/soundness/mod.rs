@@ -27,6 +27,7 @@ mod generate;
 mod grammar;
 mod heap;
 mod inputs;
+mod interpreted;
 mod judge;
 mod jvm;
 mod metered;

@@ -1,7 +1,7 @@
 //! The default time zone, which is UTC, and the calendar of the default locale. The JDK would read
 //! both from its files.
 
-use super::{Call, Native, REFUSED, Reply, gives};
+use super::{Call, NOTHING, Native, REFUSED, Reply, gives};
 use crate::{Step, Term, Value, Vm};
 
 const ZONE: &str = "java/util/TimeZone";
@@ -33,6 +33,8 @@ pub fn find(class: &str, name: &str, descriptor: &str) -> Option<Native> {
             vm.set_field(call.args[0], "minimalDaysInFirstWeek", Value::of(1))?;
             gives(0)
         },
+        ("sun/util/calendar/ZoneInfoFile", "<clinit>" | "useOldMapping") => NOTHING,
+        ("sun/util/calendar/ZoneInfoFile", _) => REFUSED,
         (CALENDAR, "createCalendar") => calendar,
         _ => return None,
     })

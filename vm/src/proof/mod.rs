@@ -109,13 +109,14 @@ impl Vm<'_> {
                 break;
             }
             if self.pattern_recurs()? {
+                self.check_locks()?;
                 let is_recursion = matches!(claim, Claim::Recursion(_));
                 // A recursion is shown at its call, and not at the entry.
                 let place = self.place_within(self.frames.len() - usize::from(is_recursion));
                 if is_recursion {
-                    self.check_uncaught("java/lang/StackOverflowError")?;
+                    self.check_uncaught("java/lang/StackOverflowError", 0)?;
                 } else if self.memory.heap.objects.len() > objects || self.has_sunk() {
-                    self.check_uncaught("java/lang/OutOfMemoryError")?;
+                    self.check_uncaught("java/lang/OutOfMemoryError", UNWINDING_STEPS)?;
                 }
                 let Some(place) = place else { break };
                 return Ok(Hang { place, is_recursion, period });
@@ -178,11 +179,18 @@ impl Vm<'_> {
     }
 
     /// On a JVM the stack or the heap may fill up, and a handler may make an ordinary run of that.
-    fn check_uncaught(&mut self, error: &str) -> Step<()> {
+    /// Handlers may take `steps` to pass the error on. Those of a recursion get none, as what they
+    /// do may depend on a depth that this run never reaches.
+    fn check_uncaught(&mut self, error: &str, steps: u64) -> Step<()> {
         (self.watch, self.recording) = (Watch::default(), None);
-        match self.interrupt(error, UNWINDING_STEPS) {
+        let raised = self.instantiate(error)?;
+        let outcome = self.unwind(raised, 0).and_then(|()| match steps {
+            0 => Ok(()),
+            _ => self.resume(steps),
+        });
+        match outcome {
             Err(Stop::Threw(thrown)) if &*self.class_name(thrown) == error => Ok(()),
-            Err(Stop::Exhausted) if error.ends_with("MemoryError") => Ok(()),
+            Err(Stop::Exhausted) => Ok(()),
             Err(stop @ Stop::Needs(_)) => Err(stop),
             _ => unsupported("it recovers from the error"),
         }

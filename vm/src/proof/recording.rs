@@ -27,6 +27,8 @@ pub struct Recording {
     pub(super) measured: FxHashSet<usize>,
     /// The objects that the run found by name, or whose identity it saw.
     pub(super) pinned: FxHashSet<usize>,
+    /// The objects of the JDK whose locks were taken.
+    pub(super) locked: FxHashSet<usize>,
     /// The objects whose contents are not followed, with the sites of the sinks that wrote them.
     pub(super) opaque: FxHashMap<usize, Vec<u32>>,
     /// The sites at which a sink is followed like any other method.
@@ -147,12 +149,44 @@ impl Vm<'_> {
         }
     }
 
+    /// Sees a method take the lock of an object, which is null for that of a class.
+    pub(crate) fn record_lock(&mut self, id: MethodId, object: Value) -> Step<()> {
+        let method = self.program.method(id);
+        // No other thread can give a reader more to read, or an exception another cause.
+        let class = &*method.reference.class;
+        let is_input = class.starts_with("java/io/")
+            && (class.ends_with("InputStream") || class.ends_with("Reader"));
+        let is_settled = is_input && !class.contains("Piped")
+            || ["java/lang/Throwable", "sun/nio/cs/StreamDecoder"].contains(&class);
+        match &mut self.recording {
+            Some(_) if method.origin != Origin::Platform || object.is_null() => {
+                return self.share();
+            }
+            Some(recording) if !is_settled => drop(recording.locked.insert(object.index())),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Fails if another thread could change one of the JDK's objects that the run has locked.
+    pub(super) fn check_locks(&mut self) -> Step<()> {
+        let Some(recording) = self.recording.as_ref().filter(|own| !own.locked.is_empty()) else {
+            return Ok(());
+        };
+        let is_shared = self.memory.heap.reachable_from(self.at_call);
+        if recording.locked.iter().any(|object| is_shared[*object]) { self.share() } else { Ok(()) }
+    }
+
     /// Sees a call whose arguments are on the stack. Tells whether it has made the call, too.
     pub(crate) fn record_call(&mut self, id: MethodId) -> Step<bool> {
-        let method = self.program.method(id);
-        if method.origin != Origin::Platform && method.is_synchronized() {
-            self.share()?;
+        if self.program.method(id).sink.map_or(Ok(false), |sink| self.sink(id, sink))? {
+            return Ok(true);
         }
-        self.program.method(id).sink.map_or(Ok(false), |sink| self.sink(id, sink))
+        let method = self.program.method(id);
+        if method.is_synchronized() {
+            let object = if method.is_static { Value::NULL } else { self.arguments(id)[0] };
+            self.record_lock(id, object)?;
+        }
+        Ok(false)
     }
 }
