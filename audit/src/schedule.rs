@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 
 use crate::catalog::{Catalog, Client};
 use crate::finding::{Finding, merged};
-use crate::input::{Builder, Pool};
+use crate::input::{Builder, Pool, Reach};
 use crate::search::{Bench, Purpose, Search};
 use crate::targets::Targets;
 
@@ -27,8 +27,9 @@ const ROUNDS: u64 = 6;
 const FIRST_STEPS: u64 = 60_000;
 /// The steps of a later round, for each unit of weight in the methods that were reached.
 const STEPS_PER_WEIGHT: f64 = 70_000.0;
-/// How many times more they are where text or bytes lead.
+/// How many times more they are where text or bytes lead, and where collections do.
 const TEXT_FACTOR: f64 = 4.0;
+const COLLECTION_FACTOR: f64 = 2.5;
 /// A share below this is not worth initialising classes for.
 const LEAST_STEPS: u64 = 40_000;
 const BATCH: usize = 64;
@@ -144,7 +145,11 @@ fn share_out(batches: &mut [Batch], targets: &Targets, settings: &Settings) {
         let freshness =
             1.0 / (1.0 + idle / (2 * search.spent.at_progress + 30 * FIRST_STEPS) as f64);
         freshness
-            * if search.takes_text() { TEXT_FACTOR } else { 1.0 }
+            * match search.reach() {
+                Reach::Text => TEXT_FACTOR,
+                Reach::Collection => COLLECTION_FACTOR,
+                _ => 1.0,
+            }
             * if search.has_called { 1.0 } else { 0.3 }
     };
     // An entry point is a goal even if no input for it has been made yet.

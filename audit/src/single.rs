@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
+use bytebound_frontend::class::Type;
 use bytebound_frontend::{Classes, Jdk, MethodId};
 use bytebound_vm::{Hang, Library};
 
@@ -61,7 +62,16 @@ impl Workspace<'_> {
             search.advance(bench, steps[&search.entry]);
             let (found, names) = (search.findings.pop()?, &bench.builder.catalog.names);
             let package = classes.class(classes.owner(search.entry)).package();
-            if !found.input.is_writable_in(package, names) || found.input.nodes().any(is_foreign) {
+            // Internal methods trust their callers, and can be made to tie a structure into a cycle.
+            let is_internal = |node: &Input| match &node.form {
+                Form::Step(own) => {
+                    !own.is_public
+                        || !names.is_public(&Type::Reference(own.reference.class.clone()))
+                }
+                _ => false,
+            };
+            let is_unfit = |node| is_foreign(node) || is_internal(node);
+            if !found.input.is_writable_in(package, names) || found.input.nodes().any(is_unfit) {
                 return None;
             }
             let (arguments, is_extreme) =

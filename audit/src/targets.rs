@@ -15,7 +15,7 @@ const OPEN_LOOP: u32 = 10;
 const COUNTED_LOOP: u32 = 3;
 const RECURSION: u32 = 8;
 const ALLOCATION: u32 = 4;
-const LIBRARY_SCAN: u32 = 1;
+const LIBRARY_SCAN: u32 = 3;
 /// A call with more targets than this ties unrelated code together, and is not followed.
 const MAX_TARGETS: usize = 12;
 

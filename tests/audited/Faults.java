@@ -30,6 +30,14 @@ public class Faults {
     return length;
   }
 
+  //! hang
+  public static int unsigned(byte[] header) {
+    long count = header[0] & 255 | (header[1] & 255) << 8 | (header[2] & 255) << 16 | (header[3] & 255L) << 24;
+    int sum = 0;
+    for (int i = 0; i < count; i++) sum += header[4];
+    return sum;
+  }
+
   // No other thread knows of this stack, so its lock excuses nothing.
   //! hang
   public static void neverPopped(String top) {

@@ -1,10 +1,13 @@
 import java.io.*;
 import java.util.*;
+import java.util.logging.Logger;
 import java.util.regex.Pattern;
 
 /** Methods that a hasty search would take for faults. */
 public class Sound {
   public interface Service { boolean isReady(); }
+
+  private static final Logger LOG = Logger.getLogger("sound");
 
   public List<String> mail;
   private volatile boolean isDone;
@@ -36,6 +39,16 @@ public class Sound {
   public void awaitsMail() {
     mail = Collections.synchronizedList(new ArrayList<>());
     while (mail.isEmpty()) Math.abs(1);
+  }
+
+  public static final class Ring implements Iterator<String> {
+    public boolean hasNext() { return true; }
+
+    public String next() { return "again"; }
+  }
+
+  public static void drains(Ring ring) {
+    for (Iterator<String> endless = ring; endless.hasNext(); ) LOG.fine(endless.next());
   }
 
   public static int recovers() {

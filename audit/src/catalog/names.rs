@@ -130,6 +130,11 @@ impl<'a> Names<'a> {
             })
     }
 
+    pub fn is_public(&self, ty: &Type) -> bool {
+        // No package has this name.
+        self.is_visible_in(ty, ";")
+    }
+
     pub fn is_present(&self, ty: &Type) -> bool {
         let Type::Reference(class) = ty else { return true };
         Type::element_of(class)

@@ -64,6 +64,8 @@ struct Making<'m, 'a> {
     nodes: usize,
 }
 
+/// The steps that making an input for a proof may take.
+pub const SETUP_STEPS: u64 = 2_000_000;
 /// The most terms in a traced run.
 const MAX_TERMS: usize = 6_000;
 const MAX_NODES: usize = 400_000;
@@ -137,6 +139,7 @@ impl<'a> Builder<'a> {
     pub fn prove_hang(&mut self, call: &Input, steps: u64) -> Option<bytebound_vm::Hang> {
         let Builder { vm, catalog, at_call, linked, .. } = self;
         vm.prove_hang(steps, |vm| {
+            vm.grant(SETUP_STEPS);
             match Making::new(vm, catalog, linked, 0).start(call, at_call, |vm| vm.grant(steps)) {
                 Err(Stop::Exhausted) if at_call.is_none() => Err(Stop::HeapFull),
                 outcome => outcome,

@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use bytebound_frontend::class::{FieldRef, Name, OBJECT, Type};
 
-pub use build::{Builder, Leaf};
+pub use build::{Builder, Leaf, SETUP_STEPS};
 pub use generate::{Generator, Pool, Progress};
 pub use java::Java;
 pub use json::Arguments;
@@ -246,6 +246,17 @@ impl Input {
         })
     }
 
+    /// Whether it has text, or else a collection.
+    pub fn data(&self) -> Reach {
+        let own = |node: &Input| match &node.form {
+            // A string that stands for just any object is not read as text.
+            Form::Text(_) if node.shape.name() != Some(OBJECT) => Reach::Text,
+            form if form.is_container() => Reach::Collection,
+            _ => Reach::Plain,
+        };
+        self.nodes().map(own).min().unwrap_or(Reach::Plain)
+    }
+
     /// Of a family, only the parts that grow count.
     pub fn reach(&self) -> Reach {
         let is_extreme: fn(&Input) -> bool = |node| {
@@ -259,15 +270,7 @@ impl Input {
                 Reach::Text
             }
             () if has(|node| node.repeats) => Reach::Collection,
-            // A string that stands for just any object is not read as text.
-            () if has(|node| {
-                matches!(node.form, Form::Text(_)) && node.shape.name() != Some(OBJECT)
-            }) =>
-            {
-                Reach::Text
-            }
-            () if has(|node| node.form.is_container()) => Reach::Collection,
-            () => Reach::Plain,
+            () => self.data(),
         }
     }
 }

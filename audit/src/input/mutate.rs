@@ -111,8 +111,12 @@ impl Generator<'_> {
                 } else if let Some(part) = node.parts.get(at).filter(|_| choice < 10) {
                     node.parts.push(part.clone());
                 } else if may_grow {
-                    let part = self.part_of(node, 2);
-                    node.parts.insert(at, part);
+                    // Code that reads a header from an array shows no progress until all of it is there.
+                    let count = if node.form == Form::Array && self.one_in(3) { 4 } else { 1 };
+                    for _ in 0..count {
+                        let part = self.part_of(node, 2);
+                        node.parts.insert(at, part);
+                    }
                 }
             }
             Form::Sequence if choice < 5 || node.parts.len() > MAX_STEPS => {

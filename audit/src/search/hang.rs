@@ -1,6 +1,7 @@
 //! Hands a run that did not end to the provers.
 
 use bytebound_frontend::class::Type;
+use bytebound_frontend::is_jdk_class;
 use bytebound_polyhedra::Budget;
 use bytebound_vm::{Hang, Place, Stop};
 use bytebound_witness::{Certificate, LIBRARY_BUDGET, Query, find_hang};
@@ -8,13 +9,13 @@ use bytebound_witness::{Certificate, LIBRARY_BUDGET, Query, find_hang};
 use super::{Bench, LEAST_STEPS, PROOF_SHARE, Search};
 use crate::catalog::{Catalog, Shape};
 use crate::finding::Kind;
-use crate::input::{Builder, Form, Input, shrink};
+use crate::input::{Builder, Form, Input, Reach, SETUP_STEPS, shrink};
 
 const SHRINK_ATTEMPTS: usize = 60;
 /// The steps for proofs that a search has from its start.
 const FIRST_PROOFS: u64 = 100_000;
-/// The steps that making an input may take.
-const SETUP_STEPS: u64 = 2_000_000;
+/// The steps after which a proof is first tried.
+const EARLY_STEPS: u64 = 2 * LEAST_STEPS;
 
 /// Where the run stays after `steps` steps, unless it ends.
 fn spinning_place(builder: &mut Builder, input: &Input, steps: u64) -> Option<Place> {
@@ -30,26 +31,39 @@ fn spinning_place(builder: &mut Builder, input: &Input, steps: u64) -> Option<Pl
     place.ok().flatten()
 }
 
+/// Whether an iteration that never ends may be what the caller asked for, as with a `cycle()` of a
+/// list. One that text sets off never is.
+fn is_built_endless(input: &Input) -> bool {
+    let is_built =
+        |node: &Input| matches!(&node.form, Form::Call(own) if !is_jdk_class(&own.reference.class));
+    input.data() != Reach::Text && input.nodes().skip(1).any(is_built)
+}
+
 impl Search {
     /// `input` is that of the last run, which did not end within `steps`.
     pub(super) fn try_hang(&mut self, bench: &mut Bench, input: &Input, steps: u64) {
-        if 100 * self.spent.proofs > PROOF_SHARE * self.spent.all + 100 * FIRST_PROOFS {
-            return;
-        }
         let before = bench.builder.vm.steps();
-        let is_known = match bench.builder.vm.depth() {
-            0 => false,
-            _ => match bench.builder.vm.spinning_place(steps / 2) {
-                Ok(Some(place)) => !self.wants(bench, Kind::Hang, place),
-                _ => true,
-            },
-        };
-        let steps = steps.max(2 * LEAST_STEPS);
-        let hang = if is_known { None } else { bench.builder.prove_hang(input, steps) };
+        let has_time = 100 * self.spent.proofs <= PROOF_SHARE * self.spent.all + 100 * FIRST_PROOFS;
+        if bench.builder.vm.depth() > 0 {
+            let place =
+                bench.builder.vm.spinning_place(if has_time { steps / 2 } else { LEAST_STEPS });
+            if !place.ok().flatten().is_some_and(|place| self.wants(bench, Kind::Hang, place)) {
+                self.spent.proofs += bench.builder.vm.steps() - before;
+                return;
+            }
+        }
+        // Most hangs begin early, and a proof that starts early is cheap enough to try on every input.
+        let starts = [Some(EARLY_STEPS), Some(steps).filter(|own| has_time && *own > EARLY_STEPS)];
+        let prove = |steps| Some((bench.builder.prove_hang(input, steps)?, steps));
+        let (hang, steps) = starts.into_iter().flatten().find_map(prove).unzip();
+        let steps = steps.unwrap_or_default();
         self.spent.proofs += bench.builder.vm.steps() - before;
         let Some(mut hang) = hang.filter(|hang| self.wants(bench, Kind::Hang, hang.place)) else {
             return;
         };
+        if hang.iterates && is_built_endless(input) {
+            return;
+        }
         let input = shrink(input, SHRINK_ATTEMPTS, |simpler| {
             let is_alike = |own: &Hang| own.place.method == hang.place.method;
             bench

@@ -28,7 +28,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::catalog::Member;
 use crate::finding::{Finding, Kind};
-use crate::input::{Builder, Form, Generator, Input, Leaf, Pool, Progress};
+use crate::input::{Builder, Generator, Input, Leaf, Pool, Progress, Reach};
 
 /// The steps of a run: at first, and at most.
 const LEAST_STEPS: u64 = 3_000;
@@ -153,22 +153,23 @@ impl Search {
         *self = Search::new(self.entry, self.member.clone(), self.purpose);
     }
 
-    /// Whether some input of it has text or bytes.
-    pub fn takes_text(&self) -> bool {
-        let has_text =
-            |seed: &Seed| seed.input.nodes().any(|own| matches!(own.form, Form::Text(_)));
-        self.corpus.iter().rev().take(4).any(has_text)
+    /// The kind of data in its latest inputs that most people can bring about.
+    pub fn reach(&self) -> Reach {
+        let latest = self.corpus.iter().rev().take(4);
+        latest.map(|seed| seed.input.data()).min().unwrap_or(Reach::Plain)
     }
 
     /// Searches on for about `steps` steps.
     pub fn advance(&mut self, bench: &mut Bench, steps: u64) {
         bench.builder.vm.probe.next_epoch();
         let end = self.spent.all + steps;
+        // Text has more ways through the code to explore than a collection has.
+        let share = if self.reach() == Reach::Text { GROWTH_SHARE } else { 3 * GROWTH_SHARE / 2 };
         while self.spent.all < end && (self.purpose == Purpose::Audit || self.findings.is_empty()) {
             let before = bench.builder.vm.steps();
             let is_growing = self.purpose == Purpose::Audit
                 && self.has_called
-                && 100 * self.spent.growth < GROWTH_SHARE * self.spent.all;
+                && 100 * self.spent.growth < share * self.spent.all;
             if is_growing {
                 self.grow(bench)
             } else {

@@ -35,6 +35,16 @@ pub fn goals(trace: &Trace, test: &Test, mut visit: impl FnMut(u32, Term, i64)) 
                 if is_open(own) {
                     visit(constant << 4 | (held as u32) << 1 | side, own, value.wrapping_add(step));
                 }
+                // A number that is put together from bytes is a count or a length, whose extremes matter.
+                let extremes: &[i64] = match trace.node(own).operation {
+                    _ if matches!(held, Relation::Eq | Relation::Ne) => &[],
+                    Operation::Int(BinaryOp::Or) => &[i32::MAX as i64, -1],
+                    Operation::Long(BinaryOp::Or) => &[u32::MAX as i64, -1],
+                    _ => &[],
+                };
+                (0..)
+                    .zip(extremes)
+                    .for_each(|(id, extreme)| visit(!(2 * id + side), own, *extreme));
             }
         }
         Test::Switch(term, cases) => {

@@ -44,6 +44,8 @@ pub struct Hang {
     pub is_recursion: bool,
     /// After how many rounds, or nested calls, all that the run tests is the same again.
     pub period: usize,
+    /// Whether each round advances an iterator that is not the JDK's.
+    pub iterates: bool,
 }
 
 /// What is claimed to go on for ever.
@@ -111,6 +113,7 @@ impl Vm<'_> {
             if self.pattern_recurs()? {
                 self.check_locks()?;
                 let is_recursion = matches!(claim, Claim::Recursion(_));
+                let iterates = self.recording.as_ref().is_some_and(|own| own.iterates);
                 // A recursion is shown at its call, and not at the entry.
                 let place = self.place_within(self.frames.len() - usize::from(is_recursion));
                 if is_recursion {
@@ -119,7 +122,7 @@ impl Vm<'_> {
                     self.check_uncaught("java/lang/OutOfMemoryError", UNWINDING_STEPS)?;
                 }
                 let Some(place) = place else { break };
-                return Ok(Hang { place, is_recursion, period });
+                return Ok(Hang { place, is_recursion, period, iterates });
             }
         }
         unsupported("no state comes back")

@@ -1,6 +1,6 @@
 //! Records what a run reads of the state in which the recording began.
 
-use bytebound_frontend::class::{Kind, Type};
+use bytebound_frontend::class::{Kind, MethodRef, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{ClassId, MethodId, Origin, Step, Value, Vm, malformed, unsupported};
@@ -35,6 +35,8 @@ pub struct Recording {
     pub(super) followed: FxHashSet<u32>,
     /// The sites whose sinks made the proof fail.
     pub(super) blamed: Vec<u32>,
+    /// Whether an iterator that is not the JDK's has been advanced.
+    pub(super) iterates: bool,
 }
 
 impl Recording {
@@ -183,6 +185,12 @@ impl Vm<'_> {
             return Ok(true);
         }
         let method = self.program.method(id);
+        if let Some(recording) = &mut self.recording {
+            let MethodRef { name, signature, .. } = &method.reference;
+            recording.iterates |= method.origin != Origin::Platform
+                && matches!(&**name, "next" | "nextElement")
+                && &*signature.descriptor == "()Ljava/lang/Object;";
+        }
         if method.is_synchronized() {
             let object = if method.is_static { Value::NULL } else { self.arguments(id)[0] };
             self.record_lock(id, object)?;
