@@ -14,12 +14,11 @@ use std::thread;
 
 use bytebound_frontend::{Classes, Jdk, MethodId};
 use bytebound_vm::Library;
-use rustc_hash::FxHashMap;
 
 use crate::catalog::{Catalog, Client};
 use crate::finding::{Finding, merged};
 use crate::input::{Builder, Pool, Reach};
-use crate::search::{Bench, Purpose, Search};
+use crate::search::{Bench, Ledger, Purpose, Search};
 use crate::targets::Targets;
 
 const ROUNDS: u64 = 6;
@@ -27,9 +26,13 @@ const ROUNDS: u64 = 6;
 const FIRST_STEPS: u64 = 60_000;
 /// The steps of a later round, for each unit of weight in the methods that were reached.
 const STEPS_PER_WEIGHT: f64 = 70_000.0;
+/// On average, so that code which is all loops takes no longer to audit than a few runs of `bounds`.
+const MOST_STEPS_PER_METHOD: f64 = 1_600_000.0;
 /// How many times more they are where text or bytes lead, and where collections do.
 const TEXT_FACTOR: f64 = 4.0;
 const COLLECTION_FACTOR: f64 = 2.5;
+/// The steps for confirming one root cause, from all entry points together.
+const CONFIRMING_STEPS: f64 = 30e6;
 /// A share below this is not worth initialising classes for.
 const LEAST_STEPS: u64 = 40_000;
 const BATCH: usize = 64;
@@ -93,15 +96,23 @@ pub fn audit(
                 1000 * ROUNDS as usize,
             );
         };
-        run(&catalog, &mut batches, settings.jobs, &progress, &|search, bench, steps| {
-            search.advance(bench, steps);
-            if round == 0
-                && search.has_called
-                && search.entered.iter().any(|id| targets.weight(*id) > 0)
-            {
-                search.try_closed_set(bench);
-            }
-        })?;
+        let allowance = scaled(CONFIRMING_STEPS, settings);
+        run(
+            &catalog,
+            &mut batches,
+            settings.jobs,
+            allowance,
+            &progress,
+            &|search, bench, steps| {
+                search.advance(bench, steps);
+                if round == 0
+                    && search.has_called
+                    && search.entered.iter().any(|id| targets.weight(*id) > 0)
+                {
+                    search.try_closed_set(bench);
+                }
+            },
+        )?;
     }
     Ok(outcome(classes, batches, &targets))
 }
@@ -173,11 +184,13 @@ fn share_out(batches: &mut [Batch], targets: &Targets, settings: &Settings) {
         let (sum, promise) = totals[method];
         f64::from(targets.weight(*method)).max(0.5) * promise * claim / sum
     };
+    let shares: Vec<f64> = claims.iter().map(|own| own.iter().map(share).sum()).collect();
+    let most = MOST_STEPS_PER_METHOD * totals.len() as f64 / shares.iter().sum::<f64>();
     let grants = batches.iter_mut().flat_map(|batch| &mut batch.grants);
-    for (grant, claims) in grants.zip(&claims) {
+    for (grant, share) in grants.zip(shares) {
         // What was too little to use is saved up.
         let saved = if *grant < LEAST_STEPS { *grant } else { 0 };
-        *grant = saved + scaled(STEPS_PER_WEIGHT * claims.iter().map(share).sum::<f64>(), settings);
+        *grant = saved + scaled(STEPS_PER_WEIGHT.min(most) * share, settings);
     }
 }
 
@@ -186,13 +199,12 @@ pub(crate) fn run<'a>(
     catalog: &'a Catalog<'a>,
     batches: &mut [Batch],
     jobs: Option<usize>,
+    allowance: u64,
     progress: &(dyn Fn(usize, usize) + Sync),
     work: &(dyn Fn(&mut Search, &mut Bench, u64) + Sync),
 ) -> Result<(), String> {
-    let mut sightings = FxHashMap::default();
-    for finding in searches(batches).flat_map(|search| &search.findings) {
-        *sightings.entry(finding.root_cause()).or_default() += 1;
-    }
+    let mut ledger = Ledger::default();
+    searches(batches).for_each(|search| ledger.add(&search.ledger));
     let is_due = |search: &Search, grant: u64| grant >= LEAST_STEPS || search.spent.all == 0;
     let mut due: Vec<&mut Batch> = batches.iter_mut().collect();
     due.retain(|batch| {
@@ -210,7 +222,8 @@ pub(crate) fn run<'a>(
         let mut builder = Builder::new(catalog)?;
         while let Some(Batch { searches, grants, pool, faults }) = next() {
             builder.vm.reset();
-            let mut bench = Bench { builder: &mut builder, pool, sightings: sightings.clone() };
+            let mut bench =
+                Bench { builder: &mut builder, pool, ledger: ledger.clone(), allowance };
             for (search, grant) in searches.iter_mut().zip(grants) {
                 if is_due(search, *grant)
                     && !faults.contains(&search.entry)

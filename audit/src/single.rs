@@ -105,7 +105,7 @@ impl Workspace<'_> {
         let search = |id: &MethodId| Some(Search::new(*id, catalog.member(*id)?.clone(), purpose));
         let (mut batches, found) =
             (batches(self.classes, methods.filter_map(search)), Mutex::new(BTreeMap::new()));
-        run(&catalog, &mut batches, self.jobs, self.progress, &|search, bench, _| {
+        run(&catalog, &mut batches, self.jobs, 0, self.progress, &|search, bench, _| {
             *bench.pool = Pool::default();
             let result = work(search, bench).map(|result| (search.entry, result));
             found.lock().unwrap_or_else(PoisonError::into_inner).extend(result);

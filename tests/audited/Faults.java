@@ -90,6 +90,14 @@ public class Faults {
     return seen.size();
   }
 
+  //! superlinear
+  public static boolean splits(String text) { return splits(text, 0); }
+
+  private static boolean splits(String text, int at) {
+    if (at >= text.length() || at > 200) return false;
+    return splits(text, at + 1) || splits(text, at + 2);
+  }
+
   // No public method leads here.
   private static int stuck(Faults.Store store, int tries) {
     while (tries < 3) store.save("again");

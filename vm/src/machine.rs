@@ -65,6 +65,7 @@ pub(crate) enum Root {
     /// The identity hash of the object at this position.
     Hash(usize),
     Thread,
+    Loader,
 }
 
 #[derive(Clone, Default)]

@@ -19,7 +19,7 @@ const LARGE: usize = 512;
 const LARGEST: usize = 16_384;
 /// The size by which a reproducer is meant to be slow.
 const HORIZON: usize = 1 << 19;
-/// A run of this many steps is long enough to show the class of its cost.
+/// At half that size, a run of this many steps is long enough to show the class of its cost.
 const ENOUGH_STEPS: u64 = 600_000;
 const MOST_STEPS: u64 = 25_000_000;
 /// The least factor by which the excess grows when the size doubles.
@@ -28,6 +28,9 @@ const SUPERLINEAR: f64 = 3.4;
 const LINEAR_MEMORY: f64 = 2.7;
 /// So many cells for each element are linear, whatever caches and spare room make of that factor.
 const FEW_CELLS: f64 = 16.0;
+/// An exponential cost has to take a tenth of these steps before this size.
+const EXPONENTIAL_STEPS: u64 = 3_000_000;
+const SLOW_SIZE: usize = 40;
 const SHRINK_ATTEMPTS: usize = 30;
 /// How often one search tries to confirm one root cause.
 const MAX_RETRIES: u8 = 8;
@@ -120,9 +123,13 @@ fn confirm(builder: &mut Builder, family: &Input, steps: u64) -> Option<(u32, Pr
     loop {
         extend(builder, family, &mut samples, true)?;
         let last = samples.last()?;
-        let is_steep = |back| ratio(&samples, back).is_some_and(|own| own >= SUPERLINEAR);
-        let is_far = last.size >= LARGE || last.steps >= ENOUGH_STEPS;
-        if is_far && is_steep(0) && is_steep(1) && !nears_limit(&samples, HORIZON) {
+        // A steady factor tells a power from a jump, such as that to numbers with one more digit.
+        let is_steep = ratio(&samples, 0).zip(ratio(&samples, 1)).is_some_and(|(now, before)| {
+            now.min(before) >= SUPERLINEAR && now.max(before) <= 1.5 * now.min(before)
+        });
+        let is_far =
+            last.size >= LARGE || last.steps * last.size as u64 >= ENOUGH_STEPS * LARGE as u64 / 2;
+        if is_far && is_steep && !nears_limit(&samples, HORIZON) {
             break;
         }
         if last.size >= LARGEST || last.size > 64 && !has_excess(&samples) {
@@ -142,6 +149,26 @@ fn confirm(builder: &mut Builder, family: &Input, steps: u64) -> Option<(u32, Pr
     is_linear.then_some((ratio(&samples, 0)?.log2().round() as u32, now))
 }
 
+/// Where the time goes, if equal steps in the size multiply it by equal factors.
+fn exponential(builder: &mut Builder, family: &Input, steps: u64) -> Option<Place> {
+    let mut samples: Vec<Sample> = Vec::new();
+    while samples.last().is_none_or(|last| last.steps < EXPONENTIAL_STEPS / 10) {
+        let size = Some(2 * samples.len() + 2).filter(|size| *size < SLOW_SIZE)?;
+        samples.push(sample(builder, family, size, steps, false)?);
+    }
+    let [.., a, b, c, d] = &samples[..] else { return None };
+    let gains = [(a, b), (b, c), (c, d)].map(|(from, to)| to.work as f64 - from.work as f64);
+    let (before, now) = (gains[1] / gains[0].max(1.0), gains[2] / gains[1].max(1.0));
+    if before < 1.8 || now < 0.95 * before || d.size < 2 * FIRST_SIZE && now < before {
+        return None;
+    }
+    let (early, late) = (profile(builder, family, b)?, profile(builder, family, d)?);
+    // A limit on the length of the input would end the larger run at once.
+    let goes_on = sample(builder, family, 2 * SLOW_SIZE, steps, false).is_none()
+        && builder.vm.steps_left() == 0;
+    (goes_on && late.memory < 2 * early.memory + 64).then_some(late.place)
+}
+
 impl Search {
     /// Tries one family.
     pub(super) fn grow(&mut self, bench: &mut Bench) {
@@ -159,7 +186,10 @@ impl Search {
         let mut samples = vec![first];
         let grows =
             |samples: &[Sample]| matches!(samples, [.., a, b] if b.work > a.work + a.size as u64);
-        if extend(builder, &family, &mut samples, false).is_none() || !grows(&samples) {
+        if extend(builder, &family, &mut samples, false).is_none() {
+            return self.try_exponential(bench, &family, &samples[0]);
+        }
+        if !grows(&samples) {
             return;
         }
         let steps = 10 * (samples[1].steps + samples[1].setup) + 20_000;
@@ -175,7 +205,7 @@ impl Search {
                 return self.try_superlinear(bench, &family, last, steps);
             }
             if extend(bench.builder, &family, &mut samples, false).is_none() {
-                return;
+                return self.try_exponential(bench, &family, &samples[0]);
             }
         }
         self.try_recursion(bench, &family, steps);
@@ -183,8 +213,7 @@ impl Search {
 
     fn try_superlinear(&mut self, bench: &mut Bench, family: &Input, sample: &Sample, steps: u64) {
         let Some(Profile { place, .. }) = profile(bench.builder, family, sample) else { return };
-        if !self.wants(bench, Kind::Superlinear, place) || !self.may_retry(Kind::Superlinear, place)
-        {
+        if !self.may_confirm(bench, Kind::Superlinear, place) {
             return;
         }
         let Some(found) = confirm(bench.builder, family, steps) else { return };
@@ -207,8 +236,37 @@ impl Search {
             (Some(format!("O(n^{degree})")), profile.is_plain_nest);
     }
 
+    /// The last run of the family, whose `first` sample ended, did not.
+    fn try_exponential(&mut self, bench: &mut Bench, family: &Input, first: &Sample) {
+        // A number that the caller passes is often meant as an exponent.
+        if bench.builder.vm.steps_left() > 0
+            || family.has_growing_number()
+            || !(0..MAX_RETRIES).any(|attempt| self.is_new(("exponential", attempt)))
+        {
+            return;
+        }
+        let steps = EXPONENTIAL_STEPS + 4 * first.setup;
+        let found = exponential(bench.builder, family, steps);
+        let Some(place) = found.filter(|own| self.wants(bench, Kind::Superlinear, *own)) else {
+            return;
+        };
+        let is_alike = |own: Place| own.method == place.method;
+        let family = shrink(family, SHRINK_ATTEMPTS / 3, |own| {
+            exponential(bench.builder, own, steps).is_some_and(is_alike)
+        });
+        let why = "each repetition in the input multiplies the time".to_owned();
+        self.report(bench, (Kind::Superlinear, place), family, why).growth = Some("EXP".into());
+    }
+
     /// Counts an attempt to confirm a root cause, and tells whether it may be made.
-    pub(super) fn may_retry(&mut self, kind: Kind, place: Place) -> bool {
-        (0..MAX_RETRIES).any(|attempt| self.is_new((kind, place.method, attempt)))
+    pub(super) fn may_confirm(&mut self, bench: &Bench, kind: Kind, place: Place) -> bool {
+        let cause = (kind, place.method);
+        let is_affordable = bench.ledger.steps.get(&cause).is_none_or(|own| *own < bench.allowance);
+        let may_confirm = self.wants(bench, kind, place)
+            && (is_affordable
+                || place.method == self.entry && !self.ledger.steps.contains_key(&cause))
+            && (0..MAX_RETRIES).any(|attempt| self.is_new((cause, attempt)));
+        self.confirming = may_confirm.then_some(cause);
+        may_confirm
     }
 }

@@ -80,6 +80,9 @@ pub struct Search {
     /// The greatest depth of a seed.
     deepest: usize,
     pub spent: Spent,
+    pub ledger: Ledger,
+    /// The root cause that the current step of the search tries to confirm.
+    confirming: Option<(Kind, MethodId)>,
     /// The methods outside the JDK that its runs have called.
     pub entered: BTreeSet<MethodId>,
     /// Whether some run got as far as the call.
@@ -96,6 +99,7 @@ pub struct Spent {
     pub all: u64,
     /// `all` when code outside the JDK last did something new.
     pub at_progress: u64,
+    granted: u64,
     growth: u64,
     proofs: u64,
 }
@@ -120,8 +124,28 @@ impl Seed {
 pub struct Bench<'b, 'a> {
     pub builder: &'b mut Builder<'a>,
     pub pool: &'b mut Pool,
-    /// How often each root cause has been found.
-    pub sightings: FxHashMap<(Kind, MethodId), usize>,
+    /// That of all searches before this round, and of these in it.
+    pub ledger: Ledger,
+    /// The steps that all searches together may spend on confirming one root cause.
+    pub allowance: u64,
+}
+
+/// What has been done about each root cause.
+#[derive(Clone, Default)]
+pub struct Ledger {
+    sightings: FxHashMap<(Kind, MethodId), usize>,
+    /// The steps that went into attempts to confirm it.
+    steps: FxHashMap<(Kind, MethodId), u64>,
+}
+
+impl Ledger {
+    pub fn add(&mut self, other: &Ledger) {
+        other
+            .sightings
+            .iter()
+            .for_each(|(key, own)| *self.sightings.entry(*key).or_default() += own);
+        other.steps.iter().for_each(|(key, own)| *self.steps.entry(*key).or_default() += own);
+    }
 }
 
 impl Search {
@@ -141,6 +165,8 @@ impl Search {
             longest: 0,
             deepest: 0,
             spent: Spent::default(),
+            ledger: Ledger::default(),
+            confirming: None,
             entered: BTreeSet::new(),
             has_called: false,
             obstacles: BTreeSet::new(),
@@ -162,10 +188,13 @@ impl Search {
     /// Searches on for about `steps` steps.
     pub fn advance(&mut self, bench: &mut Bench, steps: u64) {
         bench.builder.vm.probe.next_epoch();
-        let end = self.spent.all + steps;
+        // What it overspent before is paid back.
+        self.spent.granted += steps;
         // Text has more ways through the code to explore than a collection has.
         let share = if self.reach() == Reach::Text { GROWTH_SHARE } else { 3 * GROWTH_SHARE / 2 };
-        while self.spent.all < end && (self.purpose == Purpose::Audit || self.findings.is_empty()) {
+        while self.spent.all < self.spent.granted
+            && (self.purpose == Purpose::Audit || self.findings.is_empty())
+        {
             let before = bench.builder.vm.steps();
             let is_growing = self.purpose == Purpose::Audit
                 && self.has_called
@@ -175,7 +204,14 @@ impl Search {
             } else {
                 self.explore(bench)
             }
-            let spent = bench.builder.vm.steps() - before + RUN_STEPS;
+            let mut spent = bench.builder.vm.steps() - before + RUN_STEPS;
+            // A confirmation may take far more than the search has, so it has its own allowance.
+            if let Some(cause) = self.confirming.take() {
+                for ledger in [&mut self.ledger, &mut bench.ledger] {
+                    *ledger.steps.entry(cause).or_default() += spent;
+                }
+                spent = spent.min(steps / 4);
+            }
             self.spent.all += spent;
             self.spent.growth += if is_growing { spent } else { 0 };
         }
@@ -370,7 +406,7 @@ impl Search {
         match self.purpose {
             Purpose::Audit => {
                 self.findings.iter().all(|own| own.root_cause() != key)
-                    && bench.sightings.get(&key).is_none_or(|count| *count < MAX_SIGHTINGS)
+                    && bench.ledger.sightings.get(&key).is_none_or(|count| *count < MAX_SIGHTINGS)
             }
             Purpose::Witness => kind == Kind::Hang,
             Purpose::Seeds => false,
@@ -385,7 +421,9 @@ impl Search {
         why: String,
     ) -> &mut Finding {
         let finding = Finding::new(what, self.entry, input, why, &bench.builder.catalog.names);
-        *bench.sightings.entry(finding.root_cause()).or_default() += 1;
+        for ledger in [&mut self.ledger, &mut bench.ledger] {
+            *ledger.sightings.entry(finding.root_cause()).or_default() += 1;
+        }
         self.findings.push(finding);
         self.findings.last_mut().expect("it was just added")
     }

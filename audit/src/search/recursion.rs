@@ -93,9 +93,7 @@ impl Search {
     pub(super) fn try_recursion(&mut self, bench: &mut Bench, family: &Input, steps: u64) {
         let Some(mut found) = recursion(bench.builder, family, steps) else { return };
         let place = found.place;
-        if !self.wants(bench, Kind::DeepRecursion, place)
-            || !self.may_retry(Kind::DeepRecursion, place)
-        {
+        if !self.may_confirm(bench, Kind::DeepRecursion, place) {
             return;
         }
         let mut is_as_good = |other: &Input, must_be_linear: bool| {

@@ -4,9 +4,10 @@ use bytebound_frontend::class::{Name, Type};
 
 use super::{Call, NOTHING, Native, REFUSED, Reply, gives};
 use crate::link::Class;
+use crate::machine::Root;
 use crate::{ClassFile, ClassId, Step, Value, Vm, malformed, unsupported};
 
-const FIELD: &str = "java/lang/reflect/Field";
+const LOADER: &str = "java/lang/ClassLoader";
 
 pub fn find(class: &str, name: &str, descriptor: &str) -> Option<Native> {
     Some(match (class, name) {
@@ -25,8 +26,12 @@ pub fn find(class: &str, name: &str, descriptor: &str) -> Option<Native> {
             let mirror = call.args[call.args.len() - 1];
             vm.mirrored(mirror).and_then(|class| vm.require(class)).map(|()| Reply::Returns(mirror))
         },
-        (FIELD | "java/lang/reflect/AccessibleObject", "<clinit>") => NOTHING,
-        (FIELD, _) => REFUSED,
+        ("jdk/internal/reflect/Reflection", "registerMethodsToFilter") => NOTHING,
+        (LOADER, "<clinit>") => NOTHING,
+        (LOADER, "getSystemClassLoader") | ("java/lang/Thread", "getContextClassLoader") => loader,
+        (LOADER, "loadClass") if descriptor.starts_with("(Ljava/lang/String;)") => {
+            |vm, call| find_class(vm, call.args[1], false, false)
+        }
         ("java/lang/Class", _) => return of_class(name, descriptor),
         _ => return None,
     })
@@ -35,12 +40,13 @@ pub fn find(class: &str, name: &str, descriptor: &str) -> Option<Native> {
 fn of_class(name: &str, descriptor: &str) -> Option<Native> {
     Some(match name {
         "desiredAssertionStatus" | "runtimeSetup" => NOTHING,
-        // The JDK's own classes have none.
         "getClassLoader" | "getClassLoader0" => |vm, call| {
             let class = vm.mirrored(call.args[0])?;
             match vm.program.class(class).file {
+                // The JDK's own classes have none.
                 Some(ClassFile::Jdk(_)) => gives(0),
-                _ => REFUSED(vm, call),
+                Some(ClassFile::Loaded(..)) => loader(vm, call),
+                None => REFUSED(vm, call),
             }
         },
         "getPrimitiveClass" => |vm, call| {
@@ -106,7 +112,6 @@ fn of_class(name: &str, descriptor: &str) -> Option<Native> {
             vm.call_named(&name, "values", &format!("()[L{name};"), &[]).map(Reply::Returns)
         },
         "newInstance" => new_instance,
-        "getDeclaredField" => declared_field,
         "<clinit>"
         | "cast"
         | "cannotCastMsg"
@@ -160,17 +165,33 @@ fn canonical_name(vm: &mut Vm, id: ClassId, depth: u8) -> Step<Option<String>> {
     Ok(canonical_name(vm, outer, depth)?.map(|outer| format!("{outer}.{own}")))
 }
 
+/// The one loader of the inputs and the classpath, which can do nothing but load them.
+fn loader(vm: &mut Vm, _: &Call) -> Step<Reply> {
+    vm.root(Root::Loader, |vm| vm.instantiate(LOADER)).map(Reply::Returns)
+}
+
 fn for_name(vm: &mut Vm, call: &Call) -> Step<Reply> {
-    let name = vm.read_text(call.args[0])?;
-    if name.starts_with('[') {
-        return unsupported("it looks up an array class by name");
+    match *call.args {
+        [name, initialises, loader] => {
+            let initialises = vm.exact(initialises)? != 0;
+            find_class(vm, name, initialises, loader.is_null())
+        }
+        _ => find_class(vm, call.args[0], true, false),
     }
+}
+
+fn find_class(vm: &mut Vm, name: Value, initialises: bool, is_in_jdk: bool) -> Step<Reply> {
+    let name = vm.read_text(name)?;
     let internal = name.replace('.', "/");
-    if name.contains('/') || vm.program.library.find(&internal).is_none() {
+    let is_found = |file| !is_in_jdk || matches!(file, ClassFile::Jdk(_));
+    if name.contains('/')
+        || !name.starts_with('[') && !vm.program.library.find(&internal).is_some_and(is_found)
+    {
         return Err(vm.raise("java/lang/ClassNotFoundException"));
     }
+    // A name that is no array's, or that of an absent element, stops the run.
     let class = vm.program.load(&internal)?;
-    if call.args.len() != 3 || vm.exact(call.args[1])? != 0 {
+    if initialises {
         vm.require(class)?;
     }
     vm.mirror(class).map(Reply::Returns)
@@ -186,13 +207,6 @@ fn simple_name(vm: &mut Vm, call: &Call) -> Step<Reply> {
     let own = class.name.rsplit(|c| c == '/' || is_nested && c == '$').next().unwrap_or_default();
     let name = own.trim_start_matches(|c: char| c.is_ascii_digit()).to_owned() + &brackets;
     vm.text(&name).map(Reply::Returns)
-}
-
-/// It is good only for asking `Unsafe` where the field is.
-fn declared_field(vm: &mut Vm, call: &Call) -> Step<Reply> {
-    let field = vm.instantiate(FIELD)?;
-    let slot = super::memory::slot_named(vm, call.args[0], call.args[1])?;
-    vm.set_field(field, "slot", Value::of(slot)).map(|()| Reply::Returns(field))
 }
 
 fn new_instance(vm: &mut Vm, call: &Call) -> Step<Reply> {

@@ -6,7 +6,7 @@ use bytebound_frontend::class::{MethodRef, Type};
 use bytebound_frontend::rules::BinaryOp;
 
 use super::{Call, NOTHING, Native, REFUSED, Reply, gives};
-use crate::{Step, Value, Vm, arithmetic, malformed, unsupported};
+use crate::{Step, Stop, Value, Vm, arithmetic, malformed, unsupported};
 
 const ARRAY_BASE: i64 = 16;
 /// In place of a slot, for a handle of the elements of arrays.
@@ -101,7 +101,13 @@ fn of_unsafe(name: &str, descriptor: &str) -> Option<Native> {
             }
             let [from, to] =
                 [vm.exact(from)?, vm.exact(to)?].map(|own| Value::of(own - ARRAY_BASE));
-            super::arrays::copy(vm, &Call { args: &[source, from, target, to, length], ..*call })
+            match super::arrays::copy(
+                vm,
+                &Call { args: &[source, from, target, to, length], ..*call },
+            ) {
+                Err(Stop::Threw(_)) => unsupported("it uses memory outside an object"),
+                outcome => outcome,
+            }
         },
         "loadFence" | "storeFence" | "fullFence" => NOTHING,
         _ if is_of("get", &ALL) => |vm, call| {
@@ -135,7 +141,7 @@ fn value_type(vm: &Vm, call: &Call) -> Step<Type> {
     signature.params.get(2).or(signature.result.as_ref()).cloned().ok_or_else(malformed)
 }
 
-pub(super) fn slot_named(vm: &mut Vm, class: Value, name: Value) -> Step<i64> {
+fn slot_named(vm: &mut Vm, class: Value, name: Value) -> Step<i64> {
     let (class, name) = (vm.mirrored(class)?, vm.read_text(name)?);
     Ok(vm.program.slot(class, &name)? as i64)
 }
@@ -151,8 +157,20 @@ fn locate(vm: &mut Vm, call: &Call, ty: &Type) -> Step<Location> {
     if object.is_null() {
         return unsupported("it uses memory outside the heap");
     }
-    let class = vm.class_of(object)?;
+    let (class, length) = (vm.class_of(object)?, vm.length(object)? as i64);
     let class = vm.program.class(class);
+    // A JVM checks nothing here.
+    let is_inside = match &class.element {
+        Some((own, _)) => {
+            let last =
+                length * i64::from(arithmetic::width(own)) - i64::from(arithmetic::width(ty));
+            (ARRAY_BASE..=ARRAY_BASE + last).contains(&offset)
+        }
+        None => class.fields.get(offset as usize).is_some_and(|own| own.ty.kind() == ty.kind()),
+    };
+    if !is_inside {
+        return unsupported("it uses memory outside an object");
+    }
     let is_alike =
         |own: &Type| own == ty || [own, ty].iter().all(|ty| matches!(ty, Type::Reference(_)));
     match &class.element {

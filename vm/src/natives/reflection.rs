@@ -1,4 +1,4 @@
-//! Looks up methods and constructors by name, and calls them.
+//! Looks up methods and constructors by name and calls them, and reads static fields.
 //!
 //! The slot of a `Method` or `Constructor` is its position among those of its class. A call that a
 //! JVM might refuse, for its access or its arguments, stops the run.
@@ -6,9 +6,10 @@
 use bytebound_frontend::class::{OBJECT, Type};
 
 use super::{Call, NOTHING, Native, REFUSED, Reply, gives};
-use crate::link::BOXES;
-use crate::{ClassId, MethodId, Origin, Step, Stop, Value, Vm, malformed, unsupported};
+use crate::link::{BOXES, Field};
+use crate::{ClassFile, ClassId, MethodId, Origin, Step, Stop, Value, Vm, malformed, unsupported};
 
+const FIELD: &str = "java/lang/reflect/Field";
 const METHOD: &str = "java/lang/reflect/Method";
 const CONSTRUCTOR: &str = "java/lang/reflect/Constructor";
 
@@ -21,6 +22,19 @@ pub fn find(class: &str, name: &str, _: &str) -> Option<Native> {
         ("java/lang/Class", "getConstructor" | "getDeclaredConstructor") => {
             |vm, call| look_up(vm, call, "<init>")
         }
+        ("java/lang/Class", "getDeclaredField") => declared_field,
+        (FIELD | "java/lang/reflect/AccessibleObject", "<clinit>") => NOTHING,
+        (FIELD, "setAccessible") => |vm, call| {
+            let owner = vm.field(call.args[0], "clazz").and_then(|own| vm.mirrored(own))?;
+            let owner = vm.program.class(owner);
+            // Of the JDK's classes, a JVM opens only this one.
+            if matches!(owner.file, Some(ClassFile::Jdk(_))) && &*owner.name != "sun/misc/Unsafe" {
+                return REFUSED(vm, call);
+            }
+            vm.set_field(call.args[0], "override", call.args[1]).and_then(|()| gives(0))
+        },
+        (FIELD, "get") => static_value,
+        (FIELD, _) => REFUSED,
         (METHOD | CONSTRUCTOR | "java/lang/reflect/Executable", _) => match name {
             "<clinit>" => NOTHING,
             "invoke" | "newInstance" => invoke,
@@ -37,6 +51,36 @@ pub fn find(class: &str, name: &str, _: &str) -> Option<Native> {
         },
         _ => return None,
     })
+}
+
+/// It is good for asking `Unsafe` where an instance field is, and for reading a static one.
+fn declared_field(vm: &mut Vm, call: &Call) -> Step<Reply> {
+    let (class, name) = (vm.mirrored(call.args[0])?, vm.read_text(call.args[1])?);
+    let mut fields = vm.program.class(class).file.iter().flat_map(|file| &file.fields);
+    let Some(access) = fields.find(|own| *own.reference.name == name).map(|own| own.access) else {
+        return Err(vm.raise("java/lang/NoSuchFieldException"));
+    };
+    let slot = if access.is_static() { -1 } else { vm.program.slot(class, &name)? as i64 };
+    let field = vm.instantiate(FIELD)?;
+    let values = [("clazz", call.args[0]), ("name", call.args[1]), ("slot", Value::of(slot))];
+    values.into_iter().try_for_each(|(name, value)| vm.set_field(field, name, value))?;
+    Ok(Reply::Returns(field))
+}
+
+/// The object in a static field that has been made accessible.
+fn static_value(vm: &mut Vm, call: &Call) -> Step<Reply> {
+    let (owner, name) = (vm.field(call.args[0], "clazz")?, vm.field(call.args[0], "name")?);
+    let (owner, name) = (vm.mirrored(owner)?, vm.read_text(name)?);
+    let is_forced = vm.field(call.args[0], "override").and_then(|own| vm.exact(own))? != 0;
+    let is_wanted = |own: &Field| *own.name == name && matches!(own.ty, Type::Reference(_));
+    let Some(slot) =
+        vm.program.class(owner).statics.iter().position(is_wanted).filter(|_| is_forced)
+    else {
+        return REFUSED(vm, call);
+    };
+    let statics = vm.statics(owner)?;
+    vm.record_statics(statics, owner, slot)?;
+    vm.load(statics, slot).map(Reply::Returns)
 }
 
 /// The elements of an array, of which null has none.
@@ -115,7 +159,9 @@ fn reflected(vm: &mut Vm, object: Value) -> Step<MethodId> {
 /// Whether any code may call it.
 fn is_public(vm: &Vm, id: MethodId) -> bool {
     let (method, class) = (vm.program.method(id), vm.program.class(vm.program.method(id).class));
-    (method.origin != Origin::Platform || class.name.starts_with("java/"))
+    (method.origin != Origin::Platform
+        || class.name.starts_with("java/")
+        || class.name.starts_with("sun/misc/"))
         && method.access.is_some_and(|access| access.is_public())
         && class.file.as_ref().is_some_and(|file| file.access.is_public())
 }

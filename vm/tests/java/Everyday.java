@@ -154,6 +154,15 @@ public class Everyday {
       + Point.class.isMemberClass() + Point.class.getModifiers() + Arrays.toString(ArrayDeque.class.getInterfaces());
   }
 
+  public static String loading() throws ReflectiveOperationException {
+    java.lang.reflect.Field field = Class.forName("sun.misc.Unsafe").getDeclaredField("theUnsafe");
+    field.setAccessible(true);
+    Object unsafe = field.get(null);
+    Object number = unsafe.getClass().getMethod("getInt", Object.class, long.class).invoke(unsafe, new byte[] {1, 1, 1, 1}, 16L);
+    try { Class.forName("Everyday", false, null); } catch (ClassNotFoundException e) { number += "absent"; }
+    return number + Thread.currentThread().getContextClassLoader().loadClass("Everyday").getName() + Class.forName("[[I").getSimpleName();
+  }
+
   public static String calendars() {
     Calendar calendar = Calendar.getInstance(TimeZone.getTimeZone("UTC"), Locale.US);
     calendar.set(2020, Calendar.FEBRUARY, 30, 1, 2, 3);
