@@ -121,6 +121,43 @@ fn a_summary_does_not_hold_where_a_lambda_writes() {
 }
 
 #[test]
+fn the_entries_of_an_empty_map_are_not_taken_for_its_values() {
+    let source = "import java.util.*;
+        class Early {
+            static void run(List<String> words) {
+                Map<String, List<String>> map = new HashMap<>();
+                Set<Map.Entry<String, List<String>>> entries = map.entrySet();
+                map.put(\"a\", words);
+                for (int i = entries.iterator().next().getValue().size(); i > 0; i--) {}
+            }
+        }";
+    let bound = answer(&compile_source("Early", source), "bounds", "run").bound;
+    assert!(bound.as_ref().is_none_or(|bound| !bound.expr.contains("maxlen")), "{bound:?}");
+}
+
+#[test]
+fn a_method_of_object_may_run_an_override_of_another_method() {
+    let cases = [
+        ("extends BitSet { public int nextSetBit(int at) { for (;;); } }", "a.toString()"),
+        (
+            "extends AbstractMap.SimpleEntry<Byte, Byte> {
+                Heir() { super(null, null); }
+                public Byte getKey() { for (;;); }
+            }",
+            "a.equals(b)",
+        ),
+    ];
+    for (heir, call) in cases {
+        let source = format!(
+            "import java.util.*;
+            class General {{ static class Heir {heir} static void run(Object a, Heir b) {{ {call}; }} }}"
+        );
+        let verdict = answer(&compile_source("General", &source), "check", "run").verdict;
+        assert_ne!(verdict, Verdict::Terminates, "{call}");
+    }
+}
+
+#[test]
 fn an_object_from_a_field_may_run_what_it_was_built_from() {
     let source = "import java.nio.CharBuffer; import java.util.*; import java.util.stream.Stream;
         class Built {
@@ -133,12 +170,17 @@ fn an_object_from_a_field_may_run_what_it_was_built_from() {
             static CharBuffer buffer = CharBuffer.wrap(new Text());
             static Stream<Integer> stream = Stream.of(1).onClose(() -> { for (;;); });
             static Object day = new Day();
+            static Object boxed = buffer;
+            static int hashesBuffer() { return boxed.hashCode(); }
+            static final class Ring extends java.io.FilterInputStream { Ring() { super(null); in = this; } }
+            static java.io.InputStream ring = new Ring();
+            static int readsRing() throws Exception { return ring.read(); }
             static char reads() { return buffer.get(); }
             static void closes() { stream.close(); }
             static int hashes() { return day.hashCode(); }
         }";
     let classes = compile_source("Built", source);
-    for method in ["reads", "closes", "hashes"] {
+    for method in ["reads", "closes", "hashes", "hashesBuffer", "readsRing"] {
         assert_ne!(answer(&classes, "check", method).verdict, Verdict::Terminates, "{method}");
     }
 }
