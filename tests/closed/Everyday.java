@@ -140,7 +140,6 @@ public class Everyday {
   }
 
   //! hangs
-  //! pinned unknown: nothing was found that falls on every turn of the loop at line 144
   static void signedRecords(ByteBuffer bytes) {
     while (bytes.hasRemaining()) {
       int length = bytes.get();
@@ -166,7 +165,6 @@ public class Everyday {
   }
 
   //! hangs
-  //! pinned unknown: nothing was found that falls on every turn of the loop at line 169
   static void filteredAndReset(Counting input) throws IOException {
     while (input.next() >= 0) input.back();
   }
