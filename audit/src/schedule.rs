@@ -32,7 +32,7 @@ const MOST_STEPS_PER_METHOD: f64 = 1_600_000.0;
 const TEXT_FACTOR: f64 = 4.0;
 const COLLECTION_FACTOR: f64 = 2.5;
 /// The steps for confirming one root cause, from all entry points together.
-const CONFIRMING_STEPS: f64 = 30e6;
+const STEPS_PER_CAUSE: f64 = 30e6;
 /// A share below this is not worth initialising classes for.
 const LEAST_STEPS: u64 = 40_000;
 const BATCH: usize = 64;
@@ -96,7 +96,7 @@ pub fn audit(
                 1000 * ROUNDS as usize,
             );
         };
-        let allowance = scaled(CONFIRMING_STEPS, settings);
+        let allowance = scaled(STEPS_PER_CAUSE, settings);
         run(
             &catalog,
             &mut batches,

@@ -84,6 +84,15 @@ public class Sound {
     return pairs;
   }
 
+  public static int bufferedSquare(Reader in) throws IOException {
+    char[] buffer = new char[8192];
+    int length = in.read(buffer), pairs = 0;
+    if (in.read() >= 0) return -1;
+    String text = new String(buffer, 0, Math.max(length, 0));
+    for (int i = 0; i < text.length(); i++) pairs += text.indexOf(0x7f, i);
+    return pairs;
+  }
+
   public static int sorted(List<Integer> values) { return new TreeSet<>(values).size(); }
 
   // The heap fills up before the time matters.

@@ -38,6 +38,8 @@ pub struct Builder<'a> {
     pub at_call: Option<[u64; 3]>,
     /// A limit on the frames of [`Builder::run`], while it makes the input too.
     pub max_frames: Option<usize>,
+    /// The interpreter's steps after which [`Builder::run`] starts no more runs.
+    deadline: u64,
     linked: Linked,
 }
 
@@ -81,8 +83,14 @@ impl<'a> Builder<'a> {
             leaves: Vec::new(),
             at_call: None,
             max_frames: None,
+            deadline: u64::MAX,
             linked: Linked::default(),
         })
+    }
+
+    /// Lets [`Builder::run`] start runs until they have taken this many more steps.
+    pub fn allow(&mut self, steps: u64) {
+        self.deadline = self.vm.steps().saturating_add(steps);
     }
 
     /// Makes the arguments, with every number a leaf, and then the call. All share `steps`.
@@ -107,6 +115,10 @@ impl<'a> Builder<'a> {
         prepare: impl Fn(&mut Vm),
         finish: impl Fn(&mut Vm, Step<Value>) -> Step<T>,
     ) -> Step<T> {
+        if self.vm.steps() > self.deadline {
+            self.vm.grant(1);
+            return Err(Stop::Unsupported("the steps for this input are used up".into()));
+        }
         let Builder { vm, catalog, at_call, linked, max_frames, .. } = self;
         vm.attempt(steps, |vm| {
             vm.max_frames = max_frames.unwrap_or(vm.max_frames);

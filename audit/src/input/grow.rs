@@ -142,7 +142,12 @@ impl Generator<'_> {
             units.push(self.unit());
         }
         let start = self.rng.usize(..units.len());
-        match self.rng.u8(..8) {
+        match self.rng.u8(..10) {
+            // The start of a text is the part that is surest to be understood.
+            8.. => {
+                units.truncate(1 + self.rng.usize(..3).min(self.rng.usize(..3)));
+                0..units.len()
+            }
             0..3 if !seen.is_empty() => seen[self.rng.usize(..seen.len())].clone(),
             3 => 0..units.len(),
             4 => 0..start + 1,

@@ -9,7 +9,7 @@ use std::cell::Cell;
 use bytebound_vm::{Place, Stop, Vm};
 
 use super::scale::{Sample, nears_limit, sample};
-use super::{Bench, Search};
+use super::{Bench, CONFIRMING_STEPS, SCREENING_STEPS, SHRINKING_STEPS, Search};
 use crate::finding::Kind;
 use crate::input::{Builder, Input, shrink};
 
@@ -17,6 +17,7 @@ const FIRST_SIZE: usize = 8;
 /// A family is followed up to this size, if its steps allow, and further while a limit is near.
 const LARGE: usize = 512;
 const LARGEST: usize = 16_384;
+const BEYOND_BUFFERS: usize = 9_000;
 /// The size by which a reproducer is meant to be slow.
 const HORIZON: usize = 1 << 19;
 /// At half that size, a run of this many steps is long enough to show the class of its cost.
@@ -60,7 +61,11 @@ fn extend(
     keeps_margins: bool,
 ) -> Option<()> {
     let last = samples.last()?;
-    let steps = (20 * last.steps + 4 * last.setup + 20_000).min(MOST_STEPS);
+    let steps = (20 * last.steps + 4 * last.setup + 20_000).min(if keeps_margins {
+        MOST_STEPS
+    } else {
+        SCREENING_STEPS
+    });
     let next = sample(builder, family, 2 * last.size, steps, keeps_margins)?;
     (!next.has_overflowed).then(|| samples.push(next))
 }
@@ -117,6 +122,21 @@ fn screen(builder: &mut Builder, family: &Input, steps: u64) -> Option<Vec<Sampl
     has_excess(&samples).then_some(samples)
 }
 
+/// Whether the cost is still far above linear once the input no longer fits an ordinary buffer. Code
+/// may then take a path of which no smaller run gave a sign.
+fn holds_beyond_buffers(builder: &mut Builder, family: &Input, small: &Sample) -> bool {
+    let linear = |count: u64| 2 * count * (BEYOND_BUFFERS / small.size) as u64;
+    let prepare = |vm: &mut Vm| vm.grant(linear(small.steps).min(MOST_STEPS / 2));
+    let outcome =
+        builder.run((family, BEYOND_BUFFERS), MOST_STEPS / 2, prepare, |_, outcome| outcome);
+    match (outcome, builder.at_call) {
+        (Ok(_) | Err(Stop::Threw(_)), Some([_, bulk, _])) => {
+            builder.vm.probe.bulk - bulk > linear(small.work)
+        }
+        (outcome, _) => matches!(outcome, Err(Stop::Exhausted | Stop::HeapFull)),
+    }
+}
+
 /// The degree of the family's cost and the profile of its largest run, if a JVM would show it.
 fn confirm(builder: &mut Builder, family: &Input, steps: u64) -> Option<(u32, Profile)> {
     let mut samples = vec![sample(builder, family, FIRST_SIZE / 2, steps, true)?];
@@ -146,7 +166,8 @@ fn confirm(builder: &mut Builder, family: &Input, steps: u64) -> Option<(u32, Pr
     let added = |own: &Profile| own.memory.saturating_sub(fixed) as f64;
     let is_linear =
         added(&now) <= (LINEAR_MEMORY * added(&before)).max(FEW_CELLS * full.size as f64);
-    is_linear.then_some((ratio(&samples, 0)?.log2().round() as u32, now))
+    (is_linear && holds_beyond_buffers(builder, family, &samples[2]))
+        .then_some((ratio(&samples, 0)?.log2().round() as u32, now))
 }
 
 /// Where the time goes, if equal steps in the size multiply it by equal factors.
@@ -177,8 +198,11 @@ impl Search {
         let deepest = seeds.into_iter().max_by_key(|at| self.corpus[*at].depth);
         let Some(at) = deepest.filter(|at| self.corpus[*at].has_called()) else { return };
         let seed = &self.corpus[at];
-        let (input, pieces, steps) =
-            (seed.input.clone(), seed.pieces.clone(), 40 * seed.steps + 60_000);
+        let (input, pieces, steps) = (
+            seed.input.clone(),
+            seed.pieces.clone(),
+            (40 * seed.steps + 60_000).min(SCREENING_STEPS),
+        );
         let family = self.generator(bench).family(&input, &pieces, false);
         let Some(family) = family.filter(|family| self.is_new(family)) else { return };
         let builder = &mut *bench.builder;
@@ -216,13 +240,16 @@ impl Search {
         if !self.may_confirm(bench, Kind::Superlinear, place) {
             return;
         }
+        bench.builder.allow(CONFIRMING_STEPS);
         let Some(found) = confirm(bench.builder, family, steps) else { return };
         if !self.wants(bench, Kind::Superlinear, found.1.place) {
             return;
         }
+        bench.builder.allow(SHRINKING_STEPS);
         let simple =
             shrink(family, SHRINK_ATTEMPTS, |own| screen(bench.builder, own, steps).is_some());
         let is_alike = |own: &(u32, Profile)| own.1.place.method == found.1.place.method;
+        bench.builder.allow(CONFIRMING_STEPS);
         let again = (simple != *family).then(|| confirm(bench.builder, &simple, steps)).flatten();
         let (family, (degree, profile)) = match again.filter(is_alike) {
             Some(again) => (simple, again),
@@ -246,10 +273,12 @@ impl Search {
             return;
         }
         let steps = EXPONENTIAL_STEPS + 4 * first.setup;
+        bench.builder.allow(SCREENING_STEPS);
         let found = exponential(bench.builder, family, steps);
         let Some(place) = found.filter(|own| self.wants(bench, Kind::Superlinear, *own)) else {
             return;
         };
+        bench.builder.allow(SHRINKING_STEPS);
         let is_alike = |own: Place| own.method == place.method;
         let family = shrink(family, SHRINK_ATTEMPTS / 3, |own| {
             exponential(bench.builder, own, steps).is_some_and(is_alike)

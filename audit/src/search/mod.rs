@@ -33,6 +33,10 @@ use crate::input::{Builder, Generator, Input, Leaf, Pool, Progress, Reach};
 /// The steps of a run: at first, and at most.
 const LEAST_STEPS: u64 = 3_000;
 const MOST_STEPS: u64 = 1_500_000;
+/// The steps for one family: to see whether it is of interest, to confirm it, and to shrink it.
+const SCREENING_STEPS: u64 = 4_000_000;
+const CONFIRMING_STEPS: u64 = 40_000_000;
+const SHRINKING_STEPS: u64 = 6_000_000;
 /// What a run costs besides its steps.
 const RUN_STEPS: u64 = 300;
 /// How often one decision is steered the same way.
@@ -200,9 +204,11 @@ impl Search {
                 && self.has_called
                 && 100 * self.spent.growth < share * self.spent.all;
             if is_growing {
-                self.grow(bench)
+                bench.builder.allow(SCREENING_STEPS);
+                self.grow(bench);
+                bench.builder.allow(u64::MAX);
             } else {
-                self.explore(bench)
+                self.explore(bench);
             }
             let mut spent = bench.builder.vm.steps() - before + RUN_STEPS;
             // A confirmation may take far more than the search has, so it has its own allowance.

@@ -7,7 +7,7 @@ use bytebound_vm::{Place, Stop, Vm};
 
 use super::growth::has_excess;
 use super::scale::{Sample, nears_limit, sample};
-use super::{Bench, Search};
+use super::{Bench, CONFIRMING_STEPS, SHRINKING_STEPS, Search};
 use crate::finding::Kind;
 use crate::input::{Builder, Input, shrink};
 
@@ -96,6 +96,7 @@ impl Search {
         if !self.may_confirm(bench, Kind::DeepRecursion, place) {
             return;
         }
+        bench.builder.allow(2 * SHRINKING_STEPS);
         let mut is_as_good = |other: &Input, must_be_linear: bool| {
             let is_fit = |own: &Recursion| own.is_linear || !must_be_linear && !found.is_linear;
             let own = recursion(bench.builder, other, steps)
@@ -109,6 +110,7 @@ impl Search {
             is_as_good(own, false)
         });
         let rate = found.rate;
+        bench.builder.allow(CONFIRMING_STEPS);
         // Recursion on a number that the caller passes is no finding.
         if !family.has_growing_number() && is_unlimited(bench.builder, &family) {
             let frames = if rate == 1 { "a frame".to_owned() } else { format!("{rate} frames") };
