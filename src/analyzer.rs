@@ -11,7 +11,7 @@ use bytebound_frontend::{Classes, LoadError, Loaded, MethodId};
 use crate::absent;
 use crate::analysis::{self, Settings, Stage};
 use crate::report::{
-    ExtendedReport, InputError, Ints, MethodDetails, Report, SCHEMA, Verification, World,
+    Audit, ExtendedReport, InputError, Ints, MethodDetails, Report, SCHEMA, Verification, World,
 };
 use crate::{Error, Metric, Progress, Sizes, deliberate, encoding, misspelt, select};
 
@@ -40,6 +40,9 @@ pub struct Options {
     /// Globs for the boolean static fields and parameters that are configuration options, such as
     /// `Config.*`. A method that they affect gets a result for each group of their settings.
     pub switches: Vec<String>,
+    /// Whether each bound on instructions gets a family of inputs that comes close to it. The code
+    /// then runs in an interpreter, which needs an installed JDK.
+    pub worst_case: bool,
     /// The number of threads; by default one for each core. It has no effect on the results.
     pub jobs: Option<NonZeroUsize>,
     /// Counts the work as it is done. Keep a clone to watch it from another thread.
@@ -71,7 +74,7 @@ struct KoatInput {
 
 impl Analyzer {
     /// Reads the inputs: jars, wars, jmods, class files, folders of classes, JDK homes, and transition
-    /// systems in files that end in `.koat`. No code of theirs is ever run.
+    /// systems in files that end in `.koat`. No code of theirs runs on a JVM.
     pub fn open(inputs: &[impl AsRef<Path>], options: &Options) -> Result<Analyzer, Error> {
         let paths = inputs.iter().map(|input| input.as_ref().to_owned());
         let (systems, bytecode): (Vec<_>, Vec<_>) =
@@ -167,6 +170,24 @@ impl Analyzer {
         Verification { schema: SCHEMA, methods, errors: self.errors.clone() }
     }
 
+    /// Searches for inputs that make a selected public method hang, overflow the stack, exhaust the
+    /// heap or slow down faster than linearly. `effort` multiplies the default budget. The code runs
+    /// in an interpreter, which needs an installed JDK and reaches no file, socket or process.
+    pub fn audit(&self, effort: f64) -> Result<Audit, Error> {
+        if let Some(system) = self.systems.first() {
+            let input = system.path.display();
+            return Err(Error::Unauditable(format!(
+                "{input} is a transition system, and no bytecode"
+            )));
+        }
+        if !(effort.is_finite() && effort > 0.0) {
+            return Err(Error::Unauditable(format!("an effort of {effort} is no positive number")));
+        }
+        let mut audit = crate::audit::run(&self.classes, &self.selected, &self.options, effort)?;
+        audit.errors = self.errors.clone();
+        Ok(audit)
+    }
+
     /// The proof for each selected method in turn, or one stage of it. The text is for people to
     /// read, and its form may change in any release.
     pub fn explain(&self, stage: Option<Stage>) -> impl Iterator<Item = Result<String, Error>> {
@@ -181,6 +202,10 @@ impl Analyzer {
 
     pub(crate) fn selection(&self) -> (&Classes, &[MethodId]) {
         (&self.classes, &self.selected)
+    }
+
+    pub(crate) fn options(&self) -> &Options {
+        &self.options
     }
 
     fn settings(&self, bounds: bool) -> Settings {
@@ -214,6 +239,10 @@ impl Analyzer {
             details.partial.take_if(|_| method.bound.is_some());
         }
         deliberate::accept_annotated(&self.classes, &self.selected, &mut methods);
+        crate::audit::add_suspects(self, &methods, &mut details);
+        if self.options.worst_case && settings.bounds {
+            crate::audit::add_worst_cases(self, &mut methods, &mut details)?;
+        }
         methods.extend(systems);
         let (metric, errors) = (settings.metric.to_string(), self.errors.clone());
         let report = Report { schema: SCHEMA, ints: self.options.ints, metric, methods, errors };

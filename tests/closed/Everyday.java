@@ -143,7 +143,6 @@ public class Everyday {
   }
 
   //! hangs
-  //! pinned unknown: nothing was found that falls on every turn of the loop at line 144
   static void signedRecords(ByteBuffer bytes) {
     while (bytes.hasRemaining()) {
       int length = bytes.get();
@@ -169,7 +168,6 @@ public class Everyday {
   }
 
   //! hangs
-  //! pinned unknown: nothing was found that falls on every turn of the loop at line 169
   static void filteredAndReset(Counting input) throws IOException {
     while (input.next() >= 0) input.back();
   }

@@ -71,6 +71,8 @@ pub struct Method {
     /// One for each parameter, without the receiver.
     pub param_names: Vec<Option<Name>>,
     pub(crate) code: Option<Code>,
+    /// Where the pool has its generic signature.
+    generic: Option<u16>,
     annotation_tables: Box<[Range<usize>]>,
 }
 
@@ -120,6 +122,16 @@ impl Method {
         self.code.is_some()
     }
 
+    /// Its descriptor with type arguments (JVMS 4.7.9.1), if it has any. `owner` declares it.
+    pub fn generic_signature(&self, owner: &Class) -> Option<Name> {
+        owner.pool.name(self.generic?).ok()
+    }
+
+    /// The name of the source variable in a slot at `offset`. `owner` declares this method.
+    pub fn local_name(&self, owner: &Class, slot: usize, offset: u32) -> Option<Name> {
+        self.code.as_ref()?.variable_name(&owner.pool, slot, offset)
+    }
+
     /// The type of the source variable that has this name at `offset`, from debug information.
     /// `owner` is the class that declares this method.
     pub fn local_type(&self, owner: &Class, name: &str, offset: u32) -> Option<Type> {
@@ -160,6 +172,11 @@ impl Access {
         self.0 & flag != 0
     }
 
+    /// As the class file has them.
+    pub fn bits(self) -> u16 {
+        self.0
+    }
+
     pub fn is_public(self) -> bool {
         self.has(0x0001)
     }
@@ -195,7 +212,7 @@ impl Access {
         self.has(0x0080)
     }
 
-    pub(crate) fn is_native(self) -> bool {
+    pub fn is_native(self) -> bool {
         self.has(0x0100)
     }
 
