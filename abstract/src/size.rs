@@ -32,11 +32,12 @@ pub(crate) enum Slot {
         index: u8,
         kind: Kind,
     },
-    /// Of a collection that the method has made: a limit on the lengths of its elements. And a mark on
-    /// such an element.
+    /// Of a collection that the method has made: a limit on the lengths of its elements, and an object
+    /// that stands for their classes. And a mark on such an element.
     Tally {
         of_entries: bool,
     },
+    Sample,
     Counted,
     /// The stream that a subclass of this filter wraps.
     Wrapped(Filter),
@@ -119,6 +120,7 @@ impl Slot {
             | Slot::Captured { .. }
             | Slot::Wrapped(_)
             | Slot::Tally { .. }
+            | Slot::Sample
             | Slot::Counted
             | Slot::Size(_)
             | Slot::Depth
@@ -154,7 +156,7 @@ impl Slot {
                 Some(holder) => format!("maxlen({holder})"),
                 None => format!("len({owner})"),
             },
-            Slot::Each => format!("{owner}[*]"),
+            Slot::Each | Slot::Sample => format!("{owner}[*]"),
             Slot::Cursor => format!("{owner}.cursor"),
             Slot::Unread => format!("total({owner})"),
             Slot::Tally { .. } => format!("tally({owner})"),

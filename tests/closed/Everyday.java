@@ -184,7 +184,7 @@ public class Everyday {
 
   //! ends O(n)
   static void adjacency(int vertices, int[] from) {
-    List<ArrayList<Integer>> edges = new ArrayList<>();
+    List<List<Integer>> edges = new ArrayList<>();
     for (int vertex = 0; vertex < vertices; vertex++) edges.add(new ArrayList<>());
     for (int edge = 0; edge < from.length; edge++) edges.get(from[edge]).add(edge);
     for (int vertex = 0; vertex < vertices; vertex++) for (int edge : edges.get(vertex)) sink++;
@@ -192,9 +192,9 @@ public class Everyday {
 
   //! ends O(n)
   static void grouped(int[] values) {
-    Map<Integer, ArrayList<Integer>> groups = new HashMap<>();
+    Map<Integer, List<Integer>> groups = new HashMap<>();
     for (int value : values) groups.computeIfAbsent(value % 10, key -> new ArrayList<>()).add(value);
-    for (ArrayList<Integer> group : groups.values()) for (int value : group) sink++;
+    for (List<Integer> group : groups.values()) for (int value : group) sink++;
   }
 
   //! ends O(n^2)

@@ -244,7 +244,8 @@ impl Explorer<'_, '_> {
         spared.restore(&mut trace.state);
         if is_counted {
             let length = self.memory.measure(trace, value, &[Slot::Length]);
-            self.memory.count(trace, array, value.object(), length);
+            let types = value.object().map_or(Types::none(), |id| trace.state[id].types.clone());
+            self.memory.count(trace, array, value.object(), (&types, length));
         }
         longest.into_iter().for_each(|longest| trace.state[array].set_slot(Slot::Longest, longest));
         if let Some(index) = tracked {

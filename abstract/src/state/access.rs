@@ -159,7 +159,10 @@ impl<'a> Memory<'a> {
                 value.term().map_or(value, Value::Long)
             }
             (Slot::Ghost(_), _) => Value::Int(trace.unknown_term(Range::SIZE)),
-            (Slot::Cursor | Slot::Unread | Slot::Tally { .. } | Slot::Counted, _) => Value::Ignored,
+            (
+                Slot::Cursor | Slot::Unread | Slot::Tally { .. } | Slot::Sample | Slot::Counted,
+                _,
+            ) => Value::Ignored,
             (Slot::Size(k), _) => {
                 match self.linked(&trace.state, k.into(), Value::Object(object)) {
                     Some(_) => Value::Int(trace.unknown_term(Range::SIZE)),

@@ -10,12 +10,12 @@
 use bytebound_frontend::class::{Kind, Name, Type};
 use bytebound_polyhedra::{Constraint, LinExpr};
 
-use super::{Memory, ObjectId, State, Trace, Value};
+use super::{Memory, Object, ObjectId, State, Trace, Value};
 use crate::flow::{Item, Term};
 use crate::heap::Tally;
 use crate::range::Range;
 use crate::size::Slot;
-use crate::types::STRING;
+use crate::types::{STRING, Types};
 
 const ZERO: Value = Value::Int(Term::Const(0));
 /// That of the elements, and that of the values of the entries which are its elements.
@@ -58,6 +58,13 @@ impl State {
         own.types.names().iter().all(is_flat) || own.is_new_collection()
     }
 
+    fn copy_sample(&mut self, from: ObjectId, to: ObjectId) {
+        self[from]
+            .slot(Slot::Sample)
+            .into_iter()
+            .for_each(|own| self[to].set_slot(Slot::Sample, own));
+    }
+
     pub(crate) fn forget_tallies(&mut self) {
         self.ids().for_each(|id| self.forget_tally(id));
     }
@@ -92,7 +99,7 @@ impl State {
 }
 
 fn is_of_tally(slot: Slot) -> bool {
-    matches!(slot, Slot::Tally { .. } | Slot::Cursor | Slot::Unread)
+    matches!(slot, Slot::Tally { .. } | Slot::Sample | Slot::Cursor | Slot::Unread)
 }
 
 impl Memory<'_> {
@@ -100,6 +107,7 @@ impl Memory<'_> {
     pub(crate) fn start_tally(&self, trace: &mut Trace, id: ObjectId) {
         if self.tally.is_some() {
             self.set_tally(trace, id, OWN, Term::Const(0), true);
+            trace.state[id].set_slot(Slot::Sample, Value::Null);
         }
     }
 
@@ -112,7 +120,7 @@ impl Memory<'_> {
         tally: Term,
         is_indexed: bool,
     ) {
-        trace.state.forget_tally(id);
+        trace.state.forget(id, |own| is_of_tally(own) && own != Slot::Sample);
         let object = &mut trace.state[id];
         object.set_slot(slot, Value::Int(tally));
         if is_indexed && self.tally == Some(Tally::Sum) {
@@ -121,15 +129,20 @@ impl Memory<'_> {
         }
     }
 
-    /// Notes that `holder` has gained an element of this length.
+    /// Notes that `holder` has gained an element of these types and this length.
     pub(crate) fn count(
         &self,
         trace: &mut Trace,
         holder: ObjectId,
         element: Option<ObjectId>,
-        length: Term,
+        (types, length): (&Types, Term),
     ) {
         self.raise(trace, holder, Term::Const(0), length);
+        if let Some(sample) = trace.state[holder].slot(Slot::Sample) {
+            let known = sample.object().map_or(Types::none(), |id| trace.state[id].types.clone());
+            let sample = trace.add(Object::allocated(known.join(types, self.world.classes)));
+            trace.state[holder].set_slot(Slot::Sample, sample);
+        }
         if let Some(element) = element {
             trace.state.forget_tally(element);
             trace.state[element].set_slot(Slot::Counted, ZERO);
@@ -174,6 +187,7 @@ impl Memory<'_> {
             return;
         }
         self.set_tally(trace, view, if as_entries { TALLIES[1] } else { slot }, tally, false);
+        trace.state.copy_sample(holder, view);
         if self.tally == Some(Tally::Sum) && trace.state[view].is_iterator() {
             trace.state[view].set_slot(Slot::Unread, Value::Int(tally));
         }
@@ -203,8 +217,13 @@ impl Memory<'_> {
         if slot == OWN {
             object.set_slot(Slot::Length, length);
             object.set_slot(Slot::Counted, ZERO);
+            let sample = trace.state[holder].slot(Slot::Sample).and_then(Value::object);
+            if let Some(types @ Types::OneOf(_)) = sample.map(|id| trace.state[id].types.clone()) {
+                trace.state[element].types = types;
+            }
         } else {
             object.set_slot(OWN, length);
+            trace.state.copy_sample(holder, element);
         }
     }
 }

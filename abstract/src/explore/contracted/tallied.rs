@@ -9,12 +9,12 @@ use crate::resolve;
 use crate::size::Slot;
 use crate::state::{ObjectId, Spared, Trace, Value};
 use crate::target::Code;
+use crate::types::Types;
 
 /// A write that the tallies follow.
-#[derive(Clone, Copy)]
 pub(super) enum Change {
-    /// The holder gains this element, or else null or a new one that is empty, of this length.
-    Stores(ObjectId, Option<ObjectId>, Term),
+    /// The holder gains this element, or else null or a new one that is empty, of these types and length.
+    Stores(ObjectId, Option<ObjectId>, Types, Term),
     /// The receiver is a counted element.
     Lengthens,
 }
@@ -38,7 +38,8 @@ impl Explorer<'_, '_> {
         let change =
             (*subject == Subject::This).then(|| self.change_to(trace, instance, target)).flatten();
         let keeps_lengths = contract.resizes.is_empty() && trace.state.is_counted(target);
-        (change, trace.state.spared_by(target, change.is_some() || keeps_lengths))
+        let spared = trace.state.spared_by(target, change.is_some() || keeps_lengths);
+        (change, spared)
     }
 
     fn change_to(
@@ -52,39 +53,33 @@ impl Explorer<'_, '_> {
             let is_told = lengths.iter().all(|own| instance.contract.quantities.contains(own));
             return is_told.then_some(Change::Lengthens);
         }
-        let (element, length) = match instance.contract.stores {
+        let (stored, types) = match instance.contract.stores {
             Some((subject, false)) => {
                 let stored = instance.argument(subject)?;
                 let is_fit = |id| id != target && trace.state.can_count(id);
                 stored.object().map_or(stored == Value::Null, is_fit).then_some(())?;
-                (stored.object(), stored)
+                (stored, stored.object().map_or(Types::none(), |id| trace.state[id].types.clone()))
             }
-            _ => self.makes_empty_value(trace, instance).then_some((None, Value::Null))?,
+            _ => (Value::Null, self.empty_value(trace, instance)?),
         };
         self.record.fills_own |= trace.state[target].fresh;
         trace.state.is_holder(target).then_some(())?;
-        Some(Change::Stores(target, element, self.memory.measure(trace, length, &[Slot::Length])))
+        let length = self.memory.measure(trace, stored, &[Slot::Length]);
+        Some(Change::Stores(target, stored.object(), types, length))
     }
 
-    /// Whether it is a `computeIfAbsent` whose function always gives a new collection that is empty.
-    fn makes_empty_value(&self, trace: &Trace, instance: &Instance) -> bool {
-        let gives_empty = |lambda: Lambda| {
-            let [Code::Method(body)] = resolve::bodies(self.world, &lambda)[..] else {
-                return false;
-            };
-            let summary = self.request.summaries.finished(lambda.creator, body);
-            let result = summary
-                .filter(|own| !own.is_provisional)
-                .and_then(|own| own.behaviour.result.as_ref());
-            result.is_some_and(|result| result.is_new_and_empty)
-        };
-        let function = instance.argument(Subject::Param(1)).and_then(Value::object);
-        &*instance.method.name == "computeIfAbsent"
-            && instance.method.class.starts_with("java/util/")
-            && function.is_some_and(|id| {
-                let lambda = |class: &_| Lambda::named(self.world.classes, class);
-                trace.state[id].types.names().iter().all(|own| lambda(own).is_some_and(gives_empty))
-            })
+    /// For a `computeIfAbsent` whose function always gives a new, empty collection: the types of that.
+    fn empty_value(&self, trace: &Trace, instance: &Instance) -> Option<Types> {
+        let method = instance.method;
+        (&*method.name == "computeIfAbsent" && method.class.starts_with("java/util/"))
+            .then_some(())?;
+        let function = instance.argument(Subject::Param(1))?.object()?;
+        let [class] = trace.state[function].types.names() else { return None };
+        let lambda = Lambda::named(self.world.classes, class)?;
+        let [Code::Method(body)] = resolve::bodies(self.world, &lambda)[..] else { return None };
+        let summary = self.request.summaries.finished(lambda.creator, body)?;
+        let result = summary.behaviour.result.as_ref()?;
+        (result.is_new_and_empty && !summary.is_provisional).then(|| result.types.clone())
     }
 
     /// After a return. `made` is the result, or the object that was constructed.
@@ -103,8 +98,8 @@ impl Explorer<'_, '_> {
         let source =
             contract.yields.and_then(|(part, of)| Some((part, instance.argument(of)?.object()?)));
         match change {
-            Some(Change::Stores(holder, element, length)) => {
-                self.memory.count(trace, holder, element, length);
+            Some(Change::Stores(holder, element, types, length)) => {
+                self.memory.count(trace, holder, element, (&types, length));
                 if let Some(found) =
                     made.and_then(Value::object).filter(|_| contract.stores.is_none())
                 {
