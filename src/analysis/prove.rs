@@ -114,7 +114,26 @@ impl<'s> Subject<'s> {
         {
             best = wider;
         }
-        self.inherit(best?)
+        let best = best?;
+        let plainer = (!may_gain).then(|| self.with_plainer_sizes(&best, &sliced)).flatten();
+        self.inherit(plainer.unwrap_or(best))
+    }
+
+    /// An index or a read that the narrow slice leaves out may give a size on entry, in place of the
+    /// width of a type or a result.
+    fn with_plainer_sizes(self, narrow: &Settled, sliced: &Lowered) -> Option<Settled> {
+        let flaws = |own: &Bounded| {
+            (own.stand_ins, own.bound.is_vast(), own.sizes.iter().any(|one| one.size.is_result()))
+        };
+        let known = narrow.proved.bounded().filter(|_| self.flow.repeats())?;
+        (flaws(known).1 || flaws(known).2).then_some(())?;
+        let wide = self.wider_than(sliced, &narrow.model.assumptions)?;
+        let found = wide.best_bound().ok()?;
+        let growth = found.bound.growth();
+        let is_as_low =
+            growth <= known.bound.growth() || flaws(known).1 && growth.degree().is_some();
+        (flaws(&found) < flaws(known) && is_as_low).then_some(())?;
+        wide.conclude().ok().filter(|own| own.proved.assumptions == narrow.proved.assumptions)
     }
 
     /// What any proof assumes, with no bound.

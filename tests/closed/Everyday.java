@@ -208,6 +208,11 @@ public class Everyday {
     for (List<Integer> row : rows) for (int cell : row) sink++;
   }
 
+  //! ends O(n)
+  static void tableOfCounts(int[] counts) {
+    for (int i = 0; i < (counts[0] ^ counts[1]); i++) sink += counts[i];
+  }
+
   //! ends O(n^2)
   static void area(int width, int height) {
     for (int cell = 0; cell < width * height; cell++) sink++;
