@@ -16,9 +16,9 @@ use bytebound_frontend::{Classes, Jdk, MethodId};
 use bytebound_vm::Library;
 
 use crate::catalog::{Catalog, Client};
-use crate::finding::{Finding, merged};
+use crate::finding::{Finding, Kind, merged};
 use crate::input::{Builder, Pool, Reach};
-use crate::search::{Bench, Ledger, Purpose, Search};
+use crate::search::{Bench, Ledger, Purpose, Search, is_capped};
 use crate::targets::Targets;
 
 const ROUNDS: u64 = 6;
@@ -114,7 +114,11 @@ pub fn audit(
             },
         )?;
     }
-    Ok(outcome(classes, batches, &targets))
+    let (mut outcome, mut builder) = (outcome(classes, batches, &targets), Builder::new(&catalog)?);
+    outcome
+        .findings
+        .retain(|own| own.kind != Kind::Superlinear || !is_capped(&mut builder, &own.input));
+    Ok(outcome)
 }
 
 fn scaled(steps: f64, settings: &Settings) -> u64 {

@@ -93,6 +93,13 @@ public class Sound {
     return pairs;
   }
 
+  public static int shortSquare(byte[] extra) {
+    new java.util.zip.ZipEntry("entry").setExtra(new byte[extra.length]);
+    int pairs = 0;
+    for (byte a : extra) for (byte b : extra) pairs += a ^ b;
+    return pairs;
+  }
+
   public static int sorted(List<Integer> values) { return new TreeSet<>(values).size(); }
 
   // The heap fills up before the time matters.

@@ -137,6 +137,14 @@ fn holds_beyond_buffers(builder: &mut Builder, family: &Input, small: &Sample) -
     }
 }
 
+/// Whether a superlinear family is over quickly, or cannot be made, at a size that 16 bits do not
+/// hold. Many formats stop there, before the time matters. This is too slow to ask of every family.
+pub fn is_capped(builder: &mut Builder, family: &Input) -> bool {
+    let prepare = |vm: &mut Vm| vm.grant(ENOUGH_STEPS);
+    let outcome = builder.run((family, 70_000), MOST_STEPS, prepare, |_, outcome| outcome);
+    matches!(outcome, Ok(_) | Err(Stop::Threw(_)))
+}
+
 /// The degree of the family's cost and the profile of its largest run, if a JVM would show it.
 fn confirm(builder: &mut Builder, family: &Input, steps: u64) -> Option<(u32, Profile)> {
     let mut samples = vec![sample(builder, family, FIRST_SIZE / 2, steps, true)?];

@@ -13,6 +13,7 @@ mod scale;
 mod solve;
 mod worst;
 
+pub use growth::is_capped;
 pub use worst::{Goal, WorstCase};
 
 use std::collections::{BTreeMap, BTreeSet};
