@@ -125,10 +125,13 @@ fn screen(builder: &mut Builder, family: &Input, steps: u64) -> Option<Vec<Sampl
 /// Whether the cost is still far above linear once the input no longer fits an ordinary buffer. Code
 /// may then take a path of which no smaller run gave a sign.
 fn holds_beyond_buffers(builder: &mut Builder, family: &Input, small: &Sample) -> bool {
-    let linear = |count: u64| 2 * count * (BEYOND_BUFFERS / small.size) as u64;
-    let prepare = |vm: &mut Vm| vm.grant(linear(small.steps).min(MOST_STEPS / 2));
+    // A family whose elements are dear gets a smaller size, as a linear run must have steps enough.
+    let affordable = (MOST_STEPS / 4 / small.steps.max(1)).max(1) as usize;
+    let factor = affordable.min(BEYOND_BUFFERS / small.size);
+    let linear = |count: u64| 2 * count * factor as u64;
+    let prepare = |vm: &mut Vm| vm.grant(linear(small.steps));
     let outcome =
-        builder.run((family, BEYOND_BUFFERS), MOST_STEPS / 2, prepare, |_, outcome| outcome);
+        builder.run((family, factor * small.size), MOST_STEPS / 2, prepare, |_, outcome| outcome);
     match (outcome, builder.at_call) {
         (Ok(_) | Err(Stop::Threw(_)), Some([_, bulk, _])) => {
             builder.vm.probe.bulk - bulk > linear(small.work)
@@ -141,8 +144,14 @@ fn holds_beyond_buffers(builder: &mut Builder, family: &Input, small: &Sample) -
 /// hold. Many formats stop there, before the time matters. This is too slow to ask of every family.
 pub fn is_capped(builder: &mut Builder, family: &Input) -> bool {
     let prepare = |vm: &mut Vm| vm.grant(ENOUGH_STEPS);
-    let outcome = builder.run((family, 70_000), MOST_STEPS, prepare, |_, outcome| outcome);
-    matches!(outcome, Ok(_) | Err(Stop::Threw(_)))
+    // The second size is for inputs that take too long to make, and whose elements have several bytes.
+    for size in [70_000, 17_500] {
+        match builder.run((family, size), MOST_STEPS, prepare, |_, outcome| outcome) {
+            Err(Stop::Exhausted) if builder.at_call.is_none() => {}
+            outcome => return matches!(outcome, Ok(_) | Err(Stop::Threw(_))),
+        }
+    }
+    false
 }
 
 /// The degree of the family's cost and the profile of its largest run, if a JVM would show it.
@@ -164,7 +173,7 @@ fn confirm(builder: &mut Builder, family: &Input, steps: u64) -> Option<(u32, Pr
             return None;
         }
     }
-    let [.., half, full] = &samples[..] else { return None };
+    let [.., quarter, half, full] = &samples[..] else { return None };
     // A recursion as deep as the input overflows the stack first.
     if full.frames > half.frames + full.size / 8 {
         return None;
@@ -172,8 +181,10 @@ fn confirm(builder: &mut Builder, family: &Input, steps: u64) -> Option<(u32, Pr
     let (before, now) = (profile(builder, family, half)?, profile(builder, family, full)?);
     let fixed = profile(builder, family, &samples[1]).map_or(0, |small| small.memory);
     let added = |own: &Profile| own.memory.saturating_sub(fixed) as f64;
-    let is_linear =
-        added(&now) <= (LINEAR_MEMORY * added(&before)).max(FEW_CELLS * full.size as f64);
+    // A buffer that doubles can hide a square over one doubling of the size, but not over two.
+    let is_linear = added(&now) <= FEW_CELLS * full.size as f64
+        || added(&now) <= LINEAR_MEMORY * added(&before)
+            && added(&now) <= LINEAR_MEMORY.powi(2) * added(&profile(builder, family, quarter)?);
     (is_linear && holds_beyond_buffers(builder, family, &samples[2]))
         .then_some((ratio(&samples, 0)?.log2().round() as u32, now))
 }
