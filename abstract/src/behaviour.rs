@@ -54,6 +54,8 @@ pub struct Behaviour {
     pub open_params: Params,
     /// The collections whose calls cost a `cost(..)` term, for want of their class.
     pub priced_params: Params,
+    /// Those that it may store in the heap.
+    pub(crate) stowed_params: Params,
     /// Whether it stores a function in view, or returns one that holds objects, which its caller may go on to call.
     pub stores_function: bool,
     /// The functions that it calls without knowing them, each with the parameter that is the receiver.
@@ -82,6 +84,8 @@ pub(crate) struct Reference {
     pub nullable: bool,
     /// Whether it is a collection that the method has made, and neither filled nor stored.
     pub is_new_and_empty: bool,
+    /// Whether it is known to come to an end, if it is an iterator or a stream.
+    pub finite: bool,
 }
 
 impl Behaviour {
@@ -95,6 +99,7 @@ impl Behaviour {
     pub(crate) fn join(&mut self, other: &Behaviour, classes: &Classes) {
         self.join_effects(other);
         self.throws |= other.throws;
+        self.stowed_params.0 |= other.stowed_params.0;
         self.returns_endless |= other.returns_endless;
         self.reads.add(&other.reads);
         self.open_calls.extend(other.open_calls.iter().cloned());
@@ -128,6 +133,7 @@ impl Behaviour {
             types: own.types.join(&other.types, classes),
             nullable: own.nullable || other.nullable,
             is_new_and_empty: own.is_new_and_empty && other.is_new_and_empty,
+            finite: own.finite && other.finite,
         });
         self.range = self.range.zip(range).map(|(own, other)| own.hull(other));
         self.same_as = self.same_as.take().filter(|own| Some(own) == same_as);

@@ -29,6 +29,9 @@ pub(crate) struct Made {
     pub redirects_logs: bool,
     /// Whether some method has code that could not be read, and may assign anything.
     pub has_unread_code: bool,
+    /// The calls that a range such as `subSet` makes when it is used, under each type that it has
+    /// where it leaves the method that makes it.
+    ranges: FxHashMap<Name, BTreeSet<MethodRef>>,
     /// For each class, the others that assign one of its fields.
     writers: FxHashMap<ClassId, BTreeSet<ClassId>>,
 }
@@ -66,6 +69,7 @@ impl Made {
                 };
                 made.redirects_logs |= redirects_logs(called);
                 made.add_result(called, classes, contracts);
+                made.add_range(id, called, classes, contracts);
                 proxy_makers.extend(makes_proxy(called).then_some(id));
             }
         }
@@ -96,6 +100,40 @@ impl Made {
         for ty in types.into_iter().filter(|ty| ![OBJECT, "java/lang/CharSequence"].contains(ty)) {
             self.holders.entry(ty.into()).or_default().insert(holder.clone());
         }
+    }
+
+    fn add_range(&mut self, id: MethodId, called: &MethodRef, classes: &Classes, all: &Contracts) {
+        if !["sub", "head", "tail"].iter().any(|start| called.name.starts_with(start)) {
+            return;
+        }
+        let Lookup::Outside(owner) = classes.resolve_method(called) else { return };
+        let contract = all.find(&owner, called, classes);
+        let later = contract.iter().flat_map(|own| &own.calls).filter(|own| own.is_lazy);
+        let Some(range) = called.signature.result.as_ref().and_then(class_of) else { return };
+        let mut leaves_as = Vec::from_iter(&classes.method(id).reference.signature.result);
+        for effect in effects_of(classes, id) {
+            match effect {
+                Effect::PutField { field, .. } => leaves_as.push(&field.ty),
+                Effect::Invoke { method, .. } if classes.find(&method.class).is_some() => {
+                    leaves_as.extend(method.signature.params.iter())
+                }
+                _ => {}
+            }
+        }
+        // A view of a map's range is one too.
+        let fits = |ty: &&Name| {
+            &***ty != OBJECT && (all.extends(range, ty) || all.extends("java/util/Set", ty))
+        };
+        for ty in leaves_as.into_iter().filter_map(class_of).filter(fits).chain([range]) {
+            for call in later.clone() {
+                self.ranges.entry(ty.clone()).or_default().insert(call.method.clone());
+            }
+        }
+    }
+
+    /// The calls that an object of this declared type makes when it is used, if it is a range.
+    pub(crate) fn range_calls(&self, ty: &str) -> impl Iterator<Item = &MethodRef> + use<'_> {
+        self.ranges.get(ty).into_iter().flatten()
     }
 
     /// The class literals of a method that makes a proxy, itself or through one helper.

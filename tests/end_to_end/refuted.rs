@@ -197,3 +197,38 @@ fn an_object_from_a_field_may_run_what_it_was_built_from() {
         assert_ne!(answer(&classes, "check", method).verdict, Verdict::Terminates, "{method}");
     }
 }
+
+#[test]
+fn a_stream_that_a_helper_returns_is_finite_under_every_metric() {
+    let source = "import java.util.*; import java.util.stream.Stream;
+        class Handed {
+            static int s;
+            static Stream<Integer> source(List<Integer> all, int n) { PADDING return all.stream(); }
+            static void run(int n) { source(new ArrayList<>(), n).toList(); }
+        }";
+    let padding = "if ((n & 4) != 0) s ^= 1; ".repeat(60);
+    let classes = compile_source("Handed", &source.replace("PADDING", &padding));
+    for words in ["check", "bounds", "bounds --metric stack"] {
+        assert_eq!(answer(&classes, words, "run").verdict, Verdict::Terminates, "{words}");
+    }
+}
+
+#[test]
+fn a_range_compares_keys_where_it_is_used() {
+    let source = "import java.util.*;
+        class Ranged {
+            static boolean isStuck;
+            static final TreeMap<Integer, Integer> ALL =
+                new TreeMap<>((a, b) -> { while (isStuck); return a - b; });
+            static SortedMap<Integer, Integer> head = ALL.headMap(5);
+            static Set<Integer> keys = ALL.tailMap(5).keySet();
+            static int sizeOfMap() { return head.size(); }
+            static boolean hasNoKeys() { return keys.isEmpty(); }
+            static int sizeOfList(List<Integer> list) { return list.size(); }
+        }";
+    let classes = compile_source("Ranged", source);
+    for method in ["sizeOfMap", "hasNoKeys"] {
+        assert_ne!(answer(&classes, "check", method).verdict, Verdict::Terminates, "{method}");
+    }
+    assert_eq!(answer(&classes, "check", "sizeOfList").verdict, Verdict::Terminates);
+}

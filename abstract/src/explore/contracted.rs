@@ -350,6 +350,7 @@ impl Explorer<'_, '_> {
                 self.note_kept(trace, *arg);
             }
         }
+        instance.contained().for_each(|arg| self.memory.stow(trace, arg));
     }
 
     /// Whether the result may be a view of the receiver, or the receiver under a name of its own. One

@@ -272,6 +272,7 @@ impl Explorer<'_, '_> {
     fn note_store(&mut self, trace: &mut Trace, object: ObjectId, region: Region, value: Value) {
         trace.state.expose(value);
         self.note_kept(trace, value);
+        self.memory.stow(trace, value);
         if let Some(stored) = value.object() {
             let types = &trace.state[stored].types;
             self.memory.admit(region.base(), types);

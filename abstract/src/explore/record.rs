@@ -48,6 +48,7 @@ impl Record {
                     types: object.types.clone(),
                     nullable: object.nullable,
                     is_new_and_empty: object.is_new_collection() && object.is_empty(),
+                    finite: object.finite,
                 });
                 same_as = object.exact_origin();
                 self.behaviour.returns_endless |= object.is_endless;
@@ -67,6 +68,7 @@ impl Record {
                     types: Types::none(),
                     nullable: true,
                     is_new_and_empty: false,
+                    finite: true,
                 })
             }
             (_, Some(Term::Const(value))) => range = Some(Range { least: value, greatest: value }),

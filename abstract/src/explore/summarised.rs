@@ -317,6 +317,7 @@ impl Explorer<'_, '_> {
                 let object = Object::unknown(result.types.clone());
                 trace.add(Object {
                     nullable: result.nullable,
+                    finite: result.finite,
                     is_endless: behaviour.returns_endless,
                     ..object
                 })
@@ -335,7 +336,14 @@ impl Explorer<'_, '_> {
             trace.calls.push((Callee::Summarised(*callee), call.site));
             let required = self.sizes_at(trace, call.args, &summary.precondition.sizes);
             self.require(trace, call.site, (*callee, summary), &required);
-            if is_own_doing(trace, call, summary, self.record.has_own_stream) {
+            // The callee may take back what this method has stored.
+            let is_stowed = |(at, arg): (usize, &Value)| {
+                !summary.behaviour.stowed_params.contains(at)
+                    && arg.object().is_some_and(|id| self.memory.is_stowed(&trace.state[id]))
+            };
+            if is_own_doing(trace, call, summary, self.record.has_own_stream)
+                || summary.needs_apart && call.args.iter().enumerate().any(is_stowed)
+            {
                 self.oblige(
                     trace,
                     Obligation { callee: *callee, site: call.site, restated: None },
@@ -364,6 +372,9 @@ impl Explorer<'_, '_> {
     fn apply_summary_writes(&mut self, trace: &mut Trace, call: Call, behaviour: &Behaviour) {
         call.args.iter().for_each(|arg| trace.state.expose(*arg));
         let passed_on = call.args.iter().enumerate();
+        for (_, arg) in passed_on.clone().filter(|(at, _)| behaviour.stowed_params.contains(*at)) {
+            self.memory.stow(trace, *arg);
+        }
         for (_, arg) in passed_on.filter(|(at, _)| behaviour.open_params.contains(*at)) {
             self.note_open(trace, *arg);
         }

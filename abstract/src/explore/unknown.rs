@@ -10,9 +10,10 @@ use super::call::Call;
 use super::contracted::{Calls, with_held};
 use super::pipeline::{gives_stream, is_of_stream};
 use crate::flow::{Callee, Gap, Priced, Trust};
+use crate::lambda::is_function_type;
 use crate::places::Places;
 use crate::size::{Region, Slot};
-use crate::state::{Object, Trace, Value};
+use crate::state::{Object, ObjectId, Trace, Value};
 use crate::types::{OBJECT, STRING, THROWABLE, Types};
 use crate::writes::Writes;
 
@@ -112,13 +113,21 @@ impl Explorer<'_, '_> {
             }
         }
         self.hold_own(&mut trace, call, result);
-        // Such are `iterate` and `generate`, and the stages that follow them.
+        // A function that is built from others, as by `andThen`, calls them.
+        let is_function = |id: &ObjectId| {
+            trace.state[*id].types.names().iter().any(|class| is_function_type(class))
+        };
+        if let Some(built) = result.and_then(Value::object).filter(is_function) {
+            call.args.iter().for_each(|arg| self.note_held(&trace, built, *arg));
+        }
+        // A stage that follows `iterate` or `generate` may let nothing through to a `limit`.
         let is_on_endless =
             call.args.iter().filter_map(|arg| arg.object()).any(|id| trace.state[id].is_endless);
         if is_of_stream(call)
             && (is_on_endless || ["iterate", "generate"].contains(&&*call.method.name))
         {
-            match result.and_then(Value::object).filter(|_| gives_stream(&call.signature.result)) {
+            let is_source = !is_on_endless && gives_stream(&call.signature.result);
+            match result.and_then(Value::object).filter(|_| is_source) {
                 Some(stream) => trace.state[stream].is_endless = true,
                 None => self.record.gaps.push((call.site, Gap::Endless)),
             }

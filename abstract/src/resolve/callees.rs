@@ -58,6 +58,8 @@ pub fn callees(world: &World, caller: MethodId) -> BTreeSet<MethodId> {
         for code in codes(world, caller, dispatch, method) {
             callees.extend(code.method());
             if let Code::Absent(class) = &code {
+                let of_range = world.made().range_calls(class);
+                calls.extend(of_range.map(|call| (Dispatch::Virtual, call.clone())));
                 let held = held_calls(world, class, false, method);
                 if held.len() <= FEW_HELD_CALLS {
                     calls.extend(held.into_iter().map(|call| (Dispatch::Virtual, call.method)));

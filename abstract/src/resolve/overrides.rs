@@ -294,7 +294,7 @@ pub(super) fn by_target<'n, 'a>(
         let code = match (Lambda::named(world.classes, class), world.classes.select(class, method))
         {
             (Some(lambda), _) if lambda.implements(method) => Code::Lambda(lambda),
-            (Some(_), _) => Code::Open,
+            (Some(lambda), _) => holding_default(world, &lambda, method).unwrap_or(Code::Open),
             // What a class in view inherits from a collection or stream may call its own methods.
             (None, Lookup::Outside(parent))
                 if parent != *class
@@ -313,4 +313,12 @@ pub(super) fn by_target<'n, 'a>(
         }
     }
     targets.into_iter().map(|(code, classes)| (code, Types::OneOf(classes.into()))).collect()
+}
+
+/// A default method of the JDK that builds on a lambda, such as `thenComparing`.
+fn holding_default<'a>(world: &World, lambda: &Lambda, method: &MethodRef) -> Option<Code<'a>> {
+    let interface = lambda.implemented()?.class;
+    let contract = world.contracts.find(&interface, method, world.classes)?;
+    let is_absent = world.classes.find(&interface).is_none();
+    (is_absent && !contract.holds.is_empty()).then_some(Code::Absent(interface))
 }

@@ -13,6 +13,7 @@ use bytebound_polyhedra::Constraint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::links::Measures;
+use super::stowed::Stowed;
 use super::{Object, ObjectId, Root, Trace, Value};
 use crate::flow::{Input, Item, Term, input_index, input_var};
 use crate::heap::{Heap, Tally};
@@ -38,6 +39,7 @@ pub(crate) struct Memory<'a> {
     /// Whether a change to one collection is taken to spare the others, and whether one was.
     pub is_optimistic: bool,
     pub has_spared: bool,
+    pub(super) stowed: Stowed,
     pub tally: Option<Tally>,
     /// Whether something was met that an optimistic exploration takes otherwise.
     pub gains_by_optimism: bool,
@@ -50,7 +52,7 @@ pub(crate) struct Memory<'a> {
     consulted: FxHashSet<Region>,
     /// Whether code that is not explored has made objects, whose fields may hold anything.
     has_unseen_stores: bool,
-    /// Whether `stored` has grown since a load relied on it, so that exploration must start again.
+    /// Whether `stored` or `stowed` has grown since it was relied on, so that exploration must start again.
     pub stale: bool,
 }
 
@@ -66,6 +68,7 @@ impl<'a> Memory<'a> {
             all_acyclic: heap.all_acyclic,
             is_optimistic: heap.is_optimistic,
             has_spared: false,
+            stowed: Stowed::default(),
             tally: heap.tally,
             gains_by_optimism: false,
             can_cut_targets: false,

@@ -162,7 +162,9 @@ impl Memory<'_> {
                         || other.is_standalone()
                             && (own.is_standalone() || region == Region::Consumed)
                         || own.fresh && own.is_standalone() && other.origin.is_some();
-                    let is_other = id != object && own.may_be_kept_from(other);
+                    let is_other = id != object
+                        && own.may_be_kept_from(other)
+                        && !self.may_be_taken_back(own, other);
                     (
                         state.may_alias(object, id) || own.exposed && other.exposed && !are_apart,
                         is_other,

@@ -13,6 +13,7 @@ mod object;
 mod object_set;
 mod provenance;
 mod shape;
+mod stowed;
 mod tallies;
 mod trace;
 mod value;

@@ -5,13 +5,13 @@ use bytebound_frontend::class::Type;
 
 use super::Calls;
 use super::instance::Instance;
-use crate::contracts::{Quantity, Subject, Yield};
+use crate::contracts::{Quantity, Returned, Subject, Yield};
 use crate::explore::call::Call;
 use crate::explore::{Explorer, pieces};
 use crate::places::{Members, Places};
 use crate::size::Slot;
 use crate::state::{Trace, Value};
-use crate::types::Types;
+use crate::types::{OBJECT, Types};
 
 impl Instance<'_> {
     fn members_of(&self, trace: &Trace, subject: Subject) -> Option<Members> {
@@ -33,6 +33,21 @@ impl Instance<'_> {
             .chain([Subject::This])
             .filter(|subject| self.argument(*subject).and_then(Value::object).is_some());
         asked.peek().is_some() && asked.all(|own| own.receiver.is_some()) && objects.all(is_plain)
+    }
+
+    /// The arguments that a container may give back: those that it takes as any object, and does not
+    /// merely call or return.
+    pub(super) fn contained(&self) -> impl Iterator<Item = Value> {
+        let is_used = |subject| {
+            self.contract.returned == Returned::Same(subject)
+                || self.contract.calls.iter().any(|own| own.receiver == Some(subject))
+        };
+        let params = self.call.signature.params.iter().enumerate();
+        params
+            .filter(|(_, ty)| matches!(ty, Type::Reference(class) if &**class == OBJECT))
+            .map(|(at, _)| Subject::Param(at))
+            .filter(move |own| self.contract.stores == Some((*own, false)) || !is_used(*own))
+            .filter_map(|own| self.argument(own))
     }
 
     /// What it adds to its receiver. None stands for anything.

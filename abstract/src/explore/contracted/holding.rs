@@ -10,7 +10,7 @@ use crate::filters::Filter;
 use crate::lambda::is_function_type;
 use crate::resolve::{FEW_HELD_CALLS, HeldCall, callbacks_of, held_calls};
 use crate::size::Slot;
-use crate::state::{ObjectId, Trace, Value};
+use crate::state::{Object, ObjectId, Trace, Value};
 use crate::types::{OBJECT, Types};
 
 impl Explorer<'_, '_> {
@@ -81,7 +81,23 @@ impl Explorer<'_, '_> {
             on_unknown += usize::from(classes.is_none() || is_deeper);
             calls.push(outer.pass_to_held(&method, receiver, object.filter(|_| !is_deeper), times));
         }
+        calls.extend(self.calls_of_range(receiver, outer, class));
         (on_unknown <= FEW_HELD_CALLS).then_some(calls)
+    }
+
+    /// A range compares keys whenever it is used, even for its size. One that this run has made was
+    /// charged for that when it was made.
+    fn calls_of_range(&self, receiver: Option<&Object>, outer: &Calls, class: &Name) -> Vec<Calls> {
+        let world = self.world;
+        let Some(Object { types: Types::Below(ty), trusted: false, .. }) = receiver else {
+            return Vec::new();
+        };
+        let is_listed = |method: &MethodRef| {
+            let contract = world.contracts.find(class, &outer.method, world.classes);
+            contract.is_some_and(|own| own.calls.iter().any(|call| call.method == *method))
+        };
+        let unlisted = world.made().range_calls(ty).filter(|method| !is_listed(method));
+        unlisted.map(|method| outer.pass_on(method, None, None)).collect()
     }
 
     /// The JDK's code at `outer` is taken on condition, and is given `object`. If the method has made
