@@ -121,6 +121,23 @@ fn a_summary_does_not_hold_where_a_lambda_writes() {
 }
 
 #[test]
+fn a_lambda_in_a_field_is_charged_where_a_callback_finds_it() {
+    let padding = "pad(); ".repeat(420);
+    let source = format!(
+        "class Relayed {{
+            static int k, left;
+            static Runnable kept;
+            static void pad() {{ if (k == 77) throw new Error(); }}
+            static void drain(Runnable r) {{ {padding} while (left > 0) {{ left--; r.run(); }} }}
+            static void relay() {{ {padding} drain(() -> kept.run()); }}
+            static void run() {{ kept = () -> left++; relay(); }}
+        }}"
+    );
+    let verdict = answer(&compile_source("Relayed", &source), "check", "run").verdict;
+    assert!(matches!(verdict, Verdict::Unknown | Verdict::Diverges), "{verdict}");
+}
+
+#[test]
 fn the_entries_of_an_empty_map_are_not_taken_for_its_values() {
     let source = "import java.util.*;
         class Early {

@@ -80,6 +80,11 @@ impl<'e, 'a> Explorer<'e, 'a> {
             self.rely_on(trace, call, Callee::Assumed(call.method.clone(), Trust::Harmless));
         }
         let runs: Vec<Run> = reached.iter().flat_map(|one| self.runs(trace, call, one)).collect();
+        // A caller may know the function that a callback finds in a field.
+        for (_, summary) in runs.iter().filter_map(|run| run.summary) {
+            let in_fields = summary.behaviour.open_calls.iter().filter(|(at, _)| at.is_none());
+            self.record.behaviour.open_calls.extend(in_fields.cloned());
+        }
         let (mut writes, mut anywhere, mut in_new) =
             (Writes::default(), Writes::default(), Vec::new());
         for run in &runs {
