@@ -138,6 +138,28 @@ fn a_lambda_in_a_field_is_charged_where_a_callback_finds_it() {
 }
 
 #[test]
+fn a_bound_that_names_a_size_twice_is_given_it_twice() {
+    let padding = "pad(); ".repeat(420);
+    let walk = |class| {
+        format!("for (Object o : all) if (o instanceof {class} own) for (int x : own.cells) k++;")
+    };
+    let walks = ["A", "B", "B"].map(walk).concat();
+    let source = format!(
+        "import java.util.List;
+        class Twice {{
+            static class A {{ int[] cells; }}
+            static class B {{ int[] cells; }}
+            static int k;
+            static void pad() {{ if (k == 77) throw new Error(); }}
+            static void heavy(List<Object> all, int n) {{ {padding} {walks} for (; n > 0; n--) k++; }}
+            static void run(List<Object> all, int n) {{ heavy(all, n); }}
+        }}"
+    );
+    let bound = answer(&compile_source("Twice", &source), "bounds", "run").bound.unwrap();
+    assert!(bound.expr.contains("nat(n)") && bound.expr.contains("cells"), "{bound:?}");
+}
+
+#[test]
 fn the_entries_of_an_empty_map_are_not_taken_for_its_values() {
     let source = "import java.util.*;
         class Early {

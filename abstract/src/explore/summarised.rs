@@ -331,7 +331,8 @@ impl Explorer<'_, '_> {
     }
 
     fn charge_targets(&mut self, trace: &mut Trace, call: Call, targets: &[Target]) {
-        let (mut units, mut sizes, mut sized) = (0, Vec::<Size>::new(), Vec::new());
+        let (mut units, mut sizes, mut sized) =
+            (0, Vec::<Size>::new(), Vec::<(_, Vec<usize>)>::new());
         for (callee, summary) in targets {
             trace.calls.push((Callee::Summarised(*callee), call.site));
             let required = self.sizes_at(trace, call.args, &summary.precondition.sizes);
@@ -360,9 +361,13 @@ impl Explorer<'_, '_> {
             }
         }
         self.charge(trace, call.step.place, units);
-        let priced = match sized[..] {
+        let priced = match &sized[..] {
             [] => return,
-            [(callee, _)] => Priced::Call(Callee::Summarised(callee)),
+            // Its bound takes its sizes by position, and may name one twice.
+            [(callee, places)] => {
+                sizes = Vec::from_iter(places.iter().map(|at| sizes[*at].clone()));
+                Priced::Call(Callee::Summarised(*callee))
+            }
             _ => Priced::Max(sized),
         };
         let sizes = self.sizes_at(trace, call.args, &sizes);
