@@ -21,9 +21,8 @@ pub(crate) struct Filter(u8);
 impl Filter {
     /// The filter that a class in view extends, if its field is a constant.
     pub(crate) fn above(world: &World, class: &str) -> Option<Filter> {
-        let top = world.classes.class(world.classes.lineage(class).last()?);
-        let at =
-            FILTERS.iter().position(|(filter, ..)| top.superclass.as_deref() == Some(filter))?;
+        let parent = world.absent_superclass(class)?;
+        let at = FILTERS.iter().position(|(filter, ..)| &**parent == *filter)?;
         (!world.made().assigns_wrapped && !world.made().has_unread_code).then_some(Filter(at as u8))
     }
 

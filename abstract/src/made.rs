@@ -107,8 +107,11 @@ impl Made {
             return;
         }
         let Lookup::Outside(owner) = classes.resolve_method(called) else { return };
-        let contract = all.find(&owner, called, classes);
-        let later = contract.iter().flat_map(|own| &own.calls).filter(|own| own.is_lazy);
+        let Some(contract) = all.find(&owner, called, classes) else { return };
+        let later = Vec::from_iter(contract.calls.iter().filter(|own| own.is_lazy));
+        if later.is_empty() {
+            return;
+        }
         let Some(range) = called.signature.result.as_ref().and_then(class_of) else { return };
         let mut leaves_as = Vec::from_iter(&classes.method(id).reference.signature.result);
         for effect in effects_of(classes, id) {
@@ -125,9 +128,8 @@ impl Made {
             &***ty != OBJECT && (all.extends(range, ty) || all.extends("java/util/Set", ty))
         };
         for ty in leaves_as.into_iter().filter_map(class_of).filter(fits).chain([range]) {
-            for call in later.clone() {
-                self.ranges.entry(ty.clone()).or_default().insert(call.method.clone());
-            }
+            let calls = later.iter().map(|call| call.method.clone());
+            self.ranges.entry(ty.clone()).or_default().extend(calls);
         }
     }
 

@@ -99,6 +99,11 @@ impl<'a> World<'a> {
         self.classes.is_whole_program()
     }
 
+    /// The nearest absent superclass of a class in view. None for an absent class.
+    pub(crate) fn absent_superclass(&self, class: &str) -> Option<&'a Name> {
+        self.classes.class(self.classes.lineage(class).last()?).superclass.as_ref()
+    }
+
     pub(crate) fn field(&self, id: FieldId) -> &'a Field {
         id.declared(self.classes)
     }

@@ -215,7 +215,6 @@ impl Explorer<'_, '_> {
 }
 
 fn is_stream(world: &World, class: &str) -> bool {
-    let last = world.classes.lineage(class).last().map(|id| world.classes.class(id));
-    let absent = last.and_then(|last| last.superclass.as_deref()).unwrap_or(class);
+    let absent = world.absent_superclass(class).map_or(class, |parent| parent);
     absent.starts_with("java/io/") && STREAMS.iter().any(|top| world.contracts.extends(absent, top))
 }

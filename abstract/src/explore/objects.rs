@@ -329,10 +329,9 @@ impl Explorer<'_, '_> {
 
     /// Forgets the length of an object, if a class that it extends has one.
     pub(super) fn overwrite_length(&mut self, trace: &mut Trace, object: ObjectId) {
-        let (types, classes) = (&trace.state[object].types, self.world.classes);
+        let types = &trace.state[object].types;
         let has_length = |class: &Name| {
-            let last = classes.lineage(class).last().map(|id| classes.class(id));
-            let parent = last.and_then(|last| last.superclass.as_ref()).unwrap_or(class);
+            let parent = self.world.absent_superclass(class).unwrap_or(class);
             parent.starts_with("java/io/") || self.world.contracts.has_lengths(parent)
         };
         if types.names().iter().any(has_length) {

@@ -331,8 +331,7 @@ impl Explorer<'_, '_> {
     }
 
     fn charge_targets(&mut self, trace: &mut Trace, call: Call, targets: &[Target]) {
-        let (mut units, mut sizes, mut sized) =
-            (0, Vec::<Size>::new(), Vec::<(_, Vec<usize>)>::new());
+        let (mut units, mut sized) = (0, Vec::new());
         for (callee, summary) in targets {
             trace.calls.push((Callee::Summarised(*callee), call.site));
             let required = self.sizes_at(trace, call.args, &summary.precondition.sizes);
@@ -354,21 +353,23 @@ impl Explorer<'_, '_> {
             if summary.is_provisional {
                 self.probe_cycle(trace, call, *callee, call.args, None);
             }
-            let mut place = |size: &Size| intern(&mut sizes, size.clone());
             match &summary.cost {
                 Cost::Constant(own) => units = units.max(*own),
-                Cost::Over(own) => sized.push((*callee, own.iter().map(&mut place).collect())),
+                Cost::Over(own) => sized.push((*callee, &own[..])),
             }
         }
         self.charge(trace, call.step.place, units);
-        let priced = match &sized[..] {
+        let (priced, sizes) = match sized[..] {
             [] => return,
             // Its bound takes its sizes by position, and may name one twice.
-            [(callee, places)] => {
-                sizes = Vec::from_iter(places.iter().map(|at| sizes[*at].clone()));
-                Priced::Call(Callee::Summarised(*callee))
+            [(callee, own)] => (Priced::Call(Callee::Summarised(callee)), own.to_vec()),
+            _ => {
+                let mut all = Vec::new();
+                let places = sized.iter().map(|(callee, own)| {
+                    (*callee, own.iter().map(|size| intern(&mut all, size.clone())).collect())
+                });
+                (Priced::Max(places.collect()), all)
             }
-            _ => Priced::Max(sized),
         };
         let sizes = self.sizes_at(trace, call.args, &sizes);
         self.spend(trace, call.step.place, priced, sizes);

@@ -59,8 +59,7 @@ pub(super) fn may_call_heir(world: &World, class: &Name, method: &MethodRef) -> 
 /// The nearest absent superclass of a class in view, if it is among [`SELF_CALLERS`] and is no
 /// exception, whose contracts are those of `Throwable`.
 fn self_calling_parent<'w>(world: &World<'w>, class: &str) -> Option<&'w Name> {
-    let parent = world.classes.class(world.classes.lineage(class).last()?).superclass.as_ref();
-    parent.filter(|parent| {
+    world.absent_superclass(class).filter(|parent| {
         SELF_CALLERS.iter().any(|start| parent.starts_with(start))
             && world.classes.is_subtype(parent, THROWABLE) != Some(true)
     })

@@ -138,10 +138,9 @@ impl Memory<'_> {
     /// Whether it may be a sink whose class is not the JDK's. A write to a sink is not known to reach
     /// it, so its length is never kept.
     pub(super) fn may_be_own_sink(&self, types: &Types) -> bool {
-        let (classes, contracts) = (self.world.classes, self.world.contracts);
+        let contracts = self.world.contracts;
         types.names().iter().filter(|class| !class.starts_with("java/")).any(|class| {
-            let last = classes.lineage(class).last().map(|id| classes.class(id));
-            let absent = last.and_then(|last| last.superclass.as_ref()).unwrap_or(class);
+            let absent = self.world.absent_superclass(class).unwrap_or(class);
             is_written_to(absent)
                 || ["java/io/OutputStream", "java/io/Writer"]
                     .iter()
