@@ -57,7 +57,8 @@ pub mod report {
     };
     pub use bytebound_report::{
         Acceptance, Acceptor, BoundReport, CallReport, Cause, Condition, ConditionKind,
-        Configuration, ExtendedReport, Growth, InputError, Ints, LoopReport, MethodDetails,
-        MethodReport, Report, SCHEMA, Source, Verdict, Visibility, Witness, World,
+        Configuration, ExtendedReport, Fingerprint, Growth, InputError, Ints, LoopReport,
+        MethodDetails, MethodReport, Report, Role, SCHEMA, Source, Step, StepKind, Term, Verdict,
+        Visibility, Witness, World,
     };
 }

@@ -8,7 +8,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize, Serializer};
 
 use crate::audit::{Suspect, WorstCase};
-use crate::{BoundReport, InputError, Ints, MethodReport, Report};
+use crate::{BoundReport, InputError, Ints, MethodReport, Report, Term};
 
 /// Which code can run, besides the code that was read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -50,10 +50,35 @@ pub struct MethodDetails {
     /// Inputs that come close to the bound, if they were asked for and found.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub worst_case: Option<WorstCase>,
+    /// The loops and calls that make up its cost, the highest order first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub breakdown: Vec<Term>,
+    /// The dear calls that it makes in loops.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub repeated_calls: Vec<Term>,
+    /// What tells whether its code has changed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fingerprint: Option<Fingerprint>,
 }
 
-static NO_DETAILS: MethodDetails =
-    MethodDetails { partial: None, suspects: Vec::new(), worst_case: None };
+/// Hashes of a method's code. They ignore lines, the names of variables and the numbers of lambdas.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Fingerprint {
+    /// Of its own instructions.
+    pub own: String,
+    /// Of those, and of all the code in the inputs that it may run.
+    pub deep: String,
+}
+
+static NO_DETAILS: MethodDetails = MethodDetails {
+    partial: None,
+    suspects: Vec::new(),
+    worst_case: None,
+    breakdown: Vec::new(),
+    repeated_calls: Vec::new(),
+    fingerprint: None,
+};
 
 impl ExtendedReport {
     /// The details of one of the methods in `report`.

@@ -7,6 +7,7 @@
 mod abridge;
 pub mod audit;
 pub mod baseline;
+mod breakdown;
 pub mod diff;
 mod extended;
 mod groups;
@@ -26,7 +27,8 @@ mod terminal;
 pub mod text;
 pub mod verification;
 
-pub use extended::{ExtendedReport, MethodDetails, World};
+pub use breakdown::{Role, Step, StepKind, Term};
+pub use extended::{ExtendedReport, Fingerprint, MethodDetails, World};
 pub use growth::Growth;
 pub use model::{
     Acceptance, Acceptor, BoundReport, CallReport, Cause, Condition, ConditionKind, Configuration,
