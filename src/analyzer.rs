@@ -1,5 +1,6 @@
 //! From files and options to reports.
 
+use std::convert::Infallible;
 use std::fs;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -7,11 +8,15 @@ use std::sync::Arc;
 
 use bytebound_abstract::Contracts;
 use bytebound_frontend::{Classes, LoadError, Loaded, MethodId};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use crate::absent;
 use crate::analysis::{self, Settings, Stage};
+use crate::cache::Cache;
 use crate::report::{
-    Audit, ExtendedReport, InputError, Ints, MethodDetails, Report, SCHEMA, Verification, World,
+    Audit, ExtendedReport, InputError, Ints, MethodDetails, MethodReport, Report, SCHEMA,
+    Verification, World,
 };
 use crate::{Error, Metric, Progress, Sizes, deliberate, encoding, misspelt, select};
 
@@ -45,6 +50,11 @@ pub struct Options {
     pub worst_case: bool,
     /// The number of threads; by default one for each core. It has no effect on the results.
     pub jobs: Option<NonZeroUsize>,
+    /// A folder in which results are kept for later runs. It has no effect on the results, and
+    /// several runs may use it at once.
+    pub cache: Option<PathBuf>,
+    /// The most bytes that stay in that folder; by default 1 GiB.
+    pub cache_limit: Option<u64>,
     /// Counts the work as it is done. Keep a clone to watch it from another thread.
     pub progress: Progress,
     /// For `--domain` and the benchmarks. It is not part of the stable API.
@@ -63,6 +73,7 @@ pub struct Analyzer {
     has_unreadable_input: bool,
     warnings: Vec<String>,
     options: Options,
+    cache: Option<Arc<Cache>>,
 }
 
 /// An integer transition system.
@@ -83,6 +94,11 @@ impl Analyzer {
         if let Some(system) = systems.first().filter(|_| options.metric != Metric::default()) {
             return Err(Error::NoSuchMetric { input: system.path.clone() });
         }
+        let open_cache = |folder: &PathBuf| {
+            let unusable = |error| format!("{} cannot serve as a cache: {error}", folder.display());
+            Cache::open(folder, bytecode.clone(), options).map(Arc::new).map_err(unusable)
+        };
+        let cache = options.cache.as_ref().map(open_cache).transpose();
         let Loaded { mut classes, main_class, errors, mut warnings } = load(&bytecode, options)?;
         let has_classes = classes.class_ids().any(|class| classes.is_input(class));
         if !has_classes && systems.is_empty() {
@@ -102,6 +118,7 @@ impl Analyzer {
         warnings.extend(unmatched);
         warnings.extend(absent::complete(&mut classes, &contracts));
         warnings.extend(misspelt::metric(&classes, &options.metric.0));
+        warnings.extend(cache.as_ref().err().cloned());
         let has_unreadable_input = errors.iter().any(|error| !error.is_library);
         let errors = errors.into_iter().map(|e| InputError { input: e.input, message: e.message });
         let ints = if has_classes { options.ints } else { Ints::Math };
@@ -114,6 +131,7 @@ impl Analyzer {
             has_unreadable_input,
             warnings,
             options: Options { ints, ..options.clone() },
+            cache: cache.unwrap_or_default(),
         })
     }
 
@@ -166,7 +184,8 @@ impl Analyzer {
     /// Holds each selected method that has a `@Requires`, `@Ensures`, `@Invariant` or `@Bound` to it.
     /// The annotations name the metrics.
     pub fn verify(&self) -> Verification {
-        let methods = crate::verify::verify(&self.classes, &self.selected, &self.settings(true));
+        let verify = || crate::verify::verify(&self.classes, &self.selected, &self.settings(true));
+        let Ok(methods) = self.cached("verify", || Ok::<_, Infallible>(verify()));
         Verification { schema: SCHEMA, methods, errors: self.errors.clone() }
     }
 
@@ -183,7 +202,8 @@ impl Analyzer {
         if !(effort.is_finite() && effort > 0.0) {
             return Err(Error::Unauditable(format!("an effort of {effort} is no positive number")));
         }
-        let mut audit = crate::audit::run(&self.classes, &self.selected, &self.options, effort)?;
+        let run = || crate::audit::run(&self.classes, &self.selected, &self.options, effort);
+        let mut audit = self.cached(("audit", effort), run)?;
         audit.errors = self.errors.clone();
         Ok(audit)
     }
@@ -221,6 +241,18 @@ impl Analyzer {
             backend: self.options.backend,
             jobs: self.options.jobs.map(NonZeroUsize::get),
             progress: self.options.progress.clone(),
+            cache: self.cache.clone(),
+        }
+    }
+
+    fn cached<T: Serialize + DeserializeOwned + PartialEq, E>(
+        &self,
+        question: impl Serialize,
+        find: impl FnOnce() -> Result<T, E>,
+    ) -> Result<T, E> {
+        match &self.cache {
+            Some(cache) => cache.answer(question, find),
+            None => find(),
         }
     }
 
@@ -232,6 +264,22 @@ impl Analyzer {
                 .map_err(|cause| system.malformed(cause))
         });
         let systems = systems.collect::<Result<Vec<_>, _>>()?;
+        let (mut methods, details) =
+            self.cached(("report", settings.bounds), || self.methods(settings))?;
+        methods.extend(systems);
+        let (metric, errors) = (settings.metric.to_string(), self.errors.clone());
+        let report = Report { schema: SCHEMA, ints: self.options.ints, metric, methods, errors };
+        let mut extended = ExtendedReport::from(report);
+        extended.world = self.options.world;
+        extended.version = Some(env!("CARGO_PKG_VERSION").to_owned());
+        extended.set_details(details);
+        Ok(extended)
+    }
+
+    fn methods(
+        &self,
+        settings: &Settings,
+    ) -> Result<(Vec<MethodReport>, Vec<MethodDetails>), Error> {
         let (mut methods, mut details): (Vec<_>, Vec<MethodDetails>) =
             crate::verify::analyse(&self.classes, &self.selected, settings).into_iter().unzip();
         // A verified specification may have given a full bound since.
@@ -243,14 +291,7 @@ impl Analyzer {
         if self.options.worst_case && settings.bounds {
             crate::audit::add_worst_cases(self, &mut methods, &mut details)?;
         }
-        methods.extend(systems);
-        let (metric, errors) = (settings.metric.to_string(), self.errors.clone());
-        let report = Report { schema: SCHEMA, ints: self.options.ints, metric, methods, errors };
-        let mut extended = ExtendedReport::from(report);
-        extended.world = self.options.world;
-        extended.version = Some(env!("CARGO_PKG_VERSION").to_owned());
-        extended.set_details(details);
-        Ok(extended)
+        Ok((methods, details))
     }
 }
 

@@ -24,6 +24,7 @@ mod absent;
 mod analysis;
 mod analyzer;
 mod audit;
+mod cache;
 mod config;
 mod deliberate;
 mod encoding;

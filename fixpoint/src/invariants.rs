@@ -26,12 +26,19 @@ pub enum Precision {
 }
 
 /// An implementation of convex polyhedra to search with. The default is our own.
-#[derive(Clone, Copy, Debug)]
-pub struct Backend(fn(&Program, &Options, &Budget) -> Invariants);
+#[derive(Clone, Copy)]
+pub struct Backend(fn(&Program, &Options, &Budget) -> Invariants, &'static str);
+
+/// The name of the domain, which unlike an address is the same in every run.
+impl std::fmt::Debug for Backend {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.1)
+    }
+}
 
 impl Backend {
     pub fn of<D: Domain + Into<Polyhedron>>() -> Backend {
-        Backend(analyse_in::<D>)
+        Backend(analyse_in::<D>, std::any::type_name::<D>())
     }
 
     /// As [`analyse`]. The recheck is the same for every back end.
@@ -42,7 +49,7 @@ impl Backend {
 
 impl Default for Backend {
     fn default() -> Backend {
-        Backend(analyse)
+        Backend(analyse, "builtin")
     }
 }
 

@@ -65,6 +65,7 @@ pub struct Settings {
     pub backend: bytebound_fixpoint::Backend,
     pub jobs: Option<usize>,
     pub progress: crate::Progress,
+    pub cache: Option<Arc<crate::cache::Cache>>,
 }
 
 /// One run over some methods and all that they depend on.

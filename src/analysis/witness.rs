@@ -38,7 +38,9 @@ impl Analysis<'_> {
         let Some(jdk) = &is_wanted.then(Jdk::locate).flatten() else { return };
         let workspace = Workspace { classes, jdk, jobs: settings.jobs, progress: &|_, _| {} };
         // A JDK that the interpreter cannot start leaves the verdicts as they are without one.
-        let Ok(results) = workspace.witnesses(&steps, settings.closed_world) else { return };
+        let Ok(results) = workspace.witnesses(&steps, settings.closed_world) else {
+            return settings.cache.iter().for_each(|cache| cache.spoil());
+        };
         for (method, found) in results.found {
             if let Some(finding) = self.findings[method.index()].get_mut() {
                 let (hang, witness) = interpreted(classes, method, found);

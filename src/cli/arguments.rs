@@ -161,6 +161,12 @@ pub struct Common {
     /// The number of threads, which has no effect on the report [default: one for each core]
     #[arg(long, short, value_name = "N", value_parser = jobs())]
     jobs: Option<NonZeroUsize>,
+    /// A folder in which to keep results for later runs, which has no effect on the report
+    #[arg(long, value_name = "DIR")]
+    cache: Option<PathBuf>,
+    /// The most that the cache may hold; what was used longest ago goes first [default: 1024]
+    #[arg(long, value_name = "MIB", requires = "cache")]
+    cache_limit: Option<u32>,
     /// Write to this file, which is replaced only by a complete report
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
@@ -300,6 +306,8 @@ impl Common {
         options.switches = self.switches.clone();
         options.backend = self.domain;
         options.jobs = self.jobs;
+        options.cache = self.cache.clone();
+        options.cache_limit = self.cache_limit.map(|mebibytes| u64::from(mebibytes) << 20);
         options
     }
 

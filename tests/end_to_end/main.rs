@@ -4,6 +4,7 @@
 
 mod adoption;
 mod audit;
+mod cache;
 mod cli;
 mod configurations;
 mod contracts;
