@@ -26,6 +26,9 @@ use crate::{Error, Metric, Progress, Sizes, deliberate, encoding, misspelt, sele
 pub struct Options {
     /// Jars and folders whose code is analysed when it is called, but is not reported.
     pub classpath: Vec<PathBuf>,
+    /// Jars and folders of the project's other modules. They are not reported either, but count as
+    /// the project's own code: a gate holds a change in them against the methods that call it.
+    pub modules: Vec<PathBuf>,
     /// Files of contracts for code that is absent. They take precedence over those of the JDK.
     pub contracts: Vec<PathBuf>,
     /// Globs that select the methods to report, such as `Sort.quick`, `com.acme.*` or a full id.
@@ -94,23 +97,29 @@ impl Analyzer {
         if let Some(system) = systems.first().filter(|_| options.metric != Metric::default()) {
             return Err(Error::NoSuchMetric { input: system.path.clone() });
         }
+        let project = [&bytecode[..], &options.modules].concat();
         let open_cache = |folder: &PathBuf| {
             let unusable = |error| format!("{} cannot serve as a cache: {error}", folder.display());
-            Cache::open(folder, bytecode.clone(), options).map(Arc::new).map_err(unusable)
+            Cache::open(folder, project.clone(), options).map(Arc::new).map_err(unusable)
         };
         let cache = options.cache.as_ref().map(open_cache).transpose();
-        let Loaded { mut classes, main_class, errors, mut warnings } = load(&bytecode, options)?;
-        let has_classes = classes.class_ids().any(|class| classes.is_input(class));
+        let Loaded { mut classes, main_class, errors, mut warnings } = load(&project, options)?;
+        // The modules are loaded as inputs, so the methods to report are picked without them.
+        let alone = Options { jobs: options.jobs, ..Options::default() };
+        let own = (!options.modules.is_empty()).then(|| load(&bytecode, &alone)).transpose()?;
+        let own = own.as_ref().map_or(&classes, |own| &own.classes);
+        let has_classes = own.class_ids().any(|class| own.is_input(class));
         if !has_classes && systems.is_empty() {
             return Err(errors.into_iter().next().map_or(Error::NoClasses, |error| {
                 Error::Unreadable { input: error.input.into(), cause: error.message }
             }));
         }
-        classes.set_whole_program(options.whole_program);
         let selected = match options.whole_program && has_classes {
-            true => vec![select::entry(&classes, &options.methods, main_class.as_deref())?],
-            false => select::matching(&classes, &options.methods)?,
+            true => vec![select::entry(own, &options.methods, main_class.as_deref())?],
+            false => select::matching(own, &options.methods)?,
         };
+        let selected = select::renumbered(selected, own, &classes);
+        classes.set_whole_program(options.whole_program);
         let (contracts, unmatched) = match has_classes {
             true => absent::contracts(&options.contracts, &classes)?,
             false => Default::default(),
@@ -285,6 +294,9 @@ impl Analyzer {
         // A verified specification may have given a full bound since.
         for (method, details) in methods.iter().zip(&mut details) {
             details.partial.take_if(|_| method.bound.is_some());
+        }
+        for (&id, details) in self.selected.iter().zip(&mut details) {
+            details.generated = crate::generated::is_generated(&self.classes, id);
         }
         deliberate::accept_annotated(&self.classes, &self.selected, &mut methods);
         crate::audit::add_suspects(self, &methods, &mut details);

@@ -29,6 +29,7 @@ mod config;
 mod deliberate;
 mod encoding;
 mod error;
+mod generated;
 mod measure;
 mod misspelt;
 mod progress;

@@ -59,6 +59,9 @@ pub struct MethodDetails {
     /// What tells whether its code has changed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fingerprint: Option<Fingerprint>,
+    /// Whether a compiler or a code generator wrote it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub generated: bool,
 }
 
 /// Hashes of a method's code. They ignore lines, the names of variables and the numbers of lambdas.
@@ -78,6 +81,7 @@ static NO_DETAILS: MethodDetails = MethodDetails {
     breakdown: Vec::new(),
     repeated_calls: Vec::new(),
     fingerprint: None,
+    generated: false,
 };
 
 impl ExtendedReport {

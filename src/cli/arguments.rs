@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::{fs, io};
 
 use bytebound::report::{Ints, Verdict};
 use bytebound::{Metric, Options, Sizes, Stage, World};
@@ -136,6 +137,13 @@ pub struct Common {
     /// Code to analyse when it is called, but not to report; as for java, `dir/*` included
     #[arg(long, value_name = "PATH", alias = "class-path")]
     classpath: Vec<String>,
+    /// A file that holds a classpath, for one that is too long for the command line
+    #[arg(long, value_name = "FILE", value_parser = read_classpath)]
+    classpath_file: Vec<String>,
+    /// The classes of another module of the project: as --classpath, but a change in them can fail
+    /// `diff` in their callers; may be repeated
+    #[arg(long = "module", value_name = "PATH")]
+    modules: Vec<PathBuf>,
     /// A file of contracts for code that is absent; may be repeated
     #[arg(long, value_name = "FILE")]
     contracts: Vec<PathBuf>,
@@ -258,6 +266,10 @@ fn jobs() -> impl TypedValueParser<Value = NonZeroUsize> {
     RangedU64ValueParser::<usize>::new().range(1..=MAX_JOBS).try_map(NonZeroUsize::try_from)
 }
 
+fn read_classpath(file: &str) -> io::Result<String> {
+    Ok(fs::read_to_string(file)?.trim_end_matches(['\r', '\n']).to_owned())
+}
+
 fn backend() -> impl TypedValueParser<Value = Backend> {
     EnumValueParser::new().try_map(|name| match name {
         DomainName::Builtin => Ok::<_, &str>(Backend::default()),
@@ -295,7 +307,11 @@ impl Costs {
 impl Common {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
-        options.classpath = self.classpath.iter().flat_map(|path| parse_classpath(path)).collect();
+        let classpaths = self.classpath.iter().chain(&self.classpath_file);
+        options.classpath = classpaths.flat_map(|path| parse_classpath(path)).collect();
+        // A JVM that runs the inputs needs them too.
+        options.classpath.extend_from_slice(&self.modules);
+        options.modules = self.modules.clone();
         options.contracts = self.contracts.clone();
         options.methods = self.methods.clone();
         options.whole_program = self.main;

@@ -55,6 +55,18 @@ pub fn entry(
     }
 }
 
+/// The ids that these methods of `from` have in `to`, which has the same classes and maybe more.
+pub fn renumbered(methods: Vec<MethodId>, from: &Classes, to: &Classes) -> Vec<MethodId> {
+    if std::ptr::eq(from, to) {
+        return methods;
+    }
+    let same = |id| {
+        let method = &from.method(id).reference;
+        to.declared_method(to.find(&method.class)?, &method.name, &method.signature.descriptor)
+    };
+    methods.into_iter().filter_map(same).collect()
+}
+
 fn reportable(classes: &Classes) -> impl Iterator<Item = MethodId> {
     let inputs = classes.class_ids().filter(|&class| classes.is_input(class));
     inputs.flat_map(|class| classes.methods_of(class)).filter(|&id| classes.method(id).has_code())
