@@ -1,9 +1,9 @@
 //! The lines of source code that a report points at.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use crate::{MethodReport, Report, Source};
+use crate::{ExtendedReport, MethodReport, Report, Source};
 
 /// A longer loop is cut short.
 const MOST_LINES: u32 = 12;
@@ -20,6 +20,12 @@ struct SourceFile {
     lines: Vec<String>,
     /// The last line of the loop that starts at each line.
     loops: BTreeMap<u32, u32>,
+}
+
+impl SourceFile {
+    fn new(text: &str, loops: BTreeMap<u32, u32>) -> SourceFile {
+        SourceFile { lines: with_line_feeds(text).lines().map(str::to_owned).collect(), loops }
+    }
 }
 
 /// Lines with their numbers, without the indentation that they share.
@@ -40,10 +46,33 @@ impl Sources {
             }
         }
         let load = |(file, loops): (&str, _)| {
-            let lines = with_line_feeds(&read(file)?).lines().map(str::to_owned).collect();
-            Some((file.to_owned(), SourceFile { lines, loops }))
+            Some((file.to_owned(), SourceFile::new(&read(file)?, loops)))
         };
         Sources { files: wanted.into_iter().filter_map(load).collect() }
+    }
+
+    /// Also asks `read` for the files that the steps of breakdowns are in.
+    pub fn add_steps(
+        &mut self,
+        extended: &ExtendedReport,
+        mut read: impl FnMut(&str) -> Option<String>,
+    ) {
+        let details = extended.report.methods.iter().map(|method| extended.details(method));
+        let terms = details.flat_map(|all| all.breakdown.iter().chain(&all.repeated_calls));
+        let places = terms.flat_map(|term| &term.steps).flat_map(|step| &step.source);
+        for file in places.map(|source| &source.file).collect::<BTreeSet<_>>() {
+            if !self.files.contains_key(file)
+                && let Some(text) = read(file)
+            {
+                self.files.insert(file.clone(), SourceFile::new(&text, BTreeMap::new()));
+            }
+        }
+    }
+
+    /// One line, without its indentation.
+    pub(crate) fn line(&self, Source { file, line }: &Source) -> Option<String> {
+        let text = self.files.get(file)?.lines.get((*line)?.checked_sub(1)? as usize)?;
+        Some(text.trim().chars().take(MOST_COLUMNS).collect())
     }
 
     /// The code that causes a method's verdict, or else its outermost loops.

@@ -3,33 +3,62 @@
   /** @param {string} selector */
   const all = (selector) => /** @type {HTMLElement[]} */ (Array.from(document.querySelectorAll(selector)));
   /** @param {string} selector */
-  const text = (selector) => all(selector)[0]?.textContent;
+  const texts = (selector) => all(selector).map((element) => element.textContent);
   /** @param {string} selector */
   const click = (selector) => all(selector)[0].click();
+  /** @param {string} words */
+  const type = (words) => {
+    const box = /** @type {HTMLInputElement} */ (document.activeElement);
+    box.value = words;
+    box.dispatchEvent(new Event("input"));
+  };
+  /** Reading a size makes the browser lay the page out. */
+  const now = () => Math.round(document.body.offsetHeight && performance.now());
 
-  const dearest = text("tr.row button");
-  const rows = [all("tr.row").length];
-  click("#more");
-  rows.push(all("tr.row").length);
-  click("tr.row button");
-  const detail = [text("dd:last-child"), text(".detail pre"), text(".detail svg text")];
+  const load = now();
+  const elements = all("*").length;
+  /** @type {Record<string, unknown>} */
+  const seen = {
+    contents: texts("nav a"),
+    findings: texts("#findings .issue > summary > :last-child"),
+    accepted: texts("#findings .mark"),
+    dearest: texts("#dearest .name").slice(0, 3),
+    marks: texts("#dearest .mark"),
+    tree: texts("#dearest .method:first-child .step > :first-child"),
+    sizes: texts("#dearest .method:first-child .size"),
+    deepest: texts("#dearest .method:first-child ul ul ul :is(.source, .advice)"),
+    unproved: texts("#unproved .issue > summary"),
+  };
 
-  click("th:nth-child(2) button");
-  const mostPressing = text("tr.row button");
-  click("tr.row button");
-  const images = document.images.length;
+  click("#dearest .step button");
+  seen.followed = texts("#dearest .tree .method .name");
+  click("#dearest .method:first-child > .body > .proof > summary");
+  seen.facts = [".proof dd:last-child", ".proof pre", ".proof svg text"].map((part) => texts(part)[0]);
+  click("#findings .issue > summary");
+  seen.hang = texts("#findings .issue > summary > :nth-child(2)")[0];
+  seen.images = document.images.length;
+  click("#unproved .issue > summary");
+  seen.affected = texts("#unproved h3");
 
+  const packages = [all(".package").length];
+  click("#packages .more");
+  seen.packages = [...packages, all(".package").length];
+  const counts = texts("#count");
+  click("#generated");
+  counts.push(...texts("#count"));
   click(".bar.diverges");
-  const filtered = text("#count");
+  counts.push(...texts("#count"));
   click(".bar.diverges");
 
   document.dispatchEvent(new KeyboardEvent("keydown", { key: "/" }));
-  const box = /** @type {HTMLInputElement} */ (document.activeElement);
-  box.value = "PLAIN1234 p.a";
-  box.dispatchEvent(new Event("input"));
+  seen.focused = document.activeElement?.id;
+  const before = now();
+  type("PLAIN4999 a.");
+  const searching = now() - before;
+  seen.counts = [...counts, ...texts("#count")];
+  seen.found = texts("nav a");
 
-  const seen = { dearest, rows, detail, mostPressing, images, filtered, focused: box.id, found: text("#count") };
   const output = document.createElement("output");
-  output.textContent = JSON.stringify(seen);
+  output.textContent = JSON.stringify({ seen, elements, milliseconds: { load, search: searching } });
   document.body.replaceChildren(output);
 }

@@ -58,10 +58,14 @@ pub(super) fn run(
     }
     let report = &extended.report;
 
-    let sources = &match layout.format {
+    let sources = &mut match layout.format {
         Format::Json | Format::Sarif => Sources::default(),
         _ => Sources::gather(report, |file| tree.read(file)),
     };
+    if layout.format == Format::Html {
+        sources.add_steps(extended, |file| tree.read(file));
+    }
+    let sources = &*sources;
     let (verbose, colour) = (layout.verbose, output.takes_colour());
     let options = text::Options { question, verbose, colour, sources };
     let render = |out: &mut Writer| match layout.format {

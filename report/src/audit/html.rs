@@ -14,7 +14,7 @@ section dd, section pre { overflow-wrap: anywhere; white-space: pre-wrap; }
 
 /// `title` names the inputs.
 pub fn write(audit: &Audit, title: &str, out: &mut impl Write) -> io::Result<()> {
-    let (title, base) = (escaped(title), include_str!("../html/page.css"));
+    let (title, base) = (escaped(title), include_str!("../html/base.css"));
     writeln!(out, "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">")?;
     writeln!(out, "<meta name=\"viewport\" content=\"width=device-width\">")?;
     writeln!(out, "<title>Audit of {title}</title>\n<style>{base}{STYLE}</style>")?;

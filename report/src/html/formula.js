@@ -1,4 +1,5 @@
 // Evaluates the formulas of bounds in floating point, which is exact enough for a plot.
+/* exported compile */
 
 /** @typedef {(size: (name: string) => number) => number} Formula */
 
@@ -29,7 +30,7 @@ const LEVELS = [["+", "-"], ["*", "/"], ["^"]];
  * @param {string} text
  * @returns {{evaluate: Formula, sizes: string[]}}
  */
-function compile(text) { // oxlint-disable-line no-unused-vars -- page.js calls it
+function compile(text) {
   const tokens = (text.match(TOKEN) ?? []).slice().reverse();
   /** @type {Set<string>} */
   const sizes = new Set();

@@ -1,204 +1,152 @@
-// Lays out the report. Whatever comes from a class file enters the page only as a text node.
-/* global compile */
+// Fills the sections of the page, and again whenever the search or a filter changes.
+/* global data, text, nameOf, packageOf, byId, html, counted, entry, paged, methodEntry, issueEntry */
 
-/**
- * @typedef {object} Row
- * @property {string} id
- * @property {string} name
- * @property {string} source
- * @property {string} verdict
- * @property {number} urgency Its position when the most pressing verdict is first.
- * @property {string} growth Empty if it has no bound.
- * @property {string} formula
- * @property {string} gist
- * @property {number[]} notes Positions in the notes of the data.
- * @property {string[]} code
- *
- * @typedef {object} Data
- * @property {string} title
- * @property {string} subtitle
- * @property {[string, string][]} notes
- * @property {Row[]} rows The dearest first.
- * @property {string[]} errors
- */
+/** The rows that a section starts with, so that the next one is in sight. */
+const FIRST_ROWS = 8;
+/** The dearest methods whose trees start open. */
+const OPEN_TREES = 2;
+/** The packages, and the methods of one, that are listed at first. */
+const FIRST_OF_ALL = 100;
 
-const PAGE_ROWS = 100;
-/** The value of the sizes that a plot does not vary. */
-const HELD = 10;
-
-/** @param {string} id */
-const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
-/** @type {Data} */
-const data = JSON.parse(byId("data").textContent ?? "");
 const search = /** @type {HTMLInputElement} */ (byId("search"));
-const hasBounds = data.rows.some((row) => row.growth);
+const showsGenerated = /** @type {HTMLInputElement} */ (byId("generated"));
+const sort = /** @type {HTMLSelectElement} */ (byId("sort"));
+const { rows } = data;
+const hasBounds = rows.some((row) => row.order);
+const packages = rows.map(packageOf);
+/** @type {string[] | undefined} What the search reads, for each row. */
+let keys;
+/** @type {Map<"verdict" | "growth", string | number>} The bars that are pressed. */
+const filters = new Map();
 
-/** For each sortable column, the rows in its first order. */
+/** @type {Record<string, (a: number, b: number) => number>} */
 const ORDERS = {
-  Method: () => [...data.rows].sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name)),
-  Verdict: () => [...data.rows].sort((a, b) => a.urgency - b.urgency),
-  Growth: () => [...data.rows],
-};
-const view = {
-  /** @type {Row[]} */ sorted: [],
-  /** @type {Row[]} */ matching: [],
-  /** @type {Map<"verdict" | "growth", string>} */ filters: new Map(),
-  shown: 0,
+  growth: (a, b) => a - b,
+  verdict: (a, b) => rows[a].urgency - rows[b].urgency,
+  name: (a, b) => nameOf(rows[a]).localeCompare(nameOf(rows[b])),
 };
 
-/**
- * @template {Element} E
- * @param {E} node
- * @param {Record<string, string | number>} attributes
- * @param {(Node | string)[]} children
- */
-function fill(node, attributes, children) {
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, String(value));
-  node.append(...children);
-  return node;
+/** @type {(words: string[]) => (position: number) => boolean} */
+function matcher(words) {
+  if (!words.length) return () => true;
+  const all = (keys ??= rows.map((row) => `${row.id} ${text(row.file)}`.toLowerCase()));
+  return (position) => words.every((word) => all[position].includes(word));
 }
 
-/** @type {(tag: string, attributes: Record<string, string | number>, ...children: (Node | string)[]) => HTMLElement} */
-const html = (tag, attributes, ...children) => fill(document.createElement(tag), attributes, children);
-/** @type {(tag: string, attributes: Record<string, string | number>, ...children: (Node | string)[]) => Element} */
-const svg = (tag, attributes, ...children) =>
-  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+/**
+ * Replaces the list of a section, and gives the link to it.
+ * @template Item
+ * @param {string} id
+ * @param {Item[]} items
+ * @param {number} first
+ * @param {(item: Item, position: number) => HTMLElement} render
+ */
+function section(id, items, first, render) {
+  const none = html("p", { class: "empty faint" }, search.value.trim() ? "None that match the search." : "None.");
+  byId(id).querySelector(".list")?.replaceChildren(...(items.length ? paged(items, first, render) : [none]));
+  const heading = byId(id).querySelector("h2")?.textContent ?? "";
+  const link = html("a", { href: `#${id}` }, heading, " ", html("span", {}, items.length.toLocaleString("en")));
+  link.hidden = byId(id).hidden;
+  return link;
+}
 
 /**
- * A bar for each value of a field, which filters the table when pressed.
+ * A bar for each value of a field, which filters the packages when pressed.
  * @param {"verdict" | "growth"} field
- * @param {Row[]} rows In the order of the bars.
+ * @param {number[]} positions
  */
-function bars(field, rows) {
-  /** @type {Map<string, number>} */
-  const counts = new Map();
-  for (const row of rows) counts.set(row[field], (counts.get(row[field]) ?? 0) + 1);
-  const buttons = [...counts].map(([value, count]) => {
-    const bar = html("i", { style: `width: ${(100 * count) / rows.length}%` });
-    const attributes = { class: `bar ${field === "verdict" ? value : ""}`, "aria-pressed": "false" };
-    const button = html("button", attributes, value || "no bound", html("b", {}, `${count}`), bar);
+function bars(field, positions) {
+  /** @type {Map<string | number, number>} */
+  const counts = new Map(field === "verdict" ? ["diverges", "unknown", "conditional", "terminates"].map((v) => [v, 0]) : []);
+  for (const position of positions) counts.set(rows[position][field], (counts.get(rows[position][field]) ?? 0) + 1);
+  const pressed = filters.get(field);
+  // A filter that nothing matches any more must stay in view, to be released.
+  if (pressed !== undefined && !counts.has(pressed)) counts.set(pressed, 0);
+  const buttons = [...counts].sort(([a], [b]) => Number(a === 0) - Number(b === 0)).map(([value, count], place) => {
+    const label = typeof value === "string" ? value : text(value) || "no bound";
+    const attributes = { class: `bar ${field === "verdict" ? value : ""}`, "aria-pressed": String(value === pressed) };
+    const bar = count ? [html("i", { style: `width: ${(100 * count) / positions.length}%` })] : [];
+    const button = html("button", attributes, label, html("b", {}, count.toLocaleString("en")), ...bar);
     button.onclick = () => {
-      const pressed = view.filters.get(field) !== value;
-      if (pressed) view.filters.set(field, value);
-      else view.filters.delete(field);
-      for (const other of buttons) other.ariaPressed = String(pressed && other === button);
-      refresh();
+      if (value === pressed) filters.delete(field);
+      else filters.set(field, value);
+      refresh(["packages"]);
+      byId(`${field}s`).querySelectorAll("button")[place]?.focus();
     };
     return button;
   });
-  byId(`${field}s`).append(...buttons);
+  byId(`${field}s`).replaceChildren(...buttons);
 }
 
-/**
- * The bound against one of its sizes, at first the one that it grows most with.
- * @param {Row} row
- */
-function plot(row) {
-  const { evaluate, sizes } = compile(row.formula);
-  const end = row.growth.startsWith("EXP") ? 20 : 100;
-  /** @type {(varied: string, x: number) => number} An empty name varies all sizes. */
-  const at = (varied, x) => evaluate((name) => (!varied || name === varied ? x : HELD));
-  const choices = sizes.length > 1 ? ["", ...sizes] : sizes;
-  choices.sort((a, b) => at(b, end) - at(a, end));
-  if (!choices.length || !Number.isFinite(at(choices[0], end))) return [];
-  const options = choices.map((name) => html("option", { value: name }, name || "all sizes"));
-  const select = /** @type {HTMLSelectElement} */ (html("select", { "aria-label": "Size" }, ...options));
-  const chart = svg("svg", { viewBox: "0 0 320 150", role: "img", "aria-label": "Plot of the bound" });
-  const remark = html("div", {});
-  const draw = () => {
-    const values = Array.from({ length: end + 1 }, (_, x) => at(select.value, x));
-    const top = Math.max(1, ...values);
-    const points = values.map((y, x) => `${50 + (260 * x) / end},${130 - (120 * y) / top}`);
-    const label = top < 1e5 ? Math.ceil(top).toLocaleString("en") : top.toExponential(1);
-    chart.replaceChildren(
-      svg("path", { d: "M50 10V130H310" }),
-      svg("polyline", { points: points.join(" ") }),
-      svg("text", { x: 46, y: 16, "text-anchor": "end" }, label),
-      svg("text", { x: 46, y: 144, "text-anchor": "end" }, "0"),
-      svg("text", { x: 310, y: 144, "text-anchor": "end" }, `${end}`),
-    );
-    remark.textContent = (select.value && sizes.length > 1 ? `Other sizes are ${HELD}. ` : "") +
-      (row.formula.includes("cost(") ? "Each cost(..) is 1." : "");
-  };
-  select.onchange = draw;
-  draw();
-  return [html("figure", {}, chart, html("figcaption", {}, "The bound against ", select, remark))];
-}
-
-/** @param {Row} row */
-function detail(row) {
-  const facts = [["method", row.id], ["source", row.source], ["bound", row.formula]];
-  const notes = [...facts, ...row.notes.map((note) => data.notes[note])].filter(([, text]) => text);
-  const list = notes.flatMap(([label, text]) => [html("dt", {}, label), html("dd", {}, text)]);
-  const words = html("div", {}, html("dl", {}, ...list), ...row.code.map((code) => html("pre", {}, code)));
-  const cell = html("td", { colspan: 4 }, html("div", { class: "detail" }, words, ...plot(row)));
-  return html("tr", { class: "open" }, cell);
-}
-
-/** @param {Row} row */
-function tableRow(row) {
-  const button = html("button", { "aria-expanded": "false", title: row.id }, row.name);
-  const line = html("tr", { class: "row" },
-    html("td", {}, button),
-    html("td", { class: row.verdict }, row.verdict),
-    html("td", {}, row.growth),
-    html("td", { class: "gist" }, row.gist));
-  line.onclick = () => {
-    const isOpen = line.classList.toggle("open");
-    button.ariaExpanded = String(isOpen);
-    if (isOpen) line.after(detail(row));
-    else line.nextElementSibling?.remove();
-  };
-  return line;
-}
-
-function showMore() {
-  const lines = view.matching.slice(view.shown, (view.shown += PAGE_ROWS)).map(tableRow);
-  byId("rows").append(...lines);
-  byId("more").hidden = view.shown >= view.matching.length;
-  return lines;
-}
-
-function refresh() {
-  const [words, filters] = [search.value.toLowerCase().match(/\S+/g) ?? [], [...view.filters]];
-  view.matching = view.sorted.filter((row) =>
-    filters.every(([field, value]) => row[field] === value) &&
-    words.every((word) => `${row.id} ${row.source}`.toLowerCase().includes(word)));
-  view.shown = 0;
-  byId("rows").replaceChildren();
-  byId("count").textContent = `${view.matching.length} of ${data.rows.length} methods`;
-  showMore();
-}
-
-/** Makes the headings, and sorts by the one that the report is about. */
-function headings() {
-  const cells = Object.entries(ORDERS).map(([name, order]) => {
-    const cell = html("th", {}, html("button", {}, name));
-    const [first, second] = name === "Method" ? ["ascending", "descending"] : ["descending", "ascending"];
-    cell.onclick = () => {
-      const direction = cell.ariaSort === first ? second : first;
-      for (const other of cells) other.ariaSort = other === cell ? direction : null;
-      view.sorted = direction === first ? order() : order().reverse();
-      // A method without a bound is neither cheap nor dear.
-      if (name === "Growth") view.sorted.sort((a, b) => Number(!a.growth) - Number(!b.growth));
-      refresh();
-    };
-    return cell;
+/** @type {(name: string, members: number[], isOpen: boolean) => HTMLElement} */
+function packageEntry(name, members, isOpen) {
+  const tally = ["diverges", "unknown"].flatMap((verdict) => {
+    const count = members.filter((position) => rows[position].verdict === verdict).length;
+    return count ? [html("span", { class: `hue ${verdict}` }, `${count} ${verdict} `)] : [];
   });
-  byId("headings").append(...cells, html("th", {}, hasBounds ? "Bound or reason" : "Reason"));
-  cells[hasBounds ? 2 : 1].click();
+  const dearest = members.map((position) => text(rows[position].growth)).find(Boolean);
+  const line = [
+    html("span", { class: "name", title: name }, name || "(default package)"),
+    html("span", {}, dearest ? `up to ${dearest} ` : "", ...tally),
+    html("span", { class: "faint" }, counted(members.length, "method")),
+  ];
+  const sorted = () => [...members].sort(ORDERS[sort.value]);
+  const contents = () => paged(sorted(), FIRST_OF_ALL, (position) => methodEntry(position, false));
+  return entry("entry package", line, contents, isOpen);
+}
+
+/** @param {number[]} positions The methods that the search leaves. */
+function packageSection(positions) {
+  bars("verdict", positions);
+  bars("growth", positions);
+  const pressed = [...filters];
+  const kept = positions.filter((position) => pressed.every(([field, value]) => rows[position][field] === value));
+  /** @type {Map<string, number[]>} */
+  const groups = new Map();
+  for (const position of kept) {
+    if (!groups.get(packages[position])?.push(position)) groups.set(packages[position], [position]);
+  }
+  byId("count").textContent = `${kept.length.toLocaleString("en")} of ${counted(rows.length, "method")}`;
+  const isFew = groups.size === 1 || kept.length <= FIRST_OF_ALL;
+  const named = [...groups].sort(([a], [b]) => Number(a > b) - Number(a < b));
+  return section("packages", named, FIRST_OF_ALL, ([name, members]) => packageEntry(name, members, isFew));
+}
+
+/** @type {Map<string, HTMLElement>} The link to each section. */
+const links = new Map();
+
+/** @param {string[]} [only] The sections to fill, if not all. What is open in the others stays so. */
+function refresh(only) {
+  const words = search.value.toLowerCase().match(/\S+/g) ?? [];
+  const matches = matcher(words);
+  const positions = [...rows.keys()].filter((at) => (showsGenerated.checked || !rows[at].generated) && matches(at));
+  // A root cause is shown even if it is in a generated method, such as a lambda.
+  /** @param {Issue} issue */
+  const concerns = (issue) => issue.rows.some(matches) ||
+    words.every((word) => `${text(issue.name)} ${text(issue.place)}`.toLowerCase().includes(word));
+  const sections = {
+    findings: () => section("findings", data.findings.filter(concerns), FIRST_ROWS, (issue) => issueEntry(issue, false)),
+    dearest: () => section("dearest", positions.filter((at) => at < data.dear), FIRST_ROWS,
+      (position, place) => methodEntry(position, place < OPEN_TREES)),
+    unproved: () => section("unproved", data.unproved.filter(concerns), FIRST_ROWS, (issue) => issueEntry(issue, false)),
+    packages: () => packageSection(positions),
+  };
+  for (const [id, fillSection] of Object.entries(sections)) {
+    if (only?.includes(id) ?? true) links.set(id, fillSection());
+  }
+  byId("contents").replaceChildren(...links.values());
 }
 
 document.title = byId("title").textContent = `bytebound: ${data.title}`;
 byId("subtitle").textContent = data.subtitle;
 byId("errors").hidden = !data.errors.length;
 byId("errors").append(html("pre", {}, data.errors.join("\n")));
-byId("growth").hidden = !hasBounds;
-bars("verdict", ORDERS.Verdict());
-bars("growth", data.rows);
-headings();
-search.oninput = refresh;
-byId("more").onclick = () => showMore()[0]?.querySelector("button")?.focus();
+byId("dearest").hidden = byId("growth").hidden = !hasBounds;
+byId("generated-count").textContent = `Show ${counted(rows.filter((row) => row.generated).length, "generated method")}`;
+sort.append(...Object.keys(ORDERS).slice(hasBounds ? 0 : 1).map((name) => html("option", {}, name)));
+refresh();
+search.oninput = showsGenerated.onchange = () => refresh();
+sort.onchange = () => refresh(["packages"]);
 document.onkeydown = (event) => {
   if (event.key === "/" && event.target !== search) {
     event.preventDefault();
