@@ -5,15 +5,15 @@ use std::path::Path;
 use bytebound_abstract::{Contracts, Described, Metric};
 use bytebound_amortized::Annotations;
 use bytebound_frontend::class::{MethodRef, Name};
-use bytebound_frontend::{Class, Classes, Jdk, Library, MethodId, is_jdk_class};
+use bytebound_frontend::{Class, Classes, Jdk, Library, MethodId, Sort, is_jdk_class};
 use rustc_hash::FxHashSet;
 
 /// A warning if the metric counts the calls of a method that the code neither declares nor names.
 pub fn metric(classes: &Classes, metric: &Metric) -> Option<String> {
     let Metric::Calls(glob) = metric else { return None };
     let mut declared = classes.method_ids().map(|id| &classes.method(id).reference);
-    let is_matched = declared.any(|method| metric.counts_call(method))
-        || calls(classes).any(|method| metric.counts_call(&method));
+    let is_matched = calls(classes).any(|method| metric.counts_call(&method))
+        || declared.any(|method| metric.counts_call(method));
     (!is_matched)
         .then(|| format!("`calls:{glob}` matches no method that the code declares or calls"))
 }
@@ -33,7 +33,7 @@ pub fn annotated_metrics(classes: &Classes, methods: &[MethodId]) -> Vec<String>
 /// A warning for each class and method in `own`, the contracts of `file`, that does not exist.
 /// `all` are the contracts of the whole run.
 pub fn contracts(classes: &Classes, all: &Contracts, own: &Contracts, file: &Path) -> Vec<String> {
-    let named = classes.class_ids().flat_map(|id| classes.class(id).pool.classes());
+    let named = classes.references(classes.class_ids(), Sort::Class).map(|own| own.class.into());
     let mut code = Code {
         classes,
         jdk: Jdk::locate().and_then(|jdk| jdk.open().ok()),
@@ -82,7 +82,7 @@ fn near_misses(classes: &Classes, all: &Contracts, described: &Described) -> Vec
 }
 
 fn calls(classes: &Classes) -> impl Iterator<Item = MethodRef> {
-    classes.class_ids().flat_map(|id| classes.class(id).pool.methods())
+    classes.references(classes.class_ids(), Sort::Method).filter_map(|call| call.method())
 }
 
 /// As when a contract is looked up, the type of the result is not compared.

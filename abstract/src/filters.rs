@@ -23,7 +23,7 @@ impl Filter {
     pub(crate) fn above(world: &World, class: &str) -> Option<Filter> {
         let parent = world.absent_superclass(class)?;
         let at = FILTERS.iter().position(|(filter, ..)| &**parent == *filter)?;
-        (!world.made().assigns_wrapped && !world.made().has_unread_code).then_some(Filter(at as u8))
+        (!world.made().assigns_wrapped).then_some(Filter(at as u8))
     }
 
     pub(crate) fn field(self) -> &'static str {

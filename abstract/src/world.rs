@@ -101,7 +101,7 @@ impl<'a> World<'a> {
 
     /// The nearest absent superclass of a class in view. None for an absent class.
     pub(crate) fn absent_superclass(&self, class: &str) -> Option<&'a Name> {
-        self.classes.class(self.classes.lineage(class).last()?).superclass.as_ref()
+        self.classes.header(self.classes.lineage(class).last()?).superclass.as_ref()
     }
 
     pub(crate) fn field(&self, id: FieldId) -> &'a Field {
@@ -122,9 +122,8 @@ impl<'a> World<'a> {
     }
 
     pub(crate) fn fact(&self, id: FieldId) -> &FieldFact {
-        let knows_writers =
-            || !self.has_clients && !self.is_whole_program() && !self.made().has_unread_code;
-        let writers = || knows_writers().then(|| self.made().writers_of(id.class));
+        let knows_writers = !self.has_clients && !self.is_whole_program();
+        let writers = || knows_writers.then(|| self.made().writers_of(id.class, self.classes))?;
         self.facts.get(self.classes, id.class, id.index, writers)
     }
 

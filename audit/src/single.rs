@@ -52,7 +52,8 @@ impl Workspace<'_> {
         let classes = self.classes;
         let is_foreign = |node: &Input| {
             let implements = |id| {
-                let (class, interface) = (classes.class(id), node.shape.name().unwrap_or_default());
+                let (class, interface) =
+                    (classes.header(id), node.shape.name().unwrap_or_default());
                 !class.access.is_interface()
                     && classes.is_subtype(&class.name, interface) != Some(false)
             };

@@ -1,7 +1,8 @@
 //! Class files to guarded rules in SSA form.
 //!
-//! [`load`] reads the inputs into [`Classes`], which answers questions about the hierarchy and lifts
-//! each method to [`rules::MethodRules`] when it is first asked for.
+//! [`load`] reads the inputs into [`Classes`], which answers questions about the hierarchy from an
+//! [`Index`]. It parses a class, and lifts a method to [`rules::MethodRules`], when that is first
+//! asked for.
 //!
 //! Internal to bytebound: this API may change in any release.
 
@@ -9,6 +10,7 @@ pub mod class;
 mod classes;
 mod classfile;
 mod descriptor;
+mod index;
 mod lift;
 mod load;
 pub mod rules;
@@ -18,5 +20,9 @@ pub use classfile::{
     Access, Annotation, AnnotationValue, Class, ClassError, Field, Method, Nesting, Pool, Reader,
     attributes,
 };
+pub use index::{Header, Index, Reference, Sort};
 pub use lift::{Bytecode, Catch, LiftError, Op};
-pub use load::{InputError, Jdk, Library, LoadError, Loaded, files_of, load, parse_classpath};
+pub use load::{
+    IndexStore, InputError, Jdk, Library, LoadError, Loaded, files_of, load, load_with,
+    parse_classpath,
+};

@@ -26,7 +26,7 @@ impl Nests {
     pub(super) fn around(world: &World, selected: &[MethodId]) -> Nests {
         let classes = world.classes;
         let host = |class: ClassId| -> &Name {
-            classes.class(class).nest_host.as_ref().unwrap_or(&classes.class(class).name)
+            classes.header(class).nest_host.as_ref().unwrap_or(classes.name(class))
         };
         let private = selected.iter().filter(|id| classes.method(**id).access.is_private());
         let mut hosts: BTreeSet<&Name> = private.map(|id| host(classes.owner(*id))).collect();

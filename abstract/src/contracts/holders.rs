@@ -2,7 +2,7 @@
 //! comparators.
 
 use bytebound_frontend::class::{MethodRef, Name, Type};
-use bytebound_frontend::{Classes, Lookup};
+use bytebound_frontend::{Classes, Lookup, Reference};
 
 use super::{Contracts, Returned, Subject};
 
@@ -24,10 +24,16 @@ pub(crate) fn wrapped_streams(method: &MethodRef) -> Vec<Subject> {
 }
 
 impl Contracts {
+    /// False if the name and descriptor of a call show that it makes no holder and no function.
+    pub(crate) fn may_make_object(&self, call: Reference) -> bool {
+        self.function_makers.contains(call.name)
+            || self.holder_makers.contains(call.name)
+            || call.name == "<init>" && call.descriptor.contains("Ljava/io/")
+    }
+
     /// The holder that a call makes, if it makes one.
     pub(crate) fn holder_made_by(&self, method: &MethodRef, classes: &Classes) -> Option<Holder> {
         let streams = wrapped_streams(method);
-        // Every call in view is asked about, and few have such a name.
         (self.holder_makers.contains(&*method.name) || !streams.is_empty()).then_some(())?;
         let Lookup::Outside(owner) = classes.resolve_method(method) else { return None };
         let contract = self.find(&owner, method, classes);

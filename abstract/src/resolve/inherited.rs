@@ -40,7 +40,7 @@ pub(crate) fn may_call_receiver(
         && parent.starts_with("java/util/")
         && method.signature.params.iter().any(|ty| matches!(ty, Type::Reference(_)));
     in_view.any(|top| {
-        let mut heirs = classes.subclasses(top).iter().map(|id| &classes.class(*id).name);
+        let mut heirs = classes.subclasses(top).iter().map(|id| classes.name(*id));
         is_bulk
             || &*method.name != "<init>"
                 && self_calling_parent(world, top) == Some(parent)

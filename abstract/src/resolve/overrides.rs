@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::rules::{Dispatch, Effect};
 use bytebound_frontend::{ClassId, Lookup, Method, MethodId};
+use rustc_hash::FxHashMap;
 
 use super::inherited::{is_self_contained, may_call_heir};
 use crate::lambda::Lambda;
@@ -72,6 +73,21 @@ pub(super) fn in_view(
         .collect()
 }
 
+/// The same, unless more than [`MOST_OVERRIDES`] methods in view are among them. That shows after a
+/// few classes, where `top` may have a whole classpath below it.
+fn few_in_view(
+    world: &World,
+    top: &Name,
+    method: &MethodRef,
+) -> Option<Vec<(Code<'static>, Types)>> {
+    let mut found = BTreeSet::new();
+    for class in concrete_subclasses(world, top, method) {
+        found.extend(Code::of(world.classes.select(class, method), world.classes).method());
+        (found.len() <= MOST_OVERRIDES).then_some(())?;
+    }
+    Some(in_view(world, top, method))
+}
+
 fn methods_among(targets: Vec<(Code, Types)>) -> Overrides {
     let own = |(code, types)| if let Code::Method(id) = code { Some((id, types)) } else { None };
     targets.into_iter().filter_map(own).collect()
@@ -93,21 +109,20 @@ pub(super) fn of_absent(world: &World, top: &Name, method: &MethodRef) -> Option
         world.classes.find(&called.class).is_some()
             && leaves(world, &called.class, called).is_some()
     };
-    let targets = in_view(world, top, method);
+    let targets = few_in_view(world, top, method)?;
     let is_inherited = targets.iter().any(|(code, _)| matches!(code, Code::Overridden(_)));
     // A filter whose stream can be replaced may come to wrap itself.
     let may_wrap_itself = world.made().rewraps && top.starts_with("java/io/");
     let calls_back = |class| may_wrap_itself || may_call_heir(world, class, method);
     Some(methods_among(targets)).filter(|found| {
-        found.len() <= MOST_OVERRIDES
-            && found.iter().all(|(id, _)| calls_only(world, *id, is_accessor))
+        found.iter().all(|(id, _)| calls_only(world, *id, is_accessor))
             && !(is_inherited && concrete_subclasses(world, top, method).any(calls_back))
     })
 }
 
 /// All the targets in view below a loaded type, if they are few and call nothing in view.
 pub(super) fn leaves(world: &World, top: &Name, method: &MethodRef) -> Option<Overrides> {
-    let targets = in_view(world, top, method);
+    let targets = few_in_view(world, top, method)?;
     let is_leaf = |(code, _): &(Code, Types)| match code {
         Code::Method(id) => calls_only(world, *id, |_| false),
         _ => false,
@@ -134,7 +149,7 @@ fn is_left_to_skeleton(world: &World, top: &str, method: &MethodRef) -> bool {
     let is_below = |of: &str| world.contracts.extends(of, top) || is_of_object && top == OBJECT;
     let mut heirs = (SKELETONS.iter().filter(|(_, of)| is_below(of)))
         .flat_map(|(skeleton, _)| classes.subclasses(skeleton));
-    heirs.any(|id| matches!(classes.select(&classes.class(*id).name, method), Lookup::Outside(_)))
+    heirs.any(|id| matches!(classes.select(classes.name(*id), method), Lookup::Outside(_)))
 }
 
 /// Whether the JDK's code for `method` may call an override in view that its contract cannot list.
@@ -182,7 +197,7 @@ fn first_absent_ancestor(
 ) -> Option<Name> {
     let (mut pending, mut seen) = (vec![class], vec![class]);
     while let Some(class) = pending.pop() {
-        let class = world.classes.class(class);
+        let class = world.classes.header(class);
         for parent in class.interfaces.iter().chain(&class.superclass) {
             match world.classes.find(parent) {
                 Some(id) if seen.contains(&id) => {}
@@ -202,8 +217,8 @@ fn hidden_subclasses(world: &World, top: &str, method: &MethodRef) -> Vec<ClassI
     let is_unplaced = |parent: &Name| !world.contracts.describes(parent) && !classes.knows(parent);
     let may_lead_there = |parent: &Name| is_unplaced(parent) && may_extend(world, parent, top);
     let may_override = |id: &ClassId| {
-        matches!(classes.select(&classes.class(*id).name, method), Lookup::Found(_))
-            && first_absent_ancestor(world, *id, may_lead_there).is_some()
+        first_absent_ancestor(world, *id, may_lead_there).is_some()
+            && matches!(classes.select(classes.name(*id), method), Lookup::Found(_))
     };
     classes.hidden_subclasses(top).filter(may_override).collect()
 }
@@ -213,8 +228,9 @@ fn may_extend(world: &World, absent: &str, top: &str) -> bool {
     let classes = world.classes;
     let package = absent.rsplit_once('/').map_or("", |(package, _)| package);
     let is_within_reach = |id: &ClassId| {
-        let class = classes.class(*id);
-        !class.access.is_final() && (class.access.is_public() || class.package() == package)
+        let class = classes.header(*id);
+        let own = class.name.rsplit_once('/').map_or("", |(package, _)| package);
+        !class.access.is_final() && (class.access.is_public() || own == package)
     };
     classes.is_subtype(absent, top).is_none()
         && (classes.find(top).is_none() || classes.subclasses(top).iter().any(is_within_reach))
@@ -237,11 +253,11 @@ pub(super) fn concrete_subclasses<'w>(
         below.extend(hidden_subclasses(world, top, method));
     }
     let has_instances = move |id: &ClassId| {
-        !world.classes.class(*id).access.is_abstract()
+        !world.classes.header(*id).access.is_abstract()
             || is_extensible(world, *id)
-            || world.made().implements(&world.classes.class(*id).name)
+            || world.made().implements(world.classes.name(*id))
     };
-    below.into_iter().filter(has_instances).map(|id| &world.classes.class(id).name)
+    below.into_iter().filter(has_instances).map(|id| world.classes.name(id))
 }
 
 /// Whether a class that is not in view may be a direct subtype of this one, and have instances.
@@ -265,11 +281,10 @@ fn is_extensible(world: &World, id: ClassId) -> bool {
 /// Whether code that is not in view can supply `method` for an instance of `top`.
 pub(super) fn is_open(world: &World, top: ClassId, method: &MethodRef) -> bool {
     let classes = world.classes;
-    classes.subclasses(&classes.class(top).name).iter().any(|id| {
-        let class = classes.class(*id);
+    classes.subclasses(classes.name(top)).iter().any(|id| {
+        let class = classes.header(*id);
         if class.access.is_interface() {
-            return is_extensible(world, *id)
-                || world.made().implements(&world.classes.class(*id).name);
+            return is_extensible(world, *id) || world.made().implements(world.classes.name(*id));
         }
         let is_visible = |id: MethodId| {
             let access = classes.method(id).access;
@@ -290,6 +305,7 @@ pub(super) fn by_target<'n, 'a>(
     method: &MethodRef,
 ) -> Vec<(Code<'a>, Types)> {
     let mut targets: Vec<(Code, Vec<Name>)> = Vec::new();
+    let mut positions = FxHashMap::<MethodId, usize>::default();
     for class in classes {
         let code = match (Lambda::named(world.classes, class), world.classes.select(class, method))
         {
@@ -307,7 +323,11 @@ pub(super) fn by_target<'n, 'a>(
             }
             (None, lookup) => Code::of(lookup, world.classes),
         };
-        match targets.iter_mut().find(|(known, _)| *known == code) {
+        let position = match code {
+            Code::Method(id) => Some(*positions.entry(id).or_insert(targets.len())),
+            _ => targets.iter().position(|(known, _)| *known == code),
+        };
+        match position.and_then(|position| targets.get_mut(position)) {
             Some((_, classes)) => classes.push(class.clone()),
             None => targets.push((code, vec![class.clone()])),
         }

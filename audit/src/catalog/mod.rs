@@ -118,11 +118,13 @@ impl<'a> Catalog<'a> {
         };
         let mut makers = Vec::new();
         for id in library.classes.class_ids() {
-            let class = library.classes.class(id);
             // A neighbour's searches are too short to gain from reading a whole classpath.
-            let is_used = client == Client::Outsider || library.classes.is_input(id);
+            if client != Client::Outsider && !library.classes.is_input(id) {
+                continue;
+            }
+            let class = library.classes.class(id);
             let is_own = || matches!(library.find(&class.name), Some(ClassFile::Loaded(..)));
-            if !is_used || !is_own() || catalog.names.source_name(&class.name).is_none() {
+            if !is_own() || catalog.names.source_name(&class.name).is_none() {
                 continue;
             }
             makers.extend(constants(class).map(Maker::Constant));

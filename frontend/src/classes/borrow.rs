@@ -4,14 +4,16 @@
 //! Its class stays out of the hierarchy: an analysis that saw some of the JDK's classes would take
 //! them for all subclasses of a type, or for all writers of a field.
 
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::platform::KnownType;
-use super::{ClassId, Classes, Lookup, MethodId, Role, platform};
-use crate::class::{MethodRef, Name};
+use super::{ClassId, Classes, Lookup, MethodId, platform};
+use crate::class::{MethodRef, Name, OBJECT};
 use crate::classfile::{Access, Class};
+use crate::index::{Reference, Sort};
 use crate::lift::callees;
 use crate::load::{Jdk, Library};
 
@@ -38,9 +40,13 @@ impl Classes {
             let is_covered = is_covered(&call) || (absent != call && is_covered(&absent));
             (!is_covered).then_some(absent)
         };
-        let calls = self.class_ids().flat_map(|id| self.class(id).pool.methods());
-        let mut level: Vec<MethodRef> = calls.filter_map(|call| wanted(self, call)).collect();
-        let parents = self.class_ids().map(|id| self.class(id));
+        // Those of the inputs come first, as not all that the first level calls may find room.
+        let (inputs, libraries): (Vec<_>, Vec<_>) =
+            self.class_ids().partition(|id| self.is_input(*id));
+        let calls = [inputs, libraries].map(|classes| self.calls_into_jdk(classes));
+        let mut level: Vec<MethodRef> =
+            calls.into_iter().flatten().filter_map(|call| wanted(self, call)).collect();
+        let parents = self.class_ids().map(|id| self.header(id));
         let parents = parents.flat_map(|class| class.superclass.iter().chain(&class.interfaces));
         let parents: Vec<Name> = parents.filter(|name| self.is_unplaced(name)).cloned().collect();
         if level.is_empty() && parents.is_empty() {
@@ -68,6 +74,24 @@ impl Classes {
             room = room.min(followed.len() + MAX_INDIRECT);
         }
         shelf.warning.map(|cause| format!("in the JDK at {}, {cause}", jdk.home().display()))
+    }
+
+    /// The calls of these classes that may resolve in the JDK, each as a reference to the class where
+    /// it would leave loaded code. To tell whether it gets there would take parsing the classes below.
+    fn calls_into_jdk(&self, classes: Vec<ClassId>) -> Vec<MethodRef> {
+        let (mut calls, mut exits) = (BTreeSet::new(), FxHashMap::default());
+        for call in self.references(classes.into_iter(), Sort::Method) {
+            let exit = || self.absent_superclass(call.class).filter(|own| platform::owns(own));
+            let Some(class) = *exits.entry(call.class).or_insert_with(exit) else { continue };
+            let is_inherited = || {
+                call.name != "<init>"
+                    && (class != OBJECT || platform::is_final_in_object(call.name))
+            };
+            if class == call.class || is_inherited() {
+                calls.insert(Reference { class, ..call });
+            }
+        }
+        calls.iter().filter_map(Reference::method).collect()
     }
 
     fn is_unplaced(&self, name: &str) -> bool {
@@ -127,7 +151,7 @@ impl Classes {
                 return None;
             }
             let id = match shelf.read.remove(&owner)? {
-                Read::Spare(class) => self.push(*class, Role::Borrowed),
+                Read::Spare(class) => self.push_borrowed(*class),
                 Read::Borrowed(id) => id,
                 Read::Absent => return None,
             };

@@ -108,10 +108,14 @@ impl Classes {
     }
 
     /// The absent class that ends the lineage of `start`, whose last loaded class is `top`.
-    fn absent_above<'a>(&'a self, start: &'a str, top: Option<ClassId>) -> Option<&'a str> {
+    pub(super) fn absent_above<'a>(
+        &'a self,
+        start: &'a str,
+        top: Option<ClassId>,
+    ) -> Option<&'a str> {
         let Some(top) = top else { return Some(start) };
-        let Entry { class, superclass, .. } = &self.classes[top.index()];
-        class.superclass.as_deref().filter(|_| superclass.is_none())
+        let Entry { header, superclass, .. } = &self.classes[top.index()];
+        header.superclass.as_deref().filter(|_| superclass.is_none())
     }
 
     /// Looks in `start` and its superclasses, and then in their interfaces.
@@ -133,7 +137,7 @@ impl Classes {
             if let Some(id) = self.declared(class, method).filter(|&id| accept(id)) {
                 return Some(Lookup::Found(id));
             }
-            if self.class(class).access.is_interface() && !platform::is_public_in_object(method) {
+            if self.header(class).access.is_interface() && !platform::is_public_in_object(method) {
                 return None;
             }
             top = Some(class);

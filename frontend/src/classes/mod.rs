@@ -1,12 +1,15 @@
 //! All loaded classes: their ids, their hierarchy, and the rules of their methods.
+//!
+//! A class stays packed until [`Classes::class`] or one of its methods is asked for. Code that looks
+//! at all classes must keep to [`Classes::header`] and [`Classes::references`].
 
 mod borrow;
 mod lookup;
-mod missing;
 pub(crate) mod platform;
+mod references;
 mod subtype;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
@@ -15,7 +18,9 @@ pub use platform::owns as is_jdk_class;
 
 use crate::class::{MethodRef, Name};
 use crate::classfile::{Class, Method};
+use crate::index::{Header, Index};
 use crate::lift::{LiftError, lift};
+use crate::load::packed::{self, Listed, Packed};
 use crate::rules::MethodRules;
 
 /// Dense, and ordered by the class's name. Borrowed classes follow all others.
@@ -47,14 +52,19 @@ pub struct Classes {
     borrowed: FxHashMap<MethodRef, MethodId>,
     /// The JDK's types above loaded classes, as far as they were read from it.
     jdk_types: FxHashMap<Name, platform::KnownType>,
-    methods: Vec<MethodEntry>,
+    /// By method.
+    owners: Vec<ClassId>,
     descendants: OnceLock<subtype::Descendants>,
     whole_program: bool,
 }
 
 #[derive(Debug)]
 struct Entry {
-    class: Class,
+    header: Header,
+    file: Packed,
+    /// Its index and its row there, unless it is borrowed.
+    row: Option<(Arc<Index>, usize)>,
+    body: OnceLock<Box<Body>>,
     role: Role,
     /// If it is loaded, and this class is not borrowed.
     superclass: Option<ClassId>,
@@ -69,52 +79,109 @@ enum Role {
 }
 
 #[derive(Debug)]
-struct MethodEntry {
-    owner: ClassId,
-    rules: OnceLock<Result<MethodRules, LiftError>>,
+struct Body {
+    class: Class,
+    /// By method.
+    rules: Box<[OnceLock<Box<Lifted>>]>,
+}
+
+type Lifted = Result<MethodRules, LiftError>;
+
+impl Body {
+    fn of(class: Class) -> Box<Body> {
+        let rules = class.methods.iter().map(|_| OnceLock::new()).collect();
+        Box::new(Body { class, rules })
+    }
 }
 
 impl Classes {
     /// Of several classes with one name, the first counts.
     pub fn new(inputs: Vec<Class>, classpath: Vec<Class>) -> Classes {
+        let list = |classes: Vec<Class>| {
+            let file = |class: Class| Ok(Packed::Plain(class.pool.bytes.into()));
+            let listed = packed::index_and_list(classes.into_iter().map(file).collect());
+            listed.into_iter().flatten().collect()
+        };
+        Classes::listing(list(inputs), list(classpath))
+    }
+
+    pub(crate) fn listing(inputs: Vec<Listed>, classpath: Vec<Listed>) -> Classes {
         let inputs = inputs.into_iter().map(|class| (class, Role::Input));
         let mut all: Vec<_> =
             inputs.chain(classpath.into_iter().map(|c| (c, Role::Classpath))).collect();
-        all.sort_by_cached_key(|(class, _)| class.name.clone());
-        all.dedup_by(|later, first| later.0.name == first.0.name);
+        all.sort_by_cached_key(|(class, _)| class.header.name.clone());
+        all.dedup_by(|later, first| later.0.header.name == first.0.header.name);
         let mut classes = Classes::default();
-        for (class, role) in all {
-            let name = class.name.clone();
-            let id = classes.push(class, role);
+        for (Listed { header, file, index, row }, role) in all {
+            let name = header.name.clone();
+            let id = classes.push(header, file, Some((index, row)), role);
             classes.by_name.insert(name, id);
         }
-        for Entry { class, superclass, .. } in &mut classes.classes {
+        for Entry { header, superclass, .. } in &mut classes.classes {
             *superclass =
-                class.superclass.as_ref().and_then(|name| classes.by_name.get(name)).copied();
+                header.superclass.as_ref().and_then(|name| classes.by_name.get(name)).copied();
         }
         classes
     }
 
-    fn push(&mut self, class: Class, role: Role) -> ClassId {
+    fn push(
+        &mut self,
+        header: Header,
+        file: Packed,
+        row: Option<(Arc<Index>, usize)>,
+        role: Role,
+    ) -> ClassId {
         let owner = ClassId(self.classes.len() as u32);
-        let first_method = self.methods.len() as u32;
-        let entry = |_| MethodEntry { owner, rules: OnceLock::new() };
-        self.methods.extend(class.methods.iter().map(entry));
-        self.classes.push(Entry { class, role, superclass: None, first_method });
+        let (first_method, body) = (self.owners.len() as u32, OnceLock::new());
+        self.owners.extend(std::iter::repeat_n(owner, header.method_count.into()));
+        self.classes.push(Entry { header, file, row, body, role, superclass: None, first_method });
         owner
     }
 
+    fn push_borrowed(&mut self, class: Class) -> ClassId {
+        let file = Packed::Plain(class.pool.bytes.as_slice().into());
+        let id = self.push(Header::of(&class), file, None, Role::Borrowed);
+        self.classes[id.index()].body = Body::of(class).into();
+        id
+    }
+
+    /// What is known of a class without parsing it.
+    pub fn header(&self, id: ClassId) -> &Header {
+        &self.classes[id.index()].header
+    }
+
+    pub fn name(&self, id: ClassId) -> &Name {
+        &self.header(id).name
+    }
+
+    fn body(&self, id: ClassId) -> &Body {
+        let Entry { body, file, .. } = &self.classes[id.index()];
+        body.get_or_init(|| Body::of(file.parse().expect("the same bytes were parsed before")))
+    }
+
+    /// The class, parsed on first use.
     pub fn class(&self, id: ClassId) -> &Class {
-        &self.classes[id.index()].class
+        &self.body(id).class
+    }
+
+    /// How many classes have been parsed and are kept so, borrowed ones included.
+    pub fn parsed_count(&self) -> usize {
+        self.classes.iter().filter(|entry| entry.body.get().is_some()).count()
+    }
+
+    /// The class that declares a method, and the method's position there.
+    fn declaration(&self, id: MethodId) -> (&Body, usize) {
+        let owner = self.owner(id);
+        (self.body(owner), (id.0 - self.classes[owner.index()].first_method) as usize)
     }
 
     pub fn method(&self, id: MethodId) -> &Method {
-        let entry = &self.classes[self.owner(id).index()];
-        &entry.class.methods[(id.0 - entry.first_method) as usize]
+        let (body, position) = self.declaration(id);
+        &body.class.methods[position]
     }
 
     pub fn owner(&self, id: MethodId) -> ClassId {
-        self.methods[id.index()].owner
+        self.owners[id.index()]
     }
 
     /// The class with this internal name.
@@ -129,6 +196,11 @@ impl Classes {
         std::iter::successors(self.find(name), above).take(self.by_name.len())
     }
 
+    /// The absent class that ends the lineage of `name`, which is `name` itself if that is absent.
+    pub fn absent_superclass<'a>(&'a self, name: &'a str) -> Option<&'a str> {
+        self.absent_above(name, self.lineage(name).last())
+    }
+
     /// The method that `class` itself declares with this name and descriptor.
     pub fn declared_method(
         &self,
@@ -136,9 +208,8 @@ impl Classes {
         name: &str,
         descriptor: &str,
     ) -> Option<MethodId> {
-        let entry = &self.classes[class.index()];
-        let position = entry.class.method_position(name, descriptor)?;
-        Some(MethodId(entry.first_method + position as u32))
+        let position = self.class(class).method_position(name, descriptor)?;
+        Some(MethodId(self.classes[class.index()].first_method + position as u32))
     }
 
     /// Without the borrowed classes.
@@ -148,19 +219,19 @@ impl Classes {
 
     /// With the methods of borrowed classes.
     pub fn method_ids(&self) -> impl ExactSizeIterator<Item = MethodId> + Clone + use<> {
-        (0..self.methods.len() as u32).map(MethodId)
+        (0..self.owners.len() as u32).map(MethodId)
     }
 
     pub fn methods_of(
         &self,
         id: ClassId,
     ) -> impl ExactSizeIterator<Item = MethodId> + Clone + use<> {
-        let Entry { class, first_method, .. } = &self.classes[id.index()];
-        (*first_method..first_method + class.methods.len() as u32).map(MethodId)
+        let Entry { header, first_method, .. } = &self.classes[id.index()];
+        (*first_method..first_method + u32::from(header.method_count)).map(MethodId)
     }
 
     pub fn method_count(&self) -> usize {
-        self.methods.len()
+        self.owners.len()
     }
 
     /// False for a class from the classpath or the JDK.
@@ -175,14 +246,15 @@ impl Classes {
 
     /// The method's rules, lifted on first use. A method without code has none.
     pub fn rules(&self, id: MethodId) -> Result<&MethodRules, &LiftError> {
-        let lifted = || lift(self.class(self.owner(id)), self.method(id), self.whole_program);
-        self.methods[id.index()].rules.get_or_init(lifted).as_ref()
+        let (Body { class, rules }, position) = self.declaration(id);
+        let lifted = || Box::new(lift(class, &class.methods[position], self.whole_program));
+        (**rules[position].get_or_init(lifted)).as_ref()
     }
 
     /// Whether rules initialise classes, with [`crate::rules::Effect::Initialise`].
     pub fn set_whole_program(&mut self, whole_program: bool) {
         if std::mem::replace(&mut self.whole_program, whole_program) != whole_program {
-            self.methods.iter_mut().for_each(|method| method.rules = OnceLock::new());
+            self.classes.iter_mut().for_each(|entry| entry.body = OnceLock::new());
         }
     }
 

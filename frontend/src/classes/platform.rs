@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 
 use crate::class::{MethodRef, Name, OBJECT, THROWABLE};
-use crate::classfile::Class;
+use crate::classfile::{Access, Class};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Sort {
@@ -15,10 +15,10 @@ pub(crate) enum Sort {
 }
 
 impl Sort {
-    pub(crate) fn of(class: &Class) -> Sort {
+    pub(crate) fn of(access: Access) -> Sort {
         match () {
-            () if class.access.is_interface() => Sort::Interface,
-            () if class.access.is_final() => Sort::Final,
+            () if access.is_interface() => Sort::Interface,
+            () if access.is_final() => Sort::Final,
             () => Sort::Class,
         }
     }
@@ -33,7 +33,7 @@ pub(crate) struct KnownType {
 
 impl KnownType {
     pub(crate) fn of(class: &Class) -> KnownType {
-        let sort = Sort::of(class);
+        let sort = Sort::of(class.access);
         let superclass = class.superclass.iter().filter(|above| &***above != OBJECT);
         KnownType { sort, supertypes: superclass.chain(&class.interfaces).cloned().collect() }
     }
@@ -122,6 +122,11 @@ pub(crate) fn is_public_in_object(method: &MethodRef) -> bool {
             | ("notify" | "notifyAll", "()V")
             | ("wait", "()V" | "(J)V" | "(JI)V")
     )
+}
+
+/// Whether `Object` has a method of this name that cannot be overridden.
+pub(crate) fn is_final_in_object(name: &str) -> bool {
+    matches!(name, "getClass" | "notify" | "notifyAll" | "wait")
 }
 
 pub(crate) fn is_in_object(method: &MethodRef) -> bool {

@@ -68,14 +68,14 @@ impl Classes {
     /// The loaded classes and interfaces that an absent one may link to `name`, in order.
     pub fn hidden_subclasses(&self, name: &str) -> impl Iterator<Item = ClassId> {
         let adrift = self.descendants().adrift.iter().copied();
-        adrift.filter(|&id| self.is_subtype(&self.class(id).name, name).is_none())
+        adrift.filter(|&id| self.is_subtype(self.name(id), name).is_none())
     }
 
     fn descendants(&self) -> &Descendants {
         self.descendants.get_or_init(|| {
             let mut index = Descendants::default();
             for id in self.class_ids() {
-                let ancestors = self.ancestors(&self.class(id).name);
+                let ancestors = self.ancestors(self.name(id));
                 if !ancestors.iter().all(|(ancestor, _)| self.knows(ancestor)) {
                     index.adrift.push(id);
                 }
@@ -108,9 +108,15 @@ impl Classes {
 
     fn sort(&self, name: &str) -> Option<Sort> {
         match self.find(name) {
-            Some(id) => Some(Sort::of(self.class(id))),
+            Some(id) => Some(Sort::of(self.header(id).access)),
             None => self.absent_type(name).map(|known| known.sort),
         }
+    }
+
+    /// Those among `name` and its known supertypes that are not loaded.
+    pub fn absent_ancestors<'a>(&'a self, name: &'a str) -> Vec<&'a str> {
+        let all = self.ancestors(name).into_iter().map(|(name, _)| name);
+        all.filter(|name| self.find(name).is_none()).collect()
     }
 
     /// `name` and its known supertypes, each once and the nearest first, with whether a class lists
@@ -129,7 +135,7 @@ impl Classes {
                     found.push((name, is_interface));
                 }
             };
-            if let Some(class) = self.find(name).map(|id| self.class(id)) {
+            if let Some(class) = self.find(name).map(|id| self.header(id)) {
                 class.superclass.iter().for_each(|name| add(name, false));
                 class.interfaces.iter().for_each(|name| add(name, true));
             } else if let Some(known) = self.absent_type(name) {

@@ -8,6 +8,7 @@ mod code;
 mod parse;
 mod pool;
 mod reader;
+mod references;
 
 use std::ops::Range;
 
@@ -59,6 +60,8 @@ pub struct Field {
     pub access: Access,
     /// The value that a static field has before its class's initialiser runs.
     pub initial: Option<Constant>,
+    /// Where the pool has its name and its descriptor.
+    texts: [u16; 2],
     annotation_tables: Box<[Range<usize>]>,
 }
 
@@ -73,6 +76,8 @@ pub struct Method {
     pub(crate) code: Option<Code>,
     /// Where the pool has its generic signature.
     generic: Option<u16>,
+    /// Where the pool has its name and its descriptor.
+    texts: [u16; 2],
     annotation_tables: Box<[Range<usize>]>,
 }
 
@@ -170,6 +175,10 @@ impl Access {
 
     fn has(self, flag: u16) -> bool {
         self.0 & flag != 0
+    }
+
+    pub(crate) fn from_bits(bits: u16) -> Access {
+        Access(bits)
     }
 
     /// As the class file has them.

@@ -111,7 +111,8 @@ fn own_nesting(
 
 fn field<'a>(reader: &mut Reader<'a>, pool: &'a Pool, class: &Name) -> Result<Field, ClassError> {
     let access = Access(reader.u16()?);
-    let (name, ty) = (pool.name(reader.u16()?)?, pool.ty(reader.u16()?)?);
+    let texts = [reader.u16()?, reader.u16()?];
+    let (name, ty) = (pool.name(texts[0])?, pool.ty(texts[1])?);
     let mut initial = None;
     let attributes = attributes(reader, pool)?;
     let annotation_tables = annotation_tables(&attributes);
@@ -125,13 +126,15 @@ fn field<'a>(reader: &mut Reader<'a>, pool: &'a Pool, class: &Name) -> Result<Fi
         reference: FieldRef { class: class.clone(), name, ty },
         access,
         initial,
+        texts,
         annotation_tables,
     })
 }
 
 fn method<'a>(reader: &mut Reader<'a>, pool: &'a Pool, class: &Name) -> Result<Method, ClassError> {
     let mut access = Access(reader.u16()?);
-    let (name, signature) = (pool.name(reader.u16()?)?, pool.signature(reader.u16()?)?);
+    let texts = [reader.u16()?, reader.u16()?];
+    let (name, signature) = (pool.name(texts[0])?, pool.signature(texts[1])?);
     if &*name == "<clinit>" {
         // Before version 51 an initialiser need not say that it is static.
         access.0 |= Access::STATIC;
@@ -162,5 +165,5 @@ fn method<'a>(reader: &mut Reader<'a>, pool: &'a Pool, class: &Name) -> Result<M
     }
     let line = code.as_ref().and_then(Code::first_line);
     let reference = MethodRef { class: class.clone(), name, signature };
-    Ok(Method { reference, access, line, param_names, code, generic, annotation_tables })
+    Ok(Method { reference, access, line, param_names, code, generic, texts, annotation_tables })
 }

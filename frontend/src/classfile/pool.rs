@@ -15,16 +15,16 @@ const INTEGER: u8 = 3;
 const FLOAT: u8 = 4;
 const LONG: u8 = 5;
 const DOUBLE: u8 = 6;
-const CLASS: u8 = 7;
+pub(super) const CLASS: u8 = 7;
 const STRING: u8 = 8;
-const FIELD: u8 = 9;
-const METHOD: u8 = 10;
-const INTERFACE_METHOD: u8 = 11;
-const NAME_AND_TYPE: u8 = 12;
+pub(super) const FIELD: u8 = 9;
+pub(super) const METHOD: u8 = 10;
+pub(super) const INTERFACE_METHOD: u8 = 11;
+pub(super) const NAME_AND_TYPE: u8 = 12;
 const METHOD_HANDLE: u8 = 15;
 const METHOD_TYPE: u8 = 16;
 const DYNAMIC: u8 = 17;
-const INVOKE_DYNAMIC: u8 = 18;
+pub(super) const INVOKE_DYNAMIC: u8 = 18;
 const MODULE: u8 = 19;
 const PACKAGE: u8 = 20;
 
@@ -55,6 +55,9 @@ struct Decoded {
 }
 
 type Once<T> = OnceLock<Result<T, ClassError>>;
+
+/// A call site's name, signature and bootstrap method, and the indices of that method's arguments.
+type SiteParts<'p> = (Name, Arc<Signature>, MethodRef, &'p [u16]);
 
 /// A row of the `BootstrapMethods` attribute, as pool indices.
 #[derive(Debug)]
@@ -89,8 +92,13 @@ impl Pool {
         Ok(Pool { bytes, starts, end, bootstraps: Vec::new(), long_texts })
     }
 
+    /// One more than the greatest index.
+    pub(crate) fn len(&self) -> usize {
+        self.starts.len()
+    }
+
     /// The tag and the contents of an entry, which has to have one of `tags`.
-    fn entry(
+    pub(super) fn entry(
         &self,
         index: u16,
         tags: &[u8],
@@ -133,7 +141,7 @@ impl Pool {
         )
     }
 
-    fn text(&self, index: u16) -> Result<Cow<'_, str>, ClassError> {
+    pub(crate) fn text(&self, index: u16) -> Result<Cow<'_, str>, ClassError> {
         if let Ok(text) = str::from_utf8(self.encoded(index)?) {
             return Ok(text.into());
         }
@@ -209,19 +217,9 @@ impl Pool {
     }
 
     /// The indices of the entries that have one of `tags`.
-    fn indices(&self, tags: &'static [u8]) -> impl Iterator<Item = u16> {
+    pub(super) fn indices(&self, tags: &'static [u8]) -> impl Iterator<Item = u16> {
         let has_tag = |start: u32| start != 0 && tags.contains(&self.bytes[start as usize]);
         (0..=u16::MAX).zip(&self.starts).filter(move |(_, start)| has_tag(**start)).map(|row| row.0)
-    }
-
-    /// All well-formed references to methods.
-    pub fn methods(&self) -> impl Iterator<Item = MethodRef> {
-        self.indices(&[METHOD, INTERFACE_METHOD]).filter_map(|index| self.method(index).ok())
-    }
-
-    /// All well-formed references to classes.
-    pub fn classes(&self) -> impl Iterator<Item = Name> {
-        self.indices(&[CLASS]).filter_map(|index| self.class(index).ok())
     }
 
     fn handle(&self, index: u16) -> Result<Handle, ClassError> {
@@ -259,7 +257,7 @@ impl Pool {
         })
     }
 
-    pub fn site(&self, index: u16) -> Result<Arc<DynamicSite>, ClassError> {
+    pub(super) fn site_parts(&self, index: u16) -> Result<SiteParts<'_>, ClassError> {
         let malformed = || ClassError::Constant(index, "a call site with a bootstrap method");
         let (_, mut entry) = self.entry(index, &[INVOKE_DYNAMIC], "a call site")?;
         let row = self.bootstraps.get(usize::from(entry.u16()?)).ok_or_else(malformed)?;
@@ -267,9 +265,13 @@ impl Pool {
         let Handle::Method(_, bootstrap) = self.handle(row.handle)? else {
             return Err(malformed());
         };
-        let arguments = row.arguments.iter().map(|&argument| self.constant(argument));
+        Ok((name, self.signature(descriptor)?, bootstrap, &row.arguments))
+    }
+
+    pub fn site(&self, index: u16) -> Result<Arc<DynamicSite>, ClassError> {
+        let (name, signature, bootstrap, arguments) = self.site_parts(index)?;
+        let arguments = arguments.iter().map(|&argument| self.constant(argument));
         let arguments = arguments.collect::<Result<_, _>>()?;
-        let signature = self.signature(descriptor)?;
         Ok(Arc::new(DynamicSite { name, signature, bootstrap, arguments }))
     }
 }

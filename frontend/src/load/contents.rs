@@ -2,8 +2,8 @@
 
 use super::InputError;
 use super::layout::ClassFile;
+use super::packed::Listed;
 use crate::class::Name;
-use crate::classfile::Class;
 
 /// Whose code something is. Inputs come first on the classpath.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -24,12 +24,12 @@ pub(super) struct Contents {
 pub(super) struct Group {
     pub label: String,
     pub owner: Owner,
-    pub classes: Vec<Class>,
+    pub classes: Vec<Listed>,
 }
 
 /// A class file, or why it cannot be read.
 pub(super) struct Found {
-    class: Result<Class, InputError>,
+    class: Result<Listed, InputError>,
     owner: Owner,
     /// Whether the file is not where a JVM would look for its class.
     is_misplaced: bool,
@@ -38,11 +38,11 @@ pub(super) struct Found {
 impl Found {
     pub fn new(
         file: &ClassFile,
-        class: Result<Class, String>,
+        class: Result<Listed, String>,
         label: impl Fn() -> String,
     ) -> Found {
         let is_misplaced =
-            class.as_ref().is_ok_and(|class| Some(class.name.as_bytes()) != file.name);
+            class.as_ref().is_ok_and(|class| Some(class.header.name.as_bytes()) != file.name);
         let is_library = file.owner == Owner::Library;
         let class = class.map_err(|message| InputError { input: label(), message, is_library });
         Found { class, owner: file.owner, is_misplaced }
@@ -50,7 +50,7 @@ impl Found {
 }
 
 impl Contents {
-    pub fn of(label: String, classes: Vec<Class>) -> Contents {
+    pub fn of(label: String, classes: Vec<Listed>) -> Contents {
         Contents {
             groups: vec![Group { label, owner: Owner::Input, classes }],
             ..Contents::default()

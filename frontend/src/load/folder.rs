@@ -8,12 +8,14 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 
 use super::contents::{Contents, Found, Owner};
-use super::files::{cause, check_class_size, list, open, parse_class, read_sized};
+use super::files::{cause, check_class_size, list, open, read_sized};
 use super::layout::{self, ClassFile, Layout};
 use super::manifest::{self, Manifest};
-use super::{MANY_ARCHIVES, MANY_CLASSES, read_each, read_file};
+use super::packed::{self, Packed};
+use super::{MANY_ARCHIVES, Reading, read_each, read_file};
+use crate::index::MANY_CLASSES;
 
-pub(super) fn read(root: &Path, owner: Owner, release: u32) -> io::Result<Contents> {
+pub(super) fn read(root: &Path, owner: Owner, reading: Reading) -> io::Result<Contents> {
     let mut contents = Contents::default();
     let files = files_below(root, &mut contents)?;
     let relative = |file: &PathBuf| {
@@ -24,12 +26,13 @@ pub(super) fn read(root: &Path, owner: Owner, release: u32) -> io::Result<Conten
     let manifest = manifest.map(|bytes| Manifest::parse(&bytes)).unwrap_or_default();
     contents.main_class = manifest.main_class;
     let Layout { classes, archives, archive_owner } =
-        Layout::of(&paths, manifest.is_multi_release.then_some(release));
-    let found = |file: &ClassFile| {
-        let path = &files[file.position];
-        Found::new(file, small_file(path).and_then(parse_class), || path.display().to_string())
+        Layout::of(&paths, manifest.is_multi_release.then_some(reading.release));
+    let read = |file: &ClassFile| Ok(Packed::Plain(small_file(&files[file.position])?.into()));
+    let listed = packed::index_and_list(read_each(&classes, MANY_CLASSES, read));
+    let found = |(file, class): (&ClassFile, _)| {
+        Found::new(file, class, || files[file.position].display().to_string())
     };
-    contents.add(&root.display().to_string(), read_each(&classes, MANY_CLASSES, found));
+    contents.add(&root.display().to_string(), classes.iter().zip(listed).map(found).collect());
 
     // A jar beside classes is mostly a copy of them, as in the output folder of a build.
     let is_folder_of_archives = owner == Owner::Input && archive_owner == Owner::Input;
@@ -37,7 +40,7 @@ pub(super) fn read(root: &Path, owner: Owner, release: u32) -> io::Result<Conten
         .into_iter()
         .partition(|&at| is_folder_of_archives || layout::is_library(&paths[at]));
     let results = read_each(&wanted, MANY_ARCHIVES, |&at| {
-        open(&files[at]).map_err(|error| cause(&error)).and_then(|_| read_file(&files[at], release))
+        open(&files[at]).map_err(|error| cause(&error)).and_then(|_| read_file(&files[at], reading))
     });
     for (at, inner) in wanted.into_iter().zip(results) {
         contents.nest(files[at].display().to_string(), inner, archive_owner);

@@ -8,9 +8,9 @@ use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
 use super::contents::Contents;
-use super::files::{cause, open, read_class};
+use super::files::{cause, check_class_size, open, read_sized};
 use super::limits::{Allowance, class_cost};
-use crate::classfile::Class;
+use super::packed::{self, Packed};
 
 const MAGIC: u32 = 0xcafe_dada;
 const MAJOR_VERSION: u32 = 1;
@@ -49,8 +49,9 @@ pub(super) fn read(path: &Path) -> Result<Contents, String> {
     let sizes = image.resources.iter().map(|resource| class_cost(resource.size));
     Allowance::for_file(image.size).spend(sizes)?;
     let mut contents = Contents::of(path.display().to_string(), Vec::new());
-    for resource in &image.resources {
-        match image.class(resource) {
+    let files = image.resources.iter().map(|resource| image.file(resource)).collect();
+    for (resource, class) in image.resources.iter().zip(packed::index_and_list(files)) {
+        match class {
             Ok(class) => contents.groups[0].classes.push(class),
             Err(cause) => {
                 contents.fail(format!("{}!/{}.class", path.display(), resource.name), cause)
@@ -120,10 +121,11 @@ impl Image {
         Some(&self.resources[position.ok()?])
     }
 
-    pub fn class(&self, resource: &Resource) -> Result<Class, String> {
+    pub fn file(&self, resource: &Resource) -> Result<Packed, String> {
+        check_class_size(resource.size)?;
         let mut file = &self.file;
         file.seek(SeekFrom::Start(resource.start)).map_err(|_| DAMAGED)?;
-        read_class(resource.size, file.take(resource.size))
+        Ok(Packed::Plain(read_sized(resource.size, file.take(resource.size))?.into()))
     }
 }
 

@@ -95,7 +95,9 @@ impl Library {
     /// `None` if the JDK has no such class. The error is a cause, in words.
     pub fn class(&mut self, name: &str) -> Result<Option<Class>, String> {
         let (opened, unopened) = match &mut self.0 {
-            Source::Image(image) => return image.find(name).map(|at| image.class(at)).transpose(),
+            Source::Image(image) => {
+                return image.find(name).map(|at| image.file(at)?.parse()).transpose();
+            }
             Source::Jmods { opened, unopened } => (opened, unopened),
         };
         let entry = format!("classes/{name}.class");

@@ -19,12 +19,12 @@ pub(super) fn merge(mut groups: Vec<Group>, warnings: &mut Vec<String>) -> Class
         let label = &labels[position];
         let mut hidden = BTreeMap::<usize, Vec<Name>>::new();
         let mut newest = 0;
-        for class in classes.into_iter().filter(|class| &*class.name != "module-info") {
-            match providers.get(&class.name) {
-                Some(&provider) => hidden.entry(provider).or_default().push(class.name),
+        for class in classes.into_iter().filter(|class| &*class.header.name != "module-info") {
+            match providers.get(&class.header.name) {
+                Some(&provider) => hidden.entry(provider).or_default().push(class.header.name),
                 None => {
-                    providers.insert(class.name.clone(), position);
-                    newest = newest.max(class.version);
+                    providers.insert(class.header.name.clone(), position);
+                    newest = newest.max(class.header.version);
                     if owner == Owner::Input { &mut inputs } else { &mut libraries }.push(class);
                 }
             }
@@ -38,7 +38,7 @@ pub(super) fn merge(mut groups: Vec<Group>, warnings: &mut Vec<String>) -> Class
             ));
         }
     }
-    Classes::new(inputs, libraries)
+    Classes::listing(inputs, libraries)
 }
 
 fn duplicates(names: &[Name], ignored: &str, used: &str) -> String {

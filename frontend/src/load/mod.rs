@@ -14,6 +14,7 @@ mod layout;
 mod limits;
 mod manifest;
 mod merge;
+pub(crate) mod packed;
 
 use std::fs::File;
 use std::io::Read;
@@ -23,17 +24,30 @@ use rayon::prelude::*;
 
 pub use classpath::parse_classpath;
 use contents::{Contents, Owner};
-use files::{cause, read_class};
+use files::{cause, check_class_size};
 pub use jdk::{Jdk, Library};
 use limits::MAX_EXPANDED_BYTES;
 
 use crate::class::Name;
 use crate::classes::Classes;
 use crate::classfile::MAGIC;
+use crate::index::Index;
 
 /// With fewer than these, starting threads costs more than it saves.
-const MANY_CLASSES: usize = 128;
 const MANY_ARCHIVES: usize = 4;
+
+/// Keeps the indices of archives from one run to the next.
+pub trait IndexStore: Sync {
+    /// What `build` gives, now or when it was last called for these bytes and this release of Java.
+    fn index(&self, archive: &[u8], release: u32, build: &dyn Fn() -> Index) -> Index;
+}
+
+#[derive(Clone, Copy)]
+struct Reading<'a> {
+    /// That of the JVM for which multi-release jars are read.
+    release: u32,
+    store: Option<&'a dyn IndexStore>,
+}
 
 #[derive(Debug)]
 pub struct Loaded {
@@ -67,13 +81,23 @@ pub struct LoadError {
 /// classpath that does not exist is no error. A multi-release jar is read for the installed JDK, and
 /// without one for the newest release.
 pub fn load(inputs: &[PathBuf], classpath: &[PathBuf]) -> Result<Loaded, LoadError> {
+    load_with(inputs, classpath, None)
+}
+
+/// As [`load`], but asks `store` for the index of each archive.
+pub fn load_with(
+    inputs: &[PathBuf],
+    classpath: &[PathBuf],
+    store: Option<&dyn IndexStore>,
+) -> Result<Loaded, LoadError> {
     let release = Jdk::locate().and_then(|jdk| jdk.release()).unwrap_or(u32::MAX);
+    let reading = Reading { release, store };
     let mut all = Contents::default();
     let libraries = classpath.iter().map(|path| (path, Owner::Library));
     let paths: Vec<_> = inputs.iter().map(|path| (path, Owner::Input)).chain(libraries).collect();
     let results = read_each(&paths, MANY_ARCHIVES, |&(path, owner)| {
         let is_absent = owner == Owner::Library && matches!(path.try_exists(), Ok(false));
-        (!is_absent).then(|| read(path, owner, release))
+        (!is_absent).then(|| read(path, owner, reading))
     });
     for ((path, owner), result) in paths.into_iter().zip(results) {
         let label = path.display().to_string();
@@ -113,10 +137,10 @@ fn read_each<T: Sync, R: Send>(
     }
 }
 
-fn read(path: &Path, owner: Owner, release: u32) -> Result<Contents, LoadError> {
+fn read(path: &Path, owner: Owner, reading: Reading) -> Result<Contents, LoadError> {
     let failure = |cause: String| LoadError { input: path.to_owned(), cause };
     if !path.is_dir() {
-        return read_file(path, release).map_err(failure);
+        return read_file(path, reading).map_err(failure);
     }
     let modules = Jdk::at(path).map(|jdk| jdk.jmods()).unwrap_or_default();
     if modules.is_empty() {
@@ -124,10 +148,10 @@ fn read(path: &Path, owner: Owner, release: u32) -> Result<Contents, LoadError> 
         if input.is_file() {
             return image::read(&input).map_err(|cause| LoadError { input, cause });
         }
-        return folder::read(path, owner, release).map_err(|error| failure(cause(&error)));
+        return folder::read(path, owner, reading).map_err(|error| failure(cause(&error)));
     }
     let mut contents = Contents::default();
-    let results = read_each(&modules, MANY_ARCHIVES, |module| read_file(module, release));
+    let results = read_each(&modules, MANY_ARCHIVES, |module| read_file(module, reading));
     for (module, result) in modules.iter().zip(results) {
         contents.nest(module.display().to_string(), result, Owner::Input);
     }
@@ -135,7 +159,7 @@ fn read(path: &Path, owner: Owner, release: u32) -> Result<Contents, LoadError> 
 }
 
 /// Reads a class file or an archive, whichever its bytes are.
-fn read_file(path: &Path, release: u32) -> Result<Contents, String> {
+fn read_file(path: &Path, reading: Reading) -> Result<Contents, String> {
     let too_large = || format!("it is larger than {} MiB", MAX_EXPANDED_BYTES >> 20);
     let file = File::open(path).map_err(|error| cause(&error))?;
     let size = file.metadata().map_err(|error| cause(&error))?.len();
@@ -150,8 +174,10 @@ fn read_file(path: &Path, release: u32) -> Result<Contents, String> {
         0 => Err("it is empty".to_owned()),
         size if size > MAX_EXPANDED_BYTES => Err(too_large()),
         size if bytes.starts_with(&MAGIC) => {
-            Ok(Contents::of(input, vec![read_class(size, &bytes[..])?]))
+            check_class_size(size)?;
+            let listed = packed::index_and_list(vec![Ok(packed::Packed::Plain(bytes.into()))]);
+            Ok(Contents::of(input, listed.into_iter().collect::<Result<_, _>>()?))
         }
-        _ => archive::read(&input, &bytes, release),
+        _ => archive::read(&input, &bytes, reading),
     }
 }
