@@ -51,6 +51,9 @@ pub struct Options {
     /// Whether each bound on instructions gets a family of inputs that comes close to it. The code
     /// then runs in an interpreter, which needs an installed JDK.
     pub worst_case: bool,
+    /// Globs for the calls that are dear, such as `*Repository.*`. A report lists those that are
+    /// made in loops.
+    pub dear: Vec<String>,
     /// The number of threads; by default one for each core. It has no effect on the results.
     pub jobs: Option<NonZeroUsize>,
     /// A folder in which results are kept for later runs. It has no effect on the results, and
@@ -128,6 +131,7 @@ impl Analyzer {
         warnings.extend(absent::complete(&mut classes, &contracts));
         warnings.extend(misspelt::metric(&classes, &options.metric.0));
         warnings.extend(cache.as_ref().err().cloned());
+        warnings.extend(options.dear.iter().filter_map(|glob| misspelt::dear(&classes, glob)));
         let has_unreadable_input = errors.iter().any(|error| !error.is_library);
         let errors = errors.into_iter().map(|e| InputError { input: e.input, message: e.message });
         let ints = if has_classes { options.ints } else { Ints::Math };
@@ -281,6 +285,7 @@ impl Analyzer {
         let mut extended = ExtendedReport::from(report);
         extended.world = self.options.world;
         extended.version = Some(env!("CARGO_PKG_VERSION").to_owned());
+        extended.dear = crate::breakdown::dear_globs(&self.options);
         extended.set_details(details);
         Ok(extended)
     }
@@ -303,6 +308,8 @@ impl Analyzer {
         if self.options.worst_case && settings.bounds {
             crate::audit::add_worst_cases(self, &mut methods, &mut details)?;
         }
+        crate::fingerprint::add(&self.classes, &self.selected, &mut details);
+        crate::breakdown::add(self, settings, &mut methods, &mut details);
         Ok((methods, details))
     }
 }

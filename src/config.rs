@@ -6,7 +6,9 @@ use bytebound_frontend::parse_classpath;
 use bytebound_report::Growth;
 use serde::{Deserialize, Deserializer, de};
 
-use crate::report::{Acceptance, Acceptor, Audit, MethodReport, Report, Verdict, World};
+use crate::report::{
+    Acceptance, Acceptor, Audit, EntryKind, GrowthDiff, MethodReport, Report, Verdict, World,
+};
 use crate::select::Pattern;
 use crate::{Error, encoding};
 
@@ -28,6 +30,8 @@ pub struct Config {
     pub sources: Vec<PathBuf>,
     /// For [`Options::world`](crate::Options::world).
     pub world: Option<World>,
+    /// For [`Options::dear`](crate::Options::dear).
+    pub dear: Vec<String>,
     suppress: Vec<Suppression>,
     limit: Vec<Limit>,
 }
@@ -38,6 +42,9 @@ struct Suppression {
     method: String,
     #[serde(deserialize_with = "reason")]
     reason: String,
+    /// Whether it also covers a cost that the growth gate finds dearer.
+    #[serde(default)]
+    growth: bool,
 }
 
 #[derive(Debug, Deserialize)]
@@ -103,11 +110,11 @@ impl Config {
                 method.exceeds = (!passes).then(|| name.clone());
             }
         }
-        for Suppression { method: glob, reason } in &self.suppress {
+        for Suppression { method: glob, reason, growth } in &self.suppress {
             let mut suspects = matching(glob, report)
                 .filter(|method| method.verdict != Verdict::Terminates || method.exceeds.is_some())
                 .peekable();
-            if suspects.peek().is_none() {
+            if suspects.peek().is_none() && !growth {
                 warnings.push(format!("the suppression of `{glob}` has nothing to suppress"));
             }
             for method in suspects {
@@ -117,6 +124,16 @@ impl Config {
         }
         crate::deliberate::accept_callers(&mut report.methods);
         warnings
+    }
+
+    /// Turns into a note each `dearer` whose method has a suppression with `growth = true`.
+    pub fn apply_to_growth(&self, diff: &mut GrowthDiff) {
+        let own = self.suppress.iter().filter(|own| own.growth);
+        let patterns: Vec<_> = own.map(|own| (Pattern::new(&own.method), &own.reason)).collect();
+        diff.accept(|entry| {
+            let (_, reason) = patterns.iter().find(|own| own.0.matches_id(&entry.id))?;
+            (entry.kind == EntryKind::Dearer).then(|| reason.to_string())
+        });
     }
 
     /// Accepts each finding whose method is suppressed, or all of whose entry points are, and drops

@@ -24,11 +24,13 @@ mod absent;
 mod analysis;
 mod analyzer;
 mod audit;
+mod breakdown;
 mod cache;
 mod config;
 mod deliberate;
 mod encoding;
 mod error;
+mod fingerprint;
 mod generated;
 mod measure;
 mod misspelt;
@@ -54,6 +56,7 @@ pub use select::retain_matching;
 pub mod report {
     pub use bytebound_report::audit::{Audit, Coverage, Finding, FindingKind, Suspect, WorstCase};
     pub use bytebound_report::diff::{Change, Diff, Kind as ChangeKind, compare};
+    pub use bytebound_report::gate::{Entry, EntryKind, GrowthDiff, compare_growth};
     pub use bytebound_report::verification::{
         MethodVerification, Objection, Outcome, Verification,
     };

@@ -18,6 +18,12 @@ pub fn metric(classes: &Classes, metric: &Metric) -> Option<String> {
         .then(|| format!("`calls:{glob}` matches no method that the code declares or calls"))
 }
 
+/// The same for a glob of dear calls.
+pub fn dear(classes: &Classes, glob: &str) -> Option<String> {
+    metric(classes, &Metric::Calls(glob.to_owned()))?;
+    Some(format!("the dear calls `{glob}` match no method that the code declares or calls"))
+}
+
 /// The same for each metric that an annotation of these methods names.
 pub fn annotated_metrics(classes: &Classes, methods: &[MethodId]) -> Vec<String> {
     let mut names = Vec::new();

@@ -37,7 +37,7 @@ mod writes;
 
 pub use behaviour::{Behaviour, Params};
 pub use ceilings::{Capped, Ceilings, NonLinear, capped};
-pub use contracts::{ContractError, Contracts, Described};
+pub use contracts::{ContractError, Contracts, Described, Outline};
 pub use explore::{ExploreError, Request, explore};
 pub use flow::{Callee, CycleCall, Flow, Gap, Input, Obligation, Priced, Probe, Trust};
 pub use heap::{Heap, Tally};

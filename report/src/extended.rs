@@ -32,6 +32,8 @@ pub struct ExtendedReport {
     pub world: World,
     /// The release of bytebound that found them, if the report says.
     pub version: Option<String>,
+    /// The globs for the calls that `repeated_calls` counts.
+    pub dear: Vec<String>,
     /// By id, so that the methods of `report` may be filtered and sorted.
     details: BTreeMap<String, MethodDetails>,
 }
@@ -101,7 +103,13 @@ impl ExtendedReport {
 /// With no details and no version, in the open world.
 impl From<Report> for ExtendedReport {
     fn from(report: Report) -> ExtendedReport {
-        ExtendedReport { report, world: World::Open, version: None, details: BTreeMap::new() }
+        ExtendedReport {
+            report,
+            world: World::Open,
+            version: None,
+            dear: Vec::new(),
+            details: BTreeMap::new(),
+        }
     }
 }
 
@@ -115,6 +123,8 @@ impl Serialize for ExtendedReport {
             ints: Ints,
             world: World,
             metric: &'r str,
+            #[serde(skip_serializing_if = "<[_]>::is_empty")]
+            dear: &'r [String],
             methods: Vec<Method<'r>>,
             errors: &'r [InputError],
         }
@@ -128,8 +138,17 @@ impl Serialize for ExtendedReport {
         let Report { schema, ints, ref metric, ref methods, ref errors } = self.report;
         let methods = methods.iter().map(|report| Method { report, details: self.details(report) });
         let (version, world) = (self.version.as_deref(), self.world);
-        Document { schema, version, ints, world, metric, methods: methods.collect(), errors }
-            .serialize(serializer)
+        Document {
+            schema,
+            version,
+            ints,
+            world,
+            metric,
+            dear: &self.dear,
+            methods: methods.collect(),
+            errors,
+        }
+        .serialize(serializer)
     }
 }
 

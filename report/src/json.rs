@@ -23,6 +23,8 @@ pub fn read(text: &str) -> Result<ExtendedReport, String> {
         #[serde(default)]
         world: World,
         version: Option<String>,
+        #[serde(default)]
+        dear: Vec<String>,
         methods: Vec<MethodDetails>,
     }
     let malformed = |error| format!("it is not a JSON report of bytebound: {error}");
@@ -31,9 +33,10 @@ pub fn read(text: &str) -> Result<ExtendedReport, String> {
         return Err(format!("its schema is {schema}, and this release reads up to {SCHEMA}"));
     }
     let report: Report = serde_json::from_str(text).map_err(malformed)?;
-    let Additions { world, version, methods } = serde_json::from_str(text).map_err(malformed)?;
+    let Additions { world, version, dear, methods } =
+        serde_json::from_str(text).map_err(malformed)?;
     let mut extended = ExtendedReport::from(report);
-    (extended.world, extended.version) = (world, version);
+    (extended.world, extended.version, extended.dear) = (world, version, dear);
     extended.set_details(methods);
     Ok(extended)
 }

@@ -10,6 +10,7 @@ pub mod baseline;
 mod breakdown;
 pub mod diff;
 mod extended;
+pub mod gate;
 mod groups;
 mod growth;
 pub mod html;

@@ -15,7 +15,7 @@ pub(crate) fn short(id: &str) -> &str {
 
 /// An id without the serial numbers that compilers give to lambdas, accessors, and anonymous and
 /// local classes: `lambda$run$3`, `run$lambda-3`, `access$300`, `Outer$3`.
-pub(crate) fn stable(id: &str) -> String {
+pub fn stable(id: &str) -> String {
     let mut stable = String::with_capacity(id.len());
     for c in id.chars() {
         if !(c.is_ascii_digit() && (stable.ends_with('$') || stable.ends_with("$lambda-"))) {

@@ -32,6 +32,19 @@ impl BoundReport {
         order.map_or_else(|| self.class.clone(), |order| order.with_magnitudes().text(most))
     }
 
+    /// The most sizes that multiply each other in one term. A size of the elements of a collection
+    /// counts only from its second power, as a walk of all their children is linear in the data.
+    pub(crate) fn independent_degree(&self) -> Option<u32> {
+        let mut parser = Parser { rest: &self.expr, depth: 0 };
+        let order = parser.sum().filter(|_| parser.rest.trim().is_empty())?;
+        let power = |(size, (halves, _)): (&String, &(u32, u32))| {
+            let is_child = size.contains("[*]") || size.contains("maxlen(");
+            (halves / 2).saturating_sub(is_child.into())
+        };
+        let degree = |term: &Term| term.iter().map(power).fold(0, u32::saturating_add);
+        Some(order.0.iter().map(degree).max().unwrap_or(0))
+    }
+
     /// What text and HTML lead with: the order, marked if the bound is open.
     pub(crate) fn headline(&self, abridged: bool) -> String {
         crate::marked_class(

@@ -13,7 +13,7 @@ use crate::{
 
 const SCHEMA_URI: &str = "https://json.schemastore.org/sarif-2.1.0.json";
 /// GitHub rejects a whole run that has more.
-const MOST_RESULTS: usize = 25_000;
+pub(crate) const MOST_RESULTS: usize = 25_000;
 const MOST_RELATED: usize = 20;
 
 pub(crate) struct Rule {

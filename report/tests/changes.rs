@@ -154,7 +154,7 @@ fn markdown_keeps_a_name_inside_its_cell() {
     let id = "A.a|b`@c\n()V";
     let diff = compare(&[costing(id, "O(1)")], &[costing(id, "O(n)")]);
     let row = r"| `A.a\u007cb\u0060@c\u000a` |  | dearer: `O(1)` → `O(n)` |  |";
-    assert_eq!(written(|out| diff::write_markdown(&diff, out)).lines().last(), Some(row));
+    assert_eq!(written(|out| diff::write_markdown(&(&diff).into(), out)).lines().last(), Some(row));
 }
 
 #[test]

@@ -6,10 +6,12 @@ use std::path::{Path, PathBuf};
 
 use bytebound::report::{ExtendedReport, Ints, Report};
 use bytebound::{Options, read_extended_report};
-use bytebound_report::{Question, Sources, baseline, diff, html, json, sarif, termcomp, text};
+use bytebound_report::{
+    Question, Sources, baseline, diff, gate, html, json, sarif, termcomp, text,
+};
 
 use super::arguments::{Common, Format, Layout};
-use super::messages::{announce_faults, warning};
+use super::messages::{announce_faults, note, warning};
 use super::outcome::{Failure, Status};
 use super::output::{Writer, leads_to};
 use super::project::Project;
@@ -55,6 +57,8 @@ pub(super) fn run(
     if let Some(baseline) = &baseline {
         warn_of_differences(baseline, extended);
         baseline::accept_known(&mut extended.report, &baseline.report, question);
+        baseline::accept_unchanged(extended, baseline, question);
+        note_on_renewing("the baseline", baseline, extended);
     }
     let report = &extended.report;
 
@@ -87,6 +91,22 @@ pub(super) fn run(
     let is_gate = question != Question::Bounds;
     let reading = project.status_of_reading(is_gate && analyzer.has_unreadable_input());
     Ok(status(report, question).max(reading))
+}
+
+/// Says what a report of another release cannot tell.
+pub(super) fn note_on_renewing(name: &str, baseline: &ExtendedReport, run: &ExtendedReport) {
+    const RENEW: &str = "renew it by writing the report again with `--format json`";
+    if gate::has_fingerprints(run) && !gate::has_fingerprints(baseline) {
+        note(&format!(
+            "{name} is of an earlier release, and cannot tell a change of the code from one of bytebound; {RENEW}"
+        ));
+    } else if let Some(version) =
+        baseline.version.as_ref().filter(|_| baseline.version != run.version)
+    {
+        note(&format!(
+            "{name} is of bytebound {version}, so only code that changed can fail; {RENEW}"
+        ));
+    }
 }
 
 /// A baseline that answers another question may accept what it should not.

@@ -8,7 +8,9 @@ use bytebound::report::{Ints, Verdict};
 use bytebound::{Metric, Options, Sizes, Stage, World};
 use bytebound_fixpoint::Backend;
 use bytebound_frontend::parse_classpath;
-use clap::builder::{EnumValueParser, RangedU64ValueParser, TypedValueParser};
+use clap::builder::{
+    EnumValueParser, NonEmptyStringValueParser, RangedU64ValueParser, TypedValueParser,
+};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 
@@ -147,6 +149,9 @@ pub struct Common {
     /// A file of contracts for code that is absent; may be repeated
     #[arg(long, value_name = "FILE")]
     contracts: Vec<PathBuf>,
+    /// Calls that are dear in a loop: '*Repository.*'; may be repeated
+    #[arg(long, value_name = "GLOB", value_parser = NonEmptyStringValueParser::new())]
+    dear: Vec<String>,
     /// Report only these methods: Sort.quick, 'com.acme.*' or a full id; may be repeated
     #[arg(long = "method", value_name = "GLOB")]
     methods: Vec<String>,
@@ -313,6 +318,7 @@ impl Common {
         options.classpath.extend_from_slice(&self.modules);
         options.modules = self.modules.clone();
         options.contracts = self.contracts.clone();
+        options.dear = self.dear.clone();
         options.methods = self.methods.clone();
         options.whole_program = self.main;
         options.ints = match self.ints {

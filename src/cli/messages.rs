@@ -25,6 +25,11 @@ pub fn has_warned() -> bool {
     HAS_WARNED.load(Ordering::Relaxed)
 }
 
+/// Unlike a warning, it is no error under `--deny-warnings`.
+pub fn note(message: &str) {
+    say("note", AnsiColor::Cyan, message);
+}
+
 pub fn help(message: &str) {
     say("help", AnsiColor::Cyan, message);
 }

@@ -11,6 +11,7 @@ mod contracts;
 mod dispatch;
 mod gates;
 mod generated;
+mod growth;
 mod labelled;
 mod manual;
 mod measure;

@@ -5,6 +5,7 @@
 
 mod contract;
 mod holders;
+mod outline;
 mod parse;
 pub(crate) mod patterns;
 mod subjects;
@@ -15,6 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use contract::{Callback, Contract, Formula, Quantity, Returned, Subject, Yield};
 pub(crate) use holders::{Holder, STREAMS, wrapped_streams};
+pub use outline::Outline;
 pub use subjects::Described;
 
 const JDK: [&str; 9] = [

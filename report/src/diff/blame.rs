@@ -7,7 +7,7 @@ use crate::open::Callees;
 use crate::{CallReport, Growth, LoopReport, MethodReport, names, notes};
 
 /// What is new or dearer in the method's own code, or else the loops that now end differently.
-pub(super) fn dearer(old: &MethodReport, new: &MethodReport, callees: &Callees) -> Vec<String> {
+pub(crate) fn dearer(old: &MethodReport, new: &MethodReport, callees: &Callees) -> Vec<String> {
     let (mut olds, mut news) = (Vec::from_iter(&old.loops), Vec::from_iter(&new.loops));
     let same_depth =
         |old: &&LoopReport, new: &&LoopReport| old.depth.is_none_or(|_| old.depth == new.depth);

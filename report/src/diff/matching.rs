@@ -7,10 +7,27 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::conditions;
-use crate::{Growth, MethodReport, Report, names};
+use crate::{ExtendedReport, Growth, MethodReport, Report, names};
 
 /// Positions in the old and the new report's methods. Each position is in one pair.
-pub(crate) fn pairs(old: &Report, new: &Report) -> Vec<(Option<usize>, Option<usize>)> {
+type Pairs = Vec<(Option<usize>, Option<usize>)>;
+
+pub(crate) fn pairs(old: &Report, new: &Report) -> Pairs {
+    pairs_with(old, new, &|_, _| false)
+}
+
+/// Methods with the same instructions are paired first, if the reports have fingerprints.
+pub(crate) fn pairs_by_code(old: &ExtendedReport, new: &ExtendedReport) -> Pairs {
+    pairs_with(&old.report, &new.report, &|before, after| {
+        let hashes =
+            old.details(before).fingerprint.as_ref().zip(new.details(after).fingerprint.as_ref());
+        hashes.is_some_and(|(before, after)| before.own == after.own)
+    })
+}
+
+type Likeness<'l> = &'l dyn Fn(&MethodReport, &MethodReport) -> bool;
+
+fn pairs_with(old: &Report, new: &Report, is_identical: Likeness) -> Pairs {
     let mut namesakes: BTreeMap<String, [Vec<usize>; 2]> = BTreeMap::new();
     for (side, report) in [old, new].into_iter().enumerate() {
         for (position, method) in report.methods.iter().enumerate() {
@@ -22,7 +39,7 @@ pub(crate) fn pairs(old: &Report, new: &Report) -> Vec<(Option<usize>, Option<us
         for (positions, report) in [(&mut olds, old), (&mut news, new)] {
             positions.sort_by_key(|at| report.methods[*at].source.as_ref().map(|s| s.line));
         }
-        for alike in [same_bound, same_result, |_: &_, _: &_| true] {
+        for alike in [is_identical, &same_bound, &same_result, &|_, _| true] {
             let paired = pair_off(&mut olds, &mut news, |before, after| {
                 alike(&old.methods[*before], &new.methods[*after])
             });

@@ -4,16 +4,22 @@ mod blame;
 mod conditions;
 mod matching;
 mod render;
+mod sarif;
 
 use serde::Serialize;
 
-pub(crate) use matching::pairs;
+pub(crate) use blame::dearer as blame;
 pub use matching::share_a_method;
+pub(crate) use matching::{pairs, pairs_by_code};
 pub use render::{write_markdown, write_text};
+pub use sarif::write_sarif;
 
+use crate::gate::is_same_code;
 use crate::open::Callees;
 use crate::phrases::counted;
-use crate::{Acceptor, BoundReport, Growth, MethodReport, Report, Source, Verdict, notes};
+use crate::{
+    Acceptor, BoundReport, ExtendedReport, Growth, MethodReport, Report, Source, Verdict, notes,
+};
 
 /// The changes between two reports.
 #[derive(Debug, Default, Serialize)]
@@ -71,6 +77,22 @@ pub fn has_bounds(report: &Report) -> bool {
 /// What became dearer or stopped being proved, and the reverse. Fails if
 /// the reports answer different questions.
 pub fn compare(old: &Report, new: &Report) -> Result<Diff, String> {
+    compare_pairs(old, new, pairs(old, new), &|_, _| false)
+}
+
+/// As [`compare`], but a method counts as unchanged if the fingerprints show that its code is, and
+/// all that it rests on. Its result can then differ only through bytebound or the classpath.
+pub fn compare_changed(old: &ExtendedReport, new: &ExtendedReport) -> Result<Diff, String> {
+    let is_same = |before: &_, after: &_| is_same_code(old.details(before), new.details(after));
+    compare_pairs(&old.report, &new.report, pairs_by_code(old, new), &is_same)
+}
+
+fn compare_pairs(
+    old: &Report,
+    new: &Report,
+    pairs: Vec<(Option<usize>, Option<usize>)>,
+    is_same_code: &dyn Fn(&MethodReport, &MethodReport) -> bool,
+) -> Result<Diff, String> {
     let costs = has_bounds(old) && has_bounds(new);
     if old.ints != new.ints {
         return Err("one side has wrapping integers, and the other unbounded ones".to_owned());
@@ -79,7 +101,7 @@ pub fn compare(old: &Report, new: &Report) -> Result<Diff, String> {
         return Err(format!("one side counts {}, and the other {}", old.metric, new.metric));
     }
     let (mut diff, callees) = (Diff::default(), Callees::of(new));
-    for (before, after) in pairs(old, new) {
+    for (before, after) in pairs {
         let Some(after) = after.map(|at| &new.methods[at]) else {
             diff.removed += 1;
             continue;
@@ -89,6 +111,7 @@ pub fn compare(old: &Report, new: &Report) -> Result<Diff, String> {
         let is_deliberate = after.accepted.as_ref().is_some_and(|a| a.by != Acceptor::Baseline);
         let fails = |(kind, _): &(Kind, _)| !is_deliberate || *kind == Kind::Dearer;
         let worse = match before {
+            Some(before) if is_same_code(before, after) => None,
             Some(before) => regression(before, after, costs, &callees),
             None => hang(after),
         };
@@ -111,10 +134,13 @@ pub fn compare(old: &Report, new: &Report) -> Result<Diff, String> {
 type Reasoned = (Kind, Vec<String>);
 
 fn hang(method: &MethodReport) -> Option<Reasoned> {
+    (method.verdict == Verdict::Diverges).then(|| (Kind::Hangs, reasons_of_hang(method)))
+}
+
+pub(crate) fn reasons_of_hang(method: &MethodReport) -> Vec<String> {
     let site = method.witness.as_ref().and_then(|witness| notes::hang_site(method, witness));
     let site = site.map(|(label, text)| format!("{label} {text}"));
-    let because = notes::obstacle(method).into_iter().chain(site).collect();
-    (method.verdict == Verdict::Diverges).then_some((Kind::Hangs, because))
+    notes::obstacle(method).into_iter().chain(site).collect()
 }
 
 /// A method that hangs may still be proved to end under conditions.

@@ -13,6 +13,7 @@
 //! ```
 
 mod method;
+mod repeated;
 mod summary;
 mod verification;
 
@@ -52,6 +53,7 @@ enum Detail {
 }
 
 pub fn write(extended: &ExtendedReport, options: Options, out: &mut impl Write) -> io::Result<()> {
+    repeated::write(extended, options.colour, out)?;
     let report = &extended.report;
     let mut page = Page { out, options, extended, callees: Callees::of(report), last: None };
     let is_short = report.methods.len() <= FEW_METHODS;

@@ -1,0 +1,272 @@
+//! Costs that are now multiplied by a size, found by comparing breakdowns.
+//!
+//! A product is new if the method had none over the same sizes, and lost none that it could be a
+//! renaming of. The proved bound has the last word: a product that it rules out is dropped.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::sides::{Method, Pair, Sides, has_fingerprints};
+use super::{Entry, EntryKind, orders, wording};
+use crate::{Growth, Role, Step, Term, diff, names};
+
+/// What a term counts: instructions, or the calls that match a glob.
+type Counted<'r> = Option<&'r str>;
+/// A step, by the method that holds it and its line.
+type Place<'r> = (&'r str, Option<u32>);
+
+#[derive(Clone, Copy)]
+struct Product<'r> {
+    pair: Pair<'r>,
+    term: &'r Term,
+}
+
+fn terms<'r>(method: Method<'r>, counted: Counted) -> impl Iterator<Item = &'r Term> {
+    let all =
+        if counted.is_some() { &method.details.repeated_calls } else { &method.details.breakdown };
+    all.iter().filter(move |term| term.counts.as_deref() == counted)
+}
+
+fn depth(term: &Term) -> usize {
+    term.steps.iter().filter(|step| step.role.is_some()).count()
+}
+
+/// By how many sizes the work is multiplied. Every loop multiplies a dear call.
+fn weight(term: &Term) -> usize {
+    if term.counts.is_some() { depth(term) } else { term.count(Role::Multiplies) }
+}
+
+/// The most that its weight may be.
+fn possible_weight(term: &Term) -> usize {
+    weight(term)
+        .max((weight(term) + term.count(Role::Undecided)).min(depth(term).saturating_sub(1)))
+}
+
+fn sizes(term: &Term) -> Vec<&str> {
+    let mut sizes: Vec<&str> = term.steps.iter().filter_map(|step| step.size.as_deref()).collect();
+    sizes.sort_unstable();
+    sizes
+}
+
+/// The place of each step of a term of the method `id`.
+fn places<'r>(mut id: &'r str, term: &'r Term) -> Vec<Place<'r>> {
+    let place = |step: &'r Step| {
+        let own = (id, step.source.as_ref().and_then(|source| source.line));
+        id = step.callee.as_deref().filter(|_| step.size.is_none()).unwrap_or(id);
+        own
+    };
+    term.steps.iter().map(place).collect()
+}
+
+/// What is the same in every method that reaches a nest: its outer loop and its innermost step.
+fn nest<'r>(id: &'r str, term: &'r Term) -> Option<[Place<'r>; 2]> {
+    let places = places(id, term);
+    Some([places[term.steps.iter().position(|step| step.role.is_some())?], *places.last()?])
+}
+
+impl<'r> Product<'r> {
+    fn id(self) -> &'r str {
+        &self.pair.new.report.id
+    }
+
+    fn nest(self) -> Option<[Place<'r>; 2]> {
+        nest(self.id(), self.term)
+    }
+
+    /// Whether a callee has the whole of it.
+    fn is_inherited(self, sides: &Sides<'r>) -> bool {
+        let leading = self.term.steps.iter().take_while(|step| step.role.is_none());
+        let mut callees = leading.filter_map(|step| sides.find(step.callee.as_ref()?));
+        callees.any(|Pair { new: callee, .. }| {
+            let is_same = |own| {
+                nest(&callee.report.id, own) == self.nest() && weight(own) >= weight(self.term)
+            };
+            terms(callee, self.term.counts.as_deref()).any(is_same)
+        })
+    }
+
+    /// The position of the innermost step in edited code, or else of the last.
+    fn root(self, sides: &Sides) -> usize {
+        let places = places(self.id(), self.term);
+        places
+            .iter()
+            .rposition(|place| sides.is_edited(place.0))
+            .unwrap_or(places.len().saturating_sub(1))
+    }
+
+    /// Whether the method's bound is too low for it, with no `cost(..)` term that could hold the rest.
+    fn is_refuted(self, sides: &Sides) -> bool {
+        let (least, metric) = match &self.term.counts {
+            None => (weight(self.term) + 1, "instructions".to_owned()),
+            Some(glob) => (1, format!("calls:{glob}")),
+        };
+        let Some(bound) = self.pair.new.bound().filter(|_| sides.new.report.metric == metric)
+        else {
+            return false;
+        };
+        let mut callees = self.term.steps.iter().filter_map(|step| step.callee.as_deref());
+        let is_hidden =
+            callees.any(|id| bound.expr.contains(&format!(".{}\")", names::split(id).1)));
+        let least = Growth::Polynomial { half_powers: 2 * least as u32, logarithms: 0 };
+        let is_whole = self.pair.new.report.bound.is_some() || self.term.counts.is_none();
+        !is_hidden && is_whole && bound.class.parse::<Growth>().is_ok_and(|class| class < least)
+    }
+}
+
+/// The products of a method that it did not have, and those that it had.
+fn split<'r>(pair: Pair<'r>, counted: Counted, is_dated: bool) -> (Vec<&'r Term>, Vec<&'r Term>) {
+    let products = terms(pair.new, counted).filter(|term| weight(term) > 0);
+    let Some(old) = pair.old else { return (products.collect(), Vec::new()) };
+    if is_dated {
+        return products.partition(|_| orders::has_risen(old, pair.new));
+    }
+    if counted.is_some() {
+        let most = terms(old, counted).map(weight).max().unwrap_or(0);
+        return products.partition(|term| weight(term) > most);
+    }
+    let mut known: BTreeSet<_> = terms(old, counted).map(sizes).collect();
+    let mut lost = lost(old, Some(pair.new), counted);
+    let is_new = |term: &&'r Term| {
+        let own = sizes(term);
+        let is_within = |old: &Term| {
+            let mut rest = sizes(old);
+            let mut take =
+                |size: &&str| rest.iter().position(|old| old == size).map(|at| rest.remove(at));
+            possible_weight(old) >= weight(term) && own.iter().all(|size| take(size).is_some())
+        };
+        if known.contains(&own) || terms(old, counted).any(is_within) {
+            return false;
+        }
+        let renamed = lost.iter().position(|old| possible_weight(old) >= weight(term));
+        renamed.map(|at| (lost.remove(at), known.insert(own))).is_none()
+    };
+    products.partition(is_new)
+}
+
+/// The terms that may be products, and whose sizes the method no longer has.
+fn lost<'r>(old: Method<'r>, new: Option<Method<'r>>, counted: Counted) -> Vec<&'r Term> {
+    let kept: BTreeSet<_> =
+        new.into_iter().flat_map(|new| terms(new, counted)).map(sizes).collect();
+    terms(old, counted)
+        .filter(|term| possible_weight(term) > 0 && !kept.contains(&sizes(term)))
+        .collect()
+}
+
+/// Whether a nest in a new method is one that other code has lost.
+fn has_moved(product: Product, gone: &[(Method, &Term)]) -> bool {
+    let innermost = |term: &Term| {
+        term.steps.last().map(|step| step.callee.as_deref().map(|id| names::split(id).1.to_owned()))
+    };
+    let (class, name, _) = names::split(product.id());
+    gone.iter().any(|(method, term)| {
+        let (old_class, old_name, _) = names::split(&method.report.id);
+        let is_namesake =
+            old_name == name && old_class.rsplit('.').next() == class.rsplit('.').next();
+        let is_near = old_class == class || is_namesake || sizes(term) == sizes(product.term);
+        is_near
+            && possible_weight(term) >= weight(product.term)
+            && innermost(term) == innermost(product.term)
+    })
+}
+
+fn new_products<'r>(sides: &Sides<'r>, counted: Counted) -> Vec<Product<'r>> {
+    let is_dated = !has_fingerprints(sides.old);
+    let (mut found, mut had) = (Vec::new(), BTreeSet::new());
+    let mut gone: Vec<_> = sides.removed.iter().map(|old| (*old, None)).collect();
+    for pair in sides.changed() {
+        let (new, old) = split(pair, counted, is_dated);
+        found.extend(new.into_iter().map(|term| Product { pair, term }));
+        had.extend(old.into_iter().filter_map(|term| nest(&pair.new.report.id, term)));
+        gone.extend(pair.old.filter(|_| pair.is_edited()).map(|old| (old, Some(pair.new))));
+    }
+    let gone = gone
+        .into_iter()
+        .flat_map(|(old, new)| lost(old, new, counted).into_iter().map(move |term| (old, term)));
+    let gone: Vec<_> = gone.collect();
+    found.retain(|&product| {
+        let Product { pair, term } = product;
+        let is_own = pair.old.is_some() && !pair.new.is_numbered();
+        // An old method answers for a nest that it now calls, and a new one only for its own.
+        let is_to_blame = match (is_own, product.is_inherited(sides)) {
+            (true, false) => true,
+            (true, true) => places(product.id(), term).iter().any(|place| sides.is_edited(place.0)),
+            (false, true) => false,
+            (false, false) => {
+                product.nest().is_some_and(|nest| !had.contains(&nest))
+                    && !has_moved(product, &gone)
+            }
+        };
+        is_to_blame && !product.is_refuted(sides)
+    });
+    found
+}
+
+/// One entry for each place that the change made dear, and at most one for each outer loop.
+fn entries<'r>(sides: &Sides<'r>, mut products: Vec<Product<'r>>) -> Vec<Entry> {
+    products.sort_by_cached_key(|own| {
+        (
+            own.is_inherited(sides),
+            own.pair.new.is_numbered(),
+            std::cmp::Reverse(weight(own.term)),
+            own.term.steps.len(),
+        )
+    });
+    let (mut entries, mut positions) = (Vec::<Entry>::new(), BTreeMap::new());
+    for product in products {
+        let (Product { pair, term }, id, root) = (product, product.id(), product.root(sides));
+        let Some([outer, _]) = product.nest() else { continue };
+        let keys = [(true, places(id, term)[root]), (false, outer)];
+        let at = keys.iter().find_map(|key| positions.get(key).copied()).unwrap_or(entries.len());
+        keys.into_iter().for_each(|key| _ = positions.entry(key).or_insert(at));
+        match entries.get_mut(at) {
+            Some(entry) if entry.methods().any(|own| own == id) => {}
+            Some(entry) => entry.affects.push(id.to_owned()),
+            None => {
+                let states = [order_before(sides, pair, term), term.order.clone()];
+                let source = term.steps[root].source.clone().or(pair.new.report.source.clone());
+                entries
+                    .push(Entry::of_term(Entry::new(EntryKind::Dearer, id, source, states), term));
+            }
+        }
+    }
+    entries.sort_by(|first, second| first.id.cmp(&second.id));
+    entries
+}
+
+impl Entry {
+    pub(super) fn of_term(self, term: &Term) -> Entry {
+        let Term { steps, counts, advice, .. } = term.clone();
+        Entry { because: wording::reasons(term), steps, counts, advice, ..self }
+    }
+}
+
+/// The order of the old breakdown, like that of the new term, or of the bound if there was none.
+fn order_before(sides: &Sides, pair: Pair, term: &Term) -> String {
+    let Some(old) = pair.old else { return "absent".to_owned() };
+    match terms(old, term.counts.as_deref())
+        .max_by_key(|own| (weight(own), std::cmp::Reverse(depth(own))))
+    {
+        Some(own) => own.order.clone(),
+        None if term.counts.is_some() && has_fingerprints(sides.old) => "O(1)".to_owned(),
+        None => old.order(),
+    }
+}
+
+/// The regressions, and as notes the dear calls that the old report did not count.
+pub(super) fn dearer(sides: &Sides) -> (Vec<Entry>, Vec<Entry>) {
+    let (mut regressions, mut notes) = (Vec::new(), Vec::new());
+    if diff::has_bounds(&sides.old.report) && sides.new.report.metric == "instructions" {
+        regressions = entries(sides, new_products(sides, None));
+    }
+    let counts = |glob: &String| {
+        sides.old.dear.contains(glob) || sides.old.report.metric == format!("calls:{glob}")
+    };
+    for glob in &sides.new.dear {
+        let mut products = new_products(sides, Some(glob));
+        if !counts(glob) {
+            let old = products.extract_if(.., |own| own.pair.old.is_some()).collect();
+            notes.extend(entries(sides, old));
+        }
+        regressions.extend(entries(sides, products));
+    }
+    (regressions, notes)
+}
