@@ -13,7 +13,7 @@ use serde::de::DeserializeOwned;
 
 use crate::absent;
 use crate::analysis::{self, Settings, Stage};
-use crate::cache::Cache;
+use crate::cache::{Cache, CacheUse};
 use crate::report::{
     Audit, ExtendedReport, InputError, Ints, MethodDetails, MethodReport, Report, SCHEMA,
     Verification, World,
@@ -106,10 +106,13 @@ impl Analyzer {
             Cache::open(folder, project.clone(), options).map(Arc::new).map_err(unusable)
         };
         let cache = options.cache.as_ref().map(open_cache).transpose();
-        let Loaded { mut classes, main_class, errors, mut warnings } = load(&project, options)?;
+        let indices = cache.as_ref().ok().and_then(Option::as_deref);
+        let Loaded { mut classes, main_class, errors, mut warnings } =
+            load(&project, options, indices)?;
         // The modules are loaded as inputs, so the methods to report are picked without them.
         let alone = Options { jobs: options.jobs, ..Options::default() };
-        let own = (!options.modules.is_empty()).then(|| load(&bytecode, &alone)).transpose()?;
+        let own =
+            (!options.modules.is_empty()).then(|| load(&bytecode, &alone, indices)).transpose()?;
         let own = own.as_ref().map_or(&classes, |own| &own.classes);
         let has_classes = own.class_ids().any(|class| own.is_input(class));
         if !has_classes && systems.is_empty() {
@@ -172,6 +175,11 @@ impl Analyzer {
     /// How many methods are selected. A transition system is not one.
     pub fn method_count(&self) -> usize {
         self.selected.len()
+    }
+
+    /// What [`Options::cache`] has spared it so far.
+    pub fn cache_use(&self) -> CacheUse {
+        self.cache.as_ref().map(|cache| cache.usage()).unwrap_or_default()
     }
 
     /// A verdict on the termination of each selected method. Fails on a malformed transition system.
@@ -239,6 +247,10 @@ impl Analyzer {
 
     pub(crate) fn options(&self) -> &Options {
         &self.options
+    }
+
+    pub(crate) fn cache(&self) -> Option<&Cache> {
+        self.cache.as_deref()
     }
 
     fn settings(&self, bounds: bool) -> Settings {
@@ -329,12 +341,12 @@ impl KoatInput {
     }
 }
 
-fn load(inputs: &[PathBuf], options: &Options) -> Result<Loaded, Error> {
+fn load(inputs: &[PathBuf], options: &Options, cache: Option<&Cache>) -> Result<Loaded, Error> {
     // Maven puts a module's own classes on its classpath.
     let own: Vec<PathBuf> = inputs.iter().flat_map(fs::canonicalize).collect();
     let mut classpath = options.classpath.clone();
     classpath.retain(|entry| !fs::canonicalize(entry).is_ok_and(|entry| own.contains(&entry)));
-    let load = || bytebound_frontend::load(inputs, &classpath);
+    let load = || bytebound_frontend::load_with(inputs, &classpath, cache.map(|own| own as _));
     // The global pool starts its threads only for a large archive, but does not heed `jobs`.
     let pool = |jobs: NonZeroUsize| rayon::ThreadPoolBuilder::new().num_threads(jobs.get()).build();
     let loaded = match options.jobs.map(pool) {

@@ -42,6 +42,7 @@ mod verify;
 pub use analysis::Stage;
 pub use analyzer::{Analyzer, Options};
 pub use audit::{confirm, junit_tests};
+pub use cache::CacheUse;
 pub use config::Config;
 pub use encoding::{read_audit, read_extended_report, read_report};
 pub use error::Error;

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use bytebound_frontend::Classes;
 use bytebound_frontend::class::{MethodRef, Name};
+use serde::{Deserialize, Serialize};
 
 use crate::places::Places;
 use crate::range::Range;
@@ -12,7 +13,7 @@ use crate::types::Types;
 use crate::writes::Writes;
 
 /// Some of a method's first parameters. The receiver counts as the first.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Params(u16);
 
 impl Params {
@@ -42,7 +43,7 @@ impl Params {
 }
 
 /// What a method writes and returns, on any input.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Behaviour {
     /// In any object that existed before the call.
     pub(crate) writes: Writes,
@@ -78,7 +79,7 @@ pub struct Behaviour {
     pub(crate) assumes_progress: bool,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Reference {
     pub types: Types,
     pub nullable: bool,

@@ -4,6 +4,7 @@
 //! The JDK's own subclasses, such as `BufferedInputStream`, clear it when they are closed, and are left out.
 
 use bytebound_frontend::class::Type;
+use serde::{Deserialize, Serialize};
 
 use crate::world::World;
 
@@ -15,7 +16,7 @@ const FILTERS: [(&str, &str, &str); 4] = [
     ("java/io/FilterWriter", "out", "java/io/Writer"),
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Filter(u8);
 
 impl Filter {

@@ -8,6 +8,7 @@ use bytebound_frontend::MethodId;
 use bytebound_frontend::class::MethodRef;
 use bytebound_frontend::rules::BinaryOp;
 use bytebound_polyhedra::{Constraint, LinExpr, Var};
+use serde::{Deserialize, Serialize};
 
 use crate::behaviour::Behaviour;
 use crate::heap::Heap;
@@ -150,7 +151,7 @@ impl Flow {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Input {
     pub size: Size,
     pub name: String,
@@ -166,7 +167,7 @@ pub enum Callee {
 }
 
 /// Why a call is neither proved to end nor fit to be a condition.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Gap {
     /// This callee is handed a function that writes, and its summary takes that to write nothing.
     Disturbed(MethodId),
@@ -202,7 +203,7 @@ pub struct CycleCall {
 }
 
 /// What is assumed of code that is not analysed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Trust {
     /// It ends, and leaves alone what the proof reads.
     Harmless,

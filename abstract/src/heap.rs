@@ -1,10 +1,12 @@
 //! The choices that an exploration makes about the heap.
 
+use serde::{Deserialize, Serialize};
+
 use crate::measure::Measure;
 use crate::size::Size;
 
 /// How closely objects are followed. The default tracks fields, but no structure's size.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Heap {
     /// At most 32.
     pub measures: Vec<Measure>,
@@ -24,7 +26,7 @@ pub struct Heap {
     pub tally: Option<Tally>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Tally {
     /// It bounds a whole walk, but only where it is linear in the sizes.
     Sum,

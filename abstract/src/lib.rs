@@ -25,6 +25,7 @@ mod members;
 mod memo;
 mod metric;
 mod places;
+mod question;
 mod range;
 mod resolve;
 mod size;

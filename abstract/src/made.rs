@@ -7,6 +7,7 @@
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
+use bytebound_cache::trace::{ask, note};
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::rules::{Constant, Effect, Operand};
 use bytebound_frontend::{ClassId, Classes, Lookup, MethodId, Reference, Sort};
@@ -15,6 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::contracts::{Contract, Contracts, Holder};
 use crate::lambda::{Lambda, class_of};
 use crate::members::{FieldId, effects_of};
+use crate::question::WorldQuestion;
 use crate::types::OBJECT;
 
 #[derive(Default)]
@@ -145,6 +147,7 @@ impl Made {
 
     /// The calls that an object of this declared type makes when it is used, if it is a range.
     pub(crate) fn range_calls(&self, ty: &str) -> impl Iterator<Item = &MethodRef> + use<'_> {
+        note(|| WorldQuestion::RangeCalls(ty.into()));
         self.ranges.get(ty).into_iter().flatten()
     }
 
@@ -189,6 +192,7 @@ impl Made {
     /// The other classes that assign one of the collection fields of `class`. None if one that may
     /// do so has code that cannot be read.
     pub(crate) fn writers_of(&self, class: ClassId, classes: &Classes) -> Option<Vec<ClassId>> {
+        note(|| WorldQuestion::Writers(class));
         let users = self.field_users.get_or_init(|| field_users(classes));
         let named = classes.subclasses(classes.name(class)).iter().map(|id| classes.name(*id));
         let mut users = BTreeSet::from_iter(named.filter_map(|name| users.get(name)).flatten());
@@ -206,8 +210,24 @@ impl Made {
         Some(writers)
     }
 
+    /// The public fields. Each of the others has an accessor that notes its own question.
+    pub(crate) fn flags(&self) -> [bool; 3] {
+        let Made {
+            rewraps,
+            assigns_wrapped,
+            redirects_logs,
+            implemented: _,
+            functions: _,
+            holders: _,
+            ranges: _,
+            field_users: _,
+        } = *self;
+        [rewraps, assigns_wrapped, redirects_logs]
+    }
+
     /// Whether a lambda or a proxy has this very interface.
     pub(crate) fn implements(&self, interface: &Name) -> bool {
+        note(|| WorldQuestion::Implements(interface.clone()));
         self.implemented.contains(interface)
     }
 
@@ -219,11 +239,15 @@ impl Made {
         classes: &Classes,
     ) -> bool {
         let mut made = self.functions.get(method).into_iter().flatten();
-        made.any(|made| classes.is_subtype(made, interface) == Some(true))
+        ask(
+            || WorldQuestion::HasLambda(interface.clone(), method.clone()),
+            || made.any(|made| classes.is_subtype(made, interface) == Some(true)),
+        )
     }
 
     /// The holders that are of this type.
     pub(crate) fn holders(&self, ty: &str) -> impl Iterator<Item = &Holder> + use<'_> {
+        note(|| WorldQuestion::Holders(ty.into()));
         self.holders.get(ty).into_iter().flatten()
     }
 }

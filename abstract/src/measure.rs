@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use bytebound_frontend::class::Kind;
+use serde::{Deserialize, Serialize};
 
 use crate::members::{FieldId, Site};
 use crate::size::{Region, Slot};
@@ -12,7 +13,7 @@ use crate::world::World;
 /// A loop over more link fields than this gets no measure for each alone.
 const MOST_SINGLES: usize = 4;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Measure {
     pub(crate) fields: BTreeSet<FieldId>,
     /// Whether the elements of arrays are links too, as in a hash table.
@@ -22,7 +23,7 @@ pub struct Measure {
     pub(crate) cuts_target: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Sizing {
     /// The objects on the longest path.
     Depth,

@@ -3,16 +3,17 @@
 use bytebound_frontend::class::FieldRef;
 use bytebound_frontend::rules::{Effect, Origin};
 use bytebound_frontend::{Class, ClassId, Classes, Field, MethodId};
+use serde::{Deserialize, Serialize};
 
 /// An instruction of a method.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Site {
     pub method: MethodId,
     pub origin: Origin,
 }
 
 /// A field of a loaded class.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct FieldId {
     pub(crate) class: ClassId,
     pub(crate) index: u16,

@@ -3,7 +3,10 @@
 use std::hash::Hash;
 use std::sync::RwLock;
 
+use bytebound_cache::trace::{note, unrecorded};
 use rustc_hash::FxHashMap;
+
+use crate::question::WorldQuestion;
 
 pub(crate) struct Memo<K, V>(RwLock<FxHashMap<K, V>>);
 
@@ -13,12 +16,19 @@ impl<K, V> Default for Memo<K, V> {
     }
 }
 
-impl<K: Eq + Hash, V: Clone> Memo<K, V> {
-    pub(crate) fn get_or_find(&self, key: K, find: impl FnOnce(&K) -> V) -> V {
+impl<K: Clone + Eq + Hash, V: Clone> Memo<K, V> {
+    /// `question` is how the cache asks for the same entry in a later run.
+    pub(crate) fn get_or_find(
+        &self,
+        key: K,
+        question: fn(K) -> WorldQuestion,
+        find: impl FnOnce(&K) -> V,
+    ) -> V {
+        note(|| question(key.clone()));
         if let Some(value) = self.0.read().ok().and_then(|known| known.get(&key).cloned()) {
             return value;
         }
-        let value = find(&key);
+        let value = unrecorded(|| find(&key));
         if let Ok(mut known) = self.0.write() {
             known.insert(key, value.clone());
         }

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use bytebound_frontend::class::MethodRef;
+use serde::{Deserialize, Serialize};
 
 use crate::size::{Size, Slot};
 
@@ -14,7 +15,7 @@ const MOST_PLACES: usize = 3;
 
 /// The object is one that the method found at one of these on entry, or was given as a result. Or it
 /// is null or empty, so that all its sizes are 0. They are sorted.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Places(Arc<[Size]>);
 
 impl Places {

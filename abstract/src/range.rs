@@ -1,9 +1,10 @@
 //! The ranges of integer types.
 
 use bytebound_frontend::class::Type;
+use serde::{Deserialize, Serialize};
 
 /// The values that a variable can take on a JVM.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Range {
     pub least: i64,
     pub greatest: i64,

@@ -2,6 +2,7 @@
 
 use bytebound_frontend::class::{Kind, Name};
 use bytebound_frontend::{ClassId, Field, Method};
+use serde::{Deserialize, Serialize};
 
 use crate::filters::Filter;
 use crate::members::FieldId;
@@ -9,7 +10,7 @@ use crate::world::World;
 
 /// A part of an object that can be tracked as a variable. Static fields are the slots of one
 /// object that stands for all classes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Slot {
     Field(FieldId),
     /// Of an array or a string, or what a contract calls the length of an object.
@@ -58,7 +59,7 @@ pub(crate) enum Slot {
 }
 
 /// A number besides the length that contracts keep for an object.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Ghost {
     /// What a box holds, or the number that a string spells. It never changes.
     Value,
@@ -75,7 +76,7 @@ impl Ghost {
 }
 
 /// The slots that one write may hit, in whatever object.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Region {
     Field(FieldId),
     Elements(Kind),
@@ -180,7 +181,7 @@ impl Slot {
 }
 
 /// What a method finds, on entry, by following slots from a parameter or the static fields.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Size {
     /// The receiver counts as the first parameter. None stands for the static fields.
     pub(crate) param: Option<usize>,

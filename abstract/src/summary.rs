@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::{Constraint, Var};
+use serde::{Deserialize, Serialize};
 
 use crate::behaviour::{Behaviour, Params};
 use crate::flow::Input;
@@ -39,7 +40,7 @@ pub struct Known {
     pub is_on_subclass: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Summary {
     pub behaviour: Behaviour,
     pub cost: Cost,
@@ -71,7 +72,7 @@ impl Summary {
 }
 
 /// Some linear constraints, whose variables are the indices of `sizes`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Relation {
     pub sizes: Vec<Size>,
     pub constraints: Vec<Constraint>,
@@ -92,7 +93,7 @@ impl Relation {
 }
 
 /// What holds whenever a method returns an integer, or something that has a length.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Exit {
     /// The variable after its sizes is the result, or its length.
     pub relation: Relation,
@@ -101,7 +102,7 @@ pub struct Exit {
     pub last_operation: Option<Site>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Cost {
     Constant(u64),
     /// Some function of these sizes, which only the cost solver needs to know.

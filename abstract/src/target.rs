@@ -2,15 +2,17 @@
 
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::{Classes, Lookup, MethodId};
+use serde::{Deserialize, Serialize};
 
 use crate::lambda::Lambda;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) enum Code<'a> {
     Method(MethodId),
     /// A method in view, at a call that may also run code that is not. Whatever is assumed of the
     /// end of that code covers this method's too.
     Beside(MethodId),
+    #[serde(skip)]
     Lambda(Lambda<'a>),
     /// Whatever this absent class has under the method's name.
     Absent(Name),
@@ -43,7 +45,7 @@ impl<'a> Code<'a> {
 }
 
 /// A virtual call on an object of a class or any below it.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Query {
     pub class: Name,
     pub method: MethodRef,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use bytebound_frontend::Classes;
 use bytebound_frontend::class::Name;
+use serde::{Deserialize, Serialize};
 
 /// Beyond this many, a set of classes gives way to their common superclass.
 const MOST_CLASSES: usize = 24;
@@ -13,7 +14,7 @@ pub(crate) const OBJECT: &str = "java/lang/Object";
 pub(crate) const STRING: &str = "java/lang/String";
 pub(crate) const THROWABLE: &str = "java/lang/Throwable";
 
-#[derive(Clone, Debug, Eq)]
+#[derive(Clone, Debug, Eq, Serialize, Deserialize)]
 pub(crate) enum Types {
     /// Exactly one of these, which are sorted. If there is none, there is no such object.
     OneOf(Arc<[Name]>),

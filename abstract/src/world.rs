@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use bytebound_cache::trace::ask;
 use bytebound_frontend::class::{FieldRef, MethodRef, Name, Signature, Type};
 use bytebound_frontend::rules::Effect;
 use bytebound_frontend::{Classes, Field, MethodId};
@@ -12,6 +13,7 @@ use crate::made::Made;
 use crate::members::{FieldId, effects_of};
 use crate::memo::Memo;
 use crate::metric::Metric;
+use crate::question::WorldQuestion;
 use crate::target::{Code, Query};
 use crate::types::{OBJECT, STRING, Types};
 
@@ -124,7 +126,10 @@ impl<'a> World<'a> {
     pub(crate) fn fact(&self, id: FieldId) -> &FieldFact {
         let knows_writers = !self.has_clients && !self.is_whole_program();
         let writers = || knows_writers.then(|| self.made().writers_of(id.class, self.classes))?;
-        self.facts.get(self.classes, id.class, id.index, writers)
+        ask(
+            || WorldQuestion::Fact(id),
+            || self.facts.get(self.classes, id.class, id.index, writers),
+        )
     }
 
     /// The field that an instruction means, unless it is declared in an absent class.
@@ -134,7 +139,10 @@ impl<'a> World<'a> {
 
     /// The objects that the code in view makes, and that have no class in view.
     pub(crate) fn made(&self) -> &Made {
-        self.made.get_or_init(|| Made::by(self.classes, self.contracts))
+        ask(
+            || WorldQuestion::Flags,
+            || self.made.get_or_init(|| Made::by(self.classes, self.contracts)),
+        )
     }
 
     /// The statements of a method, in no particular order.

@@ -5,6 +5,9 @@
 
 use std::sync::Arc;
 
+use bytebound_frontend::ClassId;
+use serde::{Deserialize, Serialize};
+
 use crate::size::Region;
 
 /// Each word is for 32 neighbouring regions, such as the fields of one class.
@@ -127,6 +130,33 @@ impl Writes {
             later.0 == kept.0
         });
         Writes::Only(words.into())
+    }
+}
+
+/// A word with its class set apart, since the index of a class differs from run to run.
+type Portable = (u64, Option<ClassId>, u64, u64);
+
+impl Serialize for Writes {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let portable = |&(key, bits): &Word| -> Portable {
+            let (sort, class) = (key >> 60, ClassId::at((key >> 11) as u32));
+            (sort, (sort < 2).then_some(class), key % (1 << 11), bits)
+        };
+        match self {
+            Writes::Only(words) => Some(Vec::from_iter(words.iter().map(portable))),
+            Writes::All => None,
+        }
+        .serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Writes {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Writes, D::Error> {
+        let word = |(sort, class, place, bits): Portable| {
+            (sort << 60 | (class.map_or(0, ClassId::index) as u64) << 11 | place, bits)
+        };
+        let words = Option::<Vec<Portable>>::deserialize(deserializer)?;
+        Ok(words.map_or(Writes::All, |words| Writes::Only(words.into_iter().map(word).collect())))
     }
 }
 

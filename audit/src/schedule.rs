@@ -199,7 +199,7 @@ fn share_out(batches: &mut [Batch], targets: &Targets, settings: &Settings) {
 }
 
 /// Does `work` for each search that has a grant, on several threads.
-pub(crate) fn run<'a>(
+fn run<'a>(
     catalog: &'a Catalog<'a>,
     batches: &mut [Batch],
     jobs: Option<usize>,
@@ -209,7 +209,52 @@ pub(crate) fn run<'a>(
 ) -> Result<(), String> {
     let mut ledger = Ledger::default();
     searches(batches).for_each(|search| ledger.add(&search.ledger));
-    let is_due = |search: &Search, grant: u64| grant >= LEAST_STEPS || search.spent.all == 0;
+    share(batches, jobs, progress, &|batch, builder: &mut Option<Builder>| {
+        let builder = match builder {
+            Some(builder) => builder,
+            None => builder.insert(Builder::new(catalog)?),
+        };
+        batch.run(builder, ledger.clone(), allowance, &mut |search, bench, steps| {
+            work(search, bench, steps)
+        })
+    })
+}
+
+fn is_due(search: &Search, grant: u64) -> bool {
+    grant >= LEAST_STEPS || search.spent.all == 0
+}
+
+impl Batch {
+    pub fn run(
+        &mut self,
+        builder: &mut Builder,
+        ledger: Ledger,
+        allowance: u64,
+        work: &mut dyn FnMut(&mut Search, &mut Bench, u64),
+    ) -> Result<(), String> {
+        let (Batch { searches, grants, pool, faults }, catalog) = (self, builder.catalog);
+        builder.vm.reset();
+        let mut bench = Bench { builder, pool, ledger, allowance };
+        for (search, grant) in searches.iter_mut().zip(grants) {
+            if is_due(search, *grant)
+                && !faults.contains(&search.entry)
+                && catch_unwind(AssertUnwindSafe(|| work(search, &mut bench, *grant))).is_err()
+            {
+                faults.push(search.entry);
+                *bench.builder = Builder::new(catalog)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Gives each batch that has a grant to one of several threads, each with a state of its own.
+pub(crate) fn share<S: Default>(
+    batches: &mut [Batch],
+    jobs: Option<usize>,
+    progress: &(dyn Fn(usize, usize) + Sync),
+    work: &(impl Fn(&mut Batch, &mut S) -> Result<(), String> + Sync),
+) -> Result<(), String> {
     let mut due: Vec<&mut Batch> = batches.iter_mut().collect();
     due.retain(|batch| {
         batch.searches.iter().zip(&batch.grants).any(|(own, grant)| is_due(own, *grant))
@@ -223,22 +268,8 @@ pub(crate) fn run<'a>(
         queue.pop()
     };
     let worker = || {
-        let mut builder = Builder::new(catalog)?;
-        while let Some(Batch { searches, grants, pool, faults }) = next() {
-            builder.vm.reset();
-            let mut bench =
-                Bench { builder: &mut builder, pool, ledger: ledger.clone(), allowance };
-            for (search, grant) in searches.iter_mut().zip(grants) {
-                if is_due(search, *grant)
-                    && !faults.contains(&search.entry)
-                    && catch_unwind(AssertUnwindSafe(|| work(search, &mut bench, *grant))).is_err()
-                {
-                    faults.push(search.entry);
-                    *bench.builder = Builder::new(catalog)?;
-                }
-            }
-        }
-        Ok(())
+        let mut state = S::default();
+        std::iter::from_fn(next).try_for_each(|batch| work(batch, &mut state))
     };
     let cores = || thread::available_parallelism().map_or(1, usize::from);
     let threads = jobs.unwrap_or_else(cores).min(MAX_THREADS).min(count);

@@ -7,15 +7,18 @@ use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
 use bytebound_frontend::class::Type;
-use bytebound_frontend::{Classes, Jdk, MethodId};
+use bytebound_frontend::{Classes, Jdk, MethodId, Recall};
 use bytebound_vm::{Hang, Library};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 use crate::catalog::{Catalog, Client};
-use crate::input::{Arguments, Form, Input, Pool, Reach};
-use crate::schedule::{batches, run};
-use crate::search::{Bench, Goal, Purpose, Search, WorstCase};
+use crate::input::{Arguments, Builder, Form, Input, Pool, Reach};
+use crate::schedule::{Batch, batches, share};
+use crate::search::{Bench, Goal, Ledger, Purpose, Search, WorstCase};
 
 /// An input on which a method never ends.
+#[derive(Serialize, Deserialize)]
 pub struct Witness {
     pub hang: Hang,
     pub why: String,
@@ -39,6 +42,7 @@ pub struct Workspace<'w> {
     pub jobs: Option<usize>,
     /// Is told how many batches are done, and how many there are.
     pub progress: &'w (dyn Fn(usize, usize) + Sync),
+    pub recall: Option<&'w Recall<'w>>,
 }
 
 impl Workspace<'_> {
@@ -59,7 +63,7 @@ impl Workspace<'_> {
             };
             is_closed && matches!(node.form, Form::Stub(_)) && classes.class_ids().any(implements)
         };
-        self.each(steps.keys(), Purpose::Witness, &|search, bench| {
+        self.each(steps, Purpose::Witness, ("witness", is_closed), &|search, bench| {
             search.advance(bench, steps[&search.entry]);
             let (found, names) = (search.findings.pop()?, &bench.builder.catalog.names);
             let package = classes.class(classes.owner(search.entry)).package();
@@ -89,28 +93,50 @@ impl Workspace<'_> {
 
     pub fn worst_cases(&self, goals: &[Goal]) -> Result<Results<WorstCase>, String> {
         let goals: BTreeMap<_, _> = goals.iter().map(|goal| (goal.method, goal)).collect();
-        self.each(goals.keys(), Purpose::Seeds, &|search, bench| {
+        self.each(&goals, Purpose::Seeds, "worst case", &|search, bench| {
             search.worst_case(bench, goals[&search.entry])
         })
     }
 
-    /// Does `work` for each method that can be called. The error says why nothing can be run.
-    fn each<'m, T: Send>(
+    /// Does `work` for each method that can be called. It may depend on the method's goal and on
+    /// `key`. The error says why nothing can be run.
+    fn each<T: Send + Serialize + DeserializeOwned>(
         &self,
-        methods: impl Iterator<Item = &'m MethodId>,
+        goals: &BTreeMap<MethodId, impl Serialize + Sync>,
         purpose: Purpose,
+        key: impl Serialize + Sync + Copy,
         work: &(dyn Fn(&mut Search, &mut Bench) -> Option<T> + Sync),
     ) -> Result<Results<T>, String> {
         let library = Library::new(self.classes, self.jdk).map_err(|error| error.to_string())?;
         let catalog = Catalog::new(&library, Client::Neighbour);
         let search = |id: &MethodId| Some(Search::new(*id, catalog.member(*id)?.clone(), purpose));
         let (mut batches, found) =
-            (batches(self.classes, methods.filter_map(search)), Mutex::new(BTreeMap::new()));
-        run(&catalog, &mut batches, self.jobs, 0, self.progress, &|search, bench, _| {
-            *bench.pool = Pool::default();
-            let result = work(search, bench).map(|result| (search.entry, result));
-            found.lock().unwrap_or_else(PoisonError::into_inner).extend(result);
-            search.forget();
+            (batches(self.classes, goals.keys().filter_map(search)), Mutex::new(BTreeMap::new()));
+        let run = |batch: &mut Batch, builder: &mut Builder| {
+            let mut found = Vec::new();
+            batch.run(builder, Ledger::default(), 0, &mut |search, bench, _| {
+                *bench.pool = Pool::default();
+                found.extend(work(search, bench).map(|result| (search.entry, result)));
+                search.forget();
+            })?;
+            Ok::<_, String>((found, std::mem::take(&mut batch.faults)))
+        };
+        share(&mut batches, self.jobs, self.progress, &|batch, builder: &mut Option<Builder>| {
+            let (own, faults) = match (self.recall, builder) {
+                // An interpreter reads a class only once, so a task needs a new one to ask for all.
+                (Some(recall), _) => {
+                    let entries = batch.searches.iter().map(|own| own.entry);
+                    let entries = Vec::from_iter(entries.map(|id| (id, &goals[&id])));
+                    let task = (entries[0].0, ("searches", key, &entries));
+                    let compute = || run(batch, &mut Builder::new(&catalog)?);
+                    recall.task(task, &|asked| catalog.answer(asked), compute)?
+                }
+                (None, Some(builder)) => run(batch, builder)?,
+                (None, builder) => run(batch, builder.insert(Builder::new(&catalog)?))?,
+            };
+            batch.faults = faults;
+            found.lock().unwrap_or_else(PoisonError::into_inner).extend(own);
+            Ok(())
         })?;
         let faults = batches.into_iter().flat_map(|batch| batch.faults).collect();
         Ok(Results { found: found.into_inner().unwrap_or_else(PoisonError::into_inner), faults })

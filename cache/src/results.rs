@@ -47,30 +47,32 @@ impl Results {
         oracle: Oracle,
         compute: impl FnOnce() -> T,
     ) -> T {
-        if trace::is_recording() {
-            return compute();
-        }
         let slot = locked(&self.shelves).entry(shelf).or_default().clone();
         let load = || Shelf::load(&self.store, shelf, &self.questions).unwrap_or_default().into();
         let shelf = slot.get_or_init(load);
         let versions = locked(shelf).versions(task);
-        for version in versions.iter().filter(|version| holds(version, oracle)) {
+        for version in versions.iter().filter(|own| trace::unrecorded(|| holds(own, oracle))) {
             if let Some(result) = decode(&version.result) {
                 version.is_used.store(true, Relaxed);
                 self.counts.reused.fetch_add(1, Relaxed);
+                if trace::is_recording() {
+                    let in_turn = version.in_turn.iter().map(|(asked, _)| asked);
+                    Log::of(version.questions.iter().chain(in_turn)).replay();
+                }
                 return result;
             }
         }
         self.counts.computed.fetch_add(1, Relaxed);
         let (result, log) = trace::record(compute);
-        if let Some(version) = self.version(&result, &log, oracle) {
+        if let Some(version) = trace::unrecorded(|| self.version(&result, &log, oracle)) {
             locked(shelf).add(task, version);
         }
+        log.replay();
         result
     }
 
     fn version(&self, result: &impl Serialize, log: &Log, oracle: Oracle) -> Option<Version> {
-        let asked = log.encoded()?.map(|bytes| self.questions.intern(&bytes));
+        let asked = log.interned(&self.questions)?.into_iter();
         let (in_turn, questions): (Vec<_>, Vec<_>) = asked.partition(|own| own.has(Timing::InTurn));
         let with_answer = |own: Arc<Asked>| own.answer(oracle).map(|answer| (own, answer));
         Some(Version {

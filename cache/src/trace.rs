@@ -5,10 +5,11 @@
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
+use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
-use crate::question::{Question, bytes_of};
+use crate::question::{Asked, Question, Questions, bytes_of};
 
 thread_local! {
     static IS_RECORDING: Cell<bool> = const { Cell::new(false) };
@@ -16,53 +17,64 @@ thread_local! {
     static LOGS: RefCell<Vec<Log>> = const { RefCell::new(Vec::new()) };
 }
 
-/// Questions, each once. Those of one type keep the order in which they were first asked.
+/// Questions, in the order in which they were first asked.
 #[derive(Default)]
-pub struct Log(Vec<Box<dyn Page>>);
-
-/// The questions of one type.
-trait Page: Any + Send {
-    fn encoded(&self) -> Option<Vec<Vec<u8>>>;
-    fn replay(&self);
+pub struct Log {
+    entries: Vec<Box<dyn Entry>>,
+    /// A set for each type of question.
+    seen: Vec<Box<dyn Any + Send>>,
 }
 
-/// With their positions.
-impl<Q: Question> Page for FxHashMap<Q, usize> {
-    fn encoded(&self) -> Option<Vec<Vec<u8>>> {
-        in_order(self).map(bytes_of).collect()
-    }
+trait Entry: Send {
+    fn interned(&self, all: &Questions) -> Option<Arc<Asked>>;
+}
 
-    fn replay(&self) {
-        in_order(self).for_each(|question| note(|| question.clone()));
+impl<Q: Question> Entry for Q {
+    fn interned(&self, all: &Questions) -> Option<Arc<Asked>> {
+        Some(all.intern(&bytes_of(self)?))
     }
 }
 
-fn in_order<Q>(page: &FxHashMap<Q, usize>) -> impl Iterator<Item = &Q> {
-    let mut all = Vec::from_iter(page);
-    all.sort_unstable_by_key(|(_, position)| **position);
-    all.into_iter().map(|(question, _)| question)
+/// A question of a task whose result was reused.
+struct Inherited(Arc<Asked>);
+
+impl Entry for Inherited {
+    fn interned(&self, _: &Questions) -> Option<Arc<Asked>> {
+        Some(self.0.clone())
+    }
 }
 
 impl Log {
     fn add<Q: Question>(&mut self, question: Q) {
-        let mut pages = self.0.iter_mut().map(|page| &mut **page as &mut dyn Any);
-        match pages.find_map(|page| page.downcast_mut::<FxHashMap<Q, usize>>()) {
-            Some(page) => {
-                let position = page.len();
-                page.entry(question).or_insert(position);
-            }
-            None => self.0.push(Box::new(FxHashMap::from_iter([(question, 0usize)]))),
+        match self.seen.iter_mut().find_map(|set| set.downcast_mut::<FxHashSet<Q>>()) {
+            Some(seen) if seen.contains(&question) => return,
+            Some(seen) => _ = seen.insert(question.clone()),
+            None => self.seen.push(Box::new(FxHashSet::from_iter([question.clone()]))),
+        }
+        self.entries.push(Box::new(question));
+    }
+
+    pub(crate) fn of<'q>(questions: impl Iterator<Item = &'q Arc<Asked>>) -> Log {
+        let entries = questions.map(|own| Box::new(Inherited(own.clone())) as _).collect();
+        Log { entries, seen: Vec::new() }
+    }
+
+    /// Counts its questions as asked by the current task.
+    pub fn replay(self) {
+        if is_recording() {
+            LOGS.with_borrow_mut(|logs| {
+                logs.last_mut().map(|log| log.entries.extend(self.entries))
+            });
         }
     }
 
-    /// Counts its questions as asked by the current thread.
-    pub fn replay(&self) {
-        self.0.iter().for_each(|page| page.replay());
-    }
-
-    pub(crate) fn encoded(&self) -> Option<impl Iterator<Item = Vec<u8>>> {
-        let pages = self.0.iter().map(|page| page.encoded()).collect::<Option<Vec<_>>>()?;
-        Some(pages.into_iter().flatten())
+    /// Each once. None if one cannot be encoded.
+    pub(crate) fn interned(&self, all: &Questions) -> Option<Vec<Arc<Asked>>> {
+        let mut questions: Vec<_> =
+            self.entries.iter().map(|entry| entry.interned(all)).collect::<Option<_>>()?;
+        let mut seen = FxHashSet::default();
+        questions.retain(|own| seen.insert(Arc::as_ptr(own)));
+        Some(questions)
     }
 }
 
@@ -101,9 +113,9 @@ pub fn unrecorded<T>(work: impl FnOnce() -> T) -> T {
 /// What `work` asks on this thread. Work that it hands to another must be recorded there, and its
 /// log [replayed](Log::replay) here.
 pub fn record<T>(work: impl FnOnce() -> T) -> (T, Log) {
-    let _restore = Restore(IS_RECORDING.replace(true));
+    let restore = Restore(IS_RECORDING.replace(true));
     LOGS.with_borrow_mut(|logs| logs.push(Log::default()));
-    let _close = Close;
+    let _close = Close { is_nested: restore.0 };
     let result = work();
     (result, LOGS.with_borrow_mut(|logs| logs.last_mut().map(std::mem::take).unwrap_or_default()))
 }
@@ -118,10 +130,19 @@ impl Drop for Restore {
     }
 }
 
-struct Close;
+/// After a panic, leaves the questions that led to it with the task around.
+struct Close {
+    is_nested: bool,
+}
 
 impl Drop for Close {
     fn drop(&mut self) {
-        LOGS.with_borrow_mut(Vec::pop);
+        LOGS.with_borrow_mut(|logs| {
+            if let (Some(own), Some(outer)) =
+                (logs.pop(), logs.last_mut().filter(|_| self.is_nested))
+            {
+                outer.entries.extend(own.entries);
+            }
+        });
     }
 }

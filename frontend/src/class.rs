@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 /// A name from a class file. A class is in internal form (`java/util/List`), an array class is its
 /// descriptor (`[I`).
 pub type Name = Arc<str>;
@@ -14,7 +16,7 @@ pub const OBJECT: &str = "java/lang/Object";
 pub const THROWABLE: &str = "java/lang/Throwable";
 
 /// The declared type of a field, parameter, result or array element.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Type {
     Boolean,
     Byte,
@@ -29,7 +31,7 @@ pub enum Type {
 }
 
 /// What a variable holds. As on the JVM, the types narrower than `int` are held as `int`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Kind {
     Int,
     Long,
@@ -51,7 +53,7 @@ impl Type {
 }
 
 /// A field as an instruction names it: `class` may have inherited it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct FieldRef {
     pub class: Name,
     pub name: Name,
@@ -59,7 +61,7 @@ pub struct FieldRef {
 }
 
 /// A method as an instruction names it: `class` may have inherited it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct MethodRef {
     pub class: Name,
     pub name: Name,
@@ -73,6 +75,20 @@ pub struct Signature {
     /// Without the receiver.
     pub params: Vec<Type>,
     pub result: Option<Type>,
+}
+
+/// As its descriptor, which says all the rest.
+impl Serialize for Signature {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.descriptor.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Signature {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Signature, D::Error> {
+        Signature::parse(&String::deserialize(deserializer)?)
+            .ok_or_else(|| serde::de::Error::custom("not a method descriptor"))
+    }
 }
 
 /// The method's id in reports: `demo.Sums.stride(II)I`.

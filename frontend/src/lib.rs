@@ -15,7 +15,7 @@ mod lift;
 mod load;
 pub mod rules;
 
-pub use classes::{ClassId, Classes, Lookup, MethodId, is_jdk_class};
+pub use classes::{ClassId, Classes, Lookup, MethodId, Recall, is_jdk_class};
 pub use classfile::{
     Access, Annotation, AnnotationValue, Class, ClassError, Field, Method, Nesting, Pool, Reader,
     attributes,

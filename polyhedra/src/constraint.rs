@@ -2,10 +2,12 @@
 
 use std::borrow::Borrow;
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Int, LinExpr, Var};
 
 /// `expr >= 0`, or `expr = 0`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Constraint {
     pub expr: LinExpr,
     pub is_equality: bool,

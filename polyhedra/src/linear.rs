@@ -4,10 +4,14 @@ use std::borrow::Borrow;
 use std::cmp::Ordering;
 use std::ops::{Add, Mul, Neg, Sub};
 
+use serde::{Deserialize, Serialize};
+
 use crate::Int;
 use crate::terms::Terms;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
+)]
 pub struct Var(pub u32);
 
 impl Var {
@@ -24,7 +28,7 @@ impl Var {
 }
 
 /// A sum of multiples of variables, plus a constant.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct LinExpr {
     pub(crate) terms: Terms<Var>,
     pub(crate) constant: Int,

@@ -4,10 +4,12 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use serde::{Deserialize, Serialize};
+
 use crate::Int;
 
 /// A fraction in lowest terms, with a positive denominator.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Rational {
     numerator: Int,
     denominator: Int,

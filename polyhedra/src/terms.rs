@@ -9,6 +9,8 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::{Deref, DerefMut};
 
+use serde::{Deserialize, Serialize};
+
 use crate::Int;
 
 /// So many items need no allocation.
@@ -265,6 +267,20 @@ impl<K: Ord> PartialOrd for Terms<K> {
 impl<K: Hash> Hash for Terms<K> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         (**self).hash(state);
+    }
+}
+
+impl<K: Serialize> Serialize for Terms<K> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        (**self).serialize(serializer)
+    }
+}
+
+impl<'de, K: Deserialize<'de> + Copy + Ord + Default> Deserialize<'de> for Terms<K> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut terms = Terms::default();
+        Vec::deserialize(deserializer)?.into_iter().for_each(|(key, value)| terms.add(key, value));
+        Ok(terms)
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use bytebound_abstract::{World, callees};
+use bytebound_cache::trace::note;
 use bytebound_frontend::MethodId;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -10,6 +11,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::nests::Nests;
+use super::question::GraphQuestion;
 
 #[derive(Default)]
 pub(super) struct CallGraph {
@@ -86,6 +88,7 @@ impl CallGraph {
     }
 
     pub(super) fn callees(&self, method: MethodId) -> &[MethodId] {
+        note(|| GraphQuestion::Callees(method));
         self.callees.get(&method).map_or(&[], Vec::as_slice)
     }
 
@@ -101,6 +104,7 @@ impl CallGraph {
 
     /// Whether some chain of calls leads from `method` to `callee`, or they are the same.
     pub(super) fn reaches(&self, method: MethodId, callee: MethodId) -> bool {
+        note(|| GraphQuestion::Reaches(method, callee));
         let (Some(from), Some(to)) = (self.group_of.get(&method), self.group_of.get(&callee))
         else {
             return false;

@@ -1,7 +1,5 @@
 //! The analysis of one method: a budget, a proof within it, and else a search for a hang.
 
-use std::sync::OnceLock;
-
 use bytebound_abstract::{Callee, Cost, Flow, Heap, Relation, Summary, Trust};
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::Budget;
@@ -177,7 +175,7 @@ impl Analysis<'_> {
             root_cause: None,
             height,
             absent_call,
-            exit: OnceLock::new(),
+            may_have_exit: true,
         }
     }
 }

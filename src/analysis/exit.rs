@@ -13,6 +13,7 @@ use bytebound_polyhedra::{Budget, Polyhedron};
 use super::Analysis;
 use super::attempt::{Grant, Model, Subject};
 use super::finding::Finding;
+use super::question::Task;
 use super::solved::Memo;
 use super::stages::Staged;
 
@@ -21,8 +22,10 @@ const EXIT_STEPS: u64 = 20 * Budget::STEPS_PER_MILLISECOND;
 const LONGEST_CHAIN: u32 = 12;
 
 impl Analysis<'_> {
-    pub(super) fn exit_of<'f>(&self, method: MethodId, finding: &'f Finding) -> Option<&'f Exit> {
-        finding.exit.get_or_init(|| self.find_exit(method, finding)).as_ref()
+    pub(super) fn exit_of(&self, method: MethodId) -> Option<&Exit> {
+        self.finding(method).filter(|finding| finding.may_have_exit)?;
+        let find = || self.find_exit(method, self.finding(method)?);
+        self.known.exit(method, || self.cached(method, Task::Exit, find))
     }
 
     fn find_exit(&self, method: MethodId, finding: &Finding) -> Option<Exit> {

@@ -1,22 +1,20 @@
 //! What is known of one method.
 
 use std::collections::BTreeSet;
-use std::sync::OnceLock;
 
-use bytebound_abstract::{
-    Behaviour, Cost, Exit, ExploreError, Gap, Heap, Input, Site, Summary, Trust,
-};
+use bytebound_abstract::{Behaviour, Cost, ExploreError, Gap, Heap, Input, Site, Summary, Trust};
 use bytebound_cost::{Bound, Growth};
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::MethodRef;
 use bytebound_polyhedra::Constraint;
 use bytebound_report::Witness;
 use bytebound_witness::Hang;
+use serde::{Deserialize, Serialize};
 
 /// The root of an acyclicity condition on the whole heap.
 pub(super) const ANY_OBJECT: &str = "any object that it finds";
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Finding {
     pub outcome: Result<Proved, Obstacle>,
     pub hang: Option<Hang>,
@@ -48,12 +46,12 @@ pub(super) struct Finding {
     pub height: u32,
     /// One of the calls of absent code that its summary takes to be harmless, however far below.
     pub absent_call: Option<MethodRef>,
-    /// Found when a caller first asks for it.
-    pub exit: OnceLock<Option<Exit>>,
+    /// Whether an exit is looked for when a caller asks for one.
+    pub may_have_exit: bool,
 }
 
 /// The method ends wherever the assumptions hold.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Proved {
     pub assumptions: BTreeSet<Assumption>,
     /// The preconditions among those, over the indices of the flow graph's inputs.
@@ -64,7 +62,7 @@ pub(super) struct Proved {
     pub rankings: Vec<(Site, String)>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Bounded {
     pub bound: Bound,
     /// The variables of the bound.
@@ -73,7 +71,7 @@ pub(super) struct Bounded {
     pub stand_ins: usize,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Assumption {
     /// A comparison over the sizes at entry.
     Precondition(String),
@@ -102,7 +100,7 @@ pub enum Assumption {
 }
 
 /// Why termination was not proved.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) enum Obstacle {
     Loop {
         site: Site,
@@ -131,7 +129,7 @@ pub(super) enum Obstacle {
 }
 
 /// Why a method that ends has no bound.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) enum Unbounded {
     Loop(Site),
     Callee(MethodId),
@@ -168,7 +166,7 @@ impl Finding {
             root_cause: None,
             height: u32::MAX,
             absent_call: None,
-            exit: OnceLock::from(None),
+            may_have_exit: false,
         }
     }
 

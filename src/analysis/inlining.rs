@@ -14,8 +14,8 @@ use bytebound_polyhedra::Budget;
 use rustc_hash::FxHashMap;
 
 use super::Analysis;
-use super::cycle::Cycle;
 use super::finding::{Finding, Proved};
+use super::known::Cycle;
 
 /// The weight of an accessor or a small test, which loops need to see through.
 const SMALL: usize = 16;
@@ -115,7 +115,8 @@ impl Summaries for Inlining<'_> {
             Some(height) => finding.height < height,
             None => matches!(self.depth, Depth::Flat | Depth::Deep),
         };
-        self.analysis.exit_of(callee, self.analysis.finding(callee).filter(is_due)?)
+        self.analysis.finding(callee).filter(is_due)?;
+        self.analysis.exit_of(callee)
     }
 
     fn avoids(&self, caller: MethodId, callee: MethodId) -> bool {
@@ -146,7 +147,7 @@ impl Inlining<'_> {
     fn provisional(&self, callee: MethodId) -> Option<&Summary> {
         match self.effects {
             Some(effects) => effects.get(&callee),
-            None => self.analysis.members[callee.index()].provisional.get().map(Box::as_ref),
+            None => self.analysis.known.provisional(callee),
         }
     }
 

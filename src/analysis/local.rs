@@ -15,6 +15,7 @@ use super::describe::bounded;
 use super::finding::{Assumption, Finding, Obstacle, Proved, Unbounded};
 use super::inlining::Depth;
 use super::narrator::Narrator;
+use super::question::Task;
 use super::retry::Inquiry;
 use super::solved::Memo;
 use super::{Analysis, outline};
@@ -28,9 +29,8 @@ impl Analysis<'_> {
         report: &mut MethodReport,
     ) -> MethodDetails {
         let mut details = MethodDetails::default();
-        let Some(local) =
-            self.may_gain_locally(method, finding).then(|| self.prove_locally(method)).flatten()
-        else {
+        let prove = || self.cached(method, Task::LocalProof, || self.prove_locally(method));
+        let Some(local) = self.may_gain_locally(method, finding).then(prove).flatten() else {
             return details;
         };
         let partial = local.bounded().filter(|_| self.lacks_only_callees(method, &local));

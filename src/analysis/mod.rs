@@ -13,6 +13,7 @@ mod exit;
 mod explain;
 mod finding;
 mod inlining;
+mod known;
 mod local;
 mod narrator;
 mod nests;
@@ -21,6 +22,7 @@ mod overflow;
 mod precondition;
 mod pricing;
 mod prove;
+mod question;
 mod retry;
 mod schedule;
 mod shapes;
@@ -31,18 +33,21 @@ mod system;
 mod witness;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use bytebound_abstract::{Contracts, Metric, World};
-use bytebound_frontend::{Classes, MethodId};
+use bytebound_frontend::{Classes, MethodId, Recall};
 use bytebound_report::{MethodDetails, MethodReport};
-use rayon::prelude::*;
 
+use crate::cache::{Cache, with_tasks};
 use call_graph::CallGraph;
 pub use describe::{bound, condition, source};
 pub use explain::explain;
 pub use finding::Assumption;
 use finding::Finding;
+use known::Known;
+use question::Task;
+use schedule::in_parallel;
 pub use stages::Stage;
 pub use system::{analyse_system, explain_system};
 
@@ -65,7 +70,7 @@ pub struct Settings {
     pub backend: bytebound_fixpoint::Backend,
     pub jobs: Option<usize>,
     pub progress: crate::Progress,
-    pub cache: Option<Arc<crate::cache::Cache>>,
+    pub cache: Option<Arc<Cache>>,
 }
 
 /// One run over some methods and all that they depend on.
@@ -73,10 +78,8 @@ struct Analysis<'a> {
     world: World<'a>,
     settings: &'a Settings,
     graph: CallGraph,
-    /// By method. Each holds for any input.
-    findings: Vec<OnceLock<Box<Finding>>>,
-    /// By method.
-    members: Vec<cycle::Membership>,
+    known: Known,
+    recall: Option<&'a Recall<'a>>,
 }
 
 /// The results, in the order of `selected`.
@@ -85,20 +88,33 @@ pub fn analyse(
     selected: &[MethodId],
     settings: &Settings,
 ) -> Vec<(MethodReport, MethodDetails)> {
-    in_pool(settings, selected.len(), || {
-        let analysis = Analysis::run(classes, selected, settings);
-        let report = |method: &MethodId| {
-            let report = guarded(|| analysis.report(*method));
-            settings.progress.advance();
-            let failed = |fault| analysis.describe(*method, &Finding::fault(fault));
-            report.unwrap_or_else(|fault| (failed(fault), MethodDetails::default()))
-        };
-        selected.par_iter().map(report).collect()
-    })
+    let work = |recall: Option<&Recall>| {
+        in_pool(settings, selected.len(), || {
+            let analysis = Analysis::run_with(classes, selected, settings, recall);
+            let report = |method: &MethodId| {
+                let report =
+                    guarded(|| analysis.cached(*method, Task::Report, || analysis.report(*method)));
+                settings.progress.advance();
+                let failed = |fault| analysis.describe(*method, &Finding::fault(fault));
+                report.unwrap_or_else(|fault| (failed(fault), MethodDetails::default()))
+            };
+            in_parallel(selected, report)
+        })
+    };
+    with_tasks(settings.cache.as_deref(), classes, &settings.key(), work)
 }
 
 impl<'a> Analysis<'a> {
     fn run(classes: &'a Classes, selected: &[MethodId], settings: &'a Settings) -> Analysis<'a> {
+        Analysis::run_with(classes, selected, settings, None)
+    }
+
+    fn run_with(
+        classes: &'a Classes,
+        selected: &[MethodId],
+        settings: &'a Settings,
+        recall: Option<&'a Recall<'a>>,
+    ) -> Analysis<'a> {
         let world =
             World::new(classes, &settings.contracts, settings.wrapping, settings.metric.clone())
                 .closed_if(settings.closed_world);
@@ -108,16 +124,15 @@ impl<'a> Analysis<'a> {
             CallGraph::around(&world, selected)
         };
         settings.progress.expect(graph.method_count() + selected.len());
-        let findings = classes.method_ids().map(|_| OnceLock::new()).collect();
-        let members = classes.method_ids().map(|_| cycle::Membership::default()).collect();
-        let mut analysis = Analysis { world, settings, graph, findings, members };
+        let known = Known::new(classes.method_count());
+        let mut analysis = Analysis { world, settings, graph, known, recall };
         analysis.graph.callees_first(|group| analysis.examine_group(group));
         analysis.add_interpreted_hangs(selected);
         analysis
     }
 
     fn finding(&self, method: MethodId) -> Option<&Finding> {
-        self.findings[method.index()].get().map(Box::as_ref)
+        self.known.finding(method)
     }
 
     fn report(&self, method: MethodId) -> (MethodReport, MethodDetails) {

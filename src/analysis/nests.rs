@@ -6,15 +6,20 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use bytebound_abstract::World;
+use bytebound_cache::trace::note;
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::rules::{Constant, Effect, Handle};
 use bytebound_frontend::{ClassId, Classes, Lookup, MethodId};
 use rayon::prelude::*;
+use serde::Serialize;
+
+use super::question::GraphQuestion;
 
 /// Who refers to each private method. None stands for a method handle, which can get anywhere.
 #[derive(Default)]
 pub(super) struct Nests(BTreeMap<MethodId, BTreeSet<Option<MethodId>>>);
 
+#[derive(Serialize)]
 pub(super) struct Callers {
     pub roots: BTreeSet<MethodId>,
     /// The private methods between the roots and the method.
@@ -51,6 +56,7 @@ impl Nests {
 
     /// None if the method must be judged for all inputs.
     pub(super) fn callers_of(&self, method: MethodId) -> Option<Callers> {
+        note(|| GraphQuestion::Callers(method));
         let mut callers = Callers { roots: BTreeSet::new(), through: BTreeSet::new() };
         let mut pending = self.users(method)?;
         while let Some(caller) = pending.pop() {

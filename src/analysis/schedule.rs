@@ -1,10 +1,30 @@
-//! A parallel walk of the call graph that finishes callees before their callers.
+//! A parallel walk of the call graph that finishes callees before their callers, and parallel work
+//! within one of its steps.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use bytebound_cache::trace;
 use bytebound_frontend::MethodId;
+use rayon::prelude::*;
 
 use super::call_graph::CallGraph;
+
+/// The results in the order of `items`. What other threads ask of the world on behalf of a cached
+/// task counts as that task's, and what this thread does for others while it waits does not.
+pub(super) fn in_parallel<T: Sync, R: Send>(
+    items: &[T],
+    work: impl Fn(&T) -> R + Sync + Send,
+) -> Vec<R> {
+    if !trace::is_recording() {
+        return items.par_iter().map(work).collect();
+    }
+    let recorded = |item| trace::record(|| catch_unwind(AssertUnwindSafe(|| work(item))));
+    let (results, logs): (Vec<_>, Vec<_>) =
+        trace::unrecorded(|| items.par_iter().map(recorded).unzip());
+    logs.into_iter().for_each(trace::Log::replay);
+    results.into_iter().map(|result| result.unwrap_or_else(|panic| resume_unwind(panic))).collect()
+}
 
 impl CallGraph {
     /// Visits each group after all that it calls.

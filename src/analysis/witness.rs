@@ -36,20 +36,19 @@ impl Analysis<'_> {
         let steps: BTreeMap<_, _> = selected.iter().filter_map(steps).collect();
         let is_wanted = settings.wrapping && !settings.whole_program && !steps.is_empty();
         let Some(jdk) = &is_wanted.then(Jdk::locate).flatten() else { return };
-        let workspace = Workspace { classes, jdk, jobs: settings.jobs, progress: &|_, _| {} };
+        let (jobs, recall) = (settings.jobs, self.recall);
+        let workspace = Workspace { classes, jdk, jobs, progress: &|_, _| {}, recall };
         // A JDK that the interpreter cannot start leaves the verdicts as they are without one.
         let Ok(results) = workspace.witnesses(&steps, settings.closed_world) else {
             return settings.cache.iter().for_each(|cache| cache.spoil());
         };
         for (method, found) in results.found {
-            if let Some(finding) = self.findings[method.index()].get_mut() {
-                let (hang, witness) = interpreted(classes, method, found);
-                (finding.hang, finding.witness) = (Some(hang), Some(witness));
-            }
+            let (hang, witness) = interpreted(classes, method, found);
+            self.known.revise(method, |own| (own.hang, own.witness) = (Some(hang), Some(witness)));
         }
         for method in results.faults {
             let fault = Finding::fault("the search for a hang failed".into());
-            self.findings[method.index()] = Box::new(fault).into();
+            self.known.revise(method, |own| *own = fault);
         }
     }
 }

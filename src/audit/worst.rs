@@ -1,11 +1,12 @@
 //! Finds inputs that come close to the bounds of a report.
 
 use bytebound_audit::{Arguments, Goal, Results, Workspace};
-use bytebound_frontend::{Jdk, MethodId};
+use bytebound_frontend::{Jdk, MethodId, Recall};
 use bytebound_measure::{Claim, Resource};
 use bytebound_report::Growth;
 
 use super::{NO_JDK, unstartable};
+use crate::cache::with_tasks;
 use crate::report::{Ints, MethodDetails, MethodReport, WorstCase};
 use crate::{Analyzer, Error, Metric};
 
@@ -27,8 +28,10 @@ fn search(
     }
     let (jdk, jobs) = (&Jdk::locate().ok_or(NO_JDK)?, options.jobs.map(usize::from));
     let progress = &|done, all| options.progress.set(done, all);
-    Workspace { classes, jdk, jobs, progress }
-        .worst_cases(goals)
+    let search = |recall: Option<&Recall>| {
+        Workspace { classes, jdk, jobs, progress, recall }.worst_cases(goals)
+    };
+    with_tasks(analyzer.cache(), classes, "worst cases", search)
         .map_err(|cause| unstartable(jdk, &cause))
 }
 

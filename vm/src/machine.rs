@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use bytebound_frontend::class::{FieldRef, MethodRef, Name};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::heap::{Heap, Mark};
 use crate::link::{Code, Program};
@@ -109,7 +110,7 @@ pub(crate) struct Watch {
 }
 
 /// An instruction of the inputs or the classpath.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Place {
     pub method: bytebound_frontend::MethodId,
     pub offset: u32,

@@ -5,10 +5,11 @@ use std::fmt;
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::MethodRef;
 use bytebound_frontend::rules::Origin;
+use serde::{Deserialize, Serialize};
 
 use crate::{Input, java};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Hang {
     /// The method that was asked about.
     pub called: MethodRef,
@@ -26,7 +27,7 @@ pub struct Hang {
     pub is_extreme: bool,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ActiveCall {
     pub method: MethodId,
     /// Its arguments, without the receiver, if all were numbers, strings or unshared arrays of such.
@@ -35,7 +36,7 @@ pub struct ActiveCall {
 }
 
 /// What was proved at the head of the loop, or at the entry of the recursive method.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Certificate {
     /// All that influences control is the same again after `period` iterations or nested calls.
     Repeats { period: usize },

@@ -1,13 +1,14 @@
 //! Values that a caller can make.
 
 use bytebound_frontend::class::{FieldRef, MethodRef, Type};
+use serde::{Deserialize, Serialize};
 
 use crate::machine::{LIST, STRING};
 
 pub(crate) const ITERATOR: &str = "java/util/Iterator";
 
 /// A value, as the tree of steps that makes it. No two parts of it are the same object.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Input {
     Boolean(bool),
     Char(u16),

@@ -3,13 +3,14 @@
 
 use bytebound_frontend::class::{MethodRef, Name, Type};
 use bytebound_frontend::{Classes, Lookup, Reference};
+use serde::Serialize;
 
 use super::{Contracts, Returned, Subject};
 
 pub(crate) const STREAMS: [&str; 4] =
     ["java/io/InputStream", "java/io/OutputStream", "java/io/Reader", "java/io/Writer"];
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 pub(crate) struct Holder {
     pub class: Name,
     /// The declared types of what it holds.

@@ -1,6 +1,7 @@
 //! What a caller asks of an exploration, and how that can fail.
 
 use bytebound_frontend::MethodId;
+use serde::{Deserialize, Serialize};
 
 use crate::heap::Heap;
 use crate::size::Size;
@@ -24,7 +25,7 @@ pub struct Request<'r> {
     pub measures_result: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error, Serialize, Deserialize)]
 pub enum ExploreError {
     #[error("it has too many paths to explore")]
     TooLarge,

@@ -26,6 +26,7 @@ use std::sync::OnceLock;
 
 use bytebound_frontend::class::{Kind, Name, Type};
 use bytebound_frontend::{ClassId, Classes, MethodId};
+use serde::Serialize;
 
 use crate::range::Range;
 use dataflow::Pass;
@@ -33,7 +34,7 @@ use survey::Survey;
 use value::Value;
 
 /// What holds at every read of a field.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 pub(crate) struct FieldFact {
     /// Of an integer's value, or of the length of an array or string. With unbounded integers, an
     /// end that is that of the whole type stands for no limit.

@@ -15,6 +15,7 @@ use super::overrides::{absent_ancestor, overrides_skeleton};
 use super::{FEW_HELD_CALLS, Receiver, bodies, codes, held_calls, targets};
 use crate::contracts::Subject;
 use crate::lambda::Lambda;
+use crate::question::WorldQuestion;
 use crate::target::Code;
 use crate::types::Types;
 use crate::world::World;
@@ -91,7 +92,8 @@ fn called_by_inherited(world: &World, heir: &Name, method: &MethodRef) -> Vec<Me
 
 /// The methods that a class in view has in place of those of the JDK.
 pub(crate) fn callbacks_of(world: &World, class: &Name) -> Arc<[MethodId]> {
-    world.callbacks.get_or_find(class.clone(), |class| find_callbacks(world, class).collect())
+    let find = |class: &Name| find_callbacks(world, class).collect();
+    world.callbacks.get_or_find(class.clone(), WorldQuestion::Callbacks, find)
 }
 
 fn find_callbacks<'w>(world: &'w World, class: &Name) -> impl Iterator<Item = MethodId> + use<'w> {

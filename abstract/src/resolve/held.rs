@@ -10,6 +10,7 @@ use bytebound_frontend::class::{MethodRef, Name};
 
 use super::overrides::{absent_ancestor, concrete_subclasses};
 use crate::contracts::{Contract, Formula, Holder, Subject};
+use crate::question::WorldQuestion;
 use crate::types::OBJECT;
 use crate::world::World;
 
@@ -109,8 +110,8 @@ fn unlisted<'w>(world: &World, holder: &Holder) -> Vec<HeldCall<'w>> {
 }
 
 /// The methods with a contract that the classes in view below `ty` override.
-fn overridden(world: &World, ty: &Name) -> Arc<[MethodRef]> {
-    world.overridden.get_or_find(ty.clone(), |_| {
+pub(crate) fn overridden(world: &World, ty: &Name) -> Arc<[MethodRef]> {
+    world.overridden.get_or_find(ty.clone(), WorldQuestion::Overridden, |_| {
         let (classes, mut found) = (world.classes, BTreeSet::new());
         let below = concrete_subclasses(world, ty, world.object_method("toString"));
         for id in below.filter(|_| &**ty != OBJECT).flat_map(|class| classes.lineage(class)) {

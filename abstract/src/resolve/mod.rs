@@ -11,12 +11,13 @@ use bytebound_frontend::rules::Dispatch;
 use bytebound_frontend::{ClassId, Lookup, MethodId};
 
 use crate::lambda::Lambda;
+use crate::question::WorldQuestion;
 use crate::target::{Code, Query};
 use crate::types::{OBJECT, Types};
 use crate::world::World;
 pub(crate) use callees::callbacks_of;
 pub use callees::callees;
-pub(crate) use held::{FEW_HELD_CALLS, HeldCall, held_calls};
+pub(crate) use held::{FEW_HELD_CALLS, HeldCall, held_calls, overridden};
 pub(crate) use inherited::may_call_receiver;
 use overrides::{absent_ancestor, by_target, in_view, is_open};
 pub(crate) use straight::writes_if_straight;
@@ -98,9 +99,12 @@ pub(crate) fn targets<'a>(
             return by_target(world, known.names().iter().filter(fits), method);
         }
     };
-    let query =
-        Query { class, method: method.clone(), is_trusted: receiver.is_trusted, is_optimistic };
-    world.targets.get_or_find(query, |query| search(world, query))
+    let is_trusted = receiver.is_trusted;
+    targets_below(world, Query { class, method: method.clone(), is_trusted, is_optimistic })
+}
+
+pub(crate) fn targets_below(world: &World, query: Query) -> Vec<(Code<'static>, Types)> {
+    world.targets.get_or_find(query, WorldQuestion::Targets, |query| search(world, query))
 }
 
 fn search(world: &World, query: &Query) -> Vec<(Code<'static>, Types)> {

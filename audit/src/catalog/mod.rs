@@ -2,16 +2,20 @@
 //! ways in which it can make an object of each type.
 
 mod names;
+mod question;
 mod shape;
 
 use std::sync::Arc;
 
+use bytebound_cache::trace::note;
 use bytebound_frontend::class::{FieldRef, MethodRef, Name, OBJECT, Signature, Type};
 use bytebound_frontend::{Class, Method, MethodId};
 use bytebound_vm::{ClassFile, Library};
 use rustc_hash::FxHashMap;
+use serde::Serialize;
 
 pub use names::{Client, Names};
+use question::CatalogQuestion;
 pub use shape::Shape;
 
 /// The most constants of one class that are tried.
@@ -21,7 +25,7 @@ const UNMAKEABLE: u32 = 40;
 const EFFORT_ROUNDS: usize = 5;
 
 /// A method or constructor that the client can call.
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Member {
     pub reference: MethodRef,
     pub has_receiver: bool,
@@ -36,7 +40,7 @@ pub struct Member {
     pub is_overloaded: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub enum Maker {
     Call(Arc<Member>),
     Constant(FieldRef),
@@ -229,16 +233,19 @@ impl<'a> Catalog<'a> {
     }
 
     pub fn member(&self, method: MethodId) -> Option<&Arc<Member>> {
+        note(|| CatalogQuestion::Member(method));
         self.members.get(&method)
     }
 
     /// The makers in the inputs and the classpath, and those in the JDK.
     pub fn makers(&self, class: &str) -> [&[Maker]; 2] {
+        note(|| CatalogQuestion::Makers(class.into()));
         [&self.makers, &self.jdk_makers].map(|all| all.get(class).map_or(&[][..], Vec::as_slice))
     }
 
     /// The methods that can be called on an object of this class, by the class that declares them.
     pub fn steps(&self, class: &str) -> Vec<&[Arc<Member>]> {
+        note(|| CatalogQuestion::Steps(class.into()));
         let supertypes = self.names.supertypes(class);
         supertypes.iter().filter_map(|own| self.steps.get(own)).map(Vec::as_slice).collect()
     }

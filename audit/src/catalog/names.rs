@@ -2,10 +2,14 @@
 
 use std::sync::{Arc, PoisonError, RwLock};
 
+use bytebound_cache::trace::ask;
 use bytebound_frontend::class::{Name, Type};
 use bytebound_frontend::{Access, Nesting};
 use bytebound_vm::{ClassFile, Library};
 use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+use super::CatalogQuestion;
 
 const KEYWORDS: &str = "abstract assert boolean break byte case catch char class const continue \
     default do double else enum extends false final finally float for goto if implements import \
@@ -36,7 +40,8 @@ pub struct Names<'a> {
     known: RwLock<FxHashMap<Name, Arc<Facts>>>,
 }
 
-struct Facts {
+#[derive(Serialize)]
+pub(super) struct Facts {
     /// With the class itself. Empty if it, or one of them, is absent.
     supertypes: Arc<[Name]>,
     source_name: Option<Arc<str>>,
@@ -54,7 +59,11 @@ impl<'a> Names<'a> {
         Names { client, library, known: RwLock::default() }
     }
 
-    fn facts(&self, class: &str) -> Arc<Facts> {
+    pub(super) fn facts(&self, class: &str) -> Arc<Facts> {
+        ask(|| CatalogQuestion::Facts(class.into()), || self.find_facts(class))
+    }
+
+    fn find_facts(&self, class: &str) -> Arc<Facts> {
         if let Some(facts) = self.known.read().unwrap_or_else(PoisonError::into_inner).get(class) {
             return facts.clone();
         }

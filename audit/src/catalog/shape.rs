@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use bytebound_frontend::class::{OBJECT, Signature, Type};
+use serde::Serialize;
 
 /// Far deeper than type arguments nest in real code.
 const MAX_NESTING: usize = 16;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Shape {
     pub ty: Type,
     /// Of an array, those of its elements. Empty if they are not known.

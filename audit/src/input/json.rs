@@ -1,6 +1,7 @@
 //! An input in the JSON of a witness, which `measure` can replay.
 
 use bytebound_frontend::class::Type;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::{Form, Input, Java, Text};
@@ -11,7 +12,7 @@ const MAX_NESTING: usize = 256;
 const BOXES: &str = "java/lang/";
 
 /// The receiver, if any, and the arguments of a call.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Arguments {
     pub receiver: Option<Value>,
     pub args: Vec<Value>,

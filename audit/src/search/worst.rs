@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use bytebound_report::Growth;
+use serde::{Deserialize, Serialize};
 
 use super::scale::{Sample, sample};
 use super::{Bench, Search};
@@ -29,6 +30,7 @@ const EVEN_SIZES: [usize; 3] = [8, 12, 16];
 const SHOWN_SIZE: usize = 1100;
 
 /// A method, and what its bound says.
+#[derive(Serialize)]
 pub struct Goal {
     pub method: bytebound_frontend::MethodId,
     pub class: Growth,
@@ -38,6 +40,7 @@ pub struct Goal {
     pub points: Vec<usize>,
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct WorstCase {
     /// Java statements that make the call, for a size `n`.
     pub call: String,

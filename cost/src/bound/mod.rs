@@ -19,6 +19,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use bytebound_polyhedra::{Int, LinExpr, Rational, Var};
+use serde::{Deserialize, Serialize};
 
 pub use growth::Growth;
 pub(crate) use inspect::{ARBITRARY, VAST, approximate};
@@ -26,7 +27,7 @@ pub use parse::FormulaError;
 pub(crate) use print::linear;
 
 /// An upper bound on a cost, as a function of sizes. The default is zero.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Bound {
     /// Sorted by monomial, each of which occurs once, with a positive coefficient.
     terms: Vec<(Monomial, Rational)>,
@@ -35,7 +36,7 @@ pub struct Bound {
 /// A sorted product, in which a power is a repeated atom.
 type Monomial = Vec<Atom>;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 enum Atom {
     /// `max(e, 0)`. The expression has a variable, and its numbers have no common factor.
     Nat(LinExpr),

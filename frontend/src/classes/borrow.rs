@@ -7,10 +7,11 @@
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
+use bytebound_cache::trace::note;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::platform::KnownType;
-use super::{ClassId, Classes, Lookup, MethodId, platform};
+use super::{ClassId, ClassQuestion, Classes, Lookup, MethodId, platform};
 use crate::class::{MethodRef, Name, OBJECT};
 use crate::classfile::{Access, Class};
 use crate::index::{Reference, Sort};
@@ -73,7 +74,30 @@ impl Classes {
             }
             room = room.min(followed.len() + MAX_INDIRECT);
         }
+        self.sort_borrowed();
         shelf.warning.map(|cause| format!("in the JDK at {}, {cause}", jdk.home().display()))
+    }
+
+    /// Orders the borrowed classes by name, so that two ids compare alike whichever was needed first.
+    fn sort_borrowed(&mut self) {
+        let place = |(call, id): (&MethodRef, &MethodId)| {
+            let owner = &self.classes[self.owner(*id).index()];
+            (call.clone(), owner.header.name.clone(), id.0 - owner.first_method)
+        };
+        let places = Vec::from_iter(self.borrowed.iter().map(place));
+        let mut entries = self.classes.split_off(self.by_name.len());
+        self.owners.truncate(entries.first().map_or(usize::MAX, |own| own.first_method as usize));
+        entries.sort_by(|a, b| a.header.name.cmp(&b.header.name));
+        let mut starts = FxHashMap::default();
+        for mut entry in entries {
+            entry.first_method = self.owners.len() as u32;
+            let owner = ClassId(self.classes.len() as u32);
+            self.owners.extend(std::iter::repeat_n(owner, entry.header.method_count.into()));
+            starts.insert(entry.header.name.clone(), entry.first_method);
+            self.classes.push(entry);
+        }
+        let id = |(call, class, position)| (call, MethodId(starts[&class] + position));
+        self.borrowed = places.into_iter().map(id).collect();
     }
 
     /// The calls of these classes that may resolve in the JDK, each as a reference to the class where
@@ -113,10 +137,9 @@ impl Classes {
 
     /// The JDK method, with code, that every call of `method` runs, if it was borrowed.
     pub fn borrowed_method(&self, method: &MethodRef) -> Option<MethodId> {
-        if self.borrowed.is_empty() {
-            return None;
-        }
-        self.borrowed.get(&self.absent_target(method)?).copied()
+        let target = self.absent_target(method)?;
+        note(|| ClassQuestion::Borrowed(target.clone()));
+        self.borrowed.get(&target).copied()
     }
 
     /// `call` as a reference to the absent JDK class at which its resolution leaves loaded code.

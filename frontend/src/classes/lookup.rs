@@ -114,7 +114,7 @@ impl Classes {
         top: Option<ClassId>,
     ) -> Option<&'a str> {
         let Some(top) = top else { return Some(start) };
-        let Entry { header, superclass, .. } = &self.classes[top.index()];
+        let Entry { header, superclass, .. } = self.entry(top);
         header.superclass.as_deref().filter(|_| superclass.is_none())
     }
 

@@ -2,19 +2,27 @@
 //!
 //! A class stays packed until [`Classes::class`] or one of its methods is asked for. Code that looks
 //! at all classes must keep to [`Classes::header`] and [`Classes::references`].
+//!
+//! Each accessor notes what it was asked, for the cache: see [`question`].
 
 mod borrow;
 mod lookup;
+mod naming;
 pub(crate) mod platform;
+mod question;
+mod recall;
 mod references;
 mod subtype;
 
 use std::sync::{Arc, OnceLock};
 
+use bytebound_cache::trace::note;
 use rustc_hash::FxHashMap;
 
 pub use lookup::Lookup;
 pub use platform::owns as is_jdk_class;
+use question::ClassQuestion;
+pub use recall::Recall;
 
 use crate::class::{MethodRef, Name};
 use crate::classfile::{Class, Method};
@@ -23,7 +31,7 @@ use crate::lift::{LiftError, lift};
 use crate::load::packed::{self, Listed, Packed};
 use crate::rules::MethodRules;
 
-/// Dense, and ordered by the class's name. Borrowed classes follow all others.
+/// Dense, and ordered by the class's name. Borrowed classes follow all others, in the same order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ClassId(u32);
 
@@ -32,6 +40,11 @@ pub struct ClassId(u32);
 pub struct MethodId(u32);
 
 impl ClassId {
+    /// The inverse of [`ClassId::index`].
+    pub fn at(index: u32) -> ClassId {
+        ClassId(index)
+    }
+
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -145,9 +158,15 @@ impl Classes {
         id
     }
 
+    /// For all but the class's file, its body and its row.
+    fn entry(&self, id: ClassId) -> &Entry {
+        note(|| ClassQuestion::Header(id));
+        &self.classes[id.index()]
+    }
+
     /// What is known of a class without parsing it.
     pub fn header(&self, id: ClassId) -> &Header {
-        &self.classes[id.index()].header
+        &self.entry(id).header
     }
 
     pub fn name(&self, id: ClassId) -> &Name {
@@ -155,6 +174,7 @@ impl Classes {
     }
 
     fn body(&self, id: ClassId) -> &Body {
+        note(|| ClassQuestion::File(id));
         let Entry { body, file, .. } = &self.classes[id.index()];
         body.get_or_init(|| Body::of(file.parse().expect("the same bytes were parsed before")))
     }
@@ -186,14 +206,21 @@ impl Classes {
 
     /// The class with this internal name.
     pub fn find(&self, name: &str) -> Option<ClassId> {
-        self.by_name.get(name).copied()
+        let found = self.by_name.get(name).copied();
+        note(|| found.map_or_else(|| ClassQuestion::Absent(name.into()), ClassQuestion::Header));
+        found
     }
 
     /// The loaded classes among `name` and its superclasses, from the bottom up.
     pub fn lineage(&self, name: &str) -> impl Iterator<Item = ClassId> + use<'_> {
-        let above = |id: &ClassId| self.classes[id.index()].superclass;
-        // A broken hierarchy can be cyclic.
-        std::iter::successors(self.find(name), above).take(self.by_name.len())
+        let above = |id: &ClassId| self.entry(*id).superclass;
+        // A broken hierarchy can be cyclic. Where it is cut then depends on the number of classes.
+        let cut = || {
+            note(|| ClassQuestion::Everything);
+            None
+        };
+        let goes_on = move |(depth, id)| (depth < self.by_name.len()).then_some(id).or_else(cut);
+        std::iter::successors(self.find(name), above).enumerate().map_while(goes_on)
     }
 
     /// The absent class that ends the lineage of `name`, which is `name` itself if that is absent.
@@ -214,34 +241,36 @@ impl Classes {
 
     /// Without the borrowed classes.
     pub fn class_ids(&self) -> impl ExactSizeIterator<Item = ClassId> + Clone + use<> {
+        note(|| ClassQuestion::Everything);
         (0..self.by_name.len() as u32).map(ClassId)
     }
 
     /// With the methods of borrowed classes.
     pub fn method_ids(&self) -> impl ExactSizeIterator<Item = MethodId> + Clone + use<> {
-        (0..self.owners.len() as u32).map(MethodId)
+        (0..self.method_count() as u32).map(MethodId)
     }
 
     pub fn methods_of(
         &self,
         id: ClassId,
     ) -> impl ExactSizeIterator<Item = MethodId> + Clone + use<> {
-        let Entry { header, first_method, .. } = &self.classes[id.index()];
+        let Entry { header, first_method, .. } = self.entry(id);
         (*first_method..first_method + u32::from(header.method_count)).map(MethodId)
     }
 
     pub fn method_count(&self) -> usize {
+        note(|| ClassQuestion::Everything);
         self.owners.len()
     }
 
     /// False for a class from the classpath or the JDK.
     pub fn is_input(&self, id: ClassId) -> bool {
-        self.classes[id.index()].role == Role::Input
+        self.entry(id).role == Role::Input
     }
 
     /// Whether [`Classes::borrow_from`] added the class, which no search of the hierarchy finds.
     pub fn is_borrowed(&self, id: ClassId) -> bool {
-        self.classes[id.index()].role == Role::Borrowed
+        self.entry(id).role == Role::Borrowed
     }
 
     /// The method's rules, lifted on first use. A method without code has none.

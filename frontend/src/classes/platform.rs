@@ -3,11 +3,12 @@
 use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
+use serde::Serialize;
 
 use crate::class::{MethodRef, Name, OBJECT, THROWABLE};
 use crate::classfile::{Access, Class};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub(crate) enum Sort {
     Class,
     Final,
@@ -24,7 +25,7 @@ impl Sort {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Serialize)]
 pub(crate) struct KnownType {
     pub sort: Sort,
     /// The direct ones other than `Object`, the superclass first.

@@ -3,14 +3,16 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use bytebound_cache::trace::note;
 use rustc_hash::FxHashMap;
 
-use super::{ClassId, Classes, platform};
+use super::{ClassId, ClassQuestion, Classes, platform};
 use crate::index::{Index, Reference, Sort};
 
 impl Classes {
     /// The index of a class, and where that has its references.
     fn positions(&self, id: ClassId) -> Option<(&Arc<Index>, &[u32])> {
+        note(|| ClassQuestion::File(id));
         let (index, row) = self.classes[id.index()].row.as_ref()?;
         Some((index, &index.rows[*row].as_ref().ok()?.references))
     }

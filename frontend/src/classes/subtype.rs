@@ -1,9 +1,10 @@
 //! Subtyping (JVMS 6.5, `checkcast`) in a hierarchy that may have holes, and even cycles.
 
+use bytebound_cache::trace::{ask, note};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::platform::{self, KnownType, Sort};
-use super::{ClassId, Classes};
+use super::{ClassId, ClassQuestion, Classes};
 use crate::class::{Name, OBJECT, Type};
 
 /// Up to this many, a search of a list is faster than a set.
@@ -29,14 +30,16 @@ impl Classes {
             (Some(Type::Reference(sub)), Some(Type::Reference(sup))) => self.is_subtype(&sub, &sup),
             (_, Some(_)) => Some(false),
             (Some(_), None) => Some(matches!(sup, "java/lang/Cloneable" | "java/io/Serializable")),
-            (None, None) => self.inherits(sub, sup),
+            (None, None) => {
+                ask(|| ClassQuestion::IsSubtype(sub.into(), sup.into()), || self.inherits(sub, sup))
+            }
         }
     }
 
     fn inherits(&self, sub: &str, sup: &str) -> Option<bool> {
         if let Some(id) = self.find(sub) {
             let is_below = self.subclasses(sup).binary_search(&id).is_ok();
-            if is_below || self.descendants().adrift.binary_search(&id).is_err() {
+            if is_below || self.adrift().binary_search(&id).is_err() {
                 return Some(is_below);
             }
         }
@@ -62,13 +65,18 @@ impl Classes {
     /// The loaded classes and interfaces that are known to be subtypes of `name`, itself included,
     /// in order. `name` need not be loaded. There may be [`Classes::hidden_subclasses`] too.
     pub fn subclasses(&self, name: &str) -> &[ClassId] {
-        self.descendants().of.get(name).map_or(&[], Vec::as_slice)
+        let find = || self.descendants().of.get(name).map_or(&[][..], Vec::as_slice);
+        ask(|| ClassQuestion::Subclasses(name.into()), find)
     }
 
     /// The loaded classes and interfaces that an absent one may link to `name`, in order.
     pub fn hidden_subclasses(&self, name: &str) -> impl Iterator<Item = ClassId> {
-        let adrift = self.descendants().adrift.iter().copied();
+        let adrift = self.adrift().iter().copied();
         adrift.filter(|&id| self.is_subtype(self.name(id), name).is_none())
+    }
+
+    pub(super) fn adrift(&self) -> &[ClassId] {
+        ask(|| ClassQuestion::Adrift, || &self.descendants().adrift)
     }
 
     fn descendants(&self) -> &Descendants {
@@ -103,6 +111,7 @@ impl Classes {
     }
 
     pub(super) fn absent_type(&self, name: &str) -> Option<&KnownType> {
+        note(|| ClassQuestion::JdkType(name.into()));
         platform::known_type(name).or_else(|| self.jdk_types.get(name))
     }
 

@@ -13,6 +13,8 @@ use std::sync::Arc;
 pub use text::SyntaxError;
 pub use validate::{Invalid, validate};
 
+use serde::{Deserialize, Serialize};
+
 use crate::class::{FieldRef, Kind, MethodRef, Name, Signature, Type};
 
 /// The rules of one method.
@@ -50,7 +52,9 @@ impl Var {
 }
 
 /// Where in the method something came from.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
+)]
 pub struct Origin {
     pub offset: u32,
     pub line: Option<u32>,

@@ -8,11 +8,12 @@ use std::collections::BTreeSet;
 
 use bytebound_abstract::{Behaviour, Summary};
 use bytebound_frontend::MethodId;
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Calls;
 use crate::analysis::call_graph::components;
+use crate::analysis::question::Task;
+use crate::analysis::schedule::in_parallel;
 use crate::analysis::{Analysis, guarded};
 
 type Effects = FxHashMap<MethodId, Summary>;
@@ -20,6 +21,16 @@ type Effects = FxHashMap<MethodId, Summary>;
 impl Analysis<'_> {
     /// Gives each member its provisional summary, and returns the calls between them.
     pub(super) fn find_effects(&self, group: &[MethodId]) -> Calls {
+        let found = self.cached(group[0], Task::Effects(group), || self.least_effects(group));
+        let keep = |(method, (summary, called)): (&MethodId, _)| {
+            self.known.set_provisional(*method, summary);
+            (*method, called)
+        };
+        group.iter().zip(found).map(keep).collect()
+    }
+
+    /// For each member, its summary and the members that it calls.
+    fn least_effects(&self, group: &[MethodId]) -> Vec<(Summary, BTreeSet<MethodId>)> {
         let pure = |method: &MethodId| (*method, Summary::provisional(Behaviour::pure()));
         let mut effects: Effects = group.iter().map(pure).collect();
         let mut calls: Calls = group.iter().map(|method| (*method, BTreeSet::new())).collect();
@@ -33,7 +44,7 @@ impl Analysis<'_> {
                     Some(flow) => (Vec::from_iter(flow.summarised()), flow.behaviour),
                     None => (Vec::new(), Behaviour::arbitrary()),
                 };
-            let explored: Vec<_> = stale.par_iter().map(explore).collect();
+            let explored = in_parallel(&stale, explore);
             let mut grown = FxHashSet::default();
             for (method, (called, behaviour)) in stale.iter().zip(explored) {
                 let members = called.into_iter().filter(|callee| effects.contains_key(callee));
@@ -45,10 +56,7 @@ impl Analysis<'_> {
             let is_stale = |method: &&MethodId| calls[method].iter().any(|id| grown.contains(id));
             stale = group.iter().filter(is_stale).copied().collect();
         }
-        for (method, summary) in effects {
-            self.members[method.index()].provisional.get_or_init(|| Box::new(summary));
-        }
-        calls
+        group.iter().filter_map(|method| effects.remove(method).zip(calls.remove(method))).collect()
     }
 }
 

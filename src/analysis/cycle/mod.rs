@@ -13,36 +13,26 @@ mod proof;
 mod size_change;
 
 use std::collections::BTreeSet;
-use std::sync::{Arc, PoisonError, RwLock};
 
-use bytebound_abstract::Summary;
 use bytebound_frontend::MethodId;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::call_graph::components;
 use super::finding::{Finding, Obstacle};
+use super::known::Cycle;
+use super::question::Task;
+use super::schedule::in_parallel;
 use super::{Analysis, guarded};
 
 /// Up to this many methods are explored together, which each of them pays for.
 const MOST_ROUTINES: usize = 48;
 
-/// Methods that really call each other, sorted.
-pub(super) type Cycle = Arc<[MethodId]>;
-
 /// The members of a group that each member calls.
 type Calls = FxHashMap<MethodId, BTreeSet<MethodId>>;
 
-/// What is known of a method of a group before it has a finding.
-#[derive(Default)]
-pub(super) struct Membership {
-    pub provisional: std::sync::OnceLock<Box<Summary>>,
-    cycle: RwLock<Option<Cycle>>,
-}
-
 impl Analysis<'_> {
     pub(super) fn cycle_of(&self, method: MethodId) -> Option<Cycle> {
-        self.members[method.index()].cycle.read().unwrap_or_else(PoisonError::into_inner).clone()
+        self.known.cycle(method)
     }
 
     /// The methods that become routines when this one is explored.
@@ -74,7 +64,7 @@ impl Analysis<'_> {
             let wave: Vec<_>;
             (wave, parts) = parts.into_iter().partition(is_ready);
             wave.iter().for_each(|part| self.note_cycle(part, &calls));
-            let found: Vec<_> = wave.par_iter().map(|part| self.examine_part(part)).collect();
+            let found = in_parallel(&wave, |part| self.examine_part(part));
             let mut has_new_calls = false;
             let mut done = Vec::new();
             for (part, findings) in wave.into_iter().zip(found) {
@@ -94,11 +84,7 @@ impl Analysis<'_> {
 
     fn note_cycle(&self, part: &[MethodId], calls: &Calls) {
         let is_cycle = part.len() > 1 || calls[&part[0]].contains(&part[0]);
-        let cycle: Option<Cycle> = is_cycle.then(|| part.into());
-        for method in part {
-            let own = self.members[method.index()].cycle.write();
-            own.unwrap_or_else(PoisonError::into_inner).clone_from(&cycle);
-        }
+        self.known.set_cycle(part, is_cycle);
     }
 
     /// Inlining can show a call that the search for effects did not, such as that of a lambda.
@@ -116,15 +102,20 @@ impl Analysis<'_> {
     }
 
     fn examine_guarded(&self, method: MethodId) -> Finding {
-        guarded(|| self.with_hang(method, self.examine(method))).unwrap_or_else(Finding::fault)
+        let examine = || self.with_hang(method, self.examine(method));
+        guarded(|| self.cached(method, Task::Examine, examine)).unwrap_or_else(Finding::fault)
     }
 
     fn examine_part(&self, part: &[MethodId]) -> Vec<Finding> {
-        if self.cycle_of(part[0]).is_none() {
-            return vec![self.examine_guarded(part[0])];
+        match self.cycle_of(part[0]) {
+            Some(_) => self.cached(part[0], Task::Cycle(part), || self.examine_cycle(part)),
+            None => vec![self.examine_guarded(part[0])],
         }
+    }
+
+    fn examine_cycle(&self, part: &[MethodId]) -> Vec<Finding> {
         let examine = |id: &MethodId| guarded(|| self.examine(*id)).unwrap_or_else(Finding::fault);
-        let as_routines = self.routines_of(part[0]).map(|_| part.par_iter().map(examine).collect());
+        let as_routines = self.routines_of(part[0]).map(|_| in_parallel(part, examine));
         let is_proved = |all: &Vec<Finding>| all.iter().all(|one| one.outcome.is_ok());
         let findings = match as_routines {
             Some(findings) if is_proved(&findings) => findings,
@@ -138,16 +129,16 @@ impl Analysis<'_> {
             }
         };
         let absent_call = findings.iter().find_map(|one| one.absent_call.clone());
-        let finish = |(method, finding): (&MethodId, Finding)| {
-            let finding = Finding { absent_call: absent_call.clone(), ..finding };
+        let finish = |(method, finding): &(MethodId, Finding)| {
+            let finding = Finding { absent_call: absent_call.clone(), ..finding.clone() };
             guarded(|| self.with_hang(*method, finding)).unwrap_or_else(Finding::fault)
         };
-        part.par_iter().zip(findings).map(finish).collect()
+        in_parallel(&Vec::from_iter(part.iter().copied().zip(findings)), finish)
     }
 
     fn publish(&self, method: MethodId, finding: Finding) {
         let root_cause = self.root_cause_below(&finding);
-        self.findings[method.index()].get_or_init(|| Box::new(Finding { root_cause, ..finding }));
+        self.known.publish(method, Finding { root_cause, ..finding });
         self.settings.progress.advance();
     }
 }

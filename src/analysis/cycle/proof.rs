@@ -9,7 +9,6 @@ use std::collections::BTreeSet;
 use bytebound_abstract::{Flow, Heap, Site};
 use bytebound_frontend::MethodId;
 use bytebound_frontend::rules::ProcId;
-use rayon::prelude::*;
 
 use super::MOST_ROUTINES;
 use super::cost::Turn;
@@ -21,6 +20,7 @@ use crate::analysis::finding::{Assumption, Finding, Obstacle, Proved, Unbounded}
 use crate::analysis::inlining::Depth;
 use crate::analysis::prove::Examined;
 use crate::analysis::retry::Inquiry;
+use crate::analysis::schedule::in_parallel;
 use crate::analysis::solved::Memo;
 
 /// The method that keeps a cycle from a proof, and why.
@@ -28,7 +28,7 @@ type Blame = (MethodId, Obstacle);
 
 impl Analysis<'_> {
     pub(super) fn prove_cycle(&self, cycle: &[MethodId]) -> Vec<Finding> {
-        let explored: Vec<_> = cycle.par_iter().map(|method| self.member(*method)).collect();
+        let explored = in_parallel(cycle, |method| self.member(*method));
         let mut members = match all_of(cycle, explored) {
             Ok(members) => members,
             Err(blame) => return cycle.iter().map(|id| self.unexplored(*id, &blame)).collect(),
@@ -47,7 +47,7 @@ impl Analysis<'_> {
     /// All that is known of the method is its provisional summary.
     fn unexplored(&self, method: MethodId, blame: &Blame) -> Finding {
         let mut finding = Finding::stopped(obstacle_of(method, blame));
-        if let Some(provisional) = self.members[method.index()].provisional.get() {
+        if let Some(provisional) = self.known.provisional(method) {
             finding.summary.behaviour = provisional.behaviour.clone();
         }
         finding
@@ -60,8 +60,7 @@ impl Analysis<'_> {
             rankings = self.rank_calls(cycle, members);
         }
         let rankings = rankings?;
-        let own =
-            all_of(cycle, members.par_iter().map(|own| self.prove_apart(&own.flow)).collect())?;
+        let own = all_of(cycle, in_parallel(members, |own| self.prove_apart(&own.flow)))?;
         let shared = cycle.iter().zip(&own).flat_map(|(method, proved)| {
             proved.assumptions.iter().filter_map(|assumption| assumption.for_callers_of(*method))
         });
@@ -114,7 +113,7 @@ impl Analysis<'_> {
         let proved = subject.inherit(outcome?)?.proved;
         // The provisional summaries hold under the assumptions of these graphs if these keep to them.
         let keeps_to_summary = |flow: &Flow| {
-            let provisional = self.members[method.index()].provisional.get();
+            let provisional = self.known.provisional(method);
             provisional.is_some_and(|own| own.behaviour.covers_writes_of(&flow.behaviour))
         };
         match keeps_to_summary(probed) && keeps_to_summary(&flow) {

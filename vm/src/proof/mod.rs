@@ -17,6 +17,7 @@ mod recording;
 mod sink;
 
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 
 pub(crate) use recording::Recording;
 pub(crate) use sink::Sink;
@@ -37,7 +38,7 @@ const DEEP: usize = 24;
 const UNWINDING_STEPS: u64 = 100_000;
 
 /// A run that never ends, unless it fills the stack or the heap.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Hang {
     /// The loop or the recursive call, or else the call in the inputs that leads to it.
     pub place: Place,

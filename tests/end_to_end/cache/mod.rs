@@ -1,5 +1,8 @@
 //! `--cache`: whatever is in the folder, a command says what it would say without it.
 
+mod edits;
+mod state;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
