@@ -1,5 +1,5 @@
 // Fills the sections of the page, and again whenever the search or a filter changes.
-/* global data, text, nameOf, packageOf, byId, html, counted, entry, paged, methodEntry, issueEntry */
+/* global data, text, detailOf, nameOf, packageOf, byId, html, counted, entry, paged, methodEntry, issueEntry */
 
 /** The rows that a section starts with, so that the next one is in sight. */
 const FIRST_ROWS = 8;
@@ -127,7 +127,7 @@ function refresh(only) {
   const sections = {
     findings: () => section("findings", data.findings.filter(concerns), FIRST_ROWS, (issue) => issueEntry(issue, false)),
     dearest: () => section("dearest", positions.filter((at) => at < data.dear), FIRST_ROWS,
-      (position, place) => methodEntry(position, place < OPEN_TREES)),
+      (position, place) => methodEntry(position, place < OPEN_TREES && Boolean(detailOf(position).tree))),
     unproved: () => section("unproved", data.unproved.filter(concerns), FIRST_ROWS, (issue) => issueEntry(issue, false)),
     packages: () => packageSection(positions),
   };
