@@ -129,8 +129,19 @@ fn warn_of_differences(baseline: &ExtendedReport, run: &ExtendedReport) {
 
 /// Without folders, since a page is often passed on.
 pub(super) fn title(inputs: &[PathBuf]) -> String {
-    let names = inputs.iter().map(|path| path.file_name().unwrap_or(path.as_os_str()));
-    names.map(|name| name.to_string_lossy()).collect::<Vec<_>>().join(", ")
+    let name = |path: &PathBuf| {
+        let named = module_of(path).filter(|module| module.file_name().is_some()).unwrap_or(path);
+        named.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+    };
+    let mut names: Vec<String> = inputs.iter().map(name).collect();
+    names.dedup();
+    names.join(", ")
+}
+
+/// `shop` for Maven's `shop/target/classes`, or Gradle's `shop/build/classes/java/main`.
+fn module_of(path: &Path) -> Option<&Path> {
+    let is_output = |up: &&Path| up.ends_with("target/classes") || up.ends_with("build/classes");
+    path.ancestors().take(3).find(is_output)?.ancestors().nth(2)
 }
 
 fn status(report: &Report, question: Question) -> Status {
@@ -148,6 +159,14 @@ mod tests {
     use bytebound::report::{MethodReport, SCHEMA, Verdict};
 
     use super::*;
+
+    #[test]
+    fn a_title_names_the_module_and_not_its_output_folder() {
+        let title = |paths: &[&str]| title(&Vec::from_iter(paths.iter().map(PathBuf::from)));
+        assert_eq!(title(&["/a/shop/target/classes", "lib/b.jar"]), "shop, b.jar");
+        assert_eq!(title(&["a/build/classes/java/main", "a/build/classes/kotlin/main"]), "a");
+        assert_eq!(title(&["target/classes"]), "classes");
+    }
 
     #[test]
     fn a_fault_outweighs_a_finding() {

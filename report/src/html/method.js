@@ -57,7 +57,7 @@ function branchElement({ label, size, role, multiplies, place, code, advice, cal
   }
   const item = html("li", {}, step);
   if (advice) item.append(html("p", { class: "advice" }, `Instead: ${text(advice)}`));
-  if (inside) item.append(html("ul", {}, ...inside.map(branchElement)));
+  if (inside) item.append(html("ul", { class: "inside" }, ...inside.map(branchElement)));
   return item;
 }
 
