@@ -10,7 +10,7 @@ use bytebound_frontend::class::Name;
 use serde::{Deserialize, Serialize};
 
 use crate::members::FieldId;
-use crate::resolve::{callbacks_of, overridden, targets_below};
+use crate::resolve::{callbacks_of, overridden, possibly_below, targets_below};
 use crate::target::Query;
 use crate::world::World;
 
@@ -19,6 +19,7 @@ pub(crate) enum WorldQuestion {
     Targets(Query),
     Callbacks(Name),
     Overridden(Name),
+    PossiblyBelow(Name),
     Fact(FieldId),
     /// This and the rest are about [`Made`](crate::made::Made).
     Flags,
@@ -41,6 +42,7 @@ impl World<'_> {
             WorldQuestion::Targets(query) => Digest::of(&targets_below(self, query)),
             WorldQuestion::Callbacks(class) => Digest::of(&callbacks_of(self, &class)),
             WorldQuestion::Overridden(ty) => Digest::of(&overridden(self, &ty)),
+            WorldQuestion::PossiblyBelow(top) => Digest::of(&possibly_below(self, top)),
             WorldQuestion::Fact(field) => Digest::of(self.fact(field)),
             WorldQuestion::Flags => Digest::of(&self.made().flags()),
             WorldQuestion::RangeCalls(ty) => {

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use bytebound_cache::trace::ask;
 use bytebound_frontend::class::{FieldRef, MethodRef, Name, Signature, Type};
 use bytebound_frontend::rules::Effect;
-use bytebound_frontend::{Classes, Field, MethodId};
+use bytebound_frontend::{ClassId, Classes, Field, MethodId};
 
 use crate::contracts::Contracts;
 use crate::field_facts::{FieldFact, FieldFacts};
@@ -31,6 +31,7 @@ pub struct World<'a> {
     pub(crate) targets: Memo<Query, Vec<(Code<'static>, Types)>>,
     pub(crate) callbacks: Memo<Name, Arc<[MethodId]>>,
     pub(crate) overridden: Memo<Name, Arc<[MethodRef]>>,
+    pub(crate) possibly_below: Memo<Name, Arc<[ClassId]>>,
     /// `equals`, `hashCode` and `toString`.
     object_methods: [MethodRef; 3],
     /// Those by which the JDK learns the length of an object.
@@ -88,6 +89,7 @@ impl<'a> World<'a> {
             facts: FieldFacts::new(classes, wrapping),
             made: OnceLock::new(),
             overridden: Memo::default(),
+            possibly_below: Memo::default(),
         }
     }
 

@@ -19,6 +19,7 @@ pub(crate) use callees::callbacks_of;
 pub use callees::callees;
 pub(crate) use held::{FEW_HELD_CALLS, HeldCall, held_calls, overridden};
 pub(crate) use inherited::may_call_receiver;
+pub(crate) use overrides::possibly_below;
 use overrides::{absent_ancestor, by_target, in_view, is_open};
 pub(crate) use straight::writes_if_straight;
 

@@ -1,6 +1,8 @@
 //! Who overrides a method: the classes in view, and whether a client's class can.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::rules::{Dispatch, Effect};
@@ -9,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::inherited::{is_self_contained, may_call_heir};
 use crate::lambda::Lambda;
+use crate::question::WorldQuestion;
 use crate::target::Code;
 use crate::types::{OBJECT, Types};
 use crate::world::World;
@@ -214,13 +217,24 @@ fn first_absent_ancestor(
 /// supertypes neither the JDK nor a contract gives.
 fn hidden_subclasses(world: &World, top: &str, method: &MethodRef) -> Vec<ClassId> {
     let classes = world.classes;
-    let is_unplaced = |parent: &Name| !world.contracts.describes(parent) && !classes.knows(parent);
-    let may_lead_there = |parent: &Name| is_unplaced(parent) && may_extend(world, parent, top);
-    let may_override = |id: &ClassId| {
-        first_absent_ancestor(world, *id, may_lead_there).is_some()
-            && matches!(classes.select(classes.name(*id), method), Lookup::Found(_))
-    };
-    classes.hidden_subclasses(top).filter(may_override).collect()
+    let has_method =
+        |id: &ClassId| matches!(classes.select(classes.name(*id), method), Lookup::Found(_));
+    possibly_below(world, top.into()).iter().copied().filter(has_method).collect()
+}
+
+/// The same, whatever their methods.
+pub(crate) fn possibly_below(world: &World, top: Name) -> Arc<[ClassId]> {
+    world.possibly_below.get_or_find(top, WorldQuestion::PossiblyBelow, |top| {
+        let (classes, known) = (world.classes, RefCell::new(FxHashMap::default()));
+        let is_unplaced =
+            |parent: &Name| !world.contracts.describes(parent) && !classes.knows(parent);
+        let may_lead_there = |parent: &Name| {
+            let find = || is_unplaced(parent) && may_extend(world, parent, top);
+            *known.borrow_mut().entry(parent.clone()).or_insert_with(find)
+        };
+        let is_linked = |id: &ClassId| first_absent_ancestor(world, *id, may_lead_there).is_some();
+        classes.hidden_subclasses(top).filter(is_linked).collect()
+    })
 }
 
 /// Whether an absent class whose supertypes are not known may be below `top`.

@@ -1,5 +1,7 @@
 //! Subtyping (JVMS 6.5, `checkcast`) in a hierarchy that may have holes, and even cycles.
 
+use std::cell::LazyCell;
+
 use bytebound_cache::trace::{ask, note};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -44,7 +46,7 @@ impl Classes {
             }
         }
         let sort = self.sort(sup);
-        let mut open = false;
+        let (mut open, above_sup) = (false, LazyCell::new(|| self.ancestors(sup)));
         for (ancestor, is_interface) in self.ancestors(sub) {
             if ancestor == sup {
                 return Some(true);
@@ -54,10 +56,11 @@ impl Classes {
                 Some(Sort::Class) => !is_interface,
                 Some(Sort::Interface) | None => true,
             };
-            open |= could_lead_there
-                && !self.knows(ancestor)
-                && platform::may_extend(ancestor, sup)
-                && self.ancestors(sup).iter().all(|&(above, _)| above != ancestor);
+            open = open
+                || could_lead_there
+                    && !self.knows(ancestor)
+                    && platform::may_extend(ancestor, sup)
+                    && above_sup.iter().all(|&(above, _)| above != ancestor);
         }
         (!open).then_some(false)
     }
