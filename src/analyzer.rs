@@ -276,7 +276,8 @@ impl Analyzer {
         find: impl FnOnce() -> Result<T, E>,
     ) -> Result<T, E> {
         match &self.cache {
-            Some(cache) => cache.answer(question, find),
+            // These show a file that could not be read just now.
+            Some(cache) => cache.answer((question, &self.errors, &self.warnings), find),
             None => find(),
         }
     }
@@ -353,5 +354,6 @@ fn load(inputs: &[PathBuf], options: &Options, cache: Option<&Cache>) -> Result<
         Some(Ok(pool)) => pool.install(load),
         _ => load(),
     };
+    cache.inspect(|cache| cache.trim());
     loaded.map_err(|LoadError { input, cause }| Error::Unreadable { input, cause })
 }

@@ -86,6 +86,10 @@ impl Cache {
         answer
     }
 
+    pub fn trim(&self) {
+        self.store.trim();
+    }
+
     pub fn usage(&self) -> CacheUse {
         let Counts { reused, computed } = &*self.counts;
         CacheUse {

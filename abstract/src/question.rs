@@ -2,11 +2,13 @@
 //! again in a later run.
 //!
 //! Such an answer is found once and shared, so whoever gets it has read none of the classes behind it.
-//! It also seldom changes when one of them does.
+//! It also seldom changes when one of them does. Each search is a cached task in its turn, so that a
+//! later run need not parse the classes that have not changed.
 
 use bytebound_cache::{Asked, Digest, Question};
 use bytebound_frontend::ClassId;
 use bytebound_frontend::class::Name;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::members::FieldId;
@@ -34,7 +36,33 @@ impl Question for WorldQuestion {
     const TAG: u8 = b'w';
 }
 
+impl WorldQuestion {
+    /// The class beside whose results its answer is stored.
+    pub(crate) fn class(&self) -> &str {
+        match self {
+            WorldQuestion::Targets(Query { class, .. })
+            | WorldQuestion::Callbacks(class)
+            | WorldQuestion::Overridden(class)
+            | WorldQuestion::PossiblyBelow(class) => class,
+            _ => "",
+        }
+    }
+}
+
 impl World<'_> {
+    /// What `find` gives. It may capture nothing but the world and what is in `task`.
+    pub(crate) fn cached<T: Serialize + DeserializeOwned>(
+        &self,
+        class: &str,
+        task: impl Serialize,
+        find: impl FnOnce() -> T,
+    ) -> T {
+        match self.recall {
+            Some(recall) => recall.task((class, task), &|asked| self.answer(asked), find),
+            None => find(),
+        }
+    }
+
     /// None for a question that is not about the world.
     pub fn answer(&self, asked: &Asked) -> Option<Digest> {
         let classes = self.classes;

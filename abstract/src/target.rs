@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::lambda::Lambda;
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Code<'a> {
     Method(MethodId),
     /// A method in view, at a call that may also run code that is not. Whatever is assumed of the

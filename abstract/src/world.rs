@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use bytebound_cache::trace::ask;
 use bytebound_frontend::class::{FieldRef, MethodRef, Name, Signature, Type};
 use bytebound_frontend::rules::Effect;
-use bytebound_frontend::{ClassId, Classes, Field, MethodId};
+use bytebound_frontend::{ClassId, Classes, Field, MethodId, Recall};
 
 use crate::contracts::Contracts;
 use crate::field_facts::{FieldFact, FieldFacts};
@@ -37,6 +37,7 @@ pub struct World<'a> {
     /// Those by which the JDK learns the length of an object.
     pub(crate) length_methods: [MethodRef; 4],
     made: OnceLock<Made>,
+    pub(crate) recall: Option<&'a Recall<'a>>,
 }
 
 impl<'a> World<'a> {
@@ -88,6 +89,7 @@ impl<'a> World<'a> {
             has_clients: !classes.is_whole_program(),
             facts: FieldFacts::new(classes, wrapping),
             made: OnceLock::new(),
+            recall: None,
             overridden: Memo::default(),
             possibly_below: Memo::default(),
         }
@@ -96,6 +98,11 @@ impl<'a> World<'a> {
     /// The same world, in which the code in view and the JDK are all there is if `is_closed`.
     pub fn closed_if(self, is_closed: bool) -> World<'a> {
         World { has_clients: self.has_clients && !is_closed, ..self }
+    }
+
+    /// The same world, whose searches the cache may spare.
+    pub fn recalling(self, recall: Option<&'a Recall<'a>>) -> World<'a> {
+        World { recall, ..self }
     }
 
     /// Whether a run starts at a main method, with no class initialised.
@@ -128,10 +135,11 @@ impl<'a> World<'a> {
     pub(crate) fn fact(&self, id: FieldId) -> &FieldFact {
         let knows_writers = !self.has_clients && !self.is_whole_program();
         let writers = || knows_writers.then(|| self.made().writers_of(id.class, self.classes))?;
-        ask(
-            || WorldQuestion::Fact(id),
-            || self.facts.get(self.classes, id.class, id.index, writers),
-        )
+        let infer = || {
+            let infer = || self.facts.infer(self.classes, id.class, writers());
+            self.cached(self.classes.name(id.class), ("facts", id.class), infer)
+        };
+        ask(|| WorldQuestion::Fact(id), || self.facts.get(id.class, id.index, infer))
     }
 
     /// The field that an instruction means, unless it is declared in an absent class.

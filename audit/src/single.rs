@@ -126,8 +126,10 @@ impl Workspace<'_> {
                 // An interpreter reads a class only once, so a task needs a new one to ask for all.
                 (Some(recall), _) => {
                     let entries = batch.searches.iter().map(|own| own.entry);
-                    let entries = Vec::from_iter(entries.map(|id| (id, &goals[&id])));
-                    let task = (entries[0].0, ("searches", key, &entries));
+                    let entries =
+                        Vec::from_iter(entries.map(|id| (id, catalog.member(id), &goals[&id])));
+                    let class = self.classes.name(self.classes.owner(entries[0].0));
+                    let task = (&**class, ("searches", key, &entries));
                     let compute = || run(batch, &mut Builder::new(&catalog)?);
                     recall.task(task, &|asked| catalog.answer(asked), compute)?
                 }

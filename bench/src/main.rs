@@ -1,5 +1,6 @@
 //! Measures the `bytebound` binary on benchmark suites.
 
+mod cache;
 mod compare;
 mod coverage;
 mod library;
@@ -31,6 +32,8 @@ enum Benchmark {
     Compare(compare::Options),
     /// Measures time and memory, each as a ratio
     Speed(speed::Options),
+    /// Checks that a run with a warm cache takes a tenth of the time, and gives the same report
+    Cache(cache::Options),
     /// Checks that ten times the methods in a chain or a cycle of calls cost at most twelve times as much
     Scale(scale::Options),
     /// Replays the operations of analyses on our polyhedra and on PPL
@@ -45,6 +48,7 @@ fn main() -> ExitCode {
         Benchmark::Library(options) => library::run(&options),
         Benchmark::Compare(options) => compare::run(&options),
         Benchmark::Speed(options) => speed::run(&options),
+        Benchmark::Cache(options) => cache::run(&options),
         Benchmark::Scale(options) => scale::run(&options),
         #[cfg(feature = "ppl")]
         Benchmark::Replay(options) => replay::run(&options),

@@ -117,7 +117,8 @@ impl<'a> Analysis<'a> {
     ) -> Analysis<'a> {
         let world =
             World::new(classes, &settings.contracts, settings.wrapping, settings.metric.clone())
-                .closed_if(settings.closed_world);
+                .closed_if(settings.closed_world)
+                .recalling(recall);
         let graph = if settings.whole_program {
             CallGraph::unconnected(selected)
         } else {

@@ -74,7 +74,10 @@ impl Analysis<'_> {
         compute: impl FnOnce() -> T,
     ) -> T {
         match self.recall {
-            Some(recall) => recall.task((method, task), &|asked| self.answer(asked), compute),
+            Some(recall) => {
+                let class = self.world.classes.name(self.world.classes.owner(method));
+                recall.task((class, (method, task)), &|asked| self.answer(asked), compute)
+            }
             None => compute(),
         }
     }

@@ -26,7 +26,7 @@ use std::sync::OnceLock;
 
 use bytebound_frontend::class::{Kind, Name, Type};
 use bytebound_frontend::{ClassId, Classes, MethodId};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::range::Range;
 use dataflow::Pass;
@@ -34,7 +34,7 @@ use survey::Survey;
 use value::Value;
 
 /// What holds at every read of a field.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct FieldFact {
     /// Of an integer's value, or of the length of an array or string. With unbounded integers, an
     /// end that is that of the whole type stands for no limit.
@@ -57,17 +57,24 @@ impl FieldFacts {
         FieldFacts { wrapping, by_class: classes.class_ids().map(|_| OnceLock::new()).collect() }
     }
 
-    /// About the field at `index` among those that `class` declares. `writers` gives all the other
-    /// classes that assign its fields, if the world is closed.
+    /// About the field at `index` among those that `class` declares.
     pub(crate) fn get(
+        &self,
+        class: ClassId,
+        index: u16,
+        infer: impl FnOnce() -> BTreeMap<u16, FieldFact>,
+    ) -> &FieldFact {
+        self.by_class[class.index()].get_or_init(infer).get(&index).unwrap_or(&NOTHING)
+    }
+
+    /// `writers` are all the other classes that assign its fields, if the world is closed.
+    pub(crate) fn infer(
         &self,
         classes: &Classes,
         class: ClassId,
-        index: u16,
-        writers: impl FnOnce() -> Option<Vec<ClassId>>,
-    ) -> &FieldFact {
-        let inferred = || infer(classes, class, writers(), self.wrapping).unwrap_or_default();
-        self.by_class[class.index()].get_or_init(inferred).get(&index).unwrap_or(&NOTHING)
+        writers: Option<Vec<ClassId>>,
+    ) -> BTreeMap<u16, FieldFact> {
+        infer(classes, class, writers, self.wrapping).unwrap_or_default()
     }
 }
 

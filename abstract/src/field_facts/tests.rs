@@ -57,7 +57,8 @@ fn check(classes: &Classes, mode: &str) {
         let name = code.split(['=', ';']).next().unwrap().split_whitespace().last().unwrap();
         let owner = classes.class(class.unwrap());
         let index = owner.fields.iter().position(|field| &*field.reference.name == name).unwrap();
-        let found = describe(facts.get(classes, class.unwrap(), index as u16, || None));
+        let infer = || facts.infer(classes, class.unwrap(), None);
+        let found = describe(facts.get(class.unwrap(), index as u16, infer));
         if found != expected {
             wrong.push(format!("{}.{name} is {found}, not {expected}", owner.name));
         }
@@ -98,10 +99,8 @@ fn a_method_that_does_not_lift_may_write_anything() {
     }
     let classes = load(&files);
     let damaged = classes.find("Damaged").unwrap();
-    assert_eq!(
-        describe(FieldFacts::new(&classes, true).get(&classes, damaged, 0, || None)),
-        "nothing"
-    );
+    let facts = FieldFacts::new(&classes, true);
+    assert_eq!(describe(facts.get(damaged, 0, || facts.infer(&classes, damaged, None))), "nothing");
 }
 
 #[test]

@@ -21,6 +21,11 @@ use crate::types::Types;
 use crate::world::World;
 
 pub fn callees(world: &World, caller: MethodId) -> BTreeSet<MethodId> {
+    let class = world.classes.name(world.classes.owner(caller));
+    world.cached(class, ("callees", caller), || find_callees(world, caller))
+}
+
+fn find_callees(world: &World, caller: MethodId) -> BTreeSet<MethodId> {
     let (mut callees, mut seen) = (BTreeSet::new(), BTreeSet::new());
     let mut calls: Vec<(Dispatch, MethodRef)> = Vec::new();
     for effect in world.effects(caller) {
@@ -93,7 +98,7 @@ fn called_by_inherited(world: &World, heir: &Name, method: &MethodRef) -> Vec<Me
 /// The methods that a class in view has in place of those of the JDK.
 pub(crate) fn callbacks_of(world: &World, class: &Name) -> Arc<[MethodId]> {
     let find = |class: &Name| find_callbacks(world, class).collect();
-    world.callbacks.get_or_find(class.clone(), WorldQuestion::Callbacks, find)
+    world.callbacks.get_or_find(world, class.clone(), WorldQuestion::Callbacks, find)
 }
 
 fn find_callbacks<'w>(world: &'w World, class: &Name) -> impl Iterator<Item = MethodId> + use<'w> {

@@ -111,7 +111,7 @@ fn unlisted<'w>(world: &World, holder: &Holder) -> Vec<HeldCall<'w>> {
 
 /// The methods with a contract that the classes in view below `ty` override.
 pub(crate) fn overridden(world: &World, ty: &Name) -> Arc<[MethodRef]> {
-    world.overridden.get_or_find(ty.clone(), WorldQuestion::Overridden, |_| {
+    world.overridden.get_or_find(world, ty.clone(), WorldQuestion::Overridden, |_| {
         let (classes, mut found) = (world.classes, BTreeSet::new());
         let below = concrete_subclasses(world, ty, world.object_method("toString"));
         for id in below.filter(|_| &**ty != OBJECT).flat_map(|class| classes.lineage(class)) {

@@ -105,7 +105,7 @@ pub(crate) fn targets<'a>(
 }
 
 pub(crate) fn targets_below(world: &World, query: Query) -> Vec<(Code<'static>, Types)> {
-    world.targets.get_or_find(query, WorldQuestion::Targets, |query| search(world, query))
+    world.targets.get_or_find(world, query, WorldQuestion::Targets, |query| search(world, query))
 }
 
 fn search(world: &World, query: &Query) -> Vec<(Code<'static>, Types)> {

@@ -224,7 +224,7 @@ fn hidden_subclasses(world: &World, top: &str, method: &MethodRef) -> Vec<ClassI
 
 /// The same, whatever their methods.
 pub(crate) fn possibly_below(world: &World, top: Name) -> Arc<[ClassId]> {
-    world.possibly_below.get_or_find(top, WorldQuestion::PossiblyBelow, |top| {
+    world.possibly_below.get_or_find(world, top, WorldQuestion::PossiblyBelow, |top| {
         let (classes, known) = (world.classes, RefCell::new(FxHashMap::default()));
         let is_unplaced =
             |parent: &Name| !world.contracts.describes(parent) && !classes.knows(parent);
@@ -233,7 +233,7 @@ pub(crate) fn possibly_below(world: &World, top: Name) -> Arc<[ClassId]> {
             *known.borrow_mut().entry(parent.clone()).or_insert_with(find)
         };
         let is_linked = |id: &ClassId| first_absent_ancestor(world, *id, may_lead_there).is_some();
-        classes.hidden_subclasses(top).filter(is_linked).collect()
+        classes.surveying(|| classes.hidden_subclasses(top).filter(is_linked).collect())
     })
 }
 

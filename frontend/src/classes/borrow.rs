@@ -7,11 +7,10 @@
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-use bytebound_cache::trace::note;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::platform::KnownType;
-use super::{ClassId, ClassQuestion, Classes, Lookup, MethodId, platform};
+use super::{ClassId, ClassQuestion, Classes, Lookup, MethodId, note, platform};
 use crate::class::{MethodRef, Name, OBJECT};
 use crate::classfile::{Access, Class};
 use crate::index::{Reference, Sort};

@@ -16,12 +16,11 @@ mod subtype;
 
 use std::sync::{Arc, OnceLock};
 
-use bytebound_cache::trace::note;
 use rustc_hash::FxHashMap;
 
 pub use lookup::Lookup;
 pub use platform::owns as is_jdk_class;
-use question::ClassQuestion;
+use question::{ClassQuestion, ask, note};
 pub use recall::Recall;
 
 use crate::class::{MethodRef, Name};
@@ -158,7 +157,7 @@ impl Classes {
         id
     }
 
-    /// For all but the class's file, its body and its row.
+    /// For all but the class's file, its body, its row and its number of methods.
     fn entry(&self, id: ClassId) -> &Entry {
         note(|| ClassQuestion::Header(id));
         &self.classes[id.index()]
@@ -254,7 +253,8 @@ impl Classes {
         &self,
         id: ClassId,
     ) -> impl ExactSizeIterator<Item = MethodId> + Clone + use<> {
-        let Entry { header, first_method, .. } = self.entry(id);
+        note(|| ClassQuestion::File(id));
+        let Entry { header, first_method, .. } = &self.classes[id.index()];
         (*first_method..first_method + u32::from(header.method_count)).map(MethodId)
     }
 

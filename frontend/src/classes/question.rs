@@ -2,7 +2,10 @@
 //!
 //! Only this module's parent can read the fields of [`Classes`], and notes a question wherever it does.
 
-use bytebound_cache::{Digest, Question};
+use std::cell::Cell;
+use std::collections::BTreeMap;
+
+use bytebound_cache::{Digest, Question, trace};
 use serde::{Deserialize, Serialize};
 
 use super::{ClassId, Classes, Entry};
@@ -21,6 +24,8 @@ pub(super) enum ClassQuestion {
     IsSubtype(Name, Name),
     Subclasses(Name),
     Adrift,
+    /// The headers of all but the borrowed classes. They decide each question above, except `File`.
+    Hierarchy,
     Borrowed(MethodRef),
     /// A survey of all classes. No result that rests on one is reused.
     Everything,
@@ -30,7 +35,38 @@ impl Question for ClassQuestion {
     const TAG: u8 = b'c';
 }
 
+thread_local! {
+    /// During a survey of the hierarchy, the number of classes that it covers.
+    static SURVEYED: Cell<Option<usize>> = const { Cell::new(None) };
+}
+
+#[inline]
+pub(super) fn note(question: impl FnOnce() -> ClassQuestion) {
+    use ClassQuestion::{Absent, Adrift, Header, Hierarchy, IsSubtype, JdkType, Subclasses};
+    trace::note(|| match (question(), SURVEYED.get()) {
+        (Header(id), Some(count)) if id.index() < count => Hierarchy,
+        (Absent(_) | JdkType(_) | IsSubtype(..) | Subclasses(_) | Adrift, Some(_)) => Hierarchy,
+        (question, _) => question,
+    });
+}
+
+/// As [`trace::ask`].
+#[inline]
+pub(super) fn ask<T>(question: impl FnOnce() -> ClassQuestion, answer: impl FnOnce() -> T) -> T {
+    note(question);
+    trace::unrecorded(answer)
+}
+
 impl Classes {
+    /// For work that looks at thousands of headers. It is then taken to depend on all of them, which
+    /// is one question to ask again. To stay in that mode after a panic costs only reuse.
+    pub fn surveying<T>(&self, work: impl FnOnce() -> T) -> T {
+        let before = SURVEYED.replace(Some(self.by_name.len()));
+        let result = work();
+        SURVEYED.set(before);
+        result
+    }
+
     /// The patterns name every field, so that a new one cannot be added without its question.
     pub(super) fn answer(&self, question: ClassQuestion) -> Option<Digest> {
         let Classes {
@@ -46,20 +82,10 @@ impl Classes {
             whole_program: _,
         } = self;
         match question {
-            ClassQuestion::Header(id) => {
-                let Entry { header, role, superclass, first_method: _, file: _, row: _, body: _ } =
-                    &classes[id.index()];
-                let Header {
-                    name,
-                    superclass: above,
-                    interfaces,
-                    nest_host,
-                    access,
-                    version,
-                    method_count,
-                } = header;
-                let header = (name, above, interfaces, nest_host, access.bits(), version);
-                Digest::of(&(header, method_count, *role as u8, superclass))
+            ClassQuestion::Header(id) => Digest::of(&classes[id.index()].outline()),
+            ClassQuestion::Hierarchy => {
+                let loaded = Vec::from_iter(classes[..by_name.len()].iter().map(Entry::outline));
+                Digest::of(&(loaded, BTreeMap::from_iter(jdk_types)))
             }
             ClassQuestion::File(id) => Some(match classes[id.index()].body.get() {
                 Some(body) => Digest::of_bytes(&body.class.pool.bytes),
@@ -73,5 +99,22 @@ impl Classes {
             ClassQuestion::Borrowed(call) => Digest::of(&borrowed.get(&call)),
             ClassQuestion::Everything => None,
         }
+    }
+}
+
+impl Entry {
+    fn outline(&self) -> impl Serialize {
+        let Entry { header, role, superclass, first_method: _, file: _, row: _, body: _ } = self;
+        // No other crate can read the last two, and `methods_of` asks for the file.
+        let Header {
+            name,
+            superclass: above,
+            interfaces,
+            nest_host,
+            access,
+            version: _,
+            method_count: _,
+        } = header;
+        (name, above, interfaces, nest_host, access.bits(), *role as u8, superclass)
     }
 }

@@ -7,8 +7,8 @@ use bytebound_cache::{Asked, Digest, Oracle, Results};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::Classes;
 use super::naming::Naming;
-use super::{Classes, MethodId};
 
 pub struct Recall<'a> {
     classes: &'a Classes,
@@ -23,10 +23,10 @@ impl<'a> Recall<'a> {
     }
 
     /// What `compute` gives, which may read its arguments in `task`, the classes, and whatever
-    /// `oracle` answers for. The result is stored with those of the class of `method`.
+    /// `oracle` answers for. The result is stored with others for the class of this name.
     pub fn task<T: Serialize + DeserializeOwned>(
         &self,
-        (method, task): (MethodId, impl Serialize),
+        (class, task): (&str, impl Serialize),
         oracle: Oracle,
         compute: impl FnOnce() -> T,
     ) -> T {
@@ -36,11 +36,11 @@ impl<'a> Recall<'a> {
         };
         // A fault is reported by the task that meets it.
         let oracle = |asked: &Asked| catch_unwind(AssertUnwindSafe(|| answer(asked))).ok()?;
-        self.naming.during(|| {
-            match Digest::of(&self.classes.owner(method)).zip(Digest::of(&(method, task))) {
-                Some(keys) => self.results.recall(keys, &oracle, compute),
-                None => compute(),
+        self.naming.during(|| match Digest::of(&task) {
+            Some(task) => {
+                self.results.recall((Digest::of_bytes(class.as_bytes()), task), &oracle, compute)
             }
+            None => compute(),
         })
     }
 

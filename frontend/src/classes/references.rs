@@ -3,10 +3,9 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use bytebound_cache::trace::note;
 use rustc_hash::FxHashMap;
 
-use super::{ClassId, ClassQuestion, Classes, platform};
+use super::{ClassId, ClassQuestion, Classes, note, platform};
 use crate::index::{Index, Reference, Sort};
 
 impl Classes {

@@ -2,11 +2,10 @@
 
 use std::cell::LazyCell;
 
-use bytebound_cache::trace::{ask, note};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::platform::{self, KnownType, Sort};
-use super::{ClassId, ClassQuestion, Classes};
+use super::{ClassId, ClassQuestion, Classes, ask, note};
 use crate::class::{Name, OBJECT, Type};
 
 /// Up to this many, a search of a list is faster than a set.

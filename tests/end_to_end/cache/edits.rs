@@ -125,7 +125,7 @@ fn a_change_spreads_only_as_far_as_summaries_change() {
     let first = chain("return n ^ 1;");
     assert!(computed(&first) > 40);
     assert_eq!(computed(&first), 0);
-    // The whole answer, and two tasks for each of the two methods of the class and for its caller.
-    assert!((2..=7).contains(&computed(&chain("return n ^ 2;"))));
+    // The whole answer, and three tasks for each of the two methods of the class and for its caller.
+    assert!((2..=10).contains(&computed(&chain("return n ^ 2;"))));
     assert!(computed(&chain("return n ^ 2 ^ n;")) > 40);
 }

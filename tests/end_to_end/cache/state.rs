@@ -23,7 +23,7 @@ const SIGNS: [&str; 8] = [
 ];
 
 /// Each with the reason why it hides nothing.
-const REVIEWED: [(&str, &str); 16] = [
+const REVIEWED: [(&str, &str); 17] = [
     ("abstract/src/contracts/contract.rs", "it follows from the contract alone"),
     ("abstract/src/field_facts/mod.rs", "WorldQuestion::Fact"),
     ("abstract/src/made.rs", "WorldQuestion::Writers"),
@@ -34,6 +34,7 @@ const REVIEWED: [(&str, &str); 16] = [
     ("audit/src/single.rs", "it collects the results of tasks"),
     ("frontend/src/classes/mod.rs", "ClassQuestion"),
     ("frontend/src/classes/naming.rs", "it only names ids"),
+    ("frontend/src/classes/question.rs", "it only makes questions coarser"),
     ("src/analysis/call_graph.rs", "it is built before any task"),
     ("src/analysis/known.rs", "StateQuestion and ExitQuestion"),
     ("src/analysis/mod.rs", "the pool is around tasks"),
