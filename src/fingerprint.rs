@@ -7,7 +7,7 @@
 use std::collections::BTreeSet;
 
 use bytebound_frontend::class::{FieldRef, MethodRef, OBJECT};
-use bytebound_frontend::rules::{Constant, Dispatch, Handle};
+use bytebound_frontend::rules::{Constant, Dispatch, Handle, Operand};
 use bytebound_frontend::{Bytecode, Classes, Lookup, MethodId, Op};
 use bytebound_report::{Fingerprint, MethodDetails, names};
 use petgraph::algo::kosaraju_scc;
@@ -45,9 +45,19 @@ impl Hash {
         self.name(&field.class).name(&field.name).number(field.ty.kind() as u8)
     }
 
+    fn operand(self, operand: Operand) -> Hash {
+        match operand {
+            Operand::Int(value) => self.number(value),
+            Operand::Long(value) => self.number(value),
+            Operand::Float(bits) => self.number(bits),
+            Operand::Double(bits) => self.number(bits),
+            Operand::Var(_) | Operand::Null => self,
+        }
+    }
+
     fn constant(self, constant: &Constant) -> Hash {
         match constant {
-            Constant::Number(number) => self.name(&format!("{number:?}")),
+            Constant::Number(number) => self.operand(*number),
             Constant::String(units) => self.bytes(units.iter().flat_map(|unit| unit.to_le_bytes())),
             Constant::Class(name) | Constant::Dynamic { name, .. } => self.name(name),
             Constant::MethodType(signature) => self.name(&signature.descriptor),
@@ -71,8 +81,35 @@ impl Hash {
             }
             Op::New(class) => self.bytes([8]).name(class),
             Op::Cast(class) => self.bytes([9]).name(class),
-            // The rest name no member, and their targets are positions and not offsets.
-            _ => self.name(&format!("{op:?}")),
+            Op::InstanceOf(class) => self.bytes([10]).name(class),
+            Op::NewArray { class, dimensions } => local(11, dimensions).name(class),
+            Op::Push(operand) => self.bytes([12]).operand(*operand),
+            Op::Increment(slot, step) => local(13, slot).number(*step),
+            // Targets are positions, so a wider constant pool does not move them.
+            Op::If { relation, with_default, target, .. } => {
+                self.bytes([14, *relation as u8, u8::from(*with_default)]).number(*target)
+            }
+            Op::Goto(target) | Op::Jsr(target) => self.bytes([15]).number(*target),
+            Op::Switch { cases, default } => {
+                cases.iter().fold(self.bytes([16]).number(*default), |hash, (key, target)| {
+                    hash.number(*key).number(*target)
+                })
+            }
+            Op::Binary(operation, kind) => self.bytes([17, *operation as u8, *kind as u8]),
+            Op::Convert(from, to) => self.bytes([18, *from as u8]).name(&format!("{to:?}")),
+            Op::Compare { unordered, .. } => self.bytes([19]).number(*unordered),
+            Op::Dup { count, under } => local(20, count).number(*under as u64),
+            Op::Pop(count) => local(21, count),
+            Op::Ret(slot) => local(22, slot),
+            Op::Monitor { enter } => self.bytes([23, u8::from(*enter)]),
+            Op::ArrayLoad(_) => self.bytes([24]),
+            Op::ArrayStore(_) => self.bytes([25]),
+            Op::ArrayLength => self.bytes([26]),
+            Op::Negate(_) => self.bytes([27]),
+            Op::Swap => self.bytes([28]),
+            Op::Return(_) => self.bytes([29]),
+            Op::Throw => self.bytes([30]),
+            Op::Nop => self,
         }
     }
 }

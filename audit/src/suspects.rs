@@ -6,7 +6,7 @@
 use std::ops::RangeInclusive;
 
 use bytebound_frontend::class::{FieldRef, MethodRef};
-use bytebound_frontend::{Bytecode, Class, Classes, Method, MethodId, Op};
+use bytebound_frontend::{Bytecode, Class, Classes, Lookup, Method, MethodId, Op};
 use bytebound_vm::Place;
 
 use crate::loops;
@@ -83,6 +83,19 @@ impl Loop<'_> {
         self.classes.resolve_field(field).map(|own| own.access).filter(|own| !own.is_volatile())
     }
 
+    /// Whether it only returns a final field, and cannot be overridden: the accessor of a record.
+    fn is_accessor(&self, callee: &MethodRef) -> bool {
+        let Lookup::Found(id) = self.classes.resolve_method(callee) else { return false };
+        let (class, method) = (self.classes.class(self.classes.owner(id)), self.classes.method(id));
+        let code = class.access.is_final().then(|| Bytecode::of(class, method)).flatten();
+        code.is_some_and(|code| match &code.ops[..] {
+            [Op::Load(_, 0), Op::GetField { field, is_static: false }, Op::Return(_)] => {
+                self.field(field).is_some_and(|own| own.is_final())
+            }
+            _ => false,
+        })
+    }
+
     /// Whether the instruction leaves the heap as it is, and waits for no other thread.
     fn is_harmless(&self, op: &Op) -> bool {
         match op {
@@ -103,7 +116,11 @@ impl Loop<'_> {
             Op::GetField { field, .. } => {
                 self.field(field).is_some_and(|own| own.is_final() || is_heap_still())
             }
-            Op::Invoke(_, callee) => is_function(callee) || is_query(callee) && is_heap_still(),
+            Op::Invoke(_, callee) => {
+                is_function(callee)
+                    || self.is_accessor(callee)
+                    || is_query(callee) && is_heap_still()
+            }
             Op::ArrayLoad(_) => is_heap_still(),
             Op::Push(_)
             | Op::Constant(_)

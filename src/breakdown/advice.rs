@@ -13,6 +13,8 @@ pub enum Trap {
     Concatenation,
     ArrayGrowth,
     Copy,
+    /// A copy of a part.
+    Slice,
     CopyOnWrite,
     Sort,
 }
@@ -34,6 +36,7 @@ impl Trap {
             Trap::Copy => {
                 "copy once before the loop, or use a view such as Collections.unmodifiableList"
             }
+            Trap::Slice => "keep an index into the original, and copy nothing",
             Trap::CopyOnWrite => "collect into an ArrayList, and add them all with one addAll",
             Trap::Sort => "sort once outside the loop, or keep a TreeSet or a PriorityQueue",
         }

@@ -6,9 +6,10 @@ use bytebound_frontend::{Lookup, MethodId};
 use bytebound_report::StepKind;
 
 use super::reader::{Reader, Summary};
+use super::results::consumes;
 use super::term::{Leaf, MOST_STEPS, Step, Term};
 use super::types::class_of;
-use super::value::{Binding, Dependence, Function, Root, Value};
+use super::value::{Access, Binding, Dependence, Function, Root, Value};
 
 /// A method with more terms than this gets no more from its calls.
 const MOST_PENDING_TERMS: usize = 4096;
@@ -34,7 +35,14 @@ impl<'a> Reader<'_, 'a> {
         }
         let receiver =
             args.first().filter(|_| matches!(dispatch, Dispatch::Virtual | Dispatch::Interface));
-        let targets = self.targets(caller, dispatch, method, receiver);
+        let mut targets = self.targets(caller, dispatch, method, receiver);
+        // A wrapper could hold one of its own class, but seldom does.
+        let classes = self.program.hierarchy.classes;
+        let is_held =
+            |own: &Value| own.root == Root::Param(0) && matches!(own.path[..], [Access::Field(_)]);
+        if targets.len() > 1 && receiver.is_some_and(is_held) {
+            targets.retain(|own| classes.owner(*own) != classes.owner(self.method));
+        }
         if let Some(glob) = self.program.dear_glob(method, &targets) {
             self.emit([prefix, &[self.step_of_call(prefix, method)]].concat(), Leaf::Dear(glob));
         }
@@ -51,11 +59,16 @@ impl<'a> Reader<'_, 'a> {
             return self.absent_call(prefix, dispatch, method, args);
         }
         args.iter().for_each(|arg| self.note_escape(arg));
+        let never_returns =
+            |id: &MethodId| self.program.summary(*id).is_some_and(|own| own.never_returns);
+        if prefix.is_empty() && targets.iter().all(never_returns) {
+            self.dead_ends.push(self.edge);
+        }
+        if prefix.is_empty() && targets.contains(&self.method) {
+            self.recursive_calls.push(args.to_vec());
+        }
         let mut results = Vec::new();
         for target in targets {
-            if target == self.method && prefix.is_empty() {
-                self.recursive_calls.push(args.to_vec());
-            }
             let summary = self.program.summary(target).filter(|_| target != self.method);
             let result = summary.and_then(|summary| self.apply(prefix, target, summary, args));
             results.push(result.unwrap_or_else(|| unknown.clone()));
@@ -122,11 +135,15 @@ impl<'a> Reader<'_, 'a> {
             for value in term.values_mut().filter(|value| summary.writes.may_change(value)) {
                 value.size.steps |= around.steps;
             }
-            let Term { mut steps, leaf } = term;
+            let is_repeated = prefix.iter().any(|step| step.size.is_some());
+            if is_repeated && term.once_for.take().is_some_and(|owner| owner.identity.steps == 0) {
+                continue;
+            }
+            let Term { mut steps, leaf, once_for } = term;
             steps.splice(..0, prefix.iter().cloned().chain([self.step_of_call(prefix, callee)]));
             match leaf {
                 Leaf::Callback { function, args } => _ = self.run(&steps, &function, &args),
-                leaf => self.emit(steps, leaf),
+                leaf => self.terms.push((self.edge, Term { steps, leaf, once_for })),
             }
         }
         if &*callee.name == "<init>" {
@@ -138,7 +155,13 @@ impl<'a> Reader<'_, 'a> {
             });
         }
         let mut result = binding.apply(summary.result.as_ref()?);
+        let is_cursor =
+            consumes(callee) && summary.result.as_ref().is_some_and(|own| !own.path.is_empty());
+        if is_cursor {
+            result = result.varying(around);
+        }
         if let Root::Local(_) = result.root {
+            result = result.varying(Dependence::of_all(args));
             (result.root, result.path) = (Root::Result(callee), Vec::new());
         }
         Some(result)

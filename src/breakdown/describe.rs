@@ -21,8 +21,18 @@ pub fn work(classes: &Classes, method: MethodId, terms: &[Term]) -> Vec<report::
     let depth =
         |term: &Term| term.roles().iter().flatten().filter(|role| **role != Role::Text).count();
     let is_product = |term: &Term| term.roles().contains(&Some(Role::Multiplies));
-    let mut terms: Vec<(bool, usize, &Term)> =
-        terms.iter().filter(is_work).map(|term| (is_product(term), depth(term), term)).collect();
+    // What lies below the last factor of a product adds nothing to it.
+    let has_tail =
+        |term: &&Term| is_product(term) && term.roles().last() != Some(&Some(Role::Multiplies));
+    let is_told = |term: &Term| {
+        terms.iter().any(|own| is_product(own) && !has_tail(&own) && own.has_factors_of(term))
+    };
+    let mut terms: Vec<(bool, usize, &Term)> = terms
+        .iter()
+        .filter(is_work)
+        .filter(|term| !(has_tail(term) && is_told(term)))
+        .map(|term| (is_product(term), depth(term), term))
+        .collect();
     terms.sort_by_key(|(is_product, depth, _)| Reverse((*is_product, *depth)));
     let (products, rest) = terms.split_at(terms.partition_point(|own| own.0));
     let deepest = if products.is_empty() { rest.first().map_or(0, |own| own.1).min(2) } else { 2 };

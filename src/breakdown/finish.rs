@@ -1,10 +1,8 @@
 //! Completes a summary: puts each term inside the loops around it, now that their sizes are known.
 
-use bytebound_frontend::class::Type;
-use bytebound_frontend::rules::{Effect, Relation};
 use bytebound_report::StepKind;
 
-use super::graph::{Comparison, Definition, Edge, Node};
+use super::graph::Node;
 use super::reader::{Change, Reader, Summary};
 use super::term::{Leaf, Step, Term, most_telling};
 use super::value::{Dependence, Measure, Root, Value};
@@ -16,45 +14,40 @@ impl<'a> Reader<'_, 'a> {
     pub fn finish(mut self) -> Summary<'a> {
         let graph = self.graph;
         let rounds: Vec<Value> = (0..graph.loops.len()).map(|index| self.rounds(index)).collect();
-        let resolved = |reader: &Self, mut value: Value<'a>| {
-            value.update(&|own| reader.resolve(own, &rounds));
-            value
+        let continuing = graph.continuing(&self.dead_ends);
+        let round = |head| {
+            (0..graph.edges.len()).find(|at| graph.edges[*at].from == head && continuing[*at])
         };
+        let recursion = self.recursion();
+        let heads = graph.loops.iter().map(|own| own.head).chain(recursion.as_ref().map(|_| 0));
         let mut pending = std::mem::take(&mut self.terms);
-        let bare = || Term { steps: Vec::new(), leaf: Leaf::Work(None) };
-        let round = |head| graph.edges.iter().position(|edge| edge.from == head && edge.continues);
-        pending.extend(graph.loops.iter().filter_map(|own| Some((round(own.head)?, bare()))));
-        let (is_memoised, recursion) = (self.memoised(), self.recursion());
-        pending.extend(recursion.as_ref().and_then(|_| Some((round(0)?, bare()))));
+        pending.extend(
+            heads.filter_map(round).map(|edge| (edge, Term::new(Vec::new(), Leaf::Work(None)))),
+        );
+        let (misses, handlers) = match pending.is_empty() {
+            true => Default::default(),
+            false => (self.cache_misses(), graph.behind(|_, edge| edge.is_exceptional)),
+        };
         let mut terms = Vec::new();
         for (edge, mut term) in pending {
-            let nest = graph.nest_of_edge(edge);
-            let is_on_way_out = !graph.edges[edge].continues;
-            // What only leads to an exception is no part of the normal cost.
-            if is_on_way_out && nest.is_empty() || is_memoised[edge] {
+            let (nest, is_on_way_out) = (graph.nest_of_edge(edge), !continuing[edge]);
+            // What leads to an exception, or handles one, is no part of the normal cost.
+            if is_on_way_out && nest.is_empty()
+                || handlers[edge] && matches!(term.leaf, Leaf::Work(_))
+            {
                 continue;
             }
-            for &index in nest.iter().rev().skip(usize::from(is_on_way_out)) {
-                let step = Step {
-                    line: graph.loops[index].line,
-                    size: Some(rounds[index].clone()),
-                    ..self.step(StepKind::Loop)
-                };
-                term.values_mut().for_each(|value| value.update(&|own| self.resolve(own, &rounds)));
-                let is_reading =
-                    rounds[index].size.on_state && rounds[index].field_names().next().is_none();
-                let writes = &self.loop_writes[index];
-                // What absent code gives may be the record that the loop has just read.
-                let is_read = |value: &Value| {
-                    is_reading
-                        && matches!(value.root, Root::Result(_))
-                        && value.identity.params & rounds[index].identity.params != 0
-                };
-                enclose(&mut term, step, |value, own| {
-                    own.has_loop(index) || writes.may_change(value) || is_read(value)
-                });
-            }
+            let nest = &nest[..nest.len() - usize::from(is_on_way_out)];
+            let (outer, inner) =
+                nest.split_at(misses[edge].as_ref().map_or(0, |once| once.depth.min(nest.len())));
             term.values_mut().for_each(|value| value.update(&|own| self.resolve(own, &rounds)));
+            inner.iter().rev().for_each(|index| self.enclose_in_loop(&mut term, *index, &rounds));
+            term.once_for =
+                term.once_for.or(misses[edge].as_ref().map(|once| Box::new(once.owner.clone())));
+            term.once_for
+                .iter_mut()
+                .for_each(|owner| owner.update(&|own| self.resolve(own, &rounds)));
+            outer.iter().rev().for_each(|index| self.enclose_in_loop(&mut term, *index, &rounds));
             if let Some((size, changed)) = &recursion {
                 let line = self.program.hierarchy.classes.method(self.method).line;
                 let step =
@@ -66,16 +59,39 @@ impl<'a> Reader<'_, 'a> {
             }
             terms.push(term);
         }
+        self.summary.never_returns = round(0).is_none();
+        self.summary.extends = self.extended_param();
         let results: Vec<Value> = graph.results.iter().map(|node| self.value(*node)).collect();
         let mut result = results.into_iter().reduce(Value::or);
         if let Some(value) = &mut result {
             // A new container holds what the arguments selected.
             let selected = Dependence { params: u32::MAX, ..Dependence::default() };
             let is_new = matches!(value.root, Root::Empty(_));
-            *value = resolved(&self, value.clone().held());
+            *value = value.clone().held();
+            value.update(&|own| self.resolve(own, &rounds));
             value.size = if is_new { value.size | selected } else { value.size };
         }
         Summary { terms: most_telling(terms), result, ..self.summary }
+    }
+
+    fn enclose_in_loop(&self, term: &mut Term<'a>, index: usize, rounds: &[Value<'a>]) {
+        let mut size = rounds[index].clone();
+        // What absent code gives may be the record that the loop has just read.
+        let is_reading = size.size.on_state && size.field_names().next().is_none();
+        let source = if is_reading { size.identity.params } else { 0 };
+        let is_read = |value: &Value| {
+            matches!(value.root, Root::Result(_)) && value.identity.params & source != 0
+        };
+        self.resolve(&mut size, rounds);
+        let step = Step {
+            line: self.graph.loops[index].line,
+            size: Some(size),
+            ..self.step(StepKind::Loop)
+        };
+        let writes = &self.loop_writes[index];
+        enclose(term, step, |value, own| {
+            own.has_loop(index) || writes.may_change(value) || is_read(value)
+        });
     }
 
     /// Replaces the roots that mean something only while the method is being read.
@@ -113,7 +129,7 @@ impl<'a> Reader<'_, 'a> {
         for (_, change) in self.changes.iter().filter(|change| change.0 == node) {
             let added = match change {
                 Change::Cleared => {
-                    return own.varying(Dependence { loops: u64::MAX, ..Dependence::default() });
+                    return own.varying(Dependence::ON_ALL);
                 }
                 Change::Escapes => continue,
                 Change::Grows(edge, all) => {
@@ -135,50 +151,14 @@ impl<'a> Reader<'_, 'a> {
             |change: &(Node, Change)| change.0 == node && matches!(change.1, Change::Escapes);
         if size.is_constant() && self.changes.iter().any(escapes) { own } else { size }
     }
-
-    /// By edge, whether it is taken only while a cache is empty: the method tests a field or a
-    /// variable for null or false, and then sets it.
-    fn memoised(&self) -> Vec<bool> {
-        let graph = self.graph;
-        let written: Vec<_> = (0..graph.definitions.len())
-            .filter_map(|node| match graph.statement(node)? {
-                (Effect::PutField { field, .. }, _) => Some(field),
-                _ => None,
-            })
-            .collect();
-        let is_unset = |test: &Comparison| {
-            let is_default = matches!(graph.definitions[test.right], Definition::Literal(own) if own.integer().is_none_or(|own| own == 0));
-            let is_null =
-                is_default && graph.integer(test.right).is_none() && test.relation == Relation::Eq;
-            match &graph.definitions[test.left] {
-                Definition::Statement { effect: Effect::GetField { field, .. }, .. } => {
-                    (is_null || is_default && field.ty == Type::Boolean) && written.contains(&field)
-                }
-                Definition::Phi { sources, head: Some(_) } => {
-                    is_null
-                        && sources.first().is_some_and(|own| {
-                            matches!(graph.definitions[*own], Definition::Literal(_))
-                        })
-                }
-                _ => false,
-            }
-        };
-        let mut memoised = vec![true; graph.nests.len()];
-        memoised.iter_mut().take(1).for_each(|entry| *entry = false);
-        let is_guarded = |edge: &Edge| {
-            let is_guarded = memoised[edge.from] || edge.guard.iter().any(is_unset);
-            edge.targets
-                .iter()
-                .filter(|own| **own > edge.from)
-                .for_each(|own| memoised[*own] &= is_guarded);
-            is_guarded
-        };
-        graph.edges.iter().map(is_guarded).collect()
-    }
 }
 
 /// Puts a term inside `step`. `differs` says whether a dependence of a value covers its rounds.
 fn enclose<'a>(term: &mut Term<'a>, step: Step<'a>, differs: impl Fn(&Value, Dependence) -> bool) {
+    if term.once_for.as_ref().is_some_and(|owner| !differs(owner, owner.identity)) {
+        return;
+    }
+    term.once_for = None;
     let shift = |value: &mut Value<'a>| {
         let bits =
             [value.identity, value.size].map(|own| own.steps << 1 | u32::from(differs(value, own)));

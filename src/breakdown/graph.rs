@@ -51,10 +51,7 @@ pub struct Edge {
     pub guard: Vec<Comparison>,
     /// The head of the loop that it runs, and the procedure that it goes on to.
     pub targets: Vec<usize>,
-    /// Whether it can lead back to the head of its innermost loop, or outside all loops to a
-    /// normal return.
-    pub continues: bool,
-    is_exceptional: bool,
+    pub is_exceptional: bool,
 }
 
 #[derive(Debug, Default)]
@@ -110,7 +107,7 @@ impl<'a> Graph<'a> {
             }
         }
         graph.remove_trivial_phis();
-        graph.find_exits(count);
+        graph.find_exits();
         graph
     }
 
@@ -269,17 +266,16 @@ impl<'a> Graph<'a> {
         self.results.iter_mut().for_each(replace);
     }
 
-    fn find_exits(&mut self, procedures: usize) {
-        let mut continues = vec![false; procedures];
-        for edge in self.edges.iter_mut().rev() {
-            edge.continues = match edge.targets.last() {
-                Some(&next) => next <= edge.from || continues[next],
-                None => self.nests[edge.from].is_empty() && !edge.is_exceptional,
-            };
-            continues[edge.from] |= edge.continues;
-        }
-        for edge in self.edges.iter().filter(|edge| !edge.continues && !edge.is_exceptional) {
-            if let Some(&within) = self.nests[edge.from].last().filter(|_| continues[edge.from]) {
+    fn find_exits(&mut self) {
+        let continuing = self.continuing(&[]);
+        let mut is_in_round = vec![false; self.nests.len()];
+        self.edges.iter().zip(&continuing).for_each(|(edge, own)| is_in_round[edge.from] |= own);
+        for (edge, continues) in self.edges.iter().zip(continuing) {
+            if let Some(&within) = self.nests[edge.from].last()
+                && is_in_round[edge.from]
+                && !continues
+                && !edge.is_exceptional
+            {
                 self.loops[within].exits.extend(&edge.guard);
             }
         }

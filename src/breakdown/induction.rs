@@ -9,7 +9,17 @@ use super::library::adds;
 /// The most definitions that one question looks at.
 const MOST_VISITS: usize = 64;
 /// The methods that give a text which contains their arguments.
-const JOINERS: [&str; 6] = ["append", "toString", "concat", "valueOf", "trim", "stringPlus"];
+const JOINERS: [&str; 9] = [
+    "format",
+    "formatted",
+    "join",
+    "append",
+    "toString",
+    "concat",
+    "valueOf",
+    "trim",
+    "stringPlus",
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Induction {
@@ -21,6 +31,8 @@ pub enum Induction {
     Geometric,
     /// It becomes a longer copy of itself.
     Accumulator,
+    /// It becomes a copy of all but its start.
+    Suffix,
     /// It follows a link.
     Link,
     Other,
@@ -35,6 +47,11 @@ impl Graph<'_> {
             }
             (_, Some((Effect::Binary(op, ..), &[left, _]))) if left == phi && is_scaling(*op) => {
                 Induction::Geometric
+            }
+            (_, Some((Effect::Invoke { method, .. }, &[text, _])))
+                if text == phi && &*method.name == "substring" =>
+            {
+                Induction::Suffix
             }
             _ if self.lengthens(update, |node| node == phi).is_some() => Induction::Accumulator,
             (_, Some((Effect::GetField { .. } | Effect::Invoke { .. }, &[object])))
@@ -118,6 +135,9 @@ impl Graph<'_> {
             match &self.definitions[node] {
                 _ if is_original(node) => Vec::new(),
                 Definition::Phi { sources, .. } => sources.clone(),
+                Definition::Statement { effect: Effect::NewArray { .. }, .. } => {
+                    self.stored_in(node)
+                }
                 Definition::Statement {
                     effect: Effect::InvokeDynamic { site, .. }, args, ..
                 } if site.name.starts_with("makeConcat") => {
@@ -134,6 +154,15 @@ impl Graph<'_> {
             }
         });
         (is_found && is_joined && !is_builder(node)).then_some(Trap::Concatenation)
+    }
+
+    /// What is put into a new array, such as that of a call with variable arguments.
+    pub fn stored_in(&self, array: Node) -> Vec<Node> {
+        let stored = |node| match self.statement(node)? {
+            (Effect::ArrayStore { .. }, &[own, _, value]) if own == array => Some(value),
+            _ => None,
+        };
+        (array..self.definitions.len()).take(MOST_VISITS).filter_map(stored).collect()
     }
 
     /// Visits each node once, from `start` on to those that `next` gives.

@@ -11,13 +11,13 @@ use bytebound_frontend::{Lookup, is_jdk_class};
 use super::advice::Trap;
 use super::reader::{Change, Reader};
 use super::term::{Leaf, Step};
-use super::types::{COLLECTION, LINKED_LIST, LIST, MAP, class_of, is_stream, is_text};
+use super::types::{
+    COLLECTION, LINKED_LIST, LIST, class_of, is_array_of_numbers, is_stream, is_text,
+};
 use super::value::{Dependence, Root, Value};
 
-/// How the names of methods start that use up some of their receiver.
-const CONSUMERS: [&str; 10] =
-    ["read", "next", "poll", "take", "pop", "remove", "fetch", "receive", "parse", "decode"];
 const ADDERS: [&str; 8] = ["add", "put", "offer", "push", "append", "insert", "merge", "compute"];
+const DRAINERS: [&str; 6] = ["poll", "pollFirst", "pop", "take", "removeFirst", "drainTo"];
 /// Their contracts name a length, but they stop early, or earlier calls have paid for them.
 const CHEAP: [&str; 8] =
     ["clear", "findFirst", "findAny", "iterator", "limit", "equals", "ensureCapacity", "setLength"];
@@ -36,18 +36,18 @@ pub fn is_literal_factory(method: &MethodRef) -> bool {
 }
 
 /// A call of absent code.
-struct Call<'c, 'a> {
-    prefix: &'c [Step<'a>],
-    method: &'a MethodRef,
+pub struct Call<'c, 'a> {
+    pub prefix: &'c [Step<'a>],
+    pub method: &'a MethodRef,
     /// The closest class of the receiver that is absent, or else the class that the call names.
-    class: &'c str,
-    has_receiver: bool,
-    args: &'c [Value<'a>],
-    outline: Outline,
+    pub class: &'c str,
+    pub has_receiver: bool,
+    pub args: &'c [Value<'a>],
+    pub outline: Outline,
 }
 
 impl<'a> Call<'_, 'a> {
-    fn declared_class(&self, at: usize) -> Option<&str> {
+    pub fn declared_class(&self, at: usize) -> Option<&str> {
         match at.checked_sub(usize::from(self.has_receiver)) {
             Some(index) => self.method.signature.params.get(index).and_then(class_of),
             None => Some(self.class),
@@ -106,6 +106,11 @@ impl<'a> Reader<'_, 'a> {
         };
         match receiver.root {
             _ if matches!(&*call.method.name, "clear" | "setLength") => {
+                self.note_clearing(receiver)
+            }
+            _ if receiver.field_names().next().is_some()
+                && DRAINERS.contains(&&*call.method.name) =>
+            {
                 self.note_clearing(receiver)
             }
             Root::Empty(node) if adds(call.method) => {
@@ -195,17 +200,28 @@ impl<'a> Reader<'_, 'a> {
                     );
                 }
             }
-            ("copyOf" | "copyOfRange" | "substring", _) => self.walk(
-                call,
-                None,
-                result,
-                None,
-                Some(trap_of(call, result).unwrap_or(Trap::Copy)),
-            ),
+            ("substring" | "copyOfRange", _) => {
+                self.walk(call, None, result, None, Some(Trap::Slice))
+            }
+            // Any other length makes room, which happens seldom.
+            ("copyOf", [array, _]) if !array.has_place_of(result) => {}
+            ("copyOf", [array, _]) => self.walk(call, None, array, None, trap_of(call, array)),
+            ("join" | "valueOf" | "append" | "toString", [.., shown])
+                if hierarchy.is_collection(shown) =>
+            {
+                self.walk(call, None, shown, None, None)
+            }
             _ => {
                 let walked = call.outline.walks.iter().filter_map(|at| call.args.get(*at));
                 let is_copy = call.outline.walks.is_empty() && call.outline.walks_result;
                 for walked in walked.chain(is_copy.then_some(result)) {
+                    // An array of numbers is a buffer, and so is much that is no container at all.
+                    if !walked.class.is_none_or(|class| hierarchy.is_container(class)) {
+                        continue;
+                    }
+                    let is_text = walked.is_text
+                        || walked.class.is_some_and(is_array_of_numbers) && name != "sort";
+                    let walked = &Value { is_text, ..walked.clone() };
                     self.walk(call, None, walked, None, trap_of(call, walked));
                 }
             }
@@ -260,121 +276,6 @@ impl<'a> Reader<'_, 'a> {
                 || terms.any(|term| term.leaf == Leaf::Work(Some(Trap::Concatenation)))
         })
     }
-
-    fn result(&self, call: &Call<'_, 'a>) -> Value<'a> {
-        let (name, args, hierarchy) = (&*call.method.name, call.args, self.program.hierarchy);
-        let class = call.method.signature.result.as_ref().and_then(class_of);
-        let is_container =
-            |at: &usize| call.declared_class(*at).is_some_and(|own| hierarchy.is_container(own));
-        let is_jdk = is_jdk_class(call.class) || call.class.starts_with('[');
-        let source = (usize::from(name == "<init>")..args.len())
-            .find(is_container)
-            .filter(|_| is_jdk)
-            .map(|at| &args[at]);
-        let is_consumer = CONSUMERS.iter().any(|start| name.starts_with(start));
-        let state = if is_consumer { self.around(call.prefix) } else { Dependence::default() };
-        let opaque = Value::new(Root::Result(call.method), Dependence::of_all(args) | state);
-        let value = match (name, args, source) {
-            ("<init>", [object, ..], Some(source))
-                if !source.is_constant() && hierarchy.is_container(call.class) =>
-            {
-                return Value { identity: object.identity, is_exact: true, ..source.alike() }
-                    .of_class(object.class);
-            }
-            ("<init>", [object, ..], _) => return object.clone(),
-            _ if call.outline.returns.is_some_and(|at| at < args.len()) => {
-                return args[call.outline.returns.unwrap_or(0)].clone();
-            }
-            _ if class.is_some_and(|own| hierarchy.is_function(own)) => {
-                let functions = args.iter().flat_map(|arg| arg.functions.iter().cloned());
-                let functions =
-                    functions.filter(|own| name != "toCollection" || &*own.body.name != "<init>");
-                Value { functions: functions.take(4).collect(), ..opaque }
-            }
-            _ if is_literal_factory(call.method) || is_about_program(call) => Value::constant(),
-            ("size" | "length" | "count", [_], Some(container)) => container.length(),
-            ("intValue" | "longValue" | "valueOf" | "toIntExact" | "abs", [number], None)
-                if is_jdk =>
-            {
-                number.alike()
-            }
-            ("max", [first, second], None) if is_jdk => first.alike().or(second.alike()),
-            ("min" | "limit", [first, second], _)
-                if is_jdk && second.functions.is_empty() && second.class.is_none() =>
-            {
-                least(first, second)
-            }
-            ("range" | "rangeClosed", [from, to], None) if is_jdk => span(from, to),
-            ("subList" | "substring" | "copyOfRange", [_, from, to], _) => span(from, to),
-            ("copyOf", [_, length], Some(array)) => {
-                Value { is_text: array.is_text, ..length.alike() }
-            }
-            ("clone", [original], Some(_)) => return original.alike().of_class(original.class),
-            (
-                "subSet" | "headSet" | "tailSet" | "subMap" | "headMap" | "tailMap",
-                [whole, ..],
-                _,
-            ) => whole.alike().varying(opaque.identity),
-            ("values", [map], Some(_)) => return map.alike().of_class(Some(LIST)),
-            ("split" | "lines", _, Some(text)) => Value { is_text: false, ..text.alike() },
-            ("collect", [stream, collector], _) => {
-                return stream.alike().of_class(collected_class(collector));
-            }
-            ("toString", [builder], Some(_)) => builder.alike(),
-            (_, [receiver, keys @ ..], Some(_))
-                if call.outline.gives_element
-                    || class == Some("java/lang/Object") && hierarchy.is_a(call.class, MAP) =>
-            {
-                return self.element(receiver, &keys[..keys.len().min(1)]).varying(state);
-            }
-            (_, _, Some(source))
-                if class.is_some_and(|own| {
-                    hierarchy.is_container(own) && (!is_text(own) || source.is_text)
-                }) =>
-            {
-                Value { identity: opaque.identity, ..source.alike() }
-            }
-            _ if class.is_none() && is_jdk && !name.starts_with("read") => {
-                Value::new(Root::Unknown, self.around(call.prefix))
-            }
-            _ => opaque,
-        };
-        value.of_class(class)
-    }
-}
-
-/// Whether its result is limited by the text of the program, as the constants of an enum are.
-fn is_about_program(call: &Call) -> bool {
-    let is_reflection =
-        call.class == "java/lang/Class" || call.class.starts_with("java/lang/reflect/");
-    let gives_array = call.method.signature.descriptor.contains(")[");
-    is_reflection && gives_array
-        || &*call.method.name == "values" && !call.has_receiver && gives_array
-        || call.class == "java/util/EnumSet" && !call.has_receiver
-}
-
-/// The number of positions from one index up to another.
-pub fn span<'a>(from: &Value<'a>, to: &Value<'a>) -> Value<'a> {
-    let is_counter = |value: &Value| matches!(value.root, Root::Rounds(_));
-    let is_suffix = is_counter(from) && !is_counter(to);
-    if from.is_constant() || is_suffix {
-        to.alike()
-    } else {
-        to.alike().varying(from.identity | to.identity)
-    }
-}
-
-fn least<'a>(first: &Value<'a>, second: &Value<'a>) -> Value<'a> {
-    let identity = first.identity | second.identity;
-    match first.is_constant() || second.is_constant() {
-        true => Value { identity, ..Value::constant() },
-        false => first.alike().or(second.alike()).varying(identity),
-    }
-}
-
-fn collected_class<'a>(collector: &Value) -> Option<&'a str> {
-    let Root::Result(factory) = collector.root else { return None };
-    factory.name.ends_with("List").then_some(LIST)
 }
 
 fn trap_of(call: &Call, walked: &Value) -> Option<Trap> {

@@ -11,6 +11,8 @@
 
 mod advice;
 mod calls;
+mod carried;
+mod control;
 mod describe;
 mod fields;
 mod finish;
@@ -18,6 +20,7 @@ mod graph;
 mod induction;
 mod library;
 mod reader;
+mod results;
 mod rounds;
 mod term;
 mod types;
@@ -29,7 +32,7 @@ use std::collections::VecDeque;
 
 use bytebound_abstract::{Contracts, Metric};
 use bytebound_frontend::class::MethodRef;
-use bytebound_frontend::rules::{Constant, Dispatch, Effect, Handle};
+use bytebound_frontend::rules::{Dispatch, DynamicSite, Effect};
 use bytebound_frontend::{Classes, MethodId};
 use bytebound_report::{MethodDetails, MethodReport};
 use petgraph::algo::kosaraju_scc;
@@ -42,6 +45,7 @@ use fields::Fields;
 use graph::Graph;
 use reader::{Reader, Summary};
 use types::Hierarchy;
+use value::Function;
 
 /// How many calls deep the classpath is followed.
 const LIBRARY_DEPTH: usize = 3;
@@ -180,6 +184,11 @@ impl<'a> Program<'a> {
         kosaraju_scc(&graph)
     }
 
+    fn bodies(&self, creator: MethodId, site: &'a DynamicSite) -> Vec<MethodId> {
+        Function::at(creator, site, Vec::new())
+            .map_or(Vec::new(), |own| self.targets(creator, own.dispatch, own.body))
+    }
+
     fn callees(&self, caller: MethodId) -> Vec<MethodId> {
         let procedures =
             self.hierarchy.classes.rules(caller).map_or(&[][..], |rules| &rules.procedures);
@@ -189,12 +198,12 @@ impl<'a> Program<'a> {
                 Effect::Invoke { dispatch, method, .. } => {
                     callees.extend(self.targets(caller, *dispatch, method))
                 }
-                Effect::InvokeDynamic { site, .. } => {
-                    if let Some(Constant::MethodHandle(Handle::Method(dispatch, body))) =
-                        site.arguments.get(1)
-                    {
-                        callees.extend(self.targets(caller, *dispatch, body));
-                    }
+                Effect::InvokeDynamic { site, .. } => callees.extend(self.bodies(caller, site)),
+                Effect::GetField { field, object } => {
+                    let held = self.fields.facts(self.hierarchy, field, object.is_none()).lambda;
+                    callees.extend(
+                        held.into_iter().flat_map(|(creator, site)| self.bodies(creator, site)),
+                    );
                 }
                 Effect::New(class) => callees.extend(self.hierarchy.anonymous_methods(class)),
                 _ => {}

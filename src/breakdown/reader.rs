@@ -1,16 +1,15 @@
 //! Reads one method: a value for each definition, and a term for each piece of work.
 
 use bytebound_frontend::MethodId;
-use bytebound_frontend::class::FieldRef;
-use bytebound_frontend::rules::{BinaryOp, Constant, DynamicSite, Effect, Handle};
+use bytebound_frontend::class::{FieldRef, Type};
+use bytebound_frontend::rules::{BinaryOp, DynamicSite, Effect};
 use bytebound_report::StepKind;
 
 use super::Program;
 use super::advice::Trap;
 use super::graph::{Definition, Graph, Node};
-use super::induction::Induction;
 use super::term::{Leaf, Step, Term};
-use super::types::{class_of, is_text};
+use super::types::{class_of, is_limited_by_program, is_text};
 use super::value::{Access, Dependence, Function, Root, Value};
 use super::writes::Writes;
 
@@ -26,6 +25,9 @@ pub struct Summary<'a> {
     pub writes: Writes,
     /// The parameters that it empties.
     pub clears: Vec<usize>,
+    pub never_returns: bool,
+    /// The parameter of which its result is, or holds, a longer copy.
+    pub extends: Option<usize>,
 }
 
 /// What happens to a container that starts empty.
@@ -51,6 +53,10 @@ pub struct Reader<'r, 'a> {
     pub changes: Vec<(Node, Change<'a>)>,
     /// The arguments of each call that the method makes of itself.
     pub recursive_calls: Vec<Vec<Value<'a>>>,
+    /// The edges that call a method which never returns.
+    pub dead_ends: Vec<usize>,
+    /// Each with its edge.
+    pub writes: Vec<(usize, Writes)>,
     /// By loop.
     pub loop_writes: Vec<Writes>,
     pub summary: Summary<'a>,
@@ -72,6 +78,8 @@ impl<'r, 'a> Reader<'r, 'a> {
             terms: Vec::new(),
             changes: Vec::new(),
             recursive_calls: Vec::new(),
+            dead_ends: Vec::new(),
+            writes: Vec::new(),
             loop_writes: vec![Writes::default(); graph.loops.len()],
             summary: Summary::default(),
         };
@@ -96,23 +104,21 @@ impl<'r, 'a> Reader<'r, 'a> {
     }
 
     pub fn emit(&mut self, steps: Vec<Step<'a>>, leaf: Leaf<'a>) {
-        self.terms.push((self.edge, Term { steps, leaf }));
+        self.terms.push((self.edge, Term::new(steps, leaf)));
     }
 
     pub fn note_writes(&mut self, writes: Writes) {
+        if writes == Writes::default() {
+            return;
+        }
+        self.writes.push((self.edge, writes));
         self.summary.writes |= writes;
         self.graph.nest_of_edge(self.edge).iter().for_each(|own| self.loop_writes[*own] |= writes);
     }
 
-    fn note_write(&mut self, field: &str) {
-        let mut writes = Writes::default();
-        writes.insert(field);
-        self.note_writes(writes);
-    }
-
     pub fn note_clearing(&mut self, container: &Value<'a>) {
         match (container.field_names().last(), container.root) {
-            (Some(field), _) => self.note_write(field),
+            (Some(field), _) => self.note_writes(Writes::of(field)),
             (None, Root::Empty(node)) => self.changes.push((node, Change::Cleared)),
             (None, Root::Param(index)) => self.summary.clears.push(index),
             _ => {}
@@ -143,8 +149,7 @@ impl<'r, 'a> Reader<'r, 'a> {
                     read.iter().map(|own| self.value_within(*own, depth - 1)).collect();
                 let value = values.into_iter().reduce(Value::or).unwrap_or_default();
                 match *head {
-                    Some(_) if value.class.is_some() && self.is_fluent(node) => value,
-                    Some(index) => carried(self.graph.induction(node), value, index, each_round),
+                    Some(index) => self.carried(node, index, value),
                     None => value,
                 }
             }
@@ -162,6 +167,9 @@ impl<'r, 'a> Reader<'r, 'a> {
             value.class = Some(cast);
         }
         value.is_text |= value.class.is_some_and(is_text);
+        if value.class.is_some_and(is_limited_by_program) {
+            (value.root, value.path) = (Root::Constant, Vec::new());
+        }
         if value.root == Root::Local(None) {
             value.root = Root::Local(self.graph.names[node].map(|name| &**name));
         }
@@ -182,6 +190,9 @@ impl<'r, 'a> Reader<'r, 'a> {
         let unknown = Value::new(Root::Unknown, Dependence::of_all(&args));
         match (effect, &args[..]) {
             (Effect::Constant(_), _) => Value::constant(),
+            (Effect::Convert { to: Type::Byte | Type::Char | Type::Short, .. }, _) => {
+                Value { identity: unknown.identity, ..Value::constant() }
+            }
             (Effect::Convert { .. } | Effect::Negate(..), [value]) => value.clone(),
             (Effect::Binary(op, ..), [left, right]) => arithmetic(*op, left, right),
             (Effect::ArrayLength(_), [array]) => array.length(),
@@ -212,6 +223,18 @@ impl<'r, 'a> Reader<'r, 'a> {
                 unknown
             }
             (Effect::Invoke { dispatch, method, .. }, _) => {
+                if matches!(&*method.name, "format" | "formatted" | "join")
+                    && is_text(&method.class)
+                {
+                    for part in
+                        nodes.last().map_or(Vec::new(), |array| self.graph.stored_in(*array))
+                    {
+                        let part = self.value(part);
+                        if part.is_accumulator && part.is_text {
+                            self.concatenate(&part);
+                        }
+                    }
+                }
                 let result = self.call(&[], self.method, *dispatch, method, &args);
                 if let Some(object) = nodes.first().filter(|_| &*method.name == "<init>")
                     && matches!(self.graph.statement(*object), Some((Effect::New(_), _)))
@@ -241,11 +264,15 @@ impl<'r, 'a> Reader<'r, 'a> {
 
     fn field(&self, field: &'a FieldRef, object: Option<&Value<'a>>) -> Value<'a> {
         let facts = self.program.fields.facts(self.program.hierarchy, field, object.is_none());
-        let value = match object {
+        let mut value = match object {
             _ if facts.is_constant => Value::constant(),
             Some(object) => object.part(Access::Field(&field.name)),
             None => Value::new(Root::Static(field), Dependence::default()),
         };
+        if let Some((creator, site)) = facts.lambda {
+            let captured = object.filter(|_| !site.signature.params.is_empty()).cloned();
+            value.functions = Vec::from_iter(Function::at(creator, site, Vec::from_iter(captured)));
+        }
         let class = value.class.or(facts.class).or(class_of(&field.ty));
         value.of_class(class)
     }
@@ -275,7 +302,7 @@ impl<'r, 'a> Reader<'r, 'a> {
                 self.summary.stores.push((&field.name, value.clone()));
             }
         } else if !(is_old(base) && step > 0) {
-            self.note_write(&field.name);
+            self.note_writes(Writes::of(&field.name));
         }
     }
 
@@ -284,36 +311,18 @@ impl<'r, 'a> Reader<'r, 'a> {
         self.emit(vec![step], Leaf::Work(Some(Trap::Concatenation)));
     }
 
-    /// Whether a loop replaces an object only by what its own fluent methods return, which is itself.
-    fn is_fluent(&self, phi: Node) -> bool {
-        let returns_receiver = |id: &MethodId| {
-            let result = self.program.summary(*id).and_then(|own| own.result.as_ref());
-            result.is_some_and(|own| own.root == Root::Param(0) && own.path.is_empty())
-        };
-        let receiver = |node: &Node| match self.graph.statement(*node)? {
-            (Effect::Invoke { dispatch, method, .. }, [receiver, ..]) if receiver < node => {
-                let targets = self.program.targets(self.method, *dispatch, method);
-                let is_builder = targets.is_empty() && &*method.name == "append";
-                (is_builder || targets.first().is_some_and(returns_receiver)).then_some(*receiver)
-            }
-            _ => None,
-        };
-        self.graph
-            .updates(phi)
-            .into_iter()
-            .all(|update| std::iter::successors(Some(update), receiver).any(|own| own == phi))
-    }
-
     fn dynamic(&mut self, site: &'a DynamicSite, args: Vec<Value<'a>>) -> Value<'a> {
         let class = site.signature.result.as_ref().and_then(class_of);
         let mut value = Value::new(Root::Local(None), Dependence::of_all(&args)).of_class(class);
-        if let Some(Constant::MethodHandle(Handle::Method(dispatch, body))) = site.arguments.get(1)
-        {
+        if let Some(function) = Function::at(self.method, site, args.clone()) {
             args.iter().for_each(|captured| self.note_escape(captured));
-            let captured = args.into_iter().map(Value::held).collect();
-            value.functions =
-                vec![Function { creator: self.method, dispatch: *dispatch, body, captured }];
+            value.functions = vec![function];
         } else if site.name.starts_with("makeConcat") {
+            for shown in args.iter().filter(|arg| self.program.hierarchy.is_collection(arg)) {
+                let step =
+                    Step { size: Some(shown.length()), ..self.step(StepKind::Concatenation) };
+                self.emit(vec![step], Leaf::Work(None));
+            }
             // A parameter may turn out to be an accumulator of the caller.
             let may_grow = |arg: &&Value| {
                 arg.is_accumulator || matches!(arg.root, Root::Param(_)) && arg.path.is_empty()
@@ -328,24 +337,6 @@ impl<'r, 'a> Reader<'r, 'a> {
                 .unwrap_or(value);
         }
         value
-    }
-}
-
-/// The value at the head of loop `index` of a variable that is `initial` on entry.
-fn carried<'a>(
-    kind: Induction,
-    initial: Value<'a>,
-    index: usize,
-    each_round: Dependence,
-) -> Value<'a> {
-    let rounds =
-        Value { identity: each_round, ..Value::new(Root::Rounds(index), Dependence::default()) };
-    match kind {
-        Induction::Counter { .. } => rounds,
-        Induction::Accumulator => Value { is_accumulator: true, ..rounds }
-            .of_class(initial.class.or(Some("java/lang/String"))),
-        _ if initial.class.is_none() => Value::new(Root::Unknown, each_round),
-        _ => Value::new(Root::Local(None), each_round).of_class(initial.class),
     }
 }
 

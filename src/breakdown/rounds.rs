@@ -4,10 +4,10 @@ use bytebound_frontend::rules::{BinaryOp, Effect};
 
 use super::graph::{Comparison, Definition, Node};
 use super::induction::Induction;
-use super::library::span;
 use super::reader::Reader;
+use super::results::span;
 use super::types::is_cursor;
-use super::value::{Dependence, Measure, Root, Value};
+use super::value::{Access, Dependence, Measure, Root, Value};
 
 impl<'a> Reader<'_, 'a> {
     /// The best limit that an exit gives: a constant, a size, or failing those an unknown number.
@@ -20,6 +20,15 @@ impl<'a> Reader<'_, 'a> {
             limits.extend(
                 self.limit(index, outside, left, right)
                     .or_else(|| self.limit(index, outside, right, left)),
+            );
+        }
+        if limits.is_empty() {
+            let is_suffix = |node: &Node| {
+                matches!(graph.definitions[*node], Definition::Phi { head, .. } if head == Some(index))
+                    && graph.induction(*node) == Induction::Suffix
+            };
+            limits.extend(
+                (0..graph.definitions.len()).find(is_suffix).map(|text| self.value(text).length()),
             );
         }
         let is_first =
@@ -46,11 +55,14 @@ impl<'a> Reader<'_, 'a> {
             let start = self.value(*sources.first()?);
             return match graph.induction(base) {
                 Induction::Counter { is_rising } => {
-                    self.counted(index, sources[0], other, is_rising)
+                    let row = self.row_indexed_by(base, index).map(|row| self.value(row).identity);
+                    let rounds = self.counted(index, sources[0], other, is_rising)?;
+                    let is_text = rounds.is_text || self.reads_characters(base);
+                    Some(Value { is_text, ..rounds.varying(row.unwrap_or_default()) })
                 }
                 Induction::Geometric => Some(Value::constant()),
                 Induction::Link => Some(Value { measure: Some(Measure::Depth), ..start.alike() }),
-                Induction::Accumulator | Induction::Other => None,
+                Induction::Accumulator | Induction::Suffix | Induction::Other => None,
             };
         }
         let (Effect::Invoke { method, .. }, &[receiver, ..]) = graph.statement(tested)? else {
@@ -82,6 +94,32 @@ impl<'a> Reader<'_, 'a> {
             }
             _ => None,
         }
+    }
+
+    fn reads_characters(&self, counter: Node) -> bool {
+        (counter..self.graph.definitions.len()).any(|node| match self.graph.statement(node) {
+            Some((Effect::Invoke { method, .. }, &[_, at])) => {
+                at == counter && &*method.name == "charAt"
+            }
+            _ => false,
+        })
+    }
+
+    /// If a counter walks one row of a matrix, the outer counter that chooses the row.
+    fn row_indexed_by(&self, counter: Node, index: usize) -> Option<Node> {
+        let graph = self.graph;
+        let is_carried = |node: Node| matches!(graph.definitions[node], Definition::Phi { head: Some(own), .. } if own != index);
+        (counter..graph.definitions.len()).find_map(|node| match graph.statement(node)? {
+            (Effect::ArrayLoad { .. } | Effect::ArrayStore { .. }, &[row, at, ..])
+                if at == counter =>
+            {
+                let (Effect::ArrayLoad { .. }, &[_, chosen]) = graph.statement(row)? else {
+                    return None;
+                };
+                is_carried(chosen).then_some(chosen)
+            }
+            _ => None,
+        })
     }
 
     /// The rounds of a counter that goes from `start` to `end`.
@@ -130,7 +168,9 @@ impl<'a> Reader<'_, 'a> {
             if !(is_derived && arg.path.is_empty() && arg.identity == own && arg.class.is_some()) {
                 changed = changed | own;
             }
-            if is_derived && !arg.path.is_empty() {
+            // A chain of single links, such as that of parents or wrappers, is taken to be short.
+            let branches = arg.path.contains(&Access::Element) || self.recursive_calls.len() > 1;
+            if is_derived && !arg.path.is_empty() && branches {
                 size.get_or_insert(Value {
                     measure: Some(Measure::Nodes),
                     ..Value::new(arg.root, own)

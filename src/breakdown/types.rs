@@ -5,6 +5,8 @@ use bytebound_frontend::class::{MethodRef, Type};
 use bytebound_frontend::rules::Dispatch;
 use bytebound_frontend::{Classes, Lookup, MethodId, is_jdk_class};
 
+use super::value::Value;
+
 /// A call with more implementations says little about what any one caller pays.
 const MOST_TARGETS: usize = 3;
 const MOST_SUBCLASSES: usize = 64;
@@ -41,6 +43,17 @@ pub fn is_text(class: &str) -> bool {
     TEXT.contains(&class)
 }
 
+/// Whether it holds declarations, of which a program has a fixed number.
+pub fn is_limited_by_program(class: &str) -> bool {
+    ["java/util/EnumSet", "java/util/EnumMap", "[Ljava/lang/Class;"].contains(&class)
+        || class.starts_with("[Ljava/lang/reflect/")
+        || class.starts_with("[Ljava/lang/annotation/")
+}
+
+pub fn is_array_of_numbers(class: &str) -> bool {
+    class.starts_with('[') && class.len() == 2
+}
+
 pub fn is_stream(class: &str) -> bool {
     class.starts_with("java/util/stream/") && class.ends_with("Stream")
 }
@@ -61,6 +74,12 @@ impl<'a> Hierarchy<'a> {
         class == ancestor
             || self.classes.is_subtype(class, ancestor) == Some(true)
             || is_jdk_class(class) && self.contracts.inherits(class, ancestor)
+    }
+
+    pub fn is_collection(self, value: &Value) -> bool {
+        value.class.is_some_and(|class| {
+            !is_text(class) && (self.is_a(class, COLLECTION) || self.is_a(class, MAP))
+        })
     }
 
     /// Whether its instances have a length.

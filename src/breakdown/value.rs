@@ -4,7 +4,7 @@ use std::ops::BitOr;
 
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::{FieldRef, MethodRef};
-use bytebound_frontend::rules::Dispatch;
+use bytebound_frontend::rules::{Constant, Dispatch, DynamicSite, Handle};
 
 use super::graph::Node;
 use super::types::Hierarchy;
@@ -96,7 +96,25 @@ pub struct Binding<'b, 'a> {
     pub shift: usize,
 }
 
+impl<'a> Function<'a> {
+    /// The lambda or method reference that a site makes, if it makes one.
+    pub fn at(
+        creator: MethodId,
+        site: &'a DynamicSite,
+        captured: Vec<Value<'a>>,
+    ) -> Option<Function<'a>> {
+        let Constant::MethodHandle(Handle::Method(dispatch, body)) = site.arguments.get(1)? else {
+            return None;
+        };
+        let captured = captured.into_iter().map(Value::held).collect();
+        Some(Function { creator, dispatch: *dispatch, body, captured })
+    }
+}
+
 impl Dependence {
+    pub const ON_ALL: Dependence =
+        Dependence { params: 0, loops: u64::MAX, steps: 0, on_state: true };
+
     pub fn on_param(index: usize) -> Dependence {
         Dependence { params: 1 << (index % 32), ..Dependence::default() }
     }
@@ -184,6 +202,10 @@ impl<'a> Value<'a> {
         if let Some((_, known)) = self.fields.iter().find(|own| Access::Field(own.0) == access) {
             return known.clone();
         }
+        // A null or a literal stands for whatever is put in its place later.
+        if self.is_constant() {
+            return Value::new(Root::Local(None), Dependence::ON_ALL);
+        }
         let is_named = matches!(self.root, Root::Param(_) | Root::Static(_) | Root::Result(_))
             || matches!(self.root, Root::Local(Some(_)));
         match is_named && self.path.len() < LONGEST_PATH {
@@ -197,6 +219,14 @@ impl<'a> Value<'a> {
 
     /// A value that may be either. It is named after the first that has a size.
     pub fn or(self, other: Value<'a>) -> Value<'a> {
+        // A counter that may be some other number is none.
+        let is_counter =
+            |value: &Value| matches!(value.root, Root::Rounds(_)) && value.class.is_none();
+        if is_counter(&self) && other.root == Root::Unknown
+            || is_counter(&other) && self.root == Root::Unknown
+        {
+            return Value::new(Root::Unknown, self.identity | other.identity);
+        }
         let rank = |value: &Value| (value.is_sized(), !value.is_constant(), value.class.is_some());
         let (mut first, second) =
             if rank(&other) > rank(&self) { (other, self) } else { (self, other) };

@@ -39,6 +39,9 @@ pub(super) fn hangs(sides: &Sides) -> Vec<Entry> {
     let is_dated = !has_fingerprints(sides.old);
     let is_new = |pair: &Pair| {
         let report = pair.new.report;
+        if report.verdict != Verdict::Diverges || pair.new.is_deliberate() {
+            return false;
+        }
         let holder = sides.find(root(report).0);
         // Finding an input for an old loop is luck, and no fault of the change.
         let is_old_loop = holder.is_none_or(|holder| {
@@ -46,7 +49,6 @@ pub(super) fn hangs(sides: &Sides) -> Vec<Entry> {
             had_it || holder.is_same_code() || inherits(sides, holder, hangs_itself)
         });
         match pair.old.map(|old| old.report.verdict) {
-            _ if report.verdict != Verdict::Diverges || pair.new.is_deliberate() => false,
             Some(Verdict::Diverges) => false,
             Some(Verdict::Terminates) => true,
             Some(Verdict::Conditional) => !is_old_loop,

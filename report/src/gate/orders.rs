@@ -36,13 +36,12 @@ fn judge<'r>(sides: &Sides, Pair { old, new }: Pair<'r>) -> Option<Option<&'r Te
     if is_exponential(new) {
         // A walk of a tree is exponential in its depth, and linear in its nodes.
         let is_of_number = !["depth(", "nodes("].iter().any(|size| bound.order().contains(size));
-        let was_polynomial =
-            old.is_none_or(|old| old.report.bound.is_some() && !is_exponential(old));
+        let was_polynomial = old.is_none_or(|old| !is_exponential(old));
         let has_moved = old.is_none() && sides.removed.iter().any(|old| is_exponential(*old));
         let recurses =
             |term: &&Term| term.steps.first().is_some_and(|step| step.kind == StepKind::Recursion);
         let recursion = new.details.breakdown.iter().find(recurses);
-        let is_shown = recursion.is_some() || old.is_some();
+        let is_shown = recursion.is_some() || old.is_some_and(|old| old.report.bound.is_some());
         return (is_of_number && was_polynomial && is_shown && !has_moved).then_some(recursion);
     }
     let old = old.filter(|old| has_risen(*old, new))?;

@@ -9,6 +9,9 @@ use super::sides::{Method, Pair, Sides, has_fingerprints};
 use super::{Entry, EntryKind, orders, wording};
 use crate::{Growth, Role, Step, Term, diff, names};
 
+/// How many calls may lie between an edit and an old nest that it answers for.
+const FEW_CALLS: usize = 2;
+
 /// What a term counts: instructions, or the calls that match a glob.
 type Counted<'r> = Option<&'r str>;
 /// A step, by the method that holds it and its line.
@@ -57,10 +60,20 @@ fn places<'r>(mut id: &'r str, term: &'r Term) -> Vec<Place<'r>> {
     term.steps.iter().map(place).collect()
 }
 
+/// The position of the loop that repeats the work. Of a product of several sizes this is the
+/// innermost pair, as each pair around it is a term of its own.
+fn start(term: &Term) -> Option<usize> {
+    let is_sized = |step: &Step| step.role.is_some_and(|role| role != Role::Undecided);
+    match term.steps.iter().rposition(|step| step.role == Some(Role::Multiplies)) {
+        Some(inner) if term.counts.is_none() => term.steps[..inner].iter().rposition(is_sized),
+        _ => term.steps.iter().position(|step| step.role.is_some()),
+    }
+}
+
 /// What is the same in every method that reaches a nest: its outer loop and its innermost step.
 fn nest<'r>(id: &'r str, term: &'r Term) -> Option<[Place<'r>; 2]> {
     let places = places(id, term);
-    Some([places[term.steps.iter().position(|step| step.role.is_some())?], *places.last()?])
+    Some([places[start(term)?], *places.last()?])
 }
 
 impl<'r> Product<'r> {
@@ -72,14 +85,30 @@ impl<'r> Product<'r> {
         nest(self.id(), self.term)
     }
 
+    /// The methods in view that are called on the way to its outer loop.
+    fn leading_calls(self) -> impl Iterator<Item = &'r str> {
+        let leading = self.term.steps[..start(self.term).unwrap_or(0)].iter();
+        leading.filter(|step| step.role.is_none()).filter_map(|step| step.callee.as_deref())
+    }
+
+    /// Whether the edit made the method call a nest that is near.
+    fn is_newly_called(self) -> bool {
+        let called = self.pair.old.into_iter().flat_map(|old| &old.report.calls);
+        let known: BTreeSet<_> =
+            called.map(|call| names::stable(names::split(&call.method).1)).collect();
+        let mut written =
+            self.leading_calls().map(|id| names::split(id).1).filter(|name| !name.contains('$'));
+        let is_new = written
+            .next()
+            .is_some_and(|first| self.term.counts.is_some() || !known.contains(first));
+        self.pair.is_edited() && is_new && written.count() < FEW_CALLS
+    }
+
     /// Whether a callee has the whole of it.
     fn is_inherited(self, sides: &Sides<'r>) -> bool {
-        let leading = self.term.steps.iter().take_while(|step| step.role.is_none());
-        let mut callees = leading.filter_map(|step| sides.find(step.callee.as_ref()?));
+        let mut callees = self.leading_calls().filter_map(|id| sides.find(id));
         callees.any(|Pair { new: callee, .. }| {
-            let is_same = |own| {
-                nest(&callee.report.id, own) == self.nest() && weight(own) >= weight(self.term)
-            };
+            let is_same = |own| weight(own) > 0 && nest(&callee.report.id, own) == self.nest();
             terms(callee, self.term.counts.as_deref()).any(is_same)
         })
     }
@@ -170,34 +199,45 @@ fn has_moved(product: Product, gone: &[(Method, &Term)]) -> bool {
 
 fn new_products<'r>(sides: &Sides<'r>, counted: Counted) -> Vec<Product<'r>> {
     let is_dated = !has_fingerprints(sides.old);
-    let (mut found, mut had) = (Vec::new(), BTreeSet::new());
+    let (mut found, mut had, mut hosted) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
     let mut gone: Vec<_> = sides.removed.iter().map(|old| (*old, None)).collect();
     for pair in sides.changed() {
         let (new, old) = split(pair, counted, is_dated);
         found.extend(new.into_iter().map(|term| Product { pair, term }));
         had.extend(old.into_iter().filter_map(|term| nest(&pair.new.report.id, term)));
+        if pair.old.is_some_and(|old| {
+            !old.is_numbered() && terms(old, counted).any(|term| possible_weight(term) > 0)
+        }) {
+            let steps = terms(pair.new, counted).flat_map(|term| &term.steps);
+            hosted.extend(steps.filter_map(|step| step.callee.as_deref()));
+        }
         gone.extend(pair.old.filter(|_| pair.is_edited()).map(|old| (old, Some(pair.new))));
     }
     let gone = gone
         .into_iter()
         .flat_map(|(old, new)| lost(old, new, counted).into_iter().map(move |term| (old, term)));
     let gone: Vec<_> = gone.collect();
-    found.retain(|&product| {
-        let Product { pair, term } = product;
-        let is_own = pair.old.is_some() && !pair.new.is_numbered();
-        // An old method answers for a nest that it now calls, and a new one only for its own.
-        let is_to_blame = match (is_own, product.is_inherited(sides)) {
-            (true, false) => true,
-            (true, true) => places(product.id(), term).iter().any(|place| sides.is_edited(place.0)),
-            (false, true) => false,
-            (false, false) => {
-                product.nest().is_some_and(|nest| !had.contains(&nest))
-                    && !has_moved(product, &gone)
-            }
-        };
-        is_to_blame && !product.is_refuted(sides)
+    // Another release may read the same path differently, so then an edit must be on it.
+    let is_same_release = sides.old.version == sides.new.version;
+    let has_edit =
+        |own: &Product| places(own.id(), own.term).iter().any(|place| sides.is_edited(place.0));
+    found.retain(|own| !own.is_refuted(sides) && (is_same_release || has_edit(own)));
+    let (inherited, mut own): (Vec<_>, Vec<_>) =
+        found.into_iter().partition(|own| own.is_inherited(sides));
+    let is_old_method = |pair: Pair| pair.old.is_some() && !pair.new.is_numbered();
+    own.retain(|&product| {
+        // A lambda is judged with the old method that runs it.
+        let is_hosted = product.pair.new.is_numbered() && hosted.contains(product.id());
+        let is_extracted = product.nest().is_some_and(|nest| had.contains(&nest));
+        is_old_method(product.pair) || !(is_hosted || is_extracted || has_moved(product, &gone))
     });
-    found
+    // An old method answers for an old nest that it now calls, and a new one only for its own.
+    let nests: BTreeSet<_> = own.iter().filter_map(|product| product.nest()).collect();
+    own.extend(inherited.into_iter().filter(|product| {
+        let is_affected = product.nest().is_some_and(|nest| nests.contains(&nest));
+        is_old_method(product.pair) && (is_affected || product.is_newly_called())
+    }));
+    own
 }
 
 /// One entry for each place that the change made dear, and at most one for each outer loop.

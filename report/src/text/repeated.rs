@@ -11,9 +11,16 @@ use crate::{ExtendedReport, MethodReport, Term, gate, names};
 
 /// Each pair of an outermost loop and a call is listed once, under the method nearest to it.
 pub fn write(extended: &ExtendedReport, colour: bool, out: &mut impl Write) -> io::Result<()> {
+    // The calls of the metric are what the bounds count.
+    let is_dear = |glob: &String| extended.report.metric.strip_prefix("calls:") != Some(glob);
     let mut nearest: BTreeMap<_, (&MethodReport, &Term)> = BTreeMap::new();
     for method in &extended.report.methods {
-        for term in &extended.details(method).repeated_calls {
+        for term in extended
+            .details(method)
+            .repeated_calls
+            .iter()
+            .filter(|own| own.counts.as_ref().is_some_and(is_dear))
+        {
             let Some(outer) = term.steps.iter().position(|step| step.role.is_some()) else {
                 continue;
             };
@@ -47,7 +54,7 @@ pub fn write(extended: &ExtendedReport, colour: bool, out: &mut impl Write) -> i
         )?;
         writeln!(out, "{:>10}: {}", "through", Escaped(&gate::path(term)))?;
     }
-    if !extended.dear.is_empty() {
+    if extended.dear.iter().any(is_dear) {
         writeln!(
             out,
             "{} in a loop\n",
