@@ -18,6 +18,7 @@ use crate::report::{
     Audit, ExtendedReport, InputError, Ints, MethodDetails, MethodReport, Report, SCHEMA,
     Verification, World,
 };
+use crate::timings::Work;
 use crate::{Error, Metric, Progress, Sizes, deliberate, encoding, misspelt, select};
 
 /// What to analyse, and under which assumptions. Start from [`Options::default`].
@@ -350,10 +351,10 @@ fn load(inputs: &[PathBuf], options: &Options, cache: Option<&Cache>) -> Result<
     let load = || bytebound_frontend::load_with(inputs, &classpath, cache.map(|own| own as _));
     // The global pool starts its threads only for a large archive, but does not heed `jobs`.
     let pool = |jobs: NonZeroUsize| rayon::ThreadPoolBuilder::new().num_threads(jobs.get()).build();
-    let loaded = match options.jobs.map(pool) {
+    let loaded = options.progress.timed(Work::Reading, || match options.jobs.map(pool) {
         Some(Ok(pool)) => pool.install(load),
         _ => load(),
-    };
+    });
     cache.inspect(|cache| cache.trim());
     loaded.map_err(|LoadError { input, cause }| Error::Unreadable { input, cause })
 }

@@ -6,10 +6,8 @@ use bytebound_frontend::parse_classpath;
 use bytebound_report::Growth;
 use serde::{Deserialize, Deserializer, de};
 
-use crate::report::{
-    Acceptance, Acceptor, Audit, EntryKind, GrowthDiff, MethodReport, Report, Verdict, World,
-};
-use crate::select::Pattern;
+use crate::report::{Acceptance, Acceptor, Audit, EntryKind, GrowthDiff, Report, Verdict, World};
+use crate::select::PatternSet;
 use crate::{Error, encoding};
 
 /// The least Jaro-Winkler similarity at which a key is taken for a slip.
@@ -99,26 +97,31 @@ impl Config {
     /// Returns a warning for each entry that has no effect.
     pub fn apply(&self, report: &mut Report) -> Vec<String> {
         let mut warnings = Vec::new();
-        for limit in &self.limit {
-            let mut methods = matching(&limit.method, report).peekable();
-            if methods.peek().is_none() {
+        let limited = matching(self.limit.iter().map(|own| &*own.method), report);
+        for (limit, methods) in self.limit.iter().zip(limited) {
+            if methods.is_empty() {
                 warnings.push(format!("the limit on `{}` matches no method", limit.method));
             }
             let (name, most) = &limit.class;
-            for method in methods {
+            for position in methods {
+                let method = &mut report.methods[position];
                 let passes = Growth::of(method).map_or(limit.allow_unbounded, |own| own <= *most);
                 method.exceeds = (!passes).then(|| name.clone());
             }
         }
-        for Suppression { method: glob, reason, growth } in &self.suppress {
-            let mut suspects = matching(glob, report)
-                .filter(|method| method.verdict != Verdict::Terminates || method.exceeds.is_some())
-                .peekable();
-            if suspects.peek().is_none() && !growth {
+        let suppressed = matching(self.suppress.iter().map(|own| &*own.method), report);
+        for (Suppression { method: glob, reason, growth }, mut suspects) in
+            self.suppress.iter().zip(suppressed)
+        {
+            suspects.retain(|position| {
+                let method = &report.methods[*position];
+                method.verdict != Verdict::Terminates || method.exceeds.is_some()
+            });
+            if suspects.is_empty() && !growth {
                 warnings.push(format!("the suppression of `{glob}` has nothing to suppress"));
             }
-            for method in suspects {
-                let reason = reason.clone();
+            for position in suspects {
+                let (method, reason) = (&mut report.methods[position], reason.clone());
                 method.accepted.get_or_insert(Acceptance { by: Acceptor::Configuration, reason });
             }
         }
@@ -128,10 +131,10 @@ impl Config {
 
     /// Turns into a note each `dearer` whose method has a suppression with `growth = true`.
     pub fn apply_to_growth(&self, diff: &mut GrowthDiff) {
-        let own = self.suppress.iter().filter(|own| own.growth);
-        let patterns: Vec<_> = own.map(|own| (Pattern::new(&own.method), &own.reason)).collect();
+        let own = Vec::from_iter(self.suppress.iter().filter(|own| own.growth));
+        let patterns = PatternSet::new(own.iter().map(|own| &*own.method));
         diff.accept(|entry| {
-            let (_, reason) = patterns.iter().find(|own| own.0.matches_id(&entry.id))?;
+            let reason = &own[patterns.matching(&entry.id).next()?].reason;
             (entry.kind == EntryKind::Dearer).then(|| reason.to_string())
         });
     }
@@ -139,9 +142,8 @@ impl Config {
     /// Accepts each finding whose method is suppressed, or all of whose entry points are, and drops
     /// the suspects in suppressed methods.
     pub fn apply_to_audit(&self, audit: &mut Audit) {
-        let patterns: Vec<_> =
-            self.suppress.iter().map(|own| (Pattern::new(&own.method), &own.reason)).collect();
-        let reason = |id: &str| patterns.iter().find(|own| own.0.matches_id(id)).map(|own| own.1);
+        let patterns = PatternSet::new(self.suppress.iter().map(|own| &*own.method));
+        let reason = |id: &str| patterns.matching(id).next().map(|at| &self.suppress[at].reason);
         for finding in audit.findings.iter_mut().filter(|finding| finding.accepted.is_none()) {
             let is_contained = finding.affects.iter().all(|id| reason(id).is_some());
             let reason =
@@ -153,9 +155,9 @@ impl Config {
     }
 }
 
-fn matching<'r>(glob: &str, report: &'r mut Report) -> impl Iterator<Item = &'r mut MethodReport> {
-    let pattern = Pattern::new(glob);
-    report.methods.iter_mut().filter(move |method| pattern.matches_id(&method.id))
+/// For each glob, the positions of the methods that it matches.
+fn matching<'g>(globs: impl Iterator<Item = &'g str>, report: &Report) -> Vec<Vec<usize>> {
+    PatternSet::new(globs).matches_among(report.methods.iter().map(|method| &method.id))
 }
 
 /// The error with its line, and with a suggestion if it is about a mistyped key.

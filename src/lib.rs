@@ -37,6 +37,7 @@ mod misspelt;
 mod progress;
 mod query;
 mod select;
+mod timings;
 mod verify;
 
 pub use analysis::Stage;
@@ -52,6 +53,7 @@ pub use progress::Progress;
 pub use query::{Metric, Sizes};
 pub use report::World;
 pub use select::retain_matching;
+pub use timings::Timings;
 
 /// The results. Serialised, they are the JSON report.
 pub mod report {

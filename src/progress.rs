@@ -1,7 +1,11 @@
 //! How far an analysis has come.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+
+use bytebound_frontend::class::MethodRef;
+
+use crate::timings::{Stopwatch, Timings, Work};
 
 /// Counts the steps of the latest analysis that was given it. Its clones share the counts.
 #[derive(Clone, Debug, Default)]
@@ -11,6 +15,7 @@ pub struct Progress(Arc<Counts>);
 struct Counts {
     done: AtomicUsize,
     total: AtomicUsize,
+    stopwatch: OnceLock<Stopwatch>,
 }
 
 impl Progress {
@@ -22,6 +27,30 @@ impl Progress {
     /// The steps in all. It is 0 until the call graph has been built.
     pub fn total(&self) -> usize {
         self.0.total.load(Relaxed)
+    }
+
+    /// Also measures CPU time from now on, which slows the work a little.
+    pub fn keep_timings(&self) {
+        self.0.stopwatch.get_or_init(Stopwatch::default);
+    }
+
+    /// Those of all analyses since [`Progress::keep_timings`], if that was called.
+    pub fn timings(&self) -> Option<Timings> {
+        self.0.stopwatch.get().map(Stopwatch::timings)
+    }
+
+    pub(crate) fn timed<T>(&self, stage: Work, work: impl FnOnce() -> T) -> T {
+        match self.0.stopwatch.get() {
+            Some(stopwatch) => stopwatch.stage(stage, work),
+            None => work(),
+        }
+    }
+
+    pub(crate) fn timed_method<T>(&self, method: &MethodRef, work: impl FnOnce() -> T) -> T {
+        match self.0.stopwatch.get() {
+            Some(stopwatch) => stopwatch.method(method.to_string(), work),
+            None => work(),
+        }
     }
 
     pub(crate) fn expect(&self, steps: usize) {

@@ -173,7 +173,7 @@ pub enum Gap {
     Disturbed(MethodId),
     /// Absent code calls this method back, and those calls are not known to end.
     Unfollowed(MethodId),
-    /// It has so many targets, too many of them on the classpath.
+    /// It has more than so many targets.
     Countless(usize),
     /// It reads a stream that the method has made, and that may have no end.
     Endless,

@@ -20,7 +20,7 @@ pub(crate) enum Code<'a> {
     Overridden(Name),
     /// This method, or a client's override, which is assumed to behave like it.
     Overridable(MethodId),
-    /// Any of so many methods of the classpath. They are not analysed, and may do anything.
+    /// Any of more than so many methods. They are not analysed, and may do anything.
     Countless(usize),
     /// Something that cannot be named, such as a client's override.
     Open,
@@ -36,7 +36,7 @@ impl<'a> Code<'a> {
 
     pub(crate) fn of(lookup: Lookup, classes: &Classes) -> Code<'a> {
         match lookup {
-            Lookup::Found(id) if classes.rules(id).is_ok() => Code::Method(id),
+            Lookup::Found(id) if classes.has_rules(id) => Code::Method(id),
             Lookup::Found(id) => Code::Absent(classes.method(id).reference.class.clone()),
             Lookup::Outside(class) => Code::Absent(class),
             Lookup::Missing => Code::Open,

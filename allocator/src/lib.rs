@@ -2,7 +2,8 @@
 //!
 //! An analysis makes and drops millions of small vectors, and the system's allocator takes a fifth of
 //! its time. Here each thread keeps a list of free blocks for each small size, so that most requests
-//! are a few instructions with no lock. The well-known fast allocators need a C compiler to install.
+//! are a few instructions with no lock. mimalloc needs a C compiler to install, and is
+//! measurably slower on this load: see `docs/speed.md`.
 //!
 //! A block goes to the list of the thread that frees it, and its memory never returns to the system.
 //! That suits a command whose few threads live as long as it does, and not a library.

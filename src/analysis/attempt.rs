@@ -16,6 +16,7 @@ use super::Analysis;
 use super::finding::Obstacle;
 use super::solved::{Memo, Solved};
 use super::stages::Staged;
+use crate::timings::Work;
 
 /// What slicing, lowering and copying a path take, which count no steps themselves.
 const STEPS_PER_PATH: u64 = 1_000;
@@ -87,7 +88,8 @@ pub(super) struct Attempt<'s> {
 
 impl<'s> Subject<'s> {
     pub(super) fn lower(self, model: &Model) -> Lowered {
-        lower(&self.analysis.world, self.flow, &model.lowering())
+        self.analysis
+            .timed(Work::Lowering, || lower(&self.analysis.world, self.flow, &model.lowering()))
     }
 
     pub(super) fn attempt(self, model: Model) -> Attempt<'s> {
@@ -101,9 +103,10 @@ impl<'s> Subject<'s> {
         let options =
             Options { entry_post: model.keeps_result, hints: model.ranges, ..Options::default() };
         let solved = self.memo.recall(&lowered, options.clone(), || {
-            let program = self.share(|budget| simplify(&lowered.program, budget));
+            let program = self.share(Work::Chaining, |budget| simplify(&lowered.program, budget));
             let backend = self.analysis.settings.backend;
-            let invariants = self.share(|budget| backend.analyse(&program, &options, budget));
+            let invariants =
+                self.share(Work::Invariants, |budget| backend.analyse(&program, &options, budget));
             Solved::new(program, invariants)
         });
         Attempt { subject: self, model, lowered, solved }
@@ -115,14 +118,14 @@ impl<'s> Subject<'s> {
     }
 
     /// No one stage may use up what the later stages and attempts need.
-    fn share<T>(self, stage: impl FnOnce(&Budget) -> T) -> T {
-        self.budget.capped(self.budget.remaining() / 3, stage)
+    fn share<T>(self, work: Work, stage: impl FnOnce(&Budget) -> T) -> T {
+        self.analysis.timed(work, || self.budget.capped(self.budget.remaining() / 3, stage))
     }
 
     /// The same for the search for a bound, whose steps are counted apart so that it costs no proof.
     pub(super) fn share_for_cost<T>(self, stage: impl FnOnce(&Budget) -> T) -> T {
         let budget = self.memo.cost_budget.get_or_init(|| Budget::new(self.budget.remaining()));
-        budget.capped(budget.remaining() / 3, stage)
+        self.analysis.timed(Work::Bounds, || budget.capped(budget.remaining() / 3, stage))
     }
 
     pub(super) fn is_granted(self, callee: MethodId) -> bool {
@@ -144,7 +147,7 @@ impl Staged for Attempt<'_> {
     }
 
     fn transitions(&self) -> Relations {
-        self.subject.share(|budget| {
+        self.subject.share(Work::Ranking, |budget| {
             transitions(self.program(), self.invariants(), &Options::default(), budget)
         })
     }
@@ -169,7 +172,7 @@ impl Attempt<'_> {
             let transitions = self.transitions();
             let search =
                 |budget: &Budget| budget.capped(most, |budget| prove(&transitions, budget));
-            self.subject.share(search).map(Rc::new)
+            self.subject.share(Work::Ranking, search).map(Rc::new)
         });
         let proof = proof.clone().map_err(|failure| Obstacle::Loop {
             site: self.site(failure.location),
@@ -187,7 +190,9 @@ impl Attempt<'_> {
     /// The loops that are proved although the whole is not, with their ranking functions.
     pub(super) fn loop_rankings(&self) -> Vec<(Site, String)> {
         let transitions = self.transitions();
-        let found = self.subject.share(|budget| rank_loops(&transitions, budget, RANKING_STEPS));
+        let found = self
+            .subject
+            .share(Work::Ranking, |budget| rank_loops(&transitions, budget, RANKING_STEPS));
         let is_head = |id: &ProcId| self.program().procedures[id.index()].role != Role::Block;
         let heads = found.into_iter().filter(|(id, _)| is_head(id));
         let all: Vec<_> = heads.map(|(id, ranking)| (self.site(id), ranking)).collect();
@@ -229,7 +234,7 @@ impl Attempt<'_> {
     pub(super) fn unproved_checks(&self) -> BTreeSet<Site> {
         let unproved = self.solved.unproved_checks.get_or_init(|| {
             let find = |budget: &Budget| unproved_checks(self.program(), self.invariants(), budget);
-            self.subject.share(find).into_iter().collect()
+            self.subject.share(Work::Invariants, find).into_iter().collect()
         });
         unproved.iter().map(|id| self.lowered.check(*id)).collect()
     }

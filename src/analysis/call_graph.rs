@@ -2,16 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use bytebound_abstract::{World, callees};
+use bytebound_abstract::World;
 use bytebound_cache::trace::note;
 use bytebound_frontend::MethodId;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::nests::Nests;
 use super::question::GraphQuestion;
+use super::reach::Reach;
 
 #[derive(Default)]
 pub(super) struct CallGraph {
@@ -22,6 +22,10 @@ pub(super) struct CallGraph {
     group_of: FxHashMap<MethodId, usize>,
     /// The other groups that each one calls, sorted.
     pub groups_below: Vec<Vec<usize>>,
+    /// For each group, the first of all that it reaches, itself included.
+    lowest: Vec<usize>,
+    /// The methods of the classpath that are not analysed. No task may read this.
+    pub too_far: FxHashSet<MethodId>,
     pub nests: Nests,
 }
 
@@ -57,20 +61,12 @@ impl CallGraph {
 
     /// Of the selected methods, the callers of the private ones, and all that these call.
     pub(super) fn around(world: &World, selected: &[MethodId]) -> CallGraph {
-        // The search for lambdas below reads all code, on one thread.
-        selected.par_iter().for_each(|method| _ = world.classes.rules(*method));
         let nests = Nests::around(world, selected);
         let callers = selected.iter().filter_map(|method| nests.callers_of(*method));
-        let mut frontier: BTreeSet<MethodId> = callers.flat_map(|callers| callers.roots).collect();
-        frontier.extend(selected);
-        let mut graph = CallGraph { nests, ..CallGraph::default() };
-        while !frontier.is_empty() {
-            let found = |id: &MethodId| (*id, Vec::from_iter(callees(world, *id)));
-            let found: Vec<_> = frontier.par_iter().map(found).collect();
-            frontier = found.iter().flat_map(|(_, callees)| callees).copied().collect();
-            graph.callees.extend(found);
-            frontier.retain(|method| !graph.callees.contains_key(method));
-        }
+        let mut roots: BTreeSet<MethodId> = callers.flat_map(|callers| callers.roots).collect();
+        roots.extend(selected);
+        let Reach { callees, too_far } = Reach::from(world, roots);
+        let mut graph = CallGraph { callees, too_far, nests, ..CallGraph::default() };
         let mut methods: Vec<MethodId> = graph.callees.keys().copied().collect();
         methods.sort_unstable();
         graph.groups = components(&methods, |method| graph.callees(method).iter().copied());
@@ -78,6 +74,8 @@ impl CallGraph {
             graph.group_of.extend(group.iter().map(|method| (*method, index)));
             let called = group.iter().flat_map(|method| &graph.callees[method]);
             let below: BTreeSet<usize> = called.map(|callee| graph.group_of[callee]).collect();
+            let lowest = below.iter().filter_map(|own| graph.lowest.get(*own)).min();
+            graph.lowest.push(lowest.copied().unwrap_or(index));
             graph.groups_below.push(below.into_iter().filter(|own| *own != index).collect());
         }
         graph
@@ -116,7 +114,8 @@ impl CallGraph {
             if group == *to || later.first() == Some(to) {
                 return true;
             }
-            pending.extend(later.iter().filter(|own| seen.insert(**own)));
+            let may_lead_there = later.iter().rev().filter(|own| self.lowest[**own] <= *to);
+            pending.extend(may_lead_there.filter(|own| seen.insert(**own)));
         }
         false
     }

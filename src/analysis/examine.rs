@@ -11,6 +11,7 @@ use super::inlining::Depth;
 use super::prove::Examined;
 use super::retry::Inquiry;
 use super::{Analysis, outline, witness};
+use crate::timings::Work;
 
 const LIBRARY_STEPS: u64 = 100 * Budget::STEPS_PER_MILLISECOND;
 const FLAT_STEPS: u64 = 10 * Budget::STEPS_PER_MILLISECOND;
@@ -18,12 +19,20 @@ const BORROWED_STEPS: u64 = 3 * Budget::STEPS_PER_MILLISECOND;
 const PROGRAM_STEPS: u64 = 8_000 * Budget::STEPS_PER_MILLISECOND;
 
 impl Analysis<'_> {
+    pub(super) fn timed<T>(&self, stage: Work, work: impl FnOnce() -> T) -> T {
+        self.settings.progress.timed(stage, work)
+    }
+
+    pub(super) fn timed_method<T>(&self, method: MethodId, work: impl FnOnce() -> T) -> T {
+        self.settings.progress.timed_method(&self.world.classes.method(method).reference, work)
+    }
+
     pub(super) fn budget(&self) -> Budget {
         Budget::new(if self.settings.whole_program { PROGRAM_STEPS } else { LIBRARY_STEPS })
     }
 
     pub(super) fn examine(&self, method: MethodId) -> Finding {
-        match self.best_proof(method) {
+        match self.timed_method(method, || self.best_proof(method)) {
             Ok(Examined { flow, outcome, heap, effort }) => {
                 let outcome = outcome.map(|settled| settled.proved);
                 Finding { heap, effort, ..self.finding_from(method, flow, outcome) }
@@ -47,7 +56,8 @@ impl Analysis<'_> {
                     &budget,
                 )
             });
-            finding.hang = forwarded.or_else(|| find_hang(classes, query, &budget));
+            let search = || self.timed(Work::Hangs, || find_hang(classes, query, &budget));
+            finding.hang = forwarded.or_else(|| self.timed_method(method, search));
             finding.witness =
                 finding.hang.as_ref().map(|hang| witness::of(self.world.classes, hang));
         }

@@ -125,6 +125,8 @@ pub(super) enum Obstacle {
     /// The cycle of calls that it is in has no proof, on account of this method.
     InCycleWith(MethodId),
     Unexplored(ExploreError),
+    /// It is in a part of the classpath that was not followed.
+    TooFar,
     Fault(String),
 }
 

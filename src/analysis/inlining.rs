@@ -14,8 +14,9 @@ use bytebound_polyhedra::Budget;
 use rustc_hash::FxHashMap;
 
 use super::Analysis;
-use super::finding::{Finding, Proved};
+use super::finding::{Finding, Obstacle, Proved};
 use super::known::Cycle;
+use crate::timings::Work;
 
 /// The weight of an accessor or a small test, which loops need to see through.
 const SMALL: usize = 16;
@@ -152,6 +153,9 @@ impl Inlining<'_> {
     }
 
     fn inlines(&self, id: MethodId, callee: &Finding, known: Known) -> bool {
+        if matches!(callee.outcome, Err(Obstacle::TooFar)) {
+            return false;
+        }
         let is_small = callee.weight <= SMALL && !callee.repeats;
         let may_mend = callee.general_proof().is_none()
             && callee.distance < FARTHEST
@@ -263,7 +267,7 @@ impl Analysis<'_> {
         recursive: &[MethodId],
     ) -> Result<Flow, ExploreError> {
         let inlining = self.inlining(method, depth);
-        let flow = explore(&self.world, Request { heap, recursive, ..inlining.request() });
+        let flow = self.explore_as(Request { heap, recursive, ..inlining.request() });
         let steps = flow.as_ref().map_or(self.most_rules(method, depth), |flow| flow.steps) as u64;
         // The first exploration is owed whatever it costs, so it may not starve the first proof.
         let _ = budget.spend((steps * STEPS_PER_RULE).min(budget.remaining() / 2));
@@ -280,7 +284,7 @@ impl Analysis<'_> {
         let inlining =
             Inlining { through: watch.map(|watch| watch.through), ..self.inlining(method, depth) };
         let watch = watch.map(|watch| (watch.method, watch.sizes));
-        explore(&self.world, Request { watch, ..inlining.request() })
+        self.explore_as(Request { watch, ..inlining.request() })
     }
 
     /// Inlines nothing, and takes the methods of its own group to have these effects.
@@ -290,7 +294,7 @@ impl Analysis<'_> {
         effects: &FxHashMap<MethodId, Summary>,
     ) -> Result<Flow, ExploreError> {
         let inlining = Inlining { effects: Some(effects), ..self.inlining(method, Depth::Alone) };
-        explore(&self.world, inlining.request())
+        self.explore_as(inlining.request())
     }
 
     /// To find its exit, from those of the callees below `height`.
@@ -302,13 +306,17 @@ impl Analysis<'_> {
     ) -> Result<Flow, ExploreError> {
         let inlining =
             Inlining { exits_below: Some(height), ..self.inlining(method, Depth::Least) };
-        explore(&self.world, Request { measures_result, ..inlining.request() })
+        self.explore_as(Request { measures_result, ..inlining.request() })
     }
 
     /// Records the calls that it makes within its cycle.
     pub(super) fn explore_cycle_calls(&self, method: MethodId) -> Result<Flow, ExploreError> {
         let inlining = self.inlining(method, Depth::Flat);
-        explore(&self.world, Request { probes_cycle: true, ..inlining.request() })
+        self.explore_as(Request { probes_cycle: true, ..inlining.request() })
+    }
+
+    fn explore_as(&self, request: Request) -> Result<Flow, ExploreError> {
+        self.timed(Work::Exploring, || explore(&self.world, request))
     }
 
     fn inlining(&self, method: MethodId, depth: Depth) -> Inlining<'_> {

@@ -23,6 +23,7 @@ mod precondition;
 mod pricing;
 mod prove;
 mod question;
+mod reach;
 mod retry;
 mod schedule;
 mod shapes;
@@ -40,6 +41,7 @@ use bytebound_frontend::{Classes, MethodId, Recall};
 use bytebound_report::{MethodDetails, MethodReport};
 
 use crate::cache::{Cache, with_tasks};
+use crate::timings::Work;
 use call_graph::CallGraph;
 pub use describe::{bound, condition, source};
 pub use explain::explain;
@@ -92,8 +94,8 @@ pub fn analyse(
         in_pool(settings, selected.len(), || {
             let analysis = Analysis::run_with(classes, selected, settings, recall);
             let report = |method: &MethodId| {
-                let report =
-                    guarded(|| analysis.cached(*method, Task::Report, || analysis.report(*method)));
+                let timed = || analysis.timed_method(*method, || analysis.report(*method));
+                let report = guarded(|| analysis.cached(*method, Task::Report, timed));
                 settings.progress.advance();
                 let failed = |fault| analysis.describe(*method, &Finding::fault(fault));
                 report.unwrap_or_else(|fault| (failed(fault), MethodDetails::default()))
@@ -122,7 +124,7 @@ impl<'a> Analysis<'a> {
         let graph = if settings.whole_program {
             CallGraph::unconnected(selected)
         } else {
-            CallGraph::around(&world, selected)
+            settings.progress.timed(Work::CallGraph, || CallGraph::around(&world, selected))
         };
         settings.progress.expect(graph.method_count() + selected.len());
         let known = Known::new(classes.method_count());

@@ -255,6 +255,10 @@ impl Narrator<'_> {
                     self.name(*other)
                 )
             }
+            Obstacle::TooFar => {
+                "it is too far into a large classpath to be analysed; --method leaves more room"
+                    .to_owned()
+            }
             Obstacle::Unexplored(error) => error.to_string(),
             Obstacle::Fault(message) => format!("bytebound failed on this method: {message}"),
         }
@@ -275,7 +279,7 @@ impl Narrator<'_> {
                 )
             }
             Gap::Countless(targets) => format!(
-                "the call at {place} may run any of {targets} methods, too many of them on the classpath"
+                "the call at {place} may run any of more than {targets} methods, which are too many to follow"
             ),
             Gap::Endless => format!("the stream that is read at {place} may have no end"),
         }

@@ -15,6 +15,7 @@ use super::attempt::{Attempt, CYCLE_CALL, Grant, Model, Subject};
 use super::finding::{Bounded, Finding, Proved, Unbounded};
 use super::narrator::short_name;
 use super::stages::Staged;
+use crate::timings::Work;
 
 /// The steps that one method may spend on following its recursions in the order of time.
 const SEQUENCE_STEPS: u64 = 100 * Budget::STEPS_PER_MILLISECOND;
@@ -50,7 +51,8 @@ impl Subject<'_> {
             stand_ins.borrow_mut().insert(id.0);
             self.stand_in(&self.flow.costs[id.0 as usize])
         };
-        let bound = straight_bound(&program, &callees, &stand_in);
+        let bound =
+            self.analysis.timed(Work::Bounds, || straight_bound(&program, &callees, &stand_in));
         bound.map(|bound| self.bounded(&bound, stand_ins.borrow().len())).ok_or(None)
     }
 

@@ -55,6 +55,10 @@ impl<'s> Subject<'s> {
 
     /// Code without a loop ends, whatever the search for a bound finds or would have to assume.
     fn bound_straight_code(self, only_calls: Settled) -> Settled {
+        if let Err(why) = self.callee_bounds() {
+            let proved = Proved { bound: Some(Err(why)), ..only_calls.proved };
+            return Settled { proved, ..only_calls };
+        }
         let is_small =
             self.flow.path_count() <= MOST_STRAIGHT_PATHS || self.analysis.settings.whole_program;
         let solved = is_small.then(|| self.prove_from(self.attempt(only_calls.model.clone())).ok());

@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 
 use super::finding::{Finding, Proved};
 use super::{Analysis, describe};
+use crate::timings::Work;
 
 /// The interpreter's steps for a method whose own code has no proof, and for one that calls such code.
 const OWN_STEPS: u64 = 120_000;
@@ -39,7 +40,8 @@ impl Analysis<'_> {
         let (jobs, recall) = (settings.jobs, self.recall);
         let workspace = Workspace { classes, jdk, jobs, progress: &|_, _| {}, recall };
         // A JDK that the interpreter cannot start leaves the verdicts as they are without one.
-        let Ok(results) = workspace.witnesses(&steps, settings.closed_world) else {
+        let search = || workspace.witnesses(&steps, settings.closed_world);
+        let Ok(results) = self.timed(Work::InterpretedHangs, search) else {
             return settings.cache.iter().for_each(|cache| cache.spoil());
         };
         for (method, found) in results.found {

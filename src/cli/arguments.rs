@@ -195,6 +195,11 @@ pub struct Common {
     /// Exit with 2 after any warning
     #[arg(long)]
     pub deny_warnings: bool,
+    /// Print the CPU time of each stage and of the dearest methods to standard error
+    #[arg(long)]
+    pub timings: bool,
+    #[arg(skip)]
+    pub progress: bytebound::Progress,
 }
 
 /// The options of the commands that bound costs.
@@ -328,6 +333,7 @@ impl Common {
         options.switches = self.switches.clone();
         options.backend = self.domain;
         options.jobs = self.jobs;
+        options.progress = self.progress.clone();
         options.cache = self.cache.clone();
         options.cache_limit = self.cache_limit.map(|mebibytes| u64::from(mebibytes) << 20);
         options

@@ -30,6 +30,8 @@ use output::Output;
 
 pub fn main() -> ExitCode {
     let Arguments { command } = Arguments::parse();
+    let timed = command.common().filter(|common| common.timings).map(|common| &common.progress);
+    timed.inspect(|progress| progress.keep_timings());
     let status = match panic::catch_unwind(|| run(&command)) {
         Ok(Ok(status)) if has_warned() && command.common().is_some_and(|c| c.deny_warnings) => {
             error("there are warnings, and --deny-warnings is given");
@@ -46,6 +48,10 @@ pub fn main() -> ExitCode {
             Status::Fault
         }
     };
+    if let Some(timings) = timed.and_then(|progress| progress.timings()) {
+        // A closed standard error is no reason to fail.
+        let _ = write!(std::io::stderr(), "{timings}");
+    }
     ExitCode::from(status as u8)
 }
 

@@ -1,6 +1,7 @@
 //! Which methods are reported.
 
 mod pattern;
+mod set;
 
 use std::collections::BTreeSet;
 
@@ -10,6 +11,7 @@ use crate::Error;
 use crate::report::Report;
 use pattern::nearest;
 pub use pattern::{Pattern, matches_ending};
+pub use set::PatternSet;
 
 const MAIN_DESCRIPTOR: &str = "([Ljava/lang/String;)V";
 
@@ -18,18 +20,30 @@ pub fn matching(classes: &Classes, patterns: &[String]) -> Result<Vec<MethodId>,
     if patterns.is_empty() {
         return Ok(reportable(classes).collect());
     }
+    let all = Vec::from_iter(reportable(classes));
+    let id = |method: &MethodId| classes.method(*method).reference.to_string();
+    let matches =
+        PatternSet::new(patterns.iter().map(String::as_str)).matches_among(all.iter().map(id));
     let mut selected = BTreeSet::new();
-    for pattern in patterns {
-        selected.extend(matching_one(classes, pattern)?);
+    for (pattern, matches) in patterns.iter().zip(matches) {
+        if matches.is_empty() {
+            let nearest = nearest(pattern, all.iter().map(|id| &classes.method(*id).reference));
+            return Err(Error::NoMatch { pattern: pattern.clone(), nearest });
+        }
+        let matches = matches.iter().map(|position| all[*position]);
+        // A full id means one method, though it may also be the end of a longer one.
+        match matches.clone().find(|method| id(method) == *pattern) {
+            Some(exact) => selected.extend([exact]),
+            None => selected.extend(matches),
+        }
     }
     Ok(selected.into_iter().collect())
 }
 
 /// Keeps the methods that [`Options::methods`](crate::Options::methods) would have selected.
 pub fn retain_matching(report: &mut Report, globs: &[String]) {
-    let patterns: Vec<Pattern> = globs.iter().map(|glob| Pattern::new(glob)).collect();
-    let matches = |id: &str| patterns.iter().any(|pattern| pattern.matches_id(id));
-    report.methods.retain(|method| patterns.is_empty() || matches(&method.id));
+    let patterns = PatternSet::new(globs.iter().map(String::as_str));
+    report.methods.retain(|own| globs.is_empty() || patterns.matching(&own.id).next().is_some());
 }
 
 /// Where a whole program starts: at the one method that the patterns select, else in the
@@ -88,20 +102,4 @@ fn main_of(classes: &Classes, class: &str) -> Result<MethodId, Error> {
     let main = classes.declared_method(owner, "main", MAIN_DESCRIPTOR);
     main.filter(|&id| is_main(classes, id))
         .ok_or_else(|| bad("declares no method `static void main(String[])`"))
-}
-
-fn matching_one(classes: &Classes, text: &str) -> Result<Vec<MethodId>, Error> {
-    let reference = |id| &classes.method(id).reference;
-    let pattern = Pattern::new(text);
-    let matches: Vec<_> =
-        reportable(classes).filter(|&id| pattern.matches(reference(id))).collect();
-    // A full id means one method, though it may also be the end of a longer one.
-    if let Some(&exact) = matches.iter().find(|&&id| reference(id).to_string() == text) {
-        return Ok(vec![exact]);
-    }
-    if matches.is_empty() {
-        let nearest = nearest(text, reportable(classes).map(reference));
-        return Err(Error::NoMatch { pattern: text.to_owned(), nearest });
-    }
-    Ok(matches)
 }

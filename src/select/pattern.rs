@@ -18,16 +18,8 @@ impl Pattern {
         Pattern { glob: WildMatch::new(text), has_descriptor: text.contains('(') }
     }
 
-    pub(super) fn matches(&self, method: &MethodRef) -> bool {
-        self.matches_parts(&method.class, &method.name, &method.signature.descriptor)
-    }
-
     pub fn matches_id(&self, id: &str) -> bool {
         let (class, name, descriptor) = names::split(id);
-        self.matches_parts(class, name, descriptor)
-    }
-
-    fn matches_parts(&self, class: &str, name: &str, descriptor: &str) -> bool {
         let descriptor = if self.has_descriptor { descriptor } else { "" };
         let matches_end = |name: &str| endings(name).any(|ending| self.glob.matches(ending));
         let matches_as = |class: String| {
@@ -93,14 +85,14 @@ mod tests {
         let id = "com.acme.Outer$Sort.quick([ILjava/util/List;)V";
         let patterns = [id, "quick", "Sort.quick", "Outer$Sort", "com.acme.*", "q?ick([I*", "*"];
         for pattern in patterns {
-            assert!(Pattern::new(pattern).matches(&quick()), "{pattern}");
+            assert!(Pattern::new(pattern).matches_id(&quick().to_string()), "{pattern}");
         }
     }
 
     #[test]
     fn a_pattern_matches_only_whole_parts_of_a_name() {
         for pattern in ["", "uick", "qui", "ort.quick", "com.acme", "*List*", "quick()V"] {
-            assert!(!Pattern::new(pattern).matches(&quick()), "{pattern}");
+            assert!(!Pattern::new(pattern).matches_id(&quick().to_string()), "{pattern}");
         }
     }
 

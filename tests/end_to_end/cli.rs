@@ -125,6 +125,40 @@ fn the_classpath_is_analysed_but_not_reported() {
 }
 
 #[test]
+fn timings_name_stages_and_methods_and_leave_the_report_alone() {
+    let [plain, timed] =
+        ["", "--timings"].map(|flag| bytebound(&format!("bounds --method gcd {flag}"), &SAMPLES));
+    assert_eq!((plain.status, &plain.stdout), (timed.status, &timed.stdout));
+    for part in ["reading the inputs", "ranking functions", ".gcd("] {
+        assert!(timed.stderr.contains(part) && !plain.stderr.contains(part), "{timed:#?}");
+    }
+}
+
+#[test]
+fn a_call_beyond_the_room_for_the_classpath_is_unknown() {
+    // A tree of 11,110 calls, of which the last hangs.
+    let mut source = String::from("public class App { public static void run() { T0.m0(); } }\n");
+    for (depth, width) in [1, 10, 100, 1000, 10_000].into_iter().enumerate() {
+        source += &format!("class T{depth} {{\n");
+        for at in 0..width {
+            let call = |next| format!("T{}.m{}();", depth + 1, 10 * at + next);
+            let body = match (depth, at) {
+                (4, 9999) => "while (true) {}".to_owned(),
+                (4, _) => String::new(),
+                _ => (0..10).map(call).collect(),
+            };
+            source += &format!("static void m{at}() {{ {body} }}\n");
+        }
+        source += "}\n";
+    }
+    let classes = crate::support::compile_source("App", &source);
+    let mut check = command("check --format json --method run", &classes.path().join("App.class"));
+    let report = Outcome::of(check.arg("--classpath").arg(classes.path())).report();
+    assert_eq!(report.methods[0].verdict, Verdict::Unknown);
+    assert!(report.methods[0].cause.as_ref().unwrap().text.contains("too far"), "{report:#?}");
+}
+
+#[test]
 fn an_input_may_be_on_the_classpath_too() {
     let words = "check --method gcd";
     let outcome = Outcome::of(command(words, &SAMPLES).arg("--classpath").arg(SAMPLES.join(".")));

@@ -8,6 +8,7 @@ mod holders;
 mod outline;
 mod parse;
 pub(crate) mod patterns;
+mod shipped;
 mod subjects;
 
 use bytebound_frontend::class::{MethodRef, Name};
@@ -19,18 +20,6 @@ pub(crate) use holders::{Holder, STREAMS, wrapped_streams};
 pub use outline::Outline;
 pub use subjects::Described;
 
-const JDK: [&str; 9] = [
-    include_str!("../../contracts/lang.contracts"),
-    include_str!("../../contracts/util.contracts"),
-    include_str!("../../contracts/io.contracts"),
-    include_str!("../../contracts/stream.contracts"),
-    include_str!("../../contracts/concurrent.contracts"),
-    include_str!("../../contracts/text.contracts"),
-    include_str!("../../contracts/time.contracts"),
-    include_str!("../../contracts/math.contracts"),
-    include_str!("../../contracts/logging.contracts"),
-];
-
 /// No hierarchy of contracts is deeper, unless it is cyclic.
 const MOST_ANCESTORS: usize = 64;
 
@@ -39,6 +28,8 @@ struct ClassEntry {
     extends: Vec<Name>,
     /// By name, each descriptor and the index of its contract. Later ones take precedence.
     methods: FxHashMap<Box<str>, Vec<(Box<str>, usize)>>,
+    /// The shipped contracts, which come before those.
+    sections: Vec<shipped::Section>,
 }
 
 /// The shipped contracts and the user's own.
@@ -62,15 +53,6 @@ pub struct ContractError {
 }
 
 impl Contracts {
-    pub fn of_jdk() -> Contracts {
-        let mut contracts = Contracts::default();
-        for text in JDK {
-            let read = contracts.add(text, &|_| Ok(()));
-            debug_assert_eq!(read, Ok(()));
-        }
-        contracts
-    }
-
     /// Reads more contracts, which take precedence. `check` says what is wrong with a formula.
     pub fn add(
         &mut self,
@@ -99,14 +81,13 @@ impl Contracts {
             .into_iter()
             .take(inherited)
             .filter_map(|name| self.classes.get(name));
-        let has = |entry: &ClassEntry| entry.contract_of(method);
-        let families = self.families.iter().rev();
-        let of_family = |(top, entry): &(Name, ClassEntry)| {
-            has(entry).filter(|_| classes.is_subtype(class, top) == Some(true))
-        };
-        let index =
-            own.into_iter().find_map(has).or_else(|| families.into_iter().find_map(of_family));
-        Some(&self.all[index?])
+        let is_below = |top: &Name| classes.is_subtype(class, top) == Some(true);
+        let found = own.into_iter().find_map(|entry| entry.contract_of(method, self));
+        found.or_else(|| {
+            let mut families = self.families.iter().rev();
+            families
+                .find_map(|(top, entry)| entry.contract_of(method, self).filter(|_| is_below(top)))
+        })
     }
 
     /// The name of the method that the result of a call implements, if its contract gives one.
@@ -120,14 +101,14 @@ impl Contracts {
     /// Whether some contract changes the length of an instance of `class`.
     pub(crate) fn has_lengths(&self, class: &str) -> bool {
         let entries = self.ancestors(class).into_iter().filter_map(|name| self.classes.get(name));
-        let mut contracts = entries.flat_map(|entry| entry.methods.values().flatten());
-        contracts.any(|(_, index)| self.all[*index].resizes.contains(&Subject::This))
+        let mut all = entries.flat_map(|entry| entry.all_declared(self));
+        all.any(|(.., contract)| contract.resizes.contains(&Subject::This))
     }
 
     /// Whether the contracts say more of `class` than how it is made, and so give its supertypes.
     pub(crate) fn describes(&self, class: &str) -> bool {
         self.classes.get(class).is_some_and(|entry| {
-            !entry.extends.is_empty() || entry.methods.keys().any(|name| &**name != "<init>")
+            !entry.extends.is_empty() || entry.all_declared(self).any(|(name, ..)| name != "<init>")
         })
     }
 
@@ -158,28 +139,58 @@ impl Contracts {
 }
 
 impl ClassEntry {
+    /// Its sections and then itself, each with the contracts that its indices refer to.
+    fn parts<'c>(
+        &'c self,
+        owner: &'c Contracts,
+    ) -> impl DoubleEndedIterator<Item = (&'c ClassEntry, &'c [Contract])> {
+        let shipped = self.sections.iter();
+        let shipped = shipped.filter_map(|own| Some((own.entry()?, &own.contracts().all[..])));
+        shipped.chain([(self, &owner.all[..])])
+    }
+
+    /// The descriptor and the contract of each method with this name. Later ones take precedence.
+    fn declared<'c>(
+        &'c self,
+        name: &str,
+        owner: &'c Contracts,
+    ) -> impl DoubleEndedIterator<Item = (&'c str, &'c Contract)> {
+        self.parts(owner).flat_map(move |(entry, all)| {
+            let overloads = entry.methods.get(name).into_iter().flatten();
+            overloads.map(move |(descriptor, index)| (&**descriptor, &all[*index]))
+        })
+    }
+
+    /// The name, the descriptor and the contract of each method, in no particular order.
+    fn all_declared<'c>(
+        &'c self,
+        owner: &'c Contracts,
+    ) -> impl Iterator<Item = (&'c str, &'c str, &'c Contract)> {
+        self.parts(owner).flat_map(|(entry, all)| {
+            entry.methods.iter().flat_map(move |(name, overloads)| {
+                overloads.iter().map(move |(descriptor, at)| (&**name, &**descriptor, &all[*at]))
+            })
+        })
+    }
+
     /// An override may narrow the type of the result, so that is not compared.
-    fn contract_of(&self, method: &MethodRef) -> Option<usize> {
-        let declared = self.methods.get(&*method.name)?;
-        let params = |descriptor| str::split_inclusive(descriptor, ')').next();
-        let with =
-            |wanted| declared.iter().rev().find(|(descriptor, _)| params(descriptor) == wanted);
-        with(params(&method.signature.descriptor))
-            .or_else(|| with(Some("(*)")))
-            .map(|(_, index)| *index)
+    fn contract_of<'c>(&'c self, method: &MethodRef, owner: &'c Contracts) -> Option<&'c Contract> {
+        let descriptor = &*method.signature.descriptor;
+        let params = descriptor.find(')').map_or(descriptor, |end| &descriptor[..=end]);
+        let mut general = None;
+        for (own, contract) in self.declared(&method.name, owner).rev() {
+            if own.starts_with(params) {
+                return Some(contract);
+            }
+            general = general.or((own == "(*)").then_some(contract));
+        }
+        general
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn the_shipped_contracts_parse() {
-        for text in JDK {
-            assert_eq!(Contracts::default().add(text, &|_| Ok(())), Ok(()));
-        }
-    }
 
     #[test]
     fn a_mistake_is_named_with_its_line() {

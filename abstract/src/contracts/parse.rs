@@ -5,6 +5,7 @@ use std::sync::Arc;
 use bytebound_frontend::class::{MethodRef, Name, Signature};
 use bytebound_polyhedra::{Constraint, LinExpr, Var};
 
+use super::shipped::Section;
 use super::{
     Callback, ClassEntry, Contract, ContractError, Contracts, Formula, Quantity, Returned, Subject,
     Yield,
@@ -39,10 +40,28 @@ pub(super) fn read(
 ) -> Result<(), ContractError> {
     let mut reader = Reader { contracts, check, class: None, shortest: None, names: Vec::new() };
     for (index, line) in text.trim_start_matches('\u{feff}').lines().enumerate() {
-        let line = line.split('#').next().unwrap_or(line).trim();
-        reader.line(line).map_err(|problem| ContractError { line: index + 1, problem })?;
+        reader
+            .line(without_comment(line))
+            .map_err(|problem| ContractError { line: index + 1, problem })?;
     }
     Ok(())
+}
+
+/// Reads the `class` line of a section, and leaves the rest for when it is needed.
+pub(super) fn add_section(
+    contracts: &mut Contracts,
+    heading: &str,
+    section: Section,
+) -> Parsed<()> {
+    let check = &|_: &str| Ok(());
+    let mut reader = Reader { contracts, check, class: None, shortest: None, names: Vec::new() };
+    reader.line(without_comment(heading))?;
+    reader.entry()?.sections.push(section);
+    Ok(())
+}
+
+pub(super) fn without_comment(line: &str) -> &str {
+    line.split('#').next().unwrap_or(line).trim()
 }
 
 fn class_name(text: &str) -> Parsed<Name> {

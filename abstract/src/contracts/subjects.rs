@@ -17,8 +17,9 @@ pub struct Described<'c> {
 impl Contracts {
     /// In the order of their names.
     pub fn described(&self) -> Vec<Described<'_>> {
-        let plain = self.classes.iter().map(|(class, entry)| entry.described(class, false));
-        let families = self.families.iter().map(|(class, entry)| entry.described(class, true));
+        let plain = self.classes.iter().map(|(class, entry)| entry.described(self, class, false));
+        let families =
+            self.families.iter().map(|(class, entry)| entry.described(self, class, true));
         let mut described: Vec<_> = plain.chain(families).collect();
         described.sort();
         described
@@ -27,23 +28,30 @@ impl Contracts {
     /// The classes that contracts extend, return, throw or call, which code need not name itself.
     pub fn mentioned_classes(&self) -> impl Iterator<Item = &Name> {
         let parents = self.classes.values().flat_map(|entry| &entry.extends);
-        parents.chain(self.all.iter().flat_map(|contract| {
-            let made = match &contract.returned {
-                Returned::New(class) => class.as_ref(),
-                _ => contract.result_class.as_ref(),
-            };
-            let called = contract.calls.iter().map(|callback| &callback.method.class);
-            made.into_iter().chain(&contract.throws).chain(called)
-        }))
+        let entries = self.classes.values().chain(self.families.iter().map(|(_, entry)| entry));
+        parents.chain(entries.flat_map(|entry| entry.all_declared(self)).flat_map(
+            |(.., contract)| {
+                let made = match &contract.returned {
+                    Returned::New(class) => class.as_ref(),
+                    _ => contract.result_class.as_ref(),
+                };
+                let called = contract.calls.iter().map(|callback| &callback.method.class);
+                made.into_iter().chain(&contract.throws).chain(called)
+            },
+        ))
     }
 }
 
 impl ClassEntry {
-    fn described<'c>(&'c self, class: &'c str, and_subclasses: bool) -> Described<'c> {
-        let mut methods = Vec::new();
-        for (name, overloads) in &self.methods {
-            methods.extend(overloads.iter().map(|(descriptor, _)| (&**name, &**descriptor)));
-        }
+    fn described<'c>(
+        &'c self,
+        owner: &'c Contracts,
+        class: &'c str,
+        and_subclasses: bool,
+    ) -> Described<'c> {
+        let mut methods = Vec::from_iter(
+            self.all_declared(owner).map(|(name, descriptor, _)| (name, descriptor)),
+        );
         methods.sort();
         methods.dedup();
         Described { class, and_subclasses, methods }

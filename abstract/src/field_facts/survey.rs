@@ -150,7 +150,8 @@ impl<'a> Survey<'a> {
             if class == self.id && matches!(&*method.reference.name, CONSTRUCTOR | INITIALISER) {
                 self.writers.insert(id);
             }
-            let rules = classes.rules(id).ok()?.procedures.iter().flat_map(|p| &p.rules);
+            let lifted = classes.passing_rules(id)?;
+            let rules = lifted.procedures.iter().flat_map(|p| &p.rules);
             for statement in rules.flat_map(|rule| &rule.body) {
                 self.note(id, &statement.effect, opened);
             }

@@ -113,7 +113,7 @@ fn find_callbacks<'w>(world: &'w World, class: &Name) -> impl Iterator<Item = Me
                 absent_ancestor(world, own, &method.reference).is_some()
                     || overrides_skeleton(world, own, &method.reference)
             })
-            && classes.rules(*id).is_ok()
+            && classes.has_rules(*id)
     };
     let lineage: Vec<_> = classes.lineage(class).collect();
     lineage.into_iter().flat_map(|class| classes.methods_of(class)).filter(overrides)

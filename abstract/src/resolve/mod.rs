@@ -6,6 +6,8 @@ mod inherited;
 mod overrides;
 mod straight;
 
+use std::collections::BTreeSet;
+
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::rules::Dispatch;
 use bytebound_frontend::{ClassId, Lookup, MethodId};
@@ -20,7 +22,7 @@ pub use callees::callees;
 pub(crate) use held::{FEW_HELD_CALLS, HeldCall, held_calls, overridden};
 pub(crate) use inherited::may_call_receiver;
 pub(crate) use overrides::possibly_below;
-use overrides::{absent_ancestor, by_target, in_view, is_open};
+use overrides::{absent_ancestor, by_target, concrete_subclasses, in_view, is_open};
 pub(crate) use straight::writes_if_straight;
 
 /// Up to this many targets tell a caller more than the contract that they share.
@@ -29,6 +31,9 @@ const FEW_OVERRIDES: usize = 12;
 /// The traits of a library such as Scala's have hundreds of implementations, which all call each other.
 /// To join them would take minutes for each program, and give no proof.
 const MOST_LIBRARY_TARGETS: usize = 64;
+
+/// The same for a whole application among the inputs, where a function type can have tens of thousands.
+const MOST_TARGETS: usize = 1024;
 
 /// The classes of the JDK that serve as interfaces.
 const PROTOCOL_CLASSES: [&str; 5] =
@@ -128,14 +133,11 @@ fn search(world: &World, query: &Query) -> Vec<(Code<'static>, Types)> {
             None => only(Code::Overridden(top.clone())),
         };
     };
-    let (is_open, ancestor) = (is_open(world, id, method), absent_ancestor(world, id, method));
-    let targets = in_view(world, top, method);
-    let is_library = |(code, _): &&(Code, Types)| {
-        code.method().is_some_and(|id| !world.classes.is_input(world.classes.owner(id)))
-    };
-    let is_countless = targets.iter().filter(is_library).count() > MOST_LIBRARY_TARGETS;
+    let (ancestor, exceeded) =
+        (absent_ancestor(world, id, method), exceeded_limit(world, top, method));
+    let targets = if exceeded.is_some() { Vec::new() } else { in_view(world, top, method) };
     let is_few = targets.len() <= FEW_OVERRIDES;
-    let is_complete = !is_open && !targets.is_empty();
+    let is_complete = !targets.is_empty() && !is_open(world, id, method);
     if is_complete && is_few {
         return targets;
     }
@@ -156,16 +158,35 @@ fn search(world: &World, query: &Query) -> Vec<(Code<'static>, Types)> {
     match ancestor {
         Some(class) => match overrides::leaves(world, top, method) {
             Some(methods) => beside_contract(methods, &class),
-            None if is_complete && !is_countless && !speaks_of_sizes(world, &class, method) => {
-                targets
-            }
+            None if is_complete && !speaks_of_sizes(world, &class, method) => targets,
             None => beside(named(), Code::Overridden(class)),
         },
         None if is_callback(world, id, method) => beside(named(), Code::Open),
-        None if is_countless => only(Code::Countless(targets.len())),
-        None if is_complete => targets,
-        None => beside(targets, Code::Open),
+        None => match exceeded {
+            Some(limit) => only(Code::Countless(limit)),
+            None if is_complete => targets,
+            None => beside(targets, Code::Open),
+        },
     }
+}
+
+/// The limit on targets that a call is over, if any. No more classes are parsed than it takes to tell.
+fn exceeded_limit(world: &World, top: &Name, method: &MethodRef) -> Option<usize> {
+    let (classes, mut found, mut of_libraries) = (world.classes, BTreeSet::new(), 0);
+    for class in concrete_subclasses(world, top, method) {
+        if let Lookup::Found(id) = classes.select(class, method)
+            && classes.method(id).has_code()
+            && found.insert(id)
+        {
+            of_libraries += usize::from(!classes.is_input(classes.owner(id)));
+        }
+        match () {
+            () if of_libraries > MOST_LIBRARY_TARGETS => return Some(MOST_LIBRARY_TARGETS),
+            () if found.len() > MOST_TARGETS => return Some(MOST_TARGETS),
+            () => {}
+        }
+    }
+    None
 }
 
 /// Whether the contract of a method says more than that it ends.

@@ -1,6 +1,6 @@
 //! Who overrides a method: the classes in view, and whether a client's class can.
 
-use std::cell::RefCell;
+use std::cell::{LazyCell, RefCell};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -219,7 +219,12 @@ fn hidden_subclasses(world: &World, top: &str, method: &MethodRef) -> Vec<ClassI
     let classes = world.classes;
     let has_method =
         |id: &ClassId| matches!(classes.select(classes.name(*id), method), Lookup::Found(_));
-    possibly_below(world, top.into()).iter().copied().filter(has_method).collect()
+    let below = LazyCell::new(|| possibly_below(world, top.into()));
+    // A class that has no method of this name still runs one that cannot be overridden.
+    let is_fixed = matches!(classes.resolve_method(method), Lookup::Found(id)
+        if classes.method(id).access.is_private() || classes.method(id).access.is_final());
+    let named = if is_fixed { below.to_vec() } else { classes.hidden_subclasses_with(top, method) };
+    named.into_iter().filter(|id| below.binary_search(id).is_ok()).filter(has_method).collect()
 }
 
 /// The same, whatever their methods.

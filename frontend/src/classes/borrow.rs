@@ -131,7 +131,7 @@ impl Classes {
                 self.jdk_types.insert(name, known);
             }
         }
-        self.descendants = OnceLock::new();
+        (self.descendants, self.adrift_methods) = (OnceLock::new(), OnceLock::new());
     }
 
     /// The JDK method, with code, that every call of `method` runs, if it was borrowed.

@@ -14,6 +14,7 @@ mod recall;
 mod references;
 mod subtype;
 
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
@@ -24,7 +25,7 @@ use question::{ClassQuestion, ask, note};
 pub use recall::Recall;
 
 use crate::class::{MethodRef, Name};
-use crate::classfile::{Class, Method};
+use crate::classfile::{Class, Interner, Method};
 use crate::index::{Header, Index};
 use crate::lift::{LiftError, lift};
 use crate::load::packed::{self, Listed, Packed};
@@ -67,6 +68,8 @@ pub struct Classes {
     /// By method.
     owners: Vec<ClassId>,
     descendants: OnceLock<subtype::Descendants>,
+    adrift_methods: OnceLock<subtype::AdriftMethods>,
+    interner: Arc<Interner>,
     whole_program: bool,
 }
 
@@ -95,6 +98,8 @@ struct Body {
     class: Class,
     /// By method.
     rules: Box<[OnceLock<Box<Lifted>>]>,
+    /// By method, for those whose rules were not kept.
+    has_rules: Box<[OnceLock<bool>]>,
 }
 
 type Lifted = Result<MethodRules, LiftError>;
@@ -102,7 +107,8 @@ type Lifted = Result<MethodRules, LiftError>;
 impl Body {
     fn of(class: Class) -> Box<Body> {
         let rules = class.methods.iter().map(|_| OnceLock::new()).collect();
-        Box::new(Body { class, rules })
+        let has_rules = class.methods.iter().map(|_| OnceLock::new()).collect();
+        Box::new(Body { class, rules, has_rules })
     }
 }
 
@@ -175,7 +181,10 @@ impl Classes {
     fn body(&self, id: ClassId) -> &Body {
         note(|| ClassQuestion::File(id));
         let Entry { body, file, .. } = &self.classes[id.index()];
-        body.get_or_init(|| Body::of(file.parse().expect("the same bytes were parsed before")))
+        body.get_or_init(|| {
+            let parse = |bytes| Class::parse_with(bytes, Some(self.interner.clone())).ok();
+            Body::of(file.bytes().ok().and_then(parse).expect("the same bytes were parsed before"))
+        })
     }
 
     /// The class, parsed on first use.
@@ -275,9 +284,27 @@ impl Classes {
 
     /// The method's rules, lifted on first use. A method without code has none.
     pub fn rules(&self, id: MethodId) -> Result<&MethodRules, &LiftError> {
-        let (Body { class, rules }, position) = self.declaration(id);
+        let (Body { class, rules, .. }, position) = self.declaration(id);
         let lifted = || Box::new(lift(class, &class.methods[position], self.whole_program));
         (**rules[position].get_or_init(lifted)).as_ref()
+    }
+
+    /// The same for one look. Those of a library are not kept, as most are never analysed.
+    pub fn passing_rules(&self, id: MethodId) -> Option<Cow<'_, MethodRules>> {
+        let (Body { class, rules, .. }, position) = self.declaration(id);
+        let is_library = self.classes[self.owner(id).index()].role == Role::Classpath;
+        match rules[position].get() {
+            None if is_library => {
+                lift(class, &class.methods[position], self.whole_program).ok().map(Cow::Owned)
+            }
+            _ => self.rules(id).ok().map(Cow::Borrowed),
+        }
+    }
+
+    /// Whether the method has code that can be lifted.
+    pub fn has_rules(&self, id: MethodId) -> bool {
+        let (body, position) = self.declaration(id);
+        *body.has_rules[position].get_or_init(|| self.passing_rules(id).is_some())
     }
 
     /// Whether rules initialise classes, with [`crate::rules::Effect::Initialise`].

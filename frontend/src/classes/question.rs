@@ -26,6 +26,8 @@ pub(super) enum ClassQuestion {
     Adrift,
     /// The headers of all but the borrowed classes. They decide each question above, except `File`.
     Hierarchy,
+    /// By name and descriptor.
+    AdriftWith(Name, Name),
     Borrowed(MethodRef),
     /// A survey of all classes. No result that rests on one is reused.
     Everything,
@@ -76,8 +78,11 @@ impl Classes {
             jdk_types,
             // It follows from the headers.
             owners: _,
-            // It is read by the three questions on subtypes.
+            // It is read by the questions on subtypes.
             descendants: _,
+            adrift_methods: _,
+            // It only shares equal values.
+            interner: _,
             // It is among the settings.
             whole_program: _,
         } = self;
@@ -96,6 +101,9 @@ impl Classes {
             ClassQuestion::IsSubtype(sub, sup) => Digest::of(&self.is_subtype(&sub, &sup)),
             ClassQuestion::Subclasses(name) => Digest::of(self.subclasses(&name)),
             ClassQuestion::Adrift => Digest::of(self.adrift()),
+            ClassQuestion::AdriftWith(name, descriptor) => {
+                Digest::of(self.adrift_with(&name, &descriptor))
+            }
             ClassQuestion::Borrowed(call) => Digest::of(&borrowed.get(&call)),
             ClassQuestion::Everything => None,
         }

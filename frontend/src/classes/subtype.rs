@@ -6,7 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::platform::{self, KnownType, Sort};
 use super::{ClassId, ClassQuestion, Classes, ask, note};
-use crate::class::{Name, OBJECT, Type};
+use crate::class::{MethodRef, Name, OBJECT, Type};
+use crate::classfile::Method;
 
 /// Up to this many, a search of a list is faster than a set.
 const FEW_ANCESTORS: usize = 16;
@@ -19,6 +20,9 @@ pub(super) struct Descendants {
     /// The loaded classes with an ancestor whose own supertypes are not known, in order.
     adrift: Vec<ClassId>,
 }
+
+/// By name and descriptor, the classes adrift that declare or inherit such a method, in order.
+pub(super) type AdriftMethods = FxHashMap<(Name, Name), Vec<ClassId>>;
 
 impl Classes {
     /// Whether `sub` is `sup` or inherits from it. `None` when absent classes leave that open.
@@ -75,6 +79,32 @@ impl Classes {
     pub fn hidden_subclasses(&self, name: &str) -> impl Iterator<Item = ClassId> {
         let adrift = self.adrift().iter().copied();
         adrift.filter(|&id| self.is_subtype(self.name(id), name).is_none())
+    }
+
+    /// Those of them that have a loaded method of this name and descriptor. That is far quicker to find.
+    pub fn hidden_subclasses_with(&self, name: &str, method: &MethodRef) -> Vec<ClassId> {
+        let adrift = self.adrift_with(&method.name, &method.signature.descriptor).iter().copied();
+        adrift.filter(|&id| self.is_subtype(self.name(id), name).is_none()).collect()
+    }
+
+    pub(super) fn adrift_with(&self, name: &Name, descriptor: &Name) -> &[ClassId] {
+        let index = || {
+            let mut index = AdriftMethods::default();
+            for &id in self.adrift() {
+                let ancestors = self.ancestors(self.name(id));
+                let loaded = ancestors.iter().filter_map(|(ancestor, _)| self.find(ancestor));
+                for Method { reference: own, .. } in loaded.flat_map(|id| &self.class(id).methods) {
+                    let key = (own.name.clone(), own.signature.descriptor.clone());
+                    let classes = index.entry(key).or_default();
+                    classes.extend((classes.last() != Some(&id)).then_some(id));
+                }
+            }
+            index
+        };
+        let key = (name.clone(), descriptor.clone());
+        let find =
+            || self.adrift_methods.get_or_init(index).get(&key).map_or(&[][..], Vec::as_slice);
+        ask(|| ClassQuestion::AdriftWith(name.clone(), descriptor.clone()), find)
     }
 
     pub(super) fn adrift(&self) -> &[ClassId] {

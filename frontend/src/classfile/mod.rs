@@ -5,6 +5,7 @@
 
 mod annotation;
 mod code;
+mod interner;
 mod parse;
 mod pool;
 mod reader;
@@ -14,6 +15,7 @@ use std::ops::Range;
 
 pub use annotation::{Annotation, AnnotationValue};
 pub(crate) use code::Code;
+pub(crate) use interner::Interner;
 pub(crate) use parse::MAGIC;
 pub use parse::attributes;
 pub use pool::Pool;

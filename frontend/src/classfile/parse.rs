@@ -1,11 +1,12 @@
 //! The structure of a class file (JVMS 4.1).
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::code::Code;
 use super::pool::{Bootstrap, Pool};
 use super::reader::Reader;
-use super::{Access, Class, ClassError, Field, Method, Nesting};
+use super::{Access, Class, ClassError, Field, Interner, Method, Nesting};
 use crate::class::{FieldRef, MethodRef, Name};
 
 pub(crate) const MAGIC: [u8; 4] = [0xca, 0xfe, 0xba, 0xbe];
@@ -13,6 +14,13 @@ pub(crate) const MAGIC: [u8; 4] = [0xca, 0xfe, 0xba, 0xbe];
 impl Class {
     /// Reads a class file. The instructions are checked only when a method is lifted.
     pub fn parse(bytes: Vec<u8>) -> Result<Class, ClassError> {
+        Class::parse_with(bytes, None)
+    }
+
+    pub(crate) fn parse_with(
+        bytes: Vec<u8>,
+        interner: Option<Arc<Interner>>,
+    ) -> Result<Class, ClassError> {
         if !bytes.starts_with(&MAGIC) {
             return Err(ClassError::NotAClass);
         }
@@ -23,6 +31,7 @@ impl Class {
         }
         let start = header.position();
         let mut pool = Pool::locate(bytes, start)?;
+        pool.interner = interner;
 
         let mut reader = Reader::new(&pool.bytes, pool.end, "the class's declaration");
         let access = Access(reader.u16()?);

@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::ClassError;
 use super::reader::Reader;
+use super::{ClassError, Interner};
 use crate::class::{FieldRef, MethodRef, Name, Signature, Type};
 use crate::rules::{Constant, Dispatch, DynamicSite, Handle, Operand};
 
@@ -43,6 +43,8 @@ pub struct Pool {
     pub end: usize,
     pub(crate) bootstraps: Vec<Bootstrap>,
     long_texts: FxHashMap<u16, Box<Decoded>>,
+    /// Only a class that is kept has one.
+    pub(super) interner: Option<Arc<Interner>>,
 }
 
 /// The ways in which one text has been read.
@@ -89,7 +91,7 @@ impl Pool {
             index += if matches!(tag, LONG | DOUBLE) { 2 } else { 1 };
         }
         let end = reader.position();
-        Ok(Pool { bytes, starts, end, bootstraps: Vec::new(), long_texts })
+        Ok(Pool { bytes, starts, end, bootstraps: Vec::new(), long_texts, interner: None })
     }
 
     /// One more than the greatest index.
@@ -158,7 +160,14 @@ impl Pool {
     }
 
     pub(crate) fn name(&self, index: u16) -> Result<Name, ClassError> {
-        self.shared(index, |decoded| &decoded.name, || Ok(self.text(index)?.into()))
+        self.shared(
+            index,
+            |decoded| &decoded.name,
+            || {
+                let text = self.text(index)?;
+                Ok(self.interner.as_ref().map_or_else(|| Name::from(&*text), |all| all.name(&text)))
+            },
+        )
     }
 
     pub(crate) fn class(&self, index: u16) -> Result<Name, ClassError> {
@@ -190,8 +199,11 @@ impl Pool {
             index,
             |decoded| &decoded.signature,
             || {
-                let signature = Signature::parse(&self.text(index)?);
-                signature.map(Arc::new).ok_or(ClassError::Constant(index, "a method descriptor"))
+                let signature = match (&self.interner, self.text(index)?) {
+                    (Some(all), text) => all.signature(&text),
+                    (None, text) => Signature::parse(&text).map(Arc::new),
+                };
+                signature.ok_or(ClassError::Constant(index, "a method descriptor"))
             },
         )
     }

@@ -30,6 +30,7 @@ impl<'a> Reader<'a> {
         self.position >= self.bytes.len()
     }
 
+    #[inline]
     pub fn take(&mut self, length: usize) -> Result<&'a [u8], ClassError> {
         let taken = self.bytes.get(self.position..).and_then(|rest| rest.get(..length));
         let taken = taken.ok_or(ClassError::Truncated(self.part))?;
@@ -44,19 +45,23 @@ impl<'a> Reader<'a> {
         Ok(Reader::new(&self.bytes[..self.position], start, self.part))
     }
 
+    #[inline]
     fn array<const N: usize>(&mut self) -> Result<[u8; N], ClassError> {
         let bytes = self.take(N)?;
         Ok(std::array::from_fn(|i| bytes[i]))
     }
 
+    #[inline]
     pub fn u8(&mut self) -> Result<u8, ClassError> {
         self.array().map(u8::from_be_bytes)
     }
 
+    #[inline]
     pub fn u16(&mut self) -> Result<u16, ClassError> {
         self.array().map(u16::from_be_bytes)
     }
 
+    #[inline]
     pub fn u32(&mut self) -> Result<u32, ClassError> {
         self.array().map(u32::from_be_bytes)
     }

@@ -45,6 +45,7 @@ pub(super) fn emit(graph: &Graph, method: &Method, budget: &Budget) -> Result<Me
         labels.push(label);
         procedures.push(emitter.procedure(point));
     }
+    procedures.shrink_to_fit();
     for rule in procedures.iter_mut().flat_map(|procedure| &mut procedure.rules) {
         for jump in rule.end.jumps_mut() {
             jump.target = ProcId(labels.partition_point(|&label| label < jump.target) as u32);

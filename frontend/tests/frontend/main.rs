@@ -8,6 +8,7 @@ mod hierarchy;
 mod image;
 mod javac;
 mod jdk;
+mod laziness;
 mod loading;
 mod odd_bytecode;
 mod packaging;

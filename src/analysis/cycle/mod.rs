@@ -102,6 +102,9 @@ impl Analysis<'_> {
     }
 
     fn examine_guarded(&self, method: MethodId) -> Finding {
+        if self.graph.too_far.contains(&method) {
+            return Finding::stopped(Obstacle::TooFar);
+        }
         let examine = || self.with_hang(method, self.examine(method));
         guarded(|| self.cached(method, Task::Examine, examine)).unwrap_or_else(Finding::fault)
     }

@@ -23,8 +23,9 @@ const SIGNS: [&str; 8] = [
 ];
 
 /// Each with the reason why it hides nothing.
-const REVIEWED: [(&str, &str); 17] = [
+const REVIEWED: [(&str, &str); 18] = [
     ("abstract/src/contracts/contract.rs", "it follows from the contract alone"),
+    ("abstract/src/contracts/shipped.rs", "it follows from the shipped text alone"),
     ("abstract/src/field_facts/mod.rs", "WorldQuestion::Fact"),
     ("abstract/src/made.rs", "WorldQuestion::Writers"),
     ("abstract/src/memo.rs", "each lookup names its question"),
@@ -35,10 +36,10 @@ const REVIEWED: [(&str, &str); 17] = [
     ("frontend/src/classes/mod.rs", "ClassQuestion"),
     ("frontend/src/classes/naming.rs", "it only names ids"),
     ("frontend/src/classes/question.rs", "it only makes questions coarser"),
-    ("src/analysis/call_graph.rs", "it is built before any task"),
     ("src/analysis/known.rs", "StateQuestion and ExitQuestion"),
     ("src/analysis/mod.rs", "the pool is around tasks"),
     ("src/analysis/nests.rs", "it is built before any task"),
+    ("src/analysis/reach.rs", "it is found before any task"),
     ("src/analysis/schedule.rs", "it records for the other threads"),
     ("vm/src/library.rs", "it holds only the JDK, which is in every key"),
 ];

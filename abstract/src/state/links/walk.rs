@@ -277,26 +277,44 @@ impl Memory<'_> {
             }
         }
         // Tracked chains are short, and each pass carries the news one link up.
-        for (parent, children, has_cut_child) in
-            parents.iter().rev().cycle().take(3 * parents.len())
-        {
-            let any = |state: &State, holds: &dyn Fn(&State, ObjectId) -> bool| {
-                children.iter().any(|c| holds(state, *c))
-            };
-            let overlap = (0..children.len())
-                .any(|at| children[..at].iter().any(|c| state.shares(k, *c, children[at])));
-            let dag = overlap || any(state, &|s, c| s.links[(c, k)].dag);
-            let cuts = *has_cut_child
-                || any(state, &|s, c| s.links[(c, k)].cuts_below || s.links[(c, k)].cut != Cut::No);
-            state.links[(*parent, k)].dag &= dag;
-            state.links[(*parent, k)].cuts_below &= cuts;
-            for other in state.others(*parent) {
-                let reaches = any(state, &|s, c| s.is_or_reaches(k, c, other));
-                let shares = state.is_or_reaches(k, other, *parent)
-                    || any(state, &|s, c| s.shares(k, c, other));
-                state.set_reaches(k, *parent, other, reaches && state.reaches(k, *parent, other));
-                state.set_shares(k, *parent, other, shares && state.shares(k, *parent, other));
+        for _ in 0..3 {
+            let mut has_news = false;
+            for (parent, children, has_cut_child) in parents.iter().rev() {
+                has_news |= state.narrow_parent(k, *parent, children, *has_cut_child);
+            }
+            if !has_news {
+                break;
             }
         }
+    }
+}
+
+impl State {
+    /// `children` are all that `parent` links to. Says whether that tells anything new.
+    fn narrow_parent(
+        &mut self,
+        k: usize,
+        parent: ObjectId,
+        children: &[ObjectId],
+        has_cut_child: bool,
+    ) -> bool {
+        let before = self.links[(parent, k)];
+        let links = || children.iter().map(|child| &self.links[(*child, k)]);
+        let overlap = (0..children.len())
+            .any(|at| children[..at].iter().any(|other| self.shares(k, *other, children[at])));
+        let dag = overlap || links().any(|own| own.dag);
+        let cuts = has_cut_child || links().any(|own| own.cuts_below || own.cut != Cut::No);
+        self.links[(parent, k)].dag &= dag;
+        self.links[(parent, k)].cuts_below &= cuts;
+        for other in self.others(parent) {
+            let reaches = self.reaches(k, parent, other)
+                && children.iter().any(|child| self.is_or_reaches(k, *child, other));
+            let shares = self.shares(k, parent, other)
+                && (self.is_or_reaches(k, other, parent)
+                    || children.iter().any(|child| self.shares(k, *child, other)));
+            self.set_reaches(k, parent, other, reaches);
+            self.set_shares(k, parent, other, shares);
+        }
+        self.links[(parent, k)] != before
     }
 }
