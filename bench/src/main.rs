@@ -1,5 +1,6 @@
 //! Measures the `bytebound` binary on benchmark suites.
 
+mod application;
 mod cache;
 mod compare;
 mod coverage;
@@ -18,7 +19,7 @@ use clap::Parser;
 
 /// Measures the bytebound binary on benchmark suites.
 ///
-/// The exit status is 1 if a run failed or an answer is wrong, and 2 if nothing could be measured.
+/// The exit status is 1 if a run failed, an answer is wrong or a target is missed, and 2 if nothing could be measured.
 #[derive(Parser)]
 #[command(bin_name = "cargo benchmark")]
 enum Benchmark {
@@ -32,6 +33,8 @@ enum Benchmark {
     Compare(compare::Options),
     /// Measures time and memory, each as a ratio
     Speed(speed::Options),
+    /// Holds one jar of a large application, with all its classpath, to targets of time and memory
+    Application(application::Options),
     /// Checks that a run with a warm cache takes a tenth of the time, and gives the same report
     Cache(cache::Options),
     /// Checks that ten times the methods in a chain or a cycle of calls cost at most twelve times as much
@@ -48,6 +51,7 @@ fn main() -> ExitCode {
         Benchmark::Library(options) => library::run(&options),
         Benchmark::Compare(options) => compare::run(&options),
         Benchmark::Speed(options) => speed::run(&options),
+        Benchmark::Application(options) => application::run(&options),
         Benchmark::Cache(options) => cache::run(&options),
         Benchmark::Scale(options) => scale::run(&options),
         #[cfg(feature = "ppl")]

@@ -21,6 +21,9 @@ pub struct Options {
     /// How often each side runs; the run with the least wall time counts
     #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
     runs: u32,
+    /// The greatest ratio of wall times that passes
+    #[arg(long, value_name = "RATIO")]
+    most: Option<f64>,
     #[command(flatten)]
     tool: Tool,
 }
@@ -37,7 +40,7 @@ enum Measurement {
     Start,
 }
 
-/// Prints the results, and says whether reports that must be equal are.
+/// Prints the results, and says whether the ratio passes and reports that must be equal are.
 pub fn run(options: &Options) -> Result<bool, String> {
     let Options { measurement, input, tool, .. } = options;
     let scratch = tempfile::tempdir().map_err(|cause| format!("cannot make a folder: {cause}"))?;
@@ -91,7 +94,9 @@ pub fn run(options: &Options) -> Result<bool, String> {
         }
         Measurement::Javap | Measurement::Start => {}
     }
-    Ok(true)
+    let missed = options.most.filter(|most| sides[0].1.wall > most * sides[1].1.wall);
+    missed.inspect(|most| println!("the ratio of wall times is above {most}"));
+    Ok(missed.is_none())
 }
 
 impl Options {

@@ -28,6 +28,9 @@ pub struct Options {
     /// `aprove_cpu`, the seconds that AProVE takes.
     #[arg(long, value_name = "FILE")]
     answers: Option<PathBuf>,
+    /// The least mean ratio of AProVE's CPU time to ours that passes
+    #[arg(long, value_name = "RATIO", requires = "answers")]
+    speedup: Option<f64>,
     #[command(flatten)]
     tool: Tool,
 }
@@ -62,7 +65,7 @@ impl Attempt {
     }
 }
 
-/// Prints the results, and says whether no run failed and no answer is contradicted.
+/// Prints the results, and says whether no run failed, no answer is contradicted and it is fast enough.
 pub fn run(options: &Options) -> Result<bool, String> {
     let command: &[&str] = match options.suite {
         Suite::Java => &["check", "--main", "--ints", "math", "--format", "termcomp"],
@@ -86,5 +89,8 @@ pub fn run(options: &Options) -> Result<bool, String> {
     if options.answers.is_some() {
         print!("\n{}", summary::comparison(&attempts));
     }
-    Ok(passed)
+    let mean = summary::speedup(&attempts).map_or(0.0, |(mean, _)| mean);
+    let missed = options.speedup.filter(|least| mean < *least);
+    missed.inspect(|least| println!("that is not {least} times as fast as AProVE"));
+    Ok(passed && missed.is_none())
 }

@@ -53,15 +53,19 @@ pub fn comparison(attempts: &[Attempt]) -> String {
         count(Grade::Missed),
         count(Grade::Contradicted),
     );
-    let ratio = |a: &Attempt| Some(a.problem.known.as_ref()?.aprove_cpu? / a.cpu.max(SHORTEST_CPU));
-    let equalled = attempts.iter().filter(|a| a.grade() == Some(Grade::Equalled));
-    let logs: Vec<f64> = equalled.filter_map(ratio).map(f64::ln).collect();
-    if !logs.is_empty() {
-        let (size, mean) = (logs.len(), (logs.iter().sum::<f64>() / logs.len() as f64).exp());
+    if let Some((mean, size)) = speedup(attempts) {
         text +=
             &format!("{mean:.1} times as fast as AProVE (geometric mean of {size} equalled).\n");
     }
     text
+}
+
+/// The geometric mean of AProVE's time over ours, and how many equalled answers it is of.
+pub(super) fn speedup(attempts: &[Attempt]) -> Option<(f64, usize)> {
+    let ratio = |a: &Attempt| Some(a.problem.known.as_ref()?.aprove_cpu? / a.cpu.max(SHORTEST_CPU));
+    let equalled = attempts.iter().filter(|a| a.grade() == Some(Grade::Equalled));
+    let logs: Vec<f64> = equalled.filter_map(ratio).map(f64::ln).collect();
+    (!logs.is_empty()).then(|| ((logs.iter().sum::<f64>() / logs.len() as f64).exp(), logs.len()))
 }
 
 #[cfg(test)]
