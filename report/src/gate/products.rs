@@ -254,7 +254,15 @@ fn entries<'r>(sides: &Sides<'r>, mut products: Vec<Product<'r>>) -> Vec<Entry> 
     for product in products {
         let (Product { pair, term }, id, root) = (product, product.id(), product.root(sides));
         let Some([outer, _]) = product.nest() else { continue };
-        let keys = [(true, places(id, term)[root]), (false, outer)];
+        let places = places(id, term);
+        let mut keys = vec![(true, places[root]), (false, outer)];
+        // A nest of three loops has a term for each of its two products.
+        let around = term
+            .steps
+            .iter()
+            .zip(&places)
+            .filter(|(step, place)| step.role.is_some() && place.0 == outer.0);
+        keys.extend(around.map(|(_, place)| (false, *place)));
         let at = keys.iter().find_map(|key| positions.get(key).copied()).unwrap_or(entries.len());
         keys.into_iter().for_each(|key| _ = positions.entry(key).or_insert(at));
         match entries.get_mut(at) {
