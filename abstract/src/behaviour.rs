@@ -61,8 +61,14 @@ pub struct Behaviour {
     pub stores_function: bool,
     /// The functions that it calls without knowing them, each with the parameter that is the receiver.
     pub(crate) open_calls: BTreeSet<(Option<usize>, MethodRef)>,
+    /// The same for the calls that the JDK, or its callbacks, make on its behalf.
+    pub(crate) indirect_calls: BTreeSet<(Option<usize>, MethodRef)>,
     /// The classes of the functions that it makes, and that may outlive it.
     pub(crate) escaped: BTreeSet<Name>,
+    /// The classes of the other objects that it hands to containers, and whose overrides matter.
+    pub(crate) lost: BTreeSet<Name>,
+    /// Some of the collections among its inputs that it may make longer.
+    pub(crate) filled: BTreeSet<Size>,
     /// Whether its result may be a stream without an end.
     pub(crate) returns_endless: bool,
     pub(crate) returns: bool,
@@ -77,6 +83,8 @@ pub struct Behaviour {
     pub(crate) among: Option<Places>,
     /// Whether it takes each read or skip of a stream to make progress.
     pub(crate) assumes_progress: bool,
+    /// Whether it reads an iterator or a stream by a contract.
+    pub(crate) reads_source: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -96,6 +104,11 @@ impl Behaviour {
         writes
     }
 
+    /// The calls that its proof leaves to a condition.
+    pub(crate) fn calls_left(&self) -> impl Iterator<Item = &(Option<usize>, MethodRef)> {
+        self.open_calls.iter().chain(&self.indirect_calls)
+    }
+
     /// Grows to cover `other` too.
     pub(crate) fn join(&mut self, other: &Behaviour, classes: &Classes) {
         self.join_effects(other);
@@ -105,7 +118,11 @@ impl Behaviour {
         self.reads.add(&other.reads);
         self.open_calls.extend(other.open_calls.iter().cloned());
         self.escaped.extend(other.escaped.iter().cloned());
+        self.indirect_calls.extend(other.indirect_calls.iter().cloned());
+        self.lost.extend(other.lost.iter().cloned());
+        self.filled.extend(other.filled.iter().cloned());
         self.assumes_progress |= other.assumes_progress;
+        self.reads_source |= other.reads_source;
         if other.returns {
             self.join_places(other.among.clone());
             self.join_result(other.result.as_ref(), other.range, other.same_as.as_ref(), classes);

@@ -177,6 +177,8 @@ pub enum Gap {
     Countless(usize),
     /// It reads a stream that the method has made, and that may have no end.
     Endless,
+    /// A function that it calls back adds to the very collection that it works on.
+    Refilled,
 }
 
 /// The precondition of a callee, at one call.

@@ -162,6 +162,7 @@ impl Analysis<'_> {
         let needs_apart = assumed().any(|one| *one == Assumption::Apart(method));
         let needs_shapes = assumed().any(Assumption::is_on_shape_of_input);
         let summary = Summary {
+            is_proved: outcome.is_ok(),
             precondition,
             needs_apart,
             needs_shapes,

@@ -282,6 +282,11 @@ impl Narrator<'_> {
                 "the call at {place} may run any of more than {targets} methods, which are too many to follow"
             ),
             Gap::Endless => format!("the stream that is read at {place} may have no end"),
+            Gap::Refilled => {
+                format!(
+                    "a function given to the call at {place} adds to the collection that it walks"
+                )
+            }
         }
     }
 

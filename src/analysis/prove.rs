@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use bytebound_abstract::{Breadth, Callee, Ceilings, Flow, Heap, Lowered, Site, capped};
+use bytebound_abstract::{Breadth, Callee, Ceilings, Flow, Gap, Heap, Lowered, Site, capped};
 use bytebound_polyhedra::Constraint;
 
 use super::attempt::{Attempt, Grant, Model, Subject};
@@ -186,7 +186,9 @@ impl<'s> Subject<'s> {
         let assumptions = &mut settled.proved.assumptions;
         assumptions.extend(self.flow.assumes_apart.then_some(Assumption::Apart(self.flow.method)));
         assumptions.extend(self.flow.counts_interrupts.then_some(Assumption::FewInterrupts));
-        if let Some(&(site, gap)) = self.flow.gaps.first().filter(|_| self.grant != Grant::All) {
+        // To grant that callees end does not make a count of callbacks right.
+        let stands = |(_, gap): &&(Site, Gap)| self.grant != Grant::All || *gap == Gap::Refilled;
+        if let Some(&(site, gap)) = self.flow.gaps.iter().find(stands) {
             return Err(Obstacle::Gap { site, gap });
         }
         for (callee, site) in &self.flow.calls {

@@ -17,7 +17,7 @@ class CallingBack {
   }
 
   //! hangs
-  //! pinned conditional O(1): the search for hangs does not run the JDK's code
+  //! pinned unknown: a function given to the call at line 25 adds to the collection that it walks
   static void feedsItsQueue() {
     Queue<Integer> queue = new ConcurrentLinkedQueue<>();
     queue.add(1);

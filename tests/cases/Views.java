@@ -25,7 +25,7 @@ class Views {
   }
 
   //! hangs
-  //! pinned conditional O(1): the search for hangs does not run the JDK's code
+  //! pinned unknown: a function given to the call at line 31 adds to the collection that it walks
   static void fillsMapInFunction() {
     Map<Integer, Integer> map = new ConcurrentHashMap<>();
     map.computeIfAbsent(1, key -> map.put(2, 2) == null ? 1 : 2);

@@ -8,7 +8,6 @@ class Overriding {
   }
 
   //! hangs
-  //! pinned conditional O(1): the search for hangs does not run the JDK's code
   static String printsElement() {
     List<Object> list = new ArrayList<>();
     list.add(new Stuck());
@@ -16,7 +15,6 @@ class Overriding {
   }
 
   //! hangs
-  //! pinned conditional O(1): it needs that java.lang.Iterable.iterator ends and leaves alone what the proof reads
   static void hashesElement() {
     List<Object> list = new ArrayList<>();
     list.add(new Stuck());

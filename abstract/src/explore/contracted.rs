@@ -28,6 +28,7 @@ use crate::state::{Object, ObjectId, Trace, Value};
 use crate::target::Code;
 use crate::types::{OBJECT, THROWABLE, Types};
 use crate::writes::Writes;
+use callbacks::Effects;
 pub(super) use counted::Calls;
 pub(super) use holding::with_held;
 use instance::Instance;
@@ -138,6 +139,7 @@ impl Explorer<'_, '_> {
                 .extend((&*method.name != "limit").then_some((call.site, Gap::Endless)));
             return true;
         }
+        self.record.behaviour.reads_source |= !contract.finite.is_empty();
         self.record.behaviour.assumes_progress |=
             contract.assumes_progress && !contract.finite.is_empty();
         let is_collection =
@@ -200,6 +202,7 @@ impl Explorer<'_, '_> {
                         .filter(|_| !callback.times.is_unbounded()),
                     sizes: sizes.clone(),
                     is_lazy: callback.is_lazy,
+                    own: None,
                     given: given.filter(|_| {
                         matches!(callback.receiver, Some(Subject::Param(_)))
                             && callback.method.class.starts_with("java/util/function/")
@@ -210,18 +213,20 @@ impl Explorer<'_, '_> {
                 }),
             );
         }
-        let writes = self.call_back(trace, call, all);
-        let may_change = |size: Quantity| {
-            let Quantity::Length(subject) = size else { return false };
-            instance.argument(subject).and_then(Value::object).is_some_and(|id| {
-                let object = &trace.state[id];
-                let reaches =
-                    |region: Region| writes.contains(region) && region.can_resize(&object.types);
-                object.exposed && (reaches(Region::Contents) || reaches(Region::Text))
-            })
-        };
+        let Effects { writes, filled } = self.call_back(trace, call, all);
         // The number of calls and the new lengths were fixed before them, from the old lengths.
-        self.memory.has_spared |= instance.quantities().any(may_change);
+        for size in instance.quantities() {
+            let Quantity::Length(subject) = size else { continue };
+            let Some(id) = instance.argument(subject).and_then(Value::object) else { continue };
+            let object = &trace.state[id];
+            let reaches =
+                |region: Region| writes.contains(region) && region.can_resize(&object.types);
+            if object.exposed && (reaches(Region::Contents) || reaches(Region::Text)) {
+                self.memory.has_spared = true;
+                let is_filled = object.root().is_some_and(|root| filled.contains(&root));
+                self.record.gaps.extend(is_filled.then_some((call.site, Gap::Refilled)));
+            }
+        }
         is_wrapper && trace.calls.len() > known
     }
 
@@ -348,6 +353,7 @@ impl Explorer<'_, '_> {
             trace.state.expose(*arg);
             if !called(arg) {
                 self.note_kept(trace, *arg);
+                self.note_lost(trace, *arg);
             }
         }
         instance.contained().for_each(|arg| self.memory.stow(trace, arg));

@@ -5,14 +5,16 @@
 //! in this run. That keeps code in view from hiding behind the condition on the interface.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use bytebound_frontend::Lookup;
 use bytebound_frontend::class::{MethodRef, Name};
+use rustc_hash::FxHashMap;
 
 use super::Explorer;
-use super::call::{Call, near};
+use super::call::near;
 use super::contracted::Calls;
-use super::record::intern;
+use super::lost::Lost;
 use crate::behaviour::Behaviour;
 use crate::contracts::{Formula, STREAMS};
 use crate::lambda::{Lambda, is_function, is_function_type};
@@ -34,7 +36,8 @@ pub(super) struct Escaped {
     /// The functions that a comparator or the like holds, after the class of that holder.
     held: BTreeSet<(Name, Name)>,
     /// The questions of this round, with their answers.
-    asked: Vec<(MethodRef, Vec<Callable>)>,
+    asked: FxHashMap<MethodRef, Rc<[Callable]>>,
+    pub lost: Lost,
 }
 
 impl Escaped {
@@ -82,14 +85,23 @@ impl Escaped {
         found
     }
 
+    /// The functions that implemented `method` when it was first asked in this round.
+    /// [`Escaped::is_stale`] checks the answer.
+    pub(super) fn ask(&mut self, world: &World, method: &MethodRef) -> Rc<[Callable]> {
+        if !self.asked.contains_key(method) {
+            self.asked.insert(method.clone(), self.implementing(world, method).into());
+        }
+        self.asked[method].clone()
+    }
+
     /// Ends a round, and says whether a call was charged for too few functions.
     pub(super) fn is_stale(&mut self, world: &World) -> bool {
-        let is_short = |(method, given): &(MethodRef, Vec<Callable>)| {
+        let is_short = |(method, given): (&MethodRef, &Rc<[Callable]>)| {
             self.implementing(world, method).iter().any(|class| !given.contains(class))
         };
         let is_stale = self.asked.iter().any(is_short);
         self.asked.clear();
-        is_stale
+        self.lost.is_stale(world) || is_stale
     }
 }
 
@@ -123,6 +135,7 @@ impl Explorer<'_, '_> {
 
     pub(super) fn note_held(&mut self, trace: &Trace, holder: ObjectId, held: Value) {
         self.note_kept(trace, held);
+        self.note_lost(trace, held);
         let names = |id: ObjectId| trace.state[id].types.names();
         let own = held
             .object()
@@ -141,7 +154,7 @@ impl Explorer<'_, '_> {
         self.escaped.kept.extend(Vec::from_iter(known.cloned()));
     }
 
-    /// What `calls`, whose target is not known, amount to if they reach a function that has escaped.
+    /// What `calls`, whose target is not known, amount to if they reach an object of the method's own.
     pub(super) fn calls_on_escaped(&mut self, trace: &mut Trace, calls: &Calls) -> Vec<Calls> {
         let origin = calls.receiver.and_then(|id| trace.state[id].origin.clone());
         let param = origin.as_ref().and_then(|origin| origin.as_param());
@@ -149,13 +162,14 @@ impl Explorer<'_, '_> {
         if is_function || param.is_some() {
             self.record.behaviour.open_calls.insert((param, calls.method.clone()));
         }
+        if !is_function {
+            return self.calls_on_lost(trace, calls);
+        }
         // An input is older than all that the method makes.
-        if origin.is_some() || !is_function {
+        if origin.is_some() {
             return Vec::new();
         }
-        let classes = self.escaped.implementing(self.world, &calls.method);
-        let question = (calls.method.clone(), classes.clone());
-        intern(&mut self.escaped.asked, question);
+        let classes = self.escaped.ask(self.world, &calls.method);
         let on = |(class, method): Callable| {
             let receiver = trace.add(Object::non_null(Types::exactly(class))).object();
             match method == calls.method {
@@ -163,22 +177,27 @@ impl Explorer<'_, '_> {
                 false => calls.pass_on(&method, receiver, Some(Formula::MANY)),
             }
         };
-        classes.into_iter().map(on).collect()
+        classes.iter().cloned().map(on).collect()
     }
 
-    /// The calls that a summarised callee may make of the functions that have escaped.
+    /// The calls that a summarised callee, whose first arguments are `args`, may make of the method's
+    /// own objects.
     pub(super) fn escaped_calls_of(
         &mut self,
         trace: &mut Trace,
-        call: Call,
+        args: &[Value],
         callee: &Behaviour,
     ) -> Vec<Calls> {
-        for id in call.args.iter().flat_map(|arg| near(trace, *arg)).collect::<Vec<_>>() {
+        let may_lose = |at| callee.stowed_params.contains(at) && callee.all_writes().may_insert();
+        for (_, arg) in args.iter().enumerate().filter(|(at, _)| may_lose(*at)) {
+            self.note_lost(trace, *arg);
+        }
+        for id in args.iter().flat_map(|arg| near(trace, *arg)).collect::<Vec<_>>() {
             self.note_kept(trace, Value::Object(id));
         }
         let (classes, mut calls) = (self.world.classes, Vec::new());
         for (param, method) in callee.open_calls.iter() {
-            let given = param.and_then(|at| call.args.get(at)).copied();
+            let given = param.and_then(|at| args.get(at)).copied();
             let receiver = given.and_then(Value::object);
             let is_known =
                 receiver.is_some_and(|id| matches!(trace.state[id].types, Types::OneOf(_)));
@@ -196,13 +215,19 @@ impl Explorer<'_, '_> {
                 }
             }
         }
+        let indirect = self.reached_behind(trace, args, callee.indirect_calls.iter(), true);
+        calls.extend(indirect.into_iter().map(|id| Calls::of_own(classes, id, false)));
         // The callee has accounted for its own.
+        calls.retain(|one| {
+            let class = &one.method.class;
+            one.own.is_none() || !callee.lost.contains(class) && !callee.escaped.contains(class)
+        });
         calls.retain(|one| {
             let is_own = |id: ObjectId| {
                 trace.state[id].types.names().iter().all(|class| callee.escaped.contains(class))
             };
             !one.receiver.is_some_and(is_own)
-                || call.args.contains(&one.receiver.map_or(Value::Null, Value::Object))
+                || args.contains(&one.receiver.map_or(Value::Null, Value::Object))
         });
         self.adopt_escaped(callee);
         calls
@@ -211,6 +236,7 @@ impl Explorer<'_, '_> {
     pub(super) fn adopt_escaped(&mut self, callee: &Behaviour) {
         self.escaped.classes.extend(callee.escaped.iter().cloned());
         self.escaped.kept.extend(callee.escaped.iter().cloned());
+        callee.lost.iter().for_each(|class| self.escaped.lost.add(class));
     }
 }
 

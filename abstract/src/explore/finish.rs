@@ -20,6 +20,7 @@ use crate::state::{Trace, arguments};
 impl Explorer<'_, '_> {
     pub(super) fn finish(mut self) -> Flow {
         self.record.behaviour.escaped.extend(self.escaped.all().cloned());
+        self.record.behaviour.lost.clone_from(&self.escaped.lost.classes);
         self.record.behaviour.stowed_params = self.memory.stowed_params();
         // The sizes of structures rest on their links, whether or not those were read.
         let links = self.request.heap.measures.iter().flat_map(Measure::regions).collect();

@@ -7,7 +7,7 @@ use super::context::{Place, Resume};
 use super::{Explorer, pieces};
 use crate::filters::Filter;
 use crate::flow::Term;
-use crate::lambda::is_function;
+use crate::lambda::{class_of, is_function};
 use crate::members::{FieldId, Site, instance_fields};
 use crate::places::{Members, Places};
 use crate::range::Range;
@@ -272,6 +272,13 @@ impl Explorer<'_, '_> {
     fn note_store(&mut self, trace: &mut Trace, object: ObjectId, region: Region, value: Value) {
         trace.state.expose(value);
         self.note_kept(trace, value);
+        let is_typed = |field| {
+            class_of(&self.world.field(field).reference.ty)
+                .is_some_and(|class| self.world.classes.find(class).is_some())
+        };
+        if !matches!(region, Region::Field(field) if is_typed(field)) {
+            self.note_lost(trace, value);
+        }
         self.memory.stow(trace, value);
         if let Some(stored) = value.object() {
             let types = &trace.state[stored].types;
@@ -319,6 +326,9 @@ impl Explorer<'_, '_> {
                 return self.overwrite_all(trace, &region.into());
             }
             self.memory.resize(trace, Some(object), region.base());
+            if region == Region::Contents {
+                self.note_filled(trace.state[object].root().as_ref());
+            }
         }
         if Writes::from(region).may_insert() {
             trace.state.insert(object, added);

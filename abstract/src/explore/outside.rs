@@ -10,7 +10,7 @@ use crate::contracts::{Subject, wrapped_streams};
 use crate::flow::{Callee, Priced, Trust};
 use crate::resolve::may_call_receiver;
 use crate::size::{Region, Slot};
-use crate::state::{Trace, Value};
+use crate::state::{Object, Trace, Value};
 use crate::target::Code;
 use crate::types::{THROWABLE, Types};
 
@@ -72,7 +72,9 @@ impl Explorer<'_, '_> {
             let on_own =
                 receiver.map(|this| self.calls_on_own(&trace, &Calls::new(method, None), this));
             on_held.get_or_insert_default().extend(on_own.into_iter().flatten());
-            if receiver.is_some_and(|this| matches!(trace.state[this].types, Types::Below(_))) {
+            // A stream whose class is known may still wrap any other.
+            let is_unknown = |this| matches!(trace.state[this].types, Types::Below(_));
+            if receiver.is_some_and(|this| is_unknown(this) || is_filter(&trace.state[this])) {
                 let on_escaped = self.calls_on_escaped(&mut trace, &Calls::new(method, receiver));
                 on_held.get_or_insert_default().extend(on_escaped);
             }
@@ -145,4 +147,8 @@ impl Explorer<'_, '_> {
         }
         self.spend(trace, call.step.place, Priced::Call(callee), Vec::new());
     }
+}
+
+fn is_filter(object: &Object) -> bool {
+    object.slots.iter().any(|(slot, _)| matches!(slot, Slot::Wrapped(_)))
 }

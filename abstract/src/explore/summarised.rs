@@ -170,7 +170,7 @@ impl Explorer<'_, '_> {
         all: &Behaviour,
     ) -> bool {
         let mut handed = self.lambdas_handed_on(trace, call, all);
-        for calls in self.escaped_calls_of(trace, call, all) {
+        for calls in self.escaped_calls_of(trace, call.args, all) {
             handed.extend(
                 Some(calls).filter(|calls| !handed.iter().any(|known| known.are_like(calls))),
             );
@@ -180,7 +180,8 @@ impl Explorer<'_, '_> {
         // The callee's proof takes these to be harmless, and its cost has only a term for them.
         self.memory.reads.add(&all.reads);
         self.record.behaviour.assumes_progress |= all.assumes_progress;
-        let written = self.call_back(trace, call, handed);
+        self.record.behaviour.reads_source |= all.reads_source;
+        let written = self.call_back(trace, call, handed).writes;
         let is_disturbed = written.overlaps(&all.reads);
         if is_disturbed {
             self.apply_summary_writes(trace, call, &Behaviour::arbitrary());
@@ -395,6 +396,8 @@ impl Explorer<'_, '_> {
                 self.overwrite(trace, object, *region);
             }
         }
+        let filled = self.filled_by(trace, behaviour, call.args);
+        trace.state.forget_lengths_of(&filled);
         self.overwrite_all(trace, &behaviour.writes);
     }
 

@@ -22,6 +22,7 @@ impl Explorer<'_, '_> {
         self.rely_on(&mut trace, call, Callee::Assumed(method.clone(), Trust::Harmless));
         for arg in call.args {
             trace.state.expose(*arg);
+            self.note_lost(&trace, *arg);
             self.overwrite_elements(&mut trace, *arg);
         }
         self.run_unseen(&mut trace, &Writes::default());
@@ -57,9 +58,12 @@ impl Explorer<'_, '_> {
                 given.into_iter().flat_map(|object| self.calls_on_own(trace, &outer, object)),
             );
         }
+        let receiver = call.receiver().and_then(Value::object);
+        let open = Calls::new(method, receiver);
         if self.is_function_call(method) {
-            let receiver = call.receiver().and_then(Value::object);
-            calls.extend(self.calls_on_escaped(trace, &Calls::new(method, receiver)));
+            calls.extend(self.calls_on_escaped(trace, &open));
+        } else if receiver.is_some() {
+            calls.extend(self.calls_on_lost(trace, &open));
         }
         self.call_back(trace, call, calls);
     }

@@ -256,7 +256,7 @@ fn may_extend(world: &World, absent: &str, top: &str) -> bool {
 }
 
 /// An abstract class counts if a client can make it concrete, and an interface if a lambda or a proxy has it.
-pub(super) fn concrete_subclasses<'w>(
+pub(crate) fn concrete_subclasses<'w>(
     world: &'w World,
     top: &str,
     method: &MethodRef,

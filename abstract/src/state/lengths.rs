@@ -6,7 +6,7 @@
 use bytebound_frontend::class::Name;
 use bytebound_polyhedra::Constraint;
 
-use super::{Memory, Object, ObjectId, State, Trace, Value};
+use super::{Memory, Object, ObjectId, Root, State, Trace, Value};
 use crate::flow::Term;
 use crate::range::Range;
 use crate::size::{Region, Slot};
@@ -131,6 +131,17 @@ impl Object {
             .names()
             .iter()
             .all(|class| class.ends_with("Iterator") || class.ends_with("Enumeration"))
+    }
+}
+
+impl State {
+    /// Forgets the lengths of the iterators over these collections, which no optimism may spare.
+    pub(crate) fn forget_lengths_of(&mut self, roots: &[Root]) {
+        for id in self.ids().skip(1).filter(|_| !roots.is_empty()) {
+            if self[id].is_iterator() && self[id].root().is_some_and(|own| roots.contains(&own)) {
+                self[id].slots.retain(|(slot, _)| *slot != Slot::Length);
+            }
+        }
     }
 }
 

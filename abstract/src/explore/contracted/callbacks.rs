@@ -5,6 +5,7 @@
 //! applied, and only then is each charged, by a summary that holds for any arguments. So a cost is
 //! never taken over a size that another of the calls can change.
 
+use bytebound_frontend::MethodId;
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::rules::Dispatch;
 
@@ -16,15 +17,23 @@ use crate::explore::call::{Call, Target};
 use crate::explore::pipeline::is_of_stream;
 use crate::explore::summarised::greatest_result;
 use crate::flow::{Callee, Gap, Priced, Term, Trust};
+use crate::lambda::is_function_type;
 use crate::metric::{Metric, Price};
 use crate::range::Range;
 use crate::resolve;
 use crate::size::{Region, Size, Slot};
-use crate::state::{Object, ObjectId, Trace, Value};
-use crate::summary::Cost;
+use crate::state::{Object, ObjectId, Root, Trace, Value};
+use crate::summary::{Cost, Summary};
 use crate::target::Code;
 use crate::types::Types;
 use crate::writes::Writes;
+
+/// What some callbacks may change.
+pub(in crate::explore) struct Effects {
+    pub writes: Writes,
+    /// The collections that the functions among them are known to add to.
+    pub filled: Vec<Root>,
+}
 
 /// Code that has to be accounted for.
 struct Run<'r> {
@@ -38,14 +47,22 @@ struct Run<'r> {
     writes: Writes,
 }
 
+fn fills(contract: &Contract) -> bool {
+    contract.resizes.contains(&Subject::This)
+        && contract.finite.is_empty()
+        && !contract.only_removes()
+}
+
 impl<'e, 'a> Explorer<'e, 'a> {
-    /// Accounts for the calls that the absent code of `call` makes. Returns what they may write.
+    /// Accounts for the calls that the absent code of `call` makes.
     pub(in crate::explore) fn call_back(
         &mut self,
         trace: &mut Trace,
         call: Call,
         calls: impl IntoIterator<Item = Calls>,
-    ) -> Writes {
+    ) -> Effects {
+        let (mut own, calls): (Vec<_>, Vec<_>) =
+            calls.into_iter().partition(|one| one.own.is_some());
         let mut reached = self.reach(trace, calls);
         let mut on_escaped = Vec::new();
         for Reached { calls, targets, is_opaque, .. } in &reached {
@@ -55,11 +72,11 @@ impl<'e, 'a> Explorer<'e, 'a> {
             };
             let is_exact =
                 calls.receiver.is_some_and(|id| matches!(trace.state[id].types, Types::OneOf(_)));
-            if !is_exact
-                && (*is_opaque || targets.iter().any(is_unknown))
-                && self.is_function_call(&calls.method)
-            {
-                on_escaped.extend(self.calls_on_escaped(trace, calls));
+            if !is_exact && (*is_opaque || targets.iter().any(is_unknown)) {
+                match self.is_function_call(&calls.method) {
+                    true => on_escaped.extend(self.calls_on_escaped(trace, calls)),
+                    false => own.extend(self.calls_on_lost(trace, calls)),
+                }
             }
         }
         // A method reference such as `Runnable::run` calls whatever it is given.
@@ -80,14 +97,30 @@ impl<'e, 'a> Explorer<'e, 'a> {
             self.rely_on(trace, call, Callee::Assumed(call.method.clone(), Trust::Harmless));
         }
         let runs: Vec<Run> = reached.iter().flat_map(|one| self.runs(trace, call, one)).collect();
-        // A caller may know the function that a callback finds in a field.
-        for (_, summary) in runs.iter().filter_map(|run| run.summary) {
-            let in_fields = summary.behaviour.open_calls.iter().filter(|(at, _)| at.is_none());
-            self.record.behaviour.open_calls.extend(in_fields.cloned());
+        if let Some(later) = own.iter().find(|one| one.is_lazy) {
+            let many = Calls { times: None, ..Calls::new(&later.method, None) };
+            self.charge_each(trace, call, &many, 1, None, Vec::new());
         }
-        let (mut writes, mut anywhere, mut in_new) =
-            (Writes::default(), Writes::default(), Vec::new());
+        let mut own = Vec::from_iter(own.iter().filter_map(|one| one.own));
         for run in &runs {
+            if let Some((_, summary)) = run.summary {
+                own.extend(self.reached_behind(
+                    trace,
+                    &run.args,
+                    summary.behaviour.calls_left(),
+                    true,
+                ));
+                // A caller may know the function that a callback finds in a field.
+                let in_fields = summary.behaviour.open_calls.iter().filter(|(at, _)| at.is_none());
+                self.record.behaviour.open_calls.extend(in_fields.cloned());
+            }
+        }
+        let mut anywhere = self.answer_for_own(trace, call, own);
+        let (mut writes, mut in_new, mut filled) = (anywhere.clone(), Vec::new(), Vec::new());
+        for run in &runs {
+            if is_function_type(&run.calls.method.class) {
+                filled.extend(self.filled_in(trace, run));
+            }
             // A summary's writes reach only what is exposed, and its receiver is among their targets.
             run.args.iter().for_each(|arg| trace.state.expose(*arg));
             writes.add(&run.writes);
@@ -111,13 +144,26 @@ impl<'e, 'a> Explorer<'e, 'a> {
                 self.pipelines.note(&run.writes, run.calls.is_lazy);
             }
         }
-        if !runs.is_empty() {
+        if !runs.is_empty() || !writes.is_empty() {
             self.run_unseen(trace, &writes);
             self.overwrite_all(trace, &anywhere);
             in_new.into_iter().for_each(|(this, region)| self.overwrite(trace, this, region));
         }
         runs.into_iter().for_each(|run| self.charge_run(trace, call, run));
-        writes
+        Effects { writes, filled }
+    }
+
+    fn filled_in(&mut self, trace: &Trace, run: &Run) -> Vec<Root> {
+        if let Some((_, summary)) = run.summary {
+            return self.filled_by(trace, &summary.behaviour, &run.args);
+        }
+        // A reference to a method of the JDK, such as `list::add`.
+        let contract = self.world.contracts.find(&run.method.class, run.method, self.world.classes);
+        let is_filling = *run.method != run.calls.method && contract.is_some_and(fills);
+        let this = run.args.first().and_then(|this| this.object()).filter(|_| is_filling);
+        let root = this.and_then(|this| trace.state[this].root());
+        self.note_filled(root.as_ref());
+        Vec::from_iter(root)
     }
 
     fn runs<'r>(&mut self, trace: &mut Trace, call: Call, one: &'r Reached<'a>) -> Vec<Run<'r>>
@@ -162,7 +208,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
                 }
             };
             let is_in_lambda = matches!(code, Code::Lambda(_));
-            self.assume_own_source_ends(trace, call, calls, code);
+            self.assume_own_source_ends(trace, call, calls, code, is_own);
             for code in codes {
                 if self.counts_call(method, &code) {
                     self.charge_each(trace, call, calls, 1, None, Vec::new());
@@ -176,11 +222,6 @@ impl<'e, 'a> Explorer<'e, 'a> {
                             self.charge_allocations(trace, call, calls, method, own);
                         }
                         // A collector fills whatever collection its supplier gives.
-                        let fills = |own: &Contract| {
-                            own.resizes.contains(&Subject::This)
-                                && own.finite.is_empty()
-                                && !own.only_removes()
-                        };
                         if calls.receiver.is_none()
                             && class.starts_with("java/util/")
                             && !class.contains("Spliterator")
@@ -248,13 +289,15 @@ impl<'e, 'a> Explorer<'e, 'a> {
         }
     }
 
-    /// That each call of an iterator or a reader in view ends does not make it finite.
+    /// That each call of an iterator or a reader in view ends does not make it finite. If the method
+    /// has made it, and it reads no other, then no caller can answer for its end.
     fn assume_own_source_ends(
         &mut self,
         trace: &mut Trace,
         call: Call,
         calls: &Calls,
         code: &Code,
+        is_own: bool,
     ) {
         let method = &calls.method;
         let contract = || self.world.contracts.find(&method.class, method, self.world.classes);
@@ -263,9 +306,31 @@ impl<'e, 'a> Explorer<'e, 'a> {
             && contract().is_some_and(|contract| contract.finite.contains(&Subject::This))
         {
             trace.calls.push((Callee::Assumed(method.clone(), Trust::Finite), call.site));
+            let is_once = calls.times.as_deref() == Some("1")
+                && self.loops_around(call.step.place).is_empty();
+            // An iterator that only may be the receiver is left to the condition.
+            let own = calls.receiver.map(|id| &trace.state[id]);
+            let own =
+                own.filter(|own| is_own && (own.fresh || method.class.starts_with("java/io/")));
+            if !is_once && own.is_some_and(|own| self.reads_no_source(own)) {
+                self.record.gaps.push((call.site, Gap::Endless));
+            }
             // What it hands out may be an iterator that its caller holds too.
             self.overwrite_all(trace, &Region::Consumed.into());
         }
+    }
+
+    /// Whether an object's own code alone decides when it comes to an end.
+    fn reads_no_source(&self, object: &Object) -> bool {
+        let is_alone = |id: &MethodId| {
+            self.summary_of_own(*id).is_some_and(|Summary { behaviour, .. }| {
+                !behaviour.reads_source && behaviour.calls_left().next().is_none()
+            })
+        };
+        object.types.names().iter().any(|class| {
+            let callbacks = resolve::callbacks_of(self.world, class);
+            !callbacks.is_empty() && callbacks.iter().all(is_alone)
+        })
     }
 
     fn charge_run(&mut self, trace: &mut Trace, call: Call, run: Run) {

@@ -1,6 +1,7 @@
 //! Calls that absent code makes, counted by a formula.
 
 use bytebound_frontend::class::MethodRef;
+use bytebound_frontend::{Classes, MethodId};
 
 use crate::contracts::Formula;
 use crate::flow::Term;
@@ -17,6 +18,8 @@ pub(in crate::explore) struct Calls {
     pub times: Option<String>,
     pub sizes: Vec<(String, Term)>,
     pub is_lazy: bool,
+    /// The method's own code that they may run behind a condition, whose `cost(..)` term pays for it.
+    pub own: Option<MethodId>,
     /// The collection or stream whose elements are the last argument of the calls.
     pub given: Option<ObjectId>,
     /// The input below which the receiver is held, if it is. It is then older than that.
@@ -32,6 +35,7 @@ impl Calls {
             times,
             sizes: Vec::new(),
             is_lazy: false,
+            own: None,
             given: None,
             below: None,
         }
@@ -40,6 +44,11 @@ impl Calls {
     /// None if the receiver is null.
     pub(in crate::explore) fn once(method: &MethodRef, receiver: Value) -> Option<Calls> {
         Some(Calls::new(method, Some(receiver.object()?)))
+    }
+
+    /// Calls behind a condition. Those that are made later have no count.
+    pub(in crate::explore) fn of_own(classes: &Classes, id: MethodId, is_lazy: bool) -> Calls {
+        Calls { own: Some(id), is_lazy, ..Calls::new(&classes.method(id).reference, None) }
     }
 
     /// Any number of calls.
