@@ -200,9 +200,7 @@ impl Capper<'_> {
                     || own.size.slots.ends_with(&[Slot::Longest]) && own.size.param == size.param)
         };
         input_var(flow.inputs.iter().position(is_same).unwrap_or_else(|| {
-            while flow.inputs.iter().any(|input| input.name == name) {
-                name.push('_');
-            }
+            let name = Input::unused_name(name.clone(), &flow.inputs);
             flow.inputs.push(Input { size: size.clone(), name, range: Range::SIZE });
             flow.inputs.len() - 1
         }))

@@ -158,6 +158,17 @@ pub struct Input {
     pub range: Range,
 }
 
+impl Input {
+    /// Fields of two classes can have one name. The later gets an underscore, inside any `len(..)`.
+    pub(crate) fn unused_name(mut name: String, known: &[Input]) -> String {
+        let end = name.trim_end_matches([')', '"', ']', '*', '[']).len();
+        while known.iter().any(|input| input.name == name) {
+            name.insert(end, '_');
+        }
+        name
+    }
+}
+
 /// A call that was not inlined.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Callee {

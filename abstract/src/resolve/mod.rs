@@ -21,8 +21,8 @@ pub(crate) use callees::callbacks_of;
 pub use callees::callees;
 pub(crate) use held::{FEW_HELD_CALLS, HeldCall, held_calls, overridden};
 pub(crate) use inherited::may_call_receiver;
-pub(crate) use overrides::{concrete_subclasses, possibly_below};
 use overrides::{absent_ancestor, by_target, in_view, is_open};
+pub(crate) use overrides::{concrete_subclasses, possibly_below};
 pub(crate) use straight::writes_if_straight;
 
 /// Up to this many targets tell a caller more than the contract that they share.

@@ -106,10 +106,7 @@ impl<'a> Memory<'a> {
             },
         };
         let index = self.inputs.iter().position(|input| input.size == size).unwrap_or_else(|| {
-            let mut name = self.name_of(&size);
-            while self.inputs.iter().any(|input| input.name == name) {
-                name.push('_');
-            }
+            let name = Input::unused_name(self.name_of(&size), &self.inputs);
             self.inputs.push(Input { size, name, range });
             self.inputs.len() - 1
         });
