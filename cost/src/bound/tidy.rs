@@ -4,7 +4,10 @@
 //! and `nat(n - 1)` do. One monomial then covers both, and keeps formulas from growing with every
 //! sum.
 
+use std::hash::BuildHasher;
+
 use bytebound_polyhedra::{Constraint, Int, LinExpr, Rational};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Atom, Bound, Monomial, VAST};
 
@@ -61,9 +64,11 @@ impl Bound {
         }
         let mut merged: Vec<(Monomial, Rational)> = Vec::with_capacity(self.terms.len());
         // Terms without sizes are alike only if equal, and a library method can have hundreds.
-        let mut sized: Vec<usize> = Vec::new();
+        // The others are compared only within a family, as there can be thousands.
+        let mut families = FxHashMap::<u64, Vec<usize>>::default();
         for (monomial, coefficient) in self.terms {
             if monomial.first().is_some_and(|atom| !matches!(atom, Atom::Cost(_))) {
+                let sized = families.entry(family(&monomial)).or_default();
                 let partner = |at: &usize| Some((*at, cover(&merged[*at].0, &monomial, alike)?));
                 if let Some((at, covering)) = sized.iter().find_map(partner) {
                     merged[at] = (covering, &merged[at].1 + &coefficient);
@@ -212,6 +217,16 @@ fn cover(left: &Monomial, right: &Monomial, fit: fn(&Atom, &Atom) -> bool) -> Op
     Some(covering)
 }
 
+/// A hash that monomials which are alike share, and so does the one that covers them.
+fn family(monomial: &Monomial) -> u64 {
+    let hash = |atom: &Atom| match atom {
+        Atom::Nat(expr) => FxBuildHasher.hash_one(expr.terms()),
+        Atom::Cost(name) => FxBuildHasher.hash_one(name),
+        Atom::Sqrt(_) | Atom::Log(_) | Atom::Power(..) => 1,
+    };
+    monomial.iter().map(hash).fold(0, u64::wrapping_add)
+}
+
 fn alike(left: &Atom, right: &Atom) -> bool {
     let near = |a: &LinExpr, b: &LinExpr| (a.constant() - b.constant()).abs() <= Int::from(NEAR);
     match (left, right) {
@@ -234,5 +249,22 @@ fn greater(left: &Atom, right: &Atom) -> Atom {
         (Atom::Log(a), Atom::Log(b)) => Atom::Log(Bound::max(a, b)),
         (Atom::Sqrt(a), Atom::Sqrt(b)) => Atom::Sqrt(Bound::max(a, b)),
         _ => left.clone(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bytebound_polyhedra::Var;
+
+    use super::*;
+
+    #[test]
+    fn each_of_many_terms_merges_with_the_one_that_is_alike() {
+        let terms = |offset: i64| {
+            let size = Bound::nat(&(Var(0) - offset));
+            (0..5000).map(move |callee| size.mul(&Bound::unknown_cost(&format!("f{callee}"))))
+        };
+        let merged = Bound::sum(terms(1).chain(terms(0)));
+        assert_eq!(merged, Bound::sum(terms(0)).scale(&Rational::from(2)));
     }
 }
