@@ -97,9 +97,11 @@ impl<'e, 'a> Explorer<'e, 'a> {
             self.rely_on(trace, call, Callee::Assumed(call.method.clone(), Trust::Harmless));
         }
         let runs: Vec<Run> = reached.iter().flat_map(|one| self.runs(trace, call, one)).collect();
-        if let Some(later) = own.iter().find(|one| one.is_lazy) {
-            let many = Calls { times: None, ..Calls::new(&later.method, None) };
-            self.charge_each(trace, call, &many, 1, None, Vec::new());
+        if own.iter().any(|one| one.is_lazy) {
+            // These calls have no count, and the cost of the call that makes the view cannot stand in.
+            let (text, times) = ("times".to_owned(), trace.unknown_term(Range::SIZE));
+            let priced = Priced::Formula { sizes: vec![text.clone()], text, times: None, of: None };
+            self.spend(trace, call.step.place, priced, vec![times]);
         }
         let mut own = Vec::from_iter(own.iter().filter_map(|one| one.own));
         for run in &runs {
