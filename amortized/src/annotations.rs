@@ -15,13 +15,15 @@ macro_rules! sources {
 }
 
 /// The path and the text of each file of the package.
-pub const JAVA_SOURCES: [(&str, &str); 9] = sources!(
+pub const JAVA_SOURCES: [(&str, &str); 11] = sources!(
+    "Amortized",
     "Bound",
     "Ensures",
     "Invariant",
     "Invariants",
     "Loop",
     "MayDiverge",
+    "Potential",
     "Requires",
     "Resource",
     "package-info"
