@@ -15,8 +15,8 @@ use crate::absent;
 use crate::analysis::{self, Settings, Stage};
 use crate::cache::{Cache, CacheUse};
 use crate::report::{
-    Audit, ExtendedReport, InputError, Ints, MethodDetails, MethodReport, Report, SCHEMA,
-    Verification, World,
+    Audit, ExtendedReport, ExtendedVerification, InputError, Ints, MethodDetails, MethodReport,
+    Report, SCHEMA, Verification, World,
 };
 use crate::timings::Work;
 use crate::{Error, Metric, Progress, Sizes, deliberate, encoding, misspelt, select};
@@ -55,6 +55,8 @@ pub struct Options {
     /// Globs for the calls that are dear, such as `*Repository.*`. A report lists those that are
     /// made in loops.
     pub dear: Vec<String>,
+    /// The promises that [`Analyzer::verify`] checks besides those of annotations.
+    pub amortized: Vec<crate::AmortizedPromise>,
     /// The number of threads; by default one for each core. It has no effect on the results.
     pub jobs: Option<NonZeroUsize>,
     /// A folder in which results are kept for later runs. It has no effect on the results, and
@@ -170,7 +172,9 @@ impl Analyzer {
 
     /// What is odd about the annotations that [`Analyzer::verify`] checks.
     pub fn annotation_warnings(&self) -> Vec<String> {
-        misspelt::annotated_metrics(&self.classes, &self.selected)
+        let mut warnings = misspelt::annotated_metrics(&self.classes, &self.selected);
+        warnings.extend(misspelt::promises(&self.classes, &self.options.amortized));
+        warnings
     }
 
     /// How many methods are selected. A transition system is not one.
@@ -203,12 +207,23 @@ impl Analyzer {
         self.report(&self.settings(true))
     }
 
-    /// Holds each selected method that has a `@Requires`, `@Ensures`, `@Invariant` or `@Bound` to it.
-    /// The annotations name the metrics.
+    /// Holds each selected method that has a `@Requires`, `@Ensures`, `@Invariant`, `@Bound` or
+    /// `@Amortized` to it. The annotations name the metrics.
     pub fn verify(&self) -> Verification {
-        let verify = || crate::verify::verify(&self.classes, &self.selected, &self.settings(true));
-        let Ok(methods) = self.cached("verify", || Ok::<_, Infallible>(verify()));
-        Verification { schema: SCHEMA, methods, errors: self.errors.clone() }
+        self.verify_extended().verification
+    }
+
+    /// As [`Analyzer::verify`], with all that the JSON report holds.
+    pub fn verify_extended(&self) -> ExtendedVerification {
+        let (settings, promises) = (self.settings(true), &self.options.amortized);
+        let verify = || crate::verify::verify(&self.classes, &self.selected, &settings, promises);
+        let Ok(results) = self.cached(("verify", promises), || Ok::<_, Infallible>(verify()));
+        let methods = results.iter().map(|(method, _)| method.clone()).collect();
+        let verification = Verification { schema: SCHEMA, methods, errors: self.errors.clone() };
+        let mut extended = ExtendedVerification::from(verification);
+        let priced = results.into_iter().filter(|(_, costs)| !costs.is_empty());
+        extended.amortized = priced.map(|(method, costs)| (method.id, costs)).collect();
+        extended
     }
 
     /// Searches for inputs that make a selected public method hang, overflow the stack, exhaust the

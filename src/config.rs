@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use bytebound_frontend::parse_classpath;
 use bytebound_report::Growth;
-use serde::{Deserialize, Deserializer, de};
+use serde::{Deserialize, Deserializer, Serialize, de};
 
 use crate::report::{Acceptance, Acceptor, Audit, EntryKind, GrowthDiff, Report, Verdict, World};
 use crate::select::PatternSet;
@@ -30,8 +30,38 @@ pub struct Config {
     pub world: Option<World>,
     /// For [`Options::dear`](crate::Options::dear).
     pub dear: Vec<String>,
+    /// For [`Options::amortized`](crate::Options::amortized).
+    pub amortized: Vec<AmortizedPromise>,
     suppress: Vec<Suppression>,
     limit: Vec<Limit>,
+}
+
+/// What `@Amortized` says, for methods whose code cannot be annotated.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct AmortizedPromise {
+    /// A glob for instance methods and constructors.
+    pub method: String,
+    /// A class such as `O(1)`, or a formula.
+    pub cost: String,
+    /// `consume`, or the name of a [`Metric`](crate::Metric) that adds up.
+    #[serde(default = "instructions")]
+    pub metric: String,
+    /// What `@Potential` says of the method's class.
+    pub potential: Option<String>,
+}
+
+impl AmortizedPromise {
+    /// With a potential that is inferred.
+    pub fn new(method: &str, cost: &str, metric: &str) -> AmortizedPromise {
+        let [method, cost, metric] = [method, cost, metric].map(str::to_owned);
+        AmortizedPromise { method, cost, metric, potential: None }
+    }
+}
+
+fn instructions() -> String {
+    "instructions".to_owned()
 }
 
 #[derive(Debug, Deserialize)]

@@ -44,7 +44,7 @@ pub use analysis::Stage;
 pub use analyzer::{Analyzer, Options};
 pub use audit::{confirm, junit_tests};
 pub use cache::CacheUse;
-pub use config::Config;
+pub use config::{AmortizedPromise, Config};
 pub use encoding::{read_audit, read_extended_report, read_report};
 pub use error::Error;
 #[doc(hidden)]
@@ -57,6 +57,7 @@ pub use timings::Timings;
 
 /// The results. Serialised, they are the JSON report.
 pub mod report {
+    pub use bytebound_report::amortized::{AmortizedCost, ExtendedVerification};
     pub use bytebound_report::audit::{Audit, Coverage, Finding, FindingKind, Suspect, WorstCase};
     pub use bytebound_report::diff::{Change, Diff, Kind as ChangeKind, compare};
     pub use bytebound_report::gate::{Entry, EntryKind, GrowthDiff, compare_growth};

@@ -8,6 +8,8 @@ use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::{Class, Classes, Jdk, Library, MethodId, Sort, is_jdk_class};
 use rustc_hash::FxHashSet;
 
+use crate::AmortizedPromise;
+
 /// A warning if the metric counts the calls of a method that the code neither declares nor names.
 pub fn metric(classes: &Classes, metric: &Metric) -> Option<String> {
     let Metric::Calls(glob) = metric else { return None };
@@ -29,11 +31,24 @@ pub fn annotated_metrics(classes: &Classes, methods: &[MethodId]) -> Vec<String>
     let mut names = Vec::new();
     for annotations in methods.iter().flat_map(|method| Annotations::of(classes, *method)) {
         names.extend(annotations.metric().map(str::to_owned));
-        names.extend(annotations.promise.map(|promise| promise.metric));
+        let promises = annotations.promise.into_iter().chain(annotations.amortized);
+        names.extend(promises.map(|promise| promise.metric));
     }
     names.sort();
     names.dedup();
     names.iter().filter_map(|name| metric(classes, &name.parse().ok()?)).collect()
+}
+
+/// A warning for each promise that is about no method of the inputs.
+pub fn promises(classes: &Classes, all: &[AmortizedPromise]) -> Vec<String> {
+    let is_idle = |own: &&AmortizedPromise| {
+        let matched = crate::select::matching(classes, std::slice::from_ref(&own.method));
+        !matched.is_ok_and(|all| all.iter().any(|id| !classes.method(*id).access.is_static()))
+    };
+    let warning = |own: &AmortizedPromise| {
+        format!("the amortized promise on `{}` matches no instance method", own.method)
+    };
+    all.iter().filter(is_idle).map(warning).collect()
 }
 
 /// A warning for each class and method in `own`, the contracts of `file`, that does not exist.

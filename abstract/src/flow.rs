@@ -3,6 +3,8 @@
 //! It still says which operation defines each variable, so that it can be sliced and then lowered
 //! to constraints several times, under different models of overflow.
 
+use std::collections::BTreeSet;
+
 use bytebound_clauses::Role;
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::MethodRef;
@@ -64,6 +66,8 @@ pub struct Flow {
     pub has_lambdas: bool,
     /// Whether it stores what has a length in a collection or array of its own.
     pub fills_own: bool,
+    /// The kept sizes, by index, whose objects it may leave shared or cyclic.
+    pub lost_sizes: BTreeSet<usize>,
     pub(crate) walked: Walked,
 }
 
@@ -374,6 +378,9 @@ pub enum Probe {
     CycleCall(usize),
     /// The operation that gives the input with this index.
     Operands(usize),
+    /// The start and an end of an operation, with the sizes that its object keeps.
+    Entry,
+    Exit,
 }
 
 impl Probe {
@@ -383,6 +390,8 @@ impl Probe {
             Probe::Watched => "watched".to_owned(),
             Probe::CycleCall(index) => format!("cycle_call_{index}"),
             Probe::Operands(index) => format!("operands_{index}"),
+            Probe::Entry => "on entry".to_owned(),
+            Probe::Exit => "on exit".to_owned(),
         }
     }
 }

@@ -24,6 +24,10 @@ pub(crate) enum Slot {
     Cursor,
     Unread,
     Ghost(Ghost),
+    /// Of an array: how many cells are not 0, and the index and the value of the last that was read.
+    Count(Kind),
+    ReadAt(Kind),
+    Read(Kind),
     Cell {
         index: u8,
         kind: Kind,
@@ -136,7 +140,9 @@ impl Slot {
             | Slot::OpenedAt
             | Slot::Opened
             | Slot::Rest => Some(Region::Elements(Kind::Reference)),
-            Slot::Cell { kind, .. } => Some(Region::Elements(kind)),
+            Slot::Cell { kind, .. } | Slot::Count(kind) | Slot::ReadAt(kind) | Slot::Read(kind) => {
+                Some(Region::Elements(kind))
+            }
             Slot::Initialisation(class) => Some(Region::Initialisation(class)),
         }
     }
@@ -170,8 +176,9 @@ impl Slot {
             Slot::Size(_) => format!("size({owner})"),
             Slot::Depth => format!("depth({owner})"),
             Slot::Nodes => format!("nodes({owner})"),
-            Slot::OpenedAt => format!("{owner}.index"),
-            Slot::Opened => format!("{owner}.cell"),
+            Slot::Count(_) => format!("count({owner})"),
+            Slot::OpenedAt | Slot::ReadAt(_) => format!("{owner}.index"),
+            Slot::Opened | Slot::Read(_) => format!("{owner}.cell"),
             Slot::Rest => format!("{owner}.rest"),
             Slot::Interrupts => "interrupts".to_owned(),
             Slot::Cell { index, .. } => format!("{owner}[{index}]"),
@@ -235,6 +242,16 @@ impl Size {
     /// Whether it is the size of a linked structure, which is taken to be acyclic.
     pub fn is_structure(&self) -> bool {
         matches!(self.slots.last(), Some(Slot::Depth | Slot::Nodes))
+    }
+
+    /// Whether it is the length of an array, a string or a collection.
+    pub fn is_length(&self) -> bool {
+        self.slots.last() == Some(&Slot::Length)
+    }
+
+    /// Whether it counts the cells of an array that are not 0.
+    pub fn is_count(&self) -> bool {
+        matches!(self.slots.last(), Some(Slot::Count(_)))
     }
 
     /// The parameter, if this is the size of the structure that is passed there.

@@ -105,6 +105,11 @@ impl<'a> World<'a> {
         World { recall, ..self }
     }
 
+    /// Whether integers wrap as on a JVM.
+    pub fn wraps(&self) -> bool {
+        self.wrapping
+    }
+
     /// Whether a run starts at a main method, with no class initialised.
     pub(crate) fn is_whole_program(&self) -> bool {
         self.classes.is_whole_program()

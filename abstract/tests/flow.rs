@@ -52,6 +52,8 @@ fn flow(name: &str) -> String {
         watch: None,
         probes_cycle: false,
         measures_result: false,
+        kept: None,
+        prepaid: &[],
     };
     explore(&world, request).unwrap().to_string()
 }

@@ -1,7 +1,7 @@
 //! The Java package `bytebound`: its sources, and its annotations as class files hold them.
 
 use bytebound_frontend::class::MethodRef;
-use bytebound_frontend::{Annotation, AnnotationValue, ClassError, Classes, MethodId};
+use bytebound_frontend::{Annotation, AnnotationValue, ClassError, ClassId, Classes, MethodId};
 
 /// The metric of a specification that names none.
 pub const CONSUME: &str = "consume";
@@ -37,9 +37,10 @@ pub struct Annotations {
     pub(crate) invariants: Vec<(i64, String)>,
     metric: Option<String>,
     pub promise: Option<Promise>,
+    pub amortized: Vec<Promise>,
 }
 
-/// A `@Bound`.
+/// A `@Bound` or an `@Amortized`.
 #[derive(Clone, Debug)]
 pub struct Promise {
     pub limit: String,
@@ -93,14 +94,35 @@ impl Annotations {
                 };
                 self.invariants.push((*id, value()?));
             }
-            Some("Bound") => {
-                let metric = text("metric").unwrap_or_else(|| "instructions".to_owned());
-                self.promise = Some(Promise { limit: value()?, metric });
-            }
+            Some("Bound") => self.promise = Some(Promise::of(annotation)?),
+            Some("Amortized") => self.amortized.push(Promise::of(annotation)?),
             _ => {}
         }
         Ok(())
     }
+}
+
+impl Promise {
+    fn of(annotation: &Annotation) -> Result<Promise, ClassError> {
+        let text = |name: &str| match annotation.element(name) {
+            Some(AnnotationValue::String(text)) => Some(text.to_string()),
+            _ => None,
+        };
+        let limit = text("value").ok_or(ClassError::Annotation(NO_STRING))?;
+        Ok(Promise { limit, metric: text("metric").unwrap_or_else(|| "instructions".to_owned()) })
+    }
+}
+
+/// The formula of a class's `@Potential`, if it has one in this metric.
+pub fn stated_potential(
+    classes: &Classes,
+    class: ClassId,
+    metric: &str,
+) -> Result<Option<String>, ClassError> {
+    let all = classes.class(class).annotations()?;
+    let stated = all.iter().find(|own| simple_name(&own.class) == Some("Potential"));
+    let stated = stated.map(Promise::of).transpose()?;
+    Ok(stated.filter(|own| own.metric == metric).map(|own| own.limit))
 }
 
 const NO_STRING: &str = "of the package `bytebound` has no string as its `value`";

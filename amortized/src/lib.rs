@@ -32,7 +32,7 @@ mod statements;
 mod syntax;
 mod verifier;
 
-pub use annotations::{Annotations, CONSUME, JAVA_SOURCES, Promise};
+pub use annotations::{Annotations, CONSUME, JAVA_SOURCES, Promise, stated_potential};
 pub use potential::{Potential, Premise};
 pub use prices::{Consume, Prices};
 pub use rejection::{Cause, Rejection, Site};

@@ -17,6 +17,7 @@ mod extent;
 mod form;
 mod local;
 mod maximum;
+pub mod potential;
 mod region;
 mod series;
 mod solve;
@@ -26,7 +27,7 @@ mod system;
 mod total;
 mod tree;
 
-pub use bound::{Bound, FormulaError, Growth};
+pub use bound::{Bound, FormulaError, Growth, Piecewise};
 pub use explain::Origin;
 pub use solve::{Cause, Solution, Unbounded, solve};
 pub use straight::straight_bound;

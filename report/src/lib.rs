@@ -5,6 +5,7 @@
 //! change in any release.
 
 mod abridge;
+pub mod amortized;
 pub mod audit;
 pub mod baseline;
 mod breakdown;

@@ -1,5 +1,7 @@
 //! Puts a finding into the shape of a report.
 
+use std::collections::BTreeSet;
+
 use bytebound_clauses::Param;
 use bytebound_cost::Bound;
 use bytebound_frontend::{Classes, MethodId};
@@ -52,6 +54,14 @@ impl Analysis<'_> {
 
 pub fn condition(classes: &Classes, method: MethodId, assumption: &Assumption) -> Condition {
     Narrator { classes, method }.condition(assumption)
+}
+
+pub fn conditions(
+    classes: &Classes,
+    method: MethodId,
+    assumptions: &BTreeSet<Assumption>,
+) -> Vec<Condition> {
+    Narrator { classes, method }.conditions(assumptions)
 }
 
 pub fn source(classes: &Classes, method: MethodId, line: Option<u32>) -> Option<Source> {

@@ -7,7 +7,7 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use bytebound_abstract::{
-    Exit, ExploreError, Flow, Heap, Known, Request, Size, Summaries, Summary, explore,
+    Exit, ExploreError, Flow, Heap, Known, Prepaid, Request, Size, Summaries, Summary, explore,
 };
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::Budget;
@@ -136,6 +136,8 @@ impl Inlining<'_> {
             watch: None,
             probes_cycle: false,
             measures_result: false,
+            kept: None,
+            prepaid: &[],
         }
     }
 
@@ -307,6 +309,16 @@ impl Analysis<'_> {
         let inlining =
             Inlining { exits_below: Some(height), ..self.inlining(method, Depth::Least) };
         self.explore_as(Request { measures_result, ..inlining.request() })
+    }
+
+    /// Charges these of its calls their amortized costs.
+    pub(super) fn explore_prepaid(
+        &self,
+        method: MethodId,
+        prepaid: &[(u32, Prepaid)],
+    ) -> Result<Flow, ExploreError> {
+        let inlining = self.inlining(method, Depth::Shallow);
+        self.explore_as(Request { prepaid, ..inlining.request() })
     }
 
     /// Records the calls that it makes within its cycle.

@@ -1,5 +1,6 @@
 //! The driver: runs the stages on each method, callees first, and puts the results into words.
 
+pub mod amortize;
 mod attempt;
 mod call_graph;
 mod cause;
@@ -43,7 +44,7 @@ use bytebound_report::{MethodDetails, MethodReport};
 use crate::cache::{Cache, with_tasks};
 use crate::timings::Work;
 use call_graph::CallGraph;
-pub use describe::{bound, condition, source};
+pub use describe::{bound, condition, conditions, source};
 pub use explain::explain;
 pub use finding::Assumption;
 use finding::Finding;

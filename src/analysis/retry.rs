@@ -62,6 +62,7 @@ impl Inquiry<'_> {
             Self::restrict_inputs,
             Self::inline_less,
             Self::tally_own_elements,
+            Self::amortize_own_objects,
         ];
         for retry in retries {
             retry(self);

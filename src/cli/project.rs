@@ -32,6 +32,7 @@ impl<'c> Project<'c> {
         options.classpath.extend_from_slice(&config.classpath);
         options.contracts.splice(..0, config.contracts.clone());
         options.dear.extend_from_slice(&config.dear);
+        options.amortized.extend_from_slice(&config.amortized);
         options.world = common.world().or(config.world).unwrap_or_default();
         let inputs = if common.inputs.is_empty() { &config.inputs } else { &common.inputs };
         match inputs.clone() {

@@ -15,7 +15,8 @@ use super::output::Writer;
 use super::project::Project;
 
 const EXAMPLES: &str = "\
-A method is checked if it has @Requires, @Ensures, @Invariant or @Bound. Compile with `javac -g`.
+A method is checked if it has @Amortized, @Bound, @Requires, @Ensures or @Invariant, or an
+[[amortized]] entry in bytebound.toml. Compile with `javac -g`.
 
 Examples:
   bytebound annotations --output src/main/java
@@ -55,15 +56,16 @@ impl Verify {
         let project = Project::load(&self.common, &options)?;
         let (analyzer, output) = project.open()?;
         analyzer.annotation_warnings().iter().for_each(|text| warning(text));
-        let (report, colour) = (analyzer.verify(), output.takes_colour());
+        let (extended, colour) = (analyzer.verify_extended(), output.takes_colour());
+        let report = &extended.verification;
         if report.methods.is_empty() {
             warning(
-                "nothing is verified, as no method has @Requires, @Ensures, @Invariant or @Bound",
+                "nothing is verified, as no method has @Amortized, @Requires, @Ensures, @Invariant or @Bound",
             );
         }
         let render = |out: &mut Writer| match self.format {
-            VerifyFormat::Text => text::write_verification(&report, colour, out),
-            VerifyFormat::Json => json::write(&report, out),
+            VerifyFormat::Text => text::write_verification(&extended, colour, out),
+            VerifyFormat::Json => json::write(&extended, out),
         };
         output.write(render)?;
         let status = match report.rejected() {

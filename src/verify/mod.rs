@@ -2,38 +2,39 @@
 
 mod prices;
 mod promise;
+mod sequences;
 mod sizes;
 mod specification;
 mod tighten;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use bytebound_amortized::Annotations;
-use bytebound_frontend::{Classes, MethodId};
+use bytebound_frontend::{ClassId, Classes, MethodId};
+use bytebound_report::amortized::AmortizedCost;
 use bytebound_report::verification::{MethodVerification, Objection, Outcome};
 
+use crate::AmortizedPromise;
 use crate::analysis::{self, Settings};
+use crate::select::Pattern;
 pub use tighten::analyse;
 
 /// Each is verified until a check rejects it.
 type Results = BTreeMap<MethodId, MethodVerification>;
 
-/// The results for those of `selected` that have annotations, in that order.
+/// The results for those of `selected` that have annotations or amortized costs, in that order.
 pub fn verify(
     classes: &Classes,
     selected: &[MethodId],
     settings: &Settings,
-) -> Vec<MethodVerification> {
+    configured: &[AmortizedPromise],
+) -> Vec<(MethodVerification, Vec<AmortizedCost>)> {
     let mut results = Results::new();
     // By the name of the metric, so that methods share what is known of their callees.
     let mut specified: BTreeMap<String, Vec<MethodId>> = BTreeMap::new();
     let mut promised: BTreeMap<String, Vec<(MethodId, String)>> = BTreeMap::new();
     for &method in selected {
-        let blank = || MethodVerification {
-            id: classes.method(method).reference.to_string(),
-            source: analysis::source(classes, method, classes.method(method).line),
-            ..MethodVerification::default()
-        };
+        let blank = || blank(classes, method);
         match Annotations::of(classes, method) {
             Ok(annotations) => {
                 if let Some(metric) = annotations.metric() {
@@ -58,7 +59,48 @@ pub fn verify(
     for (metric, promises) in &promised {
         promise::check_all(classes, settings, metric, promises, &mut results);
     }
-    selected.iter().filter_map(|method| results.remove(method)).collect()
+    let mut costs = BTreeMap::new();
+    for ((class, metric), all) in &amortized_promises(classes, selected, configured) {
+        let promises = sequences::Promises { classes, settings, class: *class, metric, all };
+        promises.check(&mut results, &mut costs);
+    }
+    let result = |method| Some((results.remove(method)?, costs.remove(method).unwrap_or_default()));
+    selected.iter().filter_map(result).collect()
+}
+
+fn blank(classes: &Classes, method: MethodId) -> MethodVerification {
+    MethodVerification {
+        id: classes.method(method).reference.to_string(),
+        source: analysis::source(classes, method, classes.method(method).line),
+        ..MethodVerification::default()
+    }
+}
+
+/// By class and metric. They stand or fall together, so selecting one of them selects the others.
+fn amortized_promises(
+    classes: &Classes,
+    selected: &[MethodId],
+    configured: &[AmortizedPromise],
+) -> BTreeMap<(ClassId, String), Vec<(MethodId, AmortizedPromise)>> {
+    let patterns: Vec<Pattern> = configured.iter().map(|own| Pattern::new(&own.method)).collect();
+    let owners: BTreeSet<ClassId> = selected.iter().map(|method| classes.owner(*method)).collect();
+    let mut all: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for method in owners.into_iter().flat_map(|class| classes.methods_of(class)) {
+        let declared = classes.method(method);
+        let written = Annotations::of(classes, method).map_or(Vec::new(), |own| own.amortized);
+        let written =
+            written.into_iter().map(|own| AmortizedPromise::new("", &own.limit, &own.metric));
+        let is_fit = !declared.access.is_static() && !declared.access.is_synthetic();
+        let matches = |own: &Pattern| is_fit && own.matches_id(&declared.reference.to_string());
+        let given = configured.iter().zip(&patterns).filter(|(_, own)| matches(own));
+        for promise in written.chain(given.map(|(promise, _)| promise.clone())) {
+            let key = (classes.owner(method), promise.metric.clone());
+            all.entry(key).or_default().push((method, promise));
+        }
+    }
+    let chosen: BTreeSet<&MethodId> = selected.iter().collect();
+    all.retain(|_, promises| promises.iter().any(|(method, _)| chosen.contains(method)));
+    all
 }
 
 /// The first objection stands.

@@ -52,7 +52,7 @@ fn check(limit: &str, report: &MethodReport, result: &mut MethodVerification) {
     }
 }
 
-fn is_within(found: Option<&BoundReport>, limit: &str) -> Result<bool, FormulaError> {
+pub(super) fn is_within(found: Option<&BoundReport>, limit: &str) -> Result<bool, FormulaError> {
     if let Some(class) = Growth::named(limit) {
         return Ok(found
             .and_then(|found| Growth::named(&found.class))

@@ -6,7 +6,7 @@ use bytebound_frontend::rules::{Dispatch, Effect, ProcId};
 
 use super::call::{Call, Target, near};
 use super::context::{ContextId, Place, Step};
-use super::{Explorer, Stop, Task};
+use super::{Explorer, Prepaid, Stop, Task};
 use crate::behaviour::Params;
 use crate::flow::{Callee, Item, Probe, Trust};
 use crate::lambda::is_function;
@@ -196,6 +196,13 @@ impl<'e, 'a> Explorer<'e, 'a> {
             let sizes = self.sizes_at(&mut trace, call.args, sizes);
             trace.items.push(Item::Probe(Probe::Watched, sizes));
         }
+        let is_here = |(offset, _): &&(u32, Prepaid)| {
+            (call.site.method, call.site.origin.offset) == (self.request.method, *offset)
+        };
+        if let Some((_, price)) = self.request.prepaid.iter().find(is_here) {
+            self.call_prepaid(trace, call, callee, price);
+            return Ok(());
+        }
         let owner = &self.world.classes.method(callee).reference.class;
         let is_below = |class: &Name| {
             class != owner && self.world.classes.is_subtype(class, owner) == Some(true)
@@ -235,7 +242,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
         if !self.recursive.contains(&place.method) {
             return self.agenda.push(trace, Task::Choose { place, merged });
         }
-        let args = std::mem::take(&mut trace.state.stack);
+        let args = trace.state.stack.split_off(self.contexts.base(place));
         for (trace, outputs) in self.call_routine(trace, place, place.method, &args, 0) {
             self.exit(trace, 0, &outputs);
         }

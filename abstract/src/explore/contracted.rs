@@ -14,6 +14,7 @@ mod reach;
 mod result;
 pub(super) mod shown;
 mod tallied;
+mod throwing;
 
 use bytebound_frontend::class::{Kind, MethodRef, Name, Type};
 use bytebound_polyhedra::{Constraint, LinExpr};
@@ -74,11 +75,10 @@ impl Explorer<'_, '_> {
             }
             self.state_limits(&mut thrown, &instance, true);
             let is_uncounted_throw = self.request.heap.is_optimistic;
-            self.throw(
-                thrown,
-                call,
-                Object { is_uncounted_throw, ..Object::non_null(Types::Below(class)) },
-            );
+            if self.request.kept.is_none() || self.may_throw(&mut thrown, &instance) {
+                let exception = Object::non_null(Types::Below(class));
+                self.throw(thrown, call, Object { is_uncounted_throw, ..exception });
+            }
         }
         if !self.state_limits(&mut trace, &instance, false) {
             return;

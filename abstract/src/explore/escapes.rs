@@ -3,7 +3,8 @@
 //! Most calls and most null checks can throw, and the paths of those exceptions are half of a flow
 //! graph. One that leaves the explored method does nothing more than the path up to the throw did.
 //! If that path also goes on without the exception, whatever its integers are, then every run that
-//! throws is a prefix of a run that the graph has, and costs no more.
+//! throws is a prefix of a run that the graph has, and costs no more. An operation of an object
+//! gives each a path, since the state that it leaves matters.
 
 use bytebound_frontend::rules::{Effect, Operand, Origin, Relation, Rule, Test};
 
@@ -41,7 +42,7 @@ impl Explorer<'_, '_> {
     }
 
     fn escapes(&mut self, place: Place, origin: Origin) -> bool {
-        let escapes = self.contexts.is_uncaught(place, origin);
+        let escapes = self.request.kept.is_none() && self.contexts.is_uncaught(place, origin);
         self.record.behaviour.throws |= escapes;
         self.graph.current_mut().escapes += usize::from(escapes);
         escapes

@@ -78,6 +78,7 @@ impl Explorer<'_, '_> {
             has_lambdas: self.record.has_lambdas,
             fills_own: self.record.fills_own,
             counts_interrupts: self.record.counts_interrupts,
+            lost_sizes: self.record.lost_sizes,
             walked: self.record.walked,
         }
     }

@@ -14,6 +14,7 @@ mod charges;
 mod context;
 mod contracted;
 mod control;
+mod counts;
 mod dynamic;
 mod escaped;
 mod escapes;
@@ -24,6 +25,7 @@ mod initialise;
 mod interrupts;
 mod lost;
 mod objects;
+mod operation;
 mod outside;
 mod own_doing;
 mod pieces;
@@ -55,7 +57,7 @@ use graph::{Graph, Point};
 use pipeline::Pipelines;
 use record::Record;
 use request::Stop;
-pub use request::{ExploreError, Request};
+pub use request::{ExploreError, Prepaid, Request};
 
 /// Explores a method on all inputs, or as a whole program if the classes were loaded as one.
 pub fn explore(world: &World, request: Request) -> Result<Flow, ExploreError> {
@@ -111,7 +113,7 @@ struct Explorer<'e, 'a> {
 impl Explorer<'_, '_> {
     fn run(&mut self) -> Result<(), Stop> {
         let (method, heap) = (self.request.method, self.request.heap);
-        let context = self.contexts.routine(0, 0, None);
+        let context = self.contexts.routine(0, self.request.kept.iter().len(), None);
         let place = Place { context, method, procedure: ProcId::ENTRY };
         let state =
             State::new(heap.measures.len(), !self.world.is_whole_program() && !heap.all_acyclic);
@@ -159,7 +161,11 @@ impl Explorer<'_, '_> {
             match task {
                 Task::Start(place) => {
                     let trace = self.with_inputs(trace);
-                    self.start(trace, place)?;
+                    let traces = match self.request.kept {
+                        Some(kept) => self.start_operation(trace, kept),
+                        None => vec![trace],
+                    };
+                    traces.into_iter().try_for_each(|trace| self.start(trace, place))?;
                 }
                 Task::Enter { place, merged } => self.enter(trace, place, merged)?,
                 Task::Choose { place, merged } => self.choose(trace, place, merged)?,

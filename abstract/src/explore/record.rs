@@ -24,6 +24,7 @@ pub(super) struct Record {
     pub tests_references: bool,
     pub has_lambdas: bool,
     pub fills_own: bool,
+    pub lost_sizes: std::collections::BTreeSet<usize>,
     /// Whether it has made a stream over an array or a string. No flow graph has this.
     pub has_own_stream: bool,
     pub counts_interrupts: bool,

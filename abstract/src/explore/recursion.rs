@@ -101,6 +101,9 @@ impl Explorer<'_, '_> {
                 true => Some(self.size_for_callee(&mut trace, result, &[Slot::Length])),
                 false => result.term(),
             });
+            if let Some(kept) = self.request.kept {
+                self.end_operation(&mut trace, kept, returns);
+            }
             self.graph.end_path(trace, Target::End(output));
             return;
         }

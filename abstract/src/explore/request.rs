@@ -4,6 +4,7 @@ use bytebound_frontend::MethodId;
 use serde::{Deserialize, Serialize};
 
 use crate::heap::Heap;
+use crate::kept::Kept;
 use crate::size::Size;
 use crate::summary::Summaries;
 
@@ -23,6 +24,18 @@ pub struct Request<'r> {
     pub probes_cycle: bool,
     /// Whether the length of a result that is a reference is the output of the graph.
     pub measures_result: bool,
+    /// Set if the method is explored as an operation of an object that keeps these sizes.
+    pub kept: Option<&'r Kept>,
+    /// The method's calls that are charged their amortized cost, by their offsets.
+    pub prepaid: &'r [(u32, Prepaid)],
+}
+
+/// The amortized cost of an operation.
+#[derive(Clone, Debug)]
+pub struct Prepaid {
+    pub formula: String,
+    /// What its names stand for, as the operation finds them on entry.
+    pub sizes: Vec<(String, Size)>,
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error, Serialize, Deserialize)]

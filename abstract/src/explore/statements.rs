@@ -3,7 +3,7 @@
 use bytebound_frontend::rules::{BinaryOp, Effect};
 
 use super::context::Place;
-use super::{Explorer, arithmetic, reals};
+use super::{Explorer, arithmetic, counts, reals};
 use crate::flow::Term;
 use crate::members::Site;
 use crate::range::Range;
@@ -85,13 +85,21 @@ impl Explorer<'_, '_> {
             }
             Effect::ArrayLoad { element, array, index } => {
                 match (value(array).object(), value(index)) {
-                    (Some(array), index) => self.read_cell(trace, array, index, element),
+                    (Some(array), index) => {
+                        let read = self.read_cell(trace, array, index, element);
+                        counts::note_read(trace, array, element, [index, read]);
+                        read
+                    }
                     (None, _) => trace.unknown(element, self.world),
                 }
             }
             Effect::ArrayStore { element, array, index, value: stored } => {
                 let (array, index, stored) = (value(array).object()?, value(index), value(stored));
+                let count = counts::after_write(trace, array, element, [index, stored]);
                 self.write_cell(trace, array, index, element, stored);
+                if let Some(count) = count {
+                    trace.state[array].set_slot(Slot::Count(element.kind()), count);
+                }
                 return None;
             }
             // A field of an absent class is not tracked, as code out of view may write it.

@@ -98,7 +98,7 @@ impl<'a> Memory<'a> {
                 self.assume_acyclic(trace, object);
                 return Value::Object(object);
             }
-            (_, Some(Slot::Length | Slot::Longest)) => Range::LENGTH,
+            (_, Some(Slot::Length | Slot::Longest | Slot::Count(_))) => Range::LENGTH,
             (_, Some(Slot::Depth | Slot::Nodes)) => Range::SIZE,
             _ => match Range::of(ty, self.world.wrapping) {
                 Some(range) => range,
@@ -195,8 +195,9 @@ impl<'a> Memory<'a> {
                 }
                 Some(length)
             }),
-            (Slot::Longest, Some(size)) => self.input(trace, size, &Type::Int),
-            (Slot::Longest, None) => Value::Int(trace.unknown_term(Range::LENGTH)),
+            (Slot::ReadAt(_) | Slot::Read(_), _) => Value::Ignored,
+            (Slot::Longest | Slot::Count(_), Some(size)) => self.input(trace, size, &Type::Int),
+            (Slot::Longest | Slot::Count(_), None) => Value::Int(trace.unknown_term(Range::LENGTH)),
             (Slot::Field(field), size) => self.field(trace, field, size),
         }
     }

@@ -161,7 +161,7 @@ impl Merge<'_, '_> {
         let world = self.memory.world;
         match slot {
             Slot::Length => Some(owner.length_range()),
-            Slot::Longest | Slot::Cursor => Some(Range::LENGTH),
+            Slot::Longest | Slot::Cursor | Slot::Count(_) => Some(Range::LENGTH),
             Slot::Unread | Slot::Tally { .. } => Some(Range::SIZE),
             Slot::Ghost(Ghost::Total | Ghost::Width) => Some(Range::SIZE),
             Slot::Field(field) => Range::of(&world.field(field).reference.ty, world.wrapping),

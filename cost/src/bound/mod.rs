@@ -11,6 +11,7 @@ mod factor;
 mod growth;
 mod inspect;
 mod parse;
+mod piecewise;
 mod print;
 mod tidy;
 
@@ -24,6 +25,7 @@ use serde::{Deserialize, Serialize};
 pub use growth::Growth;
 pub(crate) use inspect::{ARBITRARY, VAST, approximate};
 pub use parse::FormulaError;
+pub use piecewise::Piecewise;
 pub(crate) use print::linear;
 
 /// An upper bound on a cost, as a function of sizes. The default is zero.

@@ -1,4 +1,4 @@
-//! The annotations of methods and fields (JVMS 4.7.16), decoded when they are asked for.
+//! The annotations of classes, methods and fields (JVMS 4.7.16), decoded when they are asked for.
 
 use std::ops::Range;
 
@@ -42,6 +42,13 @@ pub enum AnnotationValue {
 impl Annotation {
     pub fn element(&self, name: &str) -> Option<&AnnotationValue> {
         self.elements.iter().find(|(own, _)| &**own == name).map(|(_, value)| value)
+    }
+}
+
+impl Class {
+    /// As [`Method::annotations`].
+    pub fn annotations(&self) -> Result<Vec<Annotation>, ClassError> {
+        decode(&self.pool, &self.annotation_tables)
     }
 }
 

@@ -45,6 +45,7 @@ pub struct Class {
     pub fields: Vec<Field>,
     pub methods: Vec<Method>,
     pub pool: Pool,
+    annotation_tables: Box<[Range<usize>]>,
 }
 
 /// How the source declares a nested class.

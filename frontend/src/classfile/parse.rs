@@ -45,7 +45,9 @@ impl Class {
         reader.part = "the class's attributes";
         let (mut source_file, mut nest_host, mut bootstraps) = (None, None, Vec::new());
         let (mut nesting, mut nest_members, mut permitted) = (None, Vec::new(), Vec::new());
-        for (attribute, mut body) in attributes(&mut reader, &pool)? {
+        let attributes = attributes(&mut reader, &pool)?;
+        let annotation_tables = annotation_tables(&attributes);
+        for (attribute, mut body) in attributes {
             match attribute {
                 b"InnerClasses" => nesting = own_nesting(body, &pool, &name)?,
                 b"SourceFile" => source_file = Some(pool.name(body.u16()?)?),
@@ -78,6 +80,7 @@ impl Class {
             fields,
             methods,
             pool,
+            annotation_tables,
         })
     }
 }

@@ -4,12 +4,26 @@ use std::io::{self, Write};
 
 use anstyle::AnsiColor;
 
+use crate::amortized::{AmortizedCost, ExtendedVerification};
 use crate::phrases::counted;
 use crate::terminal::{Escaped, Prefix, highlight};
-use crate::verification::{MethodVerification, Objection, Outcome, Verification};
+use crate::verification::{MethodVerification, Objection, Outcome};
 
 /// The rejections come last, where they stay on the screen.
-pub fn write(report: &Verification, colour: bool, out: &mut impl Write) -> io::Result<()> {
+pub fn write(
+    extended: &ExtendedVerification,
+    colour: bool,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let report = &extended.verification;
+    // These have an amortized cost only because another method of their class has a promise.
+    let is_inferred = |method: &MethodVerification| {
+        let costs = extended.costs(method);
+        method.result == Outcome::Verified
+            && (&method.solution, &method.bound) == (&None, &None)
+            && !costs.is_empty()
+            && costs.iter().all(|own| own.promise.is_none())
+    };
     let results = [
         (Outcome::Verified, "verified", AnsiColor::Green),
         (Outcome::Rejected, "rejected", AnsiColor::Red),
@@ -18,21 +32,35 @@ pub fn write(report: &Verification, colour: bool, out: &mut impl Write) -> io::R
         let style = highlight(hue, colour);
         for method in report.methods.iter().filter(|method| method.result == result) {
             let (place, id) = (Prefix(&method.source), Escaped(&method.id));
+            if is_inferred(method) {
+                let costs = Vec::from_iter(extended.costs(method).iter().map(amount)).join(", ");
+                let costs = Escaped(&costs);
+                writeln!(out, "{place}inferred: {id}: {costs}")?;
+                continue;
+            }
             writeln!(out, "{place}{style}{word}{style:#}: {id}")?;
-            for (label, text) in notes(method) {
+            for (label, text) in notes(method, extended.costs(method)) {
                 writeln!(out, "{label:>11} {}", Escaped(&text))?;
             }
         }
     }
-    let (all, rejected) = (report.methods.len(), report.rejected());
+    let (all, rejected) =
+        (report.methods.iter().filter(|own| !is_inferred(own)).count(), report.rejected());
     if all == 0 {
-        return writeln!(out, "no method has a @Requires, @Ensures, @Invariant or @Bound");
+        return writeln!(
+            out,
+            "no method has an @Amortized, @Requires, @Ensures, @Invariant or @Bound"
+        );
     }
     let methods = counted(all, "annotated method", "annotated methods");
     writeln!(out, "\n{methods}: {} verified, {rejected} rejected", all - rejected)
 }
 
-fn notes(method: &MethodVerification) -> Vec<(&'static str, String)> {
+fn amount(own: &AmortizedCost) -> String {
+    format!("{} ({})", own.cost.as_deref().unwrap_or("no bound"), own.metric)
+}
+
+fn notes(method: &MethodVerification, costs: &[AmortizedCost]) -> Vec<(&'static str, String)> {
     let mut notes = Vec::from_iter(method.reason.clone().map(|reason| ("because:", reason)));
     match &method.objection {
         Some(Objection::Syntax { text, column }) => {
@@ -56,6 +84,10 @@ fn notes(method: &MethodVerification) -> Vec<(&'static str, String)> {
             .iter()
             .map(|bound| ("bound:", format!("{}  {}", bound.marked_class(), bound.expr))),
     );
+    for own in costs {
+        notes.extend([("amortized:", amount(own)), ("potential:", own.potential.clone())]);
+        notes.extend((!own.invariant.is_empty()).then(|| ("invariant:", own.invariant.join(", "))));
+    }
     notes.extend(method.conditions.iter().map(|condition| ("assumes:", condition.text.clone())));
     notes
 }

@@ -100,6 +100,12 @@ impl State {
         self.links[(object, k)].cut
     }
 
+    /// Whether no cycle can be reached from the object.
+    pub(crate) fn is_acyclic(&mut self, k: usize, object: ObjectId) -> bool {
+        self.settle_cuts();
+        self.cut(k, object) == Cut::No && !self.links[(object, k)].cuts_below
+    }
+
     /// Settles what can be said of cuts, before the anchors that show it go out of reach.
     pub(crate) fn settle_cuts(&mut self) {
         for k in self.measures() {

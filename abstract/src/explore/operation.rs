@@ -1,0 +1,186 @@
+//! Exploring an operation of an object: its kept sizes are recorded on entry, and wherever it ends.
+//!
+//! The receiver stays at the bottom of the stack, and every exception gets a path. On entry, what
+//! it owns is known to be apart from all else, and its chains to have no cycle. Each exit must show
+//! the same again, or the size is reported as lost.
+
+use bytebound_frontend::MethodId;
+use bytebound_frontend::class::Name;
+use bytebound_polyhedra::Constraint;
+
+use super::call::Call;
+use super::{Explorer, Prepaid};
+use crate::flow::{Gap, Item, Probe, Term, input_index};
+use crate::kept::{Kept, KeptSize, SizeSort};
+use crate::metric::Price;
+use crate::range::Range;
+use crate::size::{Size, Slot};
+use crate::state::{ObjectId, Trace, Value};
+use crate::summary::{Cost, Summary};
+use crate::types::Types;
+
+/// The most ways in which the references on the way to the sizes may be null on entry.
+const MOST_STARTS: usize = 8;
+
+impl Explorer<'_, '_> {
+    fn is_constructing(&self) -> bool {
+        &*self.world.classes.method(self.request.method).reference.name == "<init>"
+    }
+
+    /// The arguments are on the stack.
+    pub(super) fn start_operation(&mut self, mut trace: Trace, kept: &Kept) -> Vec<Trace> {
+        if self.is_constructing() {
+            trace.state.stack[0] = self.allocate(&mut trace, &kept.class);
+        }
+        let this = trace.state.stack[0];
+        trace.state.stack.insert(0, this);
+        if self.is_constructing() {
+            return vec![trace];
+        }
+        this.object()
+            .into_iter()
+            .for_each(|id| trace.state[id].types = Types::exactly(&*kept.class));
+        let mut traces = vec![trace];
+        for own in kept.sizes.iter().filter(|own| own.sort != SizeSort::Nodes) {
+            for steps in 1..own.size.slots.len() {
+                let may_fork = 2 * traces.len() <= MOST_STARTS;
+                let forks =
+                    |trace| self.by_presence(trace, kept, &own.size.slots[..steps], may_fork);
+                traces = traces.into_iter().flat_map(forks).collect();
+            }
+        }
+        for trace in &mut traces {
+            let sizes = kept.sizes.iter().map(|own| self.kept_size(trace, own)).collect();
+            trace.items.push(Item::Probe(Probe::Entry, sizes));
+            let owned = self.owned_objects(trace, kept);
+            for ((path, _), owned) in kept.owned.iter().zip(owned) {
+                let is_upheld = kept.sizes.iter().any(|own| is_upheld_by(kept, own, path));
+                let Some(owned) = owned.filter(|_| is_upheld) else { continue };
+                for other in trace.state.ids().skip(1).filter(|other| *other != owned) {
+                    trace.state.set_alias(owned, other, false);
+                }
+            }
+        }
+        traces
+    }
+
+    /// Reads a reference on entry, and gives a path to each of null and an object.
+    fn by_presence(
+        &mut self,
+        mut trace: Trace,
+        kept: &Kept,
+        slots: &[Slot],
+        may_fork: bool,
+    ) -> Vec<Trace> {
+        let value = self.below_receiver(&mut trace, slots);
+        let Some(id) = value.object() else { return vec![trace] };
+        let is_it = |(path, classes): &&(Size, Vec<Name>)| {
+            path.slots == slots && !classes.iter().any(|class| class.starts_with('['))
+        };
+        if let Some((_, classes)) = kept.owned.iter().find(is_it)
+            && matches!(trace.state[id].types, Types::Below(_))
+        {
+            trace.state[id].types = Types::OneOf(classes[..].into());
+        }
+        if !trace.state[id].nullable || !may_fork {
+            return vec![trace];
+        }
+        let mut absent = trace.clone();
+        trace.state[id].nullable = false;
+        let is_possible = self.assume_same(&mut absent, value, Value::Null);
+        [Some(trace), is_possible.then_some(absent)].into_iter().flatten().collect()
+    }
+
+    /// Follows fields from the receiver.
+    fn below_receiver(&mut self, trace: &mut Trace, slots: &[Slot]) -> Value {
+        slots.iter().fold(trace.state.stack[0], |at, slot| match at {
+            Value::Object(id) => self.memory.load(trace, id, *slot),
+            _ => Value::Null,
+        })
+    }
+
+    fn owned_objects(&mut self, trace: &mut Trace, kept: &Kept) -> Vec<Option<ObjectId>> {
+        kept.owned
+            .iter()
+            .map(|(path, _)| self.below_receiver(trace, &path.slots).object())
+            .collect()
+    }
+
+    fn kept_size(&mut self, trace: &mut Trace, own: &KeptSize) -> Term {
+        let Some((last, path)) = own.size.slots.split_last() else { return Term::Const(0) };
+        let may_be_null = (1..=path.len()).any(|steps| {
+            self.below_receiver(trace, &path[..steps])
+                .object()
+                .is_some_and(|id| trace.state[id].nullable)
+        });
+        let owner = self.below_receiver(trace, path);
+        if own.sort == SizeSort::Nodes {
+            return self.memory.measure(trace, owner, &[Slot::Size(0)]);
+        }
+        let size = self.memory.measure(trace, owner, &[*last]);
+        // An input is 0 behind null, but a slot means nothing there.
+        let input = size.var().and_then(input_index).map(|at| &self.memory.inputs[at].size);
+        let is_unchanged = input == Some(&own.size)
+            && owner.object().is_some_and(|id| trace.state[id].exact_origin().is_some());
+        if !may_be_null || is_unchanged {
+            return size;
+        }
+        let either = trace.unknown_var(own.range.hull(Range::BOOLEAN));
+        let cases = [size, Term::Const(0)].map(|value| vec![Constraint::eq(either, value)]);
+        trace.items.push(Item::Fact { about: vec![either], cases: cases.into() });
+        Term::Var(either)
+    }
+
+    /// A call that does what its summary says, at its amortized cost.
+    pub(super) fn call_prepaid(
+        &mut self,
+        mut trace: Trace,
+        call: Call,
+        callee: MethodId,
+        price: &Prepaid,
+    ) {
+        let Some(summary) = self.request.summaries.finished(call.site.method, callee) else {
+            self.record.gaps.push((call.site, Gap::Unfollowed(callee)));
+            return self.return_anything(trace, call);
+        };
+        let (names, sizes): (Vec<String>, Vec<Size>) = price.sizes.iter().cloned().unzip();
+        let sizes = names.into_iter().zip(self.sizes_at(&mut trace, call.args, &sizes)).collect();
+        self.pay(&mut trace, call.step.place, Price::Formula(price.formula.clone()), sizes, None);
+        let free = Summary { cost: Cost::Constant(0), ..summary.clone() };
+        self.call_summarised(trace, call, &[(callee, &free)]);
+    }
+
+    /// A constructor that throws leaves no object.
+    pub(super) fn end_operation(&mut self, trace: &mut Trace, kept: &Kept, returns: bool) {
+        if self.is_constructing() && !returns {
+            return;
+        }
+        let sizes = kept.sizes.iter().map(|own| self.kept_size(trace, own)).collect();
+        trace.items.push(Item::Probe(Probe::Exit, sizes));
+        let owned = self.owned_objects(trace, kept);
+        let is_shared = |at: usize| {
+            let others = owned.iter().enumerate().filter(|(other, _)| *other != at);
+            others.filter_map(|(_, other)| owned[at].zip(*other)).any(|(one, other)| {
+                let state = &trace.state;
+                state.may_alias(one, other)
+                    && state[one].types.overlaps(&state[other].types, self.world.classes)
+            })
+        };
+        let shared: Vec<usize> = (0..owned.len()).filter(|at| is_shared(*at)).collect();
+        for (at, own) in kept.sizes.iter().enumerate() {
+            let is_lost = match own.sort {
+                SizeSort::Nodes => {
+                    let root = self.below_receiver(trace, &own.size.slots[..1]);
+                    root.object().is_some_and(|root| !trace.state.is_acyclic(0, root))
+                }
+                _ => shared.iter().any(|owner| is_upheld_by(kept, own, &kept.owned[*owner].0)),
+            };
+            self.record.lost_sizes.extend(is_lost.then_some(at));
+        }
+    }
+}
+
+/// Whether a size rests on the object at `path` being apart from all others.
+fn is_upheld_by(kept: &Kept, own: &KeptSize, path: &Size) -> bool {
+    path.leads_to(&own.size) && kept.needs_upkeep(own)
+}

@@ -1,0 +1,229 @@
+//! The sizes that an object *keeps*: those that nothing but a call of one of its *operations* can change.
+//!
+//! Between two such calls they stand still, so an invariant and a potential may speak of them. It
+//! rests on the standing assumptions: one thread, and no writes by reflection or native code.
+
+mod access;
+mod escape;
+mod fields;
+mod local;
+mod nodes;
+mod sources;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use bytebound_frontend::class::{Kind, Name, Type};
+use bytebound_frontend::{ClassId, MethodId};
+
+use crate::heap::Heap;
+use crate::lambda::class_of;
+use crate::measure::{Measure, Sizing};
+use crate::members::{FieldId, instance_fields};
+use crate::range::Range;
+use crate::size::{Size, Slot};
+use crate::types::{OBJECT, STRING};
+use crate::world::World;
+use access::{Doubt, Insiders};
+use fields::Fields;
+pub use local::calls_on_own_objects;
+
+/// How many objects of classes in view may lie between an object and one of its sizes.
+const DEEPEST: usize = 2;
+
+#[derive(Clone, Debug)]
+pub struct Kept {
+    /// The objects are of exactly this class.
+    pub(crate) class: Name,
+    pub sizes: Vec<KeptSize>,
+    /// The objects that it owns, each with the exact classes that it may have, if those are known.
+    pub(crate) owned: Vec<(Size, Vec<Name>)>,
+    /// What its chains of nodes follow.
+    link: Option<FieldId>,
+    /// The constructors and methods that others can call.
+    pub operations: Vec<MethodId>,
+    /// For each field that is left out, a sentence that says why.
+    pub doubts: Vec<(String, String)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct KeptSize {
+    pub size: Size,
+    /// As a formula writes it.
+    pub name: String,
+    pub sort: SizeSort,
+    pub range: Range,
+}
+
+/// From the cheapest to follow to the dearest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum SizeSort {
+    Number,
+    Length,
+    /// The nodes of a chain.
+    Nodes,
+    /// The cells of an array that are not 0.
+    Count,
+}
+
+impl Kept {
+    /// None if code that can see the class's private members is absent or cannot be read. Without
+    /// `surveys`, only private fields are kept, and no other class is searched.
+    pub fn of(world: &World, class: ClassId, surveys: bool) -> Option<Kept> {
+        let insiders = Insiders::of(world, class)?;
+        let mut kept = Kept {
+            class: world.classes.name(class).clone(),
+            sizes: Vec::new(),
+            owned: Vec::new(),
+            link: None,
+            operations: insiders.operations(),
+            doubts: Vec::new(),
+        };
+        kept.add_fields(&insiders, &Size::of_param(Some(0)), surveys);
+        Some(kept)
+    }
+
+    /// Whether each operation must show that the objects behind this size are still apart, or acyclic.
+    pub fn needs_upkeep(&self, own: &KeptSize) -> bool {
+        let is_fixed = own.sort == SizeSort::Length && own.range == Range::LENGTH;
+        own.size.slots.len() > 1 + usize::from(is_fixed)
+    }
+
+    /// How the operations are to be explored.
+    pub fn heap(&self) -> Heap {
+        let chains = self.sizes.iter().filter(|own| own.sort == SizeSort::Nodes);
+        let acyclic: Vec<Size> = chains.map(|own| own.size.clone()).collect();
+        let measure = |link| Measure {
+            fields: BTreeSet::from([link]),
+            elements: false,
+            sizing: Sizing::Nodes,
+            cuts_target: false,
+        };
+        let measures = self.link.filter(|_| !acyclic.is_empty()).map(measure);
+        Heap { measures: measures.into_iter().collect(), acyclic: Some(acyclic), ..Heap::default() }
+    }
+
+    fn add_fields(&mut self, insiders: &Insiders, owner: &Size, surveys: bool) {
+        let world = insiders.world;
+        let mut fields = Fields { insiders, outsiders: BTreeMap::new() };
+        let (mut containers, mut roots) = (BTreeMap::new(), Vec::new());
+        let path = |field| owner.then(Slot::Field(field));
+        for field in instance_fields(world.classes, world.classes.name(insiders.class)) {
+            let confined = insiders.outsiders(field, surveys).and_then(|outsiders| {
+                fields.outsiders.insert(field, outsiders);
+                fields.confined(field)
+            });
+            let ty = &world.field(field).reference.ty;
+            match (confined, class_of(ty), Range::of(ty, world.wrapping)) {
+                (_, None, None) => {}
+                (Err(doubt), ..) => self.doubt(world, &path(field), doubt),
+                (_, None, Some(range)) => self.add(world, path(field), SizeSort::Number, range),
+                (_, Some(class), _) if class.starts_with('[') || &**class == STRING => {
+                    let length = path(field).then(Slot::Length);
+                    self.add(world, length, SizeSort::Length, Range::LENGTH);
+                    containers.extend(counted(class).map(|_| (field, vec![class.clone()])));
+                }
+                (_, Some(class), _) if is_chain(world, class) => roots.push((field, class)),
+                _ => _ = containers.insert(field, fields.made_for(field)),
+            }
+        }
+        for (field, doubt) in fields.keep_owned(&mut containers) {
+            if class_of(&world.field(field).reference.ty).is_some_and(|own| !own.starts_with('[')) {
+                self.doubt(world, &path(field), doubt);
+            }
+        }
+        let all_made: Vec<Name> = containers.values().flatten().cloned().collect();
+        for field in containers.into_keys() {
+            // An object may move here from another field.
+            let declared = class_of(&world.field(field).reference.ty);
+            let fits = |own: &&Name| {
+                declared.is_none_or(|top| world.classes.is_subtype(own, top) != Some(false))
+            };
+            let classes = BTreeSet::from_iter(all_made.iter().filter(fits).cloned());
+            self.add_owned(world, path(field), classes.into_iter().collect(), surveys);
+        }
+        if let Some((_, node)) = roots.first().filter(|_| owner.slots.is_empty()) {
+            let own = roots.iter().filter(|(_, class)| class == node).map(|(field, _)| *field);
+            self.add_chains(&mut fields, node, &own.collect::<Vec<_>>(), surveys);
+        }
+    }
+
+    fn add_owned(&mut self, world: &World, path: Size, classes: Vec<Name>, surveys: bool) {
+        let before = self.sizes.len();
+        match &classes[..] {
+            [] => {}
+            [array] if array.starts_with('[') => {
+                if let Some(kind) = counted(array) {
+                    self.add(world, path.then(Slot::Count(kind)), SizeSort::Count, Range::LENGTH);
+                }
+            }
+            all if all.iter().all(|class| has_own_length(world, class)) => {
+                self.add(world, path.then(Slot::Length), SizeSort::Length, Range::SIZE);
+            }
+            [class] if path.slots.len() <= DEEPEST => {
+                let is_plain = world.absent_superclass(class).is_none_or(|top| &**top == OBJECT);
+                let inner = world.classes.find(class).filter(|_| is_plain);
+                if let Some(insiders) = inner.and_then(|id| Insiders::of(world, id)) {
+                    self.add_fields(&insiders, &path, surveys);
+                }
+            }
+            _ => {}
+        }
+        if self.sizes.len() > before {
+            self.owned.push((path, classes));
+        }
+    }
+
+    fn add_chains(&mut self, fields: &mut Fields, node: &Name, roots: &[FieldId], surveys: bool) {
+        let (insiders, world) = (fields.insiders, fields.insiders.world);
+        let links = world.classes.find(node).map_or(Vec::new(), |id| nodes::links_of(world, id));
+        let seen = links.iter().try_for_each(|link| {
+            insiders.outsiders(*link, surveys).map(|code| _ = fields.outsiders.insert(*link, code))
+        });
+        let seen = seen.map_err(|doubt| format!("has nodes whose link {doubt}"));
+        let owned = seen.and_then(|()| fields.owns_nodes(node, &links, roots));
+        self.link = links.first().copied();
+        for root in roots {
+            let path = Size::of_param(Some(0)).then(Slot::Field(*root));
+            match &owned {
+                Ok(()) => self.add(world, path.then(Slot::Depth), SizeSort::Nodes, Range::SIZE),
+                Err(doubt) => self.doubt(world, &path, doubt.clone()),
+            }
+        }
+    }
+
+    fn add(&mut self, world: &World, size: Size, sort: SizeSort, range: Range) {
+        let name = name_of(world, &size);
+        // A field may hide one of a superclass.
+        if self.sizes.iter().all(|known| known.name != name) {
+            self.sizes.push(KeptSize { size, name, sort, range });
+        }
+    }
+
+    fn doubt(&mut self, world: &World, path: &Size, doubt: Doubt) {
+        self.doubts.push((name_of(world, path), doubt));
+    }
+}
+
+fn name_of(world: &World, size: &Size) -> String {
+    size.slots.iter().fold("this".to_owned(), |owner, slot| slot.name_in(&owner, world))
+}
+
+/// The kind of the cells of an array, if they can be counted.
+fn counted(array: &str) -> Option<Kind> {
+    Type::element_of(array).map(|ty| ty.kind()).filter(|own| matches!(own, Kind::Int | Kind::Long))
+}
+
+fn is_chain(world: &World, class: &str) -> bool {
+    world.classes.find(class).is_some_and(|id| !nodes::links_of(world, id).is_empty())
+}
+
+/// Whether it is one of the JDK's collections or builders, whose length changes only by a call.
+fn has_own_length(world: &World, class: &Name) -> bool {
+    let is_collection = class.starts_with("java/util/")
+        && !class.ends_with("/WeakHashMap")
+        && ["java/util/Collection", "java/util/Map"]
+            .iter()
+            .any(|top| world.contracts.extends(class, top));
+    let is_builder = ["java/lang/StringBuilder", "java/lang/StringBuffer"].contains(&&**class);
+    world.classes.find(class).is_none() && (is_collection || is_builder)
+}

@@ -1,0 +1,145 @@
+//! The amortized cost of every operation, once the potential is chosen.
+//!
+//! The cases count each unknown cost as 1. If they are at most `u`, then `1 + u` times the potential
+//! pays for the real work, and each amortized cost is multiplied by the same.
+
+use std::collections::BTreeSet;
+
+use bytebound_abstract::{Kept, Size, World};
+use bytebound_clauses::Param;
+use bytebound_cost::potential::{Demand, Price, least_cost};
+use bytebound_cost::{Bound, Piecewise};
+use bytebound_frontend::{ClassId, MethodId};
+use bytebound_polyhedra::Budget;
+
+use super::Refusal;
+use super::operation::Operation;
+use super::search::{Class, Solution};
+use crate::analysis::finding::Assumption;
+
+/// The steps that one operation has for its cost, however few are left.
+const COST_STEPS: u64 = 50 * Budget::STEPS_PER_MILLISECOND;
+
+pub struct Amortization {
+    pub potential: String,
+    pub invariant: Vec<String>,
+    pub operations: Vec<AmortizedOperation>,
+    /// What the invariant, and the costs of the operations that matter, rest on.
+    pub assumptions: BTreeSet<Assumption>,
+}
+
+pub struct AmortizedOperation {
+    pub method: MethodId,
+    pub cost: Option<Bound>,
+    /// The most that a call adds to the potential. With a bound on its work, that is a cost too.
+    pub saving: Option<Bound>,
+    /// The variables of both.
+    pub names: Vec<Param>,
+    pub sizes: Vec<Size>,
+    /// What both rest on, besides the assumptions of the class.
+    pub assumptions: BTreeSet<Assumption>,
+}
+
+impl Amortization {
+    /// The potential 0, under which each operation costs what its bound says.
+    pub fn without_potential(
+        world: &World,
+        class: ClassId,
+        asked: &[(MethodId, Option<&str>)],
+    ) -> Amortization {
+        let mut methods = Kept::of(world, class, false).map_or(Vec::new(), |kept| kept.operations);
+        for (method, _) in asked.iter().filter(|(id, _)| world.classes.rules(*id).is_ok()) {
+            methods.extend(Some(*method).filter(|own| !methods.contains(own)));
+        }
+        let operation = |method| AmortizedOperation {
+            method,
+            cost: None,
+            saving: Some(Bound::default()),
+            names: Vec::new(),
+            sizes: Vec::new(),
+            assumptions: BTreeSet::new(),
+        };
+        Amortization {
+            potential: "0".to_owned(),
+            invariant: Vec::new(),
+            operations: methods.into_iter().map(operation).collect(),
+            assumptions: BTreeSet::new(),
+        }
+    }
+}
+
+impl Class<'_> {
+    /// Of the sizes on entry and the inputs.
+    pub(super) fn names(&self, operation: &Operation) -> Vec<Param> {
+        let own = self.kept.sizes.iter().map(|own| (&own.name, own.range));
+        let all = own.chain(operation.inputs.iter().map(|(_, input)| (&input.name, input.range)));
+        all.map(|(name, range)| Param { name: name.clone(), natural: range.least >= 0 }).collect()
+    }
+
+    pub(super) fn priced(&self, solution: Solution) -> Result<Amortization, Refusal> {
+        let met = solution.met.iter().map(|(at, _)| &self.operations[*at]);
+        let is_shared = !solution.potential.terms.is_empty();
+        let shared = met.filter(|_| is_shared).flat_map(|own| own.unknown_costs.clone()).collect();
+        let price = |at: usize| self.price_one(at, &solution, &shared);
+        let operations: Vec<_> = (0..self.operations.len()).map(price).collect();
+        let all = self.operations.iter().zip(&operations);
+        let constructors = Vec::from_iter(all.filter(|(own, _)| own.is_constructor));
+        if let [(first, _), ..] = constructors[..]
+            && constructors.iter().all(|(_, priced)| priced.saving.is_none())
+        {
+            return Err(self.runs_out(first.method, None));
+        }
+        let names = self.kept.sizes.iter();
+        let names = Vec::from_iter(
+            names.map(|own| Param { name: own.name.clone(), natural: own.range.least >= 0 }),
+        );
+        let plain: Vec<&str> = names.iter().map(|own| &*own.name).collect();
+        Ok(Amortization {
+            potential: solution.potential.bound().mul(&factor(&shared)).display(&names),
+            invariant: solution.premises.invariant.iter().map(|one| one.display(&plain)).collect(),
+            operations,
+            assumptions: solution.assumptions,
+        })
+    }
+
+    /// `shared` are the unknown costs that the potential pays for.
+    fn price_one(
+        &self,
+        at: usize,
+        solution: &Solution,
+        shared: &BTreeSet<String>,
+    ) -> AmortizedOperation {
+        let operation = &self.operations[at];
+        let runs = self.runs(operation, &solution.premises);
+        let Operation { layout, is_constructor, .. } = *operation;
+        let demand =
+            Demand { layout, cases: &runs.cases, is_constructor, price: Price::Constant(None) };
+        let least = |counts_work| {
+            let budget = &Budget::new(COST_STEPS);
+            least_cost(&demand, &solution.potential, counts_work, budget).ok().flatten()
+        };
+        let is_plain = solution.potential.terms.is_empty();
+        let unknown = if is_plain { &operation.unknown_costs } else { shared };
+        let cost = match solution.met.iter().find(|(own, _)| *own == at) {
+            Some((_, Price::Within(limit))) => Some(limit.clone()),
+            _ => operation.unknown_costs.is_subset(unknown).then(|| least(true)).flatten(),
+        };
+        let saving = match is_plain || !is_constructor && !operation.writes() {
+            true => Some(Piecewise::default()),
+            false => least(false),
+        };
+        let own = self.kept.sizes.iter().map(|own| &own.size);
+        AmortizedOperation {
+            method: operation.method,
+            cost: cost.map(|own| own.bound().mul(&factor(unknown))),
+            saving: saving.map(|own| own.bound().mul(&factor(shared))),
+            names: self.names(operation),
+            sizes: own.chain(operation.inputs.iter().map(|(_, own)| &own.size)).cloned().collect(),
+            assumptions: self.assumptions(operation, &solution.premises),
+        }
+    }
+}
+
+fn factor(unknown: &BTreeSet<String>) -> Bound {
+    Bound::sum(unknown.iter().map(|name| Bound::unknown_cost(name)).chain([Bound::constant(1)]))
+}
