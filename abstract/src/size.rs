@@ -249,11 +249,6 @@ impl Size {
         self.slots.last() == Some(&Slot::Length)
     }
 
-    /// Whether it counts the cells of an array that are not 0.
-    pub fn is_count(&self) -> bool {
-        matches!(self.slots.last(), Some(Slot::Count(_)))
-    }
-
     /// The parameter, if this is the size of the structure that is passed there.
     pub fn structure_param(&self) -> Option<usize> {
         self.param.filter(|_| self.slots.len() == 1 && self.is_structure())

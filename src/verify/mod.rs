@@ -2,6 +2,7 @@
 
 mod prices;
 mod promise;
+mod refute;
 mod sequences;
 mod sizes;
 mod specification;
@@ -11,6 +12,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use bytebound_amortized::Annotations;
 use bytebound_frontend::{ClassId, Classes, MethodId};
+use bytebound_report::MethodReport;
 use bytebound_report::amortized::AmortizedCost;
 use bytebound_report::verification::{MethodVerification, Objection, Outcome};
 
@@ -101,6 +103,18 @@ fn amortized_promises(
     let chosen: BTreeSet<&MethodId> = selected.iter().collect();
     all.retain(|_, promises| promises.iter().any(|(method, _)| chosen.contains(method)));
     all
+}
+
+/// A `cost(..)` term that stands for a call whose sizes have no bound. Unlike that of code which a
+/// caller supplies, it may not count as a constant.
+fn hidden_cost<'r>(report: &'r MethodReport, settings: &Settings) -> Option<&'r str> {
+    let terms = report.bound.as_ref()?.expr.split("cost(\"").skip(1);
+    let is_assumed = |name: &str| {
+        let named = report.conditions.iter().filter_map(|own| own.method.as_ref()?.split_once('('));
+        named.into_iter().any(|(own, _)| own == name)
+    };
+    let mut names = terms.filter_map(|rest| Some(rest.split_once('"')?.0));
+    names.find(|name| !is_assumed(name) && !settings.contracts.has_cost_term(name))
 }
 
 /// The first objection stands.

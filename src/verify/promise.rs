@@ -25,7 +25,13 @@ pub(super) fn check_all(
     for (at, (method, limit)) in promises.iter().enumerate() {
         let result = results.entry(*method).or_default();
         match &reports {
-            Ok(reports) => check(limit, &reports[at].0, result),
+            Ok(reports) => {
+                check(limit, &reports[at].0, result);
+                if let Some(name) = super::hidden_cost(&reports[at].0, settings) {
+                    let reason = format!("the work of {name} depends on a size that has no bound");
+                    reject(result, Objection::Bound, reason);
+                }
+            }
             Err(problem) => reject(result, Objection::Unsupported, String::clone(problem)),
         }
     }

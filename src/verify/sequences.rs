@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use bytebound_abstract::{Metric, World};
 use bytebound_amortized::{CONSUME, stated_potential};
 use bytebound_clauses::Param;
-use bytebound_cost::FormulaError;
+use bytebound_cost::{FormulaError, Growth};
+use bytebound_frontend::class::Type;
 use bytebound_frontend::{ClassId, Classes, Lookup, MethodId};
 use bytebound_polyhedra::Budget;
 use bytebound_report::amortized::AmortizedCost;
@@ -13,8 +14,9 @@ use bytebound_report::verification::{MethodVerification, Objection};
 use bytebound_report::{BoundReport, Condition, ConditionKind, MethodReport};
 
 use super::promise::is_within;
+use super::refute::breaking_sequence;
 use super::sizes::SizeNames;
-use super::{AmortizedPromise, Results, analyse, blank, reject};
+use super::{AmortizedPromise, Results, analyse, blank, hidden_cost, reject};
 use crate::analysis::amortize::{Amortization, AmortizedOperation, Question, Refusal, amortize};
 use crate::analysis::{self, Settings};
 
@@ -158,15 +160,44 @@ impl Promises<'_> {
             .map_err(|error| failure(Objection::Unsupported, error.to_string()))?;
         let stated = given.or(stated);
         let question = Question { asked: &asked, potential: stated.as_deref(), surveys: true };
-        let found = amortize(&world, class, &question, &Budget::new(CLASS_STEPS));
-        let held = found.map_err(|refusal| self.explained(refusal, stated.as_deref()));
-        match held.and_then(|found| self.held(&found, &limits, settings)) {
-            // What each call keeps to by itself needs no potential, and need not be linear.
-            Err(failure) if stated.is_none() => self
-                .held(&Amortization::without_potential(&world, class, &asked), &limits, settings)
-                .map_err(|_| failure),
-            outcome => outcome,
+        let solve = |question: &Question| {
+            let found = amortize(&world, class, question, &Budget::new(CLASS_STEPS));
+            let found = found.map_err(|refusal| self.explained(refusal, stated.as_deref()))?;
+            self.held(&found, &limits, settings)
+        };
+        let mut failure = match solve(&question) {
+            Ok(all) => return Ok(all),
+            Err(failure) => failure,
+        };
+        // What each call keeps to by itself needs no potential, and need not be linear.
+        let plain =
+            stated.is_none().then(|| Amortization::without_potential(&world, class, &asked));
+        if let Some(all) = plain.and_then(|plain| self.held(&plain, &limits, settings).ok()) {
+            return Ok(all);
         }
+        if !matches!(failure.objection, Objection::Tokens { .. } | Objection::Bound) {
+            return Err(failure);
+        }
+        // With classes in place of the formulas, the search tells what would do.
+        if stated.is_none() && limits.iter().any(|(_, limit)| Growth::named(limit).is_none()) {
+            let asked =
+                Vec::from_iter(limits.iter().map(|(id, limit)| (*id, Some(relaxed(limit)))));
+            match solve(&Question { asked: &asked, ..question }) {
+                Ok(all) => return Ok(all),
+                Err(own) if own.objection == Objection::Bound => failure = own,
+                Err(_) => {}
+            }
+        }
+        let constant = |(method, limit): &(MethodId, String)| {
+            (relaxed(limit) == "O(1)").then(|| (*method, limit.trim().parse().ok()))
+        };
+        let promised: Vec<_> = limits.iter().filter_map(constant).collect();
+        let counted = (&settings.metric, self.metric);
+        let can_count = self.metric == CONSUME || !matches!(settings.metric, Metric::Calls(_));
+        if can_count && let Some(run) = breaking_sequence(self.classes, class, &promised, counted) {
+            failure.reason = format!("{}; the promise is false: {run}", failure.reason);
+        }
+        Err(failure)
     }
 
     /// Holds what was found against the promises.
@@ -206,6 +237,7 @@ impl Promises<'_> {
                 &(&found.assumptions | &own.assumptions),
             );
             let report = open.iter().position(|id| *id == own.method).map(|at| &reports[at].0);
+            let report = report.filter(|report| hidden_cost(report, settings).is_none());
             if let Some((report, sum)) =
                 report.and_then(|report| Some((report, plus_saving(report, own)?)))
                 && (cost.is_none() || limit.is_some_and(|limit| keeps(Some(&sum), limit)))
@@ -241,14 +273,17 @@ impl Promises<'_> {
     }
 
     fn leaves_out(&self, unpriced: &[MethodId]) -> Option<Condition> {
-        let mut names: Vec<String> = unpriced.iter().map(|method| self.name(*method)).collect();
-        names.sort();
-        names.dedup();
+        let own = |method: &MethodId| {
+            let method = &self.classes.method(*method).reference;
+            let params = Vec::from_iter(method.signature.params.iter().map(Type::java_name));
+            format!("{}({})", method.name, params.join(", "))
+        };
+        let mut names: Vec<String> = unpriced.iter().map(own).collect();
         let more = names.len().saturating_sub(MOST_NAMED);
         names.truncate(MOST_NAMED);
         names.extend((more > 0).then(|| format!("{more} more")));
         let text = format!(
-            "the sequence has no call whose addition to the potential was not bounded: those of {}",
+            "the sequence leaves out the calls that may add any amount to the potential: {}",
             names.join(", ")
         );
         let method = Some(self.classes.method(*unpriced.first()?).reference.to_string());
@@ -295,6 +330,16 @@ impl Promises<'_> {
                 }
             }
         }
+    }
+}
+
+/// The class of a formula that is a constant, a linear class for any other, and a class as it is.
+fn relaxed(limit: &str) -> &str {
+    let is_constant = || SizeNames::default().parse(limit).is_ok_and(|own| own.sizes().is_empty());
+    match Growth::named(limit) {
+        Some(class) if class != Growth::CONSTANT => limit,
+        None if !is_constant() => "O(n)",
+        _ => "O(1)",
     }
 }
 

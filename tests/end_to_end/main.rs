@@ -19,6 +19,7 @@ mod metrics;
 mod modules;
 mod paper;
 mod refuted;
+mod sequences;
 mod soundness;
 mod summaries;
 mod support;

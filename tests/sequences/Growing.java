@@ -213,6 +213,38 @@ class Growing {
     @Override int larger(int capacity) { return capacity + 1; }
   }
 
+  static final class Boxes {
+    //! verified
+    @Amortized(value = "1", metric = "allocations")
+    Object wrap() { return new Object(); }
+  }
+
+  /** It holds what lies between two indices, and has no count. */
+  static final class Circle {
+    private long[] cells = new long[4];
+    private int head, tail;
+
+    //! verified
+    @Amortized(value = "O(1)", metric = "heap-bytes")
+    void put(long value) {
+      cells[tail] = value;
+      tail = tail + 1 == cells.length ? 0 : tail + 1;
+      if (tail != head) return;
+      long[] more = new long[2 * cells.length];
+      System.arraycopy(cells, head, more, 0, cells.length - head);
+      System.arraycopy(cells, 0, more, cells.length - head, head);
+      tail = cells.length;
+      head = 0;
+      cells = more;
+    }
+
+    //! verified
+    @Amortized(value = "O(1)", metric = "heap-bytes")
+    void skip() {
+      if (head != tail) head = head + 1 == cells.length ? 0 : head + 1;
+    }
+  }
+
   static final class Spins {
     //! rejected
     @Amortized(value = "O(1)", metric = "allocations")
@@ -232,6 +264,13 @@ class Growing {
   static void trimsEachTime(int n) {
     Copied all = new Copied();
     for (int i = 0; i < n; i++) { all.append(i); all.trim(); }
+  }
+
+  //! rejected
+  @Bound(value = "O(n)", metric = "heap-bytes")
+  static void growsSlowly(int n) {
+    ByHundred text = new ByHundred();
+    for (int i = 0; i < n; i++) text.put('x');
   }
 
   private static void squeeze(Copied all) { all.trim(); }

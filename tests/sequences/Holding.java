@@ -86,6 +86,16 @@ class Holding {
     void pay() { while (due > 0) due--; }
   }
 
+  static final class Settable {
+    private int due;
+
+    void set(int n) { due = n; }
+
+    //! verified
+    @Amortized(value = "0", metric = "consume")
+    void pay() { for (; due > 0; due--) Resource.consume(); }
+  }
+
   static final class Node {
     final int value;
     Node next;

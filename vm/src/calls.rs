@@ -220,6 +220,7 @@ impl Vm<'_> {
         }
         if code.origin != Origin::Platform {
             self.probe.hit(code.key.wrapping_sub(1), true);
+            self.probe.counted_calls += u64::from(self.probe.counted == Some(id));
             self.probe.deepest_own = self.probe.deepest_own.max(self.frames.len());
             if code.epoch.replace(self.probe.epoch) != self.probe.epoch {
                 self.probe.entered.push(id);

@@ -100,6 +100,7 @@ impl Vm<'_> {
 
     pub(crate) fn new_object(&mut self, class: ClassId) -> Step<Value> {
         self.require(class)?;
+        self.probe.allocations += 1;
         self.memory.heap.allocate(class, self.program.class(class).fields.len())
     }
 
@@ -153,6 +154,8 @@ impl Vm<'_> {
             return Err(Stop::HeapFull);
         }
         self.spend_bulk(length);
+        self.probe.allocations += 1;
+        self.probe.array_bytes += bytes;
         self.probe.longest = self.probe.longest.max(length);
         let array = self.memory.heap.allocate(class, length)?;
         for slot in 0..if inner.is_empty() { 0 } else { length } {

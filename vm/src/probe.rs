@@ -43,6 +43,14 @@ pub struct Probe {
     pub shallowest: usize,
     /// The elements that were copied or cleared in bulk, each for a fraction of a step.
     pub bulk: u64,
+    /// Those that were copied.
+    pub copied: u64,
+    /// The objects and arrays that were made, and the bytes of those arrays' elements.
+    pub allocations: u64,
+    pub array_bytes: u64,
+    /// A method whose calls are counted, and their number.
+    pub counted: Option<MethodId>,
+    pub counted_calls: u64,
     /// The instructions that ran outside the JDK.
     pub own_steps: u64,
     /// The length of the longest array that the run made.
@@ -64,6 +72,11 @@ impl Probe {
             deepest_own: 0,
             shallowest: 0,
             bulk: 0,
+            copied: 0,
+            allocations: 0,
+            array_bytes: 0,
+            counted: None,
+            counted_calls: 0,
             own_steps: 0,
             longest: 0,
             allocation: None,
@@ -85,6 +98,7 @@ impl Probe {
         self.margins.iter_mut().for_each(FxHashMap::clear);
         self.overflow.clear();
         self.longest = 0;
+        (self.copied, self.allocations, self.array_bytes, self.counted_calls) = (0, 0, 0, 0);
         (self.deepest, self.bulk, self.own_steps, self.allocation) = (0, 0, 0, None);
     }
 

@@ -67,6 +67,13 @@ impl Contracts {
         self.find(&method.class, method, classes).is_some()
     }
 
+    /// Whether some contract's price has the term `cost("name")`.
+    pub fn has_cost_term(&self, name: &str) -> bool {
+        let term = format!("cost(\"{name}\")");
+        let own = self.all.iter().flat_map(Contract::formulas).map(|formula| &*formula.text);
+        shipped::JDK.into_iter().chain(own).any(|text| text.contains(&term))
+    }
+
     /// The contract of what `class`, which is absent, has under the name of `method`.
     pub(crate) fn find(
         &self,

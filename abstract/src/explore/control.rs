@@ -25,7 +25,11 @@ impl Explorer<'_, '_> {
     /// Ends the current path at a cut.
     pub(super) fn arrive(&mut self, mut trace: Trace, point: Point) {
         let splits = self.request.heap.splits && !matches!(point, Point::Exit { .. });
-        let pattern = if splits { trace.state.pattern(self.world.is_whole_program()) } else { 0 };
+        let pattern = match self.request.kept.filter(|_| self.graph.current_routine() == 0) {
+            Some(kept) => Self::null_pattern(&trace, kept),
+            _ if splits => trace.state.pattern(self.world.is_whole_program()),
+            _ => 0,
+        };
         let node = self.graph.cover(&mut trace, point, pattern, self.memory, &self.contexts);
         self.graph.end_path(trace, Target::Node(node));
     }

@@ -6,7 +6,7 @@
 
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::Name;
-use bytebound_polyhedra::Constraint;
+use bytebound_polyhedra::{Constraint, LinExpr};
 
 use super::call::Call;
 use super::{Explorer, Prepaid};
@@ -91,6 +91,18 @@ impl Explorer<'_, '_> {
         [Some(trace), is_possible.then_some(absent)].into_iter().flatten().collect()
     }
 
+    /// Which fields of the receiver that lead to a length are null. States that differ in that are
+    /// not joined, as the length would then be 0 or not.
+    pub(super) fn null_pattern(trace: &Trace, kept: &Kept) -> u64 {
+        let Some(this) = trace.state.stack.first().and_then(|this| this.object()) else { return 0 };
+        let is_null = |own: &KeptSize| {
+            own.sort != SizeSort::Nodes
+                && own.size.slots.first().and_then(|field| trace.state[this].slot(*field))
+                    == Some(Value::Null)
+        };
+        kept.sizes.iter().fold(0, |pattern, own| pattern << 1 | u64::from(is_null(own)))
+    }
+
     /// Follows fields from the receiver.
     fn below_receiver(&mut self, trace: &mut Trace, slots: &[Slot]) -> Value {
         slots.iter().fold(trace.state.stack[0], |at, slot| match at {
@@ -107,6 +119,20 @@ impl Explorer<'_, '_> {
     }
 
     fn kept_size(&mut self, trace: &mut Trace, own: &KeptSize) -> Term {
+        if let [end, start, length] = &own.parts[..] {
+            let [end, start, length] = [end, start, length].map(|own| self.kept_size(trace, own));
+            let (ring, ahead) =
+                (trace.unknown_var(own.range), LinExpr::from(end) - LinExpr::from(start));
+            let cases = vec![
+                vec![Constraint::ge(&ahead, 0), Constraint::eq(ring, &ahead)],
+                vec![
+                    Constraint::lt(&ahead, 0),
+                    Constraint::eq(ring, ahead + LinExpr::from(length)),
+                ],
+            ];
+            trace.items.push(Item::Fact { about: vec![ring], cases });
+            return Term::Var(ring);
+        }
         let Some((last, path)) = own.size.slots.split_last() else { return Term::Const(0) };
         let may_be_null = (1..=path.len()).any(|steps| {
             self.below_receiver(trace, &path[..steps])

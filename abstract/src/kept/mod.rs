@@ -52,6 +52,27 @@ pub struct KeptSize {
     pub name: String,
     pub sort: SizeSort,
     pub range: Range,
+    /// Of a ring: its two indices and its length. `size` is then that of the first.
+    pub(crate) parts: Vec<KeptSize>,
+}
+
+impl KeptSize {
+    /// How far `end` is ahead of `start` round an array: `end - start`, and `length` more if that is
+    /// negative. It is what a circular buffer holds.
+    pub fn ring(end: &KeptSize, start: &KeptSize, length: &KeptSize) -> KeptSize {
+        KeptSize {
+            size: end.size.clone(),
+            name: format!("ring({} - {}, {})", end.name, start.name, length.name),
+            sort: SizeSort::Ring,
+            range: Range::LONG,
+            parts: [end, start, length].map(KeptSize::clone).into(),
+        }
+    }
+
+    /// Whether it is the length of an array or a string, which never changes.
+    pub fn is_fixed_length(&self) -> bool {
+        self.sort == SizeSort::Length && self.range == Range::LENGTH
+    }
 }
 
 /// From the cheapest to follow to the dearest.
@@ -63,6 +84,8 @@ pub enum SizeSort {
     Nodes,
     /// The cells of an array that are not 0.
     Count,
+    /// See [`KeptSize::ring`].
+    Ring,
 }
 
 impl Kept {
@@ -84,8 +107,8 @@ impl Kept {
 
     /// Whether each operation must show that the objects behind this size are still apart, or acyclic.
     pub fn needs_upkeep(&self, own: &KeptSize) -> bool {
-        let is_fixed = own.sort == SizeSort::Length && own.range == Range::LENGTH;
-        own.size.slots.len() > 1 + usize::from(is_fixed)
+        own.size.slots.len() > 1 + usize::from(own.is_fixed_length())
+            || own.parts.iter().any(|part| self.needs_upkeep(part))
     }
 
     /// How the operations are to be explored.
@@ -195,7 +218,7 @@ impl Kept {
         let name = name_of(world, &size);
         // A field may hide one of a superclass.
         if self.sizes.iter().all(|known| known.name != name) {
-            self.sizes.push(KeptSize { size, name, sort, range });
+            self.sizes.push(KeptSize { size, name, sort, range, parts: Vec::new() });
         }
     }
 

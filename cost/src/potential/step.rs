@@ -32,6 +32,8 @@ struct Path {
     spent: Option<LinExpr>,
     vars: usize,
     place: Option<PlaceId>,
+    /// The object's sizes, once the operation has ended. The rule may still charge for its steps.
+    at_end: Option<Vec<LinExpr>>,
 }
 
 impl Path {
@@ -66,6 +68,7 @@ impl Stepper<'_> {
                 spent: Some(0.into()),
                 vars: fixed + rule.vars as usize,
                 place: from.place,
+                at_end: None,
             };
             let mut paths = vec![start];
             for step in &rule.body {
@@ -77,6 +80,9 @@ impl Stepper<'_> {
                     self.take(path, &step, procedure.place, &mut next, into)?;
                 }
                 paths = next;
+            }
+            for path in paths.iter().filter(|path| path.at_end.is_some()) {
+                self.end(path, into)?;
             }
         }
         Ok(())
@@ -176,23 +182,21 @@ impl Stepper<'_> {
                 path.constraints.extend(sizes.map(|(at, size)| Constraint::eq(Var::at(at), size)));
                 next.push(path);
             }
-            Role::Method if callee.name == *exit => self.end(&path, Some(&call.args), into)?,
+            Role::Method if callee.name == *exit => {
+                next.push(Path { at_end: Some(call.args.clone()), ..path })
+            }
             // A recursion may cost anything, return anything, or never return.
             Role::Method => {
                 (path.spent, path.place) = (None, callee.place.or(here));
-                self.end(&path, None, into)?;
+                self.end(&path, into)?;
                 next.push(path);
             }
         }
         Ok(())
     }
 
-    fn end(
-        &self,
-        path: &Path,
-        sizes: Option<&[LinExpr]>,
-        into: &mut Effects,
-    ) -> Result<(), Exhausted> {
+    fn end(&self, path: &Path, into: &mut Effects) -> Result<(), Exhausted> {
+        let sizes = path.at_end.as_deref();
         let case = |known: Polyhedron| Case {
             constraints: known.into_constraints(),
             ends: sizes.is_some(),

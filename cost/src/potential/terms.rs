@@ -44,10 +44,16 @@ pub fn guess_terms(
             }
             let at_end: Vec<LinExpr> = sizes.iter().map(|size| layout.after(size)).collect();
             let left = Polyhedron::image(&known, &at_end, budget)?;
-            let Some(mut solver) = Solver::new(left.constraints(), budget)? else { continue };
-            for limit in left.constraints().iter().filter(|one| one.expr.terms().len() > 1) {
-                let is_near = solver.maximize(&limit.expr, budget)?.is_some();
-                if is_near { &mut on_line } else { &mut beside }.push(direction(&limit.expr));
+            // The lines between two sizes come first, since a third can hide them.
+            let pairs = (0..layout.sizes).flat_map(|a| (0..a).map(move |b| Some([a, b])));
+            for pair in pairs.filter(|_| layout.sizes > 2).chain([None]) {
+                let keep = |var: Var| pair.is_none_or(|pair| pair.contains(&var.index()));
+                let seen = Polyhedron::projection(left.constraints().to_vec(), keep, budget)?;
+                let Some(mut solver) = Solver::new(seen.constraints(), budget)? else { continue };
+                for limit in seen.constraints().iter().filter(|one| one.expr.terms().len() > 1) {
+                    let is_near = solver.maximize(&limit.expr, budget)?.is_some();
+                    if is_near { &mut on_line } else { &mut beside }.push(direction(&limit.expr));
+                }
             }
         }
     }

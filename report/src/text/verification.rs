@@ -9,6 +9,9 @@ use crate::phrases::counted;
 use crate::terminal::{Escaped, Prefix, highlight};
 use crate::verification::{MethodVerification, Objection, Outcome};
 
+/// The most methods without a promise whose amortized costs are listed.
+const MOST_INFERRED: usize = 30;
+
 /// The rejections come last, where they stay on the screen.
 pub fn write(
     extended: &ExtendedVerification,
@@ -24,6 +27,7 @@ pub fn write(
             && !costs.is_empty()
             && costs.iter().all(|own| own.promise.is_none())
     };
+    let inferred = report.methods.iter().filter(|own| is_inferred(own)).count();
     let results = [
         (Outcome::Verified, "verified", AnsiColor::Green),
         (Outcome::Rejected, "rejected", AnsiColor::Red),
@@ -32,6 +36,9 @@ pub fn write(
         let style = highlight(hue, colour);
         for method in report.methods.iter().filter(|method| method.result == result) {
             let (place, id) = (Prefix(&method.source), Escaped(&method.id));
+            if is_inferred(method) && inferred > MOST_INFERRED {
+                continue;
+            }
             if is_inferred(method) {
                 let costs = Vec::from_iter(extended.costs(method).iter().map(amount)).join(", ");
                 let costs = Escaped(&costs);
@@ -44,8 +51,10 @@ pub fn write(
             }
         }
     }
-    let (all, rejected) =
-        (report.methods.iter().filter(|own| !is_inferred(own)).count(), report.rejected());
+    let (all, rejected) = (report.methods.len() - inferred, report.rejected());
+    if inferred > MOST_INFERRED {
+        writeln!(out, "\n`--format json` has the amortized costs of {inferred} other methods")?;
+    }
     if all == 0 {
         return writeln!(
             out,

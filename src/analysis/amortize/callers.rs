@@ -11,7 +11,7 @@ use bytebound_polyhedra::{Budget, Var};
 
 use super::{Question, amortize};
 use crate::analysis::attempt::Subject;
-use crate::analysis::finding::Assumption;
+use crate::analysis::finding::{Assumption, Proved};
 use crate::analysis::prove::{Examined, improves};
 use crate::analysis::retry::Inquiry;
 use crate::analysis::solved::Memo;
@@ -25,7 +25,10 @@ impl Inquiry<'_> {
     pub(in crate::analysis) fn amortize_own_objects(&mut self) {
         let (analysis, Ok(best)) = (self.analysis, &self.best.outcome) else { return };
         let is_poor = match &best.proved.bound {
-            Some(Ok(found)) => found.bound.growth().degree().is_none_or(|degree| degree > 1),
+            Some(Ok(found)) => {
+                found.bound.growth().degree().is_none_or(|degree| degree > 1)
+                    || !found.bound.unknown_costs().is_empty()
+            }
             other => other.is_some(),
         };
         if !is_poor
@@ -47,7 +50,12 @@ impl Inquiry<'_> {
         let (budget, memo) = (&Budget::new(BOUND_STEPS), &Memo::default());
         let outcome = Subject { budget, memo, ..self.subject(&flow) }.prove(&[]);
         let is_as_sure = outcome.as_ref().is_ok_and(|own| own.proved.assumptions == *assumed);
-        if is_as_sure && improves(&outcome, &self.best.outcome) {
+        // A term may stand for the very work that is now paid for.
+        let terms = |own: &Proved| own.bounded().map(|own| own.bound.unknown_costs().len());
+        let has_fewer_terms = outcome.as_ref().is_ok_and(|own| {
+            terms(&own.proved) < terms(&best.proved) && own.proved.rank() <= best.proved.rank()
+        });
+        if is_as_sure && (has_fewer_terms || improves(&outcome, &self.best.outcome)) {
             self.best = Examined::new(flow, outcome);
         }
     }
@@ -79,11 +87,10 @@ impl Inquiry<'_> {
         let price = |(offset, callee): (&u32, &MethodId)| {
             let own = found.operations.iter().find(|own| own.method == *callee)?;
             let cost = own.cost.as_ref()?;
-            let named =
-                |var: &Var| (own.names[var.index()].name.clone(), own.sizes[var.index()].clone());
-            let sizes: Vec<_> = cost.sizes().iter().map(named).collect();
-            // A caller cannot measure a chain or count cells.
-            sizes.iter().all(|(_, size)| !size.is_structure() && !size.is_count()).then_some(())?;
+            let named = |var: &Var| {
+                Some((own.names[var.index()].name.clone(), own.sizes[var.index()].clone()?))
+            };
+            let sizes = cost.sizes().iter().map(named).collect::<Option<_>>()?;
             Some((*offset, Prepaid { formula: cost.display(&own.names), sizes }))
         };
         calls.iter().map(price).collect()

@@ -5,12 +5,12 @@
 
 use std::collections::BTreeSet;
 
-use bytebound_abstract::{Kept, Size, World};
+use bytebound_abstract::{Kept, Size, SizeSort, World};
 use bytebound_clauses::Param;
 use bytebound_cost::potential::{Demand, Price, least_cost};
 use bytebound_cost::{Bound, Piecewise};
 use bytebound_frontend::{ClassId, MethodId};
-use bytebound_polyhedra::Budget;
+use bytebound_polyhedra::{Budget, Constraint, Var};
 
 use super::Refusal;
 use super::operation::Operation;
@@ -35,7 +35,8 @@ pub struct AmortizedOperation {
     pub saving: Option<Bound>,
     /// The variables of both.
     pub names: Vec<Param>,
-    pub sizes: Vec<Size>,
+    /// The same, as far as a caller can measure them.
+    pub sizes: Vec<Option<Size>>,
     /// What both rest on, besides the assumptions of the class.
     pub assumptions: BTreeSet<Assumption>,
 }
@@ -94,9 +95,12 @@ impl Class<'_> {
             names.map(|own| Param { name: own.name.clone(), natural: own.range.least >= 0 }),
         );
         let plain: Vec<&str> = names.iter().map(|own| &*own.name).collect();
+        let naturals = (0..names.len()).filter(|at| names[*at].natural);
+        let obvious = Vec::from_iter(naturals.map(|at| Constraint::ge(Var::at(at), 0)));
+        let invariant = solution.premises.invariant.iter().filter(|one| !obvious.contains(one));
         Ok(Amortization {
             potential: solution.potential.bound().mul(&factor(&shared)).display(&names),
-            invariant: solution.premises.invariant.iter().map(|one| one.display(&plain)).collect(),
+            invariant: invariant.map(|one| one.display(&plain)).collect(),
             operations,
             assumptions: solution.assumptions,
         })
@@ -128,13 +132,15 @@ impl Class<'_> {
             true => Some(Piecewise::default()),
             false => least(false),
         };
-        let own = self.kept.sizes.iter().map(|own| &own.size);
+        let own =
+            self.kept.sizes.iter().map(|own| (own.sort <= SizeSort::Length).then_some(&own.size));
+        let given = operation.inputs.iter().map(|(_, own)| Some(&own.size));
         AmortizedOperation {
             method: operation.method,
             cost: cost.map(|own| own.bound().mul(&factor(unknown))),
             saving: saving.map(|own| own.bound().mul(&factor(shared))),
             names: self.names(operation),
-            sizes: own.chain(operation.inputs.iter().map(|(_, own)| &own.size)).cloned().collect(),
+            sizes: own.chain(given).map(Option::<&Size>::cloned).collect(),
             assumptions: self.assumptions(operation, &solution.premises),
         }
     }

@@ -23,6 +23,7 @@ use search::Class;
 
 /// The most sizes that are followed at once.
 const MOST_SIZES: usize = 10;
+const MOST_RINGS: usize = 4;
 
 /// What is asked of one class.
 pub struct Question<'q> {
@@ -65,12 +66,19 @@ pub fn amortize(
         &|own| own.sort <= SizeSort::Nodes,
         &|own| own.sort == SizeSort::Count || is_plain(own) && read.contains(&own.name),
     ];
+    let picked = |filter: &dyn Fn(&KeptSize) -> bool| {
+        let mut sizes = all.sizes.clone();
+        sizes.retain(|own| is_stated(own) || filter(own));
+        sizes.sort_by_key(|own| !is_stated(own) && is_plain(own) && !read.contains(&own.name));
+        sizes.truncate(MOST_SIZES);
+        sizes
+    };
+    let plain = picked(filters[0]);
+    let with_ring = rings(&plain).take(MOST_RINGS).map(|ring| [&plain[..], &[ring]].concat());
     let (mut tried, mut first) = (Vec::new(), None);
-    for filter in filters {
+    for sizes in filters.map(picked).into_iter().chain(with_ring) {
         let mut kept = all.clone();
-        kept.sizes.retain(|own| is_stated(own) || filter(own));
-        kept.sizes.sort_by_key(|own| !is_stated(own) && is_plain(own) && !read.contains(&own.name));
-        kept.sizes.truncate(MOST_SIZES);
+        kept.sizes = sizes;
         let names: BTreeSet<String> = kept.sizes.iter().map(|own| own.name.clone()).collect();
         if tried.contains(&names) {
             continue;
@@ -88,6 +96,16 @@ pub fn amortize(
         doubts.extend(relevant.map(|(field, doubt)| format!("{field} {doubt}")));
     }
     Err(refusal)
+}
+
+/// For each array and each two numbers that could be indices into it.
+fn rings(sizes: &[KeptSize]) -> impl Iterator<Item = KeptSize> {
+    let numbers = sizes.iter().filter(|own| own.sort == SizeSort::Number);
+    let pairs = numbers.clone().flat_map(move |start| numbers.clone().map(move |end| (end, start)));
+    pairs.filter(|(end, start)| end.name != start.name).flat_map(|(end, start)| {
+        let lengths = sizes.iter().filter(|own| own.is_fixed_length());
+        lengths.map(|length| KeptSize::ring(end, start, length))
+    })
 }
 
 /// Whether a size is that of a field, or is reached through it.

@@ -57,6 +57,7 @@ fn move_cells(
     is_safe: bool,
 ) -> Step<()> {
     vm.spend_bulk(length);
+    vm.probe.copied += length as u64;
     if is_safe && vm.recording.is_none() {
         let heap = &mut vm.memory.heap;
         let (source, target) = (heap.object(source)?.start, heap.object(target)?.start);
