@@ -215,7 +215,8 @@ impl Analyzer {
 
     /// As [`Analyzer::verify`], with all that the JSON report holds.
     pub fn verify_extended(&self) -> ExtendedVerification {
-        let (settings, promises) = (self.settings(true), &self.options.amortized);
+        let settings = Settings { for_promises: true, ..self.settings(true) };
+        let promises = &self.options.amortized;
         let verify = || crate::verify::verify(&self.classes, &self.selected, &settings, promises);
         let Ok(results) = self.cached(("verify", promises), || Ok::<_, Infallible>(verify()));
         let methods = results.iter().map(|(method, _)| method.clone()).collect();
@@ -275,6 +276,7 @@ impl Analyzer {
             whole_program: self.classes.is_whole_program(),
             closed_world: self.options.world == World::Closed,
             bounds,
+            for_promises: false,
             contracts: self.contracts.clone(),
             metric: self.options.metric.0.clone(),
             options: self.options.switches.clone(),

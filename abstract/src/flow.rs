@@ -20,6 +20,7 @@ use crate::places::Places;
 use crate::range::Range;
 use crate::size::Size;
 use crate::world::World;
+use crate::writes::Writes;
 
 /// The result of exploring one method.
 #[derive(Clone)]
@@ -68,6 +69,10 @@ pub struct Flow {
     pub fills_own: bool,
     /// The kept sizes, by index, whose objects it may leave shared or cyclic.
     pub lost_sizes: BTreeSet<usize>,
+    /// The exceptions that an operation is taken not to end in.
+    pub spared_throws: BTreeSet<Site>,
+    /// What it writes in older objects, other than in the calls that are prepaid.
+    pub(crate) unpaid_writes: Writes,
     pub(crate) walked: Walked,
 }
 

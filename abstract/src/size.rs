@@ -210,6 +210,12 @@ impl Size {
         Size { param: self.param, result: self.result.clone(), slots }
     }
 
+    /// The same size of the object at `root`, if it is one of the receiver.
+    pub fn under(&self, root: &Size) -> Option<Size> {
+        (self.param == Some(0))
+            .then(|| self.slots.iter().fold(root.clone(), |at, own| at.then(*own)))
+    }
+
     pub(crate) fn is_short(&self) -> bool {
         let slots = &self.slots;
         let is_new = |at: usize| slots[at] == Slot::Each || !slots[..at].contains(&slots[at]);

@@ -53,7 +53,7 @@ fn flow(name: &str) -> String {
         probes_cycle: false,
         measures_result: false,
         kept: None,
-        prepaid: &[],
+        prepayment: None,
     };
     explore(&world, request).unwrap().to_string()
 }

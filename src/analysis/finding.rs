@@ -76,6 +76,8 @@ pub enum Assumption {
     /// A comparison over the sizes at entry.
     Precondition(String),
     NoOverflow(Site),
+    /// No exception of absent code, an iterator or an element comes from here.
+    NoThrow(Site),
     /// Following these links from this input never leads back.
     Acyclic {
         root: String,

@@ -7,7 +7,7 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use bytebound_abstract::{
-    Exit, ExploreError, Flow, Heap, Known, Prepaid, Request, Size, Summaries, Summary, explore,
+    Exit, ExploreError, Flow, Heap, Known, Prepayment, Request, Size, Summaries, Summary, explore,
 };
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::Budget;
@@ -137,7 +137,7 @@ impl Inlining<'_> {
             probes_cycle: false,
             measures_result: false,
             kept: None,
-            prepaid: &[],
+            prepayment: None,
         }
     }
 
@@ -315,10 +315,10 @@ impl Analysis<'_> {
     pub(super) fn explore_prepaid(
         &self,
         method: MethodId,
-        prepaid: &[(u32, Prepaid)],
+        prepayment: &Prepayment,
     ) -> Result<Flow, ExploreError> {
         let inlining = self.inlining(method, Depth::Shallow);
-        self.explore_as(Request { prepaid, ..inlining.request() })
+        self.explore_as(Request { prepayment: Some(prepayment), ..inlining.request() })
     }
 
     /// Records the calls that it makes within its cycle.

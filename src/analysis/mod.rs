@@ -65,6 +65,8 @@ pub struct Settings {
     pub closed_world: bool,
     /// Whether costs are bounded, or only termination is decided.
     pub bounds: bool,
+    /// Whether a lower bound is worth a condition on overflow, since a promise is to be checked.
+    pub for_promises: bool,
     pub metric: Metric,
     /// Globs for the boolean static fields and parameters whose settings are told apart.
     pub options: Vec<String>,

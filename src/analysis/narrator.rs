@@ -166,6 +166,14 @@ impl Narrator<'_> {
                     format!("the arithmetic at {} does not overflow", self.place(*site)),
                 )
             },
+            Assumption::NoThrow(site) => Condition {
+                line: site.origin.line,
+                method: Some(self.classes.method(site.method).reference.to_string()),
+                ..condition(
+                    ConditionKind::Callee,
+                    format!("no callback, iterator or element throws at {}", self.place(*site)),
+                )
+            },
             Assumption::Acyclic { root, links } => condition(
                 ConditionKind::Acyclic,
                 format!("following {links} from {root} never leads back"),

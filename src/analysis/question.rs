@@ -108,6 +108,7 @@ impl Settings {
             whole_program,
             closed_world,
             bounds,
+            for_promises,
             metric,
             options,
             at,
@@ -121,7 +122,17 @@ impl Settings {
         } = self;
         format!(
             "{:?}",
-            (wrapping, whole_program, closed_world, bounds, metric, options, at, backend)
+            (
+                wrapping,
+                whole_program,
+                closed_world,
+                bounds,
+                for_promises,
+                metric,
+                options,
+                at,
+                backend
+            )
         )
     }
 }

@@ -62,7 +62,7 @@ impl Inquiry<'_> {
             Self::restrict_inputs,
             Self::inline_less,
             Self::tally_own_elements,
-            Self::amortize_own_objects,
+            Self::amortize_calls,
         ];
         for retry in retries {
             retry(self);

@@ -159,7 +159,12 @@ impl Promises<'_> {
         let stated = stated_potential(self.classes, self.class, self.metric)
             .map_err(|error| failure(Objection::Unsupported, error.to_string()))?;
         let stated = given.or(stated);
-        let question = Question { asked: &asked, potential: stated.as_deref(), surveys: true };
+        let question = Question {
+            asked: &asked,
+            potential: stated.as_deref(),
+            surveys: true,
+            from_any_state: false,
+        };
         let solve = |question: &Question| {
             let found = amortize(&world, class, question, &Budget::new(CLASS_STEPS));
             let found = found.map_err(|refusal| self.explained(refusal, stated.as_deref()))?;

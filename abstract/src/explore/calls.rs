@@ -6,7 +6,7 @@ use bytebound_frontend::rules::{Dispatch, Effect, ProcId};
 
 use super::call::{Call, Target, near};
 use super::context::{ContextId, Place, Step};
-use super::{Explorer, Prepaid, Stop, Task};
+use super::{Explorer, Stop, Task};
 use crate::behaviour::Params;
 use crate::flow::{Callee, Item, Probe, Trust};
 use crate::lambda::is_function;
@@ -196,10 +196,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
             let sizes = self.sizes_at(&mut trace, call.args, sizes);
             trace.items.push(Item::Probe(Probe::Watched, sizes));
         }
-        let is_here = |(offset, _): &&(u32, Prepaid)| {
-            (call.site.method, call.site.origin.offset) == (self.request.method, *offset)
-        };
-        if let Some((_, price)) = self.request.prepaid.iter().find(is_here) {
+        if let Some(price) = self.prepaid_price(call) {
             self.call_prepaid(trace, call, callee, price);
             return Ok(());
         }

@@ -40,6 +40,7 @@ impl Explorer<'_, '_> {
         let is_open = |(_, rule): &(usize, &Rule)| {
             !rule.guard.iter().any(|test| self.is_refuted(&trace, place, test))
                 && !self.lets_null_escape(&trace, place, rule, rules)
+                && !self.spares_cast(&trace, place, rule)
         };
         let rules: SmallVec<[_; 4]> = rules.iter().enumerate().filter(is_open).collect();
         let traces = std::iter::repeat_n(trace, rules.len());

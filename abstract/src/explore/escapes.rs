@@ -11,6 +11,7 @@ use bytebound_frontend::rules::{Effect, Operand, Origin, Relation, Rule, Test};
 use super::Explorer;
 use super::call::Call;
 use super::context::Place;
+use crate::members::Site;
 use crate::state::Trace;
 
 impl Explorer<'_, '_> {
@@ -35,10 +36,38 @@ impl Explorer<'_, '_> {
         };
         let object =
             self.contexts.operand(trace, place, *tested).object().map(|id| &trace.state[id]);
-        matches!(raise.effect, Effect::Raise(_))
-            && object.is_some_and(|object| object.origin.is_none() && object.slots.is_empty())
+        let is_raised = matches!(raise.effect, Effect::Raise(_));
+        let is_unknown = object.is_some_and(|own| own.origin.is_none() && own.slots.is_empty());
+        if self.request.kept.is_some() {
+            // A callback that is null throws on the first turn, but a loop's shape does not tell.
+            let may_spare = object.is_some() && (is_unknown || !self.loops_around(place).is_empty());
+            return is_raised && may_spare && self.spares(place, raise.origin);
+        }
+        is_raised
+            && is_unknown
             && rules.iter().all(|other| other.instructions >= rule.instructions)
             && self.escapes(place, raise.origin)
+    }
+
+    /// Whether a rule is the failed cast of an element or a result, which an operation is spared.
+    pub(super) fn spares_cast(&mut self, trace: &Trace, place: Place, rule: &Rule) -> bool {
+        let (Some(Test::InstanceOf { value, holds: false, .. }), [raise]) =
+            (rule.guard.last(), &rule.body[..])
+        else {
+            return false;
+        };
+        let tested = self.contexts.operand(trace, place, *value).object();
+        matches!(raise.effect, Effect::Raise(_))
+            && tested.is_some_and(|id| trace.state[id].origin.is_none() && !trace.state[id].fresh)
+            && self.spares(place, raise.origin)
+    }
+
+    /// Whether it is a condition that no exception from here leaves the operation.
+    pub(super) fn spares(&mut self, place: Place, origin: Origin) -> bool {
+        let spares = self.request.kept.is_some_and(|kept| kept.spares_throws)
+            && self.contexts.is_uncaught(place, origin);
+        self.record.spared_throws.extend(spares.then_some(Site { method: place.method, origin }));
+        spares
     }
 
     fn escapes(&mut self, place: Place, origin: Origin) -> bool {

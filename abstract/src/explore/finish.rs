@@ -19,6 +19,8 @@ use crate::state::{Trace, arguments};
 
 impl Explorer<'_, '_> {
     pub(super) fn finish(mut self) -> Flow {
+        let unpaid_writes = self.record.behaviour.all_writes();
+        self.record.behaviour.join_effects(&self.record.prepaid);
         self.record.behaviour.escaped.extend(self.escaped.all().cloned());
         self.record.behaviour.lost.clone_from(&self.escaped.lost.classes);
         self.record.behaviour.stowed_params = self.memory.stowed_params();
@@ -79,6 +81,8 @@ impl Explorer<'_, '_> {
             fills_own: self.record.fills_own,
             counts_interrupts: self.record.counts_interrupts,
             lost_sizes: self.record.lost_sizes,
+            spared_throws: self.record.spared_throws,
+            unpaid_writes,
             walked: self.record.walked,
         }
     }

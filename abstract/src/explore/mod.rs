@@ -31,10 +31,12 @@ mod own_doing;
 mod pieces;
 mod pipeline;
 mod pooling;
+mod prepaid;
 mod reals;
 mod record;
 mod recursion;
 mod request;
+mod scaled;
 mod single_callback;
 mod statements;
 mod summarised;
@@ -57,7 +59,7 @@ use graph::{Graph, Point};
 use pipeline::Pipelines;
 use record::Record;
 use request::Stop;
-pub use request::{ExploreError, Prepaid, Request};
+pub use request::{ExploreError, Prepaid, Prepayment, Request};
 
 /// Explores a method on all inputs, or as a whole program if the classes were loaded as one.
 pub fn explore(world: &World, request: Request) -> Result<Flow, ExploreError> {
@@ -160,7 +162,8 @@ impl Explorer<'_, '_> {
         while let Some((trace, task)) = self.agenda.pop()? {
             match task {
                 Task::Start(place) => {
-                    let trace = self.with_inputs(trace);
+                    let mut trace = self.with_inputs(trace);
+                    self.pay_opening(&mut trace, place);
                     let traces = match self.request.kept {
                         Some(kept) => self.start_operation(trace, kept),
                         None => vec![trace],

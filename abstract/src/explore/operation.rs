@@ -4,19 +4,15 @@
 //! it owns is known to be apart from all else, and its chains to have no cycle. Each exit must show
 //! the same again, or the size is reported as lost.
 
-use bytebound_frontend::MethodId;
 use bytebound_frontend::class::Name;
 use bytebound_polyhedra::{Constraint, LinExpr};
 
-use super::call::Call;
-use super::{Explorer, Prepaid};
-use crate::flow::{Gap, Item, Probe, Term, input_index};
+use super::Explorer;
+use crate::flow::{Item, Probe, Term, input_index};
 use crate::kept::{Kept, KeptSize, SizeSort};
-use crate::metric::Price;
 use crate::range::Range;
 use crate::size::{Size, Slot};
 use crate::state::{ObjectId, Trace, Value};
-use crate::summary::{Cost, Summary};
 use crate::types::Types;
 
 /// The most ways in which the references on the way to the sizes may be null on entry.
@@ -155,25 +151,6 @@ impl Explorer<'_, '_> {
         let cases = [size, Term::Const(0)].map(|value| vec![Constraint::eq(either, value)]);
         trace.items.push(Item::Fact { about: vec![either], cases: cases.into() });
         Term::Var(either)
-    }
-
-    /// A call that does what its summary says, at its amortized cost.
-    pub(super) fn call_prepaid(
-        &mut self,
-        mut trace: Trace,
-        call: Call,
-        callee: MethodId,
-        price: &Prepaid,
-    ) {
-        let Some(summary) = self.request.summaries.finished(call.site.method, callee) else {
-            self.record.gaps.push((call.site, Gap::Unfollowed(callee)));
-            return self.return_anything(trace, call);
-        };
-        let (names, sizes): (Vec<String>, Vec<Size>) = price.sizes.iter().cloned().unzip();
-        let sizes = names.into_iter().zip(self.sizes_at(&mut trace, call.args, &sizes)).collect();
-        self.pay(&mut trace, call.step.place, Price::Formula(price.formula.clone()), sizes, None);
-        let free = Summary { cost: Cost::Constant(0), ..summary.clone() };
-        self.call_summarised(trace, call, &[(callee, &free)]);
     }
 
     /// A constructor that throws leaves no object.

@@ -1,6 +1,8 @@
 //! What an exploration finds besides paths: the method's behaviour, what it leaves to the proof, and
 //! hints for the next attempt.
 
+use std::collections::BTreeSet;
+
 use crate::behaviour::{Behaviour, Reference};
 use crate::flow::{CycleCall, Gap, Item, Obligation, Priced, Term, input_index};
 use crate::lambda::is_function;
@@ -24,7 +26,10 @@ pub(super) struct Record {
     pub tests_references: bool,
     pub has_lambdas: bool,
     pub fills_own: bool,
-    pub lost_sizes: std::collections::BTreeSet<usize>,
+    pub lost_sizes: BTreeSet<usize>,
+    pub spared_throws: BTreeSet<Site>,
+    /// The writes of the prepaid calls, which are kept out of `behaviour` until the end.
+    pub prepaid: Behaviour,
     /// Whether it has made a stream over an array or a string. No flow graph has this.
     pub has_own_stream: bool,
     pub counts_interrupts: bool,

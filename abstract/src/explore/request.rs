@@ -1,5 +1,7 @@
 //! What a caller asks of an exploration, and how that can fail.
 
+use std::collections::BTreeMap;
+
 use bytebound_frontend::MethodId;
 use serde::{Deserialize, Serialize};
 
@@ -26,8 +28,16 @@ pub struct Request<'r> {
     pub measures_result: bool,
     /// Set if the method is explored as an operation of an object that keeps these sizes.
     pub kept: Option<&'r Kept>,
-    /// The method's calls that are charged their amortized cost, by their offsets.
-    pub prepaid: &'r [(u32, Prepaid)],
+    pub prepayment: Option<&'r Prepayment>,
+}
+
+/// What a method is charged in place of the real cost of some of its calls.
+#[derive(Clone, Debug, Default)]
+pub struct Prepayment {
+    /// By the offset of the call.
+    pub calls: BTreeMap<u32, Prepaid>,
+    /// The potential of each object that it is given, over its own sizes on entry.
+    pub opening: Vec<Prepaid>,
 }
 
 /// The amortized cost of an operation.

@@ -1,9 +1,10 @@
 //! The effect of the statements that are not calls.
 
+use bytebound_frontend::class::{Kind, Type};
 use bytebound_frontend::rules::{BinaryOp, Effect};
 
 use super::context::Place;
-use super::{Explorer, arithmetic, counts, reals};
+use super::{Explorer, arithmetic, counts, reals, scaled};
 use crate::flow::Term;
 use crate::members::Site;
 use crate::range::Range;
@@ -24,6 +25,14 @@ impl Explorer<'_, '_> {
             object.as_ref().map_or(Some(ObjectId::STATICS), |o| value(o).object())
         };
         Some(match effect {
+            Effect::Binary(BinaryOp::Mul, Kind::Double, left, right)
+                if self.request.kept.is_some() && self.world.wrapping =>
+            {
+                let (number, factor) =
+                    if left.var().is_some() { (left, right) } else { (right, left) };
+                let number = value(number);
+                scaled::product(trace, number, *factor).unwrap_or(Value::Ignored)
+            }
             Effect::Binary(op, _, left, right) => {
                 let (left, right) = (value(left), value(right));
                 arithmetic::binary(self.world, trace, site, *op, left, right)
@@ -41,6 +50,11 @@ impl Explorer<'_, '_> {
             }
             Effect::Convert { from, to, value: operand } => {
                 let operand = value(operand);
+                if *to == Type::Int
+                    && let Some(whole) = scaled::truncated(trace, operand)
+                {
+                    return Some(whole);
+                }
                 reals::convert(*from, to, operand).filter(|_| self.world.wrapping).unwrap_or_else(
                     || arithmetic::convert(self.world, trace, site, *from, to, operand),
                 )
@@ -48,6 +62,7 @@ impl Explorer<'_, '_> {
             Effect::Compare { left, right, unordered, .. } => {
                 let (left, right) = (value(left), value(right));
                 reals::compare(trace, left, right, *unordered)
+                    .or_else(|| scaled::compare(trace, left, right))
                     .unwrap_or_else(|| arithmetic::compare(trace, left, right))
             }
             Effect::Constant(constant) => trace.constant(constant, self.world),
@@ -111,6 +126,7 @@ impl Explorer<'_, '_> {
             }
             Effect::PutField { field, object, value: stored } => {
                 let (object, stored) = (owner(object), value(stored));
+
                 trace.state.expose(stored);
                 match (object?, self.world.field_id(field)) {
                     (object, Some(field)) => self.write_field(trace, object, field, stored),

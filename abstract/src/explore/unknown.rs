@@ -33,7 +33,7 @@ impl Explorer<'_, '_> {
         }
         let thrown = Object::non_null(Types::Below(THROWABLE.into()));
         let is_uncounted_throw = self.request.heap.is_optimistic;
-        if !self.lets_escape(call) {
+        if !self.lets_escape(call) && !self.spares(call.step.place, call.site.origin) {
             self.throw(trace.clone(), call, Object { is_uncounted_throw, ..thrown });
         }
         let is_derived =

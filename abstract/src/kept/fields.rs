@@ -14,7 +14,8 @@ use super::escape::{Escape, Tracker};
 use super::sources::{Source, Sources, Use, Uses};
 use crate::members::FieldId;
 
-const ANY_ARRAY: &str = "[Ljava/lang/Object;";
+/// It stands for the class of any array.
+const ANY_ARRAY: &str = "[";
 
 pub(super) struct Fields<'f, 'a> {
     pub insiders: &'f Insiders<'a>,

@@ -15,17 +15,19 @@ use std::collections::{BTreeMap, BTreeSet};
 use bytebound_frontend::class::{Kind, Name, Type};
 use bytebound_frontend::{ClassId, MethodId};
 
+use crate::behaviour::Behaviour;
+use crate::flow::Flow;
 use crate::heap::Heap;
 use crate::lambda::class_of;
 use crate::measure::{Measure, Sizing};
 use crate::members::{FieldId, instance_fields};
 use crate::range::Range;
-use crate::size::{Size, Slot};
+use crate::size::{Region, Size, Slot};
 use crate::types::{OBJECT, STRING};
 use crate::world::World;
 use access::{Doubt, Insiders};
 use fields::Fields;
-pub use local::calls_on_own_objects;
+pub use local::{Receivers, receivers_in};
 
 /// How many objects of classes in view may lie between an object and one of its sizes.
 const DEEPEST: usize = 2;
@@ -43,6 +45,8 @@ pub struct Kept {
     pub operations: Vec<MethodId>,
     /// For each field that is left out, a sentence that says why.
     pub doubts: Vec<(String, String)>,
+    /// Whether an operation is taken not to end in an exception of absent code, an iterator or an element.
+    pub spares_throws: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -82,7 +86,7 @@ pub enum SizeSort {
     Length,
     /// The nodes of a chain.
     Nodes,
-    /// The cells of an array that are not 0.
+    /// The cells of an array that are neither 0 nor null.
     Count,
     /// See [`KeptSize::ring`].
     Ring,
@@ -100,6 +104,7 @@ impl Kept {
             link: None,
             operations: insiders.operations(),
             doubts: Vec::new(),
+            spares_throws: false,
         };
         kept.add_fields(&insiders, &Size::of_param(Some(0)), surveys);
         Some(kept)
@@ -109,6 +114,24 @@ impl Kept {
     pub fn needs_upkeep(&self, own: &KeptSize) -> bool {
         own.size.slots.len() > 1 + usize::from(own.is_fixed_length())
             || own.parts.iter().any(|part| self.needs_upkeep(part))
+    }
+
+    /// Whether a method may write one of the fields that lead to the sizes, other than in a prepaid call.
+    pub fn is_written_unpaid(&self, flow: &Flow) -> bool {
+        self.regions().any(|region| flow.unpaid_writes.contains(region))
+    }
+
+    /// Whether an operation may write one of those fields in another object than its own.
+    pub fn is_written_beside(&self, flow: &Flow) -> bool {
+        let Behaviour { writes, param_writes, .. } = &flow.behaviour;
+        let is_in_param =
+            |region| param_writes.iter().any(|(at, own)| *at > 0 && own.base() == region);
+        self.regions().any(|region| writes.contains(region) || is_in_param(region))
+    }
+
+    fn regions(&self) -> impl Iterator<Item = Region> {
+        let sizes = self.sizes.iter().flat_map(|own| own.parts.iter().chain([own]));
+        sizes.flat_map(|own| &own.size.slots).filter_map(|slot| slot.region())
     }
 
     /// How the operations are to be explored.
@@ -233,7 +256,9 @@ fn name_of(world: &World, size: &Size) -> String {
 
 /// The kind of the cells of an array, if they can be counted.
 fn counted(array: &str) -> Option<Kind> {
-    Type::element_of(array).map(|ty| ty.kind()).filter(|own| matches!(own, Kind::Int | Kind::Long))
+    Type::element_of(array)
+        .map(|ty| ty.kind())
+        .filter(|own| !matches!(own, Kind::Float | Kind::Double))
 }
 
 fn is_chain(world: &World, class: &str) -> bool {

@@ -38,6 +38,8 @@ pub(super) struct Uses<'a> {
     pub all: Vec<Use<'a>>,
     /// What it returns or throws.
     pub returned: Sources,
+    /// What it returns.
+    pub results: Sources,
 }
 
 impl<'a> Uses<'a> {
@@ -76,9 +78,12 @@ impl<'a> Uses<'a> {
                 }
             }
             if !std::mem::take(&mut known.has_grown) {
-                let returned = known.outputs.remove(&None).into_iter().flatten().flatten();
+                let outputs = known.outputs.remove(&None).unwrap_or_default();
+                let results =
+                    if let [result, _] = &outputs[..] { result.clone() } else { [].into() };
+                let returned = outputs.into_iter().flatten().collect();
                 let is_static = classes.method(method).access.is_static();
-                return Some(Uses { method, is_static, all, returned: returned.collect() });
+                return Some(Uses { method, is_static, all, returned, results });
             }
         }
     }

@@ -112,7 +112,8 @@ impl Merge<'_, '_> {
     /// the object, if the value turns out to be one.
     fn value(&mut self, pair: Pair<Value>, place: Option<(Slot, &Types)>, depth: usize) -> Value {
         let sample = match pair {
-            [Some(Value::Ignored), _] | [_, Some(Value::Ignored)] => return Value::Ignored,
+            [Some(Value::Ignored | Value::Sixteenths(_)), _]
+            | [_, Some(Value::Ignored | Value::Sixteenths(_))] => return Value::Ignored,
             [None | Some(Value::Null), None | Some(Value::Null)] => return Value::Null,
             [None | Some(Value::Null), Some(sample)] | [Some(sample), _] => sample,
         };

@@ -15,6 +15,8 @@ pub(crate) enum Value {
     Whole(Term),
     /// One that is this integer once it is rounded down, or else NaN.
     Real(Term),
+    /// One that is this many sixteenths exactly. It does not outlast its path.
+    Sixteenths(Term),
     Null,
     Object(ObjectId),
 }

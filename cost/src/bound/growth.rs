@@ -20,7 +20,7 @@ pub struct Growth {
 
 impl Growth {
     pub const CONSTANT: Growth = Growth { towers: 0, half_powers: 0, logarithms: 0 };
-    pub(crate) const LINEAR: Growth = Growth { towers: 0, half_powers: 2, logarithms: 0 };
+    pub const LINEAR: Growth = Growth { towers: 0, half_powers: 2, logarithms: 0 };
     const LOGARITHMIC: Growth = Growth { towers: 0, half_powers: 0, logarithms: 1 };
     const EXPONENTIAL: Growth = Growth { towers: 1, ..Growth::LINEAR };
 

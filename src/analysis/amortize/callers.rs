@@ -1,11 +1,15 @@
-//! Charges a method the amortized cost of its calls on the objects that it makes.
+//! Charges a method the amortized cost of its calls on some objects.
 //!
-//! All calls on such an object are in the method's own code, its constructor first. So they are one
-//! sequence, which costs no more than the sum of their amortized costs.
+//! The calls on an object that it makes and keeps to itself are one sequence from the constructor on,
+//! which costs no more than the sum of their amortized costs. An object that it is given may be in any
+//! state. So its potential may need no invariant, is paid for on entry, and nothing but those calls may
+//! write what the potential reads.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use bytebound_abstract::{Cost, Metric, Prepaid, calls_on_own_objects};
+use bytebound_abstract::{Cost, Kept, Metric, Prepaid, Prepayment, Receivers, Size, receivers_in};
+use bytebound_clauses::Param;
+use bytebound_cost::Bound;
 use bytebound_frontend::{ClassId, MethodId};
 use bytebound_polyhedra::{Budget, Var};
 
@@ -20,9 +24,18 @@ use crate::analysis::solved::Memo;
 const CLASS_STEPS: u64 = 60 * Budget::STEPS_PER_MILLISECOND;
 const BOUND_STEPS: u64 = 50 * Budget::STEPS_PER_MILLISECOND;
 
+/// The charges for all classes, and what they rest on.
+#[derive(Default)]
+struct Plan {
+    prepayment: Prepayment,
+    assumptions: BTreeSet<Assumption>,
+    /// What the potentials of the given objects read.
+    watched: Vec<Kept>,
+}
+
 impl Inquiry<'_> {
-    /// It may not change the conditions.
-    pub(in crate::analysis) fn amortize_own_objects(&mut self) {
+    /// It adds a condition only for the sake of a promise.
+    pub(in crate::analysis) fn amortize_calls(&mut self) {
         let (analysis, Ok(best)) = (self.analysis, &self.best.outcome) else { return };
         let is_poor = match &best.proved.bound {
             Some(Ok(found)) => {
@@ -35,20 +48,25 @@ impl Inquiry<'_> {
             || analysis.settings.whole_program
             || analysis.settings.metric == Metric::Stack
             || self.best.heap.is_some()
+            || self.best.flow.is_recursive()
             || !analysis.has_loop(self.method)
         {
             return;
         }
-        let assumed = &best.proved.assumptions;
-        let calls = calls_on_own_objects(&analysis.world, self.method);
-        let prices = |(class, calls)| self.prices(class, &calls, assumed);
-        let prepaid: Vec<_> = calls.into_iter().filter_map(prices).flatten().collect();
-        if prepaid.is_empty() {
+        let (assumed, mut plan) = (&best.proved.assumptions, Plan::default());
+        for (class, receivers) in receivers_in(&analysis.world, self.method, |id| self.is_dear(id))
+        {
+            self.add_class(class, &receivers, assumed, &mut plan);
+        }
+        if plan.prepayment.calls.is_empty() {
             return;
         }
-        let Ok(flow) = analysis.explore_prepaid(self.method, &prepaid) else { return };
+        let Ok(flow) = analysis.explore_prepaid(self.method, &plan.prepayment) else { return };
+        if flow.is_recursive() || plan.watched.iter().any(|kept| kept.is_written_unpaid(&flow)) {
+            return;
+        }
         let (budget, memo) = (&Budget::new(BOUND_STEPS), &Memo::default());
-        let outcome = Subject { budget, memo, ..self.subject(&flow) }.prove(&[]);
+        let mut outcome = Subject { budget, memo, ..self.subject(&flow) }.prove(&[]);
         let is_as_sure = outcome.as_ref().is_ok_and(|own| own.proved.assumptions == *assumed);
         // A term may stand for the very work that is now paid for.
         let terms = |own: &Proved| own.bounded().map(|own| own.bound.unknown_costs().len());
@@ -56,43 +74,58 @@ impl Inquiry<'_> {
             terms(&own.proved) < terms(&best.proved) && own.proved.rank() <= best.proved.rank()
         });
         if is_as_sure && (has_fewer_terms || improves(&outcome, &self.best.outcome)) {
+            outcome.iter_mut().for_each(|own| own.proved.assumptions.append(&mut plan.assumptions));
             self.best = Examined::new(flow, outcome);
         }
     }
 
-    fn prices(
+    /// Whether it changes its object at a cost that is not constant.
+    fn is_dear(&self, callee: MethodId) -> bool {
+        let is_below = self.analysis.graph.calls(self.method, callee)
+            && !self.analysis.are_mutually_recursive(self.method, callee);
+        let summary =
+            is_below.then(|| self.analysis.finding(callee)).flatten().map(|own| &own.summary);
+        summary
+            .is_some_and(|own| own.behaviour.writes_anything() && matches!(own.cost, Cost::Over(_)))
+    }
+
+    fn add_class(
         &self,
         class: ClassId,
-        calls: &BTreeMap<u32, MethodId>,
+        receivers: &Receivers,
         assumed: &BTreeSet<Assumption>,
-    ) -> Option<Vec<(u32, Prepaid)>> {
-        let analysis = self.analysis;
-        let is_dear = |callee: &MethodId| {
-            let summary = analysis.finding(*callee).map(|found| &found.summary);
-            &*analysis.world.classes.method(*callee).reference.name != "<init>"
-                && summary.is_some_and(|own| {
-                    own.behaviour.writes_anything() && matches!(own.cost, Cost::Over(_))
-                })
-        };
-        let is_below = |callee: &MethodId| analysis.graph.reaches(self.method, *callee);
-        calls.values().all(is_below).then_some(())?;
-        calls.values().any(is_dear).then_some(())?;
-        let mut asked: Vec<_> = Vec::new();
-        for callee in calls.values() {
-            asked.extend(Some((*callee, None)).filter(|own| !asked.contains(own)));
-        }
-        let question = Question { asked: &asked, potential: None, surveys: false };
+        plan: &mut Plan,
+    ) -> Option<()> {
+        let (analysis, Receivers { calls, given }) = (self.analysis, receivers);
+        calls.values().any(|callee| self.is_dear(*callee)).then_some(())?;
+        let asked = BTreeSet::from_iter(calls.values().map(|callee| (*callee, None)));
+        let (asked, from_any_state) = (&Vec::from_iter(asked), !given.is_empty());
+        let question = Question { asked, potential: None, surveys: false, from_any_state };
         let found = amortize(&analysis.world, class, &question, &Budget::new(CLASS_STEPS)).ok()?;
-        found.assumptions.is_subset(assumed).then_some(())?;
+        let may_add = |own: &Assumption| {
+            analysis.settings.for_promises && matches!(own, Assumption::NoOverflow(_))
+        };
+        found.assumptions.iter().all(|own| assumed.contains(own) || may_add(own)).then_some(())?;
         let price = |(offset, callee): (&u32, &MethodId)| {
             let own = found.operations.iter().find(|own| own.method == *callee)?;
-            let cost = own.cost.as_ref()?;
-            let named = |var: &Var| {
-                Some((own.names[var.index()].name.clone(), own.sizes[var.index()].clone()?))
-            };
-            let sizes = cost.sizes().iter().map(named).collect::<Option<_>>()?;
-            Some((*offset, Prepaid { formula: cost.display(&own.names), sizes }))
+            Some((*offset, prepaid(own.cost.as_ref()?, &own.names, &own.sizes)?))
         };
-        calls.iter().map(price).collect()
+        let prices: Vec<_> = calls.iter().map(price).collect::<Option<_>>()?;
+        let first = found.operations.first()?;
+        let opening = |root: &Size| {
+            let sizes = first.sizes.iter().map(|size| size.as_ref()?.under(root));
+            prepaid(&found.saved, &first.names, &Vec::from_iter(sizes))
+        };
+        plan.prepayment.opening.extend(given.iter().map(opening).collect::<Option<Vec<_>>>()?);
+        plan.prepayment.calls.extend(prices);
+        plan.assumptions.extend(found.assumptions);
+        plan.watched.extend(found.kept.filter(|_| from_any_state));
+        Some(())
     }
+}
+
+fn prepaid(cost: &Bound, names: &[Param], sizes: &[Option<Size>]) -> Option<Prepaid> {
+    let named = |var: &Var| Some((names[var.index()].name.clone(), sizes[var.index()].clone()?));
+    let sizes = cost.sizes().iter().map(named).collect::<Option<_>>()?;
+    Some(Prepaid { formula: cost.display(names), sizes })
 }

@@ -13,7 +13,7 @@ use bytebound_frontend::{ClassId, MethodId};
 use bytebound_polyhedra::{Budget, Constraint, Var};
 
 use super::Refusal;
-use super::operation::Operation;
+use super::operation::{Operation, Premises};
 use super::search::{Class, Solution};
 use crate::analysis::finding::Assumption;
 
@@ -22,6 +22,9 @@ const COST_STEPS: u64 = 50 * Budget::STEPS_PER_MILLISECOND;
 
 pub struct Amortization {
     pub potential: String,
+    /// The same, over the first sizes of each operation, and those sizes.
+    pub saved: Bound,
+    pub kept: Option<Kept>,
     pub invariant: Vec<String>,
     pub operations: Vec<AmortizedOperation>,
     /// What the invariant, and the costs of the operations that matter, rest on.
@@ -62,6 +65,8 @@ impl Amortization {
         };
         Amortization {
             potential: "0".to_owned(),
+            saved: Bound::default(),
+            kept: None,
             invariant: Vec::new(),
             operations: methods.into_iter().map(operation).collect(),
             assumptions: BTreeSet::new(),
@@ -79,6 +84,8 @@ impl Class<'_> {
 
     pub(super) fn priced(&self, solution: Solution) -> Result<Amortization, Refusal> {
         let met = solution.met.iter().map(|(at, _)| &self.operations[*at]);
+        let promised = self.operations.iter().filter(|own| self.asked(own).flatten().is_some());
+        let met = met.chain(promised.filter(|own| own.writes()));
         let is_shared = !solution.potential.terms.is_empty();
         let shared = met.filter(|_| is_shared).flat_map(|own| own.unknown_costs.clone()).collect();
         let price = |at: usize| self.price_one(at, &solution, &shared);
@@ -98,12 +105,28 @@ impl Class<'_> {
         let naturals = (0..names.len()).filter(|at| names[*at].natural);
         let obvious = Vec::from_iter(naturals.map(|at| Constraint::ge(Var::at(at), 0)));
         let invariant = solution.premises.invariant.iter().filter(|one| !obvious.contains(one));
+        let saved = solution.potential.bound().mul(&factor(&shared));
         Ok(Amortization {
-            potential: solution.potential.bound().mul(&factor(&shared)).display(&names),
+            potential: saved.display(&names),
+            saved,
+            kept: Some(self.kept.clone()),
             invariant: invariant.map(|one| one.display(&plain)).collect(),
             operations,
             assumptions: solution.assumptions,
         })
+    }
+
+    /// Without `counts_work`, only what a call adds to the potential counts.
+    pub(super) fn least(
+        &self,
+        operation: &Operation,
+        premises: &Premises,
+        potential: &Piecewise,
+        counts_work: bool,
+    ) -> Option<Piecewise> {
+        let (Operation { layout, is_constructor, .. }, runs) = (operation, self.runs(operation, premises));
+        let demand = Demand { layout: *layout, cases: &runs.cases, is_constructor: *is_constructor, price: Price::Constant(None) };
+        least_cost(&demand, potential, counts_work, &Budget::new(COST_STEPS)).ok().flatten()
     }
 
     /// `shared` are the unknown costs that the potential pays for.
@@ -115,29 +138,24 @@ impl Class<'_> {
     ) -> AmortizedOperation {
         let operation = &self.operations[at];
         let runs = self.runs(operation, &solution.premises);
-        let Operation { layout, is_constructor, .. } = *operation;
-        let demand =
-            Demand { layout, cases: &runs.cases, is_constructor, price: Price::Constant(None) };
-        let least = |counts_work| {
-            let budget = &Budget::new(COST_STEPS);
-            least_cost(&demand, &solution.potential, counts_work, budget).ok().flatten()
-        };
+        let least = |counts_work| self.least(operation, &solution.premises, &solution.potential, counts_work);
         let is_plain = solution.potential.terms.is_empty();
         let unknown = if is_plain { &operation.unknown_costs } else { shared };
         let cost = match solution.met.iter().find(|(own, _)| *own == at) {
             Some((_, Price::Within(limit))) => Some(limit.clone()),
             _ => operation.unknown_costs.is_subset(unknown).then(|| least(true)).flatten(),
         };
-        let saving = match is_plain || !is_constructor && !operation.writes() {
+        let saving = match is_plain || !operation.is_constructor && !operation.writes() {
             true => Some(Piecewise::default()),
-            false => least(false),
+            // The work is never negative.
+            false => least(false).or_else(|| least(true)),
         };
         let own =
             self.kept.sizes.iter().map(|own| (own.sort <= SizeSort::Length).then_some(&own.size));
         let given = operation.inputs.iter().map(|(_, own)| Some(&own.size));
         AmortizedOperation {
             method: operation.method,
-            cost: cost.map(|own| own.bound().mul(&factor(unknown))),
+            cost: cost.map(|own| own.bound().mul(&factor(unknown)).add(&runs.apart)),
             saving: saving.map(|own| own.bound().mul(&factor(shared))),
             names: self.names(operation),
             sizes: own.chain(given).map(Option::<&Size>::cloned).collect(),

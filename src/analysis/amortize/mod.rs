@@ -1,12 +1,14 @@
 //! The amortized costs of a class's operations: which sizes to follow, and what to assume.
 //!
-//! The plainest sizes are tried first, since each one more makes every polyhedron dearer.
+//! The plainest sizes are tried first, since each one more makes every polyhedron dearer. As a last
+//! resort it is a condition that no callback, iterator or element throws in a promised method.
 //! `bytebound_cost::potential` says why the costs are sound.
 
 mod callers;
 mod costs;
 mod operation;
 mod search;
+mod short_loops;
 
 use std::collections::BTreeSet;
 
@@ -32,6 +34,8 @@ pub struct Question<'q> {
     pub potential: Option<&'q str>,
     /// Whether classes outside the nest are searched for their uses of a field.
     pub surveys: bool,
+    /// Whether the costs must hold in any state, and so only the operations that matter do.
+    pub from_any_state: bool,
 }
 
 /// Why no potential was found.
@@ -56,7 +60,11 @@ pub fn amortize(
 ) -> Result<Amortization, Refusal> {
     let unread = "a class that can see its private members is absent, or has unreadable code";
     let all = Kept::of(world, class, question.surveys);
-    let all = all.ok_or_else(|| Refusal::Unsupported(unread.to_owned()))?;
+    let mut all = all.ok_or_else(|| Refusal::Unsupported(unread.to_owned()))?;
+    if question.from_any_state {
+        all.sizes = Vec::from_iter(all.sizes.iter().filter(|own| !all.needs_upkeep(own)).cloned());
+        all.operations.retain(|own| question.asked.iter().any(|(method, _)| method == own));
+    }
     let read = names_read(world, question, budget);
     let is_stated =
         |own: &KeptSize| question.potential.is_some_and(|text| text.contains(&own.name));
@@ -75,18 +83,25 @@ pub fn amortize(
     };
     let plain = picked(filters[0]);
     let with_ring = rings(&plain).take(MOST_RINGS).map(|ring| [&plain[..], &[ring]].concat());
-    let (mut tried, mut first) = (Vec::new(), None);
+    let (mut choices, mut tried) = (Vec::new(), Vec::new());
     for sizes in filters.map(picked).into_iter().chain(with_ring) {
-        let mut kept = all.clone();
-        kept.sizes = sizes;
-        let names: BTreeSet<String> = kept.sizes.iter().map(|own| own.name.clone()).collect();
-        if tried.contains(&names) {
-            continue;
-        }
+        let names: BTreeSet<String> = sizes.iter().map(|own| own.name.clone()).collect();
+        choices.extend((!tried.contains(&names)).then_some(sizes));
         tried.push(names);
-        match Class::explored(world, kept, question, budget).solve() {
-            Ok(found) => return Ok(found),
-            Err(refusal) => _ = first.get_or_insert(refusal),
+    }
+    let (mut first, has_promise) = (None, question.asked.iter().any(|own| own.1.is_some()));
+    for spares_throws in [false, true].into_iter().take(1 + usize::from(has_promise)) {
+        for sizes in &choices {
+            let mut kept = all.clone();
+            (kept.sizes, kept.spares_throws) = (sizes.clone(), spares_throws);
+            let class = Class::explored(world, kept, question, budget);
+            if spares_throws && !class.operations.iter().any(Operation::is_spared) {
+                break;
+            }
+            match class.solve() {
+                Ok(found) => return Ok(found),
+                Err(refusal) => _ = first.get_or_insert(refusal),
+            }
         }
     }
     let mut refusal = first.unwrap_or_else(|| Refusal::Unsupported(unread.to_owned()));
@@ -134,7 +149,14 @@ impl<'c> Class<'c> {
         budget: &'c Budget,
     ) -> Class<'c> {
         loop {
-            let explore = |method: &MethodId| Operation::new(world, &kept, *method, budget);
+            let mut exact = kept.clone();
+            exact.spares_throws = false;
+            let explore = |method: &MethodId| {
+                let promise =
+                    question.asked.iter().find(|own| own.0 == *method).and_then(|own| own.1);
+                let kept = if promise.is_some() { &kept } else { &exact };
+                Operation::new(world, kept, *method, promise, budget)
+            };
             let operations: Vec<Operation> = kept.operations.iter().map(explore).collect();
             let is_lost = |at: usize| {
                 operations.iter().any(|own| match &own.flow {

@@ -5,14 +5,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use bytebound_abstract::{
-    Breadth, Callee, Exit, Flow, Heap, Input, Kept, Known, Lowered, Overflow, Priced, Probe, Range,
-    Request, Site, SizeSort, Summaries, Summary, World, explore, lower,
+    Breadth, Callee, Exit, Flow, Heap, Input, Kept, KeptSize, Known, Lowered, Overflow, Priced,
+    Probe, Range, Request, Site, SizeSort, Summaries, Summary, World, explore, lower,
 };
 use bytebound_cost::potential::{self, Case, Layout, cases_of};
-use bytebound_cost::{Bound, Piecewise};
+use bytebound_cost::{Bound, Growth, Piecewise};
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::{Budget, Constraint, Var};
 
+use super::short_loops::take_short_loops;
 use crate::analysis::attempt::Model;
 use crate::analysis::finding::{Assumption, Obstacle};
 use crate::analysis::narrator::short_name;
@@ -65,7 +66,7 @@ pub(super) fn flow_of(
         probes_cycle: false,
         measures_result: false,
         kept,
-        prepaid: &[],
+        prepayment: None,
     };
     let flow = explore(world, request);
     let _ = budget.spend(flow.as_ref().map_or(steps, |flow| flow.steps) as u64 * STEPS_PER_RULE);
@@ -97,6 +98,8 @@ pub(super) struct Runs {
     pub ranges: Vec<Constraint>,
     /// The arithmetic that is taken not to overflow, without a proof.
     pub unproved: BTreeSet<Site>,
+    /// The cost of the loops that the cases leave out.
+    pub apart: Bound,
     /// Indexed by the places of the cases.
     pub lowered: Option<Lowered>,
 }
@@ -111,12 +114,20 @@ pub(super) struct Operation {
     /// The unknown costs that its cases count as 1.
     pub unknown_costs: BTreeSet<String>,
     prices: Vec<Option<Piecewise>>,
+    /// The same as bounds, with the class of the loops that are bounded apart, if its promise allows for any.
+    short_loops: Option<(Vec<Bound>, Growth)>,
     checked: BTreeSet<Site>,
     known: RefCell<BTreeMap<Premises, Rc<Runs>>>,
 }
 
 impl Operation {
-    pub(super) fn new(world: &World, kept: &Kept, method: MethodId, budget: &Budget) -> Operation {
+    pub(super) fn new(
+        world: &World,
+        kept: &Kept,
+        method: MethodId,
+        promise: Option<&str>,
+        budget: &Budget,
+    ) -> Operation {
         let flow = flow_of(world, method, Some(kept), budget);
         let (mut inputs, mut bounds, mut checked) = (Vec::new(), Vec::new(), BTreeSet::new());
         if let Ok(flow) = &flow {
@@ -129,6 +140,8 @@ impl Operation {
             checked = lowered.checked();
             flow.costs.iter().for_each(|priced| bounds.push(bound_of(priced, &bounds)));
         }
+        let is_short = |own: &Growth| *own > Growth::CONSTANT && *own < Growth::LINEAR;
+        let class = promise.and_then(Growth::named).filter(is_short);
         let unknown = bounds.iter().flatten().flat_map(Bound::unknown_costs).map(str::to_owned);
         Operation {
             method,
@@ -138,6 +151,7 @@ impl Operation {
             inputs,
             unknown_costs: unknown.collect(),
             prices: bounds.iter().map(|bound| bound.as_ref()?.piecewise()).collect(),
+            short_loops: bounds.iter().cloned().collect::<Option<_>>().zip(class),
             checked,
             known: RefCell::default(),
         }
@@ -148,6 +162,10 @@ impl Operation {
         self.flow.as_ref().map_or(true, |flow| flow.behaviour.writes_anything())
     }
 
+    pub(super) fn is_spared(&self) -> bool {
+        self.flow.as_ref().is_ok_and(|flow| !flow.spared_throws.is_empty())
+    }
+
     /// What its exploration assumes of code that is not in view.
     pub(super) fn assumptions(&self) -> BTreeSet<Assumption> {
         let Ok(flow) = &self.flow else { return BTreeSet::new() };
@@ -155,7 +173,11 @@ impl Operation {
             Callee::Assumed(method, trust) => Some(Assumption::Callee(method.clone(), *trust)),
             Callee::Summarised(_) => None,
         });
-        assumed.chain(flow.assumes_apart.then_some(Assumption::Apart(self.method))).collect()
+        let spared = flow.spared_throws.iter().copied().map(Assumption::NoThrow);
+        assumed
+            .chain(spared)
+            .chain(flow.assumes_apart.then_some(Assumption::Apart(self.method)))
+            .collect()
     }
 
     /// The names of the lengths among its sizes and inputs.
@@ -198,7 +220,9 @@ impl Operation {
         }
         let lengths = self.lengths(kept).filter(|_| premises.limits_lengths);
         ranges.extend(lengths.map(|(length, _)| Constraint::le(length, LONGEST)));
-        let lowered = self.flow.as_ref().ok().map(|flow| lowered(world, flow, &premises.wraps));
+        let mut lowered = self.flow.as_ref().ok().map(|flow| lowered(world, flow, &premises.wraps));
+        let apart =
+            lowered.as_mut().and_then(|own| self.take_short_loops(kept, own)).unwrap_or_default();
         let outcome = lowered.as_ref().and_then(|lowered| {
             let operation = potential::Operation {
                 program: &lowered.program,
@@ -216,7 +240,24 @@ impl Operation {
         let lowered = lowered.filter(|_| outcome.is_some());
         let (cases, unproved) =
             outcome.unwrap_or_else(|| (vec![Case::arbitrary()], BTreeSet::new()));
-        Runs { cases, ranges, unproved, lowered }
+        Runs { cases, ranges, unproved, apart, lowered }
+    }
+
+    /// Their bound, over the sizes and inputs of the layout.
+    fn take_short_loops(&self, kept: &Kept, lowered: &mut Lowered) -> Option<Bound> {
+        let ((summaries, most), flow) = (self.short_loops.as_ref()?, self.flow.as_ref().ok()?);
+        let mut program = lowered.program.clone();
+        let bound = take_short_loops(&mut program, summaries, *most);
+        let position = |input: Var| {
+            let is_it = |own: &KeptSize| {
+                own.sort <= SizeSort::Length && own.size == flow.inputs[input.index()].size
+            };
+            let given = || self.inputs.iter().position(|(at, _)| *at == input.index());
+            kept.sizes.iter().position(is_it).or_else(|| Some(kept.sizes.len() + given()?))
+        };
+        bound.sizes().into_iter().all(|input| position(input).is_some()).then_some(())?;
+        lowered.program = program;
+        Some(bound.rename(|input| Var::at(position(input).unwrap_or(0))))
     }
 }
 

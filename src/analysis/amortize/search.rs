@@ -4,6 +4,7 @@
 //! cases if a potential is still found, and is otherwise a condition. An invariant rests on all
 //! operations that write, and so brings their conditions too. A potential that needs none does not.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -40,9 +41,16 @@ pub(super) struct Solution {
     pub met: Vec<(usize, Price)>,
     /// What the operations that matter rest on.
     pub assumptions: BTreeSet<Assumption>,
+    /// How many of those get no cost.
+    unpriced: usize,
 }
 
 impl Solution {
+    fn improves_on(&self, other: &Solution) -> bool {
+        let rank = |own: &Solution| (own.unpriced, Reverse(own.met.len()), own.assumptions.len());
+        rank(self) < rank(other)
+    }
+
     fn overflows(&self) -> BTreeSet<Site> {
         let site = |one: &Assumption| match one {
             Assumption::NoOverflow(site) => Some(*site),
@@ -58,24 +66,30 @@ impl Class<'_> {
     }
 
     /// Some for an operation that matters, with its promise if it has one.
-    fn asked(&self, operation: &Operation) -> Option<Option<&str>> {
+    pub(super) fn asked(&self, operation: &Operation) -> Option<Option<&str>> {
         let is_it = |(method, _): &&(_, _)| *method == operation.method;
         self.question.asked.iter().find(is_it).map(|(_, limit)| *limit)
     }
 
     pub(super) fn solve(&self) -> Result<Amortization, Refusal> {
         for operation in self.operations.iter().filter(|own| self.asked(own).is_some()) {
-            operation.flow.as_ref().map_err(|why| self.in_words(operation.method, why))?;
+            let flow =
+                operation.flow.as_ref().map_err(|why| self.in_words(operation.method, why))?;
+            // It would change the potential of another object, and no one would pay for that.
+            if self.question.from_any_state && self.kept.is_written_beside(flow) {
+                return Err(self.runs_out(operation.method, None));
+            }
+        }
+        if self.question.from_any_state {
+            return self.priced(self.least_assumed(false)?);
         }
         let is_small = self.operations.len() <= FEW_OPERATIONS;
         let first = self.least_assumed(is_small);
         let best = match first {
-            Ok(first) if !is_small || first.assumptions.is_empty() => first,
+            Ok(first) if first.unpriced == 0 && (!is_small || first.assumptions.is_empty()) => first,
             Ok(first) => {
-                let second = self.least_assumed(false).ok();
-                second
-                    .filter(|own| own.assumptions.len() < first.assumptions.len())
-                    .unwrap_or(first)
+                let second = self.least_assumed(!is_small).ok();
+ second.filter(|own| own.improves_on(&first)).unwrap_or(first)
             }
             Err(refusal) => self.least_assumed(!is_small).map_err(|_| refusal)?,
         };
@@ -95,8 +109,7 @@ impl Class<'_> {
             if !sites.is_disjoint(&best.overflows())
                 && let Ok(own) =
                     attempt(&best.premises.wraps | &sites, best.premises.limits_lengths)
-                && own.assumptions.len() < best.assumptions.len()
-                && own.met.len() >= best.met.len()
+                && own.improves_on(&best)
             {
                 best = own;
             }
@@ -115,7 +128,13 @@ impl Class<'_> {
         let supporting = self.operations.iter().filter(supports);
         let assumptions = supporting.flat_map(|own| self.assumptions(own, &premises)).collect();
         let (potential, met) = self.potential(&premises)?;
-        Ok(Solution { premises, potential, met, assumptions })
+        let is_unpriced = |(at, own): &(usize, &Operation)| {
+            self.asked(own).is_some()
+                && met.iter().all(|(known, _)| known != at)
+                && self.least(own, &premises, &potential, true).is_none()
+        };
+        let unpriced = self.operations.iter().enumerate().filter(is_unpriced).count();
+        Ok(Solution { premises, potential, met, assumptions, unpriced })
     }
 
     pub(super) fn assumptions(&self, own: &Operation, premises: &Premises) -> BTreeSet<Assumption> {

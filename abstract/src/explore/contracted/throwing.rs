@@ -16,11 +16,20 @@ use crate::types::{OBJECT, STRING, Types};
 impl Explorer<'_, '_> {
     /// Restricts `thrown` to the states in which the call throws. Says whether there may be any.
     pub(super) fn may_throw(&mut self, thrown: &mut Trace, instance: &Instance) -> bool {
+        let Instance { contract, call, method, .. } = *instance;
+        let this = call.receiver().and_then(Value::object).map(|id| &thrown.state[id]);
+        if &*method.name == "clear" && this.is_some_and(Object::is_standalone) {
+            return false;
+        }
+        let is_foreign = method.class.ends_with("Iterator")
+            || contract.calls.iter().any(|own| own.receiver != Some(Subject::This));
+        if is_foreign && self.spares(call.step.place, call.site.origin) {
+            return false;
+        }
         self.keep_length(thrown, instance);
         if !self.throws_only_out_of_range(thrown, instance) {
             return true;
         }
-        let Instance { contract, call, .. } = *instance;
         let terms: Vec<Term> =
             contract.quantities.iter().map(|q| instance.term(thrown, *q)).collect();
         let required = contract.requires.iter();
@@ -32,7 +41,8 @@ impl Explorer<'_, '_> {
         thrown.guard(unmet, true)
     }
 
-    /// Whether it copies or fills arrays that are not null, and can store whatever it may find.
+    /// Whether only its `requires` can fail: it cuts a builder, or copies or fills arrays that are not
+    /// null and can take whatever it may find.
     fn throws_only_out_of_range(&self, trace: &Trace, instance: &Instance) -> bool {
         let array = |value: &Value| {
             let object = &trace.state[value.object()?];
@@ -48,6 +58,7 @@ impl Explorer<'_, '_> {
             ("java/lang/System", "arraycopy", [from, _, to, _, _]) => array(from)
                 .zip(array(to))
                 .is_some_and(|(source, target)| from == to || self.can_store(source, target)),
+            ("java/lang/StringBuilder" | "java/lang/StringBuffer", "setLength", _) => true,
             _ => false,
         }
     }
@@ -68,7 +79,7 @@ impl Explorer<'_, '_> {
     /// One of the JDK's own collections checks before it adds or removes a single element. Only the
     /// code that it calls can throw in between.
     fn keep_length(&mut self, thrown: &mut Trace, instance: &Instance) {
-        let Instance { call, contract, method, .. } = *instance;
+        let Instance { call, contract, .. } = *instance;
         let is_single = |ty: &Type| !matches!(ty, Type::Reference(class) if &**class != OBJECT);
         let before = Quantity::Length(Subject::This);
         let Some(this) = call.receiver().and_then(Value::object) else { return };
@@ -77,7 +88,6 @@ impl Explorer<'_, '_> {
             || object.is_builder()
             || object.slot(Slot::Length).is_some()
             || instance.is_constructor()
-            || &*method.name == "clear"
             || !call.signature.params.iter().all(is_single)
             || !instance.quantities().any(|own| own == before)
         {
