@@ -40,7 +40,8 @@ impl Explorer<'_, '_> {
         let is_unknown = object.is_some_and(|own| own.origin.is_none() && own.slots.is_empty());
         if self.request.kept.is_some() {
             // A callback that is null throws on the first turn, but a loop's shape does not tell.
-            let may_spare = object.is_some() && (is_unknown || !self.loops_around(place).is_empty());
+            let may_spare =
+                object.is_some() && (is_unknown || !self.loops_around(place).is_empty());
             return is_raised && may_spare && self.spares(place, raise.origin);
         }
         is_raised

@@ -124,8 +124,14 @@ impl Class<'_> {
         potential: &Piecewise,
         counts_work: bool,
     ) -> Option<Piecewise> {
-        let (Operation { layout, is_constructor, .. }, runs) = (operation, self.runs(operation, premises));
-        let demand = Demand { layout: *layout, cases: &runs.cases, is_constructor: *is_constructor, price: Price::Constant(None) };
+        let (Operation { layout, is_constructor, .. }, runs) =
+            (operation, self.runs(operation, premises));
+        let demand = Demand {
+            layout: *layout,
+            cases: &runs.cases,
+            is_constructor: *is_constructor,
+            price: Price::Constant(None),
+        };
         least_cost(&demand, potential, counts_work, &Budget::new(COST_STEPS)).ok().flatten()
     }
 
@@ -138,7 +144,9 @@ impl Class<'_> {
     ) -> AmortizedOperation {
         let operation = &self.operations[at];
         let runs = self.runs(operation, &solution.premises);
-        let least = |counts_work| self.least(operation, &solution.premises, &solution.potential, counts_work);
+        let least = |counts_work| {
+            self.least(operation, &solution.premises, &solution.potential, counts_work)
+        };
         let is_plain = solution.potential.terms.is_empty();
         let unknown = if is_plain { &operation.unknown_costs } else { shared };
         let cost = match solution.met.iter().find(|(own, _)| *own == at) {

@@ -86,10 +86,12 @@ impl Class<'_> {
         let is_small = self.operations.len() <= FEW_OPERATIONS;
         let first = self.least_assumed(is_small);
         let best = match first {
-            Ok(first) if first.unpriced == 0 && (!is_small || first.assumptions.is_empty()) => first,
+            Ok(first) if first.unpriced == 0 && (!is_small || first.assumptions.is_empty()) => {
+                first
+            }
             Ok(first) => {
                 let second = self.least_assumed(!is_small).ok();
- second.filter(|own| own.improves_on(&first)).unwrap_or(first)
+                second.filter(|own| own.improves_on(&first)).unwrap_or(first)
             }
             Err(refusal) => self.least_assumed(!is_small).map_err(|_| refusal)?,
         };
