@@ -8,6 +8,16 @@ public class OwnSource {
     while (in.read() >= 0) {}
   }
 
+  static long turn;
+
+  // Its own `read` ends the stream now and then, but the inherited one hands on what came before.
+  //! hangs
+  static void inherited(int n) throws IOException {
+    InputStream in = new BufferedInputStream(new InputStream() { public int read() { return (int) (turn++ % 5) - 1; } }, 4);
+    turn = 1;
+    while (in.read() >= 0) turn++;
+  }
+
   //! hangs
   static void skipped(int n) throws IOException {
     int[] left = { 2 };

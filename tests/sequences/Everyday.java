@@ -439,6 +439,23 @@ class Everyday {
     return l;
   }
 
+  static final class Ints {
+    private int[] items = new int[1];
+    private int size;
+
+    void add(int x) { if (size == items.length) items = Arrays.copyOf(items, 2 * size); items[size++] = x; }
+
+    int[] toArray() { return Arrays.copyOf(items, size); }
+  }
+
+  //! verified
+  @Bound(value = "O(n)", metric = "heap-bytes")
+  static int[] readsWhatItAdded(int n) {
+    Ints all = new Ints();
+    for (int i = 0; i < n; i++) all.add(i);
+    return all.toArray();
+  }
+
   //! verified
   @Bound("O(n)")
   static void spans(int[] xs) {

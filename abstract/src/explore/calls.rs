@@ -197,8 +197,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
             trace.items.push(Item::Probe(Probe::Watched, sizes));
         }
         if let Some(price) = self.prepaid_price(call) {
-            self.call_prepaid(trace, call, callee, price);
-            return Ok(());
+            return self.call_prepaid(trace, call, callee, price);
         }
         let owner = &self.world.classes.method(callee).reference.class;
         let is_below = |class: &Name| {
@@ -212,6 +211,16 @@ impl<'e, 'a> Explorer<'e, 'a> {
             self.call_summarised(trace, call, &[(callee, summary)]);
             return Ok(());
         }
+        self.inline(trace, call, callee)
+    }
+
+    /// A recursive callee becomes a routine.
+    pub(super) fn inline(
+        &mut self,
+        mut trace: Trace,
+        call: Call,
+        callee: MethodId,
+    ) -> Result<(), Stop> {
         if self.recursive.contains(&callee) {
             for (mut trace, outputs) in self.call_routine(
                 trace,

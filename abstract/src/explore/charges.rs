@@ -23,6 +23,9 @@ impl Explorer<'_, '_> {
 
     /// Charges a step at `place`. For the stack, the units are the frames that the step adds.
     pub(super) fn charge(&self, trace: &mut Trace, place: Place, units: u64) {
+        if self.is_paid_for(place) {
+            return;
+        }
         trace.units = match self.world.metric {
             Metric::Stack => trace.units.max(self.frames(place).saturating_add(units)),
             _ => trace.units.saturating_add(units),
@@ -65,6 +68,9 @@ impl Explorer<'_, '_> {
         priced: Priced,
         sizes: Vec<Term>,
     ) {
+        if self.is_paid_for(place) {
+            return;
+        }
         let cost = intern(&mut self.record.costs, priced);
         trace.items.push(Item::Spend { cost, sizes, frames: self.frames(place) });
     }

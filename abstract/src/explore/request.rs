@@ -38,6 +38,8 @@ pub struct Prepayment {
     pub calls: BTreeMap<u32, Prepaid>,
     /// The potential of each object that it is given, over its own sizes on entry.
     pub opening: Vec<Prepaid>,
+    /// Whether the callees are inlined, which keeps the sizes that they leave. Their writes then count as unpaid.
+    pub inlines: bool,
 }
 
 /// The amortized cost of an operation.

@@ -58,23 +58,34 @@ impl Inquiry<'_> {
         {
             self.add_class(class, &receivers, assumed, &mut plan);
         }
-        if plan.prepayment.calls.is_empty() {
-            return;
+        for inlines in [true, false].into_iter().filter(|_| !plan.prepayment.calls.is_empty()) {
+            self.charge_as(&plan, &Prepayment { inlines, ..plan.prepayment.clone() });
         }
-        let Ok(flow) = analysis.explore_prepaid(self.method, &plan.prepayment) else { return };
+    }
+
+    /// Takes the result under this plan, if it is better.
+    fn charge_as(&mut self, plan: &Plan, prepayment: &Prepayment) {
+        let (Ok(best), Ok(flow)) =
+            (&self.best.outcome, self.analysis.explore_prepaid(self.method, prepayment))
+        else {
+            return;
+        };
         if flow.is_recursive() || plan.watched.iter().any(|kept| kept.is_written_unpaid(&flow)) {
             return;
         }
         let (budget, memo) = (&Budget::new(BOUND_STEPS), &Memo::default());
         let mut outcome = Subject { budget, memo, ..self.subject(&flow) }.prove(&[]);
-        let is_as_sure = outcome.as_ref().is_ok_and(|own| own.proved.assumptions == *assumed);
+        let is_as_sure = outcome
+            .as_ref()
+            .is_ok_and(|own| own.proved.assumptions.is_subset(&best.proved.assumptions));
         // A term may stand for the very work that is now paid for.
         let terms = |own: &Proved| own.bounded().map(|own| own.bound.unknown_costs().len());
         let has_fewer_terms = outcome.as_ref().is_ok_and(|own| {
             terms(&own.proved) < terms(&best.proved) && own.proved.rank() <= best.proved.rank()
         });
         if is_as_sure && (has_fewer_terms || improves(&outcome, &self.best.outcome)) {
-            outcome.iter_mut().for_each(|own| own.proved.assumptions.append(&mut plan.assumptions));
+            let assumed = &best.proved.assumptions | &plan.assumptions;
+            outcome.iter_mut().for_each(|own| own.proved.assumptions.clone_from(&assumed));
             self.best = Examined::new(flow, outcome);
         }
     }
@@ -97,6 +108,16 @@ impl Inquiry<'_> {
         plan: &mut Plan,
     ) -> Option<()> {
         let (analysis, Receivers { calls, given }) = (self.analysis, receivers);
+        // A call that writes nothing leaves the potential as it is, and is charged as any other.
+        let only_reads = |callee: MethodId| {
+            let summary =
+                analysis.graph.calls(self.method, callee).then(|| analysis.finding(callee));
+            &*analysis.world.classes.method(callee).reference.name != "<init>"
+                && !analysis.are_mutually_recursive(self.method, callee)
+                && summary.flatten().is_some_and(|own| !own.summary.behaviour.writes_anything())
+        };
+        let mut calls = calls.clone();
+        calls.retain(|_, callee| !only_reads(*callee));
         calls.values().any(|callee| self.is_dear(*callee)).then_some(())?;
         let asked = BTreeSet::from_iter(calls.values().map(|callee| (*callee, None)));
         let (asked, from_any_state) = (&Vec::from_iter(asked), !given.is_empty());

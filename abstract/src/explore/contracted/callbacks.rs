@@ -303,20 +303,22 @@ impl<'e, 'a> Explorer<'e, 'a> {
     ) {
         let method = &calls.method;
         let contract = || self.world.contracts.find(&method.class, method, self.world.classes);
-        if matches!(code, Code::Method(_) | Code::Lambda(_))
-            && calls.receiver.is_some()
-            && contract().is_some_and(|contract| contract.finite.contains(&Subject::This))
+        if calls.receiver.is_none()
+            || !contract().is_some_and(|own| own.finite.contains(&Subject::This))
         {
+            return;
+        }
+        let is_once =
+            calls.times.as_deref() == Some("1") && self.loops_around(call.step.place).is_empty();
+        // An iterator that only may be the receiver is left to the condition. A stream's inherited
+        // `read` ends where its own does.
+        let own = calls.receiver.map(|id| &trace.state[id]);
+        let own = own.filter(|own| is_own && (own.fresh || method.class.starts_with("java/io/")));
+        if !is_once && own.is_some_and(|own| self.reads_no_source(own)) {
+            self.record.gaps.push((call.site, Gap::Endless));
+        }
+        if matches!(code, Code::Method(_) | Code::Lambda(_)) {
             trace.calls.push((Callee::Assumed(method.clone(), Trust::Finite), call.site));
-            let is_once = calls.times.as_deref() == Some("1")
-                && self.loops_around(call.step.place).is_empty();
-            // An iterator that only may be the receiver is left to the condition.
-            let own = calls.receiver.map(|id| &trace.state[id]);
-            let own =
-                own.filter(|own| is_own && (own.fresh || method.class.starts_with("java/io/")));
-            if !is_once && own.is_some_and(|own| self.reads_no_source(own)) {
-                self.record.gaps.push((call.site, Gap::Endless));
-            }
             // What it hands out may be an iterator that its caller holds too.
             self.overwrite_all(trace, &Region::Consumed.into());
         }
