@@ -15,6 +15,7 @@ mod cut;
 mod explain;
 mod extent;
 mod form;
+mod formula;
 mod local;
 mod maximum;
 pub mod potential;
@@ -27,7 +28,8 @@ mod system;
 mod total;
 mod tree;
 
-pub use bound::{Bound, FormulaError, Growth, Piecewise};
+pub use bound::{Bound, Growth, Piecewise};
 pub use explain::Origin;
+pub use formula::{Formula, FormulaError, Limit};
 pub use solve::{Cause, Solution, Unbounded, solve};
 pub use straight::straight_bound;

@@ -1,6 +1,6 @@
 //! Holds the bound that was found against the limit of a `@Bound`.
 
-use bytebound_cost::{Bound, FormulaError, Growth};
+use bytebound_cost::{Bound, Formula, FormulaError, Growth, Limit};
 use bytebound_frontend::{Classes, MethodId};
 use bytebound_polyhedra::Var;
 use bytebound_report::verification::{MethodVerification, Objection};
@@ -58,21 +58,25 @@ fn check(limit: &str, report: &MethodReport, result: &mut MethodVerification) {
     }
 }
 
+/// Whether `found` is shown to be within the limit, which is a class or a formula.
 pub(super) fn is_within(found: Option<&BoundReport>, limit: &str) -> Result<bool, FormulaError> {
-    if let Some(class) = Growth::named(limit) {
-        return Ok(found
-            .and_then(|found| Growth::named(&found.class))
-            .is_some_and(|own| own <= class));
-    }
-    if limit.trim_start().starts_with("O(") {
-        let problem = "expected a class such as `O(1)`, `O(n log n)` or `O(n^2)`".to_owned();
-        return Err(FormulaError { column: 1, problem });
-    }
+    Ok(match (Limit::parse(limit)?, found) {
+        (_, None) => false,
+        (Limit::Class(class), Some(found)) => {
+            Growth::named(&found.class).is_some_and(|own| own <= class)
+        }
+        (Limit::Formula(formula), Some(found)) => {
+            is_within_termwise(&found.expr, limit)
+                || Formula::parse(&found.expr).is_ok_and(|found| found.is_at_most(&formula))
+        }
+    })
+}
+
+/// It takes only limits that are bounds themselves, but copes with a long `found`.
+fn is_within_termwise(found: &str, limit: &str) -> bool {
     let mut names = SizeNames::default();
-    names.parse(limit)?;
-    let found = found.and_then(|found| names.parse(&found.expr).ok());
-    // Lengths, depths and counts are written as functions, and a plain name is an integer.
-    let naturals = |size: Var| names.0[size.index()].ends_with(')');
-    let limit = Bound::parse_limit(limit, |name| names.find(name), &naturals)?;
-    Ok(found.is_some_and(|found| found.is_at_most(&limit, &naturals)))
+    let (Ok(_), Ok(found)) = (names.parse(limit), names.parse(found)) else { return false };
+    let naturals = |size: Var| Formula::is_natural(&names.0[size.index()]);
+    let limit = Bound::parse_limit(limit, |name| names.find(name), &naturals);
+    limit.is_ok_and(|limit| found.is_at_most(&limit, &naturals))
 }

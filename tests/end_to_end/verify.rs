@@ -37,6 +37,10 @@ class Promises {
 
   @Bound("O(n)") static void linear(int n) { for (int i = 0; i < n; i++) {} }
   @Bound("20 + 20*nat(n)") static void within(int n) { linear(n); }
+  @Bound("max(20, 40*ceil(n/2) + 20)") static void rounded(int n) { linear(n); }
+  @Bound("20 + 20*min(nat(n), 1000)") static void capped(int n) { linear(n); }
+  @Bound("20 + 20*log(n)") static void noFunction(int n) {}
+  @Bound("50 + result(\"java.io.DataInput.readInt\")") static void signed() {}
   @Bound("O(log n)") static void beyondClass(int n) { linear(n); }
   @Bound("20 + nat(n)") static void beyondFormula(int n) { linear(n); }
 }
@@ -67,7 +71,11 @@ fn promises_are_checked_explained_and_used() {
     assert_eq!([least("bytes", "a"), least("calls", "b")], ["24", "2"]);
     assert_eq!([method("linear").result, method("within").result], [Outcome::Verified; 2]);
     assert_eq!(method("beyondClass").objection, Some(Objection::Bound));
-    assert_eq!(method("beyondFormula").objection, Some(Objection::Bound));
+    for name in ["beyondFormula", "capped", "signed"] {
+        assert_eq!(method(name).objection, Some(Objection::Bound), "{name}");
+    }
+    assert_eq!(method("rounded").result, Outcome::Verified);
+    assert!(matches!(method("noFunction").objection, Some(Objection::Syntax { column: 9, .. })));
     assert_eq!(method("deep").objection, Some(Objection::Unsupported));
 
     let text = bytebound("verify --method poor --method misspelt", classes).stdout;

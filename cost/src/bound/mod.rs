@@ -24,7 +24,6 @@ use serde::{Deserialize, Serialize};
 
 pub use growth::Growth;
 pub(crate) use inspect::{ARBITRARY, VAST, approximate};
-pub use parse::FormulaError;
 pub use piecewise::Piecewise;
 pub(crate) use print::linear;
 

@@ -4,24 +4,15 @@
 //! product of two sizes is bounded only where they are not both negative.
 //!
 //! A *limit* is read the other way, as a bound that is at most its value. Whatever would have to be
-//! rounded up is then an error.
+//! rounded up is then an error; `Formula::is_at_most` compares such formulas.
 
 use bytebound_polyhedra::{Int, LinExpr, Rational, Var};
-use num_bigint::BigInt;
 
 use super::compare::{Naturals, is_natural};
 use super::tidy::EXACT_TERMS;
 use super::{Atom, Bound};
+use crate::formula::{Formula, FormulaError, Function, Node, Operator, is_too_long};
 
-/// Why a text is not a formula for a bound.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{problem}, at column {column}")]
-pub struct FormulaError {
-    pub column: usize,
-    pub problem: String,
-}
-
-const DEEPEST_NESTING: usize = 64;
 const GREATEST_DEGREE: usize = 16;
 const MOST_TERMS: usize = 2_048;
 
@@ -31,7 +22,7 @@ impl Bound {
         text: &str,
         mut resolve_name: impl FnMut(&str) -> Option<Var>,
     ) -> Result<Bound, FormulaError> {
-        Parser { text, rest: text, depth: 0, resolve_name: &mut resolve_name, limit: None }.whole()
+        Reader { text, offset: 0, resolve_name: &mut resolve_name, limit: None }.whole()
     }
 
     /// As [`Bound::parse`], but the result is never above the formula's value.
@@ -40,8 +31,7 @@ impl Bound {
         mut resolve_name: impl FnMut(&str) -> Option<Var>,
         naturals: Naturals,
     ) -> Result<Bound, FormulaError> {
-        let limit = Some(naturals);
-        Parser { text, rest: text, depth: 0, resolve_name: &mut resolve_name, limit }.whole()
+        Reader { text, offset: 0, resolve_name: &mut resolve_name, limit: Some(naturals) }.whole()
     }
 }
 
@@ -78,10 +68,10 @@ impl Value {
     }
 }
 
-struct Parser<'a> {
+struct Reader<'a> {
     text: &'a str,
-    rest: &'a str,
-    depth: usize,
+    /// The furthest byte that the parts read so far point at.
+    offset: usize,
     resolve_name: &'a mut dyn FnMut(&str) -> Option<Var>,
     /// Set if the formula is a limit.
     limit: Option<Naturals<'a>>,
@@ -89,20 +79,61 @@ struct Parser<'a> {
 
 type Parsed<T = Value> = Result<T, FormulaError>;
 
-impl<'a> Parser<'a> {
+impl Reader<'_> {
     fn fail<T>(&self, problem: impl Into<String>) -> Parsed<T> {
-        let column = self.text[..self.text.len() - self.rest.len()].chars().count() + 1;
-        Err(FormulaError { column, problem: problem.into() })
+        Err(FormulaError::at(self.text, self.offset, problem))
     }
 
     fn whole(mut self) -> Parsed<Bound> {
-        let value = self.sum()?;
-        self.rest = self.rest.trim_start();
-        if !self.rest.is_empty() {
-            return self.fail("expected an operator");
-        }
+        let value = self.value(&Formula::parse_with_any_size(self.text)?)?;
         self.check_limit(&[&value], 0)?;
         Ok(value.bound())
+    }
+
+    fn value(&mut self, formula: &Formula) -> Parsed {
+        let value = match &formula.node {
+            Node::Number(number) => Value::Linear(number.clone().into(), Int::ONE),
+            Node::Size(name) => {
+                self.offset = formula.offset;
+                match (self.resolve_name)(name) {
+                    Some(var) => Value::Linear(var.into(), Int::ONE),
+                    None => return self.fail(format!("`{name}` is not a known size")),
+                }
+            }
+            Node::Cost(method) => Value::Bounded(Bound::unknown_cost(method)),
+            Node::Negated(inner) => {
+                let inner = self.value(inner)?;
+                self.scale(inner, &Rational::from(-1))?
+            }
+            Node::Chain(first, rest) => {
+                let first = self.value(first)?;
+                rest.iter().try_fold(first, |left, (operator, right)| {
+                    let right = self.value(right)?;
+                    self.operate(left, *operator, right)
+                })?
+            }
+            Node::Power(base, exponent) => {
+                let (base, exponent) = (self.value(base)?, self.value(exponent)?);
+                self.power(base, exponent)?
+            }
+            Node::Call(function, first, rest) => Value::Bounded(self.call(*function, first, rest)?),
+        };
+        self.offset = self.offset.max(formula.offset);
+        Ok(value)
+    }
+
+    fn operate(&self, left: Value, operator: Operator, right: Value) -> Parsed {
+        match (operator, left.number(), right.number()) {
+            (Operator::Plus, ..) => self.plus(left, right),
+            (Operator::Minus, ..) => self.plus(left, self.scale(right, &Rational::from(-1))?),
+            (Operator::Times, Some(number), _) => self.scale(right, &number),
+            (Operator::Times, _, Some(number)) => self.scale(left, &number),
+            (Operator::Times, ..) => self.times(left, right),
+            (Operator::Over, _, Some(divisor)) if divisor.signum() > 0 => {
+                self.scale(left, &(Rational::ONE / divisor))
+            }
+            (Operator::Over, ..) => self.fail("a divisor must be a positive number"),
+        }
     }
 
     /// In a limit, fails unless these values equal their bounds and so many terms stay exact.
@@ -138,67 +169,6 @@ impl<'a> Parser<'a> {
         self.multiply(&left.bound(), &right.bound()).map(Value::Bounded)
     }
 
-    /// The argument of a logarithm or a root, which would be rounded up if it were a number.
-    fn sized_argument(&mut self) -> Parsed<Bound> {
-        let argument = self.sum()?.bound();
-        if self.limit.is_some() && argument.as_number().is_some() {
-            return self.fail("write the number that this stands for");
-        }
-        Ok(argument)
-    }
-
-    fn eat(&mut self, symbol: char) -> bool {
-        self.rest = self.rest.trim_start();
-        self.rest.strip_prefix(symbol).map(|rest| self.rest = rest).is_some()
-    }
-
-    fn expect(&mut self, symbol: char) -> Parsed<()> {
-        if self.eat(symbol) { Ok(()) } else { self.fail(format!("expected `{symbol}`")) }
-    }
-
-    fn take_while(&mut self, belongs: impl Fn(char) -> bool) -> &'a str {
-        let (taken, rest) =
-            self.rest.split_at(self.rest.find(|c| !belongs(c)).unwrap_or(self.rest.len()));
-        self.rest = rest;
-        taken
-    }
-
-    fn sum(&mut self) -> Parsed {
-        let mut sum = self.product()?;
-        loop {
-            sum = if self.eat('+') {
-                let added = self.product()?;
-                self.plus(sum, added)?
-            } else if self.eat('-') {
-                let subtracted = self.product()?;
-                self.plus(sum, self.scale(subtracted, &Rational::from(-1))?)?
-            } else {
-                return Ok(sum);
-            };
-        }
-    }
-
-    fn product(&mut self) -> Parsed {
-        let mut product = self.factor()?;
-        loop {
-            product = if self.eat('*') {
-                let factor = self.factor()?;
-                match (product.number(), factor.number()) {
-                    (Some(number), _) => self.scale(factor, &number)?,
-                    (_, Some(number)) => self.scale(product, &number)?,
-                    _ => self.times(product, factor)?,
-                }
-            } else if self.eat('/') {
-                match self.factor()?.number().filter(|divisor| divisor.signum() > 0) {
-                    Some(divisor) => self.scale(product, &(Rational::ONE / divisor))?,
-                    None => return self.fail("a divisor must be a positive number"),
-                }
-            } else {
-                return Ok(product);
-            };
-        }
-    }
-
     fn scale(&self, value: Value, factor: &Rational) -> Parsed {
         Ok(match value {
             Value::Linear(expr, over) => {
@@ -212,31 +182,15 @@ impl<'a> Parser<'a> {
     fn multiply(&self, left: &Bound, right: &Bound) -> Parsed<Bound> {
         self.check_limit(&[], left.terms.len() * right.terms.len())?;
         let product = left.mul(right);
-        let too_high = product.terms.iter().any(|(monomial, _)| monomial.len() > GREATEST_DEGREE);
+        let mut terms = product.terms.iter();
+        let too_high = terms.any(|(atoms, k)| atoms.len() > GREATEST_DEGREE || is_too_long(k));
         if too_high || product.terms.len() > MOST_TERMS {
             return self.fail("the formula is too large");
         }
         Ok(product)
     }
 
-    fn factor(&mut self) -> Parsed {
-        if self.depth == DEEPEST_NESTING {
-            return self.fail("the formula is nested too deeply");
-        }
-        self.depth += 1;
-        let value = if self.eat('-') {
-            let negated = self.factor()?;
-            self.scale(negated, &Rational::from(-1))?
-        } else {
-            let base = self.primary()?;
-            if self.eat('^') { self.power(base)? } else { base }
-        };
-        self.depth -= 1;
-        Ok(value)
-    }
-
-    fn power(&mut self, base: Value) -> Parsed {
-        let exponent = self.factor()?;
+    fn power(&self, base: Value, exponent: Value) -> Parsed {
         if let Some(base) = base.number().filter(|base| *base >= Rational::ONE) {
             self.check_limit(&[&exponent], 0)?;
             let exponent = exponent.bound();
@@ -260,97 +214,28 @@ impl<'a> Parser<'a> {
         power.map(Value::Bounded)
     }
 
-    fn primary(&mut self) -> Parsed {
-        if self.eat('(') {
-            let inner = self.sum()?;
-            return self.expect(')').map(|()| inner);
-        }
-        let start = self.rest;
-        let word = self.path();
-        if word.is_empty() {
-            return self.fail("expected a number, a size or a function");
-        }
-        if let Ok(number) = word.parse::<BigInt>() {
-            return Ok(Value::Linear(Int::from(number).into(), Int::ONE));
-        }
-        let name = if !self.eat('(') {
-            word.to_string()
-        } else if word == "result" {
-            self.result()?
-        } else if let Some(value) = self.function(word)? {
-            return self.expect(')').map(|()| value);
-        } else {
-            self.rest = self.rest.trim_start();
-            let object = match self.rest.strip_prefix("result(") {
-                Some(rest) => {
-                    self.rest = rest;
-                    self.result()?
-                }
-                None => self.take_while(|c| c != ')').trim().to_owned(),
-            };
-            self.expect(')')?;
-            format!("{word}({object})")
+    fn call(&mut self, function: Function, first: &Formula, rest: &[Formula]) -> Parsed<Bound> {
+        let first = self.value(first)?.bound();
+        let is_exact = match function {
+            Function::Nat => true,
+            Function::Log2 | Function::Sqrt => first.as_number().is_none(),
+            Function::Floor | Function::Ceil | Function::Max | Function::Min => false,
         };
-        match (self.resolve_name)(&name) {
-            Some(var) => Ok(Value::Linear(var.into(), Int::ONE)),
-            None => {
-                self.rest = start;
-                self.fail(format!("`{name}` is not a known size"))
-            }
+        if self.limit.is_some() && !is_exact {
+            return self.fail("this would have to be rounded up");
         }
-    }
-
-    /// A name with its fields and elements: `orders[*].count`.
-    fn path(&mut self) -> &'a str {
-        let start = self.rest;
-        loop {
-            self.take_while(|c| c.is_alphanumeric() || "_$.[]".contains(c));
-            let read = &start[..start.len() - self.rest.len()];
-            match self.rest.strip_prefix("*]").filter(|_| read.ends_with('[')) {
-                Some(rest) => self.rest = rest,
-                None => return read,
+        match function {
+            Function::Nat | Function::Floor => Ok(first),
+            Function::Ceil => Ok(first.add(&Bound::constant(1))),
+            Function::Log2 => Ok(first.log2()),
+            Function::Sqrt => Ok(first.sqrt()),
+            Function::Max => {
+                rest.iter().try_fold(first, |most, next| Ok(most.max(&self.value(next)?.bound())))
             }
+            Function::Min => rest.iter().try_fold(first, |least, next| {
+                let next = self.value(next)?.bound();
+                Ok(if next.growth() < least.growth() { next } else { least })
+            }),
         }
-    }
-
-    /// What follows `result(`: the method, and a path from its result.
-    fn result(&mut self) -> Parsed<String> {
-        self.expect('"')?;
-        let method = self.take_while(|c| c != '"');
-        self.expect('"')?;
-        self.expect(')')?;
-        Ok(format!("result(\"{method}\"){}", self.path()))
-    }
-
-    /// Reads the arguments of `name`, unless it is no function but a measure such as `len`.
-    fn function(&mut self, name: &str) -> Parsed<Option<Value>> {
-        Ok(Some(Value::Bounded(match name {
-            "floor" | "ceil" | "max" | "min" if self.limit.is_some() => {
-                return self.fail(format!("a limit cannot use `{name}`"));
-            }
-            "nat" | "floor" => self.sum()?.bound(),
-            "ceil" => self.sum()?.bound().add(&Bound::constant(1)),
-            "log2" => self.sized_argument()?.log2(),
-            "sqrt" => self.sized_argument()?.sqrt(),
-            "max" | "min" => {
-                let mut result = self.sum()?.bound();
-                while self.eat(',') {
-                    let next = self.sum()?.bound();
-                    if name == "max" {
-                        result = Bound::max(&result, &next);
-                    } else if next.growth() < result.growth() {
-                        result = next;
-                    }
-                }
-                result
-            }
-            "cost" => {
-                self.expect('"')?;
-                let method = self.take_while(|c| c != '"');
-                self.expect('"')?;
-                Bound::unknown_cost(method)
-            }
-            _ => return Ok(None),
-        })))
     }
 }

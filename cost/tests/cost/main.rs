@@ -2,5 +2,6 @@
 
 mod cases;
 mod formulas;
+mod limits;
 mod random_systems;
 mod runs;

@@ -1,0 +1,98 @@
+//! Polynomials with rational coefficients of either sign.
+
+use std::collections::BTreeMap;
+
+use bytebound_polyhedra::{Int, Rational};
+
+const MOST_TERMS: usize = 512;
+const GREATEST_DEGREE: usize = 16;
+/// Of a numerator or a denominator, in machine words.
+const LONGEST_NUMBER: u64 = 64;
+
+/// A sorted product of unknowns, by their numbers.
+pub(super) type Monomial = Vec<usize>;
+
+/// No coefficient is zero.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Polynomial(BTreeMap<Monomial, Rational>);
+
+/// Whether a number is too long to go on computing with.
+pub(crate) fn is_too_long(number: &Rational) -> bool {
+    number.numerator().extra_words().max(number.denominator().extra_words()) > LONGEST_NUMBER
+}
+
+impl Polynomial {
+    pub fn number(value: impl Into<Rational>) -> Polynomial {
+        let mut number = Polynomial::default();
+        number.add_term(Monomial::new(), value.into());
+        number
+    }
+
+    pub fn unknown(number: usize) -> Polynomial {
+        Polynomial(BTreeMap::from([(vec![number], Rational::ONE)]))
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = (&Monomial, &Rational)> {
+        self.0.iter()
+    }
+
+    pub fn unknowns(&self) -> impl Iterator<Item = usize> {
+        self.0.keys().flatten().copied()
+    }
+
+    pub fn degree(&self) -> usize {
+        self.0.keys().map(Vec::len).max().unwrap_or(0)
+    }
+
+    pub fn as_number(&self) -> Option<Rational> {
+        (self.degree() == 0).then(|| self.0.values().next().cloned().unwrap_or_default())
+    }
+
+    /// The least number that makes every coefficient an integer.
+    pub fn denominator(&self) -> Int {
+        self.0.values().fold(Int::ONE, |all, own| all.lcm(own.denominator()))
+    }
+
+    pub fn plus(&self, other: &Polynomial) -> Polynomial {
+        let mut sum = self.clone();
+        other.terms().for_each(|(monomial, own)| sum.add_term(monomial.clone(), own.clone()));
+        sum
+    }
+
+    pub fn minus(&self, other: &Polynomial) -> Polynomial {
+        self.plus(&other.negated())
+    }
+
+    pub fn plus_number(&self, value: impl Into<Rational>) -> Polynomial {
+        self.plus(&Polynomial::number(value))
+    }
+
+    pub fn negated(&self) -> Polynomial {
+        Polynomial(self.terms().map(|(monomial, own)| (monomial.clone(), -own)).collect())
+    }
+
+    /// None if the product is too large.
+    pub fn times(&self, other: &Polynomial) -> Option<Polynomial> {
+        if self.degree() + other.degree() > GREATEST_DEGREE
+            || self.0.len() * other.0.len() > MOST_TERMS
+        {
+            return None;
+        }
+        let mut product = Polynomial::default();
+        for (left, a) in self.terms() {
+            for (right, b) in other.terms() {
+                let mut monomial = [&left[..], right].concat();
+                monomial.sort_unstable();
+                product.add_term(monomial, a * b);
+            }
+        }
+        (!product.0.values().any(is_too_long)).then_some(product)
+    }
+
+    fn add_term(&mut self, monomial: Monomial, coefficient: Rational) {
+        let sum = self.0.remove(&monomial).unwrap_or_default() + coefficient;
+        if !sum.is_zero() {
+            self.0.insert(monomial, sum);
+        }
+    }
+}
