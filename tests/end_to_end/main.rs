@@ -7,6 +7,7 @@ mod audit;
 mod cache;
 mod cli;
 mod configurations;
+mod containers;
 mod contracts;
 mod dispatch;
 mod gates;

@@ -13,6 +13,12 @@ use tempfile::TempDir;
 /// Options that suit a JVM which lives for seconds.
 pub const QUICK_JVM: [&str; 2] = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"];
 
+/// The harnesses rewrite classes with the copy of ASM inside JDK 17.
+pub const ASM: [&str; 2] = [
+    "--add-exports=java.base/jdk.internal.org.objectweb.asm=ALL-UNNAMED",
+    "--add-exports=java.base/jdk.internal.org.objectweb.asm.tree=ALL-UNNAMED",
+];
+
 /// The classes of `samples/`.
 pub static SAMPLES: LazyLock<PathBuf> = LazyLock::new(|| compiled("samples", &[]));
 /// The classes of `tests/cases/`.

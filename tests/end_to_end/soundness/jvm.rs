@@ -13,13 +13,7 @@ use tempfile::TempDir;
 use super::heap::Heap;
 use super::metric::{COUNTED, Usage};
 use super::program::Program;
-use crate::support::{self, QUICK_JVM};
-
-/// The harness rewrites classes with the copy of ASM inside JDK 17.
-const ASM: [&str; 2] = [
-    "--add-exports=java.base/jdk.internal.org.objectweb.asm=ALL-UNNAMED",
-    "--add-exports=java.base/jdk.internal.org.objectweb.asm.tree=ALL-UNNAMED",
-];
+use crate::support::{self, ASM, QUICK_JVM};
 
 static HARNESS: LazyLock<PathBuf> =
     LazyLock::new(|| support::compiled("tests/end_to_end/soundness/harness", &ASM));

@@ -22,7 +22,7 @@
 mod analyser;
 mod entry;
 mod family;
-mod formula;
+pub mod formula;
 mod generate;
 mod grammar;
 mod heap;
