@@ -15,8 +15,8 @@ use crate::absent;
 use crate::analysis::{self, Settings, Stage};
 use crate::cache::{Cache, CacheUse};
 use crate::report::{
-    Audit, ExtendedReport, ExtendedVerification, InputError, Ints, MethodDetails, MethodReport,
-    Report, SCHEMA, Verification, World,
+    AmortizedCost, Audit, ExtendedReport, ExtendedVerification, InputError, Ints, MethodDetails,
+    MethodReport, MethodVerification, Report, SCHEMA, Verification, World,
 };
 use crate::timings::Work;
 use crate::{Error, Metric, Progress, Sizes, deliberate, encoding, misspelt, select};
@@ -215,9 +215,7 @@ impl Analyzer {
 
     /// As [`Analyzer::verify`], with all that the JSON report holds.
     pub fn verify_extended(&self) -> ExtendedVerification {
-        let settings = Settings { for_promises: true, ..self.settings(true) };
-        let promises = &self.options.amortized;
-        let verify = || crate::verify::verify(&self.classes, &self.selected, &settings, promises);
+        let (verify, promises) = (|| self.verify_methods(&self.selected), &self.options.amortized);
         let Ok(results) = self.cached(("verify", promises), || Ok::<_, Infallible>(verify()));
         let methods = results.iter().map(|(method, _)| method.clone()).collect();
         let verification = Verification { schema: SCHEMA, methods, errors: self.errors.clone() };
@@ -260,6 +258,14 @@ impl Analyzer {
 
     pub(crate) fn selection(&self) -> (&Classes, &[MethodId]) {
         (&self.classes, &self.selected)
+    }
+
+    pub(crate) fn verify_methods(
+        &self,
+        methods: &[MethodId],
+    ) -> Vec<(MethodVerification, Vec<AmortizedCost>)> {
+        let settings = Settings { for_promises: true, ..self.settings(true) };
+        crate::verify::verify(&self.classes, methods, &settings, &self.options.amortized)
     }
 
     pub(crate) fn options(&self) -> &Options {

@@ -48,7 +48,7 @@ pub use config::{AmortizedPromise, Config};
 pub use encoding::{read_audit, read_extended_report, read_report};
 pub use error::Error;
 #[doc(hidden)]
-pub use measure::Experiment;
+pub use measure::{Experiment, SequenceExperiment};
 pub use progress::Progress;
 pub use query::{Metric, Sizes};
 pub use report::World;

@@ -43,7 +43,9 @@ final class Context {
         return edge.target;
       }
     }
+    boolean wasWeighing = track.weigh(false);
     edges = new Edge(method, site, place(method, site, track), edges);
+    track.weigh(wasWeighing);
     return edges.target;
   }
 

@@ -65,7 +65,9 @@ public final class Frame {
 
   private Frame call(int method) {
     if (callee == null) {
+      boolean wasWeighing = track.weigh(false);
       callee = new Frame(track, this, fuel, counts, context);
+      track.weigh(wasWeighing);
       if (counts) {
         track.deepest = callee.depth;
       }
@@ -73,6 +75,9 @@ public final class Frame {
     if (counts) {
       callee.context = context.callee(method, site, track);
       callee.context.invocations++;
+    }
+    if (depth == 0) {
+      track.weigh(true);
     }
     // Last, so that an overflow of the stack in here leaves the caller on top.
     return track.top = callee;
@@ -119,7 +124,15 @@ public final class Frame {
   public void exit() {
     track.top = caller;
     if (depth == 1) {
+      track.weigh(false);
       fuel.giveBack();
+    }
+  }
+
+  /** Leaves this frame and all below it, which a constructor that throws may fail to do. */
+  void unwind() {
+    for (Frame frame = this; frame.caller != null; frame = frame.caller) {
+      frame.exit();
     }
   }
 

@@ -25,6 +25,15 @@ record Job(Map<?, ?> fields) {
     return (Boolean) fields.get("fold");
   }
 
+  /** Whether further calls follow on the object that this one makes. */
+  boolean isSequence() {
+    return fields.containsKey("order");
+  }
+
+  boolean weighs() {
+    return "heap-bytes".equals(fields.get("metric"));
+  }
+
   /** Whether it must not see the static fields that earlier jobs left. */
   boolean isIsolated() {
     return (Boolean) fields.get("isolated");

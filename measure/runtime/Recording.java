@@ -22,6 +22,7 @@ final class Recording {
   final boolean counts;
   final boolean countsInitialisers;
   final boolean folds;
+  final boolean weighs;
   final AtomicLong pool;
   final AtomicLong sparePool;
   final AtomicInteger size = new AtomicInteger();
@@ -41,6 +42,7 @@ final class Recording {
     this.onLimit = onLimit;
     countsInitialisers = job.isProgram();
     folds = job.folds();
+    weighs = counts && job.weighs();
     pool = new AtomicLong(job.limit());
     sparePool = new AtomicLong(Math.max(job.limit(), LEAST_SPARE));
   }
@@ -69,6 +71,26 @@ final class Recording {
       Thread.interrupted();
       LockSupport.park();
     }
+  }
+
+  /** The call that the current thread made is over. */
+  void unwind() {
+    first.top.unwind();
+  }
+
+  /** What all threads have used so far. */
+  long count(String metric) {
+    long sum = 0;
+    for (Track track : tracks) {
+      if (weighs) {
+        sum += track.scale.bytes;
+        continue;
+      }
+      for (Context at : track.contexts) {
+        sum += metric.equals("instructions") ? at.instructions : at.allocations;
+      }
+    }
+    return sum;
   }
 
   Map<String, Object> readings() {

@@ -5,6 +5,7 @@ import java.lang.reflect.Executable;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -23,6 +24,7 @@ final class Run {
   private final CountDownLatch over = new CountDownLatch(1);
 
   private volatile Map<String, Long> sizes = Map.of();
+  private volatile Collection<?> steps = List.of();
   private volatile boolean isParked;
   /** What holds if the JVM ends first. */
   private String ending = "exited";
@@ -52,6 +54,7 @@ final class Run {
     answer.put("ending", ending);
     answer.put("detail", detail);
     answer.put("sizes", Map.copyOf(sizes));
+    answer.put("steps", List.copyOf(steps));
     answer.put("forged", arguments.isForged);
     // Shutdown hooks and stray threads go on uncounted.
     new Recording(job, false, wasCounted -> {}).start();
@@ -73,7 +76,12 @@ final class Run {
 
   private void perform() {
     try {
-      new Recording(job, false, this::reachLimit).start();
+      Recording idle = new Recording(job, false, this::reachLimit);
+      idle.start();
+      if (job.isSequence()) {
+        performSequence(idle);
+        return;
+      }
       Class<?> owner = Class.forName(job.text("class"), !job.isProgram(), loader);
       Executable target = Arguments.find(owner, job.text("name"), job.text("descriptor"));
       Object receiver = null;
@@ -90,6 +98,16 @@ final class Run {
     } catch (Throwable e) {
       end("refused", e.getCause() == null ? e.toString() : e + ": " + e.getCause());
     }
+  }
+
+  private void performSequence(Recording idle) throws ReflectiveOperationException {
+    Sequence sequence = new Sequence(job, loader, arguments, idle);
+    steps = sequence.steps;
+    if (job.weighs()) {
+      // Loading and linking allocate, so a rehearsal gets them done.
+      sequence.perform(idle);
+    }
+    endWith(sequence.perform(recording));
   }
 
   private void call(Executable target, Object receiver, Object[] values)
@@ -110,6 +128,10 @@ final class Run {
     if (job.isProgram()) {
       awaitOtherThreads();
     }
+    endWith(thrown);
+  }
+
+  private void endWith(Throwable thrown) {
     // Only the name is given: asking for a message could run the program's code.
     String name = thrown == null ? null : thrown.getClass().getName();
     boolean isExhausted = thrown instanceof VirtualMachineError;

@@ -12,6 +12,9 @@ final class Track {
   /** Each after its parent. */
   final Queue<Context> contexts = new ConcurrentLinkedQueue<>();
 
+  /** Null unless bytes are counted. */
+  final Scale scale;
+
   Frame top;
   int deepest;
 
@@ -20,5 +23,11 @@ final class Track {
     spareFuel = new Fuel(recording.sparePool);
     Fuel fuel = recording.counts ? new Fuel(recording.pool) : spareFuel;
     top = new Frame(this, null, fuel, recording.counts, root);
+    scale = recording.weighs ? new Scale() : null;
+  }
+
+  /** Starts or stops the count of bytes, and tells whether it was running. */
+  boolean weigh(boolean on) {
+    return scale != null && scale.turn(on);
   }
 }

@@ -17,7 +17,7 @@ macro_rules! sources {
     };
 }
 
-const RUNTIME: [(&str, &str); 13] = sources![
+const RUNTIME: [(&str, &str); 15] = sources![
     "Arguments",
     "Context",
     "Frame",
@@ -27,6 +27,8 @@ const RUNTIME: [(&str, &str); 13] = sources![
     "Loader",
     "Recording",
     "Run",
+    "Scale",
+    "Sequence",
     "Sizes",
     "Structure",
     "Track",

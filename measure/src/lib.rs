@@ -2,7 +2,8 @@
 //! bounds. The design follows the profiler JP2 (Sarimbekov, Moret, Binder, Sewe and Mezini).
 //!
 //! [`Profiler`] puts probes into the classes, and runs each [`Call`] under the Java code in
-//! `runtime/`. [`Claim`] judges a [`Profile`], and [`render`] shows the result.
+//! `runtime/`. [`Claim`] judges a [`Profile`], and [`render`] shows the result. A [`Script`] gives
+//! calls on one object, which a [`Sequence`] holds against their amortized costs.
 //!
 //! Internal to bytebound: this API may change in any release.
 
@@ -13,6 +14,8 @@ mod jvm;
 mod profile;
 mod profiler;
 pub mod render;
+mod script;
+mod sequence;
 mod wire;
 
 pub use claim::{Claim, Comparison, Standing};
@@ -20,3 +23,5 @@ pub use generate::{Pattern, generate};
 pub use jvm::JvmError;
 pub use profile::{Context, Counts, Ending, Profile, Resource, Uncounted};
 pub use profiler::{Call, Profiler, Settings};
+pub use script::{Invocation, Script, ScriptError};
+pub use sequence::{Additive, Entry, Promise, Sequence, Step};

@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 use crate::instrument::{Omission, instrument};
 use crate::jvm::{Jvm, JvmError};
 use crate::profile::{Context, Counts, Ending, Profile, Uncounted, arrange};
+use crate::sequence::{Additive, Step};
 use crate::wire;
 
 /// One run to make. Values are in the JSON of a witness.
@@ -64,6 +65,7 @@ struct Answer {
     forged: bool,
     uncounted: Vec<usize>,
     sizes: BTreeMap<String, i64>,
+    steps: Vec<Step>,
 }
 
 impl<'a> Profiler<'a> {
@@ -90,20 +92,45 @@ impl<'a> Profiler<'a> {
     /// A profile for each call, or for the first few after an interrupt. The calls share a JVM
     /// until one of them ends it. What they print goes to standard error.
     pub fn run(&self, calls: &[Call], settings: &Settings) -> Result<Vec<Profile>, JvmError> {
+        let jobs = calls.iter().map(|call| self.job(call, settings)).collect();
+        let answers = self.answers(jobs, settings)?.into_iter().zip(calls);
+        Ok(answers.map(|(answer, call)| self.profile(call, answer)).collect())
+    }
+
+    /// Calls the constructor, and then `calls` in this order on its object. Gives a profile of them all,
+    /// and a step for each that came to its end.
+    pub fn run_sequence(
+        &self,
+        constructor: &Call,
+        calls: &[Call],
+        order: &[usize],
+        metric: Additive,
+        settings: &Settings,
+    ) -> Result<(Profile, Vec<Step>), JvmError> {
+        let mut job = self.job(constructor, settings);
+        job["calls"] = calls.iter().map(|call| self.job(call, settings)).collect();
+        (job["order"], job["metric"]) = (order.into(), metric.name().into());
+        let mut answer = self.answers(vec![job], settings)?.pop().ok_or(JvmError::Interrupted)?;
+        let steps = std::mem::take(&mut answer.steps);
+        Ok((self.profile(constructor, answer), steps))
+    }
+
+    fn answers(&self, jobs: Vec<Value>, settings: &Settings) -> Result<Vec<Answer>, JvmError> {
+        let count = jobs.len();
         let mut request = Vec::new();
         wire::put(
             &mut request,
             &settings.paths.iter().map(|path| path.to_string_lossy()).collect(),
         );
-        wire::put(&mut request, &calls.iter().map(|call| self.job(call, settings)).collect());
+        wire::put(&mut request, &jobs.into());
         wire::put_files(&mut request, &self.files);
         let jvm = Jvm::prepare(&request, &settings.interrupt)?;
-        let mut profiles = Vec::new();
-        while profiles.len() < calls.len() && !jvm.is_interrupted() {
-            let first = profiles.len();
+        let mut all = Vec::new();
+        while all.len() < count && !jvm.is_interrupted() {
+            let first = all.len();
             let (lines, status) = jvm.run(first, &settings.jvm_options)?;
             let answers = lines.lines().map_while(|line| serde_json::from_str::<Answer>(line).ok());
-            for (mut answer, call) in answers.zip(&calls[first..]) {
+            for mut answer in answers.take(count - first) {
                 if answer.ending == Ending::Exited {
                     match status.code() {
                         Some(code) if !jvm.is_interrupted() => {
@@ -112,17 +139,13 @@ impl<'a> Profiler<'a> {
                         _ => answer.ending = Ending::Interrupted,
                     }
                 }
-                profiles.push(self.profile(call, answer));
+                all.push(answer);
             }
-            if profiles.len() == first && !jvm.is_interrupted() {
+            if all.len() == first && !jvm.is_interrupted() {
                 return Err(JvmError::Died(status));
             }
         }
-        if profiles.is_empty() && !calls.is_empty() {
-            Err(JvmError::Interrupted)
-        } else {
-            Ok(profiles)
-        }
+        if all.is_empty() && count > 0 { Err(JvmError::Interrupted) } else { Ok(all) }
     }
 
     fn job(&self, call: &Call, settings: &Settings) -> Value {

@@ -3,17 +3,16 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use bytebound::Experiment;
+use bytebound::{Analyzer, Experiment, SequenceExperiment};
 use bytebound_measure::render::{self, Measurement};
-use bytebound_measure::{Resource, Settings};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use bytebound_measure::{Additive, Resource, Sequence, Settings, Standing};
 use clap::{Args, ValueEnum};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::arguments::Common;
 use super::messages::{announce_faults, error, warning};
 use super::outcome::{Failure, Status};
-use super::output::Writer;
+use super::output::{Output, Writer};
 use super::project::Project;
 
 /// A generated input may hang the method.
@@ -27,6 +26,7 @@ Examples:
   bytebound measure target/classes --method Sort.quick -- '[3,1,2]' 0 2
   bytebound measure target/classes --method Sums.stride --limit 1000000 -- 1 0
   bytebound measure target/classes --method Sort.bubble --sweep --format html -o sweep.html
+  bytebound measure target/classes --method 'Stack.*' --sequence 'push(1)*64, (pop(), push(1))*50'
   bytebound measure app.jar --main --fold -- input.txt";
 
 #[derive(Debug, Args)]
@@ -40,9 +40,10 @@ pub struct Measure {
     /// The value of `this`, in JSON [default: what the simplest constructor makes]
     #[arg(long, value_name = "JSON")]
     receiver: Option<String>,
-    /// The count to set beside its bound
-    #[arg(long, default_value = "instructions", value_parser = resource())]
-    metric: Resource,
+    /// The count to set beside its bound; heap-bytes needs --sequence
+    #[arg(long, default_value = "instructions")]
+    #[arg(value_parser = ["instructions", "allocations", "stack", "heap-bytes"])]
+    metric: String,
     /// Stop a run after N instructions [default: never; 100000000 with --sweep]
     #[arg(long, value_name = "N")]
     limit: Option<u64>,
@@ -53,6 +54,9 @@ pub struct Measure {
     #[arg(long, value_name = "SIZE", num_args = 0..=1, default_missing_value = "64")]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=100_000))]
     sweep: Option<u32>,
+    /// Make these calls on one new object of the selected class, such as 'add(1)*100, clear()'
+    #[arg(long, value_name = "CALLS", conflicts_with_all = ["sweep", "receiver", "main"])]
+    sequence: Option<String>,
     /// An option for the JVM, such as -Xmx4g; may be repeated
     #[arg(long = "jvm-option", value_name = "OPTION", allow_hyphen_values = true)]
     jvm_options: Vec<String>,
@@ -69,11 +73,6 @@ enum Format {
     Html,
 }
 
-fn resource() -> impl TypedValueParser<Value = Resource> {
-    PossibleValuesParser::new(Resource::ALL.map(Resource::name))
-        .map(|name| Resource::named(&name).unwrap_or_default())
-}
-
 impl Measure {
     /// Whether this input looks like an argument that lacks its `--`.
     pub(super) fn may_be_argument(&self, input: &Path) -> bool {
@@ -86,27 +85,27 @@ impl Measure {
             return Err(Failure::NothingSelected { command: "measure" });
         }
         let mut options = common.options();
-        options.metric = self.metric.name().parse()?;
+        options.metric = self.metric.parse()?;
         let project = Project::load(common, &options)?;
         let (analyzer, output) = project.open()?;
-        let experiment =
-            Experiment::plan(&analyzer, self.receiver.as_deref(), &self.args, self.sweep)?;
-        let bounds = project.report(&analyzer, true)?.report;
-        let settings = Settings {
-            paths: [project.inputs, project.options.classpath].concat(),
-            limit: self.limit.or(self.sweep.map(|_| SWEEP_LIMIT)),
-            whole_program: options.whole_program,
-            fold: self.fold,
-            isolate: true,
-            jvm_options: self.jvm_options.clone(),
-            interrupt: Arc::default(),
-        };
-        // Before this point a signal may end the process at once, as there is nothing to clear away.
-        for signal in [SIGINT, SIGTERM] {
-            // Without a handler the JVM still notices that its parent is gone, and clears up.
-            signal_hook::flag::register(signal, settings.interrupt.clone()).ok();
+        match &self.sequence {
+            Some(script) => self.run_sequence(script, &project, &analyzer, output),
+            None => self.run_method(&project, &analyzer, output),
         }
-        let measurement = experiment.run(&bounds, self.metric, &settings)?;
+    }
+
+    fn run_method(
+        &self,
+        project: &Project,
+        analyzer: &Analyzer,
+        output: Output,
+    ) -> Result<Status, Failure> {
+        let resource = Resource::named(&self.metric)
+            .ok_or_else(|| self.refuse_metric("is counted only with --sequence"))?;
+        let experiment =
+            Experiment::plan(analyzer, self.receiver.as_deref(), &self.args, self.sweep)?;
+        let bounds = project.report(analyzer, true)?.report;
+        let measurement = experiment.run(&bounds, resource, &self.settings(project))?;
         let render = |out: &mut Writer| match self.format {
             Format::Text => render::text(&measurement, out),
             Format::Json => render::json(&measurement, out),
@@ -117,6 +116,60 @@ impl Measure {
         let is_refuted = is_refuted(&measurement);
         Ok(if announce_faults(&bounds) || is_refuted { Status::Fault } else { Status::Clean })
     }
+
+    fn run_sequence(
+        &self,
+        script: &str,
+        project: &Project,
+        analyzer: &Analyzer,
+        output: Output,
+    ) -> Result<Status, Failure> {
+        let metric = Additive::named(&self.metric)
+            .ok_or_else(|| self.refuse_metric("does not add up over a --sequence"))?;
+        let experiment = SequenceExperiment::plan(analyzer, &self.args, script, metric)?;
+        let sequence = experiment.run(&self.settings(project))?;
+        output.write(|out: &mut Writer| match self.format {
+            Format::Text => render::sequence::text(&sequence, out),
+            Format::Json => render::sequence::json(&sequence, out),
+            Format::Folded => render::sequence::folded(&sequence, out),
+            Format::Html => render::sequence::html(&sequence, out),
+        })?;
+        Ok(if is_broken(&sequence) { Status::Fault } else { Status::Clean })
+    }
+
+    fn refuse_metric(&self, why: &str) -> bytebound::Error {
+        bytebound::Error::Unmeasurable(format!("the metric {} {why}", self.metric))
+    }
+
+    /// Until this is called a signal may end the process at once, as there is nothing to clear away.
+    fn settings(&self, project: &Project) -> Settings {
+        let settings = Settings {
+            paths: [&project.inputs[..], &project.options.classpath].concat(),
+            limit: self.limit.or(self.sweep.map(|_| SWEEP_LIMIT)),
+            whole_program: project.options.whole_program,
+            fold: self.fold,
+            isolate: true,
+            jvm_options: self.jvm_options.clone(),
+            interrupt: Arc::default(),
+        };
+        for signal in [SIGINT, SIGTERM] {
+            // Without a handler the JVM still notices that its parent is gone, and clears up.
+            signal_hook::flag::register(signal, settings.interrupt.clone()).ok();
+        }
+        settings
+    }
+}
+
+/// Whether the sequence proves the amortized costs wrong. Says so, or warns if they are only suspect.
+fn is_broken(sequence: &Sequence) -> bool {
+    let Some(at) = sequence.first_excess() else { return false };
+    let excess = format!("after call {at}, the total is above the sum of the amortized costs");
+    if sequence.standing() == Standing::Held {
+        error(&format!("{excess}; please report this fault"));
+    } else {
+        warning(&format!("{excess}, which holds only if {}", sequence.unchecked.join(" and ")));
+    }
+    sequence.standing() == Standing::Held
 }
 
 /// Whether a run proves the bound wrong. Says so, and warns of what is only suspect.

@@ -16,6 +16,7 @@ mod growth;
 mod labelled;
 mod manual;
 mod measure;
+mod measured_sequences;
 mod metrics;
 mod modules;
 mod paper;

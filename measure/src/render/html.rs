@@ -43,25 +43,44 @@ impl fmt::Display for Html<'_> {
 
 pub fn html(measurement: &Measurement, out: &mut impl Write) -> io::Result<()> {
     let run = measurement.dearest()?;
-    writeln!(out, "{HEAD}<title>{}</title>", Html(&run.profile.method))?;
-    writeln!(out, "<h1>{}</h1>\n<table>", Html(&text::headline(run)))?;
-    for (label, value) in text::facts(measurement, run) {
-        writeln!(out, "<tr><th>{label}</th><td>{}</td></tr>", Html(&value))?;
-    }
-    writeln!(out, "</table>")?;
+    open(&run.profile.method, &text::headline(run), &text::facts(measurement, run), out)?;
     if measurement.is_sweep() {
         writeln!(out, "<h2>Counts against the bound</h2>")?;
         plot::write(measurement, out)?;
-        writeln!(out, "<details><summary>All runs</summary><table class=\"runs\">")?;
-        for (at, row) in text::sweep(measurement).iter().enumerate() {
-            let tag = if at == 0 { "th" } else { "td" };
-            let cells = row.iter().map(|cell| format!("<{tag}>{}</{tag}>", Html(cell)));
-            writeln!(out, "<tr>{}</tr>", cells.collect::<String>())?;
-        }
-        writeln!(out, "</table></details>")?;
+        write_table("All runs", &text::sweep(measurement), out)?;
     }
     let resource = measurement.resource.additive();
     writeln!(out, "<h2>Flame graph of {}</h2>", resource.name())?;
     flame::write(&run.profile, resource, out)?;
     writeln!(out, "</html>")
+}
+
+/// The start of a page, up to its table of facts.
+pub(super) fn open(
+    title: &str,
+    headline: &str,
+    facts: &[(&str, String)],
+    out: &mut impl Write,
+) -> io::Result<()> {
+    writeln!(out, "{HEAD}<title>{}</title>", Html(title))?;
+    writeln!(out, "<h1>{}</h1>\n<table>", Html(headline))?;
+    for (label, value) in facts {
+        writeln!(out, "<tr><th>{label}</th><td>{}</td></tr>", Html(value))?;
+    }
+    writeln!(out, "</table>")
+}
+
+/// A table that is folded away. Its first row is the header.
+pub(super) fn write_table(
+    summary: &str,
+    rows: &[Vec<String>],
+    out: &mut impl Write,
+) -> io::Result<()> {
+    writeln!(out, "<details><summary>{summary}</summary><table class=\"runs\">")?;
+    for (at, row) in rows.iter().enumerate() {
+        let tag = if at == 0 { "th" } else { "td" };
+        let cells = row.iter().map(|cell| format!("<{tag}>{}</{tag}>", Html(cell)));
+        writeln!(out, "<tr>{}</tr>", cells.collect::<String>())?;
+    }
+    writeln!(out, "</table></details>")
 }

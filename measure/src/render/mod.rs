@@ -4,6 +4,7 @@ mod flame;
 mod html;
 mod json;
 mod plot;
+pub mod sequence;
 mod text;
 
 use std::io::{self, Write};
@@ -52,12 +53,16 @@ impl Measurement {
 
 /// A line for each context that cost something itself, as flame graph tools read them.
 pub fn folded(measurement: &Measurement, out: &mut impl Write) -> io::Result<()> {
+    write_folded(&measurement.dearest()?.profile, measurement.resource, out)
+}
+
+fn write_folded(profile: &Profile, resource: Resource, out: &mut impl Write) -> io::Result<()> {
     let mut stack = Vec::new();
-    for context in &measurement.dearest()?.profile.tree {
+    for context in &profile.tree {
         stack.truncate(context.depth);
         let site = site(context).map_or(String::new(), |site| format!("@{site}"));
         stack.push(format!("{}{site}", Escaped(&name(context).replace([';', ' '], "_"))));
-        match measurement.resource.weigh(context.own) {
+        match resource.weigh(context.own) {
             0 => {}
             weight => writeln!(out, "{} {weight}", stack.join(";"))?,
         }
@@ -65,9 +70,12 @@ pub fn folded(measurement: &Measurement, out: &mut impl Write) -> io::Result<()>
     Ok(())
 }
 
-/// Without the descriptor.
 fn name(context: &Context) -> &str {
-    context.method.rsplit_once('(').map_or(&context.method, |(name, _)| name)
+    without_descriptor(&context.method)
+}
+
+fn without_descriptor(method: &str) -> &str {
+    method.rsplit_once('(').map_or(method, |(name, _)| name)
 }
 
 /// The line and the offset of the call, as one line may have several: `12+31`.

@@ -1,4 +1,4 @@
-//! A sweep as an SVG plot: a line for each pattern, and a dashed one for the bound.
+//! SVG plots. That of a sweep has a line for each pattern, and a dashed one for the bound.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::Measurement;
 use crate::{Pattern, Standing};
 
-const COLOURS: [&str; 5] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00"];
+pub(super) const COLOURS: [&str; 5] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00"];
 const LEFT: f64 = 70.0;
 const RIGHT: f64 = 620.0;
 const TOP: f64 = 30.0;
@@ -15,11 +15,12 @@ const TICKS: u32 = 4;
 /// A bound this many times the greatest count would flatten the counts on a linear scale.
 const LOGARITHMIC_FROM: f64 = 50.0;
 
-struct Series {
-    name: &'static str,
-    colour: &'static str,
-    dashes: &'static str,
-    points: Vec<(u32, f64)>,
+/// A line. One without dashes shows counts.
+pub(super) struct Series {
+    pub name: &'static str,
+    pub colour: &'static str,
+    pub dashes: &'static str,
+    pub points: Vec<(u32, f64)>,
 }
 
 fn series(measurement: &Measurement) -> Vec<Series> {
@@ -41,18 +42,28 @@ fn series(measurement: &Measurement) -> Vec<Series> {
     }
     let points = bounds.into_iter().collect();
     all.push(Series { name: "bound", colour: "currentColor", dashes: "6 4", points });
-    all.retain(|series| !series.points.is_empty());
     all
 }
 
 pub(super) fn write(measurement: &Measurement, out: &mut impl Write) -> io::Result<()> {
-    let all = series(measurement);
+    draw(series(measurement), measurement.resource.name(), "size", out)
+}
+
+/// `up` and `across` name the axes.
+pub(super) fn draw(
+    mut all: Vec<Series>,
+    up: &str,
+    across: &str,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    all.retain(|series| !series.points.is_empty());
     let points = all.iter().flat_map(|series| &series.points);
     let widest =
         points.clone().map(|point| point.0).max().unwrap_or(0).max(1).next_multiple_of(TICKS);
     let highest = points.fold(1.0, |highest, point| point.1.max(highest));
-    let dearest = measurement.dearest()?.profile.count(measurement.resource).max(1);
-    let is_logarithmic = highest > LOGARITHMIC_FROM * dearest as f64;
+    let counts = all.iter().filter(|series| series.dashes == "none").flat_map(|own| &own.points);
+    let dearest = counts.fold(1.0, |dearest, point| point.1.max(dearest));
+    let is_logarithmic = highest > LOGARITHMIC_FROM * dearest;
     let scale = |value: f64| if is_logarithmic { value.max(1.0).log10() } else { value };
     let least_step = scale(highest) / f64::from(TICKS);
     let unit = 10f64.powf((least_step.log10().floor() - 1.0).max(0.0));
@@ -60,12 +71,11 @@ pub(super) fn write(measurement: &Measurement, out: &mut impl Write) -> io::Resu
     let x = |size: u32| LEFT + (RIGHT - LEFT) * f64::from(size) / f64::from(widest);
     let y = |scaled: f64| BOTTOM - (BOTTOM - TOP) * scaled / step / f64::from(TICKS);
 
-    let axis =
-        format!("{}{}", measurement.resource.name(), if is_logarithmic { " (log)" } else { "" });
-    writeln!(out, r#"<svg viewBox="0 0 720 380" role="img" aria-label="{axis} by size">"#)?;
+    let axis = format!("{up}{}", if is_logarithmic { " (log)" } else { "" });
+    writeln!(out, r#"<svg viewBox="0 0 740 380" role="img" aria-label="{axis} by {across}">"#)?;
     writeln!(
         out,
-        r#"<text x="{LEFT}" y="16">{axis}</text><text x="{RIGHT}" y="370" text-anchor="end">size</text>"#
+        r#"<text x="{LEFT}" y="16">{axis}</text><text x="{RIGHT}" y="370" text-anchor="end">{across}</text>"#
     )?;
     for tick in 0..=TICKS {
         let (size, level) = (widest / TICKS * tick, step * f64::from(tick));

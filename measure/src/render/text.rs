@@ -62,9 +62,15 @@ pub(super) fn facts(measurement: &Measurement, run: &Run) -> Vec<(&'static str, 
             facts.push(("no bound", why));
         }
     }
-    facts.extend(
-        profile.uncounted.iter().map(|u| ("not counted", format!("{}: {}", u.method, u.reason))),
-    );
+    facts.extend(omissions(profile));
+    facts
+}
+
+/// What the counts and the tree leave out.
+pub(super) fn omissions(profile: &Profile) -> Vec<(&'static str, String)> {
+    let uncounted = profile.uncounted.iter();
+    let mut facts: Vec<_> =
+        uncounted.map(|u| ("not counted", format!("{}: {}", u.method, u.reason))).collect();
     if profile.is_abridged {
         facts.push(("abridged", "the tree grew too large, so some contexts are merged".to_owned()));
     }
@@ -138,7 +144,7 @@ fn tree(measurement: &Measurement, profile: &Profile) -> (Vec<Vec<String>>, usiz
 }
 
 /// Numbers to the right of their columns, and then one column of text.
-fn write_table(rows: &[Vec<String>], out: &mut impl Write) -> io::Result<()> {
+pub(super) fn write_table(rows: &[Vec<String>], out: &mut impl Write) -> io::Result<()> {
     let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
     let widths: Vec<usize> = (0..rows[0].len() - 1).map(width).collect();
     writeln!(out)?;

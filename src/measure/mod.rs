@@ -1,7 +1,9 @@
 //! Runs the selected method on a JVM, and sets its bound beside the counts.
 
+mod sequence;
+
 use bytebound_audit::Arguments;
-use bytebound_frontend::class::Type;
+use bytebound_frontend::class::{MethodRef, Type};
 use bytebound_frontend::{Classes, MethodId};
 use bytebound_measure::render::{Measurement, Run};
 use bytebound_measure::{Call, Claim, Ending, Pattern, Profiler, Resource, Settings, generate};
@@ -10,6 +12,7 @@ use serde_json::Value;
 use crate::audit::worst_arguments;
 use crate::report::{MethodReport, Report};
 use crate::{Analyzer, Error};
+pub use sequence::SequenceExperiment;
 
 /// How many sizes above 0 a sweep tries.
 const STEPS: u64 = 16;
@@ -51,11 +54,7 @@ impl<'a> Experiment<'a> {
         let trials = if classes.is_whole_program() && takes_strings && sweep.is_none() {
             vec![(None, vec![words.into()])]
         } else if words.len() != params.len() && !generates_all {
-            let (wanted, given) = (params.len(), words.len());
-            return Err(Error::Unmeasurable(format!(
-                "{reference} takes {wanted} argument{} after `--`, and not {given}",
-                if wanted == 1 { "" } else { "s" }
-            )));
+            return Err(wrong_arity(reference, words.len()));
         } else if let Some(greatest) = sweep {
             grow(classes, id, words, greatest)?
         } else {
@@ -142,6 +141,14 @@ fn choose(classes: &Classes, selected: &[MethodId], arity: usize) -> Result<Meth
             candidates: selected.iter().map(|id| reference(id).to_string()).collect(),
         }),
     }
+}
+
+fn wrong_arity(method: &MethodRef, given: usize) -> Error {
+    let wanted = method.signature.params.len();
+    Error::Unmeasurable(format!(
+        "{method} takes {wanted} argument{} after `--`, and not {given}",
+        if wanted == 1 { "" } else { "s" }
+    ))
 }
 
 fn parse(word: &str) -> Result<Value, Error> {
