@@ -39,7 +39,9 @@ mod writes;
 
 pub use behaviour::{Behaviour, Params};
 pub use ceilings::{Capped, Ceilings, NonLinear, capped};
-pub use contracts::{ContractError, Contracts, Described, Outline};
+pub use contracts::{
+    Contract, ContractError, Contracts, Described, Outline, Quantity, Returned, Subject,
+};
 pub use explore::{ExploreError, Prepaid, Prepayment, Request, explore};
 pub use flow::{Callee, CycleCall, Flow, Gap, Input, Obligation, Priced, Probe, Trust};
 pub use heap::{Heap, Tally};

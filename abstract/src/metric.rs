@@ -9,6 +9,7 @@ use wildmatch::WildMatch;
 
 use crate::contracts::{Contract, Formula};
 use crate::members::instance_fields;
+use crate::types::STRING;
 
 /// The layout of HotSpot with compressed references.
 const OBJECT_HEADER: u64 = 12;
@@ -86,7 +87,7 @@ impl Metric {
     }
 
     /// Of a lambda that captures values of these types.
-    pub(crate) fn of_lambda(&self, captured: &[Type]) -> u64 {
+    pub fn of_lambda(&self, captured: &[Type]) -> u64 {
         match self {
             Metric::Allocations => 1,
             Metric::HeapBytes => (OBJECT_HEADER + captured.iter().map(bytes_of).sum::<u64>())
@@ -99,7 +100,7 @@ impl Metric {
         matches!(self, Metric::Allocations | Metric::HeapBytes)
     }
 
-    pub(crate) fn of_boxes(&self, count: u64) -> u64 {
+    pub fn of_boxes(&self, count: u64) -> u64 {
         match self {
             Metric::Allocations => count,
             Metric::HeapBytes => count * LARGEST_BOX,
@@ -112,9 +113,21 @@ impl Metric {
         matches!(self, Metric::Instructions | Metric::Stack).into()
     }
 
-    /// Of a concatenation, over `len(result)`. So many arguments become strings of their own first, and
-    /// so many of those may be floating-point numbers.
-    pub(crate) fn of_concatenation(&self, converted: u64, reals: u64) -> Price {
+    /// Of a concatenation of values of these types, over `len(result)`. Objects and floating-point
+    /// numbers become strings of their own first.
+    pub fn of_concatenation(&self, parts: &[Type]) -> Price {
+        let is_converted = |ty: &&Type| match ty {
+            Type::Reference(class) => &**class != STRING,
+            _ => ty.range().is_none(),
+        };
+        let may_be_real = |ty: &&Type| match ty {
+            Type::Reference(class) => ["Double", "Float", "Number", "Object"]
+                .iter()
+                .any(|name| class.strip_prefix("java/lang/") == Some(name)),
+            _ => matches!(ty, Type::Float | Type::Double),
+        };
+        let converted = parts.iter().filter(is_converted).count() as u64;
+        let reals = parts.iter().filter(may_be_real).count() as u64;
         let strings = 1 + converted;
         match self {
             Metric::Instructions => Price::Formula("1 + len(result)".to_owned()),
@@ -130,7 +143,7 @@ impl Metric {
 
     /// Of a call that a contract covers, with the formula whose sizes the price is over. A contract
     /// that only says that it allocates is charged one object, with a word for each step.
-    pub(crate) fn of_contract<'c>(&self, contract: &'c Contract) -> (Price, Option<&'c Formula>) {
+    pub fn of_contract<'c>(&self, contract: &'c Contract) -> (Price, Option<&'c Formula>) {
         let own = match self {
             Metric::Instructions => &contract.cost,
             Metric::Allocations => &contract.objects,

@@ -64,7 +64,7 @@ pub(crate) enum Slot {
 
 /// A number besides the length that contracts keep for an object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-pub(crate) enum Ghost {
+pub enum Ghost {
     /// What a box holds, or the number that a string spells. It never changes.
     Value,
     Total,

@@ -3,62 +3,60 @@
 //!
 //! Nodes that a variable names stay as they are. The others become spans, spans that meet at a value
 //! without a name are joined, and what cannot be reached is dropped. Each step only weakens the
-//! state. The shape's amounts are left open: [`Supply`] tells what each has to be paid from.
+//! state. The shape has no numbers: each of its variables stands for an expression over the state's.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use bytebound_frontend::class::Kind;
+use bytebound_frontend::class::{FieldRef, Kind};
+use bytebound_polyhedra::{LinExpr, Var};
 
-use crate::amount::Amount;
-use crate::heap::{Heap, Span, Value};
+use crate::execute::Precision;
+use crate::heap::{Back, Heap, Span, Value};
 use crate::layout::Layout;
 use crate::state::State;
 
-/// What a span of a shape was made of.
-#[derive(Default)]
-pub(crate) struct Supply {
-    /// Those of the spans in it.
-    pub rates: Vec<Amount>,
-    /// The single nodes in it, whose tokens come from the free ones.
-    pub nodes: i64,
-}
-
-/// The state with no amounts and with its symbols in a canonical order, and a supply for each of its
-/// spans. `lookahead` nodes beyond each named one stay unfolded.
+/// The state with its symbols in a canonical order, and what each of them stands for. The state's
+/// facts and tokens have been taken out.
 pub(crate) fn shape_of(
     mut state: State,
     layouts: &[Rc<Layout>],
-    lookahead: usize,
-) -> (State, Vec<Supply>) {
-    state.tokens = Amount::default();
+    precision: Precision,
+) -> (State, Vec<LinExpr>) {
+    if !precision.links_back {
+        state.heap.spans.iter_mut().for_each(|span| span.back = None);
+    }
+    let backs = layouts.iter().filter_map(|layout| layout.back_link());
+    let backs: Vec<&FieldRef> = backs.filter(|_| precision.links_back).collect();
     let roots: Vec<Value> = state.roots_mut().map(|value| *value).collect();
-    let named = named_values(&state.heap, &roots, layouts, lookahead);
-    forget_data(&mut state, &named, layouts);
-    let supply = |span: &mut Span| Supply { rates: vec![std::mem::take(&mut span.rate)], nodes: 0 };
-    let supplies = state.heap.spans.iter_mut().map(supply).collect();
-    let mut folder = Folder { supplies, heap: &mut state.heap, layouts, named };
+    let named = named_values(&state.heap, &roots, layouts, precision.lookahead);
+    forget_data(&mut state, &named, layouts, &backs);
+    let mut folder = Folder { heap: &mut state.heap, layouts, backs, named };
     folder.drop_unreachable(&roots);
     while folder.join_spans().or_else(|| folder.fold_node()).is_some() {}
     // A folded node may have had other fields, and every symbol that stays must get a new number.
     folder.drop_unreachable(&roots);
     folder.forget_facts(&roots);
-    let supplies = folder.supplies;
 
     let order = reachable(&state.heap, &roots);
     let numbers: BTreeMap<Value, Value> =
         order.iter().copied().zip((0..).map(Value::Symbol)).collect();
+    state.lengths.retain(|length| numbers.contains_key(&length.object));
     state.rename(|value| numbers.get(&value).copied().unwrap_or(value));
-    state.symbols = order.len() as u32;
+    state.lengths.sort();
     state.heap.cells.sort();
     state.heap.classes.sort();
     state.heap.spans.iter_mut().for_each(|span| span.avoids.sort());
-    let mut spans: Vec<_> =
-        std::mem::take(&mut state.heap.spans).into_iter().zip(supplies).collect();
-    spans.sort_by(|a, b| a.0.cmp(&b.0));
-    let (spans, supplies) = spans.into_iter().unzip();
-    state.heap.spans = spans;
-    (state, supplies)
+    state.heap.spans.sort();
+    let mut meanings: Vec<LinExpr> = order.into_iter().map(Value::expr).collect();
+    let lengths = state.lengths.iter_mut().map(|length| &mut length.size);
+    let spans = state.heap.spans.iter_mut().map(|span| &mut span.size);
+    for size in lengths.chain(spans).chain(&mut state.inputs) {
+        let var = Var::at(meanings.len());
+        meanings.push(std::mem::replace(size, var.into()));
+    }
+    state.symbols = meanings.len() as u32;
+    (state, meanings)
 }
 
 /// The first layout all of whose fields `object` owns.
@@ -92,11 +90,17 @@ fn named_values(
 }
 
 /// Forgets what nodes hold besides their links, unless both the node and the value matter.
-fn forget_data(state: &mut State, named: &BTreeSet<Value>, layouts: &[Rc<Layout>]) {
+fn forget_data(
+    state: &mut State,
+    named: &BTreeSet<Value>,
+    layouts: &[Rc<Layout>],
+    backs: &[&FieldRef],
+) {
     for at in 0..state.heap.cells.len() {
         let cell = &state.heap.cells[at];
-        let is_data = layout_of(&state.heap, cell.object, layouts)
-            .is_some_and(|layout| !layout.links.contains(&cell.field));
+        let is_data = layout_of(&state.heap, cell.object, layouts).is_some_and(|layout| {
+            !layout.links.contains(&cell.field) && !backs.contains(&&cell.field)
+        });
         let matters = cell.field.ty.kind() == Kind::Reference
             || cell.value.is_symbol() && named.contains(&cell.value);
         if is_data && !(matters && named.contains(&cell.object)) {
@@ -115,7 +119,12 @@ fn reachable(heap: &Heap, roots: &[Value]) -> Vec<Value> {
             let mut cells: Vec<_> = heap.cells_of(value).collect();
             cells.sort();
             pending.extend(cells.iter().map(|cell| cell.value));
-            pending.extend(heap.spans.iter().filter(|span| span.from == value).map(|span| span.to));
+            for span in heap.spans.iter().filter(|span| span.from == value) {
+                pending.extend(span.back.iter().flat_map(|back| [back.before, back.last]));
+                pending.push(span.to);
+            }
+            let ending = heap.spans.iter().filter(|span| span.ends_with(value).is_some());
+            pending.extend(ending.map(|span| span.from));
         }
     }
     order
@@ -123,9 +132,9 @@ fn reachable(heap: &Heap, roots: &[Value]) -> Vec<Value> {
 
 struct Folder<'a> {
     heap: &'a mut Heap,
-    /// By span.
-    supplies: Vec<Supply>,
     layouts: &'a [Rc<Layout>],
+    /// The fields that are taken to link back.
+    backs: Vec<&'a FieldRef>,
     named: BTreeSet<Value>,
 }
 
@@ -133,22 +142,16 @@ impl Folder<'_> {
     fn drop_unreachable(&mut self, roots: &[Value]) {
         let live: BTreeSet<Value> = reachable(self.heap, roots).into_iter().collect();
         self.heap.cells.retain(|cell| live.contains(&cell.object));
-        let spans = self.heap.spans.drain(..).zip(self.supplies.drain(..));
-        (self.heap.spans, self.supplies) =
-            spans.filter(|(span, _)| live.contains(&span.from)).unzip();
+        self.heap.spans.retain(|span| live.contains(&span.from));
     }
 
-    /// Whether a value has no name, and only one link leads to it.
+    /// Whether a value has no name, and at most one link leads forward to it.
     fn is_inner(&self, value: Value) -> bool {
-        let links = self
-            .heap
-            .cells
-            .iter()
-            .map(|cell| cell.value)
-            .chain(self.heap.spans.iter().map(|span| span.to));
+        let cells = self.heap.cells.iter().filter(|cell| !self.backs.contains(&&cell.field));
+        let links = cells.map(|cell| cell.value).chain(self.heap.spans.iter().map(|span| span.to));
         value.is_symbol()
             && !self.named.contains(&value)
-            && links.filter(|link| *link == value).count() == 1
+            && links.filter(|link| *link == value).count() <= 1
     }
 
     /// The span that starts at an inner value.
@@ -168,31 +171,33 @@ impl Folder<'_> {
         ends.collect::<BTreeSet<_>>().into_iter().collect()
     }
 
-    /// Replaces some spans by one.
-    fn replace(&mut self, mut parts: Vec<usize>, whole: Span, nodes: i64) {
-        let mut supply = Supply { rates: Vec::new(), nodes };
+    /// Replaces some spans by one, whose size so far counts only its other nodes.
+    fn replace(&mut self, mut parts: Vec<usize>, mut whole: Span) {
         parts.sort();
         for at in parts.into_iter().rev() {
-            self.heap.spans.remove(at);
-            let part = self.supplies.remove(at);
-            supply.rates.extend(part.rates);
-            supply.nodes += part.nodes;
+            whole.size = whole.size + self.heap.spans.remove(at).size;
         }
         self.heap.spans.push(whole);
-        self.supplies.push(supply);
     }
 
     fn join_spans(&mut self) -> Option<()> {
         let heap = &*self.heap;
-        let (first, second) = heap.spans.iter().enumerate().find_map(|(first, span)| {
+        let (first, second, back) = heap.spans.iter().enumerate().find_map(|(first, span)| {
             let second =
                 self.inner_span(span.to, &span.layout).filter(|second| *second != first)?;
-            heap.excludes(first, heap.spans[second].to).then_some((first, second))
+            let backs = span.back.as_ref().zip(heap.spans[second].back.as_ref());
+            let backs = backs.filter(|(a, b)| a.field == b.field && a.last == b.before);
+            let hides_name =
+                backs.is_some_and(|(a, _)| a.last.is_symbol() && self.named.contains(&a.last));
+            let back = backs.map(|(a, b)| Back { last: b.last, ..a.clone() });
+            (!hides_name && heap.excludes(first, heap.spans[second].to))
+                .then_some((first, second, back))
         })?;
         let mut avoids = self.loose_ends(&heap.spans[first].layout);
         avoids.retain(|end| heap.excludes(first, *end) && heap.excludes(second, *end));
-        let whole = Span { to: heap.spans[second].to, avoids, ..heap.spans[first].clone() };
-        self.replace(vec![first, second], whole, 0);
+        let (to, size) = (heap.spans[second].to, LinExpr::default());
+        let whole = Span { to, avoids, back, size, ..heap.spans[first].clone() };
+        self.replace(vec![first, second], whole);
         Some(())
     }
 
@@ -203,7 +208,7 @@ impl Folder<'_> {
             .filter(|node| self.is_inner(*node))
             .find_map(|node| self.folded(node))?;
         self.heap.cells.retain(|cell| cell.object != span.from);
-        self.replace(parts, span, 1);
+        self.replace(parts, span);
         Some(())
     }
 
@@ -225,7 +230,12 @@ impl Folder<'_> {
         }
         let mut avoids = self.loose_ends(layout);
         avoids.retain(|end| self.heap.differ(node, *end));
-        let span = Span { from: node, to, layout: layout.clone(), avoids, rate: Amount::default() };
+        let back =
+            layout.back_link().filter(|field| self.backs.contains(field)).and_then(|field| {
+                let before = self.heap.cells[self.heap.cell(node, field)?].value;
+                Some(Back { field: field.clone(), before, last: node })
+            });
+        let span = Span { from: node, to, layout: layout.clone(), avoids, back, size: 1.into() };
         self.heap.differ(node, to).then_some((trees, span))
     }
 

@@ -36,13 +36,9 @@ impl Amount {
         self.add_scaled(other, &Rational::ONE);
     }
 
-    pub fn subtract(&mut self, other: &Amount) {
-        self.add_scaled(other, &Rational::from(-1));
-    }
-
     pub fn minus(&self, other: &Amount) -> Amount {
         let mut difference = self.clone();
-        difference.subtract(other);
+        difference.add_scaled(other, &Rational::from(-1));
         difference
     }
 

@@ -4,21 +4,20 @@
 //! must be known not to contain the structure's end. Where the proof hangs on whether two values are
 //! equal, the state is split and both halves are proved.
 
-use bytebound_polyhedra::{Budget, Exhausted};
+use bytebound_polyhedra::{Budget, Exhausted, LinExpr};
 
-use crate::amount::Amount;
 use crate::assertion::{Assertion, Case, Fact, PointsTo, Structure, Term};
 use crate::heap::{Heap, Value};
 use crate::state::{Bindings, State, value_of};
 
 const MOST_SPLITS: usize = 5;
 
-/// One part of a state, without the cells and tokens of the case that holds in it.
+/// One part of a state, without the cells of the case that holds in it.
 pub(crate) struct Remainder {
     pub state: State,
     pub case: usize,
-    /// By how much the tokens on the nodes of each span exceed those that the assertion wants.
-    pub surpluses: Vec<Amount>,
+    /// The number of nodes in each of the case's structures.
+    pub sizes: Vec<LinExpr>,
 }
 
 /// Slots without a value in `state.bindings` are existential. None if no proof is found.
@@ -46,9 +45,20 @@ pub(crate) fn subtract(
 enum Goal<'a> {
     Fact(Fact),
     Cell(&'a PointsTo),
-    Structure(&'a Structure),
-    /// The part of a structure between two values.
-    Walk(&'a Structure, Value, Value),
+    /// With its position in the case.
+    Structure(usize, &'a Structure),
+    Walk(Walk<'a>),
+}
+
+/// The part of a structure between two values.
+#[derive(Clone, Copy)]
+struct Walk<'a> {
+    position: usize,
+    structure: &'a Structure,
+    from: Value,
+    to: Value,
+    /// In a doubly linked list, what the next node has to link back to.
+    before: Option<Value>,
 }
 
 /// A proof in the making.
@@ -59,8 +69,7 @@ struct Attempt<'a> {
     /// The indices of the cells and the spans that are used up.
     cells: Vec<usize>,
     spans: Vec<usize>,
-    price: Amount,
-    surpluses: Vec<Amount>,
+    sizes: Vec<LinExpr>,
 }
 
 struct Search<'a> {
@@ -76,14 +85,13 @@ impl<'a> Search<'a> {
         let facts = case.facts.iter().copied().map(Goal::Fact);
         let goals = facts
             .chain(case.cells.iter().map(Goal::Cell))
-            .chain(case.structures.iter().map(Goal::Structure));
+            .chain(case.structures.iter().enumerate().map(|(at, own)| Goal::Structure(at, own)));
         self.open = vec![Attempt {
             goals: goals.collect(),
             bindings: self.state.bindings.clone(),
             cells: Vec::new(),
             spans: Vec::new(),
-            price: case.tokens.amount.clone(),
-            surpluses: Vec::new(),
+            sizes: vec![LinExpr::default(); case.structures.len()],
         }];
         while let Some(mut attempt) = self.open.pop() {
             budget.spend(1 + attempt.goals.len() as u64)?;
@@ -154,54 +162,58 @@ impl<'a> Search<'a> {
             }
             Goal::Cell(wanted) => {
                 let object = attempt.value(wanted.object)?;
-                if let Some(span) = self.heap.span_over(object, &wanted.field) {
-                    self.doubt.get_or_insert((span.from, span.to));
-                }
+                self.doubt = self.doubt.or(self.heap.opening(object, &wanted.field));
                 let at = attempt.take_cell(self.heap.cell(object, &wanted.field)?)?;
                 self.unify(attempt, wanted.value, self.heap.cells[at].value)
             }
-            Goal::Structure(structure) => {
+            Goal::Structure(position, structure) => {
                 let (from, to) = (attempt.value(structure.from)?, attempt.value(structure.to)?);
-                self.walk(attempt, structure, from, to)
+                let before = structure.back.as_ref().and_then(|back| attempt.value(back.before));
+                self.walk(attempt, Walk { position, structure, from, to, before })
             }
-            Goal::Walk(structure, from, to) => self.walk(attempt, structure, from, to),
+            Goal::Walk(walk) => self.walk(attempt, walk),
         }
     }
 
-    fn walk(
-        &mut self,
-        attempt: &mut Attempt<'a>,
-        structure: &'a Structure,
-        from: Value,
-        to: Value,
-    ) -> Option<()> {
+    fn walk(&mut self, attempt: &mut Attempt<'a>, walk: Walk<'a>) -> Option<()> {
+        let Walk { position, structure, from, to, before } = walk;
         let (heap, layout) = (self.heap, &structure.layout);
+        let back = structure.back.as_ref().zip(before);
         if from == to {
-            return Some(());
+            return back.map_or(Some(()), |(back, before)| self.unify(attempt, back.last, before));
         }
         let mut unused = (0..heap.spans.len()).filter(|at| !attempt.spans.contains(at));
         if let Some(at) =
             unused.find(|at| heap.spans[*at].from == from && heap.spans[*at].layout == *layout)
         {
             let span = &heap.spans[at];
-            if !heap.excludes(at, to) {
-                self.doubt.get_or_insert((span.from, span.to));
+            let own = span.back.as_ref().filter(|own| {
+                back.is_some_and(|(back, before)| own.field == back.field && own.before == before)
+            });
+            if !heap.excludes(at, to) || own.is_some() != back.is_some() {
+                let last = span.ends_with(to).and_then(|_| heap.opening(to, &layout.links[0]));
+                self.doubt.get_or_insert(last.unwrap_or((span.from, span.to)));
                 return None;
             }
             attempt.spans.push(at);
-            attempt.surpluses.push(span.rate.minus(&structure.rate.amount));
-            attempt.goals.push(Goal::Walk(structure, span.to, to));
+            attempt.sizes[position].add_scaled(&span.size, &1.into());
+            let before = own.map(|own| own.last);
+            attempt.goals.push(Goal::Walk(Walk { from: span.to, before, ..walk }));
             return Some(());
         }
         self.need(false, from, to)?;
         for field in &layout.fields {
             let cell = &heap.cells[attempt.take_cell(heap.cell(from, field)?)?];
+            if let Some((_, before)) = back.filter(|(back, _)| back.field == *field) {
+                self.need(true, cell.value, before)?;
+            }
             // An assertion's trees are whole, so every link leads to the same end.
             if layout.links.contains(field) {
-                attempt.goals.push(Goal::Walk(structure, cell.value, to));
+                let before = before.and(Some(from));
+                attempt.goals.push(Goal::Walk(Walk { from: cell.value, before, ..walk }));
             }
         }
-        attempt.price.add(&structure.rate.amount);
+        attempt.sizes[position].add_scaled(&1.into(), &1.into());
         Some(())
     }
 }
@@ -221,7 +233,10 @@ impl Attempt<'_> {
             Goal::Fact(fact) if fact.equal => unbound(fact.left).and(unbound(fact.right)),
             Goal::Fact(fact) => unbound(fact.left).or(unbound(fact.right)),
             Goal::Cell(cell) => unbound(cell.object),
-            Goal::Structure(structure) => unbound(structure.from).or(unbound(structure.to)),
+            Goal::Structure(_, structure) => {
+                let before = structure.back.as_ref().and_then(|back| unbound(back.before));
+                unbound(structure.from).or(unbound(structure.to)).or(before)
+            }
             Goal::Walk(..) => None,
         }
     }
@@ -247,8 +262,7 @@ impl Attempt<'_> {
         }
         remove(&mut state.heap.cells, &self.cells);
         remove(&mut state.heap.spans, &self.spans);
-        state.tokens.subtract(&self.price);
-        Remainder { state, case, surpluses: self.surpluses }
+        Remainder { state, case, sizes: self.sizes }
     }
 }
 

@@ -6,19 +6,23 @@ use std::rc::Rc;
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::MethodRef;
 use bytebound_frontend::rules::{End, Jump, MethodRules, Operand, Rule};
-use bytebound_polyhedra::{Budget, Exhausted, Rational};
+use bytebound_polyhedra::{Budget, Exhausted};
 
-use crate::amount::Unknown;
+use crate::arithmetic::is_integer;
 use crate::assertion::Assertion;
-use crate::entail::{Remainder, subtract};
-use crate::group::Member;
+use crate::entail::Remainder;
+use crate::exits::Exits;
+use crate::group::{Group, Member};
 use crate::heap::Value;
 use crate::layout::Layout;
 use crate::ledger::Ledger;
+use crate::loops::{Arrival, Invariants, Partition};
 use crate::rejection::{Cause, Rejection, Site};
 use crate::specification::Specification;
 use crate::state::{Frame, Place, State};
+use crate::tokens::Tokens;
 use crate::verifier::Verifier;
+use crate::worth::Worth;
 
 /// Paths that reach one point are kept apart until there are this many.
 const SEPARATE_PATHS: usize = 24;
@@ -29,6 +33,8 @@ const LARGEST_LEDGER: usize = 40_000;
 pub(crate) enum Stop {
     /// This method has to be verified first, or together with the current ones.
     Needs(MethodId),
+    /// A price or an amount depends on a number, and the run follows none.
+    Numbers,
     Rejected(Rejection),
 }
 
@@ -41,11 +47,16 @@ impl From<Exhausted> for Stop {
 /// The proof of one member of a group of methods that call each other.
 pub(crate) struct Run<'a> {
     pub verifier: &'a Verifier<'a>,
-    pub group: &'a [Member],
+    pub group: &'a Group,
     pub own: &'a Member,
     pub ledger: &'a mut Ledger,
     pub budget: &'a Budget,
+    /// For the linear facts.
+    pub simplex: &'a Budget,
     pub precision: Precision,
+    pub invariants: &'a mut Invariants,
+    /// Those found so far, if the run looks for them and not for amounts.
+    pub exits: Option<&'a mut Exits>,
     pub findings: &'a mut Findings,
     pub progress: Progress,
 }
@@ -57,14 +68,50 @@ pub(crate) struct Precision {
     pub lookahead: usize,
     /// Sums of constants are followed while they are below this, which unrolls short loops.
     pub counts: u64,
+    /// Whether linear facts about integers and sizes are followed.
+    pub follows_numbers: bool,
+    /// That of the tokens at a loop's head, and in inferred specifications.
+    pub degree: usize,
+    /// Whether nodes with two links are taken to form doubly linked lists.
+    pub links_back: bool,
 }
 
 /// What a proof learns besides its demands.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Findings {
     pub throws: bool,
+    /// Whether it computes with an integer constant, as a loop that counts does.
+    pub counts: bool,
+    /// Whether a member of the group calls one.
+    pub recurses: bool,
     /// The methods that are called, and that code out of view could override.
     pub overridable: BTreeSet<MethodRef>,
+    /// Those whose code out of view is taken to cost nothing and to change nothing that is read.
+    pub uncounted: BTreeSet<MethodRef>,
+    /// Those whose contracts assume that each call makes progress.
+    pub progressing: BTreeSet<MethodRef>,
+    /// Those that are called on objects which a caller may supply.
+    pub callbacks: BTreeSet<MethodRef>,
+    /// Whether absent code gets objects of which it may call any method.
+    pub hands_over: bool,
+    /// Whether it may change the length of a collection or a text that it did not make.
+    pub resizes: bool,
+    /// Whether it relies on lengths that can change.
+    pub reads_lengths: bool,
+    /// Whether facts that this pass had relied on were weakened later.
+    pub is_stale: bool,
+}
+
+impl Findings {
+    /// Takes over what a callee's proof rests on.
+    pub fn include(&mut self, callee: &Findings) {
+        self.overridable.extend(callee.overridable.iter().cloned());
+        self.uncounted.extend(callee.uncounted.iter().cloned());
+        self.progressing.extend(callee.progressing.iter().cloned());
+        self.callbacks.extend(callee.callbacks.iter().cloned());
+        self.hands_over |= callee.hands_over;
+        self.reads_lengths |= callee.reads_lengths;
+    }
 }
 
 #[derive(Default)]
@@ -75,8 +122,8 @@ pub(crate) struct Progress {
     /// Those that nodes are folded into, the specification's own first.
     pub layouts: Vec<Rc<Layout>>,
     arrivals: BTreeMap<Vec<Place>, usize>,
-    /// For each shape the first of its unknowns: its free tokens, and then the rate of each span.
-    pub shapes: BTreeMap<State, Unknown>,
+    /// The tokens of each shape that is being run.
+    pub shapes: BTreeMap<Partition, Tokens>,
     /// By call, the callee's inferred specification with unknowns of its own.
     pub instances: BTreeMap<(Vec<Place>, MethodId), Rc<Specification>>,
 }
@@ -92,7 +139,11 @@ impl<'a> Run<'a> {
         }
         state.bindings = state.values.iter().copied().map(Some).collect();
         state.bindings.resize(specification.scope.slots.len(), None);
-        for mut state in state.granted(&specification.requires) {
+        for (value, slot) in state.values.clone().into_iter().zip(&specification.scope.slots) {
+            let kind = slot.kind.filter(|kind| is_integer(*kind) && self.precision.follows_numbers);
+            kind.into_iter().for_each(|kind| _ = state.integer(value, kind));
+        }
+        for mut state in self.entry_states(state)? {
             state.entry = std::mem::take(&mut state.bindings);
             for (slot, known) in specification.scope.slots.iter().enumerate() {
                 let is_read = specification.assertions().skip(1).any(|later| later.mentions(slot));
@@ -117,6 +168,29 @@ impl<'a> Run<'a> {
             self.step(state)?;
         }
         Ok(())
+    }
+
+    /// The states that meet the precondition.
+    fn entry_states(&self, start: State) -> Result<Vec<State>, Stop> {
+        let (specification, mut states) = (&self.own.specification, Vec::new());
+        for (index, case) in specification.requires.cases.iter().enumerate() {
+            let mut state = start.clone();
+            let nodes = state.receive(case);
+            if self.exits.is_some() {
+                state.inputs =
+                    specification.measures(&state, 0..specification.scope.arguments, &nodes);
+            }
+            for Worth { mut state, tokens, signs } in
+                self.worth(state, &specification.scope, case, &nodes, true)?
+            {
+                state.tokens = tokens;
+                if self.precision.follows_numbers {
+                    state.origin = (index, signs);
+                }
+                states.extend(state.meeting(case));
+            }
+        }
+        Ok(states)
     }
 
     pub fn notice_layouts(&mut self, specification: &Specification) {
@@ -167,30 +241,6 @@ impl<'a> Run<'a> {
         self.reject(state, Cause::Shape { needed, known }, message)
     }
 
-    pub fn pay(&self, state: &mut State, units: u64) -> Result<(), Stop> {
-        let units = i64::try_from(units).map_err(|_| Exhausted)?;
-        state.tokens.subtract(&Rational::from(units).into());
-        Ok(())
-    }
-
-    /// Takes the cells and tokens of an assertion out of the state.
-    pub fn establish(
-        &mut self,
-        state: &State,
-        assertion: &Assertion,
-        what: &str,
-    ) -> Result<Vec<Remainder>, Stop> {
-        let remainders = subtract(state, assertion, self.budget)?.ok_or_else(|| {
-            self.wrong_shape(state, format!("{what} is not proved"), assertion.text.clone())
-        })?;
-        let site = self.site(state);
-        for remainder in &remainders {
-            let amounts = remainder.surpluses.iter().chain([&remainder.state.tokens]);
-            amounts.for_each(|amount| self.ledger.demand(amount.clone(), site));
-        }
-        Ok(remainders)
-    }
-
     fn step(&mut self, mut state: State) -> Result<(), Stop> {
         let procedure = self.rules(state.place.method)?.procedure(state.place.procedure);
         let Some((index, next)) = state.place.step else {
@@ -199,12 +249,7 @@ impl<'a> Run<'a> {
             for ((index, rule), mut state) in procedure.rules.iter().enumerate().rev().zip(copies) {
                 state.place.step = Some((index, 0));
                 self.pay(&mut state, self.verifier.prices.instructions(rule.instructions))?;
-                let passed = rule.guard.iter().fold(vec![state], |states, test| {
-                    states
-                        .into_iter()
-                        .flat_map(|state| self.passing(state, test, &procedure.inputs))
-                        .collect()
-                });
+                let passed = self.guarded(state, &rule.guard, &procedure.inputs)?;
                 self.progress.pending.extend(passed);
             }
             return Ok(());
@@ -216,12 +261,12 @@ impl<'a> Run<'a> {
             (Some(statement), _) => self.execute(state, statement),
             (None, End::Jump(jump)) => {
                 let args = state.operands(&jump.args);
-                self.jump(state, jump, args)
+                self.jump(state, jump, args, false)
             }
             (None, End::Loop { head, then }) => {
                 let args = state.operands(&head.args);
                 suspend(&mut state, true, &then.args);
-                self.jump(state, head, args)
+                self.jump(state, head, args, true)
             }
             (None, End::Return(outputs)) => {
                 let outputs = state.operands(outputs);
@@ -237,7 +282,13 @@ impl<'a> Run<'a> {
         self.progress.pending.push(state);
     }
 
-    fn jump(&mut self, mut state: State, jump: &Jump, args: Vec<Value>) -> Result<(), Stop> {
+    fn jump(
+        &mut self,
+        mut state: State,
+        jump: &Jump,
+        args: Vec<Value>,
+        is_entry: bool,
+    ) -> Result<(), Stop> {
         let target = self.rules(state.place.method)?.procedure(jump.target);
         (state.place.procedure, state.place.step, state.values) = (jump.target, None, args);
         self.progress.line = target.origin.line;
@@ -246,12 +297,14 @@ impl<'a> Run<'a> {
             .iter()
             .find(|(head, _)| *head == jump.target && state.place.method == self.own.method);
         if let Some((_, invariant)) = written {
-            return self.weaken_to(state, invariant);
+            return self.weaken_to(state, invariant, is_entry);
         }
         let arrivals = self.progress.arrivals.entry(path(&state)).or_default();
         *arrivals += 1;
-        if target.is_loop || *arrivals > SEPARATE_PATHS {
-            return self.merge(state);
+        // The first test of a loop's guard may be what relates its counter to the tokens.
+        let is_peeled = is_entry && self.precision.follows_numbers;
+        if target.is_loop && !is_peeled || *arrivals > SEPARATE_PATHS {
+            return self.merge(state, Arrival { is_entry, signs: Vec::new() });
         }
         self.progress.pending.push(state);
         Ok(())
@@ -265,7 +318,7 @@ impl<'a> Run<'a> {
             End::Loop { then, .. } if frame.is_loop => {
                 state.values.extend(outputs);
                 let args = state.operands(&then.args);
-                self.jump(state, then, args)?;
+                self.jump(state, then, args, false)?;
             }
             _ => self.proceed(state, outputs),
         }
@@ -278,12 +331,17 @@ impl<'a> Run<'a> {
         let Some((&thrown, result)) = outputs.split_last() else { return Ok(()) };
         if thrown != Value::Null {
             self.findings.throws = true;
-            self.ledger.demand(state.tokens.clone(), self.site(&state));
+            self.demand(&state, state.tokens.clone())?;
         }
         state.bindings = state.entry.clone();
         state.bindings[specification.scope.result()] = result.first().copied();
         for state in state.assuming(true, thrown, Value::Null) {
-            self.establish(&state, &specification.ensures, "the postcondition")?;
+            let (scope, ensures) = (&specification.scope, &specification.ensures);
+            for Remainder { state, case, sizes } in
+                self.establish(&state, scope, ensures, "the postcondition")?
+            {
+                self.record_exit(&state, case, &sizes)?;
+            }
         }
         Ok(())
     }

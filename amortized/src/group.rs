@@ -2,15 +2,34 @@
 //! solution gives their summaries. Each run assumes the specifications of all, which is sound by
 //! induction on the length of a run.
 
+use std::cell::OnceCell;
+use std::rc::Rc;
+
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::{Budget, Rational};
 
 use crate::amount::{Amount, Unknown};
+use crate::assertion::{Case, Size, Written};
 use crate::execute::{Findings, Precision, Progress, Run, Stop};
+use crate::exits::Exits;
 use crate::ledger::Ledger;
+use crate::loops::Invariants;
 use crate::rejection::{Cause, Rejection, Site};
 use crate::specification::Specification;
 use crate::verifier::{Summary, Verifier};
+
+pub(crate) struct Group {
+    members: Vec<Member>,
+    pub precision: Precision,
+    /// They are looked for when a call first needs them.
+    pub exits: OnceCell<Option<Exits>>,
+}
+
+impl Group {
+    pub fn member(&self, method: MethodId) -> Option<&Member> {
+        self.members.iter().find(|member| member.method == method)
+    }
+}
 
 /// A method that is being verified, with its amounts in the unknowns of its group's ledger.
 pub(crate) struct Member {
@@ -18,6 +37,8 @@ pub(crate) struct Member {
     pub specification: Specification,
     /// Whether calls of it are taken to throw.
     pub throws: bool,
+    /// And to change the lengths of collections.
+    pub resizes: bool,
     /// That of its first resource variable.
     first: Unknown,
     /// One is added to each amount of a written precondition, to find out what is missing there.
@@ -34,32 +55,59 @@ impl Verifier<'_> {
         &self,
         chosen: &[(MethodId, &Specification)],
         precision: Precision,
-        budget: &Budget,
-    ) -> Result<(Vec<Member>, Ledger, Findings), Stop> {
+        budgets: [&Budget; 2],
+    ) -> Result<(Group, Ledger, Findings), Stop> {
         let mut start = Ledger::default();
-        let mut group: Vec<Member> =
+        let members =
             chosen.iter().map(|(method, own)| self.enrol(*method, own, &mut start)).collect();
+        let mut group = Group { members, precision, exits: OnceCell::new() };
+        loop {
+            let (ledger, findings) = self.run(&group, precision, &start, None, budgets)?;
+            let is_foreseen = |member: &Member| {
+                member.throws >= findings.throws && member.resizes >= findings.resizes
+            };
+            if group.members.iter().all(is_foreseen) || !findings.recurses {
+                return Ok((group, ledger, findings));
+            }
+            for member in &mut group.members {
+                member.throws |= findings.throws;
+                member.resizes |= findings.resizes;
+            }
+            group.exits.take();
+        }
+    }
+
+    /// Runs all the members, until a pass weakens none of the facts that it relies on.
+    pub(crate) fn run(
+        &self,
+        group: &Group,
+        precision: Precision,
+        start: &Ledger,
+        mut exits: Option<&mut Exits>,
+        [budget, simplex]: [&Budget; 2],
+    ) -> Result<(Ledger, Findings), Stop> {
+        let mut invariants = vec![Invariants::new(); group.members.len()];
         loop {
             let (mut ledger, mut findings) = (start.clone(), Findings::default());
-            for own in &group {
-                let (ledger, findings, progress) =
-                    (&mut ledger, &mut findings, Progress::default());
+            for (own, invariants) in group.members.iter().zip(&mut invariants) {
                 Run {
                     verifier: self,
-                    group: &group,
+                    group,
                     own,
-                    ledger,
+                    ledger: &mut ledger,
                     budget,
+                    simplex,
                     precision,
-                    findings,
-                    progress,
+                    invariants,
+                    exits: exits.as_deref_mut(),
+                    findings: &mut findings,
+                    progress: Progress::default(),
                 }
                 .prove()?;
             }
-            if !findings.throws || group.iter().all(|member| member.throws) {
-                return Ok((group, ledger, findings));
+            if !findings.is_stale {
+                return Ok((ledger, findings));
             }
-            group.iter_mut().for_each(|member| member.throws = true);
         }
     }
 
@@ -77,39 +125,40 @@ impl Verifier<'_> {
         });
         let mut shortfalls = Vec::new();
         if self.is_specified(method) {
-            for written in specification.requires.amounts_mut() {
+            for (_, amount) in specification.requires.amounts_mut().flat_map(|own| &mut own.terms) {
                 let shortfall = ledger.reserve(1);
-                written.amount.add(&Amount::of(shortfall));
+                amount.add(&Amount::of(shortfall));
                 shortfalls.push(shortfall);
             }
         }
-        Member { method, specification, throws: false, first, shortfalls }
+        Member { method, specification, throws: false, resizes: false, first, shortfalls }
     }
 
     /// Finds the least amounts, or else what the preconditions lack.
     pub(crate) fn settle(
         &self,
-        group: Vec<Member>,
+        whole: Group,
         ledger: Ledger,
         findings: Findings,
         budget: &Budget,
     ) -> Result<Vec<Summary>, Stop> {
+        let whole = Rc::new(whole);
+        let group = &whole.members;
         let site = self.site(group[0].method);
         let shortfall =
             Amount::sum_of(group.iter().flat_map(|member| member.shortfalls.iter().copied()));
         let written: Vec<&Member> =
             group.iter().filter(|member| !member.shortfalls.is_empty()).collect();
         let cases = || written.iter().flat_map(|member| &member.specification.requires.cases);
-        let per_node =
-            cases().flat_map(|case| &case.structures).flat_map(|s| s.rate.amount.terms.keys());
-        let constant = cases().flat_map(|case| case.tokens.amount.terms.keys());
-        let objectives = [
-            Amount::sum_of(per_node.copied()),
-            Amount::sum_of(constant.copied()),
-            Amount::sum_of(
-                written.iter().flat_map(|member| member.variables().map(|(_, unknown)| unknown)),
-            ),
-        ];
+        let coefficients = || cases().flat_map(Case::coefficients);
+        let of_degree = |degree: usize| {
+            let amounts = coefficients().filter(|(own, _)| *own == degree);
+            Amount::sum_of(amounts.flat_map(|(_, amount)| amount.terms.keys().copied()))
+        };
+        let highest = coefficients().map(|(degree, _)| degree).max().unwrap_or(0);
+        let all = written.iter().flat_map(|member| member.variables().map(|(_, unknown)| unknown));
+        let objectives: Vec<Amount> =
+            (0..=highest).rev().map(of_degree).chain([Amount::sum_of(all)]).collect();
         let mut as_written = ledger.clone();
         as_written.demand(Amount::default().minus(&shortfall), site);
         let Ok(values) = as_written.solve(&objectives, site, budget)? else {
@@ -141,7 +190,14 @@ impl Verifier<'_> {
                     Ledger::default(),
                 ),
             };
-            Summary { specification, ledger, findings: findings.clone(), solution }
+            Summary {
+                specification,
+                ledger,
+                findings: findings.clone(),
+                solution,
+                minima: objectives.iter().map(|objective| objective.value(&values)).collect(),
+                group: whole.clone(),
+            }
         };
         Ok(group.iter().map(summary).collect())
     }
@@ -157,8 +213,17 @@ impl Member {
         let mut requires = self.specification.requires.clone();
         let mut text = requires.text.clone();
         for written in requires.amounts_mut().collect::<Vec<_>>().into_iter().rev() {
-            text.replace_range(written.at.clone(), &written.amount.value(values).to_string());
+            text.replace_range(written.at.clone(), &text_at(written, values));
         }
         text
     }
+}
+
+fn text_at(written: &Written, values: &[Rational]) -> String {
+    let terms = written.terms.iter().map(|(sizes, amount)| (sizes, amount.value(values)));
+    let term = |(sizes, value): (&Vec<Size>, Rational)| {
+        sizes.iter().fold(value.to_string(), |text, size| format!("{text} * {}", size.text))
+    };
+    let terms: Vec<String> = terms.filter(|(_, value)| !value.is_zero()).map(term).collect();
+    if terms.is_empty() { "0".to_owned() } else { terms.join(" + ") }
 }

@@ -7,8 +7,8 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use bytebound_frontend::class::{FieldRef, Name};
+use bytebound_polyhedra::{LinExpr, Var};
 
-use crate::amount::Amount;
 use crate::layout::{Layout, class_of};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,6 +21,15 @@ pub(crate) enum Value {
 impl Value {
     pub fn is_symbol(self) -> bool {
         matches!(self, Value::Symbol(_))
+    }
+
+    /// The integer that it stands for. A symbol is the variable with its number.
+    pub fn expr(self) -> LinExpr {
+        match self {
+            Value::Null => 0.into(),
+            Value::Number(number) => number.into(),
+            Value::Symbol(symbol) => Var(symbol).into(),
+        }
     }
 }
 
@@ -41,8 +50,25 @@ pub(crate) struct Span {
     pub layout: Rc<Layout>,
     /// Other values that a list is known not to contain.
     pub avoids: Vec<Value>,
-    /// The tokens on each node.
-    pub rate: Amount,
+    pub back: Option<Back<Value>>,
+    /// The number of nodes. Except while a shape is folded, it is a variable of the span's own.
+    pub size: LinExpr,
+}
+
+/// What makes a list doubly linked: in each node `field` holds the node before it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Back<T> {
+    pub field: FieldRef,
+    /// What the first node links back to.
+    pub before: T,
+    /// The last node, or `before` if there is none.
+    pub last: T,
+}
+
+impl Span {
+    pub fn ends_with(&self, node: Value) -> Option<&Back<Value>> {
+        self.back.as_ref().filter(|back| back.last == node)
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,6 +93,19 @@ impl Heap {
     /// The span that holds this field of `object` unless it is empty.
     pub fn span_over(&self, object: Value, field: &FieldRef) -> Option<&Span> {
         self.spans.iter().find(|span| span.from == object && span.layout.fields.contains(field))
+    }
+
+    /// Two values whose equality decides whether a span gives up this field of `object`.
+    pub fn opening(&self, object: Value, field: &FieldRef) -> Option<(Value, Value)> {
+        let from_behind = || {
+            let mut spans = self.spans.iter().filter(|span| span.layout.fields.contains(field));
+            spans.find_map(|span| {
+                let back = span.ends_with(object)?;
+                let is_open = back.last != back.before && !self.differ(back.last, back.before);
+                Some(if is_open { (back.last, back.before) } else { (span.from, span.to) })
+            })
+        };
+        self.span_over(object, field).map(|span| (span.from, span.to)).or_else(from_behind)
     }
 
     pub fn class_of(&self, object: Value) -> Option<&Name> {
@@ -125,11 +164,14 @@ impl Heap {
             {
                 return true;
             }
-            let starts = |(at, other): &(usize, &Span)| {
-                *at != index && other.from == value && other.layout.overlaps(&span.layout)
-            };
-            match self.spans.iter().enumerate().find(starts) {
-                Some((_, other)) => value = other.to,
+            // An end of another span is one of its nodes, or else what lies beyond it.
+            let others = self.spans.iter().enumerate().filter_map(|(at, other)| {
+                (at != index && other.layout.overlaps(&span.layout)).then_some(other)
+            });
+            let after = others.clone().find(|other| other.from == value).map(|other| other.to);
+            let before = || others.clone().find_map(|other| Some(other.ends_with(value)?.before));
+            match after.or_else(before) {
+                Some(beyond) => value = beyond,
                 None => return false,
             }
         }
@@ -138,10 +180,10 @@ impl Heap {
 
     pub fn rename(&mut self, mut renamed: impl FnMut(Value) -> Value) {
         let cells = self.cells.iter_mut().flat_map(|cell| [&mut cell.object, &mut cell.value]);
-        let spans = self
-            .spans
-            .iter_mut()
-            .flat_map(|s| [&mut s.from, &mut s.to].into_iter().chain(&mut s.avoids));
+        let spans = self.spans.iter_mut().flat_map(|s| {
+            let back = s.back.iter_mut().flat_map(|back| [&mut back.before, &mut back.last]);
+            [&mut s.from, &mut s.to].into_iter().chain(&mut s.avoids).chain(back)
+        });
         let objects = self.classes.iter_mut().map(|(object, _)| object);
         cells.chain(spans).chain(objects).for_each(|value| *value = renamed(*value));
         for (a, b) in std::mem::take(&mut self.unequal) {
@@ -180,6 +222,11 @@ impl Heap {
         }
         for span in &self.spans {
             let (from, to) = (show(span.from), show(span.to));
+            if let Some(back) = &span.back {
+                let (before, last) = (show(back.before), show(back.last));
+                parts.push(format!("dlseg({from}, {to}, {before}, {last})"));
+                continue;
+            }
             parts.push(match (span.layout.is_list(), span.to) {
                 (true, _) => format!("lseg({from}, {to})"),
                 (false, Value::Null) => format!("tree({from})"),

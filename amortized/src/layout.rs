@@ -22,9 +22,33 @@ impl Layout {
     }
 
     /// The layout whose links are all the self-typed fields of a class.
-    pub fn natural(classes: &Classes, class: &str) -> Option<Rc<Layout>> {
+    fn natural(classes: &Classes, class: &str) -> Option<Rc<Layout>> {
         let links = self_typed_fields(classes, class);
         (!links.is_empty()).then(|| Layout::along(classes, links))
+    }
+
+    /// The layout of nodes that no assertion speaks of.
+    pub fn inferred(classes: &Classes, class: &str, links_back: bool) -> Option<Rc<Layout>> {
+        let doubly = links_back.then(|| Layout::doubly_linked(classes, class)).flatten();
+        doubly.or_else(|| Layout::natural(classes, class))
+    }
+
+    /// The list that a class with two self-typed fields forms if one of them links back.
+    pub fn doubly_linked(classes: &Classes, class: &str) -> Option<Rc<Layout>> {
+        let [first, second] = <[FieldRef; 2]>::try_from(self_typed_fields(classes, class)).ok()?;
+        // Either direction is sound, and the usual one gives the plainer messages.
+        let forward = if first.name.starts_with("prev") { second } else { first };
+        Some(Layout::along(classes, vec![forward]))
+    }
+
+    /// The field that links back, if a list of these nodes is doubly linked.
+    pub fn back_link(&self) -> Option<&FieldRef> {
+        let mut others = self.fields.iter().filter(|field| {
+            class_of(&field.ty) == Some(self.class())
+                && field.class == *self.class()
+                && !self.links.contains(field)
+        });
+        others.next().filter(|_| self.is_list() && others.next().is_none())
     }
 
     pub fn class(&self) -> &Name {

@@ -2,15 +2,20 @@
 //!
 //! The search is in floating point. Its answer counts only once it has been turned into fractions
 //! that meet every demand exactly. Any other answer, "infeasible" included, is left to the exact
-//! simplex.
+//! simplex, except that a large ledger is given up where the search finds it infeasible.
 
 use std::collections::BTreeSet;
 
 use bytebound_polyhedra::{Budget, Constraint, Exhausted, Int, LinExpr, Rational, Solver, Var};
-use good_lp::{Expression, ProblemVariables, Solution, SolverModel, microlp, variable};
+use good_lp::{
+    Expression, ProblemVariables, ResolutionError, Solution, SolverModel, microlp, variable,
+};
 
 use crate::amount::{Amount, Unknown};
 use crate::rejection::Site;
+
+/// From so many demands on, the exact simplex is too slow to confirm a failure.
+const MANY_DEMANDS: usize = 400;
 
 /// An amount that must not be negative.
 #[derive(Clone, Debug)]
@@ -29,6 +34,8 @@ pub(crate) struct Ledger {
 
 /// The value of each unknown, or the site of the first demand that cannot be met with those before.
 pub(crate) type Outcome = Result<Vec<Rational>, Site>;
+
+struct Infeasible;
 
 impl Ledger {
     /// Returns the first of `count` new unknowns.
@@ -67,18 +74,20 @@ impl Ledger {
     ) -> Result<Outcome, Exhausted> {
         let (mut ledger, mut values) = (self.clone(), None::<Vec<Rational>>);
         for objective in objectives {
+            let is_first = values.is_none();
             let least = match values.filter(|values| objective.value(values).is_zero()) {
                 Some(values) => values,
-                None => {
-                    match ledger.estimate(objective).filter(|values| ledger.is_met_by(values)) {
-                        Some(values) => values,
-                        None => match ledger.minimize_exactly(objective, budget)? {
-                            Ok(values) if ledger.is_met_by(&values) => values,
-                            Ok(_) => return Ok(Err(site)),
-                            Err(site) => return Ok(Err(site)),
-                        },
+                None => match ledger.estimate(objective, ledger.demands.len()) {
+                    Some(Ok(values)) if ledger.is_met_by(&values) => values,
+                    Some(Err(Infeasible)) if is_first && ledger.demands.len() >= MANY_DEMANDS => {
+                        return Ok(Err(ledger.first_unmet().unwrap_or(site)));
                     }
-                }
+                    _ => match ledger.minimize_exactly(objective, budget)? {
+                        Ok(values) if ledger.is_met_by(&values) => values,
+                        Ok(_) => return Ok(Err(site)),
+                        Err(site) => return Ok(Err(site)),
+                    },
+                },
             };
             ledger.demand(Amount::from(objective.value(&least)).minus(objective), site);
             values = Some(least);
@@ -91,7 +100,20 @@ impl Ledger {
             && self.demands.iter().all(|demand| demand.amount.value(values).signum() >= 0)
     }
 
-    fn estimate(&self, objective: &Amount) -> Option<Vec<Rational>> {
+    /// The site of the first demand that the search cannot meet with those before.
+    fn first_unmet(&self) -> Option<Site> {
+        let counts: Vec<usize> = (1..=self.demands.len()).collect();
+        let is_met =
+            |count: &usize| !matches!(self.estimate(&Amount::default(), *count), Some(Err(_)));
+        self.demands.get(counts.partition_point(is_met)).map(|demand| demand.site)
+    }
+
+    /// Under the first `count` demands. None if the search has no answer.
+    fn estimate(
+        &self,
+        objective: &Amount,
+        count: usize,
+    ) -> Option<Result<Vec<Rational>, Infeasible>> {
         let mut problem = ProblemVariables::new();
         let variables = problem.add_vector(variable().min(0), self.unknowns);
         let expression = |amount: &Amount| {
@@ -102,11 +124,15 @@ impl Ledger {
             Some(sum)
         };
         let mut model = problem.minimise(expression(objective)?).using(microlp);
-        for demand in &self.demands {
+        for demand in &self.demands[..count] {
             model.add_constraint(expression(&demand.amount)?.geq(0));
         }
-        let solution = model.solve().ok()?;
-        variables.iter().map(|variable| nearest_fraction(solution.value(*variable))).collect()
+        let solution = match model.solve() {
+            Err(ResolutionError::Infeasible) => return Some(Err(Infeasible)),
+            other => other.ok()?,
+        };
+        let values = variables.iter().map(|variable| nearest_fraction(solution.value(*variable)));
+        values.collect::<Option<_>>().map(Ok)
     }
 
     fn minimize_exactly(&self, objective: &Amount, budget: &Budget) -> Result<Outcome, Exhausted> {

@@ -3,14 +3,16 @@
 use bytebound_frontend::Method;
 use bytebound_polyhedra::Rational;
 
-use crate::assertion::{Case, Term};
+use crate::amount::Amount;
+use crate::assertion::{Case, Measure, Size, Term, Written};
 use crate::specification::Specification;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Potential {
     pub constant: Rational,
-    /// The tokens for each unit of a size, such as `depth(q.back)` or `nodes(t)`.
-    pub rates: Vec<(String, Rational)>,
+    /// The tokens for each unit of a product of sizes, such as `depth(q.back)` or `nodes(t) - 1`.
+    /// A negative size counts as 0.
+    pub rates: Vec<(Vec<String>, Rational)>,
     /// Together they imply the precondition.
     pub premises: Vec<Premise>,
 }
@@ -69,11 +71,20 @@ impl Potential {
         }
         let (mut rates, mut parts) = (Vec::new(), rival_objects(case, &paths)?);
         for structure in &case.structures {
-            let root = path_of(&paths, structure.from).filter(|_| structure.to == Term::Null)?;
+            let root = path_of(&paths, structure.from)
+                .filter(|_| structure.to == Term::Null && structure.back.is_none())?;
             let links: Vec<String> =
                 structure.layout.links.iter().map(|link| link.name.to_string()).collect();
             let measure = if links.len() == 1 { "depth" } else { "nodes" };
-            rates.push((format!("{measure}({root})"), structure.rate.amount.constant.clone()));
+            let (mut nodes, mut orders) = (Vec::new(), Rational::ONE);
+            for (taken, rate) in (0..).zip(&structure.rates) {
+                let less = if taken == 0 { String::new() } else { format!(" - {taken}") };
+                nodes.push(format!("{measure}({root}){less}"));
+                orders = orders * Rational::from(taken + 1);
+                for (sizes, rate) in terms(rate, &paths)? {
+                    rates.push(([&nodes[..], &sizes].concat(), rate / orders.clone()));
+                }
+            }
             parts.push(root.clone());
             premises.push(match &links[..] {
                 [link] => Premise::List { root, link: link.clone() },
@@ -81,8 +92,30 @@ impl Potential {
             });
         }
         premises.extend((parts.len() > 1).then_some(Premise::Disjoint(parts)));
-        Some(Potential { constant: case.tokens.amount.constant.clone(), rates, premises })
+        let mut constant = Rational::ZERO;
+        for (sizes, rate) in terms(&case.tokens, &paths)? {
+            match sizes.is_empty() {
+                true => constant = constant + rate,
+                false => rates.push((sizes, rate)),
+            }
+        }
+        Some(Potential { constant, rates, premises })
     }
+}
+
+fn terms(written: &Written, paths: &[Option<String>]) -> Option<Vec<(Vec<String>, Rational)>> {
+    let formula = |size: &Size| {
+        size.parts.iter().try_fold(size.constant.to_string(), |sum, (factor, measure)| {
+            let (path, sign) =
+                (path_of(paths, measure.term())?, if *factor < 0 { '-' } else { '+' });
+            let name = if let Measure::Length(_) = measure { format!("len({path})") } else { path };
+            Some(format!("{sum} {sign} {}*{name}", factor.unsigned_abs()))
+        })
+    };
+    let term = |(sizes, amount): &(Vec<Size>, Amount)| {
+        Some((sizes.iter().map(formula).collect::<Option<_>>()?, amount.constant.clone()))
+    };
+    written.terms.iter().map(term).collect()
 }
 
 fn path_of(paths: &[Option<String>], term: Term) -> Option<String> {

@@ -1,14 +1,17 @@
 //! A method's specification: the one that is written on it, or guesses at one.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
-use bytebound_frontend::class::{Kind, MethodRef};
+use bytebound_frontend::class::{Kind, MethodRef, Name};
 use bytebound_frontend::rules::{Effect, End, MethodRules, Operand, ProcId};
 use bytebound_frontend::{Classes, MethodId};
 
 use crate::amount::Amount;
 use crate::annotations::{Annotations, Marker};
-use crate::assertion::{Assertion, Case, Fact, PointsTo, Structure, Term, Written};
+use crate::arithmetic::is_integer;
+use crate::assertion::{Assertion, Case, Fact, Measure, PointsTo, Size, Structure, Term, Written};
+use crate::execute::Precision;
 use crate::layout::{Layout, instance_fields};
 use crate::rejection::{Cause, Rejection};
 use crate::syntax::{Role, Scope, parse};
@@ -66,32 +69,50 @@ impl Specification {
 
     /// Specifications for a recursive method that has none, the most useful first. Each takes every
     /// list and tree that is passed, and gives some of them back with the result.
-    pub fn guesses(classes: &Classes, method: MethodId) -> Vec<Specification> {
+    pub fn guesses(
+        classes: &Classes,
+        method: MethodId,
+        precision: Precision,
+        layout_of: impl Fn(&Name) -> Option<Rc<Layout>>,
+    ) -> Vec<Specification> {
         let scope = Scope::of(classes, method);
-        let layouts = scope.slots.iter().enumerate().filter_map(|(slot, known)| {
-            Some((slot, Layout::natural(classes, known.class.as_ref()?)?))
-        });
+        let sizes = if precision.follows_numbers { guessed_sizes(&scope) } else { Vec::new() };
+        let layouts = scope
+            .slots
+            .iter()
+            .enumerate()
+            .filter_map(|(slot, known)| Some((slot, layout_of(known.class.as_ref()?)?)));
         let layouts: Vec<_> = layouts.take(MOST_GUESSED).collect();
         let passed = layouts.iter().filter(|(slot, _)| *slot < scope.arguments).count();
         let mut subsets: Vec<usize> = (0..1 << layouts.len()).collect();
         subsets.sort_by_key(|subset| std::cmp::Reverse((subset.count_ones(), *subset)));
         let guess = |non_null: usize, returned: usize| {
             let mut scope = scope.clone();
-            let mut fresh = || {
-                scope.unknowns.push(String::new());
-                Written { amount: Amount::of(scope.unknowns.len() - 1), at: 0..0 }
+            let mut fresh = |sizes: &[Size], degree: usize| {
+                let term = |product: Vec<Size>| {
+                    scope.unknowns.push(String::new());
+                    (product, Amount::of(scope.unknowns.len() - 1))
+                };
+                Written { terms: products(sizes, degree).into_iter().map(term).collect(), at: 0..0 }
             };
-            let mut assertion = |subset: usize, facts: Vec<Fact>| {
+            let degree = precision.degree;
+            let mut assertion = |subset: usize, facts: Vec<Fact>, sizes: &[Size]| {
                 let chosen = layouts.iter().enumerate().filter(|(at, _)| subset >> at & 1 == 1);
                 let structures = chosen
                     .map(|(_, (slot, layout))| Structure {
                         layout: layout.clone(),
-                        rate: fresh(),
+                        rates: (1..=degree).map(|nodes| fresh(sizes, degree - nodes)).collect(),
+                        back: None,
                         from: Term::Slot(*slot),
                         to: Term::Null,
                     })
                     .collect();
-                let cases = vec![Case { facts, cells: Vec::new(), structures, tokens: fresh() }];
+                let cases = vec![Case {
+                    facts,
+                    cells: Vec::new(),
+                    structures,
+                    tokens: fresh(sizes, degree),
+                }];
                 Assertion { text: "whole lists and trees that do not overlap".to_owned(), cases }
             };
             let facts = layouts[..non_null].iter().map(|(slot, _)| Fact {
@@ -99,8 +120,8 @@ impl Specification {
                 left: Term::Slot(*slot),
                 right: Term::Null,
             });
-            let requires = assertion((1 << passed) - 1, facts.collect());
-            let ensures = assertion(returned, Vec::new());
+            let requires = assertion((1 << passed) - 1, facts.collect(), &sizes);
+            let ensures = assertion(returned, Vec::new(), &[]);
             Specification { scope, requires, ensures, invariants: Vec::new() }
         };
         let choices = (0..=passed.min(1))
@@ -117,10 +138,45 @@ impl Specification {
         let invariants = copy.invariants.iter_mut().map(|(_, assertion)| assertion);
         let assertions = [&mut copy.requires, &mut copy.ensures].into_iter().chain(invariants);
         for written in assertions.flat_map(Assertion::amounts_mut) {
-            written.amount = replace(&written.amount);
+            written.terms.iter_mut().for_each(|(_, amount)| *amount = replace(amount));
         }
         copy
     }
+
+    pub fn cases(&self) -> impl Iterator<Item = &Case> {
+        self.assertions().flat_map(|assertion| &assertion.cases)
+    }
+
+    pub fn degree(&self) -> usize {
+        self.cases().flat_map(Case::coefficients).map(|(degree, _)| degree).max().unwrap_or(0)
+    }
+}
+
+/// The first few integers and arrays among the arguments, and the distances between the first two.
+fn guessed_sizes(scope: &Scope) -> Vec<Size> {
+    let arguments = || scope.slots[..scope.arguments].iter().zip((0..).map(Term::Slot));
+    let integers = arguments().filter(|(slot, _)| slot.kind.is_some_and(is_integer));
+    let is_fixed = |class: &Name| class.starts_with('[') || &**class == "java/lang/String";
+    let arrays = arguments().filter(|(slot, _)| slot.class.as_ref().is_some_and(is_fixed));
+    let measures = integers
+        .map(|(_, term)| Measure::Value(term))
+        .chain(arrays.map(|(_, term)| Measure::Length(term)));
+    let measures: Vec<Measure> = measures.take(MOST_GUESSED).collect();
+    let mut sums: Vec<_> = measures.iter().map(|measure| vec![(1, *measure)]).collect();
+    if let [a, b, ..] = measures[..] {
+        sums.extend([vec![(1, a), (-1, b)], vec![(-1, a), (1, b)]]);
+    }
+    sums.into_iter().map(|parts| Size { parts, ..Size::default() }).collect()
+}
+
+/// Those of up to `degree` factors, with the empty one.
+fn products(sizes: &[Size], degree: usize) -> Vec<Vec<Size>> {
+    let mut all = vec![Vec::new()];
+    for (at, size) in sizes.iter().enumerate().filter(|_| degree > 0) {
+        let rests = products(&sizes[at..], degree - 1).into_iter();
+        all.extend(rests.map(|rest| [vec![size.clone()], rest].concat()));
+    }
+    all
 }
 
 /// A constructor owns the fields of its object, which still hold their default values. Callers in

@@ -1,7 +1,7 @@
 //! Guards and statements.
 //!
-//! Numbers are followed only as constants and by equality. Static fields and array elements are not
-//! followed at all: no assertion speaks of them, and what is read from them owns nothing.
+//! Numbers are followed here as constants and by equality, and in `arithmetic` by linear facts. Static
+//! fields and array elements are not followed at all: what is read from them owns nothing.
 
 use std::rc::Rc;
 
@@ -9,16 +9,42 @@ use bytebound_frontend::class::{FieldRef, Kind, Name};
 use bytebound_frontend::rules::{
     BinaryOp, Constant, Effect, Input, Operand, Relation, Statement, Test,
 };
+use bytebound_polyhedra::LinExpr;
 
 use crate::execute::{Run, Stop};
 use crate::heap::Value;
 use crate::layout::{Layout, instance_fields};
+use crate::lengths::Length;
+use crate::prices::Container;
 use crate::rejection::Cause;
 use crate::state::State;
 
 impl Run<'_> {
-    /// The parts of the state in which a test may hold.
-    pub fn passing(&self, mut state: State, test: &Test, inputs: &[Input]) -> Vec<State> {
+    /// The parts of the state in which all the tests may hold.
+    pub fn guarded(
+        &self,
+        state: State,
+        guard: &[Test],
+        inputs: &[Input],
+    ) -> Result<Vec<State>, Stop> {
+        let mut states = vec![state];
+        for test in guard {
+            for mut state in std::mem::take(&mut states) {
+                let before = state.numbers.facts.clone();
+                if self.precision.follows_numbers && !self.compare(&mut state, test, inputs)? {
+                    continue;
+                }
+                for state in self.passing(state, test, inputs) {
+                    if state.numbers.facts == before || state.numbers.is_possible(self.simplex)? {
+                        states.push(state);
+                    }
+                }
+            }
+        }
+        Ok(states)
+    }
+
+    fn passing(&self, mut state: State, test: &Test, inputs: &[Input]) -> Vec<State> {
         let only_if = |holds: bool, state: State| if holds { vec![state] } else { Vec::new() };
         match test {
             Test::Compare(relation, left, right) => {
@@ -65,10 +91,12 @@ impl Run<'_> {
             Effect::Invoke { dispatch, method, args } => {
                 return self.invoke(state, *dispatch, method, args);
             }
-            Effect::InvokeDynamic { .. }
-            | Effect::Initialise(_)
-            | Effect::Constant(Constant::Dynamic { .. }) => {
-                let message = "the cost of a lambda, a joined string or other dynamically linked code is not known";
+            Effect::InvokeDynamic { site, args } => {
+                let args = state.operands(args);
+                return self.call_dynamic(state, site, &args);
+            }
+            Effect::Initialise(_) | Effect::Constant(Constant::Dynamic { .. }) => {
+                let message = "the cost of an initialiser or of a dynamic constant is not known";
                 return Err(self.reject(&state, Cause::Unsupported, message));
             }
             Effect::New(class) => {
@@ -76,7 +104,8 @@ impl Run<'_> {
                 let is_new = |layout: &Rc<Layout>| {
                     self.progress.layouts.iter().all(|known| known.class() != layout.class())
                 };
-                let layout = Layout::natural(classes, class).filter(is_new);
+                let layout =
+                    Layout::inferred(classes, class, self.precision.links_back).filter(is_new);
                 self.progress.layouts.extend(layout);
                 Some(state.allocate(class, instance_fields(classes, class)))
             }
@@ -84,33 +113,62 @@ impl Run<'_> {
                 self.forbid_null_access(&state, class, statement)?;
                 Some(state.allocate(class, Vec::new()))
             }
-            Effect::NewArray { class, lengths } => {
-                let constant =
-                    |length| if let Value::Number(length) = length { Some(length) } else { None };
-                let lengths: Vec<_> = state.operands(lengths).into_iter().map(constant).collect();
-                let price = prices.array(class, &lengths).ok_or_else(|| {
-                    self.reject(
-                        &state,
-                        Cause::Unsupported,
-                        "the price of the new array depends on its length",
-                    )
-                })?;
-                self.pay(&mut state, price)?;
-                Some(state.fresh_object())
+            Effect::NewArray { class, lengths } => return self.new_array(state, class, lengths),
+            Effect::Constant(constant) => {
+                let object = state.fresh_object();
+                if let (Constant::String(text), true) = (constant, self.precision.follows_numbers) {
+                    state.lengths.push(fixed_length(object, (text.len() as i64).into()));
+                }
+                Some(object)
             }
-            Effect::Constant(_) => Some(state.fresh_object()),
             Effect::Binary(op, _, left, right) => {
+                self.findings.counts |= right.integer().is_some();
                 let sum = match (op, state.operand(*left), state.operand(*right)) {
                     (BinaryOp::Add, Value::Number(a), Value::Number(b)) => a.checked_add(b),
                     (BinaryOp::Sub, Value::Number(a), Value::Number(b)) => a.checked_sub(b),
                     _ => None,
                 };
                 let small = sum.filter(|sum| sum.unsigned_abs() < self.precision.counts);
-                Some(small.map_or_else(|| state.fresh(), Value::Number))
+                match small {
+                    Some(sum) => Some(Value::Number(sum)),
+                    None => return self.define(state, &statement.effect),
+                }
             }
-            effect => (effect.results() > 0).then(|| state.fresh()),
+            effect if effect.results() > 0 => return self.define(state, effect),
+            _ => None,
         };
         self.proceed(state, result);
+        Ok(())
+    }
+
+    fn define(&mut self, mut state: State, effect: &Effect) -> Result<(), Stop> {
+        if !self.precision.follows_numbers {
+            let value = state.fresh();
+            self.proceed(state, [value]);
+            return Ok(());
+        }
+        for (state, value) in self.compute(state, effect)? {
+            self.proceed(state, [value]);
+        }
+        Ok(())
+    }
+
+    fn new_array(
+        &mut self,
+        mut state: State,
+        class: &str,
+        lengths: &[Operand],
+    ) -> Result<(), Stop> {
+        let lengths: Vec<_> = state.operands(lengths).into_iter().map(Value::expr).collect();
+        let price = self.verifier.prices.array(class, lengths.len()).ok_or_else(|| {
+            self.reject(&state, Cause::Unsupported, "the price of the new array is not known")
+        })?;
+        for mut state in self.pay_formula(state, &price, &lengths)? {
+            let array = state.fresh_object();
+            let length = lengths.first().filter(|_| self.precision.follows_numbers);
+            state.lengths.extend(length.map(|length| fixed_length(array, length.clone())));
+            self.proceed(state, [array]);
+        }
         Ok(())
     }
 
@@ -156,9 +214,10 @@ impl Run<'_> {
                 state.heap.cells[at].value = state.operand(stored);
             }
             self.proceed(state, read);
-        } else if let Some(span) = state.heap.span_over(object, field) {
-            let (from, to) = (span.from, span.to);
-            self.progress.pending.extend(state.split(from, to));
+        } else if let Some((a, b)) = state.heap.opening(object, field) {
+            self.progress.pending.extend(state.split(a, b));
+        } else if !state.numbers.is_possible(self.simplex)? {
+            return Ok(());
         } else {
             let verb = if stored.is_some() { "writes" } else { "reads" };
             let message = format!("it {verb} a field `{}` that it is not known to own", field.name);
@@ -171,4 +230,8 @@ impl Run<'_> {
         }
         Ok(())
     }
+}
+
+fn fixed_length(object: Value, size: LinExpr) -> Length {
+    Length { object, container: Container::Fixed, is_given: false, size }
 }

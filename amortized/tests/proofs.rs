@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use bytebound_amortized::{
-    Annotations, Cause, Consume, JAVA_SOURCES, Prices, Proof, Rejection, Verifier,
+    Annotations, Cause, Consume, Formula, JAVA_SOURCES, Prices, Proof, Rejection, Verifier,
 };
 use bytebound_frontend::class::MethodRef;
 use tempfile::TempDir;
@@ -17,23 +17,15 @@ impl Prices for Allocations {
         name == "allocations"
     }
 
-    fn instructions(&self, _: u32) -> u64 {
-        0
-    }
-
     fn object(&self, _: &str) -> u64 {
         1
     }
 
-    fn array(&self, _: &str, _: &[Option<i64>]) -> Option<u64> {
+    fn array(&self, _: &str, _: usize) -> Option<Formula> {
         None
     }
 
     fn call(&self, _: &MethodRef, _: &MethodRef) -> u64 {
-        0
-    }
-
-    fn absent_step(&self) -> u64 {
         0
     }
 }
@@ -119,6 +111,15 @@ fn cases_meet_their_labels_and_the_package_compiles_for_java_8() {
 }
 
 #[test]
+fn cases_with_sizes_pairs_and_back_links_meet_their_labels() {
+    let source = read("tests/java/Sizes.java");
+    assert_meet_labels(
+        &verify(&compile(vec![("Sizes.java".into(), source.clone())], &[])),
+        &source,
+    );
+}
+
+#[test]
 fn no_run_of_a_sample_spends_more_than_its_potential() {
     let mut files = samples();
     files.push(("bytebound/Resource.java".into(), read("tests/java/Resource.java")));
@@ -130,7 +131,7 @@ fn no_run_of_a_sample_spends_more_than_its_potential() {
         let rates = potential
             .rates
             .iter()
-            .map(|(size, rate)| format!(" {}={rate}", size.split(['(', ')']).nth(1).unwrap()));
+            .map(|(size, rate)| format!(" {}={rate}", size[0].split(['(', ')']).nth(1).unwrap()));
         let call = format!(
             "{} {} {metric} {}{}",
             method.class,

@@ -1,7 +1,8 @@
 //! Verifies `@Requires`, `@Ensures` and `@Invariant`, and puts the outcomes into words.
 
 use bytebound_abstract::Trust;
-use bytebound_amortized::{CONSUME, Cause, Consume, Prices, Proof, Rejection, Verifier};
+use bytebound_amortized::{CONSUME, Cause, Proof, Rejection, Verifier};
+use bytebound_frontend::class::MethodRef;
 use bytebound_frontend::{Classes, MethodId};
 use bytebound_report::Condition;
 use bytebound_report::verification::{MethodVerification, Objection};
@@ -18,14 +19,11 @@ pub(super) fn check_all(
     methods: &[MethodId],
     results: &mut Results,
 ) {
-    let prices: Result<Box<dyn Prices>, String> = match metric {
-        CONSUME => Ok(Box::new(Consume)),
-        name => name
-            .parse()
-            .and_then(|metric| MetricPrices::new(classes, settings, metric))
-            .map(|prices| Box::new(prices) as _),
+    let prices = match metric {
+        CONSUME => Ok(MetricPrices::of_consume(classes, settings)),
+        name => name.parse().and_then(|metric| MetricPrices::new(classes, settings, metric)),
     };
-    let mut verifier = prices.as_ref().map(|prices| Verifier::new(classes, &**prices));
+    let mut verifier = prices.as_ref().map(|prices| Verifier::new(classes, prices));
     for &method in methods {
         let result = results.entry(method).or_default();
         match verifier.as_mut().map(|verifier| analysis::guarded(|| verifier.verify(method))) {
@@ -44,14 +42,27 @@ pub(super) fn check_all(
 fn accept(classes: &Classes, method: MethodId, result: &mut MethodVerification, proof: &Proof) {
     let values = proof.solution.iter().map(|(name, value)| (name.clone(), value.to_string()));
     result.solution = Some(values.collect());
-    result.conditions = overrides(classes, method, proof);
+    result.conditions = conditions(classes, method, proof);
 }
 
-/// What the proof assumes of overrides that are not in view.
-pub(super) fn overrides(classes: &Classes, method: MethodId, proof: &Proof) -> Vec<Condition> {
-    let assumed =
-        proof.overridable.iter().map(|callee| Assumption::Callee(callee.clone(), Trust::Faithful));
-    assumed.map(|assumption| analysis::condition(classes, method, &assumption)).collect()
+/// What the proof assumes of code that is not in view.
+pub(super) fn conditions(classes: &Classes, method: MethodId, proof: &Proof) -> Vec<Condition> {
+    let on = |callee: &MethodRef, trust| {
+        analysis::condition(classes, method, &Assumption::Callee(callee.clone(), trust))
+    };
+    let uncounted = proof.uncounted.iter().map(|callee| Condition {
+        text: format!(
+            "what {callee} runs out of view costs no tokens, and leaves alone the fields and lengths that the proof reads"
+        ),
+        ..on(callee, Trust::Harmless)
+    });
+    let overridable = proof.overridable.iter().filter(|callee| !proof.uncounted.contains(callee));
+    let progressing = proof.progressing.iter().map(|callee| on(callee, Trust::Finite));
+    overridable
+        .map(|callee| on(callee, Trust::Faithful))
+        .chain(uncounted)
+        .chain(progressing)
+        .collect()
 }
 
 fn explain(

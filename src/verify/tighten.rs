@@ -12,7 +12,7 @@ use bytebound_report::{BoundReport, Condition, MethodDetails, MethodReport, Verd
 
 use super::prices::MetricPrices;
 use super::sizes::SizeNames;
-use super::specification::overrides;
+use super::specification::conditions;
 use crate::analysis::{self, Assumption, Settings};
 
 /// As [`analysis::analyse`], improved by the specifications in the same metric.
@@ -44,6 +44,8 @@ pub fn analyse(
         specified.into_iter().filter(|(_, metric, _)| prices.is_named(metric))
     {
         if let Ok(Ok(proof)) = analysis::guarded(|| verifier.verify(method))
+            // A bound would need a `cost(..)` term for each of these.
+            && proof.uncounted.is_empty()
             && let Some(potential) = &proof.potential
             && let Some(bound) = bound(potential, settings)
             && class(&report.bound).is_none_or(|old| Growth::named(&bound.class) < Some(old))
@@ -52,8 +54,8 @@ pub fn analyse(
                 .premises
                 .iter()
                 .map(|premise| analysis::condition(classes, method, &assumption(premise)));
-            let conditions = premises.chain(overrides(classes, method, &proof)).collect();
-            adopt(report, bound, conditions, settings);
+            let all = premises.chain(conditions(classes, method, &proof)).collect();
+            adopt(report, bound, all, settings);
         }
     }
     reports
@@ -64,11 +66,15 @@ fn class(bound: &Option<BoundReport>) -> Option<Growth> {
 }
 
 fn bound(potential: &Potential, settings: &Settings) -> Option<BoundReport> {
-    let terms = potential.rates.iter().map(|(size, rate)| format!(" + {rate}*nat({size})"));
+    let terms = potential.rates.iter().map(|(sizes, rate)| {
+        sizes.iter().fold(format!(" + {rate}"), |term, size| format!("{term}*nat({size})"))
+    });
     let mut names = SizeNames::default();
     let bound =
         names.parse(&format!("{}{}", potential.constant, terms.collect::<String>())).ok()?;
-    let sizes: Vec<Param> = names.0.into_iter().map(|name| Param { name, natural: true }).collect();
+    // All but the integers are lengths, depths and counts of nodes.
+    let size = |name: String| Param { natural: name.ends_with(')'), name };
+    let sizes: Vec<Param> = names.0.into_iter().map(size).collect();
     Some(analysis::bound(&bound, &sizes, settings.at.as_ref()))
 }
 

@@ -23,6 +23,7 @@ mod paper;
 mod refuted;
 mod sequences;
 mod soundness;
+mod specified;
 mod summaries;
 mod support;
 mod verify;

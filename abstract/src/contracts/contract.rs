@@ -9,7 +9,7 @@ use bytebound_polyhedra::{Budget, Constraint, Solver, Var};
 use crate::size::Ghost;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Contract {
+pub struct Contract {
     /// The variables of the constraints below.
     pub quantities: Vec<Quantity>,
     pub requires: Vec<Constraint>,
@@ -57,7 +57,7 @@ pub(crate) struct Contract {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Yield {
+pub enum Yield {
     /// It is one of them.
     Element,
     /// Its own elements are among them.
@@ -71,7 +71,7 @@ pub(crate) enum Yield {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Formula {
+pub struct Formula {
     pub text: String,
     pub sizes: Vec<Quantity>,
 }
@@ -80,13 +80,13 @@ impl Formula {
     /// The count of callbacks that has no bound.
     pub(crate) const MANY: &str = "many";
 
-    pub(crate) fn is_unbounded(&self) -> bool {
+    pub fn is_unbounded(&self) -> bool {
         self.text == Formula::MANY
     }
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Callback {
+pub struct Callback {
     pub method: MethodRef,
     /// None for any object.
     pub receiver: Option<Subject>,
@@ -97,7 +97,7 @@ pub(crate) struct Callback {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) enum Returned {
+pub enum Returned {
     #[default]
     Any,
     NonNull,
@@ -106,7 +106,7 @@ pub(crate) enum Returned {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Subject {
+pub enum Subject {
     This,
     Param(usize),
     Result,
@@ -115,7 +115,7 @@ pub(crate) enum Subject {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Quantity {
+pub enum Quantity {
     Value(Subject),
     Length(Subject),
     LengthAfter(Subject),
@@ -140,7 +140,7 @@ impl Quantity {
     }
 
     /// Whether the call is what gives it its value.
-    pub(crate) fn is_output(self) -> bool {
+    pub fn is_output(self) -> bool {
         use Quantity::*;
         matches!(self, LengthAfter(_) | GhostAfter(..))
             || self != Least && self.subject() == Subject::Result
@@ -194,7 +194,7 @@ impl Contract {
     }
 
     /// Whether `subject` is an iterator, a stream or the like, and no case makes it longer.
-    pub(crate) fn consumes(&self, subject: Subject) -> bool {
+    pub fn consumes(&self, subject: Subject) -> bool {
         let find = || self.finite.iter().copied().filter(|own| self.never_grows(*own)).collect();
         self.consumes.get_or_init(find).contains(&subject)
     }

@@ -15,7 +15,8 @@ use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_frontend::{Classes, Lookup};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use contract::{Callback, Contract, Formula, Quantity, Returned, Subject, Yield};
+pub(crate) use contract::Yield;
+pub use contract::{Callback, Contract, Formula, Quantity, Returned, Subject};
 pub(crate) use holders::{Holder, STREAMS, wrapped_streams};
 pub use outline::Outline;
 pub use subjects::Described;
@@ -75,12 +76,7 @@ impl Contracts {
     }
 
     /// The contract of what `class`, which is absent, has under the name of `method`.
-    pub(crate) fn find(
-        &self,
-        class: &str,
-        method: &MethodRef,
-        classes: &Classes,
-    ) -> Option<&Contract> {
+    pub fn find(&self, class: &str, method: &MethodRef, classes: &Classes) -> Option<&Contract> {
         let class = if method.class.starts_with('[') { "[]" } else { class };
         let inherited = if &*method.name == "<init>" { 1 } else { MOST_ANCESTORS };
         let own = self

@@ -102,19 +102,7 @@ impl<'a> Explorer<'_, 'a> {
             .into_iter()
             .chain([Constraint::ge(length, least)]);
         trace.fact(length, limits.collect());
-        let is_converted = |ty: &&Type| match ty {
-            Type::Reference(class) => &**class != STRING,
-            _ => ty.range().is_none(),
-        };
-        let converted = site.signature.params.iter().filter(is_converted).count();
-        let may_be_real = |ty: &&Type| match ty {
-            Type::Reference(class) => ["Double", "Float", "Number", "Object"]
-                .iter()
-                .any(|name| class.strip_prefix("java/lang/") == Some(name)),
-            _ => matches!(ty, Type::Float | Type::Double),
-        };
-        let reals = site.signature.params.iter().filter(may_be_real).count();
-        let price = self.world.metric.of_concatenation(converted as u64, reals as u64);
+        let price = self.world.metric.of_concatenation(&site.signature.params);
         self.pay(
             &mut trace,
             call.step.place,

@@ -78,6 +78,18 @@ impl<'a> Cursor<'a> {
         self.next_word() == word && self.eat(word)
     }
 
+    /// A word with an opening bracket after it.
+    pub fn eat_call(&mut self, word: &str) -> bool {
+        let is_call =
+            self.next_word() == word && self.rest[word.len()..].trim_start().starts_with('(');
+        is_call && self.eat(word) && self.eat("(")
+    }
+
+    /// The text from `start` to the end of the last token.
+    pub fn since(&self, start: usize) -> &'a str {
+        &self.text[start..self.end_of_last()]
+    }
+
     pub fn word(&mut self, expected: &str) -> Parsed<Word<'a>> {
         let word = Word { text: self.next_word(), at: self.position() };
         if word.text.starts_with(|c: char| !c.is_ascii_digit()) && self.eat(word.text) {

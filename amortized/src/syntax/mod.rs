@@ -1,15 +1,14 @@
 //! Reads an assertion, in the grammar of `docs/amortized.md`.
 
+mod amounts;
 mod cursor;
 mod scope;
 mod typing;
 
 use bytebound_frontend::class::{Kind, Type};
 use bytebound_frontend::{Classes, MethodId};
-use bytebound_polyhedra::Rational;
 
-use crate::amount::Amount;
-use crate::assertion::{Assertion, Case, Fact, Term, Written};
+use crate::assertion::{Assertion, Case, Fact, Term};
 use crate::layout::class_of;
 use crate::rejection::Rejection;
 use cursor::{Cursor, Mistake, Parsed, Word};
@@ -82,8 +81,8 @@ impl<'a> Parser<'a> {
         loop {
             let name = self.cursor.word("the name of a variable")?;
             self.cursor.expect(":")?;
-            self.kind()?;
-            self.visible.push(self.scope.add(name.text, None, false));
+            let kind = self.kind()?;
+            self.visible.push(self.scope.add(name.text, None, Some(kind), false));
             if self.cursor.eat(".") {
                 return Ok(());
             }
@@ -124,7 +123,7 @@ impl<'a> Parser<'a> {
     }
 
     fn fact(&mut self) -> Parsed<Fact> {
-        if ["lseg(", "tree(", "["].iter().any(|start| self.cursor.sees(start)) {
+        if ["lseg(", "dlseg(", "tree(", "["].iter().any(|start| self.cursor.sees(start)) {
             return self.cursor.fail("expected `|` before the cells");
         }
         let left = self.term()?;
@@ -136,12 +135,12 @@ impl<'a> Parser<'a> {
     }
 
     fn atom(&mut self) -> Parsed<Atom<'a>> {
-        const ATOMS: &str = "`lseg`, `tree` or `[`";
+        const ATOMS: &str = "`lseg`, `dlseg`, `tree` or `[`";
         if self.cursor.eat("[") {
             return self.cell();
         }
         let name = self.cursor.word(ATOMS)?;
-        if !matches!(name.text, "lseg" | "tree") {
+        if !matches!(name.text, "lseg" | "dlseg" | "tree") {
             return Err(name.mistake(format!("expected {ATOMS}")));
         }
         let mut links = Vec::new();
@@ -152,15 +151,16 @@ impl<'a> Parser<'a> {
             self.cursor.expect("]")?;
         }
         self.cursor.expect("(")?;
-        let rate = self.amount()?;
+        let rates = self.rates()?;
         self.cursor.expect(",")?;
         let (from, mut to) = (self.term()?, Term::Null);
-        if name.text == "lseg" {
-            self.cursor.expect(",")?;
-            to = self.term()?;
+        let mut next = || self.cursor.expect(",").and_then(|()| self.term());
+        if name.text != "tree" {
+            to = next()?;
         }
+        let back = if name.text == "dlseg" { Some([next()?, next()?]) } else { None };
         self.cursor.expect(")")?;
-        Ok(Atom::Structure { name, links, rate, from, to })
+        Ok(Atom::Structure { name, links, rates, from, to, back })
     }
 
     fn cell(&mut self) -> Parsed<Atom<'a>> {
@@ -174,7 +174,7 @@ impl<'a> Parser<'a> {
         let kind = if self.cursor.eat(":") { Some(self.kind()?) } else { None };
         self.cursor.expect("->")?;
         let value = match self.cursor.eat("?") {
-            true => Term::Slot(self.scope.add("?", None, false)),
+            true => Term::Slot(self.scope.add("?", None, None, false)),
             false => self.term()?,
         };
         self.cursor.expect("]")?;
@@ -253,59 +253,8 @@ impl<'a> Parser<'a> {
         let ty = ty.ok_or_else(|| {
             name.mistake(format!("no variable `{}` is in scope at the loop{NO_NAMES}", name.text))
         })?;
-        let slot = self.scope.add(name.text, class_of(&ty).cloned(), true);
+        let slot = self.scope.add(name.text, class_of(&ty).cloned(), Some(ty.kind()), true);
         self.visible.push(slot);
         Ok(slot)
-    }
-
-    /// A linear expression. One that is left out is zero.
-    fn amount(&mut self) -> Parsed<Written> {
-        let start = self.cursor.position();
-        let (mut amount, mut sign) = (Amount::default(), 1);
-        if self.cursor.sees("}") {
-            return Ok(Written { amount, at: start..start });
-        }
-        loop {
-            amount.add_scaled(&self.product()?, &Rational::from(sign));
-            let end = self.cursor.end_of_last();
-            sign = match () {
-                () if self.cursor.eat("+") => 1,
-                () if self.cursor.eat("-") => -1,
-                () => return Ok(Written { amount, at: start..end }),
-            };
-        }
-    }
-
-    fn product(&mut self) -> Parsed<Amount> {
-        let (mut factor, mut unknown) = (Rational::ONE, None);
-        loop {
-            if let Some(number) = self.cursor.number()? {
-                factor = factor * Rational::from(number);
-            } else {
-                let name = self.cursor.word("a number or a resource variable")?;
-                if unknown.replace(self.unknown(name.text)).is_some() {
-                    return Err(name.mistake("an amount cannot multiply two variables"));
-                }
-            }
-            if self.cursor.eat("/") {
-                let at = self.cursor.position();
-                let divisor = self.cursor.number()?.filter(|divisor| *divisor > 0);
-                let problem = "a divisor must be a positive number".to_owned();
-                factor = factor / Rational::from(divisor.ok_or(Mistake { at, problem })?);
-            }
-            if !self.cursor.eat("*") {
-                let mut product = Amount::default();
-                product.add_scaled(&unknown.map_or(Rational::ONE.into(), Amount::of), &factor);
-                return Ok(product);
-            }
-        }
-    }
-
-    fn unknown(&mut self, name: &str) -> usize {
-        let unknowns = &mut self.scope.unknowns;
-        unknowns.iter().position(|known| known == name).unwrap_or_else(|| {
-            unknowns.push(name.to_owned());
-            unknowns.len() - 1
-        })
     }
 }

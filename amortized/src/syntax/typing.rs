@@ -11,12 +11,25 @@ use bytebound_frontend::class::{FieldRef, Kind, Name};
 use super::Scope;
 use super::cursor::{Parsed, Word};
 use crate::assertion::{Case, PointsTo, Structure, Term, Written};
+use crate::heap::Back;
 use crate::layout::{Layout, class_of, instance_fields, self_typed_fields};
 
 /// A part of the heap, as it is written.
 pub(super) enum Atom<'a> {
-    Cell { object: Term, field: Word<'a>, kind: Option<Kind>, value: Term },
-    Structure { name: Word<'a>, links: Vec<Word<'a>>, rate: Written, from: Term, to: Term },
+    Cell {
+        object: Term,
+        field: Word<'a>,
+        kind: Option<Kind>,
+        value: Term,
+    },
+    Structure {
+        name: Word<'a>,
+        links: Vec<Word<'a>>,
+        rates: Vec<Written>,
+        from: Term,
+        to: Term,
+        back: Option<[Term; 2]>,
+    },
 }
 
 /// Adds the atoms to `case`.
@@ -38,9 +51,16 @@ pub(super) fn resolve(
                 }
                 case.cells.push(PointsTo { object, field, value });
             }
-            Atom::Structure { name, ref links, ref rate, from, to } => {
+            Atom::Structure { name, ref links, ref rates, from, to, back } => {
                 let layout = typing.layout(typing.class(from), name, links)?;
-                case.structures.push(Structure { layout, rate: rate.clone(), from, to });
+                let back = back.map(|[before, last]| {
+                    let problem =
+                        "the nodes of a doubly linked list have two fields of their own type";
+                    let field = layout.back_link().ok_or_else(|| name.mistake(problem))?.clone();
+                    Ok(Back { field, before, last })
+                });
+                let back = back.transpose()?;
+                case.structures.push(Structure { layout, rates: rates.clone(), from, to, back });
             }
         }
     }
@@ -73,7 +93,9 @@ impl Typing<'_> {
         let mut learnt = false;
         for atom in atoms {
             match *atom {
-                Atom::Structure { from, to, .. } => alike.push((from, to)),
+                Atom::Structure { from, to, back, .. } => {
+                    alike.extend(back.into_iter().flatten().chain([to]).map(|end| (from, end)));
+                }
                 Atom::Cell { object, field, value, .. } => {
                     let field = self.field(self.class(object), field).ok();
                     learnt |= self.learn(value, field.and_then(|f| class_of(&f.ty).cloned()));
@@ -125,7 +147,7 @@ impl Typing<'_> {
                 ))
             })
         };
-        let usual = if name.text == "lseg" { 1 } else { 2 };
+        let usual = if name.text == "tree" { 2 } else { 1 };
         let links = match named {
             [_, second, ..] if usual == 1 => return Err(second.mistake("a list has one link")),
             [_, ..] => named.iter().map(link).collect::<Parsed<_>>()?,

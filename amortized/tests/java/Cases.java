@@ -171,7 +171,7 @@ class Cases {
   @Requires(P) @Ensures(KEEPS_P)
   static void recovers(Node p) { try { throwsDearly(p); } catch (IllegalArgumentException e) { } }
 
-  //! callsAbsent: Callee
+  //! callsAbsent: verified a=0 b=0
   @Requires(P)
   static void callsAbsent(Node p, Runnable task) { if (task != null) task.run(); }
 

@@ -70,6 +70,28 @@ impl Bound {
         self.terms.iter().filter(|(monomial, _)| monomial.iter().any(reads_size)).collect()
     }
 
+    /// An upper bound as coefficients, each times `nat(e)` for some expressions `e`, where the unknown
+    /// costs are 0. There is none if it has a root or a power.
+    pub fn as_polynomial(&self) -> Option<Vec<(Rational, Vec<LinExpr>)>> {
+        let mut sum = Vec::new();
+        for (monomial, factor) in &self.terms {
+            let mut products = vec![(factor.clone(), Vec::new())];
+            for atom in monomial {
+                let terms = match atom {
+                    Atom::Nat(expr) => vec![(Rational::ONE, vec![expr.clone()])],
+                    // No number is below its logarithm.
+                    Atom::Log(inner) => inner.as_polynomial()?,
+                    Atom::Cost(_) => Vec::new(),
+                    Atom::Sqrt(_) | Atom::Power(..) => return None,
+                };
+                let pairs = products.iter().flat_map(|a| terms.iter().map(move |b| (a, b)));
+                products = pairs.map(|((p, a), (q, b))| (p * q, [&a[..], b].concat())).collect();
+            }
+            sum.extend(products);
+        }
+        Some(sum)
+    }
+
     pub(crate) fn terms(&self) -> impl Iterator<Item = Bound> {
         self.terms.iter().map(|term| Bound { terms: vec![term.clone()] })
     }

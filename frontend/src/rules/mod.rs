@@ -237,7 +237,7 @@ pub enum BinaryOp {
     Ushr,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Dispatch {
     Static,
     Special,
