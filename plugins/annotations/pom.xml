@@ -7,12 +7,20 @@
     <version>0.1.0</version>
   </parent>
   <artifactId>bytebound-annotations</artifactId>
-  <description>The annotations that bytebound reads</description>
+  <description>The annotations that bytebound reads, and a processor that checks their syntax</description>
 
   <build>
-    <!-- The sources that `bytebound annotations` writes. -->
-    <sourceDirectory>../../amortized/java</sourceDirectory>
     <plugins>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <configuration>
+          <compileSourceRoots>
+            <!-- The sources that `bytebound annotations` writes. -->
+            <root>${project.basedir}/../../amortized/java</root>
+            <root>${project.basedir}/src/main/java</root>
+          </compileSourceRoots>
+        </configuration>
+      </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>

@@ -23,6 +23,22 @@ Examples:
   bytebound verify target/classes
   bytebound verify app.jar --method 'Queue.*' --format json";
 
+macro_rules! packaged {
+    ($($root:literal / $path:literal),*) => {
+        [$(($path, include_str!(concat!("../../plugins/annotations/src/main/", $root, "/", $path)))),*]
+    };
+}
+
+/// The path and the text of each file of the annotation processor.
+const PROCESSOR: [(&str, &str); 6] = packaged![
+    "java" / "bytebound/processor/AssertionSyntax.java",
+    "java" / "bytebound/processor/Cursor.java",
+    "java" / "bytebound/processor/FormulaSyntax.java",
+    "java" / "bytebound/processor/Mistake.java",
+    "java" / "bytebound/processor/SyntaxProcessor.java",
+    "resources" / "META-INF/services/javax.annotation.processing.Processor"
+];
+
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
 #[command(mut_arg("main", |arg| arg.hide(true)), mut_arg("switches", |arg| arg.hide(true)))]
@@ -45,6 +61,9 @@ pub struct Annotations {
     /// The root of the sources, in which the folder `bytebound` is written
     #[arg(long, short, value_name = "DIR")]
     output: PathBuf,
+    /// Also write the annotation processor, with which javac reports syntax errors
+    #[arg(long)]
+    processor: bool,
 }
 
 impl Verify {
@@ -81,7 +100,8 @@ impl Verify {
 
 impl Annotations {
     pub(super) fn run(&self) -> Result<Status, Failure> {
-        for (name, text) in JAVA_SOURCES {
+        let processor = if self.processor { &PROCESSOR[..] } else { &[] };
+        for (name, text) in JAVA_SOURCES.iter().chain(processor) {
             let path = self.output.join(name);
             fs::create_dir_all(path.parent().unwrap_or(&self.output))
                 .and_then(|()| fs::write(&path, text))

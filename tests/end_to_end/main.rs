@@ -20,6 +20,7 @@ mod measured_sequences;
 mod metrics;
 mod modules;
 mod paper;
+mod processor;
 mod refuted;
 mod sequences;
 mod soundness;
