@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{arrays, others};
+use super::{arrays, leaks, others};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Metric {
@@ -28,7 +28,7 @@ pub const ALL: &[Metric] = &[Metric::Instructions, Metric::HeapBytes, Metric::Al
 
 type Family = (&'static str, fn(&mut Container));
 
-const FAMILIES: [Family; 10] = [
+const FAMILIES: [Family; 13] = [
     ("stack", arrays::stack),
     ("ring", arrays::ring),
     ("two stacks", others::two_stacks),
@@ -39,6 +39,9 @@ const FAMILIES: [Family; 10] = [
     ("window", arrays::window),
     ("index", others::index),
     ("monotonic", others::monotonic),
+    ("shared count", leaks::count),
+    ("shared cells", leaks::cells),
+    ("shared queue", leaks::queue),
 ];
 
 pub struct Container {
@@ -71,11 +74,18 @@ impl Container {
 
     pub fn source(&self) -> String {
         let (name, members) = (&self.name, self.members.join("\n  "));
-        format!("import java.util.*;\n\npublic final class {name} {{\n  {members}\n}}\n")
+        format!(
+            "import java.util.*;\nimport java.util.function.*;\n\npublic final class {name} {{\n  {members}\n}}\n"
+        )
     }
 
     pub fn promises(&self, method: &str) -> bool {
         self.promised.iter().any(|own| own == method)
+    }
+
+    /// Whether a client can call this method only through a lambda or a method reference.
+    pub fn hides(&self, method: &str) -> bool {
+        method.starts_with("lambda$") || self.source().contains(&format!("::{method}"))
     }
 
     pub fn pick<T: Clone>(&mut self, choices: &[T]) -> T {

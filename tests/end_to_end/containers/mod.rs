@@ -11,6 +11,7 @@ mod arrays;
 mod container;
 mod judge;
 mod jvm;
+mod leaks;
 mod others;
 
 use std::collections::BTreeMap;
@@ -73,7 +74,7 @@ fn unbroken(seeds: Range<u64>) -> usize {
     };
     let means = dearest(CALLS / 12).into_iter().zip(dearest(CALLS));
     // An array that grows exponentially reaches the harness's limit in a short sequence too.
-    let is_flat = |(short, long): (f64, f64)| long <= 2.0 * short && long < CALLS as f64 / 4.0;
+    let is_flat = |(short, long): (f64, f64)| long <= 1.5 * short && long < CALLS as f64 / 4.0;
     let flat = batch.containers.iter().zip(means).filter(|(_, means)| is_flat(*means));
     flat.inspect(|(own, means)| println!("mean costs {means:?} in\n{}", own.source())).count()
 }

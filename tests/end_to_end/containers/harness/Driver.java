@@ -15,6 +15,7 @@ import java.util.function.Consumer;
  */
 public final class Driver {
   private static final int RANDOM_SEQUENCES = 4;
+  private static final int TRIPLES = 12;
   private static final int OTHER_PAIRS = 40;
 
   private final String tag;
@@ -48,6 +49,10 @@ public final class Driver {
       attempt("only " + move, 0, run -> repeat(run, List.of(move)));
       moves.forEach(other -> pairs.add(List.of(move, other)));
     }
+    for (int i = 0; i < TRIPLES; i++) {
+      List<Subject.Move> cycle = random.ints(3, 0, moves.size()).mapToObj(moves::get).toList();
+      attempt("fill, then " + cycle, subject.large(), run -> repeat(fill(run), cycle));
+    }
     // Pairs with the move that fills the container matter most, and are all tried.
     Collections.shuffle(pairs, random);
     pairs.sort((a, b) -> Boolean.compare(b.contains(filler()), a.contains(filler())));
@@ -58,6 +63,7 @@ public final class Driver {
       if (pair.get(1) == filler()) {
         attempt("fill from 1, then " + pair, 1, run -> repeat(fill(run), pair));
         attempt("from empty, " + pair, capacity, run -> repeat(run, pair));
+        attempt("each once, then " + pair, capacity, run -> repeat(tour(run), pair));
         attempt("seesaw " + pair, 1, run -> seesaw(fill(run), pair));
         attempt("brim, then " + pair, 1, run -> repeat(brim(run), pair));
         attempt("brim, then only " + pair.get(0), 1, run -> repeat(brim(run), pair.subList(0, 1)));
@@ -105,6 +111,12 @@ public final class Driver {
       run.make(filler());
     }
     untilDear(run, filler(), subject.calls / 2);
+    return run;
+  }
+
+  /** Makes each move once, which hands out all that can be. */
+  private Subject.Run tour(Subject.Run run) {
+    moves.forEach(run::make);
     return run;
   }
 

@@ -10,7 +10,11 @@ import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.ConcurrentModificationException;
 import java.util.List;
+import java.util.ListIterator;
+import java.util.Optional;
+import java.util.function.Consumer;
 
 /** A container's class, and all that a client can do to one of its objects. */
 final class Subject {
@@ -73,10 +77,12 @@ final class Subject {
     final StringBuilder log = new StringBuilder();
     int made;
     private Object object;
-    /** The array that the constructor was given, or else the last array or collection returned. */
+    /** What the constructor was given, or else the last object that a call handed out. */
     private Object held;
 
     private Run other;
+    private Run donor;
+    private boolean isHandedOut;
     private boolean isStopped;
 
     boolean isOver() {
@@ -95,12 +101,21 @@ final class Subject {
       try {
         for (Field field : type.getFields()) {
           Object items = Sizes.field(object, "items");
-          field.set(object, items == null ? move.number : Array.getLength(items));
+          if (field.getType() == int.class) {
+            field.set(object, items == null ? move.number : Array.getLength(items));
+          } else {
+            meddle(field.get(object));
+          }
         }
-      } catch (IllegalAccessException e) {
+        for (Move own : moves) {
+          if (own.method != null && Arrays.equals(own.method.getParameterTypes(), new Object[] {type})) {
+            own.method.invoke(donor().object, object);
+          }
+        }
+      } catch (ReflectiveOperationException e) {
         throw new AssertionError(e);
       }
-      meddle();
+      meddle(held);
       return 0;
     }
 
@@ -109,9 +124,13 @@ final class Subject {
           Arrays.stream(target.getParameterTypes()).map(own -> argument(own, number)).toArray();
       StringBuilder read = new StringBuilder();
       sizes.forEach(size -> read.append(' ').append(Sizes.read(size, object, target, arguments)));
+      isHandedOut = false;
       long before = Counts.read(metric);
       invoke(target, arguments);
       long cost = Counts.read(metric) - before;
+      if (isHandedOut) {
+        meddle(held);
+      }
       // A static method is an outsider, for which nothing is promised.
       if (!isStopped && !Modifier.isStatic(target.getModifiers())) {
         String name = target instanceof Method ? target.getName() : "<init>";
@@ -130,9 +149,8 @@ final class Subject {
             arguments[0] = object;
           }
           Object result = ((Method) target).invoke(object, arguments);
-          if (result instanceof Collection || result != null && result.getClass().isArray()) {
-            held = result;
-            meddle();
+          if (result != null && !(result instanceof Number)) {
+            hold(result);
           }
         }
       } catch (InvocationTargetException e) {
@@ -149,30 +167,80 @@ final class Subject {
       if (parameter.isArray()) {
         return Array.newInstance(parameter.getComponentType(), object == null ? number : 5);
       }
+      if (parameter == Consumer.class) {
+        return (Consumer<Object>) this::hold;
+      }
       if (parameter == type && other == null) {
-        other = start(1);
-        for (int i = 0; i < large(); i++) {
-          other.make(moves.get(0));
-        }
-        // It is full once its next addition grows the array.
-        Object items = Sizes.field(other.object, "items");
-        Object length = items == null ? 0 : Array.getLength(items);
-        while (!other.isOver() && !length.equals(Sizes.field(other.object, "size"))) {
-          other.make(moves.get(0));
-        }
+        other = filled();
       }
       return parameter == type ? other.object : number;
     }
 
+    private void hold(Object given) {
+      held = given;
+      isHandedOut = true;
+    }
+
+    /** Calls are made on it, and not with it, lest two objects double each other's size. */
+    private Run donor() {
+      return donor = donor == null ? filled() : donor;
+    }
+
+    /** Another object with many elements. If it has an array, that is full. */
+    private Run filled() {
+      Run run = start(1);
+      while (!run.isOver() && (run.made < large() || hasRoom(run.object))) {
+        run.make(moves.get(0));
+      }
+      return run;
+    }
+
+    private boolean hasRoom(Object container) {
+      Object items = Sizes.field(container, "items");
+      return items != null
+          && items.getClass().isArray()
+          && !Sizes.field(container, "size").equals(Array.getLength(items));
+    }
+
+    /** Fills whatever can be reached from something that was handed out. */
     @SuppressWarnings("unchecked")
-    private void meddle() {
-      if (held instanceof boolean[] cells) {
-        Arrays.fill(cells, true);
-      } else if (held instanceof int[] cells) {
-        Arrays.fill(cells, 1);
-      } else if (held instanceof Collection<?> items) {
-        items.clear();
-        ((Collection<Object>) items).addAll(Collections.nCopies(large(), 0));
+    private void meddle(Object target) {
+      try {
+        if (target instanceof boolean[] cells) {
+          Arrays.fill(cells, true);
+        } else if (target instanceof int[] cells) {
+          Arrays.fill(cells, 1);
+        } else if (target instanceof Object[] wrapper) {
+          meddle(wrapper[0]);
+        } else if (target instanceof Optional<?> wrapper) {
+          meddle(wrapper.get());
+        } else if (target instanceof List<?> list && !list.isEmpty() && list.get(0) instanceof int[]) {
+          meddle(list.get(0));
+        } else if (target instanceof Collection<?> items) {
+          items.clear();
+          ((Collection<Object>) items).addAll(Collections.nCopies(large(), 0));
+        } else {
+          for (int i = 0; i < large(); i++) {
+            addThrough(target);
+          }
+        }
+      } catch (ConcurrentModificationException | ArrayIndexOutOfBoundsException e) {
+        // A view is stale, or an array is empty.
+      }
+    }
+
+    @SuppressWarnings("unchecked")
+    private void addThrough(Object handle) {
+      if (handle instanceof Runnable hook) {
+        hook.run();
+      } else if (handle instanceof ListIterator<?> iterator) {
+        ((ListIterator<Object>) iterator).add(0);
+      } else if (type.isInstance(handle)) {
+        try {
+          moves.get(0).method.invoke(handle, 1);
+        } catch (ReflectiveOperationException e) {
+          throw new AssertionError(e);
+        }
       }
     }
   }
