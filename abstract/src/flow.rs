@@ -13,7 +13,7 @@ use bytebound_polyhedra::{Constraint, LinExpr, Var};
 use serde::{Deserialize, Serialize};
 
 use crate::behaviour::Behaviour;
-use crate::heap::Heap;
+use crate::heap::{CellUse, Heap};
 use crate::measure::{Measure, Walked, measures_for};
 use crate::members::Site;
 use crate::places::Places;
@@ -73,6 +73,7 @@ pub struct Flow {
     pub spared_throws: BTreeSet<Site>,
     /// What it writes in older objects, other than in the calls that are prepaid.
     pub(crate) unpaid_writes: Writes,
+    pub cells: CellUse,
     pub(crate) walked: Walked,
 }
 

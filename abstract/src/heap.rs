@@ -24,6 +24,33 @@ pub struct Heap {
     pub is_optimistic: bool,
     /// What is kept of the lengths of the elements of the method's own collections, if anything.
     pub tally: Option<Tally>,
+    /// What is followed of the cells of arrays, if anything.
+    pub cells: Option<Cells>,
+    /// Whether the sizes of the elements of the method's own worklists are summed.
+    pub weighs: bool,
+}
+
+/// Each follows the last cell that was read, too.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Cells {
+    Last,
+    /// How many cells differ from this value.
+    Marks {
+        blank: i64,
+    },
+    /// How far the cells of a new `int[]` are above their indices.
+    Tables,
+}
+
+/// What a method does with contents. It only suggests what to follow.
+#[derive(Clone, Debug, Default)]
+pub struct CellUse {
+    /// Whether it branches on a cell or a character, and the few constants that it compares one with.
+    pub tests_cell: bool,
+    pub blanks: Vec<i64>,
+    pub writes_numbers: bool,
+    pub makes_table: bool,
+    pub drains_worklist: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -43,6 +70,8 @@ impl Heap {
         splits: false,
         is_optimistic: false,
         tally: None,
+        cells: None,
+        weighs: false,
     };
 
     /// Whether it has measures, and none that is only for trees which are rotated.

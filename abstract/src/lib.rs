@@ -44,7 +44,7 @@ pub use contracts::{
 };
 pub use explore::{ExploreError, Prepaid, Prepayment, Request, explore};
 pub use flow::{Callee, CycleCall, Flow, Gap, Input, Obligation, Priced, Probe, Trust};
-pub use heap::{Heap, Tally};
+pub use heap::{CellUse, Cells, Heap, Tally};
 pub use kept::{Kept, KeptSize, Receivers, SizeSort, receivers_in};
 pub use lower::{Breadth, Lowered, Lowering, Overflow, deepest_chain, lower};
 pub use measure::Measure;

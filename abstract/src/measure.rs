@@ -48,6 +48,11 @@ impl Measure {
         self.sizing == Sizing::Nodes && !self.is_chain()
     }
 
+    /// Whether the size of an object is more than the sum of its children's.
+    pub fn counts_nodes(&self) -> bool {
+        self.sizing == Sizing::Nodes
+    }
+
     /// Whether it can be used together with others.
     pub fn combines(&self) -> bool {
         !self.elements

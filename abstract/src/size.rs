@@ -28,6 +28,11 @@ pub(crate) enum Slot {
     Count(Kind),
     ReadAt(Kind),
     Read(Kind),
+    /// Of an `int[]`: at least its cell 0, and at least each other cell less its index.
+    First,
+    Ahead,
+    /// Of a collection: the sum of the sizes of its elements, under the measure with this index.
+    Weight(u8),
     Cell {
         index: u8,
         kind: Kind,
@@ -117,6 +122,11 @@ impl Slot {
         Slot::Captured { index, kind: Kind::Reference }
     }
 
+    /// Whether it is one of those that follow the cells of an array.
+    pub(crate) fn is_of_cells(self) -> bool {
+        matches!(self, Slot::Count(_) | Slot::ReadAt(_) | Slot::Read(_) | Slot::First | Slot::Ahead)
+    }
+
     /// None for a slot that no instruction writes.
     pub(crate) fn region(self) -> Option<Region> {
         match self {
@@ -128,11 +138,13 @@ impl Slot {
             | Slot::Sample
             | Slot::Counted
             | Slot::Size(_)
+            | Slot::Weight(_)
             | Slot::Depth
             | Slot::Nodes
             | Slot::Ghost(Ghost::Value)
             | Slot::Interrupts => None,
             Slot::Ghost(_) => Some(Region::Ghosts),
+            Slot::First | Slot::Ahead => Some(Region::Elements(Kind::Int)),
             Slot::Longest
             | Slot::Each
             | Slot::Cursor
@@ -176,6 +188,9 @@ impl Slot {
             Slot::Size(_) => format!("size({owner})"),
             Slot::Depth => format!("depth({owner})"),
             Slot::Nodes => format!("nodes({owner})"),
+            Slot::First => format!("{owner}[0]"),
+            Slot::Ahead => format!("ahead({owner})"),
+            Slot::Weight(_) => format!("weight({owner})"),
             Slot::Count(_) => format!("count({owner})"),
             Slot::OpenedAt | Slot::ReadAt(_) => format!("{owner}.index"),
             Slot::Opened | Slot::Read(_) => format!("{owner}.cell"),

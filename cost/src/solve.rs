@@ -3,7 +3,7 @@
 //! A variant is refined or unrolled. It has every run of the original, with the same charges, so its
 //! bound holds of the original too.
 
-use bytebound_clauses::{Charge, ProcId, Relations, SummaryId};
+use bytebound_clauses::{Charge, ProcId, Relations, SummaryId, Target};
 use bytebound_polyhedra::{Budget, Int, Var};
 use bytebound_ranking::{Refined, components, refine, unroll};
 
@@ -59,7 +59,7 @@ pub fn solve(
     let plain = best_attempt(relations, summaries, budget);
     let variants = Variants { relations, summaries, budget };
     match plain {
-        Ok(plain) if plain.bound.growth() <= Growth::LINEAR => Ok(plain),
+        Ok(plain) if plain.bound.growth() <= Growth::LINEAR && !swaps(relations) => Ok(plain),
         Ok(plain) => {
             let lower = variants.lower(granted - budget.remaining());
             Ok(lower.filter(|lower| lower.bound.growth() < plain.bound.growth()).unwrap_or(plain))
@@ -73,6 +73,19 @@ pub fn solve(
         // An argument without a bound is a matter of data, which telling cases apart seldom mends.
         Err(Failure { cause, .. }) => Err(Unbounded { cause }),
     }
+}
+
+/// Whether some turn of a loop only exchanges two values, as the first of Euclid's algorithm may.
+/// It hides the progress of the later turns until it is told apart from them.
+fn swaps(relations: &Relations) -> bool {
+    relations.equations.iter().any(|equation| {
+        let mut turns = equation.calls.iter().filter(|call| call.location == equation.source);
+        turns.any(|Target { args, .. }| {
+            let source = |at: usize| args.get(at)?.as_var().map(Var::index);
+            (0..args.len())
+                .any(|at| source(at).is_some_and(|other| other != at && source(other) == Some(at)))
+        })
+    })
 }
 
 struct Failure {

@@ -6,6 +6,7 @@ mod call_graph;
 mod cause;
 mod ceilings;
 mod configurations;
+mod contents;
 mod context;
 mod cycle;
 mod describe;

@@ -27,7 +27,7 @@ pub(super) struct Inquiry<'i> {
     /// Whether an optimistic exploration at that depth may give another flow graph.
     gains_by_optimism: bool,
     /// The methods that are recursive at that depth.
-    recursive: Vec<MethodId>,
+    pub recursive: Vec<MethodId>,
     memo: Memo,
 }
 
@@ -59,6 +59,7 @@ impl Inquiry<'_> {
             Self::limit_by_elements,
             Self::assume_optimistically,
             Self::follow_links,
+            Self::follow_cells,
             Self::restrict_inputs,
             Self::inline_less,
             Self::tally_own_elements,

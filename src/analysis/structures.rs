@@ -142,6 +142,14 @@ impl Search<'_, '_> {
         if !self.may_gain_by_measures(site) {
             candidates.retain(|heap| heap.measures.is_empty());
         }
+        if self.inquiry.best.flow.cells.drains_worklist {
+            let is_summed = |heap: &&Heap| {
+                heap.has_plain_measures() && heap.measures.iter().all(Measure::counts_nodes)
+            };
+            let weighing =
+                candidates.iter().find(is_summed).map(|heap| Heap { weighs: true, ..heap.clone() });
+            self.run(weighing.into_iter().collect(), &[site]);
+        }
         let (plain, rest): (Vec<Heap>, Vec<Heap>) =
             candidates.into_iter().partition(Heap::has_plain_measures);
         let relinks = plain.iter().any(|heap| self.inquiry.best.flow.relinks(heap));

@@ -9,6 +9,7 @@ use super::context::{ContextId, Place, Step};
 use super::{Explorer, Stop, Task};
 use crate::behaviour::Params;
 use crate::flow::{Callee, Item, Probe, Trust};
+use crate::heap::Cells;
 use crate::lambda::is_function;
 use crate::members::Site;
 use crate::resolve;
@@ -214,6 +215,11 @@ impl<'e, 'a> Explorer<'e, 'a> {
         self.inline(trace, call, callee)
     }
 
+    /// Whether the first call of a recursion is inlined. Only the later ones follow a test of a mark.
+    fn peels_recursion(&self) -> bool {
+        matches!(self.request.heap.cells, Some(Cells::Marks { .. }))
+    }
+
     /// A recursive callee becomes a routine.
     pub(super) fn inline(
         &mut self,
@@ -221,7 +227,9 @@ impl<'e, 'a> Explorer<'e, 'a> {
         call: Call,
         callee: MethodId,
     ) -> Result<(), Stop> {
-        if self.recursive.contains(&callee) {
+        let is_active = self.contexts.methods(call.step.place).any(|active| active == callee);
+        let is_first = !is_active && self.graph.current_routine() == 0;
+        if self.recursive.contains(&callee) && !(is_first && self.peels_recursion()) {
             for (mut trace, outputs) in self.call_routine(
                 trace,
                 call.step.place,
@@ -234,7 +242,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
             }
             return Ok(());
         }
-        if self.contexts.methods(call.step.place).any(|active| active == callee) {
+        if is_active {
             self.recursive.insert(callee);
             return Err(Stop::FoundRecursion);
         }
@@ -245,7 +253,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
 
     /// Runs the body of the method that was asked for, whose arguments are on the stack.
     pub(super) fn run_root(&mut self, mut trace: Trace, place: Place, merged: bool) {
-        if !self.recursive.contains(&place.method) {
+        if !self.recursive.contains(&place.method) || self.peels_recursion() {
             return self.agenda.push(trace, Task::Choose { place, merged });
         }
         let args = trace.state.stack.split_off(self.contexts.base(place));

@@ -83,6 +83,7 @@ impl Explorer<'_, '_> {
             lost_sizes: self.record.lost_sizes,
             spared_throws: self.record.spared_throws,
             unpaid_writes,
+            cells: self.record.cells,
             walked: self.record.walked,
         }
     }

@@ -32,6 +32,9 @@ impl Explorer<'_, '_> {
                 let (left, right) = (value(left), value(right));
                 self.record.tests_references |= left.object().is_some()
                     && self.contexts.procedure(place).is_ok_and(|p| p.is_loop);
+                if self.record.last_cell.is_some() && left.term() == self.record.last_cell {
+                    self.note_tested(right);
+                }
                 match (left.term(), right.term(), relation) {
                     (Some(a), Some(b), _) => trace.guard(comparison(relation, a, b), false),
                     (_, _, Relation::Eq) => self.assume_same(trace, left, right),

@@ -61,14 +61,7 @@ impl Explorer<'_, '_> {
                 array.set_slot(Slot::Longest, Value::Int(Term::Const(0)));
             }
         }
-        let counted = Type::element_of(class).map(|element| Slot::Count(element.kind()));
-        let is_kept = |slot: &Slot| {
-            let mut sizes = self.request.kept.iter().flat_map(|kept| &kept.sizes);
-            sizes.any(|own| own.size.slots.last() == Some(slot))
-        };
-        if let Some(count) = counted.filter(is_kept) {
-            array.set_slot(count, Value::Int(Term::Const(0)));
-        }
+        self.start_cells(&mut array, class);
         for depth in 1..lengths.len() {
             self.memory.admit(Region::Elements(Kind::Reference), &Types::exactly(&class[depth..]));
         }

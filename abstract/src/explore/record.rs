@@ -26,6 +26,9 @@ pub(super) struct Record {
     pub tests_references: bool,
     pub has_lambdas: bool,
     pub fills_own: bool,
+    pub cells: crate::heap::CellUse,
+    /// The value of the cell that was read last, on whatever path.
+    pub last_cell: Option<crate::flow::Term>,
     pub lost_sizes: BTreeSet<usize>,
     pub spared_throws: BTreeSet<Site>,
     /// The writes of the prepaid calls, which are kept out of `behaviour` until the end.

@@ -50,6 +50,7 @@ impl Explorer<'_, '_> {
         let args = arguments(&self.graph.nodes[block].shape, &mut trace, self.memory);
         trace.state.stack = waiting;
 
+        trace.state.forget_weights();
         given.iter().for_each(|value| trace.state.expose(*value));
         let writes = self.graph.routines[routine].writes.clone();
         let footprint = self.graph.routines[routine].footprint.clone();

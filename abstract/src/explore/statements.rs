@@ -4,7 +4,7 @@ use bytebound_frontend::class::{Kind, Type};
 use bytebound_frontend::rules::{BinaryOp, Effect};
 
 use super::context::Place;
-use super::{Explorer, arithmetic, counts, reals, scaled};
+use super::{Explorer, arithmetic, reals, scaled};
 use crate::flow::Term;
 use crate::members::Site;
 use crate::range::Range;
@@ -101,8 +101,10 @@ impl Explorer<'_, '_> {
             Effect::ArrayLoad { element, array, index } => {
                 match (value(array).object(), value(index)) {
                     (Some(array), index) => {
-                        let read = self.read_cell(trace, array, index, element);
-                        counts::note_read(trace, array, element, [index, read]);
+                        let last = Self::last_cell(trace, array, element.kind(), index);
+                        let read =
+                            last.unwrap_or_else(|| self.read_cell(trace, array, index, element));
+                        self.note_read(trace, array, element.kind(), [index, read]);
                         read
                     }
                     (None, _) => trace.unknown(element, self.world),
@@ -110,11 +112,11 @@ impl Explorer<'_, '_> {
             }
             Effect::ArrayStore { element, array, index, value: stored } => {
                 let (array, index, stored) = (value(array).object()?, value(index), value(stored));
-                let count = counts::after_write(trace, array, element, [index, stored]);
+                let followed = self.cells_after_write(trace, array, element, [index, stored]);
                 self.write_cell(trace, array, index, element, stored);
-                if let Some(count) = count {
-                    trace.state[array].set_slot(Slot::Count(element.kind()), count);
-                }
+                followed
+                    .into_iter()
+                    .for_each(|(id, slot, value)| trace.state[id].set_slot(slot, value));
                 return None;
             }
             // A field of an absent class is not tracked, as code out of view may write it.

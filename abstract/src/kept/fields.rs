@@ -13,6 +13,7 @@ use super::access::{Doubt, Insiders, handles};
 use super::escape::{Escape, Tracker};
 use super::sources::{Source, Sources, Use, Uses};
 use crate::members::FieldId;
+use crate::world::World;
 
 /// It stands for the class of any array.
 const ANY_ARRAY: &str = "[";
@@ -130,6 +131,31 @@ impl<'a> Fields<'_, 'a> {
         classes.dedup();
         classes
     }
+}
+
+/// Whether a private field gets only new arrays, of which none goes straight into another field too.
+/// Two such fields never hold the same one.
+pub(crate) fn holds_own_arrays(world: &World, field: FieldId) -> bool {
+    let insiders = Insiders::of(world, field.class);
+    let Some(insiders) = insiders.filter(|own| own.outsiders(field, false).is_ok()) else {
+        return false;
+    };
+    let fields = Fields { insiders: &insiders, outsiders: BTreeMap::new() };
+    let is_fit = |uses: &Uses| {
+        let stores =
+            uses.all.iter().filter(|one| matches!(one.statement.effect, Effect::PutField { .. }));
+        let (own, others): (Vec<&Use>, Vec<&Use>) =
+            stores.partition(|one| fields.writes(one, field));
+        own.iter().filter_map(|one| one.operands.last()).flatten().all(|source| {
+            matches!(uses.maker(*source), Some(Effect::NewArray { .. }))
+                && !others
+                    .iter()
+                    .any(|one| one.operands.last().is_some_and(|all| all.contains(source)))
+        })
+    };
+    let is_set =
+        insiders.code.iter().flat_map(|uses| &uses.all).any(|one| fields.writes(one, field));
+    is_set && insiders.code.iter().all(is_fit)
 }
 
 fn is_clone(effect: Option<&Effect>) -> bool {

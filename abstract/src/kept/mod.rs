@@ -27,6 +27,7 @@ use crate::types::{OBJECT, STRING};
 use crate::world::World;
 use access::{Doubt, Insiders};
 use fields::Fields;
+pub(crate) use fields::holds_own_arrays;
 pub use local::{Receivers, receivers_in};
 
 /// How many objects of classes in view may lie between an object and one of its sizes.

@@ -41,6 +41,7 @@ pub(crate) struct Memory<'a> {
     pub has_spared: bool,
     pub(super) stowed: Stowed,
     pub tally: Option<Tally>,
+    follows_cells: bool,
     /// Whether something was met that an optimistic exploration takes otherwise.
     pub gains_by_optimism: bool,
     /// Whether a cycle was closed that can be cut at the target of the new link.
@@ -70,6 +71,7 @@ impl<'a> Memory<'a> {
             has_spared: false,
             stowed: Stowed::default(),
             tally: heap.tally,
+            follows_cells: heap.cells.is_some(),
             gains_by_optimism: false,
             can_cut_targets: false,
             reads: Writes::default(),
@@ -195,7 +197,16 @@ impl<'a> Memory<'a> {
                 }
                 Some(length)
             }),
-            (Slot::ReadAt(_) | Slot::Read(_), _) => Value::Ignored,
+            (Slot::ReadAt(_) | Slot::Read(_) | Slot::First | Slot::Ahead | Slot::Weight(_), _) => {
+                Value::Ignored
+            }
+            // No bound may name it, so it is no input.
+            (Slot::Count(_), _) if self.follows_cells => {
+                let length = self.load(trace, object, Slot::Length).term();
+                let count = trace.unknown_var(Range::LENGTH);
+                trace.fact(count, Vec::from_iter(length.map(|own| Constraint::le(count, own))));
+                Value::Int(Term::Var(count))
+            }
             (Slot::Longest | Slot::Count(_), Some(size)) => self.input(trace, size, &Type::Int),
             (Slot::Longest | Slot::Count(_), None) => Value::Int(trace.unknown_term(Range::LENGTH)),
             (Slot::Field(field), size) => self.field(trace, field, size),

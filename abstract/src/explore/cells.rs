@@ -1,0 +1,233 @@
+//! What is followed of the contents of an array, where the request asks for it.
+//!
+//! - The last cell that was read or written. Reading it again gives the same value.
+//! - How many cells are not *blank*, which is 0 or null unless the request says otherwise. A write
+//!   changes that by the difference between the new value and the old, if that was the last read.
+//!   No more cells can be marked than there are, which ranks a search that marks before it goes on.
+//! - Of a table that the method has made: a limit on cell 0, and on how far any other is above its
+//!   index. If that is not at all, an index that follows the table falls.
+//!
+//! All are slots in the region of the cells, so any other write to an alias forgets them.
+
+use bytebound_frontend::class::{Kind, Name, Type};
+use bytebound_polyhedra::{Constraint, LinExpr};
+
+use super::Explorer;
+use crate::flow::{Item, Term};
+use crate::heap::Cells;
+use crate::kept::holds_own_arrays;
+use crate::range::Range;
+use crate::size::{Size, Slot};
+use crate::state::{Object, ObjectId, Trace, Value};
+
+/// The slots that still hold after a write, or that it gives.
+pub(super) type AfterWrite = Vec<(ObjectId, Slot, Value)>;
+
+impl Explorer<'_, '_> {
+    fn blank(&self) -> i64 {
+        if let Some(Cells::Marks { blank }) = self.request.heap.cells { blank } else { 0 }
+    }
+
+    fn follows_cells_of(&self, array: &Object, kind: Kind) -> bool {
+        self.request.heap.cells.is_some() || array.slot(Slot::Count(kind)).is_some()
+    }
+
+    /// The value at `index`, if that is the last cell.
+    pub(super) fn last_cell(
+        trace: &Trace,
+        array: ObjectId,
+        kind: Kind,
+        index: Value,
+    ) -> Option<Value> {
+        let array = &trace.state[array];
+        array.slot(Slot::Read(kind)).filter(|_| array.slot(Slot::ReadAt(kind)) == Some(index))
+    }
+
+    pub(super) fn note_read(
+        &mut self,
+        trace: &mut Trace,
+        array: ObjectId,
+        kind: Kind,
+        cell: [Value; 2],
+    ) {
+        let [index, value] = cell;
+        self.record.last_cell = value.term();
+        if !self.follows_cells_of(&trace.state[array], kind) || value == Value::Ignored {
+            return;
+        }
+        let slot = |slot| trace.state[array].slot(slot).and_then(Value::term);
+        if let (Some(first), Some(ahead), Some(index), Some(Term::Var(read))) =
+            (slot(Slot::First), slot(Slot::Ahead), index.term(), value.term())
+        {
+            let cases = vec![
+                vec![Constraint::le(index, 0), Constraint::le(read, first)],
+                vec![Constraint::gt(index, 0), Constraint::le(read - index, ahead)],
+            ];
+            trace.items.push(Item::Fact { about: vec![read], cases });
+        }
+        trace.state[array].set_slot(Slot::ReadAt(kind), index);
+        trace.state[array].set_slot(Slot::Read(kind), value);
+    }
+
+    /// Notes that the last cell is compared with `other`.
+    pub(super) fn note_tested(&mut self, other: Value) {
+        let used = &mut self.record.cells;
+        used.tests_cell = true;
+        if let Some(Term::Const(blank @ -1..=1)) = other.term()
+            && !used.blanks.contains(&blank)
+        {
+            used.blanks.push(blank);
+        }
+    }
+
+    /// The slots of a new array, all of whose cells are 0.
+    pub(super) fn start_cells(&mut self, array: &mut Object, class: &Name) {
+        let Some(kind) = Type::element_of(class).map(|element| element.kind()) else { return };
+        let mut kept = self.request.kept.iter().flat_map(|kept| &kept.sizes);
+        if kept.any(|own| own.size.slots.last() == Some(&Slot::Count(kind))) {
+            array.set_slot(Slot::Count(kind), Value::Int(Term::Const(0)));
+        }
+        self.record.cells.makes_table |= &**class == "[I";
+        if &**class == "[I" && self.request.heap.cells == Some(Cells::Tables) {
+            array.set_slot(Slot::First, Value::Int(Term::Const(0)));
+            array.set_slot(Slot::Ahead, Value::Int(Term::Const(-1)));
+        }
+    }
+
+    /// Comes before the write itself.
+    pub(super) fn cells_after_write(
+        &mut self,
+        trace: &mut Trace,
+        array: ObjectId,
+        element: &Type,
+        [index, value]: [Value; 2],
+    ) -> AfterWrite {
+        let kind = element.kind();
+        self.record.cells.writes_numbers |= kind == Kind::Int;
+        if !self.follows_cells_of(&trace.state[array], kind) {
+            return Vec::new();
+        }
+        let mut slots = self.of_other_arrays(trace, array);
+        // A store to a narrow type drops bits.
+        let is_exact = matches!(element, Type::Int | Type::Long | Type::Reference(_))
+            || matches!(value.term(), Some(Term::Const(0 | 1)));
+        let stored = Some(value).filter(|value| is_exact && *value != Value::Ignored);
+        let old = Self::last_cell(trace, array, kind, index);
+        slots.extend(
+            self.count_after(trace, array, kind, [old, stored])
+                .map(|own| (array, Slot::Count(kind), own)),
+        );
+        if let (Some(index), Some(value)) = (index.term(), value.term()) {
+            slots.extend(table_after(trace, array, index, value).into_iter().flatten());
+        }
+        if let Some(stored) = stored {
+            slots.extend([(array, Slot::ReadAt(kind), index), (array, Slot::Read(kind), stored)]);
+        }
+        slots
+    }
+
+    fn count_after(
+        &mut self,
+        trace: &mut Trace,
+        array: ObjectId,
+        kind: Kind,
+        cells: [Option<Value>; 2],
+    ) -> Option<Value> {
+        let [old, new] = cells.map(|cell| number(trace, cell?));
+        let is_marking = matches!(self.request.heap.cells, Some(Cells::Marks { .. }))
+            && kind == Kind::Int
+            && old.is_some()
+            && new != Some(Term::Const(self.blank()));
+        let count = match is_marking {
+            true => self.memory.load(trace, array, Slot::Count(kind)),
+            false => trace.state[array].slot(Slot::Count(kind))?,
+        };
+        let [old, new] = [old, new].map(|cell| LinExpr::from(mark(trace, cell, self.blank())));
+        let after = trace.unknown_var(Range::LENGTH);
+        trace.fact(after, vec![Constraint::eq(after, new - old + count.term()?)]);
+        if is_marking {
+            // As a guard, this brings the count into the slice.
+            let length = self.memory.measure(trace, Value::Object(array), &[Slot::Length]);
+            trace.guard(vec![Constraint::le(after, length)], false);
+        }
+        Some(Value::Int(Term::Var(after)))
+    }
+
+    /// What is followed of the arrays that the state takes for possible aliases, but that are not:
+    /// their types differ, or they are in two fields that each get only new arrays.
+    fn of_other_arrays(&self, trace: &Trace, array: ObjectId) -> AfterWrite {
+        let primitive = |own: &Object| match own.types.names() {
+            [class] if class.len() == 2 && class.starts_with('[') => Some(class.clone()),
+            _ => None,
+        };
+        let field =
+            |own: &Object| match own.origin.as_deref().map(|Size { slots, .. }| slots.last()) {
+                Some(Some(Slot::Field(field))) => Some(*field),
+                _ => None,
+            };
+        let own = &trace.state[array];
+        let is_apart = |other: &Object| {
+            primitive(own).zip(primitive(other)).is_some_and(|(own, other)| own != other)
+                || field(own).zip(field(other)).is_some_and(|(own, other)| {
+                    own != other
+                        && [own, other].iter().all(|own| holds_own_arrays(self.world, *own))
+                })
+        };
+        let mut slots = Vec::new();
+        for id in trace.state.ids().filter(|id| *id != array && trace.state.may_alias(array, *id)) {
+            let followed = trace.state[id].slots.iter().filter(|(slot, _)| slot.is_of_cells());
+            let followed = Vec::from_iter(followed.map(|(slot, value)| (id, *slot, *value)));
+            if !followed.is_empty() && is_apart(&trace.state[id]) {
+                slots.extend(followed);
+            }
+        }
+        slots
+    }
+}
+
+fn table_after(
+    trace: &mut Trace,
+    array: ObjectId,
+    index: Term,
+    value: Term,
+) -> Option<[(ObjectId, Slot, Value); 2]> {
+    let slots = [Slot::First, Slot::Ahead];
+    let [first, ahead] = slots.map(|slot| trace.state[array].slot(slot).and_then(Value::term));
+    let (first, ahead, lead) = (first?, ahead?, LinExpr::from(value) - index);
+    let after = slots.map(|_| trace.unknown_var(Range::LONG));
+    let case = |tests: &[Constraint], first: Term, ahead: LinExpr| {
+        [tests, &[Constraint::eq(after[0], first), Constraint::eq(after[1], ahead)]].concat()
+    };
+    let cases = vec![
+        case(&[Constraint::le(index, 0)], value, ahead.into()),
+        case(&[Constraint::gt(index, 0), Constraint::le(&lead, ahead)], first, ahead.into()),
+        case(&[Constraint::gt(index, 0), Constraint::gt(&lead, ahead)], first, lead.clone()),
+    ];
+    trace.items.push(Item::Fact { about: after.into(), cases });
+    Some([0, 1].map(|at| (array, slots[at], Value::Long(Term::Var(after[at])))))
+}
+
+/// A reference counts as 0 or 1, if it is known whether it is null.
+fn number(trace: &Trace, value: Value) -> Option<Term> {
+    match value {
+        Value::Null => Some(Term::Const(0)),
+        Value::Object(id) => (!trace.state[id].nullable).then_some(Term::Const(1)),
+        _ => value.term(),
+    }
+}
+
+/// 0 for a cell that is blank, and otherwise 1.
+fn mark(trace: &mut Trace, cell: Option<Term>, blank: i64) -> Term {
+    if let Some(Term::Const(value)) = cell {
+        return Term::Const((value != blank).into());
+    }
+    let mark = trace.unknown_var(Range::BOOLEAN);
+    if let Some(cell) = cell {
+        let tests =
+            [Constraint::eq(cell, blank), Constraint::gt(cell, blank), Constraint::lt(cell, blank)];
+        let case = |(test, value): (Constraint, i64)| vec![test, Constraint::eq(mark, value)];
+        let cases = tests.into_iter().zip([0, 1, 1]).map(case).collect();
+        trace.items.push(Item::Fact { about: vec![mark], cases });
+    }
+    Term::Var(mark)
+}
