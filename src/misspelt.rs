@@ -39,7 +39,7 @@ pub fn annotated_metrics(classes: &Classes, methods: &[MethodId]) -> Vec<String>
     names.iter().filter_map(|name| metric(classes, &name.parse().ok()?)).collect()
 }
 
-/// A warning for each promise that is about no method of the inputs.
+/// A warning for each promise that is about no method of the inputs that has code.
 pub fn promises(classes: &Classes, all: &[AmortizedPromise]) -> Vec<String> {
     let is_idle = |own: &&AmortizedPromise| {
         let matched = crate::select::matching(classes, std::slice::from_ref(&own.method));
@@ -48,7 +48,16 @@ pub fn promises(classes: &Classes, all: &[AmortizedPromise]) -> Vec<String> {
     let warning = |own: &AmortizedPromise| {
         format!("the amortized promise on `{}` matches no instance method", own.method)
     };
-    all.iter().filter(is_idle).map(warning).collect()
+    let inputs = classes.class_ids().filter(|id| classes.is_input(*id));
+    let is_unchecked = |id: &MethodId| {
+        classes.method(*id).access.is_abstract()
+            && Annotations::of(classes, *id).is_ok_and(|own| !own.amortized.is_empty())
+    };
+    let unchecked = inputs.flat_map(|id| classes.methods_of(id)).filter(is_unchecked).map(|id| {
+        let method = &classes.method(id).reference;
+        format!("@Amortized on the abstract {method} is not checked: put it on each implementation")
+    });
+    all.iter().filter(is_idle).map(warning).chain(unchecked).collect()
 }
 
 /// A warning for each class and method in `own`, the contracts of `file`, that does not exist.

@@ -153,6 +153,7 @@ impl Capper<'_> {
             Ceiling::Root(square) => {
                 self.operation(NonLinear::Root, [*square, Term::Const(0)], items)?.into()
             }
+            Ceiling::Product(sides) => self.operation(NonLinear::Product, *sides, items)?.into(),
             Ceiling::Greater([x, y]) => {
                 let case = |high: &Term, low: &Term| {
                     vec![Constraint::ge(*high, *low), Constraint::eq(var, *high)]

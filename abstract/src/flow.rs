@@ -13,6 +13,7 @@ use bytebound_polyhedra::{Constraint, LinExpr, Var};
 use serde::{Deserialize, Serialize};
 
 use crate::behaviour::Behaviour;
+use crate::explore::Descent;
 use crate::heap::{CellUse, Heap};
 use crate::measure::{Measure, Walked, measures_for};
 use crate::members::Site;
@@ -223,6 +224,10 @@ pub struct CycleCall {
     pub numbers: Vec<usize>,
     /// Whether absent code makes the call, any number of times.
     pub is_callback: bool,
+    /// Whether an argument is an element of one of the caller's inputs.
+    pub passes_element: bool,
+    /// For each argument, if the request keeps the caller's own.
+    pub descents: Vec<Option<Descent>>,
 }
 
 /// What is assumed of code that is not analysed.
@@ -325,6 +330,8 @@ pub(crate) enum Ceiling {
     Among(Places),
     /// It is not above the square root of this.
     Root(Term),
+    /// It is not above the product of these.
+    Product([Term; 2]),
     /// It is the greater of these.
     Greater([Term; 2]),
 }

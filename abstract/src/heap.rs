@@ -30,7 +30,7 @@ pub struct Heap {
     pub weighs: bool,
 }
 
-/// Each follows the last cell that was read, too.
+/// Each follows the last cell that was read, too, and keeps the first turn of a loop apart where that knows one.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Cells {
     Last,
@@ -40,6 +40,8 @@ pub enum Cells {
     },
     /// How far the cells of a new `int[]` are above their indices.
     Tables,
+    /// The lowest set bit of a number.
+    Bits,
 }
 
 /// What a method does with contents. It only suggests what to follow.
@@ -51,6 +53,7 @@ pub struct CellUse {
     pub writes_numbers: bool,
     pub makes_table: bool,
     pub drains_worklist: bool,
+    pub reads_lowest_bit: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -42,7 +42,7 @@ pub use ceilings::{Capped, Ceilings, NonLinear, capped};
 pub use contracts::{
     Contract, ContractError, Contracts, Described, Outline, Quantity, Returned, Subject,
 };
-pub use explore::{ExploreError, Prepaid, Prepayment, Request, explore};
+pub use explore::{Descent, ExploreError, Prepaid, Prepayment, Request, explore};
 pub use flow::{Callee, CycleCall, Flow, Gap, Input, Obligation, Priced, Probe, Trust};
 pub use heap::{CellUse, Cells, Heap, Tally};
 pub use kept::{Kept, KeptSize, Receivers, SizeSort, receivers_in};
@@ -52,6 +52,6 @@ pub use members::Site;
 pub use metric::{Metric, Price};
 pub use range::Range;
 pub use resolve::callees;
-pub use size::Size;
+pub use size::{Size, param_name};
 pub use summary::{Cost, Exit, Known, Relation, Summaries, Summary};
 pub use world::World;

@@ -28,9 +28,19 @@ pub(crate) enum Slot {
     Count(Kind),
     ReadAt(Kind),
     Read(Kind),
+    /// The same of the cell before that.
+    EarlierAt(Kind),
+    Earlier(Kind),
     /// Of an `int[]`: at least its cell 0, and at least each other cell less its index.
     First,
     Ahead,
+    /// Of an `int[]`: at most each cell.
+    Least,
+    /// Of an array of arrays: how many cells of its rows are blank.
+    Blanks,
+    /// Among the static fields: the last argument of the pure function with this number, and its result.
+    Question(u8),
+    Answer(u8),
     /// Of a collection: the sum of the sizes of its elements, under the measure with this index.
     Weight(u8),
     Cell {
@@ -124,7 +134,15 @@ impl Slot {
 
     /// Whether it is one of those that follow the cells of an array.
     pub(crate) fn is_of_cells(self) -> bool {
-        matches!(self, Slot::Count(_) | Slot::ReadAt(_) | Slot::Read(_) | Slot::First | Slot::Ahead)
+        matches!(
+            self,
+            Slot::Count(_)
+                | Slot::ReadAt(_)
+                | Slot::Read(_)
+                | Slot::First
+                | Slot::Ahead
+                | Slot::Least
+        )
     }
 
     /// None for a slot that no instruction writes.
@@ -139,12 +157,16 @@ impl Slot {
             | Slot::Counted
             | Slot::Size(_)
             | Slot::Weight(_)
+            | Slot::Question(_)
+            | Slot::Answer(_)
             | Slot::Depth
             | Slot::Nodes
             | Slot::Ghost(Ghost::Value)
             | Slot::Interrupts => None,
             Slot::Ghost(_) => Some(Region::Ghosts),
-            Slot::First | Slot::Ahead => Some(Region::Elements(Kind::Int)),
+            Slot::First | Slot::Ahead | Slot::Least | Slot::Blanks => {
+                Some(Region::Elements(Kind::Int))
+            }
             Slot::Longest
             | Slot::Each
             | Slot::Cursor
@@ -152,9 +174,12 @@ impl Slot {
             | Slot::OpenedAt
             | Slot::Opened
             | Slot::Rest => Some(Region::Elements(Kind::Reference)),
-            Slot::Cell { kind, .. } | Slot::Count(kind) | Slot::ReadAt(kind) | Slot::Read(kind) => {
-                Some(Region::Elements(kind))
-            }
+            Slot::Cell { kind, .. }
+            | Slot::Count(kind)
+            | Slot::ReadAt(kind)
+            | Slot::Read(kind)
+            | Slot::EarlierAt(kind)
+            | Slot::Earlier(kind) => Some(Region::Elements(kind)),
             Slot::Initialisation(class) => Some(Region::Initialisation(class)),
         }
     }
@@ -190,10 +215,15 @@ impl Slot {
             Slot::Nodes => format!("nodes({owner})"),
             Slot::First => format!("{owner}[0]"),
             Slot::Ahead => format!("ahead({owner})"),
+            Slot::Least => format!("least({owner})"),
+            Slot::Blanks => format!("blanks({owner})"),
+            Slot::Question(_) => "argument".to_owned(),
+            Slot::Answer(_) => "result".to_owned(),
             Slot::Weight(_) => format!("weight({owner})"),
             Slot::Count(_) => format!("count({owner})"),
-            Slot::OpenedAt | Slot::ReadAt(_) => format!("{owner}.index"),
-            Slot::Opened | Slot::Read(_) => format!("{owner}.cell"),
+            Slot::OpenedAt | Slot::ReadAt(_) | Slot::EarlierAt(_) => format!("{owner}.index"),
+            Slot::Read(_) | Slot::Earlier(_) => format!("{owner}[i]"),
+            Slot::Opened => format!("{owner}.cell"),
             Slot::Rest => format!("{owner}.rest"),
             Slot::Interrupts => "interrupts".to_owned(),
             Slot::Cell { index, .. } => format!("{owner}[{index}]"),
@@ -285,7 +315,8 @@ impl Size {
     }
 }
 
-fn param_name(method: &Method, param: usize) -> String {
+/// The receiver counts as the first.
+pub fn param_name(method: &Method, param: usize) -> String {
     let Some(declared) = param.checked_sub(usize::from(!method.access.is_static())) else {
         return "this".to_owned();
     };

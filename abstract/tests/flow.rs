@@ -51,6 +51,7 @@ fn flow(name: &str) -> String {
         recursive: &[],
         watch: None,
         probes_cycle: false,
+        keeps_arguments: false,
         measures_result: false,
         kept: None,
         prepayment: None,

@@ -1,16 +1,20 @@
-//! Retries that follow what arrays hold, for a loop that their lengths do not rank.
+//! Retries that follow what arrays and numbers hold, for a loop that sizes alone rank poorly or not at all.
 
 use bytebound_abstract::{Cells, Heap};
+use bytebound_cost::Growth;
 use bytebound_polyhedra::Budget;
 
 use super::attempt::Subject;
-use super::finding::Obstacle;
+use super::finding::{Bounded, Obstacle};
+use super::inlining::Depth;
 use super::prove::{Examined, improves};
 use super::retry::Inquiry;
 use super::solved::Memo;
 
 /// These come after the searches that a large method spends all its steps on, so they have their own.
 const CELL_STEPS: u64 = 40 * Budget::STEPS_PER_MILLISECOND;
+/// A flood fill calls itself four times, and each call has the outputs of the one before.
+const RECURSION_STEPS: u64 = 400 * Budget::STEPS_PER_MILLISECOND;
 /// A heavier method is not tried.
 const HEAVIEST: usize = 200;
 
@@ -24,27 +28,50 @@ impl Inquiry<'_> {
             }
             _ => false,
         };
-        if !is_stuck || flow.weight() > HEAVIEST {
+        let is_linear = |own: &Bounded| own.bound.growth() >= Growth::LINEAR;
+        let bounded = self.best.outcome.as_ref().ok().and_then(|own| own.proved.bounded());
+        let has_bits = flow.cells.reads_lowest_bit
+            && self.best.heap.is_none()
+            && bounded.is_some_and(is_linear);
+        if !is_stuck && !has_bits || flow.weight() > HEAVIEST {
             return;
         }
-        let (budget, used) = (&Budget::new(CELL_STEPS), &flow.cells);
+        let used = &flow.cells;
+        let may_flood = flow.is_recursive() && used.writes_numbers && !used.blanks.is_empty();
+        let budget = &Budget::new(if may_flood { RECURSION_STEPS } else { CELL_STEPS });
         let marks = used
             .blanks
             .iter()
             .filter(|_| used.writes_numbers)
             .map(|blank| Cells::Marks { blank: *blank });
         let mut choices = Vec::from_iter(marks.chain(used.makes_table.then_some(Cells::Tables)));
-        choices.extend((choices.is_empty() && used.tests_cell).then_some(Cells::Last));
+        choices.extend(used.tests_cell.then_some(Cells::Last));
+        if has_bits {
+            choices = vec![Cells::Bits];
+        }
         for cells in choices {
             let heap = Heap { cells: Some(cells), ..Heap::default() };
+            // Another method may make the table.
+            let depth = if cells == Cells::Tables && self.depth == Depth::Shallow {
+                Depth::Deep
+            } else {
+                self.depth
+            };
             let Ok(flow) =
-                self.analysis.explore_on(budget, self.method, self.depth, &heap, &self.recursive)
+                self.analysis.explore_on(budget, self.method, depth, &heap, &self.recursive)
             else {
                 return;
             };
             let outcome =
                 Subject { budget, memo: &Memo::default(), ..self.subject(&flow) }.prove(&[]);
-            if outcome.is_ok() && improves(&outcome, &self.best.outcome) {
+            // A bound is not worth another condition.
+            let is_as_sure = outcome.as_ref().is_ok_and(|own| {
+                self.best
+                    .outcome
+                    .as_ref()
+                    .map_or(true, |best| own.proved.assumptions == best.proved.assumptions)
+            });
+            if is_as_sure && improves(&outcome, &self.best.outcome) {
                 self.best = Examined { heap: Some(Box::new(heap)), ..Examined::new(flow, outcome) };
                 return;
             }

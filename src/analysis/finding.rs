@@ -206,6 +206,7 @@ impl Assumption {
     pub(super) fn is_on_shape_of_input(&self) -> bool {
         match self {
             Assumption::Acyclic { root, .. } => root != ANY_OBJECT,
+            Assumption::AtCallsOf(_, inner) => inner.is_on_shape_of_input(),
             _ => matches!(self, Assumption::Tree { .. } | Assumption::Disjoint(_)),
         }
     }

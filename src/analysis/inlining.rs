@@ -135,6 +135,7 @@ impl Inlining<'_> {
             recursive: &[],
             watch: None,
             probes_cycle: false,
+            keeps_arguments: false,
             measures_result: false,
             kept: None,
             prepayment: None,
@@ -322,9 +323,13 @@ impl Analysis<'_> {
     }
 
     /// Records the calls that it makes within its cycle.
-    pub(super) fn explore_cycle_calls(&self, method: MethodId) -> Result<Flow, ExploreError> {
+    pub(super) fn explore_cycle_calls(
+        &self,
+        method: MethodId,
+        keeps_arguments: bool,
+    ) -> Result<Flow, ExploreError> {
         let inlining = self.inlining(method, Depth::Flat);
-        self.explore_as(Request { probes_cycle: true, ..inlining.request() })
+        self.explore_as(Request { probes_cycle: true, keeps_arguments, ..inlining.request() })
     }
 
     fn explore_as(&self, request: Request) -> Result<Flow, ExploreError> {

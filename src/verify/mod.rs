@@ -87,7 +87,8 @@ fn amortized_promises(
     let patterns: Vec<Pattern> = configured.iter().map(|own| Pattern::new(&own.method)).collect();
     let owners: BTreeSet<ClassId> = selected.iter().map(|method| classes.owner(*method)).collect();
     let mut all: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    for method in owners.into_iter().flat_map(|class| classes.methods_of(class)) {
+    let methods = owners.into_iter().flat_map(|class| classes.methods_of(class));
+    for method in methods.filter(|own| !classes.method(*own).access.is_abstract()) {
         let declared = classes.method(method);
         let written = Annotations::of(classes, method).map_or(Vec::new(), |own| own.amortized);
         let written =

@@ -33,6 +33,8 @@ struct Run {
     size: usize,
     calls: usize,
     cost: u64,
+    /// Of the last quarter of the patterns.
+    late_cost: u64,
     /// The sum of the promises, if all are numbers.
     promised: Option<f64>,
 }
@@ -99,7 +101,10 @@ impl Runner<'_, '_> {
             let is_short = matches!(self.metric, Metric::Calls(_))
                 && excess(small) > 0.0
                 && excess(large) >= 8.0 * excess(small);
-            if grows || is_short {
+            // A constructor that is given n may have paid for work that is done once.
+            let takes_size =
+                !self.classes.method(sequence.constructor).reference.signature.params.is_empty();
+            if (grows || is_short) && (!takes_size || 16 * large.late_cost >= large.cost) {
                 return Some([small, large]);
             }
         }
@@ -114,7 +119,7 @@ impl Runner<'_, '_> {
             let this = vm.instantiate(&reference(sequence.constructor).class)?;
             call(vm, this, reference(sequence.constructor), size as i64)?;
             let start = spent(vm, metric);
-            let mut run = Run { size: 0, calls: 0, cost: 0, promised: Some(0.0) };
+            let mut run = Run { size: 0, calls: 0, cost: 0, late_cost: 0, promised: Some(0.0) };
             let mut next = |(method, limit): Promised, number: Option<i64>, run: &mut Run| {
                 match call(vm, this, reference(method), number.unwrap_or(run.calls as i64)) {
                     Ok(()) | Err(Stop::Threw(_)) => {}
@@ -134,8 +139,11 @@ impl Runner<'_, '_> {
                     break;
                 }
             }
-            for one in (0..run.size).flat_map(|_| &sequence.pattern) {
-                next(*one, sequence.numbers[1], &mut run)?;
+            for (turn, one) in
+                (0..run.size).flat_map(|turn| sequence.pattern.iter().map(move |one| (turn, one)))
+            {
+                let cost = next(*one, sequence.numbers[1], &mut run)?;
+                run.late_cost += if 4 * turn >= 3 * run.size { cost } else { 0 };
             }
             Ok(run)
         })

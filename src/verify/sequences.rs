@@ -89,6 +89,10 @@ impl Promises<'_> {
         for (method, promise) in self.all {
             is_within(None, &promise.cost)
                 .map_err(|error| syntax("@Amortized", &promise.cost, error))?;
+            if self.all.iter().any(|(other, own)| other == method && own.cost != promise.cost) {
+                let reason = format!("{} has two promises for {}", self.name(*method), self.metric);
+                return Err(failure(Objection::Unsupported, reason));
+            }
             if classes.method(*method).access.is_static() {
                 let reason = "@Amortized is for instance methods and constructors".to_owned();
                 return Err(failure(Objection::Unsupported, reason));
@@ -108,12 +112,36 @@ impl Promises<'_> {
         Ok(own)
     }
 
-    /// A subclass has a potential of its own, so only its conditions bear on the report.
-    fn take_in(&self, own: &mut [Priced], theirs: Vec<Priced>) {
-        for theirs in theirs.iter().filter(|one| one.cost.promise.is_some()) {
-            let promised = own.iter_mut().filter(|one| one.cost.promise.is_some());
-            promised.for_each(|one| add_new(&mut one.conditions, &theirs.conditions));
+    /// A subclass has a potential of its own. Each method is given the greater of the two costs.
+    fn take_in(&self, all: &mut Vec<Priced>, theirs: Vec<Priced>) {
+        for theirs in theirs {
+            let key = |id: MethodId| {
+                let method = &self.classes.method(id).reference;
+                (
+                    &method.name,
+                    &method.signature,
+                    (&*method.name == "<init>").then_some(&method.class),
+                )
+            };
+            let Some(own) = all.iter_mut().find(|own| key(own.method) == key(theirs.method)) else {
+                all.push(theirs);
+                continue;
+            };
+            add_new(&mut own.conditions, &theirs.conditions);
+            own.cost.cost = match (own.cost.cost.take(), theirs.cost.cost) {
+                (Some(first), Some(second))
+                    if self.names_alike(own.method, theirs.method)
+                        || relaxed(&second) == "O(1)" =>
+                {
+                    Some(if first == second { first } else { format!("max({first}, {second})") })
+                }
+                _ => None,
+            };
         }
+    }
+
+    fn names_alike(&self, one: MethodId, other: MethodId) -> bool {
+        self.classes.method(one).param_names == self.classes.method(other).param_names
     }
 
     fn counted(&self) -> Result<Metric, Failure> {
@@ -149,6 +177,16 @@ impl Promises<'_> {
         let runs = |(method, promise): &'_ (MethodId, AmortizedPromise)| {
             Some((self.runs(class, *method)?, promise.cost.clone()))
         };
+        let is_renamed = |(method, promise): &&(MethodId, AmortizedPromise)| {
+            relaxed(&promise.cost) != "O(1)"
+                && Growth::named(&promise.cost).is_none()
+                && self.runs(class, *method).is_some_and(|own| !self.names_alike(own, *method))
+        };
+        if let Some((method, _)) = self.all.iter().find(is_renamed) {
+            let reason =
+                format!("an override of {} gives its parameters other names", self.name(*method));
+            return Err(failure(Objection::Unsupported, reason));
+        }
         let limits: Vec<(MethodId, String)> = self.all.iter().filter_map(runs).collect();
         let asked: Vec<_> =
             limits.iter().map(|(method, limit)| (*method, Some(&**limit))).collect();

@@ -73,6 +73,29 @@ fn the_report_has_the_potential_and_the_least_costs() {
 }
 
 #[test]
+fn a_cost_covers_the_subclasses() {
+    assert_eq!(method(&REPORT, "Sharing$Idle.set")["amortized"][0]["cost"], "max(0, nat(n))");
+}
+
+#[test]
+fn what_a_constructor_may_pay_for_is_not_called_false() {
+    assert!(!method(&REPORT, "Sharing$Lazy.init")["reason"].as_str().unwrap().contains("false"));
+}
+
+#[test]
+fn a_promise_without_code_gets_a_warning() {
+    let folder = TempDir::new().unwrap();
+    let source = folder.path().join("Task.java");
+    fs::write(&source, r#"interface Task { @bytebound.Amortized("0") void run(); }"#).unwrap();
+    javac(&[source], folder.path(), &["-cp", CLASSES.path().to_str().unwrap()]).unwrap();
+    assert!(
+        bytebound("verify", folder.path())
+            .stderr
+            .contains("the abstract Task.run()V is not checked")
+    );
+}
+
+#[test]
 fn a_call_is_charged_for_its_last_steps_too() {
     assert_eq!(method(&REPORT, "Growing$Boxes.wrap")["amortized"][0]["cost"], "1");
 }

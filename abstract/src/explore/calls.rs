@@ -216,7 +216,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
     }
 
     /// Whether the first call of a recursion is inlined. Only the later ones follow a test of a mark.
-    fn peels_recursion(&self) -> bool {
+    pub(super) fn peels_recursion(&self) -> bool {
         matches!(self.request.heap.cells, Some(Cells::Marks { .. }))
     }
 

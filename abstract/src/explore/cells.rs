@@ -1,9 +1,10 @@
 //! What is followed of the contents of an array, where the request asks for it.
 //!
-//! - The last cell that was read or written. Reading it again gives the same value.
+//! - The last two cells that were read, or the one that was written. Reading one again gives the same value.
 //! - How many cells are not *blank*, which is 0 or null unless the request says otherwise. A write
 //!   changes that by the difference between the new value and the old, if that was the last read.
 //!   No more cells can be marked than there are, which ranks a search that marks before it goes on.
+//! - The least cell of an array of marks, since a distance such as `d[v] + 1` marks a cell too.
 //! - Of a table that the method has made: a limit on cell 0, and on how far any other is above its
 //!   index. If that is not at all, an index that follows the table falls.
 //!
@@ -13,11 +14,12 @@ use bytebound_frontend::class::{Kind, Name, Type};
 use bytebound_polyhedra::{Constraint, LinExpr};
 
 use super::Explorer;
+use super::rows::has_row;
 use crate::flow::{Item, Term};
 use crate::heap::Cells;
 use crate::kept::holds_own_arrays;
 use crate::range::Range;
-use crate::size::{Size, Slot};
+use crate::size::{Region, Size, Slot};
 use crate::state::{Object, ObjectId, Trace, Value};
 
 /// The slots that still hold after a write, or that it gives.
@@ -32,15 +34,54 @@ impl Explorer<'_, '_> {
         self.request.heap.cells.is_some() || array.slot(Slot::Count(kind)).is_some()
     }
 
-    /// The value at `index`, if that is the last cell.
+    /// Whether the first turn of a loop is kept apart, as it may read a cell that is known.
+    pub(super) fn peels_loop(&self, trace: &Trace) -> bool {
+        let has_last = |id| {
+            let index = trace.state[id].slot(Slot::ReadAt(Kind::Int));
+            index.is_some_and(|own| {
+                trace.state.stack.contains(&own)
+                    || trace.state.ids().any(|other| {
+                        trace.state[other]
+                            .slots
+                            .iter()
+                            .any(|(slot, held)| matches!(slot, Slot::Field(_)) && *held == own)
+                    })
+            })
+        };
+        match self.request.heap.cells {
+            Some(Cells::Last) => trace.state.ids().any(has_last),
+            other => other == Some(Cells::Bits),
+        }
+    }
+
+    /// Keeps a routine from passing on cells that it has no use for: all but those at these indices.
+    pub(super) fn forget_cells(&self, trace: &mut Trace, indices: &[Value]) {
+        for id in trace.state.ids().filter(|_| self.request.heap.cells.is_some()) {
+            let array = trace.state[id].clone();
+            let is_idle = |at: Slot| !array.slot(at).is_some_and(|own| indices.contains(&own));
+            trace.state.forget(id, |slot| match slot {
+                Slot::ReadAt(kind) | Slot::Read(kind) => is_idle(Slot::ReadAt(kind)),
+                Slot::EarlierAt(kind) | Slot::Earlier(kind) => is_idle(Slot::EarlierAt(kind)),
+                _ => matches!(slot, Slot::Cell { .. }),
+            });
+        }
+    }
+
+    /// The value at `index`, if that is one of the last two cells.
     pub(super) fn last_cell(
-        trace: &Trace,
+        trace: &mut Trace,
         array: ObjectId,
         kind: Kind,
         index: Value,
     ) -> Option<Value> {
-        let array = &trace.state[array];
-        array.slot(Slot::Read(kind)).filter(|_| array.slot(Slot::ReadAt(kind)) == Some(index))
+        let (array, pairs) = (
+            &trace.state[array],
+            [[Slot::ReadAt(kind), Slot::Read(kind)], [Slot::EarlierAt(kind), Slot::Earlier(kind)]],
+        );
+        let value = pairs
+            .into_iter()
+            .find_map(|[at, cell]| array.slot(cell).filter(|_| array.slot(at) == Some(index)))?;
+        Some(met_again(trace, value))
     }
 
     pub(super) fn note_read(
@@ -55,6 +96,12 @@ impl Explorer<'_, '_> {
         if !self.follows_cells_of(&trace.state[array], kind) || value == Value::Ignored {
             return;
         }
+        self.memory.reads.add(&Region::Elements(kind).into());
+        if let (Some(least), Some(Term::Var(read))) =
+            (trace.state[array].slot(Slot::Least), value.term())
+        {
+            trace.fact(read, Vec::from_iter(least.term().map(|own| Constraint::ge(read, own))));
+        }
         let slot = |slot| trace.state[array].slot(slot).and_then(Value::term);
         if let (Some(first), Some(ahead), Some(index), Some(Term::Var(read))) =
             (slot(Slot::First), slot(Slot::Ahead), index.term(), value.term())
@@ -65,8 +112,14 @@ impl Explorer<'_, '_> {
             ];
             trace.items.push(Item::Fact { about: vec![read], cases });
         }
-        trace.state[array].set_slot(Slot::ReadAt(kind), index);
-        trace.state[array].set_slot(Slot::Read(kind), value);
+        let array = &mut trace.state[array];
+        let last = array.slot(Slot::ReadAt(kind)).zip(array.slot(Slot::Read(kind)));
+        if let Some((at, cell)) = last.filter(|(at, _)| *at != index) {
+            array.set_slot(Slot::EarlierAt(kind), at);
+            array.set_slot(Slot::Earlier(kind), cell);
+        }
+        array.set_slot(Slot::ReadAt(kind), index);
+        array.set_slot(Slot::Read(kind), value);
     }
 
     /// Notes that the last cell is compared with `other`.
@@ -80,12 +133,17 @@ impl Explorer<'_, '_> {
         }
     }
 
-    /// The slots of a new array, all of whose cells are 0.
-    pub(super) fn start_cells(&mut self, array: &mut Object, class: &Name) {
+    /// The slots of a new array, whose cells are 0 unless they hold its rows.
+    pub(super) fn start_cells(&mut self, array: &mut Object, class: &Name, has_rows: bool) {
         let Some(kind) = Type::element_of(class).map(|element| element.kind()) else { return };
         let mut kept = self.request.kept.iter().flat_map(|kept| &kept.sizes);
         if kept.any(|own| own.size.slots.last() == Some(&Slot::Count(kind))) {
-            array.set_slot(Slot::Count(kind), Value::Int(Term::Const(0)));
+            let count =
+                if has_rows { array.slot(Slot::Length) } else { Some(Value::Int(Term::Const(0))) };
+            count.into_iter().for_each(|own| array.set_slot(Slot::Count(kind), own));
+        }
+        if &**class == "[I" && matches!(self.request.heap.cells, Some(Cells::Marks { .. })) {
+            array.set_slot(Slot::Least, Value::Int(Term::Const(0)));
         }
         self.record.cells.makes_table |= &**class == "[I";
         if &**class == "[I" && self.request.heap.cells == Some(Cells::Tables) {
@@ -113,10 +171,8 @@ impl Explorer<'_, '_> {
             || matches!(value.term(), Some(Term::Const(0 | 1)));
         let stored = Some(value).filter(|value| is_exact && *value != Value::Ignored);
         let old = Self::last_cell(trace, array, kind, index);
-        slots.extend(
-            self.count_after(trace, array, kind, [old, stored])
-                .map(|own| (array, Slot::Count(kind), own)),
-        );
+        slots.extend(self.counts_after(trace, array, kind, [old, stored]));
+        slots.extend(least_after(trace, array, value).map(|own| (array, Slot::Least, own)));
         if let (Some(index), Some(value)) = (index.term(), value.term()) {
             slots.extend(table_after(trace, array, index, value).into_iter().flatten());
         }
@@ -126,31 +182,39 @@ impl Explorer<'_, '_> {
         slots
     }
 
-    fn count_after(
+    fn counts_after(
         &mut self,
         trace: &mut Trace,
         array: ObjectId,
         kind: Kind,
         cells: [Option<Value>; 2],
-    ) -> Option<Value> {
+    ) -> AfterWrite {
         let [old, new] = cells.map(|cell| number(trace, cell?));
-        let is_marking = matches!(self.request.heap.cells, Some(Cells::Marks { .. }))
-            && kind == Kind::Int
-            && old.is_some()
-            && new != Some(Term::Const(self.blank()));
-        let count = match is_marking {
-            true => self.memory.load(trace, array, Slot::Count(kind)),
-            false => trace.state[array].slot(Slot::Count(kind))?,
-        };
+        let follows_marks =
+            kind == Kind::Int && matches!(self.request.heap.cells, Some(Cells::Marks { .. }));
+        let is_marking = follows_marks && old.is_some() && new != Some(Term::Const(self.blank()));
         let [old, new] = [old, new].map(|cell| LinExpr::from(mark(trace, cell, self.blank())));
+        let mut slots = if follows_marks {
+            self.blanks_after(trace, array, [&old, &new], is_marking)
+        } else {
+            Vec::new()
+        };
+        let is_row = trace.state.ids().any(|id| has_row(&trace.state[id], array));
+        let starts = is_marking && !is_row;
+        let count = match starts {
+            true => Some(self.memory.load(trace, array, Slot::Count(kind))),
+            false => trace.state[array].slot(Slot::Count(kind)),
+        };
+        let Some(count) = count.and_then(Value::term) else { return slots };
         let after = trace.unknown_var(Range::LENGTH);
-        trace.fact(after, vec![Constraint::eq(after, new - old + count.term()?)]);
+        trace.fact(after, vec![Constraint::eq(after, new - old + count)]);
         if is_marking {
             // As a guard, this brings the count into the slice.
             let length = self.memory.measure(trace, Value::Object(array), &[Slot::Length]);
             trace.guard(vec![Constraint::le(after, length)], false);
         }
-        Some(Value::Int(Term::Var(after)))
+        slots.push((array, Slot::Count(kind), Value::Int(Term::Var(after))));
+        slots
     }
 
     /// What is followed of the arrays that the state takes for possible aliases, but that are not:
@@ -183,6 +247,21 @@ impl Explorer<'_, '_> {
         }
         slots
     }
+}
+
+/// The slicer drops the guards on a value of which nothing is known. A fact, even an empty one, keeps them.
+pub(super) fn met_again(trace: &mut Trace, value: Value) -> Value {
+    value.term().and_then(Term::var).into_iter().for_each(|var| trace.fact(var, Vec::new()));
+    value
+}
+
+fn least_after(trace: &mut Trace, array: ObjectId, value: Value) -> Option<Value> {
+    let (before, value) = (trace.state[array].slot(Slot::Least)?.term()?, value.term()?);
+    let after = trace.unknown_var(Range::INT);
+    let case = |low: Term, high: Term| vec![Constraint::le(low, high), Constraint::eq(after, low)];
+    let cases = vec![case(before, value), case(value, before)];
+    trace.items.push(Item::Fact { about: vec![after], cases });
+    Some(Value::Int(Term::Var(after)))
 }
 
 fn table_after(

@@ -14,6 +14,7 @@ mod reach;
 mod result;
 pub(super) mod shown;
 mod tallied;
+mod text;
 mod throwing;
 mod worklist;
 
@@ -28,7 +29,7 @@ use crate::resolve;
 use crate::size::{Ghost, Region, Slot};
 use crate::state::{Object, ObjectId, Trace, Value};
 use crate::target::Code;
-use crate::types::{OBJECT, STRING, THROWABLE, Types};
+use crate::types::{OBJECT, THROWABLE, Types};
 use crate::writes::Writes;
 use callbacks::Effects;
 pub(super) use counted::Calls;
@@ -87,7 +88,7 @@ impl Explorer<'_, '_> {
         }
         let root = reals::root(&mut trace, method, call.args);
         let result = root.or_else(|| self.result_of(&mut trace, &instance, is_finite));
-        let result = self.same_character(&mut trace, call, method, result);
+        let result = self.with_cells(&mut trace, call, method, result);
         self.put_weights(&mut trace, &instance, weights, result);
         if contract.returned == Returned::NonNull {
             self.hold_own(&mut trace, call, result);
@@ -107,24 +108,6 @@ impl Explorer<'_, '_> {
             Some(result) => self.return_by_presence(trace, &instance, result),
             None => self.return_from(trace, call, result, Value::Null),
         }
-    }
-
-    /// The characters of a string are followed as the cells of an array are.
-    fn same_character(
-        &mut self,
-        trace: &mut Trace,
-        call: Call,
-        method: &MethodRef,
-        result: Option<Value>,
-    ) -> Option<Value> {
-        let (STRING, "charAt", [Value::Object(text), index], Some(read)) =
-            (&*method.class, &*method.name, call.args, result)
-        else {
-            return result;
-        };
-        let read = Self::last_cell(trace, *text, Kind::Int, *index).unwrap_or(read);
-        self.note_read(trace, *text, Kind::Int, [*index, read]);
-        Some(read)
     }
 
     /// Whether the receiver is of a class in view.

@@ -87,7 +87,10 @@ impl Explorer<'_, '_> {
                     self.contexts.suspend(&mut trace, Resume::Loop(step), place, &then.args);
                 trace.state.stack.extend(args);
                 let place = Place { context, procedure: head.target, ..place };
-                self.agenda.push(trace, Task::Enter { place, merged });
+                match self.peels_loop(&trace) {
+                    true => self.agenda.push(trace, Task::Choose { place, merged }),
+                    false => self.agenda.push(trace, Task::Enter { place, merged }),
+                }
             }
         }
         Ok(())

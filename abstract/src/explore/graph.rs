@@ -189,18 +189,21 @@ impl Graph {
         self.routines.len() - 1
     }
 
-    /// The copy of `method` that serves a call from `from` with `given` references.
+    /// The copy of `method` that serves a call from `from` with `given` references. With `is_shared`, one
+    /// copy serves all calls.
     pub(super) fn routine_for(
         &mut self,
         from: Place,
         method: MethodId,
         given: usize,
+        is_shared: bool,
         contexts: &mut Contexts,
     ) -> usize {
         let Place { context, procedure, .. } = from;
         let family = self.routines[self.current_routine()].family.or(Some((context, procedure)));
+        let family = family.filter(|_| !is_shared);
         let is_it = |known: &Routine| known.entry.method == method && known.family == family;
-        self.routines.iter().position(is_it).unwrap_or_else(|| {
+        (1..self.routines.len()).find(|at| is_it(&self.routines[*at])).unwrap_or_else(|| {
             let context = contexts.routine(self.routines.len(), given, Some(from));
             self.add_routine(Place { context, method, procedure: ProcId::ENTRY }, family)
         })

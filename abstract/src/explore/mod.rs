@@ -8,6 +8,7 @@
 
 mod agenda;
 mod arithmetic;
+mod bits;
 mod call;
 mod calls;
 mod cells;
@@ -15,6 +16,7 @@ mod charges;
 mod context;
 mod contracted;
 mod control;
+mod descent;
 mod dynamic;
 mod escaped;
 mod escapes;
@@ -36,6 +38,7 @@ mod reals;
 mod record;
 mod recursion;
 mod request;
+mod rows;
 mod scaled;
 mod single_callback;
 mod statements;
@@ -54,6 +57,7 @@ use crate::types::{STRING, Types};
 use crate::world::World;
 use agenda::{Agenda, Task};
 use context::{Contexts, Place};
+pub use descent::Descent;
 use escaped::Escaped;
 use graph::{Graph, Point};
 use pipeline::Pipelines;
@@ -115,7 +119,12 @@ struct Explorer<'e, 'a> {
 impl Explorer<'_, '_> {
     fn run(&mut self) -> Result<(), Stop> {
         let (method, heap) = (self.request.method, self.request.heap);
-        let context = self.contexts.routine(0, self.request.kept.iter().len(), None);
+        let declared = self.world.classes.method(method);
+        let arguments =
+            declared.reference.signature.params.len() + usize::from(!declared.access.is_static());
+        let base =
+            if self.request.keeps_arguments { arguments } else { self.request.kept.iter().len() };
+        let context = self.contexts.routine(0, base, None);
         let place = Place { context, method, procedure: ProcId::ENTRY };
         let state =
             State::new(heap.measures.len(), !self.world.is_whole_program() && !heap.all_acyclic);
@@ -164,6 +173,9 @@ impl Explorer<'_, '_> {
                 Task::Start(place) => {
                     let mut trace = self.with_inputs(trace);
                     self.pay_opening(&mut trace, place);
+                    if self.request.keeps_arguments {
+                        trace.state.stack.extend_from_within(..);
+                    }
                     let traces = match self.request.kept {
                         Some(kept) => self.start_operation(trace, kept),
                         None => vec![trace],

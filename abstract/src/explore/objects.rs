@@ -61,7 +61,7 @@ impl Explorer<'_, '_> {
                 array.set_slot(Slot::Longest, Value::Int(Term::Const(0)));
             }
         }
-        self.start_cells(&mut array, class);
+        self.start_cells(&mut array, class, lengths.len() > 1);
         for depth in 1..lengths.len() {
             self.memory.admit(Region::Elements(Kind::Reference), &Types::exactly(&class[depth..]));
         }

@@ -1,10 +1,12 @@
-//! The `double` values that stand in for an integer: a converted `int`, and its square root.
+//! The `double` values that stand in for an integer: a converted `int`, its square root, and what is
+//! left of either after halvings.
 //!
 //! Every `int` is a `double` exactly. `Math.sqrt` is correctly rounded, and the root of an `int` that is
 //! no square is too far from a whole number to be rounded to one.
 
 use bytebound_frontend::class::{Kind, MethodRef, Type};
-use bytebound_polyhedra::{Constraint, LinExpr};
+use bytebound_frontend::rules::{BinaryOp, Operand};
+use bytebound_polyhedra::{Constraint, LinExpr, Var};
 
 use crate::flow::{Ceiling, Item, Term};
 use crate::range::Range;
@@ -14,14 +16,57 @@ use crate::state::{Trace, Value};
 const GREATEST_ROOT: i64 = 46_340;
 
 /// None unless a `double` that is tracked comes in or goes out.
-pub(super) fn convert(from: Kind, to: &Type, value: Value) -> Option<Value> {
-    match (from, to, value) {
-        (Kind::Int, Type::Double, Value::Int(term)) => Some(Value::Whole(term)),
+pub(super) fn convert(trace: &mut Trace, from: Kind, to: &Type, value: Value) -> Option<Value> {
+    let whole = match (from, to, value) {
+        (Kind::Int, Type::Double, Value::Int(term)) => return Some(Value::Whole(term)),
+        (Kind::Double, Type::Int | Type::Long, Value::Whole(term)) => term,
         // The root of a negative number is NaN, which becomes 0, and is noted as that.
-        (Kind::Double, Type::Int, _) => value.number().map(Value::Int),
-        (Kind::Double, Type::Long, _) => value.number().map(Value::Long),
-        _ => None,
+        (Kind::Double, Type::Int | Type::Long, Value::Real(floor)) => truncated(trace, floor),
+        _ => return None,
+    };
+    Some(if *to == Type::Long { Value::Long(whole) } else { Value::Int(whole) })
+}
+
+/// A cast rounds a negative number up.
+fn truncated(trace: &mut Trace, floor: Term) -> Term {
+    let is_root = |(var, ceiling): &(Var, Ceiling)| {
+        Term::Var(*var) == floor && matches!(ceiling, Ceiling::Root(_))
+    };
+    if trace.ceilings.iter().any(is_root) {
+        return floor;
     }
+    let whole = trace.unknown_var(Range::INT);
+    let rounded_up =
+        vec![Constraint::lt(floor, 0), Constraint::eq(whole, LinExpr::from(floor) + 1)];
+    let cases = vec![vec![Constraint::eq(whole, floor)], rounded_up];
+    trace.items.push(Item::Fact { about: vec![whole], cases });
+    Term::Var(whole)
+}
+
+/// A constant that an `int` could hold.
+pub(super) fn whole(constant: Operand) -> Option<Value> {
+    let Operand::Double(bits) = constant else { return None };
+    let number = f64::from_bits(bits) as i32;
+    (f64::from(number) == f64::from_bits(bits)).then_some(Value::Whole(Term::Const(number.into())))
+}
+
+/// A division by a power of two, or the product with its inverse. That is exact, but for a number so
+/// near 0 that it vanishes.
+pub(super) fn halved(trace: &mut Trace, op: BinaryOp, value: Value, by: Operand) -> Option<Value> {
+    let (Value::Whole(floor) | Value::Real(floor), Operand::Double(bits)) = (value, by) else {
+        return None;
+    };
+    let is_it = |divisor: &i64| {
+        f64::from_bits(bits)
+            == if op == BinaryOp::Div { *divisor as f64 } else { 1.0 / *divisor as f64 }
+    };
+    let divisor = (1..=10).map(|exponent| 1 << exponent).find(is_it)?;
+    let part = trace.unknown_var(Range::INT);
+    let rest = LinExpr::from(floor) - part * divisor;
+    let vanishes = vec![Constraint::eq(floor, -1), Constraint::eq(part, 0)];
+    let cases = vec![vec![Constraint::ge(&rest, 0), Constraint::lt(rest, divisor)], vanishes];
+    trace.items.push(Item::Fact { about: vec![part], cases });
+    Some(Value::Real(Term::Var(part)))
 }
 
 /// The result of a call, if it is the square root of an integer.

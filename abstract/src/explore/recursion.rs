@@ -39,7 +39,10 @@ impl Explorer<'_, '_> {
         let kinds = receiver.into_iter().chain(signature.params.iter().map(|ty| ty.kind()));
         let references = kinds.zip(args).filter(|(kind, _)| *kind == Kind::Reference);
         let given: Vec<Value> = references.map(|(_, value)| *value).collect();
-        let routine = self.graph.routine_for(from, callee, given.len(), &mut self.contexts);
+        let is_shared = self.peels_recursion();
+        let routine =
+            self.graph.routine_for(from, callee, given.len(), is_shared, &mut self.contexts);
+        self.forget_cells(&mut trace, args);
 
         let waiting = std::mem::replace(&mut trace.state.stack, [&given, args].concat());
         let mut inside = trace.clone();
@@ -108,6 +111,7 @@ impl Explorer<'_, '_> {
             self.graph.end_path(trace, Target::End(output));
             return;
         }
+        self.forget_cells(&mut trace, &[]);
         let ends = [
             throws.then_some((true, &outputs[result.len()..])),
             returns.then_some((false, result)),
@@ -159,6 +163,12 @@ impl Trace {
             let Some(mine) = own[theirs.index()].and_then(Value::object) else { continue };
             for (slot, value) in &exit.state[theirs].slots {
                 let known = self.state[mine].slot(*slot);
+                // A field that the routine leaves alone leads both to the same array.
+                if let (Some(theirs), Some(known), true) =
+                    (value.object(), known, memory.follows_cells)
+                {
+                    own[theirs.index()].get_or_insert(known);
+                }
                 // All that the caller knows of a source which was read is that it has not grown.
                 let is_read = *slot == Slot::Length
                     && passage.writes.contains(Region::Consumed)

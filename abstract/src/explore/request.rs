@@ -24,6 +24,8 @@ pub struct Request<'r> {
     pub watch: Option<(MethodId, &'r [Size])>,
     /// Whether the calls of methods with a provisional summary are recorded.
     pub probes_cycle: bool,
+    /// Whether the arguments stay at the bottom of the stack, so that it is known which are null.
+    pub keeps_arguments: bool,
     /// Whether the length of a result that is a reference is the output of the graph.
     pub measures_result: bool,
     /// Set if the method is explored as an operation of an object that keeps these sizes.

@@ -33,9 +33,14 @@ impl Explorer<'_, '_> {
                 let number = value(number);
                 scaled::product(trace, number, *factor).unwrap_or(Value::Ignored)
             }
+            Effect::Binary(op @ (BinaryOp::Mul | BinaryOp::Div), Kind::Double, left, right) => {
+                let left = value(left);
+                reals::halved(trace, *op, left, *right).unwrap_or(Value::Ignored)
+            }
             Effect::Binary(op, _, left, right) => {
                 let (left, right) = (value(left), value(right));
-                arithmetic::binary(self.world, trace, site, *op, left, right)
+                let result = arithmetic::binary(self.world, trace, site, *op, left, right);
+                self.with_lowest_bit(trace, *op, [left, right], result)
             }
             Effect::Negate(_, operand) => {
                 let operand = value(operand);
@@ -55,12 +60,17 @@ impl Explorer<'_, '_> {
                 {
                     return Some(whole);
                 }
-                reals::convert(*from, to, operand).filter(|_| self.world.wrapping).unwrap_or_else(
-                    || arithmetic::convert(self.world, trace, site, *from, to, operand),
-                )
+                self.world
+                    .wrapping
+                    .then(|| reals::convert(trace, *from, to, operand))
+                    .flatten()
+                    .unwrap_or_else(|| {
+                        arithmetic::convert(self.world, trace, site, *from, to, operand)
+                    })
             }
             Effect::Compare { left, right, unordered, .. } => {
-                let (left, right) = (value(left), value(right));
+                let [left, right] =
+                    [left, right].map(|own| reals::whole(*own).unwrap_or_else(|| value(own)));
                 reals::compare(trace, left, right, *unordered)
                     .or_else(|| scaled::compare(trace, left, right))
                     .unwrap_or_else(|| arithmetic::compare(trace, left, right))

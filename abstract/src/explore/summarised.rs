@@ -60,7 +60,11 @@ fn is_own_doing(trace: &Trace, call: Call, summary: &Summary, has_own_stream: bo
     };
     let are_own = || {
         let reached: Vec<ObjectId> = call.args.iter().flat_map(|arg| near(trace, *arg)).collect();
-        !reached.is_empty() && reached.iter().all(|id| trace.state[*id].fresh)
+        let is_input =
+            |id: &ObjectId| !trace.state[*id].fresh && trace.state[*id].places().is_some_and(|own| !own.sizes().is_empty());
+        objects().next().is_some()
+            && objects().all(|id| trace.state[id].fresh)
+            && !reached.iter().any(is_input)
     };
     let is_no_input = |id: ObjectId| trace.state[id].places().is_none();
     (summary.behaviour.assumes_progress || summary.needs_apart)
@@ -87,6 +91,7 @@ impl Explorer<'_, '_> {
 
     /// Makes a call that runs one of `targets`.
     pub(super) fn call_summarised(&mut self, mut trace: Trace, call: Call, targets: &[Target]) {
+        self.record.cells.makes_table |= call.signature.descriptor.ends_with(")[I");
         let behaviour = self.joined(targets);
         let found = behaviour.same_as.as_ref().and_then(|size| self.find(&mut trace, call, size));
         let exit = match targets {
@@ -425,7 +430,18 @@ impl Explorer<'_, '_> {
         let own = self.memory.inputs.iter().enumerate();
         let own = own.filter(|(_, input)| input.size.as_param().is_some());
         terms.extend(own.map(|(index, _)| Term::Var(input_var(index))));
-        let probed = CycleCall { callee, site: call.site, origins, numbers, is_callback };
+        let passes_element = args.iter().any(|arg| Self::is_element(trace, *arg));
+        let descent = |(at, arg): (usize, &Value)| self.descent(trace, callee, at, *arg);
+        let descents = args.iter().enumerate().filter(|_| !is_callback).map(descent).collect();
+        let probed = CycleCall {
+            callee,
+            site: call.site,
+            origins,
+            numbers,
+            is_callback,
+            passes_element,
+            descents,
+        };
         let index = intern(&mut self.record.cycle_calls, probed);
         trace.items.push(Item::Probe(Probe::CycleCall(index), terms));
     }

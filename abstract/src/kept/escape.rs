@@ -77,6 +77,12 @@ impl<'t> Tracker<'t> {
                 if is_home && is_own { Escape::No } else { Escape::Yes }
             }
             Effect::ArrayStore { .. } if is_stored => Escape::Yes,
+            effect
+                if shows(effect)
+                    && self.own_classes.iter().all(|own| self.classes.find(own).is_none()) =>
+            {
+                Escape::No
+            }
             Effect::InvokeDynamic { .. } => Escape::Yes,
             Effect::Invoke { dispatch, method, .. } => {
                 let is_on_own = *dispatch != Dispatch::Static && one.operands[0].is_subset(held);
@@ -121,6 +127,17 @@ impl<'t> Tracker<'t> {
     }
 }
 
+/// Whether it only turns its arguments into text.
+fn shows(effect: &Effect) -> bool {
+    match effect {
+        Effect::InvokeDynamic { site, .. } => {
+            &*site.bootstrap.class == "java/lang/invoke/StringConcatFactory"
+        }
+        Effect::Invoke { method, .. } => (&*method.class, &*method.name) == (STRING, "valueOf"),
+        _ => false,
+    }
+}
+
 /// The JDK's collections and builders give themselves to no one. What they return is an element, a
 /// copy, or else taken for a view.
 fn by_jdk(method: &MethodRef, is_static: bool, at: usize, is_on_own: bool) -> Escape {
@@ -131,7 +148,11 @@ fn by_jdk(method: &MethodRef, is_static: bool, at: usize, is_on_own: bool) -> Es
     };
     if !is_static {
         let is_jdk = method.class.starts_with("java/") || method.class.starts_with('[');
-        let is_read = at == 0 || is_on_own && BULK.contains(&&*method.name);
+        let copies = &*method.name == "<init>"
+            && method.class.starts_with("java/util/")
+            && ["(Ljava/util/Collection;)V", "(Ljava/util/Map;)V"]
+                .contains(&&*method.signature.descriptor);
+        let is_read = at == 0 || copies || is_on_own && BULK.contains(&&*method.name);
         // A shallow copy of an object shares what it owns.
         let shares = &*method.name == "clone" && &*method.class == OBJECT;
         return if is_jdk && is_read && !shares { by_result } else { Escape::Yes };
@@ -139,6 +160,9 @@ fn by_jdk(method: &MethodRef, is_static: bool, at: usize, is_on_own: bool) -> Es
     let is_element = method.signature.params.get(at) == Some(&Type::Reference(OBJECT.into()));
     match (&*method.class, &*method.name) {
         ("java/lang/System", "arraycopy") => Escape::No,
+        ("java/util/List" | "java/util/Set" | "java/util/Map", "copyOf") => Escape::No,
+        // What writes to the list is not known to write to the array.
+        ("java/util/Arrays", "asList") => Escape::Yes,
         ("java/util/Objects", "requireNonNull") => Escape::Returned,
         ("java/util/Arrays" | "java/util/Collections", _) if at == 0 && !is_element => by_result,
         _ => Escape::Yes,

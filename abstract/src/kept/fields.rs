@@ -90,10 +90,7 @@ impl<'a> Fields<'_, 'a> {
         for uses in self.users(field) {
             let mut held = Sources::from([Source::Field(field)]);
             for one in &uses.all {
-                let copies = matches!(&one.statement.effect, Effect::Invoke { .. })
-                    && is_clone(Some(&one.statement.effect))
-                    && self.insiders.is_own(uses.method);
-                if copies || self.reads(one, field) && !uses.is_this(&one.operands[0]) {
+                if self.reads(one, field) && !uses.is_this(&one.operands[0]) {
                     return Err(self.doubt("is shared with", uses));
                 }
                 if self.writes(one, field) {

@@ -122,6 +122,12 @@ impl Kept {
         self.regions().any(|region| flow.unpaid_writes.contains(region))
     }
 
+    /// Whether a method that does this may write one of those fields.
+    pub fn is_written_by(&self, behaviour: &Behaviour) -> bool {
+        let writes = behaviour.all_writes();
+        self.regions().any(|region| writes.contains(region))
+    }
+
     /// Whether an operation may write one of those fields in another object than its own.
     pub fn is_written_beside(&self, flow: &Flow) -> bool {
         let Behaviour { writes, param_writes, .. } = &flow.behaviour;
@@ -173,6 +179,13 @@ impl Kept {
                 _ => _ = containers.insert(field, fields.made_for(field)),
             }
         }
+        let class = world.classes.name(insiders.class);
+        if world.classes.is_subtype(class, "java/lang/Cloneable") != Some(false) {
+            let shared = std::mem::take(&mut containers).into_keys();
+            for field in shared.chain(roots.drain(..).map(|(field, _)| field)) {
+                self.doubt(world, &path(field), "would be shared with a clone".into());
+            }
+        }
         for (field, doubt) in fields.keep_owned(&mut containers) {
             if class_of(&world.field(field).reference.ty).is_some_and(|own| !own.starts_with('[')) {
                 self.doubt(world, &path(field), doubt);
@@ -195,7 +208,6 @@ impl Kept {
     }
 
     fn add_owned(&mut self, world: &World, path: Size, classes: Vec<Name>, surveys: bool) {
-        let before = self.sizes.len();
         match &classes[..] {
             [] => {}
             [array] if array.starts_with('[') => {
@@ -215,9 +227,7 @@ impl Kept {
             }
             _ => {}
         }
-        if self.sizes.len() > before {
-            self.owned.push((path, classes));
-        }
+        self.owned.push((path, classes));
     }
 
     fn add_chains(&mut self, fields: &mut Fields, node: &Name, roots: &[FieldId], surveys: bool) {

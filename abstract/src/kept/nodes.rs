@@ -47,6 +47,15 @@ impl Fields<'_, '_> {
     ) -> Result<(), Doubt> {
         let (insiders, classes) = (self.insiders, self.insiders.world.classes);
         let opened = insiders.opened();
+        // The inherited code also runs on objects of other subclasses.
+        for root in roots {
+            let sets = |uses: &&Uses| uses.all.iter().any(|one| self.writes(one, *root));
+            if let Some(uses) =
+                self.users(*root).filter(sets).find(|own| !insiders.is_own(own.method))
+            {
+                return Err(self.doubt("may get the nodes of another object in", uses));
+            }
+        }
         for uses in links.iter().flat_map(|link| self.users(*link)) {
             let method = classes.method(uses.method);
             let is_own = insiders.is_own(uses.method);
@@ -100,7 +109,9 @@ impl Fields<'_, '_> {
                 let is_inner = match world.classes.resolve_method(method) {
                     Lookup::Found(id) if self.insiders.is_own(id) => {
                         let access = world.classes.method(id).access;
-                        access.is_static() || uses.is_this(&one.operands[0])
+                        access.is_static()
+                            || (access.is_private() || access.is_final())
+                                && uses.is_this(&one.operands[0])
                     }
                     _ => false,
                 };

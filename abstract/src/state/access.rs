@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::links::Measures;
 use super::stowed::Stowed;
 use super::{Object, ObjectId, Root, Trace, Value};
-use crate::flow::{Input, Item, Term, input_index, input_var};
+use crate::flow::{Ceiling, Input, Item, Term, input_index, input_var};
 use crate::heap::{Heap, Tally};
 use crate::members::FieldId;
 use crate::range::Range;
@@ -41,7 +41,7 @@ pub(crate) struct Memory<'a> {
     pub has_spared: bool,
     pub(super) stowed: Stowed,
     pub tally: Option<Tally>,
-    follows_cells: bool,
+    pub follows_cells: bool,
     /// Whether something was met that an optimistic exploration takes otherwise.
     pub gains_by_optimism: bool,
     /// Whether a cycle was closed that can be cut at the target of the new link.
@@ -197,8 +197,25 @@ impl<'a> Memory<'a> {
                 }
                 Some(length)
             }),
-            (Slot::ReadAt(_) | Slot::Read(_) | Slot::First | Slot::Ahead | Slot::Weight(_), _) => {
-                Value::Ignored
+            (
+                Slot::ReadAt(_)
+                | Slot::Read(_)
+                | Slot::EarlierAt(_)
+                | Slot::Earlier(_)
+                | Slot::First
+                | Slot::Ahead
+                | Slot::Least
+                | Slot::Weight(_)
+                | Slot::Question(_)
+                | Slot::Answer(_),
+                _,
+            ) => Value::Ignored,
+            (Slot::Blanks, _) => {
+                let sides = [Slot::Length, Slot::Longest]
+                    .map(|own| self.measure(trace, Value::Object(object), &[own]));
+                let blanks = trace.unknown_var(Range::SIZE);
+                trace.ceilings.push((blanks, Ceiling::Product(sides)));
+                Value::Int(Term::Var(blanks))
             }
             // No bound may name it, so it is no input.
             (Slot::Count(_), _) if self.follows_cells => {
@@ -399,6 +416,9 @@ impl Trace {
                 self.state.forget(other, |slot| !survives(slot));
             }
         }
+        if let Region::Elements(_) = region {
+            self.state.forget_blanks();
+        }
         if Writes::from(region).may_insert() {
             self.state.forget_tallies();
         }
@@ -419,6 +439,10 @@ impl Trace {
             if self.state[object].exposed {
                 self.state.forget(object, |slot| slot.region().is_some_and(|r| writes.contains(r)));
             }
+        }
+        if [Kind::Int, Kind::Reference].iter().any(|kind| writes.contains(Region::Elements(*kind)))
+        {
+            self.state.forget_blanks();
         }
         self.state.insert_anywhere(writes);
         if writes.may_insert() {

@@ -166,7 +166,7 @@ impl Merge<'_, '_> {
             Slot::Unread | Slot::Tally { .. } => Some(Range::SIZE),
             Slot::Ghost(Ghost::Total | Ghost::Width) => Some(Range::SIZE),
             Slot::Field(field) => Range::of(&world.field(field).reference.ty, world.wrapping),
-            Slot::Size(_) | Slot::Weight(_) | Slot::Interrupts => Some(Range::SIZE),
+            Slot::Size(_) | Slot::Weight(_) | Slot::Blanks | Slot::Interrupts => Some(Range::SIZE),
             _ => None,
         }
     }

@@ -126,6 +126,11 @@ impl State {
         }
     }
 
+    /// Any array may be a row of any grid.
+    fn forget_blanks(&mut self) {
+        self.ids().for_each(|id| self.forget(id, |slot| slot == Slot::Blanks));
+    }
+
     /// Learns that every reference to `object` is `value`, which is another.
     pub(crate) fn replace(&mut self, object: ObjectId, value: Value) {
         let is_it = |held: &Value| *held == Value::Object(object);

@@ -43,6 +43,9 @@ pub fn write(
                 let costs = Vec::from_iter(extended.costs(method).iter().map(amount)).join(", ");
                 let costs = Escaped(&costs);
                 writeln!(out, "{place}inferred: {id}: {costs}")?;
+                for condition in &method.conditions {
+                    writeln!(out, "   assumes: {}", Escaped(&condition.text))?;
+                }
                 continue;
             }
             writeln!(out, "{place}{style}{word}{style:#}: {id}")?;

@@ -29,8 +29,10 @@ const BOUND_STEPS: u64 = 50 * Budget::STEPS_PER_MILLISECOND;
 struct Plan {
     prepayment: Prepayment,
     assumptions: BTreeSet<Assumption>,
-    /// What the potentials of the given objects read.
-    watched: Vec<Kept>,
+    /// What the potentials of the given objects read, by their classes.
+    watched: Vec<(ClassId, Kept)>,
+    /// The methods that are prepaid, each with the class of its receiver.
+    callees: Vec<(ClassId, MethodId)>,
 }
 
 impl Inquiry<'_> {
@@ -58,6 +60,15 @@ impl Inquiry<'_> {
         {
             self.add_class(class, &receivers, assumed, &mut plan);
         }
+        // A call that is prepaid for one class pays nothing into the potential of another.
+        let disturbs = |(class, callee): &(ClassId, MethodId)| {
+            let behaviour = analysis.finding(*callee).map(|own| &own.summary.behaviour);
+            let mut others = plan.watched.iter().filter(|(other, _)| other != class);
+            others.any(|(_, kept)| behaviour.is_none_or(|own| kept.is_written_by(own)))
+        };
+        if plan.callees.iter().any(disturbs) {
+            return;
+        }
         for inlines in [true, false].into_iter().filter(|_| !plan.prepayment.calls.is_empty()) {
             self.charge_as(&plan, &Prepayment { inlines, ..plan.prepayment.clone() });
         }
@@ -70,7 +81,8 @@ impl Inquiry<'_> {
         else {
             return;
         };
-        if flow.is_recursive() || plan.watched.iter().any(|kept| kept.is_written_unpaid(&flow)) {
+        if flow.is_recursive() || plan.watched.iter().any(|(_, kept)| kept.is_written_unpaid(&flow))
+        {
             return;
         }
         let (budget, memo) = (&Budget::new(BOUND_STEPS), &Memo::default());
@@ -140,7 +152,8 @@ impl Inquiry<'_> {
         plan.prepayment.opening.extend(given.iter().map(opening).collect::<Option<Vec<_>>>()?);
         plan.prepayment.calls.extend(prices);
         plan.assumptions.extend(found.assumptions);
-        plan.watched.extend(found.kept.filter(|_| from_any_state));
+        plan.watched.extend(found.kept.filter(|_| from_any_state).map(|kept| (class, kept)));
+        plan.callees.extend(calls.values().map(|callee| (class, *callee)));
         Some(())
     }
 }

@@ -64,6 +64,7 @@ pub(super) fn flow_of(
         recursive: &[],
         watch: None,
         probes_cycle: false,
+        keeps_arguments: false,
         measures_result: false,
         kept,
         prepayment: None,

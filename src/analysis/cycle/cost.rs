@@ -50,7 +50,7 @@ impl Turn<'_> {
         let (param, sign) = match self.ranking.measures.get(&flow.method)? {
             Measure::Down(param) => (*param, 1),
             Measure::Up(param) => (*param, -1),
-            Measure::Age(_) => return None,
+            Measure::Age(_) | Measure::Height(_) => return None,
         };
         let input = flow.inputs.iter().find(|input| input.size.as_param() == Some(param))?;
         let steps = &self.ranking.steps;

@@ -27,8 +27,13 @@ pub(super) struct Member {
 }
 
 impl Analysis<'_> {
-    pub(super) fn member(&self, method: MethodId) -> Result<Member, Obstacle> {
-        let flow = self.explore_cycle_calls(method).map_err(Obstacle::Unexplored)?;
+    pub(super) fn member(
+        &self,
+        method: MethodId,
+        keeps_arguments: bool,
+    ) -> Result<Member, Obstacle> {
+        let flow =
+            self.explore_cycle_calls(method, keeps_arguments).map_err(Obstacle::Unexplored)?;
         let numbers = self.numbers_at_calls(&flow, &[]);
         Ok(Member { edges: self.edges(&flow, &numbers), flow, numbers, needs_context: false })
     }

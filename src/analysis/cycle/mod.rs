@@ -9,6 +9,7 @@
 mod cost;
 mod edges;
 mod effects;
+mod height;
 mod proof;
 mod size_change;
 

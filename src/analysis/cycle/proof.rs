@@ -28,7 +28,7 @@ type Blame = (MethodId, Obstacle);
 
 impl Analysis<'_> {
     pub(super) fn prove_cycle(&self, cycle: &[MethodId]) -> Vec<Finding> {
-        let explored = in_parallel(cycle, |method| self.member(*method));
+        let explored = in_parallel(cycle, |method| self.member(*method, false));
         let mut members = match all_of(cycle, explored) {
             Ok(members) => members,
             Err(blame) => return cycle.iter().map(|id| self.unexplored(*id, &blame)).collect(),
@@ -53,11 +53,20 @@ impl Analysis<'_> {
         finding
     }
 
-    fn proofs(&self, cycle: &[MethodId], members: &mut [Member]) -> Result<Vec<Proved>, Blame> {
+    fn proofs(&self, cycle: &[MethodId], members: &mut Vec<Member>) -> Result<Vec<Proved>, Blame> {
         let mut rankings = self.rank_calls(cycle, members);
         if rankings.is_err() && cycle.len() <= MOST_ROUTINES {
             self.add_context(members);
             rankings = self.rank_calls(cycle, members);
+        }
+        if rankings.is_err()
+            && cycle.len() <= MOST_ROUTINES
+            && let Some(with_heights) = self.with_heights(members)
+            && let Ok(found) = self.rank_calls(cycle, &with_heights)
+            // Only the outermost measures get their condition.
+            && found.iter().all(|own| own.is_enough)
+        {
+            (*members, rankings) = (with_heights, Ok(found));
         }
         let rankings = rankings?;
         let own = all_of(cycle, in_parallel(members, |own| self.prove_apart(&own.flow)))?;
@@ -73,7 +82,14 @@ impl Analysis<'_> {
             let bounded = turn.as_ref().and_then(|turn| turn.bound(member));
             let bounded = bounded.ok_or(Unbounded::Loop(self.entry_of(member.flow.method)));
             let bound = self.settings.bounds.then_some(bounded);
-            Proved { assumptions: assumptions.clone(), bound, ..own.clone() }
+            let mut assumptions = assumptions.clone();
+            let condition = |method| self.height_condition(method, members, &rankings);
+            match condition(member.flow.method) {
+                Some(own) if rankings.len() == 1 => _ = assumptions.insert(own),
+                _ => assumptions
+                    .extend(cycle.iter().filter_map(|id| condition(*id)?.for_callers_of(*id))),
+            }
+            Proved { assumptions, bound, ..own.clone() }
         };
         Ok(members.iter().zip(&own).map(proved).collect())
     }

@@ -18,6 +18,8 @@ pub(super) enum Measure {
     Up(usize),
     /// How young an object is.
     Age(usize),
+    /// How far down the children of an object go.
+    Height(usize),
 }
 
 /// The callee's measure `to` is at most the caller's measure `from`.

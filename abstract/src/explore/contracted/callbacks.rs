@@ -248,7 +248,11 @@ impl<'e, 'a> Explorer<'e, 'a> {
                             }
                             (summary, writes) =
                                 (Some((*callee, found)), found.behaviour.all_writes());
-                        } else if is_in_lambda || is_own || self.world.is_whole_program() {
+                        } else if is_in_lambda
+                            || is_own
+                            || self.world.is_whole_program()
+                            || self.request.kept.is_some()
+                        {
                             self.memory.admit_anything();
                             let straight = resolve::writes_if_straight(self.world, *callee);
                             self.record.gaps.extend(

@@ -23,11 +23,9 @@ impl Explorer<'_, '_> {
         }
         let is_foreign = method.class.ends_with("Iterator")
             || contract.calls.iter().any(|own| own.receiver != Some(Subject::This));
-        if is_foreign && self.spares(call.step.place, call.site.origin) {
-            return false;
-        }
+        let is_spared = is_foreign && self.spares(call.step.place, call.site.origin);
         self.keep_length(thrown, instance);
-        if !self.throws_only_out_of_range(thrown, instance) {
+        if !is_spared && !self.throws_only_out_of_range(thrown, instance) {
             return true;
         }
         let terms: Vec<Term> =

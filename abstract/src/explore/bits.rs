@@ -1,0 +1,103 @@
+//! The lowest set bit of a positive number, as `x & -x` gives it and `x & (x - 1)` clears it.
+//!
+//! Adding that bit to the number, or taking it off, leaves a multiple of twice the bit. So the next
+//! lowest bit is at least twice as large, and a loop of such steps is logarithmic.
+
+use bytebound_frontend::rules::BinaryOp;
+use bytebound_polyhedra::{Constraint, LinExpr};
+
+use super::Explorer;
+use crate::flow::{Arithmetic, Item, Operation, Term};
+use crate::heap::Cells;
+use crate::range::Range;
+use crate::size::Slot;
+use crate::state::{ObjectId, Trace, Value};
+
+/// A number and its lowest bit, which is 0 if the number is not positive.
+const LOWEST: [Slot; 2] = [Slot::Question(0), Slot::Answer(0)];
+/// A number that came of such a step, and the bit of that step.
+const STEPPED: [Slot; 2] = [Slot::Question(1), Slot::Answer(1)];
+
+/// The operands of the difference that defines a term on this path.
+fn difference(trace: &Trace, term: Term) -> Option<[Term; 2]> {
+    trace.items.iter().find_map(|item| match item {
+        Item::Arithmetic(Arithmetic {
+            operation: Operation::Binary(BinaryOp::Sub),
+            operands,
+            result,
+            ..
+        }) if Term::Var(*result) == term => Some(*operands),
+        _ => None,
+    })
+}
+
+fn remember(trace: &mut Trace, slots: [Slot; 2], values: [Value; 2]) {
+    slots
+        .into_iter()
+        .zip(values)
+        .for_each(|(slot, own)| trace.state[ObjectId::STATICS].set_slot(slot, own));
+}
+
+fn recall(trace: &Trace, [question, answer]: [Slot; 2], asked: Value) -> Option<Value> {
+    let statics = &trace.state[ObjectId::STATICS];
+    statics.slot(answer).filter(|_| statics.slot(question) == Some(asked))
+}
+
+impl Explorer<'_, '_> {
+    /// The result of an operation, with what its lowest bits say of it.
+    pub(super) fn with_lowest_bit(
+        &mut self,
+        trace: &mut Trace,
+        op: BinaryOp,
+        [left, right]: [Value; 2],
+        result: Value,
+    ) -> Value {
+        let follows = self.request.heap.cells == Some(Cells::Bits);
+        if follows
+            && matches!(op, BinaryOp::Add | BinaryOp::Sub)
+            && recall(trace, LOWEST, left) == Some(right)
+        {
+            remember(trace, STEPPED, [result, right]);
+        }
+        let (BinaryOp::And, Some(x), Some(y)) = (op, left.term(), right.term()) else {
+            return result;
+        };
+        let found = [(x, y), (y, x)].into_iter().find_map(|(number, other)| {
+            match difference(trace, other)? {
+                [Term::Const(0), own] if own == number => Some((number, false)),
+                [own, Term::Const(1)] if own == number => Some((number, true)),
+                _ => None,
+            }
+        });
+        self.record.cells.reads_lowest_bit |= found.is_some();
+        let (Some((number, clears)), Some(Term::Var(general)), true) =
+            (found, result.term(), follows)
+        else {
+            return result;
+        };
+        let earlier = recall(trace, STEPPED, left.with_term(number)).and_then(Value::term);
+        let [bit, outcome] = [(); 2].map(|()| {
+            trace.unknown_var(if let Value::Long(_) = left { Range::LONG } else { Range::INT })
+        });
+        let exact = if clears { LinExpr::from(number) - bit } else { bit.into() };
+        let mut positive = vec![
+            Constraint::ge(bit, 1),
+            Constraint::le(bit, number),
+            Constraint::eq(outcome, exact),
+        ];
+        positive.extend(earlier.map(|own| Constraint::ge(bit, LinExpr::from(own) * 2)));
+        let other = vec![
+            Constraint::le(number, 0),
+            Constraint::eq(bit, 0),
+            Constraint::eq(outcome, general),
+        ];
+        trace.items.push(Item::Fact { about: vec![bit, outcome], cases: vec![positive, other] });
+        let [bit, outcome] = [bit, outcome].map(|own| left.with_term(Term::Var(own)));
+        match clears {
+            true => remember(trace, STEPPED, [outcome, bit]),
+            // A step by the outcome is a step by the bit, where that counts.
+            false => remember(trace, LOWEST, [left.with_term(number), outcome]),
+        }
+        outcome
+    }
+}
