@@ -60,8 +60,10 @@ fn is_own_doing(trace: &Trace, call: Call, summary: &Summary, has_own_stream: bo
     };
     let are_own = || {
         let reached: Vec<ObjectId> = call.args.iter().flat_map(|arg| near(trace, *arg)).collect();
-        let is_input =
-            |id: &ObjectId| !trace.state[*id].fresh && trace.state[*id].places().is_some_and(|own| !own.sizes().is_empty());
+        let is_input = |id: &ObjectId| {
+            !trace.state[*id].fresh
+                && trace.state[*id].places().is_some_and(|own| !own.sizes().is_empty())
+        };
         objects().next().is_some()
             && objects().all(|id| trace.state[id].fresh)
             && !reached.iter().any(is_input)
