@@ -52,7 +52,6 @@ class Dispatching {
   }
 
   //! ends-if
-  //! pinned unknown: nothing was found that falls on every turn of the recursion of Dispatching$Wrapper.count
   static int countsAll(Shelf[] shelves) {
     int sum = 0;
     for (Shelf shelf : shelves) sum += shelf.count();

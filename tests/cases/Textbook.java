@@ -36,6 +36,7 @@ class Textbook {
   }
 
   //! ends O(n^2)
+  //! pinned conditional O(n^2): it needs that the arithmetic at line 47 does not overflow
   static int[] distances(int[][] edges, int start) {
     int[] distance = new int[edges.length];
     Arrays.fill(distance, -1);
