@@ -218,6 +218,7 @@ impl Slot {
             Slot::Least => format!("least({owner})"),
             Slot::Blanks => format!("blanks({owner})"),
             Slot::Question(_) => "argument".to_owned(),
+            Slot::Answer(0 | 1) => "bit".to_owned(),
             Slot::Answer(_) => "result".to_owned(),
             Slot::Weight(_) => format!("weight({owner})"),
             Slot::Count(_) => format!("count({owner})"),

@@ -349,6 +349,14 @@ impl Promises<'_> {
         match refusal {
             Refusal::Unsupported(reason) => failure(Objection::Unsupported, reason),
             Refusal::Potential(error) => syntax("@Potential", stated.unwrap_or_default(), error),
+            Refusal::Refilled(method) => Failure {
+                objection: Objection::Tokens { enough: None },
+                reason: format!(
+                    "{} adds to the potential, and others can call it through a lambda or an inner class",
+                    self.name(method)
+                ),
+                place: Some((method, self.classes.method(method).line)),
+            },
             Refusal::Exhausted(method) => {
                 let reason =
                     format!("the search for a potential ran out of steps in {}", self.name(method));

@@ -58,8 +58,10 @@ fn a_product_becomes_a_procedure_whose_cases_its_context_selects() {
 
 #[test]
 fn clearing_the_lowest_bit_lowers_a_positive_number() {
-    assert_shows(&turn("countOnes", "transitions"), &["x >= x' + 1", "x' >= 0"]);
-    assert_shows(&explain("countOnes", ""), &[": terminates", "line 20: nat(x)\n"]);
+    // It allocates nothing, so under that metric the paper's rules are all that is tried.
+    let plain = turn("countOnes", "transitions --metric allocations");
+    assert_shows(&plain, &["x >= x' + 1", "x' >= 0"]);
+    assert_shows(&explain("countOnes", ""), &[": terminates", "which is O(log n)"]);
 }
 
 #[test]

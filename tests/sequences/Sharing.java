@@ -210,6 +210,37 @@ class Sharing {
     void init() { if (!isDone) { isDone = true; for (int i = 0; i < cells.length; i++) Resource.consume(); } }
   }
 
+  static final class Hooks {
+    private int due;
+
+    Runnable hook() { return () -> due++; }
+
+    //! rejected
+    @Amortized(value = "0", metric = "consume")
+    void pay() { for (; due > 0; due--) Resource.consume(); }
+  }
+
+  static final class HandsOver {
+    private ArrayDeque<String> items = new ArrayDeque<>();
+    private Object last;
+
+    Queue<String> take() { ArrayDeque<String> all = items; items = new ArrayDeque<>(); return all; }
+
+    //! verified
+    @Amortized("O(1)")
+    void drain() { while (!items.isEmpty()) { items.poll(); last = new int[1]; } }
+  }
+
+  static final class HandsOverTheNew {
+    private ArrayDeque<String> items = new ArrayDeque<>();
+
+    Queue<String> renew() { ArrayDeque<String> all = new ArrayDeque<>(); items = all; return all; }
+
+    //! rejected
+    @Amortized("O(1)")
+    void drain() { while (!items.isEmpty()) items.poll(); }
+  }
+
   static final class Hands implements Iterable<String> {
     private final List<String> items = new ArrayList<>();
 

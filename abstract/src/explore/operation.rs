@@ -154,16 +154,27 @@ impl Explorer<'_, '_> {
     }
 
     /// A constructor that throws leaves no object.
-    pub(super) fn end_operation(&mut self, trace: &mut Trace, kept: &Kept, returns: bool) {
+    pub(super) fn end_operation(
+        &mut self,
+        trace: &mut Trace,
+        kept: &Kept,
+        returns: bool,
+        outputs: &[Value],
+    ) {
         if self.is_constructing() && !returns {
             return;
         }
         let sizes = kept.sizes.iter().map(|own| self.kept_size(trace, own)).collect();
         trace.items.push(Item::Probe(Probe::Exit, sizes));
         let owned = self.owned_objects(trace, kept);
+        // Any other result was found not to be owned, though the state may take it for an alias.
+        let may_give = kept.hands_over.contains(&self.request.method);
+        let given_away = outputs.first().filter(|_| may_give).map(|result| result.object());
         let is_shared = |at: usize| {
-            let others = owned.iter().enumerate().filter(|(other, _)| *other != at);
-            others.filter_map(|(_, other)| owned[at].zip(*other)).any(|(one, other)| {
+            let others =
+                owned.iter().enumerate().filter(|(other, _)| *other != at).map(|(_, other)| *other);
+            let others = others.chain(given_away);
+            others.filter_map(|other| owned[at].zip(other)).any(|(one, other)| {
                 let state = &trace.state;
                 state.may_alias(one, other)
                     && state[one].types.overlaps(&state[other].types, self.world.classes)

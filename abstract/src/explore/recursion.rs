@@ -106,7 +106,7 @@ impl Explorer<'_, '_> {
                 false => result.term(),
             });
             if let Some(kept) = self.request.kept {
-                self.end_operation(&mut trace, kept, returns);
+                self.end_operation(&mut trace, kept, returns, outputs);
             }
             self.graph.end_path(trace, Target::End(output));
             return;

@@ -6,12 +6,14 @@
 
 use std::collections::BTreeMap;
 
+use bytebound_frontend::MethodId;
 use bytebound_frontend::class::Name;
 use bytebound_frontend::rules::{Dispatch, Effect, Handle};
 
 use super::access::{Doubt, Insiders, handles};
 use super::escape::{Escape, Tracker};
 use super::sources::{Source, Sources, Use, Uses};
+use crate::lambda::class_of;
 use crate::members::FieldId;
 use crate::world::World;
 
@@ -22,6 +24,8 @@ pub(super) struct Fields<'f, 'a> {
     pub insiders: &'f Insiders<'a>,
     /// The code outside the nest that names each field.
     pub outsiders: BTreeMap<FieldId, Vec<Uses<'a>>>,
+    /// The methods that may return an owned object, since their exits check that it has been replaced.
+    pub checked: &'f [MethodId],
 }
 
 impl<'a> Fields<'_, 'a> {
@@ -82,11 +86,8 @@ impl<'a> Fields<'_, 'a> {
     /// The object may move between the `homes`.
     fn owned(&self, field: FieldId, homes: &[FieldId], classes: &[Name]) -> Result<(), Doubt> {
         let world = self.insiders.world;
-        let declared = crate::lambda::class_of(&world.field(field).reference.ty);
-        let fits = |own: &&Name| {
-            declared.is_none_or(|top| world.classes.is_subtype(own, top) != Some(false))
-        };
-        let classes: Vec<Name> = classes.iter().filter(fits).cloned().collect();
+        let classes: Vec<Name> =
+            classes.iter().filter(|own| may_hold(world, field, own)).cloned().collect();
         for uses in self.users(field) {
             let mut held = Sources::from([Source::Field(field)]);
             for one in &uses.all {
@@ -104,11 +105,26 @@ impl<'a> Fields<'_, 'a> {
                     held.extend(&one.operands[1]);
                 }
             }
-            if Tracker::new(world.classes, &classes).follow(uses, held, homes) != Escape::No {
+            let is_checked = self.checked.contains(&uses.method)
+                && !uses.results.iter().any(|own| matches!(own, Source::Result(_)))
+                && held.iter().any(|own| uses.results.contains(own));
+            let most = if is_checked { Escape::Returned } else { Escape::No };
+            if Tracker::new(world.classes, &classes).follow(uses, held, homes) > most {
                 return Err(self.doubt("may be handed out by", uses));
             }
         }
         Ok(())
+    }
+
+    /// The methods that return what a field holds, or what they store there.
+    pub(super) fn returning(&self, field: FieldId) -> impl Iterator<Item = &Uses<'a>> {
+        self.users(field).filter(move |uses| {
+            let stores = uses.all.iter().filter(|one| self.writes(one, field));
+            let mut held = stores
+                .flat_map(|one| one.operands[1].iter().copied())
+                .chain([Source::Field(field)]);
+            held.any(|own| uses.results.contains(&own))
+        })
     }
 
     /// The classes of the objects that are made for a field, if those are all that it gets.
@@ -130,6 +146,15 @@ impl<'a> Fields<'_, 'a> {
     }
 }
 
+/// Whether the type of a field allows an object of this class.
+pub(super) fn may_hold(world: &World, field: FieldId, class: &str) -> bool {
+    let Some(top) = class_of(&world.field(field).reference.ty) else { return false };
+    match class {
+        ANY_ARRAY => world.classes.is_subtype("[I", top) != Some(false) || top.starts_with('['),
+        _ => world.classes.is_subtype(class, top) != Some(false),
+    }
+}
+
 /// Whether a private field gets only new arrays, of which none goes straight into another field too.
 /// Two such fields never hold the same one.
 pub(crate) fn holds_own_arrays(world: &World, field: FieldId) -> bool {
@@ -137,7 +162,7 @@ pub(crate) fn holds_own_arrays(world: &World, field: FieldId) -> bool {
     let Some(insiders) = insiders.filter(|own| own.outsiders(field, false).is_ok()) else {
         return false;
     };
-    let fields = Fields { insiders: &insiders, outsiders: BTreeMap::new() };
+    let fields = Fields { insiders: &insiders, outsiders: BTreeMap::new(), checked: &[] };
     let is_fit = |uses: &Uses| {
         let stores =
             uses.all.iter().filter(|one| matches!(one.statement.effect, Effect::PutField { .. }));

@@ -26,8 +26,8 @@ use crate::size::{Region, Size, Slot};
 use crate::types::{OBJECT, STRING};
 use crate::world::World;
 use access::{Doubt, Insiders};
-use fields::Fields;
 pub(crate) use fields::holds_own_arrays;
+use fields::{Fields, may_hold};
 pub use local::{Receivers, receivers_in};
 
 /// How many objects of classes in view may lie between an object and one of its sizes.
@@ -40,6 +40,8 @@ pub struct Kept {
     pub sizes: Vec<KeptSize>,
     /// The objects that it owns, each with the exact classes that it may have, if those are known.
     pub(crate) owned: Vec<(Size, Vec<Name>)>,
+    /// The operations that return one of those, and so must have replaced it.
+    pub(crate) hands_over: Vec<MethodId>,
     /// What its chains of nodes follow.
     link: Option<FieldId>,
     /// The constructors and methods that others can call.
@@ -102,6 +104,7 @@ impl Kept {
             class: world.classes.name(class).clone(),
             sizes: Vec::new(),
             owned: Vec::new(),
+            hands_over: Vec::new(),
             link: None,
             operations: insiders.operations(),
             doubts: Vec::new(),
@@ -157,7 +160,8 @@ impl Kept {
 
     fn add_fields(&mut self, insiders: &Insiders, owner: &Size, surveys: bool) {
         let world = insiders.world;
-        let mut fields = Fields { insiders, outsiders: BTreeMap::new() };
+        let checked = &if owner.slots.is_empty() { self.operations.clone() } else { Vec::new() };
+        let mut fields = Fields { insiders, outsiders: BTreeMap::new(), checked };
         let (mut containers, mut roots) = (BTreeMap::new(), Vec::new());
         let path = |field| owner.then(Slot::Field(field));
         for field in instance_fields(world.classes, world.classes.name(insiders.class)) {
@@ -191,13 +195,16 @@ impl Kept {
                 self.doubt(world, &path(field), doubt);
             }
         }
+        for field in containers.keys() {
+            for uses in fields.returning(*field) {
+                self.hands_over.push(uses.method);
+                self.doubt(world, &path(*field), fields.doubt("may be handed out by", uses));
+            }
+        }
         let all_made: Vec<Name> = containers.values().flatten().cloned().collect();
         for field in containers.into_keys() {
             // An object may move here from another field.
-            let declared = class_of(&world.field(field).reference.ty);
-            let fits = |own: &&Name| {
-                declared.is_none_or(|top| world.classes.is_subtype(own, top) != Some(false))
-            };
+            let fits = |own: &&Name| may_hold(world, field, own);
             let classes = BTreeSet::from_iter(all_made.iter().filter(fits).cloned());
             self.add_owned(world, path(field), classes.into_iter().collect(), surveys);
         }

@@ -90,6 +90,17 @@ impl Class<'_> {
         let shared = met.filter(|_| is_shared).flat_map(|own| own.unknown_costs.clone()).collect();
         let price = |at: usize| self.price_one(at, &solution, &shared);
         let operations: Vec<_> = (0..self.operations.len()).map(price).collect();
+        // Others call it through a lambda or an inner class, and no promise can speak of such calls.
+        let is_hidden = |own: &&AmortizedOperation| {
+            let method = self.world.classes.method(own.method);
+            method.access.is_private()
+                && &*method.reference.name != "<init>"
+                && !self.question.asked.iter().any(|(asked, _)| *asked == own.method)
+                && !own.saving.as_ref().is_some_and(Bound::is_zero)
+        };
+        if let Some(hidden) = operations.iter().find(is_hidden) {
+            return Err(Refusal::Refilled(hidden.method));
+        }
         let all = self.operations.iter().zip(&operations);
         let constructors = Vec::from_iter(all.filter(|(own, _)| own.is_constructor));
         if let [(first, _), ..] = constructors[..]

@@ -44,6 +44,8 @@ pub enum Refusal {
     /// The stated potential is malformed.
     Potential(FormulaError),
     Exhausted(MethodId),
+    /// This private method adds to the potential, and can be called from outside the object.
+    Refilled(MethodId),
     /// No potential pays for this operation. With each field that it reads but that others can change.
     RunsOut {
         site: Site,

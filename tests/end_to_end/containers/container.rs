@@ -83,11 +83,6 @@ impl Container {
         self.promised.iter().any(|own| own == method)
     }
 
-    /// Whether a client can call this method only through a lambda or a method reference.
-    pub fn hides(&self, method: &str) -> bool {
-        method.starts_with("lambda$") || self.source().contains(&format!("::{method}"))
-    }
-
     pub fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
         choices[self.rng.usize(..choices.len())].clone()
     }

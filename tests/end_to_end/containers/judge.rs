@@ -83,10 +83,6 @@ impl<'a> Claim<'a> {
                 list(&method["amortized"]).find(|own| own["metric"] == container.metric.name());
             let Some(cost) = own.and_then(|own| own["cost"].as_str()) else {
                 assert!(!container.promises(name), "no cost is given in {method}");
-                // A sequence ends at a call without a cost, and the harness sees only public ones.
-                if own.is_some() && container.hides(name) {
-                    return Err(format!("it is verified only for sequences without {name}"));
-                }
                 continue;
             };
             let conditions =
