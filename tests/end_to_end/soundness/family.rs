@@ -51,6 +51,8 @@ pub enum Shape {
     Callbacks,
     /// In loops over the elements of elements, which static fields hold on entry.
     Elements,
+    /// In a loop or recursion whose progress lies in what an array, a worklist or a number holds.
+    Contents,
 }
 
 impl Shape {
@@ -69,13 +71,14 @@ impl Shape {
             Shape::WrappedIo => "wrapped_io",
             Shape::Callbacks => "callbacks",
             Shape::Elements => "elements",
+            Shape::Contents => "contents",
         }
     }
 
     /// How long its series of helpers or targets is, if it has one.
     pub fn series(self) -> Option<RangeInclusive<u32>> {
         match self {
-            Shape::Shallow | Shape::Chained | Shape::Elements => None,
+            Shape::Shallow | Shape::Chained | Shape::Elements | Shape::Contents => None,
             Shape::Streams | Shape::Views | Shape::WrappedIo | Shape::Callbacks => None,
             Shape::HigherOrder => Some(1..=6),
             Shape::ManyTargets | Shape::Cycle => Some(13..=40),
@@ -116,9 +119,14 @@ impl Family {
                 Shape::Wrappers,
                 Shape::ReturnedStep,
             ],
-            Family::SelfContained => {
-                &[Shape::Streams, Shape::Views, Shape::WrappedIo, Shape::Callbacks, Shape::Elements]
-            }
+            Family::SelfContained => &[
+                Shape::Streams,
+                Shape::Views,
+                Shape::WrappedIo,
+                Shape::Callbacks,
+                Shape::Elements,
+                Shape::Contents,
+            ],
             _ => &[Shape::Shallow, Shape::Chained],
         }
     }
@@ -270,6 +278,9 @@ static SELF_CONTAINED: Vocabulary = Vocabulary {
             include_str!("grammar/self_contained/views.txt"),
             include_str!("grammar/self_contained/io.txt"),
             include_str!("grammar/self_contained/elements.txt"),
+            include_str!("grammar/contents/cells.txt"),
+            include_str!("grammar/contents/numbers.txt"),
+            include_str!("grammar/contents/trees.txt"),
             include_str!("grammar/ballast.txt"),
         ])
     }),
@@ -293,6 +304,10 @@ static SELF_CONTAINED: Vocabulary = Vocabulary {
         ("Writer", "writer", "@character_output"),
         ("InputStream", "source", "@input"),
         ("Reader", "reader", "@character_input"),
+        ("int[]", "marks", "new int[n + 1]"),
+        ("int[][]", "edges", "@edges"),
+        ("int[][]", "squares", "@squares"),
+        ("String", "letters", "@letters"),
     ],
     fields: COLLECTIONS.fields,
     pairs: COLLECTIONS.pairs,

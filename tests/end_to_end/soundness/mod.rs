@@ -137,6 +137,12 @@ fn quick_elements() {
 }
 
 #[test]
+fn quick_contents() {
+    let within = format!("instructions: {}", metered::WITHIN);
+    expect(Family::SelfContained, Shape::Contents, 30, &[(&within, 40)]);
+}
+
+#[test]
 fn quick_heap_metrics() {
     let metrics = [Metric::Instructions, Metric::Allocations, Metric::HeapBytes, Metric::Stack];
     expect_metered(Family::Heap, Shape::Shallow, 20, &metrics);

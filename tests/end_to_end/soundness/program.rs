@@ -4,8 +4,8 @@ use std::fmt::Write;
 
 use super::family::Family;
 
-const IMPORTS: &str = "import java.io.*; import java.util.*; import java.util.concurrent.*; \
-    import java.util.function.*; import java.util.stream.*; ";
+const IMPORTS: &str = "import java.io.*; import java.nio.*; import java.util.*; \
+    import java.util.concurrent.*; import java.util.function.*; import java.util.stream.*; ";
 
 #[derive(Clone, Debug)]
 pub struct Program {
