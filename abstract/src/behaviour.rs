@@ -49,6 +49,8 @@ pub struct Behaviour {
     pub(crate) writes: Writes,
     /// The regions whose contents its exploration relied on.
     pub(crate) reads: Writes,
+    /// The regions in which it stores a reference that may close a cycle.
+    pub(crate) ties: Writes,
     /// In the object that is passed as this parameter.
     pub(crate) param_writes: BTreeSet<(usize, Region)>,
     /// Those that are handed to code which is taken on condition. Their classes may spare that.
@@ -116,6 +118,7 @@ impl Behaviour {
         self.stowed_params.0 |= other.stowed_params.0;
         self.returns_endless |= other.returns_endless;
         self.reads.add(&other.reads);
+        self.ties.add(&other.ties);
         self.open_calls.extend(other.open_calls.iter().cloned());
         self.escaped.extend(other.escaped.iter().cloned());
         self.indirect_calls.extend(other.indirect_calls.iter().cloned());

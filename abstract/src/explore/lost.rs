@@ -38,6 +38,8 @@ pub(super) struct Lost {
     has_grown: bool,
     /// What the open calls of each own method were said to reach in this round.
     behind: FxHashMap<MethodId, Vec<MethodId>>,
+    /// The bodies of the escaped functions that a call of each method was said to reach in this round.
+    functions: FxHashMap<MethodRef, Rc<[MethodId]>>,
 }
 
 impl Lost {
@@ -62,6 +64,7 @@ impl Lost {
     /// Ends a round, and says whether a call was taken to reach too few methods.
     pub(super) fn is_stale(&mut self, world: &World) -> bool {
         self.behind.clear();
+        self.functions.clear();
         let asked = std::mem::take(&mut self.asked);
         std::mem::take(&mut self.has_grown)
             && asked.iter().any(|(question, given)| self.answer(world, question) != *given)
@@ -164,6 +167,17 @@ impl<'e> Explorer<'e, '_> {
         answer.iter().map(of_own).collect()
     }
 
+    fn functions_run_by(&mut self, method: &MethodRef) -> Rc<[MethodId]> {
+        if let Some(known) = self.escaped.lost.functions.get(method) {
+            return known.clone();
+        }
+        let (world, functions) = (self.world, self.escaped.ask(self.world, method));
+        let run: Rc<[_]> =
+            functions.iter().flat_map(|(class, own)| run_by(world, class, own)).collect();
+        self.escaped.lost.functions.insert(method.clone(), run.clone());
+        run
+    }
+
     /// The own code that a summarised method, whose first arguments are `args`, may reach by these
     /// calls. With `tells_callers`, those that may reach a caller's code are passed on.
     pub(super) fn reached_behind<'c>(
@@ -183,15 +197,14 @@ impl<'e> Explorer<'e, '_> {
                 Some(Types::OneOf(classes)) => {
                     found.extend(classes.iter().flat_map(|class| run_by(world, class, method)))
                 }
-                _ if self.is_function_call(method) => {
+                _ if self.escaped.lost.functions.contains_key(method)
+                    || self.is_function_call(method) =>
+                {
                     if tells_callers {
                         self.note_indirect(trace, &open);
                     }
                     if !receiver.is_some_and(is_input) {
-                        let functions = self.escaped.ask(world, method);
-                        found.extend(
-                            functions.iter().flat_map(|(class, own)| run_by(world, class, own)),
-                        )
+                        found.extend(self.functions_run_by(method).iter());
                     }
                 }
                 _ => {

@@ -282,7 +282,11 @@ impl Explorer<'_, '_> {
         }
         self.memory.stow(trace, value);
         if let Some(stored) = value.object() {
-            let types = &trace.state[stored].types;
+            let Object { types, fresh, slots, .. } = &trace.state[stored];
+            let is_leaf = *fresh && slots.iter().all(|(_, held)| held.object().is_none());
+            if stored == object || !is_leaf {
+                self.record.behaviour.ties.add(&region.into());
+            }
             self.memory.admit(region.base(), types);
             self.record.behaviour.stores_function |= (matches!(types, Types::OneOf(_))
                 || trace.state[stored].origin.is_none())
@@ -333,6 +337,9 @@ impl Explorer<'_, '_> {
         }
         if Writes::from(region).may_insert() {
             trace.state.insert(object, added);
+            if added.is_some_and(|own| !own.places.sizes().is_empty()) {
+                self.record.behaviour.ties.add(&region.into());
+            }
         }
         trace.overwrite(object, region, None);
         self.note_write(trace, object, region);

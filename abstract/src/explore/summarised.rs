@@ -13,7 +13,7 @@ use bytebound_polyhedra::{Constraint, LinExpr, Var};
 use super::Explorer;
 use super::call::{Call, Target, near};
 use super::contracted::Calls;
-use super::record::intern;
+use super::record::{Record, intern};
 use crate::behaviour::{Behaviour, Params, Reference};
 use crate::flow::{
     Arithmetic, Callee, CycleCall, Gap, Item, Obligation, Operation, Priced, Probe, Term,
@@ -46,9 +46,10 @@ fn at_terms(relation: &Relation, terms: &[Term]) -> Vec<Constraint> {
 }
 
 /// Whether a callee's condition on its objects is up to this method, and not to whoever calls it. Such
-/// a condition cannot be taken over: the method passes one collection twice, only its own objects,
-/// or streams that it has made, which may wrap each other and of which no `skip` gets past the end.
-fn is_own_doing(trace: &Trace, call: Call, summary: &Summary, has_own_stream: bool) -> bool {
+/// a condition cannot be taken over: the method passes one collection twice, a structure that is no
+/// input or that it has relinked, or streams that it has made, which may wrap each other and of which
+/// no `skip` gets past the end.
+fn is_own_doing(trace: &Trace, call: Call, summary: &Summary, record: &Record) -> bool {
     let objects = || call.args.iter().filter_map(|arg| arg.object());
     let is_passed_twice = || {
         objects().enumerate().any(|(at, one)| {
@@ -59,21 +60,24 @@ fn is_own_doing(trace: &Trace, call: Call, summary: &Summary, has_own_stream: bo
         })
     };
     let are_own = || {
-        let reached: Vec<ObjectId> = call.args.iter().flat_map(|arg| near(trace, *arg)).collect();
-        let is_input = |id: &ObjectId| {
-            !trace.state[*id].fresh
-                && trace.state[*id].places().is_some_and(|own| !own.sizes().is_empty())
+        let is_input = |id: ObjectId| {
+            !trace.state[id].fresh
+                && trace.state[id].places().is_some_and(|own| !own.sizes().is_empty())
+        };
+        let is_made = |id: ObjectId| {
+            trace.state[id].fresh || trace.state[id].places().is_none_or(|at| at.sizes().is_empty())
         };
         objects().next().is_some()
-            && objects().all(|id| trace.state[id].fresh)
-            && !reached.iter().any(is_input)
+            && objects().all(is_made)
+            && !call.args.iter().flat_map(|arg| near(trace, *arg)).any(is_input)
     };
+    let is_relinked = || record.behaviour.ties.overlaps(&summary.behaviour.reads);
     let is_no_input = |id: ObjectId| trace.state[id].places().is_none();
     (summary.behaviour.assumes_progress || summary.needs_apart)
-        && has_own_stream
+        && record.has_own_stream
         && objects().all(is_no_input)
         || summary.needs_apart && is_passed_twice()
-        || summary.needs_shapes && are_own()
+        || summary.needs_shapes && (are_own() || is_relinked())
 }
 
 impl Explorer<'_, '_> {
@@ -186,6 +190,7 @@ impl Explorer<'_, '_> {
         self.apply_summary_writes(trace, call, all);
         // The callee's proof takes these to be harmless, and its cost has only a term for them.
         self.memory.reads.add(&all.reads);
+        self.record.behaviour.ties.add(&all.ties);
         self.record.behaviour.assumes_progress |= all.assumes_progress;
         self.record.behaviour.reads_source |= all.reads_source;
         let written = self.call_back(trace, call, handed).writes;
@@ -349,7 +354,7 @@ impl Explorer<'_, '_> {
                 !summary.behaviour.stowed_params.contains(at)
                     && arg.object().is_some_and(|id| self.memory.is_stowed(&trace.state[id]))
             };
-            if is_own_doing(trace, call, summary, self.record.has_own_stream)
+            if is_own_doing(trace, call, summary, &self.record)
                 || summary.needs_apart && call.args.iter().enumerate().any(is_stowed)
             {
                 self.oblige(

@@ -25,6 +25,13 @@ impl Explorer<'_, '_> {
             self.note_lost(&trace, *arg);
             self.overwrite_elements(&mut trace, *arg);
         }
+        // An object of the JDK, such as a buffer, may write the array that it was made over.
+        if method.class.starts_with("java/nio/") && method.class.ends_with("Buffer")
+            || method.class.starts_with("java/") && self.memory.follows_cells
+        {
+            let cells = [Kind::Int, Kind::Long].map(Region::Elements);
+            self.overwrite_all(&mut trace, &cells.into_iter().collect());
+        }
         self.run_unseen(&mut trace, &Writes::default());
         self.run_pipeline(&mut trace, call);
         self.call_lambdas_given(&mut trace, call, method);

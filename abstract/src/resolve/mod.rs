@@ -23,7 +23,7 @@ pub(crate) use held::{FEW_HELD_CALLS, HeldCall, held_calls, overridden};
 pub(crate) use inherited::may_call_receiver;
 use overrides::{absent_ancestor, by_target, in_view, is_open};
 pub(crate) use overrides::{concrete_subclasses, possibly_below};
-pub(crate) use straight::writes_if_straight;
+pub(crate) use straight::{writes_if_straight, writes_seen};
 
 /// Up to this many targets tell a caller more than the contract that they share.
 const FEW_OVERRIDES: usize = 12;

@@ -25,6 +25,15 @@ pub(crate) fn writes_if_straight(world: &World, method: MethodId) -> Option<Writ
     Some(regions.into_iter().collect())
 }
 
+/// Some of what any method writes: its own writes, and its callees' up to the first loop or recursion.
+pub(crate) fn writes_seen(world: &World, method: MethodId) -> Writes {
+    let mut regions = Vec::new();
+    if visit(world, method, 0, &mut BTreeMap::new(), &mut regions).is_none() {
+        note_own_writes(world, method, &mut regions);
+    }
+    regions.into_iter().collect()
+}
+
 /// `is_done` is false for the methods whose calls are under way.
 fn visit(
     world: &World,
@@ -40,6 +49,17 @@ fn visit(
     let has_loop = rules.procedures.iter().any(|procedure| procedure.is_loop);
     (!has_loop && is_done.len() < MOST_METHODS && depth < DEEPEST_CALL).then_some(())?;
     is_done.insert(method, false);
+    note_own_writes(world, method, regions);
+    (!has_countless_call(world, method)).then_some(())?;
+    let in_view = |id: &MethodId| !world.classes.is_borrowed(world.classes.owner(*id));
+    for callee in callees(world, method).into_iter().filter(in_view) {
+        visit(world, callee, depth + 1, is_done, regions)?;
+    }
+    is_done.insert(method, true);
+    Some(())
+}
+
+fn note_own_writes(world: &World, method: MethodId, regions: &mut Vec<Region>) {
     for effect in world.effects(method) {
         match effect {
             Effect::PutField { field, .. } => {
@@ -55,13 +75,6 @@ fn visit(
             _ => {}
         }
     }
-    (!has_countless_call(world, method)).then_some(())?;
-    let in_view = |id: &MethodId| !world.classes.is_borrowed(world.classes.owner(*id));
-    for callee in callees(world, method).into_iter().filter(in_view) {
-        visit(world, callee, depth + 1, is_done, regions)?;
-    }
-    is_done.insert(method, true);
-    Some(())
 }
 
 fn has_countless_call(world: &World, caller: MethodId) -> bool {

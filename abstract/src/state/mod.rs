@@ -98,7 +98,8 @@ impl State {
         let id = ObjectId(self.objects.len() as u32);
         let mut aliases = ObjectSet::default();
         if !object.fresh {
-            for (other, old) in self.ids().zip(&mut self.objects).skip(1) {
+            // The objects past the width of a set belong to it anyway.
+            for (other, old) in self.ids().zip(&mut self.objects).take(ObjectSet::WIDTH).skip(1) {
                 let possible = old.object.exposed && !(old.object.fresh && object.origin.is_some());
                 old.aliases.set(id, possible);
                 aliases.set(other, possible);

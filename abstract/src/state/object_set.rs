@@ -10,6 +10,8 @@ use super::ObjectId;
 pub(crate) struct ObjectSet([u64; 2]);
 
 impl ObjectSet {
+    pub(super) const WIDTH: usize = 128;
+
     pub(crate) fn contains(&self, object: ObjectId) -> bool {
         self.0.get(object.index() / 64).is_none_or(|word| word >> (object.0 % 64) & 1 == 1)
     }

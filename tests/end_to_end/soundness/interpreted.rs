@@ -11,7 +11,7 @@ use serde_json::json;
 
 use super::family::Family;
 use super::generate::generate;
-use super::jvm::{Batch, Call, End};
+use super::jvm::{Batch, Call, End, STRUCTURES};
 use super::metered::ENTRY;
 use super::program::{Program, Variable};
 use super::setting;
@@ -69,7 +69,7 @@ fn the_interpreter_takes_the_paths_of_a_jvm() {
     programs.retain(|program| !program.source().contains("SkipList"));
     let batch = Batch::compile(programs);
     let calls: Vec<Call> = batch.programs.iter().flat_map(calls).collect();
-    let classes = load(&[batch.classes()], &[]).unwrap().classes;
+    let classes = load(&[batch.classes(), STRUCTURES.clone()], &[]).unwrap().classes;
     let library = Library::new(&classes, &Jdk::locate().unwrap()).unwrap();
     let mut vm = Vm::new(&library).unwrap();
     let (mut agreed, mut refused, mut wrong) = (0, Vec::new(), Vec::new());

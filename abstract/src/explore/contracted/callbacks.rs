@@ -186,6 +186,14 @@ impl<'e, 'a> Explorer<'e, 'a> {
         let is_own = calls.receiver.is_some_and(|id| {
             matches!(trace.state[id].types, Types::OneOf(_)) && trace.state[id].origin.is_none()
         });
+        // Nor for what the code of the receiver's declared class is seen to write.
+        let is_typed = calls.receiver.is_some_and(|id| {
+            trace.state[id]
+                .types
+                .names()
+                .iter()
+                .all(|class| self.world.classes.find(class).is_some())
+        });
         for code in &one.targets {
             let (method, caller, args, codes) = match (code, calls.receiver) {
                 (Code::Lambda(lambda), Some(object)) => {
@@ -259,6 +267,8 @@ impl<'e, 'a> Explorer<'e, 'a> {
                                 straight.is_none().then_some((call.site, Gap::Unfollowed(*callee))),
                             );
                             writes = straight.unwrap_or(Writes::All);
+                        } else if is_typed {
+                            writes = resolve::writes_seen(self.world, *callee);
                         }
                     }
                     Code::Countless(targets) => {
