@@ -3,6 +3,8 @@
 //! A variant is refined or unrolled. It has every run of the original, with the same charges, so its
 //! bound holds of the original too.
 
+use std::collections::BTreeSet;
+
 use bytebound_clauses::{Charge, ProcId, Relations, SummaryId, Target};
 use bytebound_polyhedra::{Budget, Int, Var};
 use bytebound_ranking::{Refined, components, refine, unroll};
@@ -23,9 +25,17 @@ pub struct Solution {
 }
 
 /// No bound was found.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Unbounded {
     pub cause: Cause,
+    /// All the summaries that read a value which seems arbitrary, if the cause is one of them.
+    pub suspects: BTreeSet<SummaryId>,
+}
+
+impl From<Cause> for Unbounded {
+    fn from(cause: Cause) -> Unbounded {
+        Unbounded { cause, suspects: BTreeSet::new() }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,14 +74,14 @@ pub fn solve(
             let lower = variants.lower(granted - budget.remaining());
             Ok(lower.filter(|lower| lower.bound.growth() < plain.bound.growth()).unwrap_or(plain))
         }
-        Err(Failure { cause: cause @ Cause::Loop(_), lacks_counter: true }) => {
-            variants.refined().or_else(|| variants.unrolled()).ok_or(Unbounded { cause })
+        Err(Failure { cause: cause @ Cause::Loop(_), lacks_counter: true, .. }) => {
+            variants.refined().or_else(|| variants.unrolled()).ok_or(cause.into())
         }
         Err(Failure { cause: cause @ Cause::Loop(_), .. }) => {
-            variants.briefly_refined().ok_or(Unbounded { cause })
+            variants.briefly_refined().ok_or(cause.into())
         }
         // An argument without a bound is a matter of data, which telling cases apart seldom mends.
-        Err(Failure { cause, .. }) => Err(Unbounded { cause }),
+        Err(Failure { cause, suspects, .. }) => Err(Unbounded { cause, suspects }),
     }
 }
 
@@ -92,6 +102,7 @@ struct Failure {
     cause: Cause,
     /// Whether nothing was found that counts the rounds of some loop.
     lacks_counter: bool,
+    suspects: BTreeSet<SummaryId>,
 }
 
 /// The ways to solve variants of some relations.
@@ -195,7 +206,11 @@ fn attempt(
                 let known = known
                     .filter(|known| known.sizes().iter().all(|size| size.index() < args.len()));
                 let cost = known
-                    .ok_or(Failure { cause: Cause::Summary(*summary), lacks_counter: false })?
+                    .ok_or(Failure {
+                        cause: Cause::Summary(*summary),
+                        lacks_counter: false,
+                        suspects: BTreeSet::new(),
+                    })?
                     .substitute(|size| args[size.index()].clone());
                 if !cost.sizes().is_empty() {
                     charged.push((id, *summary, cost.clone()));
@@ -211,13 +226,15 @@ fn attempt(
             |id, (var, sign): (Var, i64)| system.local_extent(id, var, sign) == Extent::Wild;
         let wild = charged
             .iter()
-            .find(|(id, _, cost)| cost.signed_sizes().into_iter().any(|size| is_wild(*id, size)));
-        let cause = blame(
-            &system,
-            wild.map(|(_, summary, _)| *summary),
-            charged.first().map(|(_, summary, _)| *summary),
-        );
-        return Err(Failure { cause, lacks_counter: system.uncounted.get().is_some() });
+            .filter(|(id, _, cost)| cost.signed_sizes().into_iter().any(|size| is_wild(*id, size)));
+        let mut wild = wild.map(|(_, summary, _)| *summary);
+        let first = wild.next();
+        let cause = blame(&system, first, charged.first().map(|(_, summary, _)| *summary));
+        let suspects = match cause {
+            Cause::Summary(_) => first.into_iter().chain(wild).collect(),
+            _ => BTreeSet::new(),
+        };
+        return Err(Failure { cause, lacks_counter: system.uncounted.get().is_some(), suspects });
     };
     let mut notes = system.notes.take();
     for (id, summary, cost) in charged {

@@ -20,6 +20,9 @@ use crate::timings::Work;
 /// The steps that one method may spend on following its recursions in the order of time.
 const SEQUENCE_STEPS: u64 = 100 * Budget::STEPS_PER_MILLISECOND;
 
+/// After so many stand-ins, each with a new solution, all the calls that seem to need one get it at once.
+const SINGLE_STAND_INS: usize = 4;
+
 impl Subject<'_> {
     /// Indexed like [`Flow::costs`].
     pub(super) fn callee_bounds(self) -> Result<Vec<Bound>, Unbounded> {
@@ -170,15 +173,22 @@ impl Attempt<'_> {
                     self.subject.share_for_cost(|budget| solve(equations, &callees, budget));
                 self.in_sequence(&plain, &callees).map_or(plain, Ok)
             });
-            let Err(Cause::Summary(SummaryId(id))) =
-                solution.as_ref().map_err(|failure| failure.cause)
+            let Err(bytebound_cost::Unbounded { cause: Cause::Summary(blamed), suspects }) =
+                &solution
             else {
                 break solution;
             };
-            let (priced, bound) = (&flow.costs[id as usize], &mut callees[id as usize]);
-            match self.subject.stand_in(priced).filter(|stand_in| stand_in != bound) {
-                Some(stand_in) => (*bound, stand_ins) = (stand_in, stand_ins + 1),
-                None => break solution,
+            let mut replace = |SummaryId(id): SummaryId| {
+                let (priced, bound) = (&flow.costs[id as usize], &mut callees[id as usize]);
+                let stand_in = self.subject.stand_in(priced).filter(|stand_in| stand_in != bound);
+                stand_in.map(|stand_in| *bound = stand_in).is_some()
+            };
+            if !replace(*blamed) {
+                break solution;
+            }
+            stand_ins += 1;
+            if stand_ins >= SINGLE_STAND_INS {
+                stand_ins += suspects.iter().filter(|id| replace(**id)).count();
             }
         };
         solution.map(|found| (found, stand_ins)).map_err(|unbounded| match unbounded.cause {
