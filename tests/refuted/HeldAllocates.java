@@ -16,4 +16,10 @@ public class HeldAllocates {
     Reader text = new BufferedReader(new InputStreamReader(new ByteArrayInputStream(new byte[n])), 1);
     while (text.read() != -1) {}
   }
+
+  //! ends costs=105 size=100 metric=allocations
+  public static void pushesBack(int n) throws IOException {
+    Reader text = new PushbackReader(new InputStreamReader(new ByteArrayInputStream(new byte[n])));
+    while (text.read() != -1) {}
+  }
 }
