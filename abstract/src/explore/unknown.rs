@@ -32,6 +32,16 @@ impl Explorer<'_, '_> {
             let cells = [Kind::Int, Kind::Long].map(Region::Elements);
             self.overwrite_all(&mut trace, &cells.into_iter().collect());
         }
+        // A collection of a class that this run has chosen may be a view, and no caller can answer for it.
+        let is_chosen = call.receiver().and_then(Value::object).is_some_and(|id| {
+            matches!(trace.state[id], Object { types: Types::OneOf(_), origin: None, .. })
+        });
+        if is_chosen
+            && method.class.starts_with("java/util/")
+            && self.world.contracts.has_lengths(&method.class)
+        {
+            self.overwrite_all(&mut trace, &Region::Contents.into());
+        }
         self.run_unseen(&mut trace, &Writes::default());
         self.run_pipeline(&mut trace, call);
         self.call_lambdas_given(&mut trace, call, method);
