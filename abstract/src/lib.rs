@@ -53,5 +53,5 @@ pub use metric::{Metric, Price};
 pub use range::Range;
 pub use resolve::callees;
 pub use size::{Size, param_name};
-pub use summary::{Cost, Exit, Known, Relation, Summaries, Summary};
+pub use summary::{Cost, Exit, Known, NoSummaries, Relation, Summaries, Summary};
 pub use world::World;

@@ -27,6 +27,27 @@ pub trait Summaries {
     fn avoids(&self, caller: MethodId, callee: MethodId) -> bool;
 }
 
+/// Has every callee inlined.
+pub struct NoSummaries;
+
+impl Summaries for NoSummaries {
+    fn summary(&self, _: MethodId, _: MethodId, _: Known) -> Option<&Summary> {
+        None
+    }
+
+    fn finished(&self, _: MethodId, _: MethodId) -> Option<&Summary> {
+        None
+    }
+
+    fn exit(&self, _: MethodId) -> Option<&Exit> {
+        None
+    }
+
+    fn avoids(&self, _: MethodId, _: MethodId) -> bool {
+        false
+    }
+}
+
 /// What a caller knows of the arguments of a call.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Known {

@@ -4,9 +4,7 @@ use std::path::Path;
 use std::process::Command;
 use std::sync::LazyLock;
 
-use bytebound_abstract::{
-    Contracts, Exit, Heap, Known, Metric, Request, Summaries, Summary, World, explore,
-};
+use bytebound_abstract::{Contracts, Heap, Metric, NoSummaries, Request, World, explore};
 use bytebound_frontend::{Classes, MethodId, load};
 
 static CLASSES: LazyLock<Classes> = LazyLock::new(|| {
@@ -17,27 +15,6 @@ static CLASSES: LazyLock<Classes> = LazyLock::new(|| {
     assert!(javac.status().expect("the tests need a JDK on the PATH").success());
     load(&[folder.path().to_owned()], &[]).unwrap().classes
 });
-
-/// The samples make no calls.
-struct NoSummaries;
-
-impl Summaries for NoSummaries {
-    fn summary(&self, _: MethodId, _: MethodId, _: Known) -> Option<&Summary> {
-        None
-    }
-
-    fn finished(&self, _: MethodId, _: MethodId) -> Option<&Summary> {
-        None
-    }
-
-    fn exit(&self, _: MethodId) -> Option<&Exit> {
-        None
-    }
-
-    fn avoids(&self, _: MethodId, _: MethodId) -> bool {
-        false
-    }
-}
 
 fn flow(name: &str) -> String {
     let is_named = |id: &MethodId| &*CLASSES.method(*id).reference.name == name;

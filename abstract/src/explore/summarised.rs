@@ -64,11 +64,7 @@ fn is_own_doing(trace: &Trace, call: Call, summary: &Summary, record: &Record) -
             !trace.state[id].fresh
                 && trace.state[id].places().is_some_and(|own| !own.sizes().is_empty())
         };
-        let is_made = |id: ObjectId| {
-            trace.state[id].fresh || trace.state[id].places().is_none_or(|at| at.sizes().is_empty())
-        };
         objects().next().is_some()
-            && objects().all(is_made)
             && !call.args.iter().flat_map(|arg| near(trace, *arg)).any(is_input)
     };
     let is_relinked = || record.behaviour.ties.overlaps(&summary.behaviour.reads);

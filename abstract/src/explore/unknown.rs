@@ -33,10 +33,7 @@ impl Explorer<'_, '_> {
             self.overwrite_all(&mut trace, &cells.into_iter().collect());
         }
         // A collection of a class that this run has chosen may be a view, and no caller can answer for it.
-        let is_chosen = call.receiver().and_then(Value::object).is_some_and(|id| {
-            matches!(trace.state[id], Object { types: Types::OneOf(_), origin: None, .. })
-        });
-        if is_chosen
+        if call.receiver().and_then(Value::object).is_some_and(|id| trace.state[id].is_own())
             && method.class.starts_with("java/util/")
             && self.world.contracts.has_lengths(&method.class)
         {

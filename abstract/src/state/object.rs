@@ -106,6 +106,11 @@ impl Object {
         Object { nullable: false, fresh: true, exposed: false, ..Object::unknown(types) }
     }
 
+    /// Whether this run has chosen its class, so that no caller can answer for it.
+    pub(crate) fn is_own(&self) -> bool {
+        matches!(self.types, Types::OneOf(_)) && self.origin.is_none()
+    }
+
     /// Where the method found this very reference on entry, be it null or not.
     pub(crate) fn exact_origin(&self) -> Option<&Size> {
         self.origin.as_deref().filter(|_| !(self.nullable && self.may_be_cleared))

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use bytebound_abstract::{
-    Breadth, Callee, Exit, Flow, Heap, Input, Kept, KeptSize, Known, Lowered, Overflow, Priced,
-    Probe, Range, Request, Site, SizeSort, Summaries, Summary, World, explore, lower,
+    Breadth, Callee, Flow, Heap, Input, Kept, KeptSize, Lowered, NoSummaries, Overflow, Priced,
+    Probe, Range, Request, Site, SizeSort, World, explore, lower,
 };
 use bytebound_cost::potential::{self, Case, Layout, cases_of};
 use bytebound_cost::{Bound, Growth, Piecewise};
@@ -29,26 +29,6 @@ pub(super) const LONGEST: i64 = 1 << 29;
 const SMALL: i64 = 1 << 16;
 
 /// A summary forgets the sizes that its method writes, so all code in view is inlined.
-struct NoSummaries;
-
-impl Summaries for NoSummaries {
-    fn summary(&self, _: MethodId, _: MethodId, _: Known) -> Option<&Summary> {
-        None
-    }
-
-    fn finished(&self, _: MethodId, _: MethodId) -> Option<&Summary> {
-        None
-    }
-
-    fn exit(&self, _: MethodId) -> Option<&Exit> {
-        None
-    }
-
-    fn avoids(&self, _: MethodId, _: MethodId) -> bool {
-        false
-    }
-}
-
 pub(super) fn flow_of(
     world: &World,
     method: MethodId,

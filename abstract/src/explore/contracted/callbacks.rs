@@ -183,9 +183,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
             *trusted || matches!(types, Types::OneOf(all) if all.iter().all(is_plain))
         });
         // No caller can answer for an object that the method has made.
-        let is_own = calls.receiver.is_some_and(|id| {
-            matches!(trace.state[id].types, Types::OneOf(_)) && trace.state[id].origin.is_none()
-        });
+        let is_own = calls.receiver.is_some_and(|id| trace.state[id].is_own());
         // Nor for what the code of the receiver's declared class is seen to write.
         let is_typed = calls.receiver.is_some_and(|id| {
             trace.state[id]
