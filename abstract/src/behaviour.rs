@@ -1,11 +1,12 @@
 //! What a method writes and returns: the part of its summary that needs no solver.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use bytebound_frontend::Classes;
 use bytebound_frontend::class::{MethodRef, Name};
 use serde::{Deserialize, Serialize};
 
+use crate::members::FieldId;
 use crate::places::Places;
 use crate::range::Range;
 use crate::size::{Region, Size};
@@ -65,12 +66,18 @@ pub struct Behaviour {
     pub(crate) open_calls: BTreeSet<(Option<usize>, MethodRef)>,
     /// The same for the calls that the JDK, or its callbacks, make on its behalf.
     pub(crate) indirect_calls: BTreeSet<(Option<usize>, MethodRef)>,
+    /// Those of both whose receiver comes from a place that can be written, with that field if it is known.
+    pub(crate) loose_calls: BTreeSet<(Option<FieldId>, MethodRef)>,
+    /// The classes of the functions that it puts in such a place, with the regions.
+    pub(crate) stored: BTreeMap<Name, Writes>,
     /// The classes of the functions that it makes, and that may outlive it.
     pub(crate) escaped: BTreeSet<Name>,
     /// The classes of the other objects that it hands to containers, and whose overrides matter.
     pub(crate) lost: BTreeSet<Name>,
     /// Some of the collections among its inputs that it may make longer.
     pub(crate) filled: BTreeSet<Size>,
+    /// And of the maps in which it looks up a key.
+    pub(crate) looked_up: BTreeSet<Size>,
     /// Whether its result may be a stream without an end.
     pub(crate) returns_endless: bool,
     pub(crate) returns: bool,
@@ -122,13 +129,22 @@ impl Behaviour {
         self.open_calls.extend(other.open_calls.iter().cloned());
         self.escaped.extend(other.escaped.iter().cloned());
         self.indirect_calls.extend(other.indirect_calls.iter().cloned());
+        self.join_loose(other);
         self.lost.extend(other.lost.iter().cloned());
         self.filled.extend(other.filled.iter().cloned());
+        self.looked_up.extend(other.looked_up.iter().cloned());
         self.assumes_progress |= other.assumes_progress;
         self.reads_source |= other.reads_source;
         if other.returns {
             self.join_places(other.among.clone());
             self.join_result(other.result.as_ref(), other.range, other.same_as.as_ref(), classes);
+        }
+    }
+
+    pub(crate) fn join_loose(&mut self, other: &Behaviour) {
+        self.loose_calls.extend(other.loose_calls.iter().cloned());
+        for (class, writes) in &other.stored {
+            self.stored.entry(class.clone()).or_default().add(writes);
         }
     }
 

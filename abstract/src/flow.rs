@@ -16,7 +16,7 @@ use crate::behaviour::Behaviour;
 use crate::explore::Descent;
 use crate::heap::{CellUse, Heap};
 use crate::measure::{Measure, Walked, measures_for};
-use crate::members::Site;
+use crate::members::{FieldId, Site};
 use crate::places::Places;
 use crate::range::Range;
 use crate::size::Size;
@@ -66,6 +66,8 @@ pub struct Flow {
     pub gains_by_optimism: bool,
     /// Whether it makes a lambda, which a callee that is inlined may turn out to call.
     pub has_lambdas: bool,
+    /// Whether it makes one of the collections of `java.util`.
+    pub makes_collection: bool,
     /// Whether it stores what has a length in a collection or array of its own.
     pub fills_own: bool,
     /// The kept sizes, by index, whose objects it may leave shared or cyclic.
@@ -74,6 +76,8 @@ pub struct Flow {
     pub spared_throws: BTreeSet<Site>,
     /// What it writes in older objects, other than in the calls that are prepaid.
     pub(crate) unpaid_writes: Writes,
+    /// The fields from which it reads references.
+    pub(crate) followed: BTreeSet<FieldId>,
     pub cells: CellUse,
     pub(crate) walked: Walked,
 }
@@ -201,6 +205,8 @@ pub enum Gap {
     Endless,
     /// A function that it calls back adds to the very collection that it works on.
     Refilled,
+    /// This callee takes a structure to have no cycle, and an initialiser in view ties one.
+    Knot(MethodId),
 }
 
 /// The precondition of a callee, at one call.

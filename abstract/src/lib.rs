@@ -18,6 +18,7 @@ mod heap;
 #[cfg(test)]
 mod jvm_arithmetic;
 mod kept;
+mod knots;
 mod lambda;
 mod lower;
 mod made;
@@ -46,6 +47,7 @@ pub use explore::{Descent, ExploreError, Prepaid, Prepayment, Request, explore};
 pub use flow::{Callee, CycleCall, Flow, Gap, Input, Obligation, Priced, Probe, Trust};
 pub use heap::{CellUse, Cells, Heap, Tally};
 pub use kept::{Kept, KeptSize, Receivers, SizeSort, receivers_in};
+pub use knots::Links;
 pub use lower::{Breadth, Lowered, Lowering, Overflow, deepest_chain, lower};
 pub use measure::Measure;
 pub use members::Site;

@@ -33,6 +33,8 @@ pub(crate) struct Made {
     pub assigns_wrapped: bool,
     /// Whether a stream in view can become one that log messages are written to.
     pub redirects_logs: bool,
+    /// Whether it may make a `LinkedHashMap` that keeps its entries in the order of access.
+    pub orders_by_access: bool,
     /// The calls that a range such as `subSet` makes when it is used, under each type that it has
     /// where it leaves the method that makes it.
     ranges: FxHashMap<Name, BTreeSet<MethodRef>>,
@@ -49,6 +51,8 @@ impl Made {
         let (mut range_makers, mut proxy_makers) = (BTreeSet::new(), BTreeSet::new());
         for call in classes.references(classes.class_ids(), Sort::Method) {
             made.redirects_logs |= redirects_logs(call);
+            made.orders_by_access |=
+                call.class == "java/util/LinkedHashMap" && call.descriptor == "(IFZ)V";
             proxy_makers.extend(makes_proxy(call.class, call.name).then_some(call));
             let is_telling = may_make_range(call.name) || contracts.may_make_object(call);
             if is_telling
@@ -211,18 +215,19 @@ impl Made {
     }
 
     /// The public fields. Each of the others has an accessor that notes its own question.
-    pub(crate) fn flags(&self) -> [bool; 3] {
+    pub(crate) fn flags(&self) -> [bool; 4] {
         let Made {
             rewraps,
             assigns_wrapped,
             redirects_logs,
+            orders_by_access,
             implemented: _,
             functions: _,
             holders: _,
             ranges: _,
             field_users: _,
         } = *self;
-        [rewraps, assigns_wrapped, redirects_logs]
+        [rewraps, assigns_wrapped, redirects_logs, orders_by_access]
     }
 
     /// Whether a lambda or a proxy has this very interface.

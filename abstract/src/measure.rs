@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use bytebound_frontend::class::Kind;
 use serde::{Deserialize, Serialize};
 
+use crate::knots::Links;
 use crate::members::{FieldId, Site};
 use crate::size::{Region, Slot};
 use crate::types::{OBJECT, Types};
@@ -71,6 +72,10 @@ impl Measure {
             names.extend(Some(name).filter(|name| !names.contains(name)));
         }
         names.join(", ")
+    }
+
+    pub fn links(&self) -> Links {
+        Links(self.regions().collect())
     }
 
     pub(crate) fn has(&self, slot: Slot) -> bool {

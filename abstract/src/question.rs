@@ -11,6 +11,7 @@ use bytebound_frontend::class::Name;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::knots::knots_of;
 use crate::members::FieldId;
 use crate::resolve::{callbacks_of, overridden, possibly_below, targets_below};
 use crate::target::Query;
@@ -22,6 +23,7 @@ pub(crate) enum WorldQuestion {
     Callbacks(Name),
     Overridden(Name),
     PossiblyBelow(Name),
+    Knots(Name),
     Fact(FieldId),
     /// This and the rest are about [`Made`](crate::made::Made).
     Flags,
@@ -43,6 +45,7 @@ impl WorldQuestion {
             WorldQuestion::Targets(Query { class, .. })
             | WorldQuestion::Callbacks(class)
             | WorldQuestion::Overridden(class)
+            | WorldQuestion::Knots(class)
             | WorldQuestion::PossiblyBelow(class) => class,
             _ => "",
         }
@@ -71,6 +74,7 @@ impl World<'_> {
             WorldQuestion::Callbacks(class) => Digest::of(&callbacks_of(self, &class)),
             WorldQuestion::Overridden(ty) => Digest::of(&overridden(self, &ty)),
             WorldQuestion::PossiblyBelow(top) => Digest::of(&possibly_below(self, top)),
+            WorldQuestion::Knots(class) => Digest::of(&knots_of(self, &class)),
             WorldQuestion::Fact(field) => Digest::of(self.fact(field)),
             WorldQuestion::Flags => Digest::of(&self.made().flags()),
             WorldQuestion::RangeCalls(ty) => {

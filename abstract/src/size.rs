@@ -106,6 +106,8 @@ pub(crate) enum Region {
     /// What is left of an iterator or a stream, which only gets less.
     Consumed,
     Ghosts,
+    /// How often absent code may still be interrupted.
+    Interrupts,
     Initialisation(ClassId),
     /// These two are `Field` and `Contents`, where the write makes no size greater: it stores null or an
     /// empty collection, or takes elements out.
@@ -161,8 +163,8 @@ impl Slot {
             | Slot::Answer(_)
             | Slot::Depth
             | Slot::Nodes
-            | Slot::Ghost(Ghost::Value)
-            | Slot::Interrupts => None,
+            | Slot::Ghost(Ghost::Value) => None,
+            Slot::Interrupts => Some(Region::Interrupts),
             Slot::Ghost(_) => Some(Region::Ghosts),
             Slot::First | Slot::Ahead | Slot::Least | Slot::Blanks => {
                 Some(Region::Elements(Kind::Int))

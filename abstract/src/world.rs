@@ -9,6 +9,7 @@ use bytebound_frontend::{ClassId, Classes, Field, MethodId, Recall};
 
 use crate::contracts::Contracts;
 use crate::field_facts::{FieldFact, FieldFacts};
+use crate::knots::Knot;
 use crate::made::Made;
 use crate::members::{FieldId, effects_of};
 use crate::memo::Memo;
@@ -32,6 +33,7 @@ pub struct World<'a> {
     pub(crate) callbacks: Memo<Name, Arc<[MethodId]>>,
     pub(crate) overridden: Memo<Name, Arc<[MethodRef]>>,
     pub(crate) possibly_below: Memo<Name, Arc<[ClassId]>>,
+    pub(crate) knots: Memo<Name, Arc<[Knot]>>,
     /// `equals`, `hashCode` and `toString`.
     object_methods: [MethodRef; 3],
     /// Those by which the JDK learns the length of an object.
@@ -92,6 +94,7 @@ impl<'a> World<'a> {
             recall: None,
             overridden: Memo::default(),
             possibly_below: Memo::default(),
+            knots: Memo::default(),
         }
     }
 

@@ -38,6 +38,7 @@ fn word_of(region: Region) -> Word {
         Region::Text => (2, 0, 1),
         Region::Consumed => (2, 0, 2),
         Region::Ghosts => (2, 0, 3),
+        Region::Interrupts => (2, 0, 15),
         Region::Elements(kind) => (2, 0, 4 + kind as u64),
     };
     let bits = if region == region.base() { 0b11 } else { 0b01 };

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use bytebound_abstract::{Behaviour, Cost, ExploreError, Gap, Heap, Input, Site, Summary, Trust};
+use bytebound_abstract::{
+    Behaviour, Cost, ExploreError, Gap, Heap, Input, Links, Site, Summary, Trust,
+};
 use bytebound_cost::{Bound, Growth};
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::MethodRef;
@@ -82,6 +84,7 @@ pub enum Assumption {
     Acyclic {
         root: String,
         links: String,
+        along: Links,
     },
     /// Nor do two paths from it meet.
     Tree {
@@ -208,6 +211,15 @@ impl Assumption {
             Assumption::Acyclic { root, .. } => root != ANY_OBJECT,
             Assumption::AtCallsOf(_, inner) => inner.is_on_shape_of_input(),
             _ => matches!(self, Assumption::Tree { .. } | Assumption::Disjoint(_)),
+        }
+    }
+
+    /// The links that it takes to have no cycle.
+    pub(super) fn acyclic_links(&self) -> Option<&Links> {
+        match self {
+            Assumption::Acyclic { along, .. } => Some(along),
+            Assumption::AtCallsOf(_, inner) => inner.acyclic_links(),
+            _ => None,
         }
     }
 

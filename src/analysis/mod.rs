@@ -1,5 +1,6 @@
 //! The driver: runs the stages on each method, callees first, and puts the results into words.
 
+mod agreement;
 pub mod amortize;
 mod attempt;
 mod call_graph;
@@ -90,6 +91,21 @@ struct Analysis<'a> {
 
 /// The results, in the order of `selected`.
 pub fn analyse(
+    classes: &Classes,
+    selected: &[MethodId],
+    settings: &Settings,
+) -> Vec<(MethodReport, MethodDetails)> {
+    let own = analyse_under_metric(classes, selected, settings);
+    // The check of a promise shows no verdict.
+    if settings.metric == Metric::Instructions || settings.for_promises {
+        return own;
+    }
+    let default = Settings { metric: Metric::Instructions, at: None, ..settings.clone() };
+    let both = analyse_under_metric(classes, selected, &default).into_iter().zip(own);
+    both.map(|((default, _), own)| agreement::under_verdict_of(default, own)).collect()
+}
+
+fn analyse_under_metric(
     classes: &Classes,
     selected: &[MethodId],
     settings: &Settings,

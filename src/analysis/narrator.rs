@@ -174,7 +174,7 @@ impl Narrator<'_> {
                     format!("no callback, iterator or element throws at {}", self.place(*site)),
                 )
             },
-            Assumption::Acyclic { root, links } => condition(
+            Assumption::Acyclic { root, links, .. } => condition(
                 ConditionKind::Acyclic,
                 format!("following {links} from {root} never leads back"),
             ),
@@ -288,6 +288,10 @@ impl Narrator<'_> {
             }
             Gap::Countless(targets) => format!(
                 "the call at {place} may run any of more than {targets} methods, which are too many to follow"
+            ),
+            Gap::Knot(callee) => format!(
+                "{}, called at {place}, may walk a cycle that a constructor or a static initialiser ties",
+                self.name(callee)
             ),
             Gap::Endless => format!("the stream that is read at {place} may have no end"),
             Gap::Refilled => {

@@ -1,5 +1,6 @@
 //! The best result for one flow graph: on a narrow slice, and then on a wide one.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use bytebound_abstract::{Breadth, Callee, Ceilings, Flow, Gap, Heap, Lowered, Site, capped};
@@ -202,6 +203,13 @@ impl<'s> Subject<'s> {
                         continue;
                     }
                     let proved = proved.ok_or(Obstacle::Call { callee: *callee, site: *site })?;
+                    let trusted = proved.assumptions.iter().filter_map(Assumption::acyclic_links);
+                    let is_tied = |links| self.flow.meets_knot(&self.analysis.world, links);
+                    if self.grant != Grant::All
+                        && BTreeSet::from_iter(trusted).into_iter().any(is_tied)
+                    {
+                        return Err(Obstacle::Gap { site: *site, gap: Gap::Knot(*callee) });
+                    }
                     assumptions.extend(
                         proved.assumptions.iter().filter_map(|a| a.for_callers_of(*callee)),
                     );

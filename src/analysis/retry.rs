@@ -1,12 +1,12 @@
 //! Dearer ways to analyse a method, which are tried in turn while its result can improve.
 
-use bytebound_abstract::{Callee, Flow, Gap, Heap, Tally};
+use bytebound_abstract::{Callee, Flow, Gap, Heap, Tally, Trust};
 use bytebound_frontend::MethodId;
 use bytebound_polyhedra::Budget;
 
 use super::Analysis;
 use super::attempt::{Grant, Subject};
-use super::finding::{Obstacle, Unbounded};
+use super::finding::{Assumption, Obstacle, Unbounded};
 use super::inlining::{Depth, FARTHEST};
 use super::prove::{Examined, improves};
 use super::solved::Memo;
@@ -115,7 +115,16 @@ impl Inquiry<'_> {
         };
         // A callee that is inlined may turn out to call the lambda.
         let may_see_lambda = self.best.flow.has_lambdas && !proved.assumptions.is_empty();
+        // Or to be handed the method's own collections, which are finite and apart.
+        let is_on_collections = |own: &Assumption| match own {
+            Assumption::Apart(method) => *method != self.method,
+            _ => matches!(own, Assumption::Callee(_, Trust::Finite)),
+        };
+        let may_see_own = self.best.flow.makes_collection
+            && proved.assumptions.iter().all(is_on_collections)
+            && !proved.assumptions.is_empty();
         match proved.bound {
+            _ if may_see_own => true,
             Some(Err(Unbounded::Callee(callee))) => can_inline(callee),
             _ => !proved.is_complete() || may_see_lambda || proved.has_stand_ins(),
         }

@@ -17,7 +17,11 @@ pub(super) fn shape_conditions<'f>(
     let (mut conditions, mut roots) = (Vec::new(), Vec::new());
     for measure in heap.measures.iter().filter(|own| heap.all_acyclic && !is_acyclic(own)) {
         let links = measure.link_names(world);
-        conditions.push(Assumption::Acyclic { root: ANY_OBJECT.to_owned(), links });
+        conditions.push(Assumption::Acyclic {
+            root: ANY_OBJECT.to_owned(),
+            links,
+            along: measure.links(),
+        });
     }
     for input in inputs.filter(|input| input.size.is_structure()) {
         let Some((sizing, root)) = input.name.trim_end_matches(')').split_once('(') else {
@@ -30,7 +34,7 @@ pub(super) fn shape_conditions<'f>(
                 is_tree.then(|| Assumption::Tree { root: root.clone(), links: links.clone() }),
             );
             if !is_acyclic(measure) {
-                conditions.push(Assumption::Acyclic { root, links });
+                conditions.push(Assumption::Acyclic { root, links, along: measure.links() });
             }
         }
         roots.extend(

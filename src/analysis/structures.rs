@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use bytebound_abstract::{Flow, Heap, Measure, Site};
 
 use super::Analysis;
-use super::finding::{Bounded, Finding, Obstacle, Unbounded};
+use super::finding::{Assumption, Bounded, Finding, Obstacle, Unbounded};
 use super::inlining::Depth;
 use super::overflow::Settled;
 use super::prove::{Examined, improves};
@@ -223,12 +223,10 @@ impl Search<'_, '_> {
         };
         if let Ok(settled) = &mut outcome {
             let world = &self.inquiry.analysis.world;
-            settled.proved.assumptions.extend(shape_conditions(
-                world,
-                heap,
-                &flow,
-                flow.inputs.iter(),
-            ));
+            let conditions = shape_conditions(world, heap, &flow, flow.inputs.iter());
+            let mut trusted = conditions.iter().filter_map(Assumption::acyclic_links);
+            trusted.all(|links| !flow.meets_knot(world, links)).then_some(())?;
+            settled.proved.assumptions.extend(conditions);
         }
         Some(Examined { heap: Some(Box::new(heap.clone())), ..Examined::new(flow, outcome) })
     }

@@ -9,6 +9,9 @@ use bytebound_frontend::{ClassId, Classes, Jdk, MethodId};
 use bytebound_vm::{Library, Step, Stop, Value, Vm};
 
 const SIZES: [usize; 5] = [32, 128, 512, 2048, 8192];
+/// For a promise that has a proof: a first look, and the sizes that must bear it out unless they take too long.
+const SMALL_SIZES: [usize; 3] = [16, 64, 256];
+const LARGE_SIZES: [usize; 3] = [512, 2048, 8192];
 /// The steps of one run, and of all.
 const RUN_STEPS: u64 = 20_000_000;
 const ALL_STEPS: u64 = 100_000_000;
@@ -18,6 +21,16 @@ const OBJECT_BYTES: u64 = 16;
 
 /// A method whose amortized cost is promised to be constant, and that constant if it is given.
 pub(super) type Promised = (MethodId, Option<f64>);
+
+/// Which sequences are tried.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Scope {
+    /// Any, since the promise has no proof.
+    Any,
+    /// Those that no caller could be blamed for, since the promise has a proof under conditions: their
+    /// numbers are small and not negative. With `passes_objects` they may also pass null or any object.
+    Blameless { passes_objects: bool },
+}
 
 /// `first`, again and again, and then `pattern` as often.
 struct Sequence {
@@ -57,22 +70,36 @@ pub(super) fn breaking_sequence(
     class: ClassId,
     promised: &[Promised],
     (metric, unit): (&Metric, &str),
+    scope: Scope,
 ) -> Option<String> {
     let library = Library::new(classes, &Jdk::locate()?).ok()?;
     let mut runner = Runner { vm: Vm::new(&library).ok()?, classes, metric };
     let method = |id: &MethodId| &classes.method(*id).reference;
-    let constructors = classes.methods_of(class).filter(|id| &*method(id).name == "<init>");
+    let may_call = |id: &MethodId| {
+        let takes_object =
+            method(id).signature.params.iter().any(|ty| matches!(ty, Type::Reference(_)));
+        !takes_object || scope != Scope::Blameless { passes_objects: false }
+    };
+    let constructors =
+        classes.methods_of(class).filter(|id| &*method(id).name == "<init>" && may_call(id));
     let constructor = constructors.min_by_key(|id| method(id).signature.params.len())?;
-    let promised = promised.iter().filter(|(id, _)| &*method(id).name != "<init>");
+    let promised = promised.iter().filter(|(id, _)| &*method(id).name != "<init>" && may_call(id));
     let promised: Vec<Promised> = promised.copied().take(MOST_METHODS).collect();
     let start = runner.vm.steps();
-    for numbers in [[None; 2], [None, Some(-1)]] {
+    for numbers in
+        [[None; 2], [None, Some(-1)]].into_iter().take(1 + usize::from(scope == Scope::Any))
+    {
         for (pattern, first) in patterns(&promised)
             .flat_map(|own| promised.iter().map(move |first| (own.clone(), *first)))
         {
             (runner.vm.steps() - start < ALL_STEPS).then_some(())?;
             let sequence = Sequence { constructor, first, pattern, numbers };
-            if let Some([small, large]) = runner.refuting_runs(&sequence) {
+            let sizes: &[usize] = if scope == Scope::Any { &SIZES } else { &SMALL_SIZES };
+            let runs = runner.refuting_runs(&sequence, sizes).ok().flatten().filter(|_| {
+                scope == Scope::Any
+                    || !matches!(runner.refuting_runs(&sequence, &LARGE_SIZES), Ok(None))
+            });
+            if let Some([small, large]) = runs {
                 return Some(sequence.in_words(classes, [small, large], unit));
             }
         }
@@ -89,10 +116,10 @@ fn patterns(all: &[Promised]) -> impl Iterator<Item = Vec<Promised>> {
 
 impl Runner<'_, '_> {
     /// Two runs between which the cost of a call grows with the size, or what the promises fall short by.
-    fn refuting_runs(&mut self, sequence: &Sequence) -> Option<[Run; 2]> {
+    fn refuting_runs(&mut self, sequence: &Sequence, sizes: &[usize]) -> Step<Option<[Run; 2]>> {
         let mut runs = Vec::new();
-        for size in SIZES {
-            runs.push(self.run(sequence, size).ok()?);
+        for &size in sizes {
+            runs.push(self.run(sequence, size)?);
             let [.., small, middle, large] = runs[..] else { continue };
             let (first, second) = (middle.mean() - small.mean(), large.mean() - middle.mean());
             let grows = first > 0.0 && second >= 3.0 * first && large.mean() >= 2.0 * small.mean();
@@ -105,10 +132,10 @@ impl Runner<'_, '_> {
             let takes_size =
                 !self.classes.method(sequence.constructor).reference.signature.params.is_empty();
             if (grows || is_short) && (!takes_size || 16 * large.late_cost >= large.cost) {
-                return Some([small, large]);
+                return Ok(Some([small, large]));
             }
         }
-        None
+        Ok(None)
     }
 
     fn run(&mut self, sequence: &Sequence, size: usize) -> Step<Run> {

@@ -14,7 +14,7 @@ use bytebound_report::verification::{MethodVerification, Objection};
 use bytebound_report::{BoundReport, Condition, ConditionKind, MethodReport};
 
 use super::promise::is_within;
-use super::refute::breaking_sequence;
+use super::refute::{Scope, breaking_sequence};
 use super::sizes::SizeNames;
 use super::{AmortizedPromise, Results, analyse, blank, hidden_cost, reject};
 use crate::analysis::amortize::{Amortization, AmortizedOperation, Question, Refusal, amortize};
@@ -188,11 +188,62 @@ impl Promises<'_> {
             return Err(failure(Objection::Unsupported, reason));
         }
         let limits: Vec<(MethodId, String)> = self.all.iter().filter_map(runs).collect();
-        let asked: Vec<_> =
-            limits.iter().map(|(method, limit)| (*method, Some(&**limit))).collect();
-        if asked.is_empty() {
+        if limits.is_empty() {
             return Ok(Vec::new());
         }
+        let constant = |(method, limit): &(MethodId, String)| {
+            (relaxed(limit) == "O(1)").then(|| (*method, limit.trim().parse().ok()))
+        };
+        let promised: Vec<_> = limits.iter().filter_map(constant).collect();
+        let can_count = self.metric == CONSUME || !matches!(settings.metric, Metric::Calls(_));
+        let refutation = |called: &[_], scope| {
+            (can_count && !promised.is_empty()).then_some(())?;
+            breaking_sequence(self.classes, class, called, (&settings.metric, self.metric), scope)
+        };
+        let all = self.proved(&world, class, &limits, settings).map_err(|mut failure| {
+            if matches!(failure.objection, Objection::Tokens { .. } | Objection::Bound)
+                && let Some(run) = refutation(&promised, Scope::Any)
+            {
+                failure.reason = format!("{}; the promise is false: {run}", failure.reason);
+            }
+            failure
+        })?;
+        // A sequence that is dearer than the proof allows has broken a condition, by the class's own doing.
+        let of_promises = all.iter().filter(|own| own.cost.promise.is_some());
+        let conditions = Vec::from_iter(of_promises.flat_map(|own| &own.conditions));
+        // It may also call the methods that were found to cost a constant without a promise.
+        let is_constant = |own: &&Priced| {
+            own.cost.promise.is_none()
+                && !self.classes.method(own.method).access.is_private()
+                && own.cost.cost.as_deref().is_some_and(|cost| relaxed(cost) == "O(1)")
+        };
+        let others = all.iter().filter(is_constant).map(|own| (own.method, None));
+        let called = Vec::from_iter(promised.iter().copied().chain(others));
+        let passes_objects = conditions.iter().all(|own| own.kind != ConditionKind::Callee);
+        match conditions
+            .first()
+            .and_then(|_| refutation(&called, Scope::Blameless { passes_objects }))
+        {
+            Some(run) => Err(failure(
+                Objection::Tokens { enough: None },
+                format!(
+                    "its proof needs a condition that the class breaks by itself; the promise is false: {run}"
+                ),
+            )),
+            None => Ok(all),
+        }
+    }
+
+    /// `limits` are the promises, for the methods that run on an object of this class.
+    fn proved(
+        &self,
+        world: &World,
+        class: ClassId,
+        limits: &[(MethodId, String)],
+        settings: &Settings,
+    ) -> Result<Vec<Priced>, Failure> {
+        let asked: Vec<_> =
+            limits.iter().map(|(method, limit)| (*method, Some(&**limit))).collect();
         let given = self.all.iter().find_map(|(_, promise)| promise.potential.clone());
         let stated = stated_potential(self.classes, self.class, self.metric)
             .map_err(|error| failure(Objection::Unsupported, error.to_string()))?;
@@ -204,18 +255,17 @@ impl Promises<'_> {
             from_any_state: false,
         };
         let solve = |question: &Question| {
-            let found = amortize(&world, class, question, &Budget::new(CLASS_STEPS));
+            let found = amortize(world, class, question, &Budget::new(CLASS_STEPS));
             let found = found.map_err(|refusal| self.explained(refusal, stated.as_deref()))?;
-            self.held(&found, &limits, settings)
+            self.held(&found, limits, settings)
         };
         let mut failure = match solve(&question) {
             Ok(all) => return Ok(all),
             Err(failure) => failure,
         };
         // What each call keeps to by itself needs no potential, and need not be linear.
-        let plain =
-            stated.is_none().then(|| Amortization::without_potential(&world, class, &asked));
-        if let Some(all) = plain.and_then(|plain| self.held(&plain, &limits, settings).ok()) {
+        let plain = stated.is_none().then(|| Amortization::without_potential(world, class, &asked));
+        if let Some(all) = plain.and_then(|plain| self.held(&plain, limits, settings).ok()) {
             return Ok(all);
         }
         if !matches!(failure.objection, Objection::Tokens { .. } | Objection::Bound) {
@@ -230,15 +280,6 @@ impl Promises<'_> {
                 Err(own) if own.objection == Objection::Bound => failure = own,
                 Err(_) => {}
             }
-        }
-        let constant = |(method, limit): &(MethodId, String)| {
-            (relaxed(limit) == "O(1)").then(|| (*method, limit.trim().parse().ok()))
-        };
-        let promised: Vec<_> = limits.iter().filter_map(constant).collect();
-        let counted = (&settings.metric, self.metric);
-        let can_count = self.metric == CONSUME || !matches!(settings.metric, Metric::Calls(_));
-        if can_count && let Some(run) = breaking_sequence(self.classes, class, &promised, counted) {
-            failure.reason = format!("{}; the promise is false: {run}", failure.reason);
         }
         Err(failure)
     }

@@ -81,7 +81,9 @@ fn bound(potential: &Potential, settings: &Settings) -> Option<BoundReport> {
 fn assumption(premise: &Premise) -> Assumption {
     match premise.clone() {
         Premise::Holds(formula) => Assumption::Precondition(formula),
-        Premise::List { root, link } => Assumption::Acyclic { root, links: link },
+        Premise::List { root, link } => {
+            Assumption::Acyclic { root, links: link, along: Default::default() }
+        }
         Premise::Tree { root, links } => Assumption::Tree { root, links: links.join(" and ") },
         Premise::Disjoint(roots) => Assumption::Disjoint(roots),
     }

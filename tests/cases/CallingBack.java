@@ -26,7 +26,6 @@ class CallingBack {
   }
 
   //! hangs
-  //! pinned conditional O(1): the search for hangs does not run the JDK's code
   static void stepsBack() {
     ListIterator<Integer> items = List.of(1).listIterator();
     items.forEachRemaining(x -> items.previous());

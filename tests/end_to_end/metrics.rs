@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 
 use bytebound::report::{BoundReport, Report};
 
-use crate::support::{Outcome, QUICK_JVM, SAMPLES, bytebound, compiled};
+use crate::support::{Outcome, QUICK_JVM, SAMPLES, bytebound, compile_source, compiled};
 
 static CLASSES: LazyLock<PathBuf> = LazyLock::new(|| compiled("tests/metrics", &[]));
 
@@ -70,6 +70,46 @@ fn a_call_that_the_jdk_makes_is_counted_by_the_method_that_runs() {
     let report = bytebound(words, &CLASSES).report();
     let value = report.methods[0].bound.as_ref().and_then(|bound| bound.value.as_ref());
     assert!((10..=11).contains(&value.unwrap().parse::<u64>().unwrap()), "{value:?}");
+}
+
+#[test]
+fn every_metric_gives_the_verdict_of_the_default_one() {
+    let source = "import java.util.*;
+        class Agreed {
+            static int ticks;
+            static void tick() { ticks++; }
+            static void lazily(Object given, int n) {
+                Objects.requireNonNull(given, () -> { for (int i = 0; i < n; i++) tick(); return null; });
+            }
+            static void copy(List<Integer> from, List<Integer> to) { PADDING for (int i = 0; i < from.size(); i++) to.add(i); }
+            static void apart(int n) { copy(new ArrayList<>(List.of(n)), new ArrayList<>()); }
+            static void fill(int[][] grid, int r, int c) {
+                if (r < 0 || c < 0 || r >= grid.length || c >= grid[r].length || grid[r][c] != 0) return;
+                grid[r][c] = 1;
+                fill(grid, r + 1, c); fill(grid, r - 1, c); fill(grid, r, c + 1); fill(grid, r, c - 1);
+            }
+            static void floods(int n) { fill(new int[n & 7][n & 7], 0, 0); }
+        }";
+    let padding = "if (ticks == 77) tick(); ".repeat(20);
+    let classes = compile_source("Agreed", &source.replace("PADDING", &padding));
+    let under = |metric: &str| {
+        bytebound(&format!("bounds --format json --metric {metric} --at n=9"), classes.path())
+            .report()
+    };
+    let verdicts = |report: &Report| Vec::from_iter(report.methods.iter().map(|own| own.verdict));
+    let default = under("instructions");
+    for metric in METRICS {
+        let report = under(metric);
+        assert_eq!(verdicts(&report), verdicts(&default), "{metric}");
+        let lazily = report.methods.iter().find(|own| own.id.contains(".lazily(")).unwrap();
+        let value: u64 = lazily.bound.as_ref().unwrap().value.as_ref().unwrap().parse().unwrap();
+        let least = match metric {
+            "calls:tick" => 9,
+            "stack" => 4,
+            _ => 1,
+        };
+        assert!(value >= least, "{metric}: {value}");
+    }
 }
 
 #[test]

@@ -1,4 +1,5 @@
 import java.util.*;
+import java.util.concurrent.*;
 import java.util.stream.*;
 
 // A collector fills a collection that the method already has.
@@ -25,5 +26,27 @@ public class CollectsInto {
     Map<Integer, List<Integer>> map = new HashMap<>();
     Stream.of(1).collect(Collectors.groupingBy(x -> x, () -> map, Collectors.toList()));
     if (!map.isEmpty()) for (;;);
+  }
+
+  static void tick() {}
+
+  //! ends costs=4950 size=100 metric=calls:tick
+  static void readsWhatItFills(int n) {
+    ArrayList<Integer> out = new ArrayList<>();
+    IntStream.range(0, n).boxed()
+        .filter(x -> { for (int i = 0; i < out.size(); i++) tick(); return true; })
+        .collect(Collectors.toCollection(() -> out));
+  }
+
+  //! hangs
+  static void fillsItsSource(int n) {
+    Queue<Integer> queue = new ConcurrentLinkedQueue<>(List.of(1, 2));
+    queue.stream().map(x -> x).collect(Collectors.toCollection(() -> queue));
+  }
+
+  //! hangs
+  static void fillsWhatFeedsIt(int n) {
+    Queue<Integer> queue = new ConcurrentLinkedQueue<>(List.of(1, 2));
+    queue.forEach(x -> Stream.of(x).collect(Collectors.toCollection(() -> queue)));
   }
 }

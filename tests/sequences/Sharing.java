@@ -256,4 +256,25 @@ class Sharing {
 
     @Override public String toString() { return "Hands" + items; }
   }
+
+  /** Every `pay` breaks "no callback, iterator or element throws", as nothing sets the callback. */
+  static final class NeverSet {
+    private Runnable done;
+    private int due;
+
+    void owe() { if (due < Integer.MAX_VALUE) due++; }
+
+    //! rejected
+    @Amortized(value = "O(1)", metric = "consume")
+    void pay() { for (int i = 0; i < due; i++) { Resource.consume(); if (i == due - 1) done.run(); } due = 0; }
+  }
+
+  /** The first call breaks "the arithmetic does not overflow". */
+  static final class Overflows {
+    private int count = Integer.MAX_VALUE;
+
+    //! rejected
+    @Amortized(value = "0", metric = "consume")
+    void step() { count++; if (count < 0) Resource.consume(); }
+  }
 }

@@ -16,9 +16,13 @@ impl Explorer<'_, '_> {
         if self.world.metric != Metric::Stack {
             return 0;
         }
-        let calls =
-            self.contexts.chain(place.context).filter(|c| matches!(c.resume, Resume::Call(_)));
-        1 + calls.count() as u64
+        let added = self.contexts.chain(place.context).map(|context| match context.resume {
+            Resume::Call(_) => 1,
+            // The JDK's method is below the lambda.
+            Resume::Callback(_) => 2,
+            _ => 0,
+        });
+        1 + added.sum::<u64>()
     }
 
     /// Charges a step at `place`. For the stack, the units are the frames that the step adds.

@@ -3,6 +3,7 @@
 //! What the call may write is forgotten first, and only then is its `ensures` stated of new
 //! variables. So a throw, which says nothing of them, leaves all of that unknown.
 
+mod access_order;
 mod callbacks;
 mod counted;
 mod elements;
@@ -218,7 +219,8 @@ impl Explorer<'_, '_> {
                 }),
             );
         }
-        let Effects { writes, filled } = self.call_back(trace, call, all);
+        let Effects { writes, touched } = self.call_back(trace, call, all);
+        self.check_access_order(trace, instance, &touched);
         // The number of calls and the new lengths were fixed before them, from the old lengths.
         for size in instance.quantities() {
             let Quantity::Length(subject) = size else { continue };
@@ -228,7 +230,7 @@ impl Explorer<'_, '_> {
                 |region: Region| writes.contains(region) && region.can_resize(&object.types);
             if object.exposed && (reaches(Region::Contents) || reaches(Region::Text)) {
                 self.memory.has_spared = true;
-                let is_filled = object.root().is_some_and(|root| filled.contains(&root));
+                let is_filled = object.root().is_some_and(|root| root.is_among(&touched.filled));
                 self.record.gaps.extend(is_filled.then_some((call.site, Gap::Refilled)));
             }
         }
@@ -278,6 +280,7 @@ impl Explorer<'_, '_> {
 
     fn apply_writes(&mut self, trace: &mut Trace, instance: &Instance) {
         let Instance { call, contract, .. } = *instance;
+        self.note_interrupt(trace, instance.method);
         // A result that is written may be any array, such as one that a callback handed over.
         let stored = instance.stored(trace);
         let mut writes_any = contract.writes.contains(&Subject::Result);
@@ -361,7 +364,10 @@ impl Explorer<'_, '_> {
                 self.note_lost(trace, *arg);
             }
         }
-        instance.contained().for_each(|arg| self.memory.stow(trace, arg));
+        for arg in instance.contained() {
+            self.memory.stow(trace, arg);
+            self.note_stored(trace, arg, &Region::Contents.into());
+        }
     }
 
     /// Whether the result may be a view of the receiver, or the receiver under a name of its own. One

@@ -5,6 +5,7 @@ use bytebound_frontend::class::Kind;
 
 use super::Explorer;
 use crate::behaviour::Behaviour;
+use crate::knots::Links;
 use crate::lambda::class_of;
 use crate::size::{Region, Size, Slot};
 use crate::state::{Trace, Value};
@@ -19,6 +20,10 @@ pub struct Descent {
 }
 
 impl Descent {
+    pub fn along(&self) -> Links {
+        Links(self.regions.iter().copied().collect())
+    }
+
     /// Whether a method that does this adds no link on those ways.
     pub fn survives(&self, behaviour: &Behaviour) -> bool {
         let writes = behaviour.all_writes();

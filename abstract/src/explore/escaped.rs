@@ -47,6 +47,10 @@ impl Escaped {
             .filter(|class| !self.consumed.contains(*class) || self.kept.contains(*class))
     }
 
+    pub(super) fn has_functions(&self) -> bool {
+        !self.classes.is_empty()
+    }
+
     fn implementing(&self, world: &World, method: &MethodRef) -> Vec<Callable> {
         let classes = world.classes;
         let fits = |class: &&Name| match Lambda::named(classes, class) {
@@ -195,6 +199,7 @@ impl Explorer<'_, '_> {
         for id in args.iter().flat_map(|arg| near(trace, *arg)).collect::<Vec<_>>() {
             self.note_kept(trace, Value::Object(id));
         }
+        self.adopt_loose(trace, args, callee);
         let (classes, mut calls) = (self.world.classes, Vec::new());
         for (param, method) in callee.open_calls.iter() {
             let given = param.and_then(|at| args.get(at)).copied();

@@ -19,6 +19,7 @@ use crate::state::{Trace, arguments};
 
 impl Explorer<'_, '_> {
     pub(super) fn finish(mut self) -> Flow {
+        self.rule_out_reentry();
         let unpaid_writes = self.record.behaviour.all_writes();
         self.record.behaviour.join_effects(&self.record.prepaid);
         self.record.behaviour.escaped.extend(self.escaped.all().cloned());
@@ -78,11 +79,13 @@ impl Explorer<'_, '_> {
             assumes_apart: self.memory.has_spared,
             gains_by_optimism: self.memory.gains_by_optimism,
             has_lambdas: self.record.has_lambdas,
+            makes_collection: self.record.makes_collection,
             fills_own: self.record.fills_own,
             counts_interrupts: self.record.counts_interrupts,
             lost_sizes: self.record.lost_sizes,
             spared_throws: self.record.spared_throws,
             unpaid_writes,
+            followed: self.memory.followed.clone(),
             cells: self.record.cells,
             walked: self.record.walked,
         }

@@ -4,17 +4,25 @@
 //! stands for at least the number of such throws that no handler has counted. A handler counts each
 //! throw at most once, so the variable is positive there, and may fall by one.
 
+use bytebound_frontend::class::MethodRef;
 use bytebound_polyhedra::{Constraint, LinExpr};
 
 use super::Explorer;
 use crate::flow::Term;
 use crate::range::Range;
-use crate::size::Slot;
+use crate::size::{Region, Slot};
 use crate::state::{ObjectId, Trace, Value};
 
 const INTERRUPTED: &str = "java/lang/InterruptedException";
 
 impl Explorer<'_, '_> {
+    /// An interrupt that the code in view raises itself is not among those that the condition limits.
+    pub(super) fn note_interrupt(&mut self, trace: &mut Trace, method: &MethodRef) {
+        if &*method.name == "interrupt" {
+            self.overwrite_all(trace, &Region::Interrupts.into());
+        }
+    }
+
     /// `thrown` has turned out to be an instance of `class`.
     pub(super) fn count_interrupt(&mut self, trace: &mut Trace, thrown: ObjectId, class: &str) {
         self.memory.gains_by_optimism |= class == INTERRUPTED;

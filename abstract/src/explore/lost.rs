@@ -50,6 +50,10 @@ impl Lost {
         }
     }
 
+    pub(super) fn behind(&self, method: MethodId) -> &[MethodId] {
+        self.behind.get(&method).map_or(&[], |all| all)
+    }
+
     fn answer(&self, world: &World, (top, method): &Question) -> Rc<[MethodId]> {
         let is_below = |class: &&Name| {
             world.classes.is_subtype(class, top).unwrap_or_else(|| {
@@ -72,7 +76,7 @@ impl Lost {
 }
 
 /// The code in view that a call may run on an object of this class, itself or by what it inherits.
-fn run_by(world: &World, class: &Name, method: &MethodRef) -> Vec<MethodId> {
+pub(super) fn run_by(world: &World, class: &Name, method: &MethodRef) -> Vec<MethodId> {
     match (Lambda::named(world.classes, class), world.classes.select(class, method)) {
         (Some(lambda), _) => bodies(world, &lambda).iter().filter_map(Code::method).collect(),
         (_, Lookup::Found(id)) => vec![id],
@@ -229,6 +233,7 @@ impl<'e> Explorer<'e, '_> {
             let Some(summary) = self.summary_of_own(id).filter(|_| seen.insert(id)) else {
                 continue;
             };
+            self.record.answered.entry(id).or_insert(call.site);
             if may_break_condition(summary) {
                 writes.add(&summary.behaviour.all_writes());
                 trace.calls.push((Callee::Summarised(id), call.site));

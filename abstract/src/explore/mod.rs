@@ -37,6 +37,7 @@ mod prepaid;
 mod reals;
 mod record;
 mod recursion;
+mod reentry;
 mod request;
 mod rows;
 mod scaled;

@@ -281,6 +281,13 @@ impl Explorer<'_, '_> {
             self.note_lost(trace, value);
         }
         self.memory.stow(trace, value);
+        let is_fixed = |field| {
+            let access = self.world.field(field).access;
+            access.is_final() && !access.is_static()
+        };
+        if value.object().is_some() && !matches!(region, Region::Field(field) if is_fixed(field)) {
+            self.note_stored(trace, value, &region.into());
+        }
         if let Some(stored) = value.object() {
             let Object { types, fresh, slots, .. } = &trace.state[stored];
             let is_leaf = *fresh && slots.iter().all(|(_, held)| held.object().is_none());

@@ -7,8 +7,8 @@ use super::contracted::{Calls, literals};
 use super::{Explorer, Stop};
 use crate::behaviour::Params;
 use crate::contracts::{Subject, wrapped_streams};
-use crate::flow::{Callee, Priced, Trust};
-use crate::resolve::may_call_receiver;
+use crate::flow::{Callee, Gap, Priced, Trust};
+use crate::resolve::{may_call_receiver, may_lead_back};
 use crate::size::{Region, Slot};
 use crate::state::{Object, Trace, Value};
 use crate::target::Code;
@@ -32,6 +32,14 @@ impl Explorer<'_, '_> {
             return Ok(());
         };
         let receiver = call.receiver().and_then(Value::object);
+        if let Some(this) = receiver.filter(|_| &*method.name != "<init>") {
+            let (world, types) = (self.world, &trace.state[this].types);
+            let is_in_view = types.names().iter().all(|own| world.classes.find(own).is_some());
+            let mut active = self.contexts.methods(call.step.place).filter(|_| is_in_view);
+            let circular = active
+                .find(|id| may_lead_back(world, types, class, method, world.classes.method(*id)));
+            self.record.gaps.extend(circular.map(|id| (call.site, Gap::Unfollowed(id))));
+        }
         let mut on_held = match code {
             Code::Absent(_) if receiver.is_some() => {
                 self.calls_on_held(&trace, &Calls::new(method, receiver), class)

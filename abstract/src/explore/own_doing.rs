@@ -1,58 +1,123 @@
-//! Which collections a callee or a callback makes longer, by the caller's names for them.
+//! Which collections a call returns, or a callee or a callback touches, by the caller's names for them.
 //!
 //! A condition that two collections are apart must be one that a caller can meet. This finds where
 //! they are one by the method's own doing. It only withholds conditions, so no proof rests on it.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::Explorer;
+use super::call::Call;
 use crate::behaviour::Behaviour;
+use crate::lambda::class_of;
 use crate::size::{Size, Slot};
 use crate::state::{ObjectId, Root, Trace, Value};
+use crate::types::OBJECT;
 
 /// How many collections a summary names, and how many fields away from an input they may be.
-const MOST_FILLED: usize = 16;
+const MOST_TOUCHED: usize = 16;
 const FARTHEST: usize = 3;
+
+/// The roots of the collections that some calls may make longer, and of the maps in which they look up a key.
+#[derive(Default)]
+pub(super) struct Touched {
+    pub filled: Vec<Root>,
+    pub looked_up: Vec<Root>,
+}
+
+impl Touched {
+    pub(super) fn add(&mut self, other: Touched) {
+        self.filled.extend(other.filled);
+        self.looked_up.extend(other.looked_up);
+    }
+}
+
+fn name(names: &mut BTreeSet<Size>, root: &Root) {
+    if let Root::Input(input) | Root::Found(input) = root
+        && input.slots.len() <= FARTHEST
+        && names.len() < MOST_TOUCHED
+    {
+        names.insert(Size::clone(input));
+    }
+}
 
 impl Explorer<'_, '_> {
     /// Notes that the collection with this root may grow.
     pub(super) fn note_filled(&mut self, root: Option<&Root>) {
-        let filled = &mut self.record.behaviour.filled;
-        if let Some(Root::Input(input)) = root
-            && input.slots.len() <= FARTHEST
-            && filled.len() < MOST_FILLED
-        {
-            filled.insert(Size::clone(input));
-        }
+        root.into_iter().for_each(|root| name(&mut self.record.behaviour.filled, root));
     }
 
-    /// The collections that a call with these first arguments may fill.
-    pub(super) fn filled_by(
+    pub(super) fn note_looked_up(&mut self, root: &Root) {
+        name(&mut self.record.behaviour.looked_up, root);
+    }
+
+    /// What a call with these first arguments touches.
+    pub(super) fn touched_by(
         &mut self,
         trace: &Trace,
         callee: &Behaviour,
         args: &[Value],
-    ) -> Vec<Root> {
-        let root = |size: &Size| {
-            let start = size.param.map_or(Some(ObjectId::STATICS), |at| args.get(at)?.object());
-            root_below(trace, start?, &size.slots)
-        };
-        let roots = Vec::from_iter(callee.filled.iter().filter_map(root));
-        roots.iter().for_each(|root| self.note_filled(Some(root)));
-        roots
+    ) -> Touched {
+        let [filled, looked_up] = [&callee.filled, &callee.looked_up]
+            .map(|all| Vec::from_iter(all.iter().flat_map(|size| roots_at(trace, args, size))));
+        filled.iter().for_each(|root| self.note_filled(Some(root)));
+        looked_up.iter().for_each(|root| self.note_looked_up(root));
+        Touched { filled, looked_up }
     }
 }
 
-/// The root of what these slots lead to. A field that is not tracked is taken to be as on entry.
-fn root_below(trace: &Trace, start: ObjectId, slots: &[Slot]) -> Option<Root> {
-    let object = &trace.state[start];
-    let Some((first, rest)) = slots.split_first() else { return object.root() };
-    if let Some(held) = object.slot(*first) {
-        return root_below(trace, held.object()?, rest);
+/// Gives the result of a call that is not inlined a root, if it has none. What a collection declares as any
+/// object is one of its elements, and what else of `java.util` it gives may be a view of it.
+pub(super) fn note_result(trace: &mut Trace, call: Call, result: Value) {
+    let is_of_collections = |class: &str| class.starts_with("java/util/");
+    let holder =
+        call.receiver().and_then(Value::object).filter(|_| is_of_collections(&call.method.class));
+    let root = holder.and_then(|id| trace.state[id].root()).and_then(|holder| {
+        match &**call.signature.result.as_ref().and_then(class_of)? {
+            // An entry is one of the elements of its map, and stands for its value.
+            OBJECT if call.method.class.ends_with("Entry") && holder.is_vague() => Some(holder),
+            OBJECT | "java/util/Map$Entry" => holder.below(Slot::Each),
+            class => is_of_collections(class).then_some(holder),
+        }
+    });
+    trace.state.set_root(result, |_| root.or(Some(Root::Returned(call.site))));
+}
+
+/// The root of what a callee finds below its arguments, and returns.
+pub(super) fn root_of_result(trace: &Trace, args: &[Value], callee: &Behaviour) -> Option<Root> {
+    let place = callee.among.as_ref()?.sizes().iter().find(|own| own.result.is_none())?;
+    match roots_at(trace, args, place).pop()? {
+        Root::Input(size) => Some(Root::Found(size)),
+        root => Some(root).filter(Root::is_vague),
     }
-    let base = match start == ObjectId::STATICS {
-        true => Size::of_param(None),
-        false => Size::clone(object.origin.as_ref()?),
-    };
-    Some(Root::Input(Rc::new(slots.iter().fold(base, |size, slot| size.then(*slot)))))
+}
+
+/// The roots of what a callee, whose first arguments are `args`, finds at `size`.
+pub(super) fn roots_at(trace: &Trace, args: &[Value], size: &Size) -> Vec<Root> {
+    let start = size.param.map_or(Some(ObjectId::STATICS), |at| args.get(at)?.object());
+    start
+        .filter(|_| size.result.is_none())
+        .map_or_else(Vec::new, |id| roots_below(trace, id, &size.slots))
+}
+
+/// The roots of what these slots lead to. A field that is not tracked is taken to be as on entry.
+fn roots_below(trace: &Trace, start: ObjectId, slots: &[Slot]) -> Vec<Root> {
+    let object = &trace.state[start];
+    let Some((first, rest)) = slots.split_first() else { return Vec::from_iter(object.root()) };
+    let is_step =
+        |slot: &Slot| slot == first || matches!((first, slot), (Slot::Each, Slot::Cell { .. }));
+    let held =
+        object.slots.iter().filter(|(slot, _)| is_step(slot)).filter_map(|(_, held)| held.object());
+    let mut roots = Vec::from_iter(held.flat_map(|id| roots_below(trace, id, rest)));
+    if object.slot(*first).is_none() {
+        roots.extend(match &object.origin {
+            Some(origin) => Some(Root::Input(Rc::new(
+                slots.iter().fold(Size::clone(origin), |size, slot| size.then(*slot)),
+            ))),
+            None => object
+                .root()
+                .and_then(|root| slots.iter().try_fold(root, |root, slot| root.below(*slot))),
+        });
+    }
+    roots
 }

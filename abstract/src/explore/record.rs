@@ -1,7 +1,9 @@
 //! What an exploration finds besides paths: the method's behaviour, what it leaves to the proof, and
 //! hints for the next attempt.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+
+use bytebound_frontend::MethodId;
 
 use crate::behaviour::{Behaviour, Reference};
 use crate::flow::{CycleCall, Gap, Item, Obligation, Priced, Term, input_index};
@@ -25,6 +27,7 @@ pub(super) struct Record {
     pub uses_exits: bool,
     pub tests_references: bool,
     pub has_lambdas: bool,
+    pub makes_collection: bool,
     pub fills_own: bool,
     pub cells: crate::heap::CellUse,
     /// The value of the cell that was read last, on whatever path.
@@ -36,6 +39,8 @@ pub(super) struct Record {
     /// Whether it has made a stream over an array or a string. No flow graph has this.
     pub has_own_stream: bool,
     pub counts_interrupts: bool,
+    /// Nor this: the own code that it answers for behind a condition, each with a call that may run it.
+    pub answered: BTreeMap<MethodId, Site>,
 }
 
 /// The index of `item`, which is added if it is new.

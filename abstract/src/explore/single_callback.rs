@@ -12,7 +12,6 @@ use super::context::{Resume, Step};
 use super::{Explorer, Stop};
 use crate::contracts::{Contract, Quantity, Subject};
 use crate::members::Site;
-use crate::metric::Metric;
 use crate::resolve;
 use crate::state::{Trace, Value};
 use crate::target::Code;
@@ -32,8 +31,7 @@ impl<'a> Explorer<'_, 'a> {
             && !callback.is_on_elements
             && callback.method.signature.params.is_empty()
             && contract.is_trivial_but_for_calls()
-            && contract.quantities.iter().all(|quantity| matches!(quantity, Quantity::Value(_)))
-            && matches!(self.world.metric, Metric::Instructions);
+            && contract.quantities.iter().all(|quantity| matches!(quantity, Quantity::Value(_)));
         let (Some(Subject::Param(param)), true, Some((_, Effect::Invoke { method, args, .. }))) =
             (callback.receiver, is_simple, self.static_call(call.step)?)
         else {
@@ -64,6 +62,10 @@ impl<'a> Explorer<'_, 'a> {
         }
         self.contexts.check_depth(call.step.place.context)?;
         let mut trace = trace.clone();
+        let counted =
+            [&callback.method, lambda.body].map(|own| self.counts_call(own, &Code::Method(*body)));
+        let units = self.world.metric.of_boxes(lambda.boxes()) + u64::from(counted.contains(&true));
+        self.charge(&mut trace, call.step.place, units);
         let captured = self.captured(&mut trace, object, &lambda);
         let live: Vec<Operand> = [&self.contexts.live_after(call.step)?, &args[..]].concat();
         let context =

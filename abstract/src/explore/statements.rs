@@ -80,6 +80,8 @@ impl Explorer<'_, '_> {
             Effect::Raise(class) => self.allocate(trace, class),
             Effect::New(class) => {
                 self.charge(trace, place, self.world.metric.of_object(self.world.classes, class));
+                self.record.makes_collection |=
+                    class.starts_with("java/util/") && self.world.contracts.has_lengths(class);
                 let made = self.allocate(trace, class);
                 if let Some(made) = made
                     .object()
@@ -102,7 +104,11 @@ impl Explorer<'_, '_> {
                     named.collect(),
                     None,
                 );
-                self.allocate_array(trace, class, &lengths)
+                let made = self.allocate_array(trace, class, &lengths);
+                if let Some(made) = made.object().filter(|_| class.ends_with(';')) {
+                    trace.state[made].root = Some(Root::Made(site));
+                }
+                made
             }
             Effect::ArrayLength(array) => {
                 let array = value(array);

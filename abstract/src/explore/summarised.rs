@@ -13,6 +13,7 @@ use bytebound_polyhedra::{Constraint, LinExpr, Var};
 use super::Explorer;
 use super::call::{Call, Target, near};
 use super::contracted::Calls;
+use super::own_doing::{note_result, root_of_result};
 use super::record::{Record, intern};
 use crate::behaviour::{Behaviour, Params, Reference};
 use crate::flow::{
@@ -54,9 +55,13 @@ fn is_own_doing(trace: &Trace, call: Call, summary: &Summary, record: &Record) -
     let is_passed_twice = || {
         objects().enumerate().any(|(at, one)| {
             let root = trace.state[one].root();
-            objects()
-                .take(at)
-                .any(|other| other == one || root.is_some() && trace.state[other].root() == root)
+            let is_alike = |other: ObjectId| {
+                trace.state[other]
+                    .root()
+                    .zip(root.as_ref())
+                    .is_some_and(|(own, root)| own.is_like(root))
+            };
+            objects().take(at).any(|other| other == one || is_alike(other))
         })
     };
     let are_own = || {
@@ -131,6 +136,11 @@ impl Explorer<'_, '_> {
                 trace.state[id].set_slot(Slot::Length, length);
             }
             result.into_iter().for_each(|result| trace.place(result, places.clone()));
+            if let Some(result) = result.filter(|_| found.is_none()) {
+                let root = root_of_result(&trace, call.args, &behaviour);
+                trace.state.set_root(result, |_| root);
+                note_result(&mut trace, call, result);
+            }
             self.return_from(trace, call, result, Value::Null);
         }
     }
@@ -359,6 +369,10 @@ impl Explorer<'_, '_> {
                     vec![Constraint::contradiction()],
                 );
             }
+            let mut given = call.args.iter().flat_map(|arg| near(trace, *arg));
+            if summary.behaviour.reads_source && given.any(|id| trace.state[id].is_endless) {
+                self.record.gaps.push((call.site, Gap::Endless));
+            }
             if summary.is_provisional {
                 self.probe_cycle(trace, call, *callee, call.args, None);
             }
@@ -389,6 +403,7 @@ impl Explorer<'_, '_> {
         let passed_on = call.args.iter().enumerate();
         for (_, arg) in passed_on.clone().filter(|(at, _)| behaviour.stowed_params.contains(*at)) {
             self.memory.stow(trace, *arg);
+            self.note_stored(trace, *arg, &behaviour.all_writes());
         }
         for (_, arg) in passed_on.filter(|(at, _)| behaviour.open_params.contains(*at)) {
             self.note_open(trace, *arg);
@@ -404,7 +419,7 @@ impl Explorer<'_, '_> {
                 self.overwrite(trace, object, *region);
             }
         }
-        let filled = self.filled_by(trace, behaviour, call.args);
+        let filled = self.touched_by(trace, behaviour, call.args).filled;
         trace.state.forget_lengths_of(&filled);
         self.overwrite_all(trace, &behaviour.writes);
     }

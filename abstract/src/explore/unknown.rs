@@ -8,6 +8,7 @@ use bytebound_frontend::class::{Kind, MethodRef, Type};
 use super::Explorer;
 use super::call::Call;
 use super::contracted::{Calls, with_held};
+use super::own_doing::note_result;
 use super::pipeline::{gives_stream, is_of_stream};
 use crate::flow::{Callee, Gap, Priced, Trust};
 use crate::lambda::is_function_type;
@@ -75,6 +76,7 @@ impl Explorer<'_, '_> {
         let receiver = call.receiver().and_then(Value::object);
         let open = Calls::new(method, receiver);
         if self.is_function_call(method) {
+            self.note_if_loose(receiver.map(|id| &trace.state[id]), method);
             calls.extend(self.calls_on_escaped(trace, &open));
         } else if receiver.is_some() {
             calls.extend(self.calls_on_lost(trace, &open));
@@ -130,6 +132,7 @@ impl Explorer<'_, '_> {
                 );
             }
         }
+        result.into_iter().for_each(|result| note_result(&mut trace, call, result));
         self.hold_own(&mut trace, call, result);
         // A function that is built from others, as by `andThen`, calls them.
         let is_function = |id: &ObjectId| {
@@ -141,9 +144,7 @@ impl Explorer<'_, '_> {
         // A stage that follows `iterate` or `generate` may let nothing through to a `limit`.
         let is_on_endless =
             call.args.iter().filter_map(|arg| arg.object()).any(|id| trace.state[id].is_endless);
-        if is_of_stream(call)
-            && (is_on_endless || ["iterate", "generate"].contains(&&*call.method.name))
-        {
+        if is_of_stream(call) && is_on_endless || gives_endless(call) {
             let is_source = !is_on_endless && gives_stream(&call.signature.result);
             match result.and_then(Value::object).filter(|_| is_source) {
                 Some(stream) => trace.state[stream].is_endless = true,
@@ -171,6 +172,17 @@ impl Explorer<'_, '_> {
             }
             self.overwrite(trace, array, Region::Elements(kind));
         }
+    }
+}
+
+/// Random numbers have no end unless their count is given, which comes before the two limits.
+fn gives_endless(call: Call) -> bool {
+    match &*call.method.name {
+        "iterate" | "generate" => is_of_stream(call),
+        "ints" | "longs" | "doubles" => {
+            gives_stream(&call.signature.result) && call.signature.params.len().is_multiple_of(2)
+        }
+        _ => false,
     }
 }
 

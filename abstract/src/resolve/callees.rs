@@ -11,10 +11,11 @@ use bytebound_frontend::class::{Kind, MethodRef, Name};
 use bytebound_frontend::rules::{Dispatch, Effect};
 use bytebound_frontend::{Lookup, MethodId};
 
+use super::inherited::has_unlisted_callbacks;
 use super::overrides::{absent_ancestor, overrides_skeleton};
 use super::{FEW_HELD_CALLS, Receiver, bodies, codes, held_calls, targets};
 use crate::contracts::Subject;
-use crate::lambda::Lambda;
+use crate::lambda::{Lambda, is_function_type};
 use crate::question::WorldQuestion;
 use crate::target::Code;
 use crate::types::Types;
@@ -43,7 +44,10 @@ fn find_callees(world: &World, caller: MethodId) -> BTreeSet<MethodId> {
                     None => (Dispatch::Virtual, world.object_method(&site.name).clone()),
                 })
             }
-            Effect::New(class) => callees.extend(callbacks_of(world, class).iter()),
+            Effect::New(class) => {
+                callees.extend(callbacks_of(world, class).iter());
+                callees.extend(functions_of(world, class));
+            }
             Effect::GetField { field, .. } if field.ty.kind() == Kind::Reference => {
                 let held = world.field_id(field).and_then(|id| world.fact(id).classes.as_ref());
                 for class in held.into_iter().flatten() {
@@ -82,17 +86,48 @@ fn find_callees(world: &World, caller: MethodId) -> BTreeSet<MethodId> {
     callees
 }
 
-/// The overrides that the contract of an inherited method calls on `this`, which is of class `heir`.
+/// The methods by which a class in view does a lambda's job. The JDK's functions have no contracts.
+fn functions_of(world: &World, class: &Name) -> Vec<MethodId> {
+    const VERBS: [&str; 6] = ["accept", "apply", "call", "get", "run", "test"];
+    let classes = world.classes;
+    let is_function = |id| classes.header(id).interfaces.iter().any(|own| is_function_type(own));
+    let is_called = |id: &MethodId| {
+        let method = classes.method(*id);
+        let verb = method.reference.name.split("As").next();
+        verb.is_some_and(|verb| VERBS.contains(&verb))
+            && !method.access.is_static()
+            && method.has_code()
+    };
+    let lineage = Vec::from_iter(classes.lineage(class).filter(|id| !classes.is_borrowed(*id)));
+    if !lineage.iter().copied().any(is_function) {
+        return Vec::new();
+    }
+    lineage.into_iter().flat_map(|id| classes.methods_of(id)).filter(is_called).collect()
+}
+
+/// The overrides that the contract of an inherited method calls on `this`, which is of class `heir`,
+/// itself or through others that are inherited.
 fn called_by_inherited(world: &World, heir: &Name, method: &MethodRef) -> Vec<MethodId> {
     let classes = world.classes;
     let Lookup::Outside(parent) = classes.resolve_method(method) else { return Vec::new() };
-    let contract = world.contracts.find(&parent, method, classes).filter(|_| parent != *heir);
-    let calls = contract.iter().flat_map(|own| &own.calls);
     let types = Types::Below(heir.clone());
-    let on_this = calls.filter(|call| call.receiver == Some(Subject::This));
-    let reached =
-        on_this.flat_map(|call| targets(world, Receiver::any(&types), &call.method, false));
-    reached.filter_map(|(code, _)| code.method()).collect()
+    let mut inherited = Vec::from_iter((parent != *heir).then_some((parent, method)));
+    let (mut reached, mut seen) = (Vec::new(), BTreeSet::new());
+    while let Some((parent, method)) = inherited.pop() {
+        let calls =
+            world.contracts.find(&parent, method, classes).into_iter().flat_map(|own| &own.calls);
+        for call in
+            calls.filter(|own| own.receiver == Some(Subject::This) && seen.insert(&own.method))
+        {
+            for (code, _) in targets(world, Receiver::any(&types), &call.method, false) {
+                reached.extend(code.method());
+                if let Code::Absent(class) | Code::Overridden(class) = code {
+                    inherited.push((class, &call.method));
+                }
+            }
+        }
+    }
+    reached
 }
 
 /// The methods that a class in view has in place of those of the JDK.
@@ -112,6 +147,7 @@ fn find_callbacks<'w>(world: &'w World, class: &Name) -> impl Iterator<Item = Me
             && own.is_some_and(|own| {
                 absent_ancestor(world, own, &method.reference).is_some()
                     || overrides_skeleton(world, own, &method.reference)
+                    || has_unlisted_callbacks(world, classes.name(own))
             })
             && classes.has_rules(*id)
     };

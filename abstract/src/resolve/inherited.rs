@@ -6,7 +6,8 @@
 use bytebound_frontend::class::{MethodRef, Name, Type};
 use bytebound_frontend::{Lookup, Method};
 
-use crate::contracts::Contract;
+use super::callbacks_of;
+use crate::contracts::{Contract, Subject};
 use crate::types::{THROWABLE, Types};
 use crate::world::World;
 
@@ -24,6 +25,78 @@ const SELF_CONTAINED: [(&str, &[&str]); 3] = [
     ("java/util/ArrayList", &["size", "isEmpty", "get"]),
     ("java/util/HashMap", &["size", "isEmpty"]),
 ];
+
+/// The JDK's queues and stacks define each of these by another in its row.
+const SYNONYMS: [&[&str]; 3] = [
+    &["add", "offer", "push", "addFirst", "offerFirst", "addLast", "offerLast", "addElement"],
+    &[
+        "remove",
+        "poll",
+        "pop",
+        "removeFirst",
+        "pollFirst",
+        "removeLast",
+        "pollLast",
+        "removeElementAt",
+    ],
+    &["element", "peek", "getFirst", "peekFirst", "getLast", "peekLast", "elementAt"],
+];
+
+/// Whether `caller`, which calls what its class inherits from the absent `parent`, may be called back by
+/// that on the same receiver. A condition that the call ends would then rest on itself.
+pub(crate) fn may_lead_back(
+    world: &World,
+    receiver: &Types,
+    parent: &Name,
+    method: &MethodRef,
+    caller: &Method,
+) -> bool {
+    let (classes, own) = (world.classes, &caller.reference);
+    let is_heir = |class: &Name| classes.is_subtype(class, &own.class) == Some(true);
+    if caller.access.is_static() || !receiver.names().iter().all(is_heir) {
+        return false;
+    }
+    // The override may be behind a bridge, which has the same name.
+    let is_override = || {
+        let mut all = callbacks_of(world, &own.class).to_vec().into_iter();
+        all.any(|id| classes.method(id).reference.name == own.name)
+    };
+    let is_synonym = own.name != method.name
+        && SYNONYMS.iter().any(|row| row.contains(&&*own.name) && row.contains(&&*method.name));
+    is_synonym && self_calling_parent(world, &own.class).is_some() && is_override()
+        || is_listed_below(world, parent, method, own)
+}
+
+/// Whether the contracts lead from `method` to `own`, by calls on `this` that the class of `own` inherits.
+/// A direct call is left out, since that is followed as a recursion.
+fn is_listed_below(world: &World, parent: &Name, method: &MethodRef, own: &MethodRef) -> bool {
+    let (mut inherited, mut next) = (vec![method], 0);
+    while let Some(&outer) = inherited.get(next) {
+        let calls = world
+            .contracts
+            .find(parent, outer, world.classes)
+            .into_iter()
+            .flat_map(|own| &own.calls);
+        for call in calls.filter(|call| call.receiver == Some(Subject::This)) {
+            match world.classes.select(&own.class, &call.method) {
+                Lookup::Found(id) if next > 0 && world.classes.method(id).reference == *own => {
+                    return true;
+                }
+                Lookup::Outside(_) if !inherited.contains(&&call.method) => {
+                    inherited.push(&call.method)
+                }
+                _ => {}
+            }
+        }
+        next += 1;
+    }
+    false
+}
+
+/// Whether a class in view inherits methods that have no contracts, and that the JDK calls on it.
+pub(super) fn has_unlisted_callbacks(world: &World, class: &str) -> bool {
+    world.absent_superclass(class).is_some_and(|parent| world.contracts.extends(parent, VECTOR))
+}
 
 /// Whether a call of what the absent class `parent` has, as through `super`, may call the overrides
 /// of a receiver with these types.

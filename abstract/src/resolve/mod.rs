@@ -20,7 +20,7 @@ use crate::world::World;
 pub(crate) use callees::callbacks_of;
 pub use callees::callees;
 pub(crate) use held::{FEW_HELD_CALLS, HeldCall, held_calls, overridden};
-pub(crate) use inherited::may_call_receiver;
+pub(crate) use inherited::{may_call_receiver, may_lead_back};
 use overrides::{absent_ancestor, by_target, in_view, is_open};
 pub(crate) use overrides::{concrete_subclasses, possibly_below};
 pub(crate) use straight::{writes_if_straight, writes_seen};

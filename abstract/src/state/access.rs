@@ -4,6 +4,7 @@
 //! listed is still true. A slot that is read for the first time is one of the method's inputs if
 //! its object is, and if nothing of that region has been written since the method began.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use bytebound_frontend::MethodId;
@@ -48,6 +49,8 @@ pub(crate) struct Memory<'a> {
     pub can_cut_targets: bool,
     /// The regions of the slots that were read, here or by a summarised callee.
     pub reads: Writes,
+    /// The fields from which it has read a reference itself.
+    pub followed: BTreeSet<FieldId>,
     /// In a whole program, the types of all that is ever stored in a region.
     stored: FxHashMap<Region, Types>,
     consulted: FxHashSet<Region>,
@@ -75,6 +78,7 @@ impl<'a> Memory<'a> {
             gains_by_optimism: false,
             can_cut_targets: false,
             reads: Writes::default(),
+            followed: BTreeSet::new(),
             stored: FxHashMap::default(),
             consulted: FxHashSet::default(),
             has_unseen_stores: false,
@@ -186,7 +190,10 @@ impl<'a> Memory<'a> {
                     None => trace.unknown(&filter.ty(), self.world),
                 };
                 // The filter is a view of it.
-                let root = trace.state[object].root().or(Some(Root::MaybeMade));
+                let root = trace.state[object]
+                    .root()
+                    .filter(|own| !own.is_vague())
+                    .or(Some(Root::MaybeMade));
                 wrapped.object().into_iter().for_each(|id| trace.state[id].root = root.clone());
                 wrapped
             }
@@ -226,7 +233,11 @@ impl<'a> Memory<'a> {
             }
             (Slot::Longest | Slot::Count(_), Some(size)) => self.input(trace, size, &Type::Int),
             (Slot::Longest | Slot::Count(_), None) => Value::Int(trace.unknown_term(Range::LENGTH)),
-            (Slot::Field(field), size) => self.field(trace, field, size),
+            (Slot::Field(field), size) => {
+                let value = self.field(trace, field, size);
+                trace.state.note_found(value, object, slot);
+                value
+            }
         }
     }
 
@@ -240,6 +251,7 @@ impl<'a> Memory<'a> {
             .map(|range| Term::Const(range.least));
         match (value, fact.range) {
             (Value::Object(object), _) => {
+                self.followed.insert(id);
                 let object = &mut trace.state[object];
                 object.nullable &= !fact.non_null;
                 object.slots.extend(constant.map(|length| (Slot::Length, Value::Int(length))));
@@ -332,6 +344,7 @@ impl<'a> Memory<'a> {
             trace.place(value, places.and_then(|own| own.then(Slot::Each)));
             return value;
         };
+        trace.state.note_found(value, array, Slot::Each);
         if let Some(members) = trace.state.members(array) {
             trace.state.take_from(element, members);
         }

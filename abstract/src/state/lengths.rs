@@ -138,7 +138,7 @@ impl State {
     /// Forgets the lengths of the iterators over these collections, which no optimism may spare.
     pub(crate) fn forget_lengths_of(&mut self, roots: &[Root]) {
         for id in self.ids().skip(1).filter(|_| !roots.is_empty()) {
-            if self[id].is_iterator() && self[id].root().is_some_and(|own| roots.contains(&own)) {
+            if self[id].is_iterator() && self[id].root().is_some_and(|own| own.is_among(roots)) {
                 self[id].slots.retain(|(slot, _)| *slot != Slot::Length);
             }
         }

@@ -49,9 +49,47 @@ pub(crate) enum Root {
     Made(Site),
     /// On some path the method has made it.
     MaybeMade,
+    /// It was found at this place below an input, which may have been written since entry.
+    Found(Rc<Size>),
+    /// The call here returned it, and nothing says what it is a view of.
+    Returned(Site),
+    /// It was found in what was made or returned here.
+    Within(Site),
 }
 
 impl Root {
+    /// Whether it only says how the method came by the object, which may then be any other.
+    pub(crate) fn is_vague(&self) -> bool {
+        matches!(self, Root::Found(_) | Root::Returned(_) | Root::Within(_))
+    }
+
+    /// The root of what is read from this slot of an object with this root.
+    pub(crate) fn below(&self, slot: Slot) -> Option<Root> {
+        match self {
+            Root::Input(size) | Root::Found(size) => {
+                Some(size.then(slot)).filter(Size::is_short).map(|size| Root::Found(size.into()))
+            }
+            Root::Made(site) | Root::Returned(site) | Root::Within(site) => {
+                Some(Root::Within(*site))
+            }
+            Root::MaybeMade => None,
+        }
+    }
+
+    pub(crate) fn is_among(&self, roots: &[Root]) -> bool {
+        roots.iter().any(|other| self.is_like(other))
+    }
+
+    /// Whether the method's own code may be all that decides if the two are one.
+    pub(crate) fn is_like(&self, other: &Root) -> bool {
+        match (self, other) {
+            (Root::Input(own) | Root::Found(own), Root::Input(other) | Root::Found(other)) => {
+                own == other
+            }
+            _ => self == other,
+        }
+    }
+
     pub(super) fn join(left: &Option<Root>, right: &Option<Root>) -> Option<Root> {
         let is_made = |root: &Option<Root>| matches!(root, Some(Root::Made(_) | Root::MaybeMade));
         if left == right {
@@ -71,7 +109,7 @@ impl Object {
     /// own doing, no caller can meet that condition.
     pub(super) fn may_be_kept_from(&self, other: &Object) -> bool {
         match (self.root(), other.root()) {
-            (Some(own), Some(other)) if own == other => false,
+            (Some(own), Some(other)) if own.is_like(&other) => false,
             (Some(Root::Input(_)), _) | (Some(Root::Made(_)), Some(Root::Made(_))) => true,
             (_, other) => !matches!(other, Some(Root::Made(_) | Root::MaybeMade)),
         }

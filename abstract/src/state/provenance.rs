@@ -6,10 +6,11 @@
 
 use bytebound_frontend::class::{Kind, Name, Type};
 
-use super::{Object, ObjectId, State, Trace, Value};
+use super::{Object, ObjectId, Root, State, Trace, Value};
 use crate::flow::{Ceiling, Term, input_index};
 use crate::places::{Members, Places};
 use crate::size::{Region, Slot};
+use crate::types::STRING;
 use crate::writes::Writes;
 
 /// The writes that can put an element into an array or a collection.
@@ -60,6 +61,22 @@ impl State {
         let of_input =
             || Some(Members { places: self.places_below(id, Slot::Each)?, ..Members::default() });
         self[id].members.clone().or_else(of_input)
+    }
+
+    /// Gives a value a root, unless it has one or is a string.
+    pub(crate) fn set_root(&mut self, value: Value, root: impl FnOnce(&State) -> Option<Root>) {
+        let is_unnamed = |id: &ObjectId| {
+            let Object { origin, root, types, .. } = &self[*id];
+            origin.is_none() && root.is_none() && !types.names().iter().all(|own| &**own == STRING)
+        };
+        if let Some(id) = value.object().filter(is_unnamed) {
+            self[id].root = root(self);
+        }
+    }
+
+    /// The same for one that was just read from this slot of `owner`.
+    pub(crate) fn note_found(&mut self, value: Value, owner: ObjectId, slot: Slot) {
+        self.set_root(value, |state| state[owner].root()?.below(slot));
     }
 
     /// Notes that `element` was taken from a collection with these members.

@@ -21,8 +21,12 @@ pub(super) struct Stowed {
 fn input_of(object: &Object) -> Option<Rc<Size>> {
     match object.root()? {
         Root::Input(input) => Some(input),
-        Root::Made(_) | Root::MaybeMade => None,
+        _ => None,
     }
+}
+
+fn is_unnamed(object: &Object) -> bool {
+    object.root().is_none_or(|root| root.is_vague())
 }
 
 impl Memory<'_> {
@@ -45,8 +49,8 @@ impl Memory<'_> {
     /// Whether one of the two is an input, and the other may be that input, taken back.
     pub(super) fn may_be_taken_back(&mut self, one: &Object, other: &Object) -> bool {
         let (input, taken) = match (input_of(one), input_of(other)) {
-            (Some(input), _) if other.root().is_none() => (input, other),
-            (_, Some(input)) if one.root().is_none() => (input, one),
+            (Some(input), _) if is_unnamed(other) => (input, other),
+            (_, Some(input)) if is_unnamed(one) => (input, one),
             _ => return false,
         };
         match &taken.among {

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use bytebound_abstract::{Kept, Size, SizeSort, World};
+use bytebound_abstract::{Kept, Range, Size, SizeSort, World};
 use bytebound_clauses::Param;
 use bytebound_cost::potential::{Demand, Price, least_cost};
 use bytebound_cost::{Bound, Piecewise};
@@ -75,11 +75,14 @@ impl Amortization {
 }
 
 impl Class<'_> {
+    fn kept_names(&self) -> impl Iterator<Item = Param> {
+        self.kept.sizes.iter().map(|own| param(&own.name, own.range))
+    }
+
     /// Of the sizes on entry and the inputs.
     pub(super) fn names(&self, operation: &Operation) -> Vec<Param> {
-        let own = self.kept.sizes.iter().map(|own| (&own.name, own.range));
-        let all = own.chain(operation.inputs.iter().map(|(_, input)| (&input.name, input.range)));
-        all.map(|(name, range)| Param { name: name.clone(), natural: range.least >= 0 }).collect()
+        let given = operation.inputs.iter().map(|(_, input)| param(&input.name, input.range));
+        self.kept_names().chain(given).collect()
     }
 
     pub(super) fn priced(&self, solution: Solution) -> Result<Amortization, Refusal> {
@@ -108,10 +111,7 @@ impl Class<'_> {
         {
             return Err(self.runs_out(first.method, None));
         }
-        let names = self.kept.sizes.iter();
-        let names = Vec::from_iter(
-            names.map(|own| Param { name: own.name.clone(), natural: own.range.least >= 0 }),
-        );
+        let names = Vec::from_iter(self.kept_names());
         let plain: Vec<&str> = names.iter().map(|own| &*own.name).collect();
         let naturals = (0..names.len()).filter(|at| names[*at].natural);
         let obvious = Vec::from_iter(naturals.map(|at| Constraint::ge(Var::at(at), 0)));
@@ -181,6 +181,10 @@ impl Class<'_> {
             assumptions: self.assumptions(operation, &solution.premises),
         }
     }
+}
+
+fn param(name: &str, range: Range) -> Param {
+    Param { name: name.to_owned(), natural: range.least >= 0 }
 }
 
 fn factor(unknown: &BTreeSet<String>) -> Bound {

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use bytebound_abstract::Descent;
+use bytebound_abstract::{Descent, Links};
 use bytebound_frontend::MethodId;
 
 use super::edges::Member;
@@ -17,8 +17,13 @@ fn descents(member: &Member) -> impl Iterator<Item = &Descent> {
     member.flow.cycle_calls.iter().flat_map(|call| &call.descents).flatten()
 }
 
+fn links_of(members: &[Member]) -> Links {
+    members.iter().flat_map(descents).map(Descent::along).collect()
+}
+
 impl Analysis<'_> {
-    /// The members with the changes of height on their edges. None if no call passes a child.
+    /// The members with the changes of height on their edges. None if no call passes a child,
+    /// or if an initialiser ties the children into a cycle.
     pub(super) fn with_heights(&self, members: &[Member]) -> Option<Vec<Member>> {
         let mut calls = members.iter().flat_map(|member| &member.flow.cycle_calls);
         calls.any(|call| call.passes_element).then_some(())?;
@@ -26,6 +31,8 @@ impl Analysis<'_> {
             .iter()
             .map(|own| self.member(own.flow.method, true).ok())
             .collect::<Option<_>>()?;
+        let links = links_of(&all);
+        all.iter().all(|own| !own.flow.meets_knot(&self.world, &links)).then_some(())?;
         let writes = members.iter().chain(&all).map(|own| self.known.provisional(own.flow.method));
         let writes: Vec<_> = writes.collect::<Option<_>>()?;
         for member in &mut all {
@@ -70,6 +77,10 @@ impl Analysis<'_> {
             .map(|own| &**own)
             .collect();
         let root = bytebound_abstract::param_name(self.world.classes.method(method), param);
-        Some(Assumption::Acyclic { root, links: Vec::from_iter(links).join(", ") })
+        Some(Assumption::Acyclic {
+            root,
+            links: Vec::from_iter(links).join(", "),
+            along: links_of(members),
+        })
     }
 }

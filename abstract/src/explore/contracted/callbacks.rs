@@ -6,7 +6,7 @@
 //! never taken over a size that another of the calls can change.
 
 use bytebound_frontend::MethodId;
-use bytebound_frontend::class::{MethodRef, Name};
+use bytebound_frontend::class::{Kind, MethodRef, Name, Type};
 use bytebound_frontend::rules::Dispatch;
 
 use super::Calls;
@@ -14,10 +14,11 @@ use super::reach::{MOST_REACHED, Reached};
 use crate::contracts::{Contract, Subject};
 use crate::explore::Explorer;
 use crate::explore::call::{Call, Target};
+use crate::explore::own_doing::{Touched, roots_at};
 use crate::explore::pipeline::is_of_stream;
 use crate::explore::summarised::greatest_result;
 use crate::flow::{Callee, Gap, Priced, Term, Trust};
-use crate::lambda::is_function_type;
+use crate::lambda::{class_of, is_function_type};
 use crate::metric::{Metric, Price};
 use crate::range::Range;
 use crate::resolve;
@@ -31,8 +32,8 @@ use crate::writes::Writes;
 /// What some callbacks may change.
 pub(in crate::explore) struct Effects {
     pub writes: Writes,
-    /// The collections that the functions among them are known to add to.
-    pub filled: Vec<Root>,
+    /// What the functions among them are known to touch.
+    pub touched: Touched,
 }
 
 /// Code that has to be accounted for.
@@ -51,6 +52,36 @@ fn fills(contract: &Contract) -> bool {
     contract.resizes.contains(&Subject::This)
         && contract.finite.is_empty()
         && !contract.only_removes()
+}
+
+/// The roots of the results of the suppliers among these, as far as they are known. None if each result
+/// is new, or the JDK's.
+fn old_results(trace: &Trace, runs: &[Run]) -> Option<Vec<Root>> {
+    let mut roots = None::<Vec<Root>>;
+    let supplies = |run: &&Run| {
+        &*run.calls.method.class == "java/util/function/Supplier" && &*run.method.name != "<init>"
+    };
+    for run in runs.iter().filter(supplies) {
+        let Some((_, Summary { behaviour, .. })) = run.summary else { continue };
+        let places = behaviour.among.iter().flat_map(|own| own.sizes()).chain(&behaviour.same_as);
+        let is_exact =
+            behaviour.result.as_ref().is_some_and(|own| matches!(own.types, Types::OneOf(_)));
+        if !is_exact || places.clone().next().is_some() {
+            roots
+                .get_or_insert_default()
+                .extend(places.flat_map(|size| roots_at(trace, &run.args, size)));
+        }
+    }
+    roots
+}
+
+/// Whether a function is handed the very iterator in view that feeds it, and writes what that reads.
+fn rewinds(function: &Run, source: &Run) -> bool {
+    let is_handed = |id| function.args.contains(&Value::Object(id));
+    is_function_type(&function.calls.method.class)
+        && source.calls.method.class.ends_with("Iterator")
+        && source.calls.receiver.is_some_and(is_handed)
+        && source.summary.is_some_and(|(_, own)| function.writes.overlaps(&own.behaviour.reads))
 }
 
 impl<'e, 'a> Explorer<'e, 'a> {
@@ -74,7 +105,13 @@ impl<'e, 'a> Explorer<'e, 'a> {
                 calls.receiver.is_some_and(|id| matches!(trace.state[id].types, Types::OneOf(_)));
             if !is_exact && (*is_opaque || targets.iter().any(is_unknown)) {
                 match self.is_function_call(&calls.method) {
-                    true => on_escaped.extend(self.calls_on_escaped(trace, calls)),
+                    true => {
+                        self.note_if_loose(
+                            calls.receiver.map(|id| &trace.state[id]),
+                            &calls.method,
+                        );
+                        on_escaped.extend(self.calls_on_escaped(trace, calls))
+                    }
                     false => own.extend(self.calls_on_lost(trace, calls)),
                 }
             }
@@ -86,6 +123,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
                     && lambda.dispatch == Dispatch::Interface
                     && self.is_function_call(lambda.body)
                 {
+                    self.note_if_loose(None, lambda.body);
                     on_escaped.extend(
                         self.calls_on_escaped(trace, &calls.pass_on(lambda.body, None, Some("1"))),
                     );
@@ -93,6 +131,13 @@ impl<'e, 'a> Explorer<'e, 'a> {
             }
         }
         reached.extend(self.reach(trace, on_escaped));
+        for Reached { calls, targets, .. } in &reached {
+            for code in targets {
+                if let Code::Lambda(lambda) = code {
+                    own.extend(self.calls_behind_reference(trace, calls, lambda.body));
+                }
+            }
+        }
         if reached.len() > MOST_REACHED {
             self.rely_on(trace, call, Callee::Assumed(call.method.clone(), Trust::Harmless));
         }
@@ -112,16 +157,30 @@ impl<'e, 'a> Explorer<'e, 'a> {
                     summary.behaviour.calls_left(),
                     true,
                 ));
+                self.adopt_loose(trace, &run.args, &summary.behaviour);
                 // A caller may know the function that a callback finds in a field.
                 let in_fields = summary.behaviour.open_calls.iter().filter(|(at, _)| at.is_none());
                 self.record.behaviour.open_calls.extend(in_fields.cloned());
             }
         }
         let mut anywhere = self.answer_for_own(trace, call, own);
-        let (mut writes, mut in_new, mut filled) = (anywhere.clone(), Vec::new(), Vec::new());
+        let (mut in_new, mut touched) = (Vec::new(), Touched::default());
+        // A collector fills the collection that its supplier gives, while the stream's functions run.
+        if is_of_stream(call)
+            && let Some(roots) = old_results(trace, &runs)
+        {
+            anywhere.add(&Region::Contents.into());
+            self.pipelines.note(&Region::Contents.into(), false);
+            roots.iter().for_each(|root| self.note_filled(Some(root)));
+            touched.filled = roots;
+        }
+        if runs.iter().any(|source| runs.iter().any(|function| rewinds(function, source))) {
+            self.record.gaps.push((call.site, Gap::Refilled));
+        }
+        let mut writes = anywhere.clone();
         for run in &runs {
             if is_function_type(&run.calls.method.class) {
-                filled.extend(self.filled_in(trace, run));
+                touched.add(self.touched_in(trace, run));
             }
             // A summary's writes reach only what is exposed, and its receiver is among their targets.
             run.args.iter().for_each(|arg| trace.state.expose(*arg));
@@ -152,12 +211,33 @@ impl<'e, 'a> Explorer<'e, 'a> {
             in_new.into_iter().for_each(|(this, region)| self.overwrite(trace, this, region));
         }
         runs.into_iter().for_each(|run| self.charge_run(trace, call, run));
-        Effects { writes, filled }
+        Effects { writes, touched }
     }
 
-    fn filled_in(&mut self, trace: &Trace, run: &Run) -> Vec<Root> {
+    /// A reference to a method of the JDK, such as `String::valueOf`, is left to a condition. These are the
+    /// calls that it may then make on the method's own objects.
+    fn calls_behind_reference(
+        &mut self,
+        trace: &Trace,
+        calls: &Calls,
+        body: &MethodRef,
+    ) -> Vec<Calls> {
+        let world = self.world;
+        let contract = world.contracts.find(&body.class, body, world.classes);
+        let called = contract.into_iter().flat_map(|own| &own.calls).map(|own| &own.method);
+        let all = called.chain([body]).filter(|_| body.class.starts_with("java/"));
+        let on_lost = |method| {
+            self.calls_on_lost(
+                trace,
+                &Calls { is_lazy: false, ..calls.pass_on(method, None, None) },
+            )
+        };
+        all.flat_map(on_lost).collect()
+    }
+
+    fn touched_in(&mut self, trace: &Trace, run: &Run) -> Touched {
         if let Some((_, summary)) = run.summary {
-            return self.filled_by(trace, &summary.behaviour, &run.args);
+            return self.touched_by(trace, &summary.behaviour, &run.args);
         }
         // A reference to a method of the JDK, such as `list::add`.
         let contract = self.world.contracts.find(&run.method.class, run.method, self.world.classes);
@@ -165,7 +245,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
         let this = run.args.first().and_then(|this| this.object()).filter(|_| is_filling);
         let root = this.and_then(|this| trace.state[this].root());
         self.note_filled(root.as_ref());
-        Vec::from_iter(root)
+        Touched { filled: Vec::from_iter(root), looked_up: Vec::new() }
     }
 
     fn runs<'r>(&mut self, trace: &mut Trace, call: Call, one: &'r Reached<'a>) -> Vec<Run<'r>>
@@ -242,12 +322,11 @@ impl<'e, 'a> Explorer<'e, 'a> {
                     Code::Method(callee) | Code::Beside(callee) => {
                         if let Some(found) = self.request.summaries.finished(caller, *callee) {
                             self.adopt_escaped(&found.behaviour);
-                            self.record.gaps.extend(
-                                found
-                                    .behaviour
-                                    .returns_endless
-                                    .then_some((call.site, Gap::Endless)),
-                            );
+                            let is_endless = found.behaviour.returns_endless
+                                || is_own && self.gives_own_source(trace, calls, found);
+                            self.record
+                                .gaps
+                                .extend(is_endless.then_some((call.site, Gap::Endless)));
                             if found.is_provisional {
                                 let below = calls.below.as_ref().filter(|_| !is_in_lambda);
                                 self.probe_cycle(trace, call, *callee, &args, Some(below));
@@ -274,7 +353,18 @@ impl<'e, 'a> Explorer<'e, 'a> {
                         writes = Writes::All;
                     }
                     _ if is_in_lambda => {
-                        writes = Writes::from_iter([Region::Contents, Region::Text, Region::Ghosts])
+                        let cells = method.signature.params.iter().filter_map(class_of);
+                        let cells = cells.filter_map(|own| {
+                            Some(Region::Elements(Type::element_of(own)?.kind()))
+                        });
+                        let lengths = [Region::Contents, Region::Text, Region::Ghosts];
+                        writes = lengths.into_iter().chain(cells).collect();
+                        let contract =
+                            self.world.contracts.find(&method.class, method, self.world.classes);
+                        if contract.is_some_and(|own| !own.writes.is_empty()) {
+                            let kinds = [Kind::Int, Kind::Long, Kind::Reference];
+                            writes.add(&kinds.map(Region::Elements).into_iter().collect());
+                        }
                     }
                     _ => {}
                 }
@@ -334,6 +424,21 @@ impl<'e, 'a> Explorer<'e, 'a> {
             // What it hands out may be an iterator that its caller holds too.
             self.overwrite_all(trace, &Region::Consumed.into());
         }
+    }
+
+    /// Whether these calls ask an iterable for an iterator whose own code alone decides when it ends. A
+    /// collection is finite.
+    fn gives_own_source(&self, trace: &Trace, calls: &Calls, callee: &Summary) -> bool {
+        let is_collection = |class: &Name| {
+            self.world.classes.is_subtype(class, "java/util/Collection") == Some(true)
+        };
+        let made =
+            callee.behaviour.result.as_ref().filter(|own| matches!(own.types, Types::OneOf(_)));
+        &*calls.method.name == "iterator"
+            && calls
+                .receiver
+                .is_some_and(|id| !trace.state[id].types.names().iter().any(is_collection))
+            && made.is_some_and(|own| self.reads_no_source(&Object::unknown(own.types.clone())))
     }
 
     /// Whether an object's own code alone decides when it comes to an end.

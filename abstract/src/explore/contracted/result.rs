@@ -5,6 +5,7 @@ use bytebound_frontend::class::{Name, Type};
 use super::instance::Instance;
 use crate::contracts::{Quantity, Returned, STREAMS, Subject};
 use crate::explore::Explorer;
+use crate::explore::own_doing::note_result;
 use crate::state::{Footprint, Object, Root, Trace, Value};
 use crate::types::{OBJECT, STRING, Types};
 
@@ -94,6 +95,8 @@ impl Explorer<'_, '_> {
         if !object.fresh {
             self.graph.note_footprint(&Footprint { roams: u32::MAX, cuts: false });
         }
-        Some(trace.add(object))
+        let result = trace.add(object);
+        note_result(trace, call, result);
+        Some(result)
     }
 }
