@@ -196,7 +196,8 @@ impl<'s, 'a> Tally<'s, 'a> {
         if outer.is_none() || region.branches && cut.sharing == Sharing::Copied {
             return false;
         }
-        let mut estimate = self.counter_for(region, cut, costs).estimate;
+        let own = self.counter_for(region, cut, costs);
+        let mut estimate = own.estimate;
         if estimate <= FEW_ROUNDS {
             return false;
         }
@@ -222,7 +223,12 @@ impl<'s, 'a> Tally<'s, 'a> {
                 best = Some((enclosing, counter));
             }
         }
-        let Some((enclosing, counter)) = best else { return false };
+        let harmonic = || {
+            let nearest = outer?;
+            let counter = system.harmonic(nearest.region, region, &group, &own)?;
+            (counter.estimate * 2.0 < own.estimate * nearest.rounds).then_some((nearest, counter))
+        };
+        let Some((enclosing, counter)) = best.or_else(harmonic) else { return false };
         let Some(totals) = system.sum_series(enclosing.region, &counter, costs) else {
             return false;
         };

@@ -4,6 +4,7 @@
 //! group lowers: by a step, by a factor, or phase by phase.
 
 mod geometric;
+mod harmonic;
 mod phases;
 mod refilled;
 mod root;
@@ -24,6 +25,7 @@ use crate::system::{CostSystem, EqId};
 #[derive(Default)]
 pub(crate) struct CounterMemo {
     plain: FxHashMap<(Vec<EqId>, Sharing), Option<Rc<Counter>>>,
+    harmonic: FxHashMap<Vec<EqId>, Option<Rc<Counter>>>,
     refilled: FxHashMap<Vec<EqId>, Option<Rc<Counter>>>,
 }
 
