@@ -6,10 +6,13 @@
 use std::rc::Rc;
 
 use bytebound_clauses::ProcId;
+use bytebound_polyhedra::{Budget, Int, LinExpr};
+use bytebound_ranking::longest_chain;
 
+use crate::Bound;
 use crate::claims::Sharing;
-use crate::counter::Counter;
-use crate::form::Measure;
+use crate::counter::{Counter, Pace};
+use crate::form::{Function, Measure};
 use crate::region::{Part, Region};
 use crate::system::{CostSystem, EqId};
 
@@ -19,7 +22,7 @@ pub(crate) struct Cut<'a> {
     pub counter: Rc<Counter>,
     /// What the counter counts, where the region branches.
     pub sharing: Sharing,
-    /// The number of functions that the counter rests on.
+    /// The number of linear functions that it takes to count the loop, if any do.
     pub phases: u64,
     pub rest: Vec<Part<'a>>,
 }
@@ -29,6 +32,10 @@ const MOST_PHASES: u64 = 6;
 /// Phases are sought for single equations only in regions with at most this many.
 const MOST_EQUATIONS_FOR_PHASES: usize = 12;
 
+/// The longest visit that is found by trying all, and the steps that this may take.
+const MOST_FEW_ROUNDS: usize = 24;
+const FEW_ROUNDS_STEPS: u64 = 5 * Budget::STEPS_PER_MILLISECOND;
+
 type Choice = (Vec<EqId>, Rc<Counter>, Sharing);
 
 impl<'a> CostSystem<'a> {
@@ -36,8 +43,11 @@ impl<'a> CostSystem<'a> {
         let cut = region.cut.get_or_init(|| {
             let by_source = self.by_source(region);
             let plain = self.choose_group(region, &by_source).map(|choice| (choice, 1));
-            let ((group, counter, sharing), phases) =
-                plain.or_else(|| self.choose_phases(region, &by_source))?;
+            let linear = plain.or_else(|| self.choose_phases(region, &by_source));
+            let known = linear.as_ref().map(|((_, counter, _), _)| &**counter);
+            let closer = self.choose_thoroughly(region, &by_source[0], known);
+            let phases = linear.as_ref().map_or(1, |(_, phases)| *phases);
+            let (group, counter, sharing) = closer.or(linear.map(|(choice, _)| choice))?;
             let outside = |id: &EqId| group.binary_search(id).is_err();
             let rest: Vec<EqId> = region.equations.iter().copied().filter(outside).collect();
             Some(Cut { group, counter, sharing, phases, rest: self.parts(&rest) })
@@ -95,6 +105,43 @@ impl<'a> CostSystem<'a> {
             Some(shared) if shared.estimate <= 2.0 * counter.estimate => (wider, shared, *sharing),
             _ => choice,
         }
+    }
+
+    /// A count of the rounds from the head that rests on no linear function, if it beats `known`.
+    fn choose_thoroughly(
+        &self,
+        region: &Region<'a>,
+        from_head: &[EqId],
+        known: Option<&Counter>,
+    ) -> Option<Choice> {
+        let is_constant = |counter: &Counter| counter.count.iter().all(|c| c.sizes().is_empty());
+        if !self.is_thorough || region.branches || known.is_some_and(is_constant) {
+            return None;
+        }
+        let solved = || {
+            known.is_none_or(|known| !self.is_modest(known.estimate)).then_some(())?;
+            self.count_by_closed_form(region)
+        };
+        let count = self.few_rounds(region).or_else(solved)?;
+        let none = Function {
+            numerators: vec![LinExpr::default(); region.locations.len()],
+            unit: Int::ONE,
+        };
+        let count = vec![count; region.entries.len()];
+        let counter = self.new_counter(region, count, Pace::Irregular, none);
+        let growth = |counter: &Counter| counter.count.iter().map(Bound::growth).max();
+        let is_better = known.is_none_or(|known| {
+            counter.estimate < known.estimate && growth(&counter) < growth(known)
+        });
+        is_better.then(|| (from_head.to_vec(), Rc::new(counter), Sharing::Copied))
+    }
+
+    /// The length of the longest visit, if all are short whatever the sizes are.
+    fn few_rounds(&self, region: &Region<'a>) -> Option<Bound> {
+        let longest = self.budget.capped(FEW_ROUNDS_STEPS.min(self.budget.remaining() / 16), |b| {
+            longest_chain(self.relations, &region.entering, &region.equations, MOST_FEW_ROUNDS, b)
+        });
+        Some(Bound::constant(longest? as u64))
     }
 
     fn choose_phases(&self, region: &Region<'a>, by_source: &[Vec<EqId>]) -> Option<(Choice, u64)> {

@@ -152,8 +152,16 @@ impl CostSystem<'_> {
                 cap[side(sign)] = extent.min(cap[side(sign)]);
             };
             for constraint in &equation.guard {
+                // A quotient takes its extent from the dividend, and so is no cap on that.
+                let is_quotient =
+                    |(var, factor): &(Var, Int)| var.index() >= params.len() && !factor.is_unit();
+                let divides =
+                    constraint.is_equality && constraint.expr.terms().iter().any(is_quotient);
                 for sign in [1, -1].into_iter().take(1 + usize::from(constraint.is_equality)) {
                     for (var, factor) in constraint.expr.terms() {
+                        if divides && var.index() < params.len() {
+                            continue;
+                        }
                         let extent = self.extent_of(&constraint.expr, sign, Some(*var), &ranges);
                         limit(&mut ranges, *var, -sign * factor.signum(), extent);
                     }

@@ -7,9 +7,11 @@
 //! summed from the innermost region outwards (`total`): over paths as series (`series`), over trees
 //! also by levels (`tree`), with the greatest values of sizes where nothing better is known
 //! (`maximum`, `local`). Every function that a bound rests on is rechecked exactly (`synthesis`).
+//! A thorough search also solves the updates of a loop in closed form (`closed`).
 
 mod bound;
 mod claims;
+mod closed;
 mod counter;
 mod cut;
 mod explain;
@@ -18,6 +20,7 @@ mod form;
 mod formula;
 mod local;
 mod maximum;
+mod polynomial;
 pub mod potential;
 mod region;
 mod series;
@@ -31,5 +34,5 @@ mod tree;
 pub use bound::{Bound, Growth, Piecewise};
 pub use explain::Origin;
 pub use formula::{Formula, FormulaError, Limit};
-pub use solve::{Cause, Solution, Unbounded, solve};
+pub use solve::{Cause, Solution, Unbounded, solve, solve_thoroughly};
 pub use straight::straight_bound;

@@ -4,6 +4,7 @@
 //! that, each variable is followed back through the calls. Variables that feed each other hold at
 //! most the greatest value that comes from elsewhere, plus all that is added on the way, times all
 //! the factors on the way (as in Brockschmidt et al. 2016, with the sums of Sinn et al. 2017).
+//! A thorough search goes on to the closed form of the expression, in this loop or an inner one.
 
 use std::rc::Rc;
 
@@ -70,7 +71,9 @@ impl<'a> CostSystem<'a> {
             return Some(vec![Bound::number(limit.into()); region.entries.len()]);
         }
         let mut best: Option<(Vec<Bound>, f64)> = None;
-        for method in [Self::own_start, Self::falling_above, Self::by_params] {
+        let thorough = [Self::by_closed_form, Self::by_inner_loop].into_iter();
+        let usual = [Self::own_start, Self::falling_above, Self::by_params].into_iter();
+        for method in usual.chain(thorough.filter(|_| self.is_thorough)) {
             let Some(bounds) = method(self, region, id, expr) else { continue };
             let estimate = self.estimate(region, &bounds);
             if self.is_modest(estimate) {
@@ -143,6 +146,25 @@ impl<'a> CostSystem<'a> {
         (0..region.entries.len())
             .map(|entry| local.compose(&mut |part| term_by_term(part, entry)))
             .collect()
+    }
+
+    /// The greatest value in one visit to the inner loop where the equation starts, at the greatest
+    /// values that such a visit starts with.
+    fn by_inner_loop(&self, region: &Region<'a>, id: EqId, expr: &LinExpr) -> Option<Vec<Bound>> {
+        let mut loops = self.cut(region)?.rest.iter().filter_map(|part| part.region.as_deref());
+        let inner = loops.find(|inner| inner.contains(self.equation(id).source))?;
+        let within = self.maximum(inner, id, expr)?;
+        let from = |entry: &ProcId| Some(&within[inner.entries.binary_search(entry).ok()?]);
+        let direct = |entry| from(entry).cloned().unwrap_or_default();
+        let mut greatest: Vec<Bound> = region.entries.iter().map(direct).collect();
+        for (caller, call) in &inner.entering {
+            if region.equations.binary_search(caller).is_ok() {
+                let here =
+                    from(&call.location)?.substitute(|param| call.args[param.index()].clone());
+                join_each(&mut greatest, &self.greatest_cost(region, *caller, &here)?);
+            }
+        }
+        Some(greatest)
     }
 
     /// Whether a call in the region may pass more for this parameter than some parameter had.

@@ -4,6 +4,7 @@ use std::cell::{OnceCell, RefCell};
 
 use bytebound_clauses::{ProcId, Target, strong_components};
 
+use crate::closed::Round;
 use crate::counter::CounterMemo;
 use crate::cut::Cut;
 use crate::form::Measure;
@@ -36,6 +37,8 @@ pub(crate) struct Region<'a> {
     pub cut: OnceCell<Option<Cut<'a>>>,
     /// By [`Sharing`](crate::claims::Sharing).
     pub searches: [OnceCell<Option<(Search, Measure)>>; 2],
+    /// What one round does to the parameters of its head, once that was asked.
+    pub round: OnceCell<Option<Round>>,
     pub counters: RefCell<CounterMemo>,
     pub maxima: RefCell<MaximumMemo>,
 }
@@ -111,6 +114,7 @@ impl<'a> CostSystem<'a> {
             branches: false,
             cut: OnceCell::new(),
             searches: Default::default(),
+            round: OnceCell::new(),
             counters: RefCell::default(),
             maxima: RefCell::default(),
         };

@@ -1,13 +1,13 @@
 //! The entry point: tries the relations as they are, and then variants that may do better.
 //!
 //! A variant is refined or unrolled. It has every run of the original, with the same charges, so its
-//! bound holds of the original too.
+//! bound holds of the original too. That is checked before the bound is used.
 
 use std::collections::BTreeSet;
 
 use bytebound_clauses::{Charge, ProcId, Relations, SummaryId, Target};
 use bytebound_polyhedra::{Budget, Int, Var};
-use bytebound_ranking::{Refined, components, refine, unroll};
+use bytebound_ranking::{Detail, Refined, components, refine, unroll};
 
 use crate::bound::VAST;
 use crate::explain::{Explanation, Note, Source};
@@ -65,24 +65,25 @@ pub fn solve(
     summaries: &[Bound],
     budget: &Budget,
 ) -> Result<Solution, Unbounded> {
-    let granted = budget.remaining();
-    let plain = best_attempt(relations, summaries, budget);
-    let variants = Variants { relations, summaries, budget };
-    match plain {
-        Ok(plain) if plain.bound.growth() <= Growth::LINEAR && !swaps(relations) => Ok(plain),
-        Ok(plain) => {
-            let lower = variants.lower(granted - budget.remaining());
-            Ok(lower.filter(|lower| lower.bound.growth() < plain.bound.growth()).unwrap_or(plain))
-        }
-        Err(Failure { cause: cause @ Cause::Loop(_), lacks_counter: true, .. }) => {
-            variants.refined().or_else(|| variants.unrolled()).ok_or(cause.into())
-        }
-        Err(Failure { cause: cause @ Cause::Loop(_), .. }) => {
-            variants.briefly_refined().ok_or(cause.into())
-        }
-        // An argument without a bound is a matter of data, which telling cases apart seldom mends.
-        Err(Failure { cause, suspects, .. }) => Err(Unbounded { cause, suspects }),
+    Problem { relations, summaries, is_thorough: false, budget }.solve()
+}
+
+/// As [`solve`], but also solves non-linear loops in closed form, tries all runs of short ones, and
+/// refines further. That seldom pays for machine integers, whose non-linear loops wrap around.
+pub fn solve_thoroughly(
+    relations: &Relations,
+    summaries: &[Bound],
+    budget: &Budget,
+) -> Result<Solution, Unbounded> {
+    let problem = Problem { relations, summaries, is_thorough: true, budget };
+    let usual = problem.solve();
+    let growth = usual.as_ref().ok().map(|solution| solution.bound.growth());
+    if growth.is_some_and(|growth| growth <= Growth::LINEAR) {
+        return usual;
     }
+    let finer = problem.refine(Detail::Arrivals, problem.making_share());
+    let share = budget.remaining() / 8;
+    finer.and_then(|finer| problem.solve_refined(&finer, share, growth)).map_or(usual, Ok)
 }
 
 /// Whether some turn of a loop only exchanges two values, as the first of Euclid's algorithm may.
@@ -99,23 +100,45 @@ fn swaps(relations: &Relations) -> bool {
 }
 
 struct Failure {
-    cause: Cause,
+    unbounded: Unbounded,
     /// Whether nothing was found that counts the rounds of some loop.
     lacks_counter: bool,
-    suspects: BTreeSet<SummaryId>,
 }
 
-/// The ways to solve variants of some relations.
-struct Variants<'a> {
+#[derive(Clone, Copy)]
+struct Problem<'a> {
     relations: &'a Relations,
     summaries: &'a [Bound],
+    is_thorough: bool,
     budget: &'a Budget,
 }
 
-impl Variants<'_> {
-    /// For relations that were solved as they are, in `effort` steps. Each equation of a variant
-    /// takes about as long, so one that cannot be solved in a modest share is not tried.
-    fn lower(&self, effort: u64) -> Option<Solution> {
+impl Problem<'_> {
+    fn solve(&self) -> Result<Solution, Unbounded> {
+        let granted = self.budget.remaining();
+        match best_attempt(self) {
+            Ok(plain) if plain.bound.growth() <= Growth::LINEAR && !swaps(self.relations) => {
+                Ok(plain)
+            }
+            Ok(plain) => {
+                let effort = granted - self.budget.remaining();
+                Ok(self.lower(effort, plain.bound.growth()).unwrap_or(plain))
+            }
+            Err(Failure { unbounded, lacks_counter }) => match unbounded.cause {
+                Cause::Loop(_) if lacks_counter => {
+                    self.refined().or_else(|| self.unrolled()).ok_or(unbounded)
+                }
+                Cause::Loop(_) => self.briefly_refined().ok_or(unbounded),
+                // An argument without a bound is a matter of data, which telling cases apart
+                // seldom mends.
+                _ => Err(unbounded),
+            },
+        }
+    }
+
+    /// A bound below `growth`, which the plain relations gave in `effort` steps. Each equation of a
+    /// refinement takes about as long, so one that cannot be solved in a modest share is not tried.
+    fn lower(&self, effort: u64, growth: Growth) -> Option<Solution> {
         let is_affordable = |variant: &Relations| {
             let each = effort / self.relations.equations.len().max(1) as u64;
             each.saturating_mul(variant.equations.len() as u64) <= self.modest_share()
@@ -123,31 +146,40 @@ impl Variants<'_> {
         if !is_affordable(self.relations) {
             return None;
         }
-        let refined = self.make(refine, self.making_share())?;
-        is_affordable(&refined.relations).then(|| self.solve(&refined, self.modest_share()))?
+        let refined = self.refine(Detail::Tests, self.making_share())?;
+        is_affordable(refined.relations()).then_some(())?;
+        self.solve_refined(&refined, self.modest_share(), Some(growth))
     }
 
     fn refined(&self) -> Option<Solution> {
-        let refined = self.make(refine, self.budget.remaining() / 2)?;
-        self.solve(&refined, (2 * VARIANT_STEPS).max(self.budget.remaining() / 2))
+        let refined = self.refine(Detail::Tests, self.budget.remaining() / 2)?;
+        self.solve_refined(&refined, (2 * VARIANT_STEPS).max(self.budget.remaining() / 2), None)
     }
 
-    /// For a loop whose counter has no bound. That is mostly a matter of data, and unrolling, which
-    /// only brings counters to light, is of no use.
+    /// For a loop whose counter has no bound, which is mostly a matter of data. Unrolling, which only
+    /// brings counters to light, is of no use there.
     fn briefly_refined(&self) -> Option<Solution> {
-        self.solve(&self.make(refine, self.making_share())?, self.modest_share() / 2)
+        self.solve_refined(
+            &self.refine(Detail::Tests, self.making_share())?,
+            self.modest_share() / 2,
+            None,
+        )
     }
 
     fn unrolled(&self) -> Option<Solution> {
         if self.relations.equations.len() as u64 * UNROLLING_STEPS > self.making_share() {
             return None;
         }
-        self.solve(&self.make(unroll, self.making_share())?, self.modest_share())
+        self.solve_refined(&self.make(unroll, self.making_share())?, self.modest_share(), None)
+    }
+
+    fn refine(&self, detail: Detail, steps: u64) -> Option<Refined> {
+        self.make(|relations, share| refine(relations, detail, share), steps)
     }
 
     fn make(
         &self,
-        variant: fn(&Relations, &Budget) -> Option<Refined>,
+        variant: impl FnOnce(&Relations, &Budget) -> Option<Refined>,
         steps: u64,
     ) -> Option<Refined> {
         let equations = self.relations.equations.iter().enumerate();
@@ -155,10 +187,18 @@ impl Variants<'_> {
         self.budget.capped(steps, |share| variant(self.relations, share))
     }
 
-    fn solve(&self, variant: &Refined, steps: u64) -> Option<Solution> {
-        self.budget
-            .capped(steps, |share| best_attempt(&variant.relations, self.summaries, share))
-            .ok()
+    /// Most refinements gain nothing, so only one that does is checked.
+    fn solve_refined(
+        &self,
+        refined: &Refined,
+        steps: u64,
+        to_beat: Option<Growth>,
+    ) -> Option<Solution> {
+        let relations = refined.relations();
+        let solve = |budget: &Budget| best_attempt(&Problem { relations, budget, ..*self });
+        let solution = self.budget.capped(steps, solve).ok()?;
+        let gains = to_beat.is_none_or(|growth| solution.bound.growth() < growth);
+        (gains && refined.check(self.relations, self.budget).is_ok()).then_some(solution)
     }
 
     fn making_share(&self) -> u64 {
@@ -172,29 +212,21 @@ impl Variants<'_> {
 
 /// Prefers any constant below the limits of types to a size, which gives the least class. If
 /// preferring sizes gives the same class, that bound is closer to most runs.
-fn best_attempt(
-    relations: &Relations,
-    summaries: &[Bound],
-    budget: &Budget,
-) -> Result<Solution, Failure> {
-    let first = attempt(relations, summaries, LARGE_SIZE, budget)?;
+fn best_attempt(problem: &Problem) -> Result<Solution, Failure> {
+    let first = attempt(problem, LARGE_SIZE)?;
     let is_middling =
         |number: &Int| (Int::from(SMALL_SIZE)..Int::from(LARGE_SIZE)).contains(&number.abs());
-    let mut guards = relations.equations.iter().flat_map(|equation| &equation.guard);
+    let mut guards = problem.relations.equations.iter().flat_map(|equation| &equation.guard);
     if first.bound.sizes().is_empty() || !guards.any(|known| is_middling(known.expr.constant())) {
         return Ok(first);
     }
-    let second = attempt(relations, summaries, SMALL_SIZE, budget).ok();
+    let second = attempt(problem, SMALL_SIZE).ok();
     Ok(second.filter(|second| second.bound.growth() <= first.bound.growth()).unwrap_or(first))
 }
 
-fn attempt(
-    relations: &Relations,
-    summaries: &[Bound],
-    typical_size: i64,
-    budget: &Budget,
-) -> Result<Solution, Failure> {
-    let system = CostSystem::new(relations, typical_size, budget);
+fn attempt(problem: &Problem, typical_size: i64) -> Result<Solution, Failure> {
+    let Problem { relations, summaries, is_thorough, budget } = *problem;
+    let system = CostSystem::new(relations, typical_size, is_thorough, budget);
     let mut tally = Tally::new(&system, true);
     let mut charged = Vec::new();
     for &id in &system.live {
@@ -207,9 +239,8 @@ fn attempt(
                     .filter(|known| known.sizes().iter().all(|size| size.index() < args.len()));
                 let cost = known
                     .ok_or(Failure {
-                        cause: Cause::Summary(*summary),
+                        unbounded: Cause::Summary(*summary).into(),
                         lacks_counter: false,
-                        suspects: BTreeSet::new(),
                     })?
                     .substitute(|size| args[size.index()].clone());
                 if !cost.sizes().is_empty() {
@@ -234,7 +265,8 @@ fn attempt(
             Cause::Summary(_) => first.into_iter().chain(wild).collect(),
             _ => BTreeSet::new(),
         };
-        return Err(Failure { cause, lacks_counter: system.uncounted.get().is_some(), suspects });
+        let lacks_counter = system.uncounted.get().is_some();
+        return Err(Failure { unbounded: Unbounded { cause, suspects }, lacks_counter });
     };
     let mut notes = system.notes.take();
     for (id, summary, cost) in charged {

@@ -24,6 +24,8 @@ pub(crate) struct CostSystem<'a> {
     /// The value that a size is taken to have when bounds are compared. A lesser constant is
     /// preferred to a size, and a size to a greater constant.
     pub typical_size: i64,
+    /// Whether the dearer methods are tried too. See [`solve_thoroughly`](crate::solve_thoroughly).
+    pub is_thorough: bool,
     /// The equations that the entry can reach, in order.
     pub live: Vec<EqId>,
     /// By location, the live equations that call it.
@@ -39,7 +41,12 @@ pub(crate) struct CostSystem<'a> {
 }
 
 impl<'a> CostSystem<'a> {
-    pub fn new(relations: &'a Relations, typical_size: i64, budget: &'a Budget) -> CostSystem<'a> {
+    pub fn new(
+        relations: &'a Relations,
+        typical_size: i64,
+        is_thorough: bool,
+        budget: &'a Budget,
+    ) -> CostSystem<'a> {
         let mut outgoing = vec![Vec::new(); relations.locations.len()];
         for (id, equation) in relations.equations.iter().enumerate() {
             outgoing[equation.source.index()].push(id);
@@ -60,6 +67,7 @@ impl<'a> CostSystem<'a> {
             relations,
             budget,
             typical_size,
+            is_thorough,
             live,
             callers,
             extents: OnceCell::new(),

@@ -1,7 +1,7 @@
 //! Termination proofs for integer transition systems, by ranking functions.
 //!
 //! [`prove`] searches for a [`Proof`] and has it checked by code that shares nothing with the search.
-//! [`Farkas`], [`refine`] and [`components`] also serve the solver of cost relations.
+//! [`Farkas`], [`refine`], [`longest_chain`] and [`components`] also serve the solver of cost relations.
 //!
 //! Internal to bytebound: this API may change in any release.
 
@@ -21,9 +21,9 @@ mod search;
 mod system;
 mod tactics;
 
-pub use check::Rejection;
+pub use check::{Rejection, longest_chain};
 pub use farkas::{Farkas, Template};
 pub use graph::{Component, components};
 pub use proof::Proof;
-pub use refine::{Refined, refine, unroll};
+pub use refine::{Detail, Refined, refine, unroll};
 pub use search::{Failure, prove, rank_loops};

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use bytebound_clauses::{Charge, Equation, Location, Param, ProcId, Product, Relations, Target};
 use bytebound_polyhedra::{Budget, Constraint, Int, LinExpr, Var};
-use bytebound_ranking::{prove, refine};
+use bytebound_ranking::{Detail, longest_chain, prove, refine, unroll};
 use petgraph::algo::is_cyclic_directed;
 use petgraph::graph::DiGraph;
 use proptest::prelude::*;
@@ -140,18 +140,26 @@ fn no_proof_beside_a_cycle() {
 #[test]
 fn refinement_keeps_every_run() {
     let mut refined_count = 0;
-    for relations in systems(300) {
-        let Some(refined) = refine(&relations, &Budget::new(STEPS)) else { continue };
+    let details = [Some(Detail::Tests), Some(Detail::Arrivals), None].into_iter().cycle();
+    for (relations, detail) in systems(450).into_iter().zip(details) {
+        let refined = match detail {
+            Some(detail) => refine(&relations, detail, &Budget::new(STEPS)),
+            None => unroll(&relations, &Budget::new(STEPS)),
+        };
+        let Some(refined) = refined else { continue };
         refined_count += 1;
-        let mut open: Vec<_> = starts().map(|state| (refined.relations.entry, state)).collect();
+        assert_eq!(refined.check(&relations, &Budget::new(STEPS)), Ok(()), "{relations}");
+        let refined = refined.relations();
+        let mut open: Vec<_> = starts().map(|state| (refined.entry, state)).collect();
         let mut seen = BTreeSet::new();
         while let Some((version, state)) = open.pop() {
-            assert_eq!(refined.origin[version.index()], state.0);
+            let name = |of: &Relations, at: ProcId| of.locations[at.index()].name.clone();
+            assert_eq!(name(refined, version), name(&relations, state.0));
             for (equation, values, next) in steps(&relations, &state) {
-                let copy = (refined.relations.equations.iter())
+                let copy = (refined.equations.iter())
                     .filter(|copy| copy.source == version && copy.charges == equation.charges)
                     .find(|copy| admits(copy, &values))
-                    .unwrap_or_else(|| panic!("{relations}\n{}\n{values:?}", refined.relations));
+                    .unwrap_or_else(|| panic!("{relations}\n{}\n{values:?}", refined));
                 let arrival = (copy.calls[0].location, next);
                 if seen.insert(arrival.clone()) {
                     open.push(arrival);
@@ -160,6 +168,27 @@ fn refinement_keeps_every_run() {
         }
     }
     assert!(refined_count >= 100);
+}
+
+#[test]
+fn no_run_is_longer_than_the_longest_chain() {
+    let mut with_rounds = 0;
+    for relations in systems(600) {
+        let first = [(0, &relations.equations[0].calls[0])];
+        let others = Vec::from_iter(1..relations.equations.len());
+        let Some(longest) = longest_chain(&relations, &first, &others, 8, &Budget::new(STEPS))
+        else {
+            continue;
+        };
+        with_rounds += usize::from(longest > 1);
+        let mut states: BTreeSet<State> = starts().collect();
+        for _ in 0..longest + 2 {
+            let next = states.iter().flat_map(|state| steps(&relations, state));
+            states = next.map(|(.., state)| state).collect();
+        }
+        assert!(states.is_empty(), "{longest} in\n{relations}");
+    }
+    assert!(with_rounds >= 20, "{with_rounds}");
 }
 
 /// Whether the guard holds for these values and some quotients of strides.

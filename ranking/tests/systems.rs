@@ -2,7 +2,7 @@
 
 use bytebound_clauses::Relations;
 use bytebound_polyhedra::Budget;
-use bytebound_ranking::{prove, refine};
+use bytebound_ranking::{Detail, prove, refine};
 
 const STEPS: u64 = 200 * Budget::STEPS_PER_MILLISECOND;
 
@@ -76,10 +76,10 @@ a ranking function ends #3 inner -> outer
 #[test]
 fn refinement_separates_phases() {
     let relations = case("up and then down");
-    let refined = refine(&relations, &Budget::new(STEPS)).unwrap();
-    let equations = refined.relations.equations.iter().enumerate();
+    let refined = refine(&relations, Detail::Tests, &Budget::new(STEPS)).unwrap();
+    let equations = refined.relations().equations.iter().enumerate();
     let loops = bytebound_ranking::components(equations).into_iter().filter(|c| c.is_cyclic);
     let sizes: Vec<_> = loops.map(|component| component.equations.len()).collect();
-    assert_eq!(sizes, [1, 1], "{}", refined.relations);
-    assert!(refined.origin[1..].iter().all(|at| relations.locations[at.index()].name == "f"));
+    assert_eq!(sizes, [1, 1], "{}", refined.relations());
+    assert_eq!(refined.check(&relations, &Budget::new(STEPS)), Ok(()));
 }

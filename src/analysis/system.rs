@@ -1,7 +1,7 @@
 //! The analysis of a `.koat` transition system, which starts as an abstract program.
 
 use bytebound_clauses::{Program, Relations, simplify};
-use bytebound_cost::{Solution, solve};
+use bytebound_cost::{Solution, solve_thoroughly};
 use bytebound_fixpoint::{Invariants, Options, cost_relations, transitions};
 use bytebound_koat as koat;
 use bytebound_polyhedra::Budget;
@@ -11,7 +11,7 @@ use bytebound_report::{MethodReport, Verdict};
 use super::stages::{Stage, Staged, section};
 use super::{Settings, describe, guarded, in_pool};
 
-/// For each stage.
+/// For each stage. The cost solver gets twice as many, as it keeps half back from each refinement.
 const STEPS: u64 = 2_000 * Budget::STEPS_PER_MILLISECOND;
 
 struct Abstracted {
@@ -46,7 +46,7 @@ impl Abstracted {
     }
 
     fn solve(&self) -> Option<Solution> {
-        solve(&self.equations(), &[], &Budget::new(STEPS)).ok()
+        solve_thoroughly(&self.equations(), &[], &Budget::new(2 * STEPS)).ok()
     }
 
     fn report(&self, settings: &Settings) -> MethodReport {
@@ -58,7 +58,8 @@ impl Abstracted {
         let failure = bound
             .is_none()
             .then(|| prove(&self.transitions(), &Budget::new(STEPS)).err())
-            .flatten();
+            .flatten()
+            .filter(|_| settings.bounds || self.solve().is_none());
         let reason = match failure {
             Some(failure) => {
                 let location = &self.program.procedures[failure.location.index()].name;

@@ -29,7 +29,7 @@ impl Bound {
     }
 
     /// Whether multiplying by `factor` is affordable. It always is for a single `nat(e)`.
-    fn can_take(&self, factor: &Bound) -> bool {
+    pub(super) fn can_take(&self, factor: &Bound) -> bool {
         let degree = |bound: &Bound| {
             bound.terms.iter().map(|(monomial, _)| monomial.len()).max().unwrap_or(0)
         };
@@ -66,7 +66,12 @@ impl Bound {
                     }
                     Atom::Sqrt(inner) => within(inner)?.sqrt(),
                     Atom::Log(inner) => within(inner)?.log2(),
-                    Atom::Power(base, inner) => within(inner)?.exponential(base),
+                    Atom::Power(base, inner) => {
+                        let exponent = within(inner)?;
+                        let folded = Some(exponent.exponential(base));
+                        let folded = folded.filter(|folded| product.can_take(folded));
+                        folded.unwrap_or_else(|| Bound::atom(Atom::Power(base.clone(), exponent)))
+                    }
                     Atom::Cost(_) => Bound::atom(atom.clone()),
                 });
             }

@@ -23,11 +23,14 @@ impl Bound {
     /// The budget steps that one pass over it takes.
     pub(crate) fn work(&self) -> usize {
         let of_atom = |atom: &Atom| match atom {
-            Atom::Sqrt(inner) | Atom::Log(inner) | Atom::Power(_, inner) => 10 + inner.work(),
+            Atom::Sqrt(inner) | Atom::Log(inner) | Atom::Power(_, inner) => {
+                inner.work().saturating_add(10)
+            }
             Atom::Nat(_) | Atom::Cost(_) => 10,
         };
-        let atoms: usize = self.terms.iter().flat_map(|(monomial, _)| monomial).map(of_atom).sum();
-        atoms * (1 + atoms / 100)
+        let each = self.terms.iter().flat_map(|(monomial, _)| monomial).map(of_atom);
+        let atoms = each.fold(0, usize::saturating_add);
+        atoms.saturating_mul(1 + atoms / 100)
     }
 
     /// Whether it has a number that is most likely the limit of a type.

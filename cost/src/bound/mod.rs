@@ -81,7 +81,12 @@ impl PartialOrd for Atom {
 const LARGEST_FOLDED_EXPONENT: i64 = 64;
 
 /// Nor is a power of a logarithm turned into a polynomial of a greater degree.
-const LARGEST_FOLDED_DEGREE: u32 = 6;
+const LARGEST_FOLDED_DEGREE: u32 = 12;
+
+/// A power of a sum is multiplied out if that takes at most this many products. With more
+/// [`Bound::work`] than this, it is not taken at all.
+const MOST_EXPANDED_PRODUCTS: usize = 1024;
+const LARGEST_RAISED_WORK: usize = 20_000;
 
 impl Bound {
     pub fn constant(value: u64) -> Bound {
@@ -204,11 +209,11 @@ impl Bound {
                 [Atom::Log(inner)] => {
                     let power =
                         small(&(factor * &bits)).filter(|power| *power <= LARGEST_FOLDED_DEGREE);
-                    power.map(|power| inner.max(&Bound::constant(1)).pow(power))
+                    power.and_then(|power| inner.max(&Bound::constant(1)).power_above(power))
                 }
                 _ => None,
             };
-            match folded {
+            match folded.filter(|folded| product.can_take(folded)) {
                 Some(folded) => product = product.mul(&folded),
                 None => exponent.terms.push((monomial.clone(), factor.clone())),
             }
@@ -218,6 +223,18 @@ impl Bound {
         } else {
             product.mul(&Bound::atom(Atom::Power(base.clone(), exponent)))
         }
+    }
+
+    /// A bound on a power, unless that is huge. The power of a mean is at most the mean of the powers.
+    fn power_above(&self, exponent: u32) -> Option<Bound> {
+        let count = self.terms.len();
+        if self.work() > LARGEST_RAISED_WORK {
+            return None;
+        } else if count.saturating_pow(exponent) <= MOST_EXPANDED_PRODUCTS {
+            return Some(self.pow(exponent));
+        }
+        let powers = Bound::sum(self.terms().map(|term| term.pow(exponent)));
+        Some(powers.mul(&Bound::constant(count as u64).pow(exponent.saturating_sub(1))))
     }
 
     pub(crate) fn pow(&self, exponent: u32) -> Bound {

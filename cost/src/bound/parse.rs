@@ -11,7 +11,8 @@ use bytebound_polyhedra::{Int, LinExpr, Rational, Var};
 use super::compare::{Naturals, is_natural};
 use super::tidy::EXACT_TERMS;
 use super::{Atom, Bound};
-use crate::formula::{Formula, FormulaError, Function, Node, Operator, is_too_long};
+use crate::formula::{Formula, FormulaError, Function, Node, Operator};
+use crate::polynomial::is_too_long;
 
 const GREATEST_DEGREE: usize = 16;
 const MOST_TERMS: usize = 2_048;

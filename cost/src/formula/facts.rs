@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use bytebound_polyhedra::{Budget, Constraint, Exhausted, LinExpr, Rational, Solver, Var};
 
-use super::polynomial::{Monomial, Polynomial};
+use crate::polynomial::{Monomial, Polynomial};
 
 const MOST_PRODUCTS: usize = 400;
 

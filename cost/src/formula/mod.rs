@@ -2,7 +2,6 @@
 
 mod facts;
 mod order;
-mod polynomial;
 mod syntax;
 
 use std::collections::BTreeSet;
@@ -10,7 +9,6 @@ use std::collections::BTreeSet;
 use bytebound_polyhedra::Int;
 
 use crate::Growth;
-pub(crate) use polynomial::is_too_long;
 
 /// The functions that give a size of an object, which is never negative.
 const MEASURES: [&str; 5] = ["len", "maxlen", "depth", "nodes", "count"];

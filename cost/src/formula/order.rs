@@ -8,8 +8,8 @@
 use bytebound_polyhedra::{Budget, Exhausted, Int, Rational};
 
 use super::facts::Facts;
-use super::polynomial::Polynomial;
 use super::{Formula, Function, Node, Operator};
+use crate::polynomial::Polynomial;
 
 const STEPS: u64 = 20_000_000;
 /// A constant power with a greater exponent is not multiplied out.

@@ -1,16 +1,18 @@
-//! Solves the relations in `cases.txt`. A bound below a run is unsound; one that differs from the
+//! Solves the relations in `cases.txt` and `thorough.txt`. A bound below a run is unsound; one that differs from the
 //! expected formula is a change in precision.
 
 use bytebound_clauses::Relations;
-use bytebound_cost::{Cause, solve};
+use bytebound_cost::{Bound, Cause, Solution, Unbounded, solve, solve_thoroughly};
 use bytebound_polyhedra::{Budget, Int};
 
 use crate::runs::{Runs, summaries};
 
 const SIZES: [i64; 5] = [-2, 0, 1, 5, 12];
 
+type Solver = fn(&Relations, &[Bound], &Budget) -> Result<Solution, Unbounded>;
+
 /// The formula and its class, or the cause of failure.
-fn answer(relations: &Relations) -> String {
+fn answer(relations: &Relations, solve: Solver) -> String {
     let bound = match solve(relations, &summaries(), &Budget::new(50_000_000)).map_err(|e| e.cause)
     {
         Ok(solution) => solution.bound,
@@ -35,10 +37,20 @@ fn answer(relations: &Relations) -> String {
 
 #[test]
 fn every_case_gets_its_bound() {
+    review(include_str!("cases.txt"), solve);
+}
+
+#[test]
+fn every_hard_case_gets_its_bound_from_a_thorough_search() {
+    review(include_str!("thorough.txt"), solve_thoroughly);
+}
+
+fn review(cases: &str, solve: Solver) {
     let mut failures = String::new();
-    for case in include_str!("cases.txt").split("\n\n") {
+    for case in cases.split("\n\n") {
         let (text, expected) = case.split_once("\n=> ").expect("a case ends with its answer");
-        let given = answer(&text.parse().unwrap_or_else(|error| panic!("{error} in\n{text}")));
+        let given =
+            answer(&text.parse().unwrap_or_else(|error| panic!("{error} in\n{text}")), solve);
         if given != expected.trim() {
             failures += &format!("{case}\nbut got {given}\n\n");
         }

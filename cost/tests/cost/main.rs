@@ -3,5 +3,6 @@
 mod cases;
 mod formulas;
 mod limits;
+mod random_loops;
 mod random_systems;
 mod runs;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use bytebound_clauses::{
     Charge, Equation, Location, Param, ProcId, Product, Relations, SummaryId, Target,
 };
-use bytebound_cost::solve;
+use bytebound_cost::{solve, solve_thoroughly};
 use bytebound_polyhedra::{Budget, Constraint, Int, LinExpr, Var};
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -14,7 +14,7 @@ use proptest::test_runner::TestRunner;
 
 use crate::runs::{Runs, SUMMARIES, summaries};
 
-const SYSTEMS: usize = 1500;
+const SYSTEMS: usize = 2000;
 const PARAMS: [Var; 3] = [Var(0), Var(1), Var(2)];
 /// The one variable that is an equation's own.
 const OWN: Var = Var(3);
@@ -127,7 +127,7 @@ fn no_run_costs_more_than_the_bound() {
     let mut runner = TestRunner::deterministic();
     let (systems, inputs) = (system(), prop::collection::vec([-3..12_i64, -3..12, -3..12], 25));
     let mut classes = BTreeMap::new();
-    for _ in 0..SYSTEMS {
+    for solve in [solve, solve_thoroughly].into_iter().cycle().take(SYSTEMS) {
         let relations = systems.new_tree(&mut runner).unwrap().current();
         let Ok(solution) = solve(&relations, &summaries, &Budget::new(10_000_000)) else {
             continue;

@@ -3,6 +3,8 @@
 //! It uses nothing of the search. Each rule comes down to showing that some constraints have no
 //! integer solution.
 
+mod chain;
+mod costs;
 mod descent;
 mod refinement;
 #[cfg(test)]
@@ -15,6 +17,7 @@ use bytebound_clauses::{ProcId, Relations};
 use bytebound_polyhedra::{Budget, Exhausted};
 
 use crate::proof::{Argument, Part, Proof, Reason};
+pub use chain::longest_chain;
 use transition::Transition;
 
 /// Why a proof was not accepted.

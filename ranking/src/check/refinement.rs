@@ -10,7 +10,15 @@ use super::transition::{Transition, entails, impossible};
 use super::{Checked, Checker, Rejection, ensure};
 use crate::proof::{Argument, Case, Lemma, Outcome, Refinement, Stride, Version};
 
-const OUTSIDE: ProcId = ProcId(0);
+pub(super) const OUTSIDE: ProcId = ProcId(0);
+
+/// An [`Outcome::Taken`] whose guard was checked.
+pub(super) struct Taken<'a, 'c> {
+    /// The transition, with all that is known there as its guard.
+    pub known: Transition<'a>,
+    pub guard: &'c [Constraint],
+    pub to: &'c [ProcId],
+}
 
 impl<'a> Checker<'a> {
     pub(super) fn is_over_params(&self, expr: &LinExpr, location: ProcId) -> bool {
@@ -27,8 +35,13 @@ impl<'a> Checker<'a> {
         let (mut refined, mut goal) = (Vec::new(), Vec::new());
         for case in &refinement.cases {
             let first = refined.len();
-            let start = self.start(case, refinement)?;
-            self.check_outcome(start, &case.outcome, refinement, &mut refined)?;
+            for Taken { known, guard, to } in
+                self.check_case(self.transitions[case.transition], case, refinement)?
+            {
+                let target = to.first().copied().unwrap_or(OUTSIDE);
+                self.check_arrival(&known, target, refinement)?;
+                refined.push(Transition { target, guard: guard.to_vec().into(), ..known });
+            }
             if part.contains(&case.transition) {
                 goal.extend(first..refined.len());
             }
@@ -46,13 +59,7 @@ impl<'a> Checker<'a> {
         for transition in part.iter().map(|&index| self.transitions[index]) {
             ensure(inside(transition.source) && inside(transition.target), "the part is refined")?;
         }
-        for Version { origin, facts, strides } in &refinement.versions {
-            let mut exprs = facts.iter().map(|c| &c.expr).chain(strides.iter().map(|s| &s.expr));
-            let known = origin.index() < self.arities.len() && inside(*origin);
-            let is_local = known && exprs.all(|expr| self.is_over_params(expr, *origin));
-            ensure(is_local, "a version speaks of its own parameters")?;
-            ensure(strides.iter().all(|s| s.modulus.signum() > 0), "a modulus is positive")?;
-        }
+        self.check_versions(refinement)?;
         let mut needed = BTreeSet::new();
         for (index, transition) in self.transitions.iter().enumerate() {
             if inside(transition.target) && !inside(transition.source) {
@@ -67,10 +74,26 @@ impl<'a> Checker<'a> {
         ensure(needed == given, "each transition has a case for each version")
     }
 
-    /// The case's transition, with what is known in its version.
-    fn start(&self, case: &Case, refinement: &Refinement) -> Checked<Transition<'a>> {
-        let mut start =
-            Transition { source: case.from, ..self.transitions[case.transition].clone() };
+    pub(super) fn check_versions(&self, refinement: &Refinement) -> Checked {
+        let inside = |location| refinement.region.contains(&location);
+        for Version { origin, facts, strides } in &refinement.versions {
+            let mut exprs = facts.iter().map(|c| &c.expr).chain(strides.iter().map(|s| &s.expr));
+            let known = origin.index() < self.arities.len() && inside(*origin);
+            let is_local = known && exprs.all(|expr| self.is_over_params(expr, *origin));
+            ensure(is_local, "a version speaks of its own parameters")?;
+            ensure(strides.iter().all(|s| s.modulus.signum() > 0), "a modulus is positive")?;
+        }
+        Ok(())
+    }
+
+    /// The outcomes that cover every step of a transition from the case's version.
+    pub(super) fn check_case<'c>(
+        &self,
+        transition: &Transition<'a>,
+        case: &'c Case,
+        refinement: &Refinement,
+    ) -> Checked<Vec<Taken<'a, 'c>>> {
+        let mut start = Transition { source: case.from, ..transition.clone() };
         if let Some(version) = version(refinement, case.from) {
             start.guard.to_mut().extend(version.facts.iter().cloned());
             for Stride { expr, modulus } in &version.strides {
@@ -83,7 +106,9 @@ impl<'a> Checker<'a> {
             let fact = self.check_lemma(&start, lemma)?;
             start.guard.to_mut().push(fact);
         }
-        Ok(start)
+        let mut taken = Vec::new();
+        self.check_outcome(start, &case.outcome, &mut taken)?;
+        Ok(taken)
     }
 
     fn check_lemma(&self, transition: &Transition, lemma: &Lemma) -> Checked<Constraint> {
@@ -101,12 +126,11 @@ impl<'a> Checker<'a> {
         Ok(Constraint::ge(expanded * sign, 0))
     }
 
-    fn check_outcome(
+    fn check_outcome<'c>(
         &self,
         mut transition: Transition<'a>,
-        outcome: &Outcome,
-        refinement: &Refinement,
-        refined: &mut Vec<Transition<'a>>,
+        outcome: &'c Outcome,
+        taken: &mut Vec<Taken<'a, 'c>>,
     ) -> Checked {
         let vars = transition.vars;
         let is_local = |expr: &LinExpr| expr.vars().all(|var| var.index() < vars);
@@ -120,7 +144,7 @@ impl<'a> Checker<'a> {
                 tests.into_iter().zip(sides.iter()).try_for_each(|(test, side)| {
                     let mut transition = transition.clone();
                     transition.guard.to_mut().push(test);
-                    self.check_outcome(transition, side, refinement, refined)
+                    self.check_outcome(transition, side, taken)
                 })
             }
             Outcome::Taken { guard, to } => {
@@ -131,20 +155,21 @@ impl<'a> Checker<'a> {
                         transition.guard.to_mut().push(fact.clone());
                     }
                 }
-                let target = to.first().copied().unwrap_or(OUTSIDE);
-                let arrival = version(refinement, target)
-                    .filter(|version| version.origin == transition.target)
-                    .ok_or(Rejection::Unproved(
-                        "a transition arrives in a version of its target",
-                    ))?;
-                self.check_arrival(&transition, arrival)?;
-                refined.push(Transition { target, guard: guard.clone().into(), ..transition });
+                taken.push(Taken { known: transition, guard, to });
                 Ok(())
             }
         }
     }
 
-    fn check_arrival(&self, transition: &Transition, version: &Version) -> Checked {
+    pub(super) fn check_arrival(
+        &self,
+        transition: &Transition,
+        to: ProcId,
+        refinement: &Refinement,
+    ) -> Checked {
+        let version = version(refinement, to)
+            .filter(|version| version.origin == transition.target)
+            .ok_or(Rejection::Unproved("a transition arrives in a version of its target"))?;
         for fact in &version.facts {
             let fact = Constraint { expr: transition.after(&fact.expr), ..*fact };
             ensure(entails(&transition.guard, &fact, self.budget)?, "a version's facts hold")?;

@@ -5,6 +5,7 @@ use bytebound_polyhedra::{Budget, Constraint, LinExpr, Var};
 
 use super::Rejection;
 use crate::proof::{Argument, Descent, Outcome, Pace, Reason, Refinement, Stride};
+use crate::refine::{Detail, Stage};
 
 const NEST: &str = "m(n) <- f(0, 0, n).
     f(i, j, n) <- {i < n, j < n}, f(i, j + 1, n).
@@ -93,4 +94,36 @@ fn refinements() {
         refinement(a).versions[0].facts.push(Constraint::le(Var(0), 0))
     });
     rejects(SQUARE, "two factors agree in sign", |a| refinement(a).cases[1].lemmas[0].a = 9.into());
+}
+
+#[test]
+fn refined_costs() {
+    let relations: Relations = "m(n) <- f(0, n).
+        f(up, n) <- {up = 0, n > 0}, spend 2, f(1, n - 1), f(0, n - 1).
+        f(up, n) <- {up = 1}, spend 3."
+        .parse()
+        .unwrap();
+    let refined = crate::refine(&relations, Detail::Tests, &Budget::unlimited()).unwrap();
+    assert_eq!(refined.check(&relations, &Budget::unlimited()), Ok(()));
+    let rejects = |claim, damage: fn(&mut Stage)| {
+        let mut damaged = refined.clone();
+        damage(&mut damaged.last);
+        assert_eq!(
+            damaged.check(&relations, &Budget::unlimited()),
+            Err(Rejection::Unproved(claim))
+        );
+    };
+    let copied = "each outcome is an equation";
+    rejects(copied, |s| drop(s.relations.equations.pop()));
+    rejects(copied, |s| s.relations.equations.iter_mut().for_each(|e| e.charges.clear()));
+    rejects(copied, |s| s.relations.equations.iter_mut().for_each(|e| e.calls.truncate(1)));
+    rejects(copied, |s| s.relations.equations[0].guard.push(Constraint::ge(Var(0), 1)));
+    rejects("each equation has a case for each version", |s| drop(s.refinement.cases.pop()));
+    rejects("a case is impossible", |s| s.refinement.cases[0].outcome = Outcome::Impossible);
+    rejects("each call has a version", |s| {
+        s.refinement.cases[0].outcome = Outcome::Taken { guard: Vec::new(), to: Vec::new() }
+    });
+    rejects("a version's facts hold", |s| {
+        s.refinement.versions[0].facts.push(Constraint::le(Var(1), 0))
+    });
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use bytebound_clauses::{ProcId, Product, Relations};
+use bytebound_clauses::{Equation, ProcId, Product, Relations};
 use bytebound_polyhedra::{
     Budget, Constraint, Exhausted, IntegerPoint, LinExpr, Solver, Var, integer_point,
 };
@@ -22,16 +22,18 @@ impl<'a> Transition<'a> {
     /// One for each call of each equation.
     pub fn all_of(relations: &'a Relations) -> Vec<Transition<'a>> {
         let calls = relations.equations.iter().flat_map(|e| e.calls.iter().map(move |c| (e, c)));
-        calls
-            .map(|(equation, call)| Transition {
-                source: equation.source,
-                target: call.location,
-                vars: equation.vars as usize,
-                guard: Cow::Borrowed(&equation.guard),
-                products: Cow::Borrowed(&equation.products),
-                args: Cow::Borrowed(&call.args),
-            })
-            .collect()
+        calls.map(|(equation, call)| Transition::of(equation, call.location, &call.args)).collect()
+    }
+
+    pub fn of(equation: &'a Equation, target: ProcId, args: &'a [LinExpr]) -> Transition<'a> {
+        Transition {
+            source: equation.source,
+            target,
+            vars: equation.vars as usize,
+            guard: Cow::Borrowed(&equation.guard),
+            products: Cow::Borrowed(&equation.products),
+            args: Cow::Borrowed(args),
+        }
     }
 
     pub fn is_well_formed(&self, arities: &[usize]) -> bool {

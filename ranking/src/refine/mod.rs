@@ -20,7 +20,7 @@ use bytebound_polyhedra::{Budget, Exhausted, LinExpr};
 
 use crate::graph::components;
 use crate::premise::Premise;
-use crate::proof::Version;
+use crate::proof::{Refinement, Version};
 use crate::system::{TransitionSystem, target};
 pub use constants::Constants;
 pub use invariants::invariants;
@@ -33,32 +33,54 @@ pub use strides::strides;
 const MAX_APPROACH: usize = 10;
 
 /// Relations with the same runs and charges as others, and more precise guards.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Refined {
+    /// Each refines the relations of the one before, and the first the original.
+    pub(crate) earlier: Vec<Stage>,
+    pub(crate) last: Stage,
+}
+
+/// Relations, and the record of how they came from others. Location 0 is the entry of those.
+#[derive(Clone, Debug)]
+pub struct Stage {
+    pub refinement: Refinement,
     pub relations: Relations,
-    /// For each location, the original that it is a version of. They have the same parameters.
-    pub origin: Vec<ProcId>,
+}
+
+/// What the versions of a location are told apart by.
+#[derive(Clone, Copy, Debug)]
+pub enum Detail {
+    /// The outcomes of the tests in loops.
+    Tests,
+    /// Also what the last step has left behind, as `i <= n` after `i < n` and a step up.
+    Arrivals,
 }
 
 /// Separates the phases of loops, and finds strides and invariants for the result. `None` if that
 /// teaches nothing, or if the budget runs out.
-pub fn refine(relations: &Relations, budget: &Budget) -> Option<Refined> {
-    let mut refined = Refined::of(relations);
-    let mut has_learned = refined.improve(budget, |system, region| {
+pub fn refine(relations: &Relations, detail: Detail, budget: &Budget) -> Option<Refined> {
+    let mut stages = Vec::new();
+    let mut has_learned = improve(relations, &mut stages, budget, |system, region| {
         let table = strides(system, region, budget)?;
         Ok((!table.is_empty() || system.equations.iter().any(|e| can_sharpen(e))).then_some(table))
     })?;
-    refined.improve(budget, |system, region| {
-        Ok(Some(Predicates::new(system, &cyclic(system), region)))
+    improve(relations, &mut stages, budget, |system, region| {
+        let cycles = cyclic(system);
+        let tests = Predicates::new(system, &cycles, region);
+        match detail {
+            Detail::Tests => Ok(Some(tests)),
+            Detail::Arrivals => tests.with_arrivals(system, &cycles, budget).map(Some),
+        }
     })?;
-    has_learned |= refined.origin.iter().collect::<BTreeSet<_>>().len() < refined.origin.len()
-        || refined.relations.equations.len() < relations.equations.len();
-    if has_learned {
-        refined.improve(budget, |system, region| {
-            Ok(Some(invariants(system, region, budget)?).filter(|table| !table.is_empty()))
-        })?;
-    }
-    has_learned.then_some(refined)
+    let last = stages.last()?;
+    let origins: BTreeSet<_> = last.refinement.versions.iter().map(|v| v.origin).collect();
+    has_learned |= origins.len() < last.refinement.versions.len()
+        || last.relations.equations.len() < relations.equations.len();
+    has_learned.then_some(())?;
+    improve(relations, &mut stages, budget, |system, region| {
+        Ok(Some(invariants(system, region, budget)?).filter(|table| !table.is_empty()))
+    })?;
+    Some(Refined { last: stages.pop()?, earlier: stages })
 }
 
 /// Gives each value of a parameter that takes only a few a version of its own. `None` if there are
@@ -68,10 +90,11 @@ pub fn unroll(relations: &Relations, budget: &Budget) -> Option<Refined> {
     if !constants::decide_a_test(&system, &cyclic(&system), budget).ok()? {
         return None;
     }
-    let mut refined = Refined::of(relations);
-    let policy =
-        |system: &TransitionSystem, _: &[ProcId]| Ok(Some(Constants::new(system, &cyclic(system))));
-    refined.improve(budget, policy)?.then_some(refined)
+    let mut stages = Vec::new();
+    improve(relations, &mut stages, budget, |system, _| {
+        Ok(Some(Constants::new(system, &cyclic(system))))
+    })?;
+    Some(Refined { last: stages.pop()?, earlier: stages })
 }
 
 /// The equations that lie on a cycle.
@@ -81,32 +104,30 @@ fn cyclic(system: &TransitionSystem) -> Vec<usize> {
 }
 
 impl Refined {
-    fn of(relations: &Relations) -> Refined {
-        let origin = (0..).map(ProcId).take(relations.locations.len()).collect();
-        Refined { relations: relations.clone(), origin }
+    pub fn relations(&self) -> &Relations {
+        &self.last.relations
     }
+}
 
-    /// Applies the policy that `choose` makes to all but the entry, and tells whether it did.
-    fn improve<P: Policy>(
-        &mut self,
-        budget: &Budget,
-        choose: impl FnOnce(&TransitionSystem, &[ProcId]) -> Result<Option<P>, Exhausted>,
-    ) -> Option<bool> {
-        let system = TransitionSystem::of(&self.relations);
-        let all = (0..).map(ProcId).take(system.locations.len());
-        let region: Vec<_> = all.filter(|&location| location != system.entry).collect();
-        let Some(policy) = choose(&system, &region).ok()? else { return Some(false) };
-        let Some((refinement, mut relations)) =
-            specialise(&system, &region, &policy, budget).ok()?
-        else {
-            return Some(false);
-        };
-        relations.locations[0] = system.locations[system.entry.index()].clone();
-        let origins =
-            [system.entry].into_iter().chain(refinement.versions.iter().map(|v| v.origin));
-        *self = Refined { relations, origin: origins.map(|l| self.origin[l.index()]).collect() };
-        Some(true)
-    }
+/// Adds a stage, in which the policy that `choose` makes is applied to all but the entry, and tells
+/// whether it did.
+fn improve<P: Policy>(
+    original: &Relations,
+    stages: &mut Vec<Stage>,
+    budget: &Budget,
+    choose: impl FnOnce(&TransitionSystem, &[ProcId]) -> Result<Option<P>, Exhausted>,
+) -> Option<bool> {
+    let system = TransitionSystem::of(stages.last().map_or(original, |last| &last.relations));
+    let all = (0..).map(ProcId).take(system.locations.len());
+    let region: Vec<_> = all.filter(|&location| location != system.entry).collect();
+    let Some(policy) = choose(&system, &region).ok()? else { return Some(false) };
+    let Some((refinement, mut relations)) = specialise(&system, &region, &policy, budget).ok()?
+    else {
+        return Some(false);
+    };
+    relations.locations[0] = system.locations[system.entry.index()].clone();
+    stages.push(Stage { refinement, relations });
+    Some(true)
 }
 
 /// Chooses the versions of locations.

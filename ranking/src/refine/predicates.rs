@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use bytebound_clauses::{Equation, ProcId, Target};
-use bytebound_polyhedra::{Budget, Constraint, Exhausted, LinExpr, Var};
+use bytebound_polyhedra::{Budget, Constraint, Exhausted, LinExpr, Polyhedron, Var};
 
 use super::Policy;
 use super::sharpen::simplified;
@@ -67,6 +67,23 @@ impl Predicates {
             predicates.carry_back(system, region);
         }
         predicates
+    }
+
+    /// Also remembers what each of these equations tells of the arguments that it passes.
+    pub fn with_arrivals(
+        mut self,
+        system: &TransitionSystem,
+        cycles: &[usize],
+        budget: &Budget,
+    ) -> Result<Predicates, Exhausted> {
+        for equation in system.select(cycles) {
+            for call in &equation.calls {
+                for fact in Polyhedron::image(&equation.guard, &call.args, budget)?.constraints() {
+                    self.remember_test(system, call.location, fact);
+                }
+            }
+        }
+        Ok(self)
     }
 
     /// Gives the first iteration of `part` versions of its own.

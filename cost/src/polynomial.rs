@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use bytebound_polyhedra::{Int, Rational};
+use bytebound_polyhedra::{Int, LinExpr, Rational};
 
 const MOST_TERMS: usize = 512;
 const GREATEST_DEGREE: usize = 16;
@@ -10,15 +10,21 @@ const GREATEST_DEGREE: usize = 16;
 const LONGEST_NUMBER: u64 = 64;
 
 /// A sorted product of unknowns, by their numbers.
-pub(super) type Monomial = Vec<usize>;
+pub(crate) type Monomial = Vec<usize>;
 
 /// No coefficient is zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Polynomial(BTreeMap<Monomial, Rational>);
+pub(crate) struct Polynomial(BTreeMap<Monomial, Rational>);
 
 /// Whether a number is too long to go on computing with.
 pub(crate) fn is_too_long(number: &Rational) -> bool {
     number.numerator().extra_words().max(number.denominator().extra_words()) > LONGEST_NUMBER
+}
+
+/// The budget steps of a sum or product with this number. A long one is dear to bring to lowest terms.
+pub(crate) fn work_on(number: &Rational) -> u64 {
+    let words = number.numerator().extra_words() + number.denominator().extra_words();
+    30 + words * (600 + 30 * words)
 }
 
 impl Polynomial {
@@ -30,6 +36,23 @@ impl Polynomial {
 
     pub fn unknown(number: usize) -> Polynomial {
         Polynomial(BTreeMap::from([(vec![number], Rational::ONE)]))
+    }
+
+    /// The unknowns are the variables, by their numbers.
+    pub fn linear(expr: &LinExpr) -> Polynomial {
+        let mut sum = Polynomial::number(expr.constant().clone());
+        for (var, coefficient) in expr.terms() {
+            sum.add_term(vec![var.index()], coefficient.clone().into());
+        }
+        sum
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn coefficient(&self, monomial: &[usize]) -> Option<&Rational> {
+        self.0.get(monomial)
     }
 
     pub fn terms(&self) -> impl Iterator<Item = (&Monomial, &Rational)> {
@@ -51,6 +74,41 @@ impl Polynomial {
     /// The least number that makes every coefficient an integer.
     pub fn denominator(&self) -> Int {
         self.0.values().fold(Int::ONE, |all, own| all.lcm(own.denominator()))
+    }
+
+    /// The greatest number of which every coefficient is a whole multiple. At integers, so is its value.
+    pub fn content(&self) -> Rational {
+        let numerator = self.0.values().fold(Int::ZERO, |all, own| all.gcd(own.numerator()));
+        Rational::new(numerator, self.denominator())
+    }
+
+    /// Adds `factor * other`.
+    pub fn add_scaled(&mut self, other: &Polynomial, factor: &Rational) {
+        other.terms().for_each(|(monomial, own)| self.add_term(monomial.clone(), own * factor));
+    }
+
+    pub fn scaled(&self, factor: &Rational) -> Polynomial {
+        let mut scaled = Polynomial::default();
+        scaled.add_scaled(self, factor);
+        scaled
+    }
+
+    /// Replaces all unknowns at once. None if one has no value, or if the result is too large.
+    pub fn substitute(&self, value: impl Fn(usize) -> Option<Polynomial>) -> Option<Polynomial> {
+        let mut sum = Polynomial::default();
+        for (monomial, coefficient) in self.terms() {
+            let times = |product: Polynomial, unknown: &usize| product.times(&value(*unknown)?);
+            sum.add_scaled(&monomial.iter().try_fold(Polynomial::number(1), times)?, coefficient);
+            if sum.0.len() > MOST_TERMS {
+                return None;
+            }
+        }
+        Some(sum)
+    }
+
+    /// The budget steps that one pass over it takes.
+    pub fn work(&self) -> u64 {
+        self.terms().map(|(monomial, own)| 30 * monomial.len() as u64 + work_on(own)).sum()
     }
 
     pub fn plus(&self, other: &Polynomial) -> Polynomial {
