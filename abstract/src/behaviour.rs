@@ -50,6 +50,8 @@ pub struct Behaviour {
     pub(crate) writes: Writes,
     /// The regions whose contents its exploration relied on.
     pub(crate) reads: Writes,
+    /// Those of them that the sizes of its structures rest on.
+    pub(crate) links: Writes,
     /// The regions in which it stores a reference that may close a cycle.
     pub(crate) ties: Writes,
     /// In the object that is passed as this parameter.
@@ -125,6 +127,7 @@ impl Behaviour {
         self.stowed_params.0 |= other.stowed_params.0;
         self.returns_endless |= other.returns_endless;
         self.reads.add(&other.reads);
+        self.links.add(&other.links);
         self.ties.add(&other.ties);
         self.open_calls.extend(other.open_calls.iter().cloned());
         self.escaped.extend(other.escaped.iter().cloned());
@@ -203,7 +206,13 @@ impl Behaviour {
 
     /// Of a method that may return anything or throw, and writes nothing.
     pub fn pure() -> Behaviour {
-        Behaviour { returns: true, throws: true, reads: Writes::All, ..Behaviour::default() }
+        Behaviour {
+            returns: true,
+            throws: true,
+            reads: Writes::All,
+            links: Writes::All,
+            ..Behaviour::default()
+        }
     }
 
     /// Of a method that could not be explored.

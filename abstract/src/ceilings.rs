@@ -188,11 +188,14 @@ impl Capper<'_> {
         Some(input_var(index))
     }
 
-    /// It is never negative: one that is no length is named with `nat`.
+    /// It is never negative: one that is no length or structure is named with `nat`.
     fn input(&mut self, size: &Size) -> Var {
         let flow = &mut self.all.flow;
         let mut name = size.name(self.world.classes.method(flow.method), self.world);
-        if !matches!(size.slots.last(), Some(Slot::Length | Slot::Longest)) {
+        if !matches!(
+            size.slots.last(),
+            Some(Slot::Length | Slot::Longest | Slot::Depth | Slot::Nodes)
+        ) {
             name = format!("nat({name})");
         }
         let is_same = |own: &Input| {

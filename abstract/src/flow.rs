@@ -14,8 +14,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::behaviour::Behaviour;
 use crate::explore::Descent;
-use crate::heap::{CellUse, Heap};
-use crate::measure::{Measure, Walked, measures_for};
+use crate::heap::{CellUse, Heap, Walk};
+use crate::measure::{Measure, Walked, chains, measures_for};
 use crate::members::{FieldId, Site};
 use crate::places::Places;
 use crate::range::Range;
@@ -79,6 +79,10 @@ pub struct Flow {
     /// The fields from which it reads references.
     pub(crate) followed: BTreeSet<FieldId>,
     pub cells: CellUse,
+    /// The inputs that are taken to allow a walk, by their names.
+    pub tables: BTreeSet<(String, Walk)>,
+    /// Whether it has made a stream over an array or a string.
+    pub has_own_stream: bool,
     pub(crate) walked: Walked,
 }
 
@@ -101,6 +105,11 @@ impl Flow {
     /// The measures under which the loop or recursion at `site` may make progress, likeliest first.
     pub fn measures_for(&self, world: &World, site: Site) -> Vec<Measure> {
         measures_for(world, &self.walked, site)
+    }
+
+    /// A measure for each sort of list that its loops walk, unless they are many.
+    pub fn chains(&self, world: &World) -> Vec<Measure> {
+        chains(world, &self.walked)
     }
 
     /// The callees whose summaries it uses.

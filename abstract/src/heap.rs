@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::measure::Measure;
 use crate::size::Size;
+use crate::trees::Trees;
+use crate::visits::Visits;
 
 /// How closely objects are followed. The default tracks fields, but no structure's size.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -26,8 +28,11 @@ pub struct Heap {
     pub tally: Option<Tally>,
     /// What is followed of the cells of arrays, if anything.
     pub cells: Option<Cells>,
-    /// Whether the sizes of the elements of the method's own worklists are summed.
-    pub weighs: bool,
+    /// The links along which objects get a bulk.
+    pub trees: Option<Trees>,
+    /// Whether every object that can lead to another is one that the method has made. Those are counted.
+    pub is_closed: bool,
+    pub visits: Option<Visits>,
 }
 
 /// Each follows the last cell that was read, too, and keeps the first turn of a loop apart where that knows one.
@@ -40,8 +45,25 @@ pub enum Cells {
     },
     /// How far the cells of a new `int[]` are above their indices.
     Tables,
-    /// The lowest set bit of a number.
+    /// How many cells are above 0, as the degrees of a topological sort are.
+    Positives,
+    /// How far an index is from the end of a walk over a table that the method is given.
+    Walks(Walk),
+    /// The lowest set bit of a number, the last shift by a variable, and the last remainder.
     Bits,
+    /// Floating-point numbers that are added to.
+    Counters,
+}
+
+/// What a table is taken to allow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Walk {
+    /// Its entries lead from every index to one that is its own entry, or out of the table.
+    ToRoot,
+    /// The entries that are followed lead to no index twice.
+    ToEnd,
+    /// Probes come to a cell that is 0 or null before they come to any cell twice.
+    Probes,
 }
 
 /// What a method does with contents. It only suggests what to follow.
@@ -52,8 +74,22 @@ pub struct CellUse {
     pub blanks: Vec<i64>,
     pub writes_numbers: bool,
     pub makes_table: bool,
+    /// Whether it reads an `int[]` that it is given, and whether it wraps the next index round.
+    pub reads_table: bool,
+    pub probes: bool,
+    /// Whether it adds a constant to a floating-point number.
+    pub counts_reals: bool,
     pub drains_worklist: bool,
-    pub reads_lowest_bit: bool,
+    /// Whether it takes the lowest set bit of a number, or shifts by a variable.
+    pub reads_bits: bool,
+    /// Whether it reads an enum constant, or in a loop the cause of an exception.
+    pub reads_states: bool,
+    pub reads_cause: bool,
+    /// Whether it hands an element of an input to a recursive method.
+    pub passes_element: bool,
+    /// Whether it may come across an object that it has not made, and that can lead to another.
+    pub meets_strangers: bool,
+    pub visits: Vec<Visits>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -74,8 +110,14 @@ impl Heap {
         is_optimistic: false,
         tally: None,
         cells: None,
-        weighs: false,
+        trees: None,
+        is_closed: false,
+        visits: None,
     };
+
+    pub(crate) fn follows_walks(&self) -> bool {
+        self.trees.is_some() || self.visits.is_some()
+    }
 
     /// Whether it has measures, and none that is only for trees which are rotated.
     pub fn has_plain_measures(&self) -> bool {

@@ -49,9 +49,10 @@ impl Measure {
         self.sizing == Sizing::Nodes && !self.is_chain()
     }
 
-    /// Whether the size of an object is more than the sum of its children's.
-    pub fn counts_nodes(&self) -> bool {
-        self.sizing == Sizing::Nodes
+    /// Whether a size counts no object twice, and none that does not exist.
+    pub(crate) fn counts_once(&self) -> bool {
+        !self.elements
+            && (self.sizing == Sizing::Depth || self.sizing == Sizing::Nodes && self.is_chain())
     }
 
     /// Whether it can be used together with others.
@@ -116,6 +117,8 @@ pub(crate) struct Walked {
     pub by_loop: BTreeMap<Site, BTreeSet<FieldId>>,
     pub types: BTreeMap<FieldId, Types>,
     pub reads_arrays: bool,
+    /// Those that they read from more objects than one input.
+    pub of_many: BTreeSet<FieldId>,
 }
 
 /// The measures under which the loop or recursion at `site` may make progress, likeliest first.
@@ -154,6 +157,17 @@ pub(crate) fn measures_for(world: &World, walked: &Walked, site: Site) -> Vec<Me
         }
     }
     distinct
+}
+
+pub(crate) fn chains(world: &World, walked: &Walked) -> Vec<Measure> {
+    let alone = walked
+        .types
+        .keys()
+        .map(|own| recursive_fields(world, walked, &BTreeSet::from([*own]), false));
+    let chain =
+        |fields| Measure { fields, elements: false, sizing: Sizing::Nodes, cuts_target: false };
+    let all = Vec::from_iter(alone.filter(|own| !own.is_empty()).map(chain));
+    if all.len() < MOST_SINGLES { all } else { Vec::new() }
 }
 
 /// Those of `fields` that lie on or between cycles of types. With `through_any`, a field of type

@@ -41,8 +41,39 @@ pub(crate) enum Slot {
     /// Among the static fields: the last argument of the pure function with this number, and its result.
     Question(u8),
     Answer(u8),
-    /// Of a collection: the sum of the sizes of its elements, under the measure with this index.
-    Weight(u8),
+    /// Among the static fields: the operands and the result of the last shift of this sort.
+    Shifted(u8),
+    ShiftedBy(u8),
+    Shift(u8),
+    /// Among the static fields: the last remainder, its divisor, and at least the sum of their magnitudes.
+    Divisor,
+    Remainder,
+    Magnitudes,
+    /// Of a table: a mark that it meets its condition, the last indices of a walk by their age, and the
+    /// distance of the latest.
+    Intact(Kind),
+    Walked(Kind, u8),
+    Distance(Kind),
+    /// Of an enum constant.
+    Ordinal,
+    /// At least the number of objects in the tree below an object, and a mark that its children have theirs.
+    Bulk,
+    Weighed,
+    /// Of an array or a list: an index, and more than the sum of the bulks from there on.
+    BulkAt,
+    BulkLeft,
+    /// Of a worklist: more than the sum of the bulks of its elements.
+    Weight,
+    /// Among the static fields: how many objects the method has made.
+    Made,
+    /// Of a set: the key that it was last asked for, and whether it had it.
+    Asked,
+    Found,
+    /// Of a set, or among the static fields for a flag: at least the number of objects that lack it.
+    Unvisited,
+    /// Of a set: how many different numbers it has got, and how far from 0 they lie.
+    Distinct,
+    Farthest,
     Cell {
         index: u8,
         kind: Kind,
@@ -144,10 +175,24 @@ impl Slot {
                 | Slot::First
                 | Slot::Ahead
                 | Slot::Least
+                | Slot::Intact(_)
+                | Slot::Walked(..)
+                | Slot::Distance(_)
         )
     }
 
-    /// None for a slot that no instruction writes.
+    pub(crate) fn is_of_bulk(self) -> bool {
+        matches!(self, Slot::Bulk | Slot::Weighed | Slot::BulkAt | Slot::BulkLeft)
+    }
+
+    pub(crate) fn is_of_visits(self) -> bool {
+        matches!(
+            self,
+            Slot::Asked | Slot::Found | Slot::Unvisited | Slot::Distinct | Slot::Farthest
+        )
+    }
+
+    /// None for a slot that no instruction writes, or that is forgotten by rules of its own.
     pub(crate) fn region(self) -> Option<Region> {
         match self {
             Slot::Field(field) => Some(Region::Field(field)),
@@ -158,7 +203,24 @@ impl Slot {
             | Slot::Sample
             | Slot::Counted
             | Slot::Size(_)
-            | Slot::Weight(_)
+            | Slot::Shifted(_)
+            | Slot::ShiftedBy(_)
+            | Slot::Shift(_)
+            | Slot::Ordinal
+            | Slot::Divisor
+            | Slot::Remainder
+            | Slot::Magnitudes
+            | Slot::Bulk
+            | Slot::Weighed
+            | Slot::BulkAt
+            | Slot::BulkLeft
+            | Slot::Weight
+            | Slot::Made
+            | Slot::Asked
+            | Slot::Found
+            | Slot::Unvisited
+            | Slot::Distinct
+            | Slot::Farthest
             | Slot::Question(_)
             | Slot::Answer(_)
             | Slot::Depth
@@ -178,6 +240,9 @@ impl Slot {
             | Slot::Rest => Some(Region::Elements(Kind::Reference)),
             Slot::Cell { kind, .. }
             | Slot::Count(kind)
+            | Slot::Intact(kind)
+            | Slot::Walked(kind, _)
+            | Slot::Distance(kind)
             | Slot::ReadAt(kind)
             | Slot::Read(kind)
             | Slot::EarlierAt(kind)
@@ -222,7 +287,26 @@ impl Slot {
             Slot::Question(_) => "argument".to_owned(),
             Slot::Answer(0 | 1) => "bit".to_owned(),
             Slot::Answer(_) => "result".to_owned(),
-            Slot::Weight(_) => format!("weight({owner})"),
+            Slot::Shifted(_) => "shifted".to_owned(),
+            Slot::ShiftedBy(_) => "count".to_owned(),
+            Slot::Shift(_) => "shift".to_owned(),
+            Slot::Divisor => "divisor".to_owned(),
+            Slot::Remainder => "remainder".to_owned(),
+            Slot::Magnitudes => "magnitudes".to_owned(),
+            Slot::Intact(_) | Slot::Walked(..) => format!("{owner}.index"),
+            Slot::Distance(_) => format!("distance({owner})"),
+            Slot::Ordinal => format!("ordinal({owner})"),
+            Slot::Bulk | Slot::Weighed => format!("size({owner})"),
+            Slot::BulkAt => format!("{owner}.cursor"),
+            Slot::BulkLeft => format!("unread({owner})"),
+            Slot::Weight => format!("weight({owner})"),
+            Slot::Made => "made".to_owned(),
+            Slot::Asked => format!("{owner}.key"),
+            Slot::Found => format!("{owner}.found"),
+            Slot::Unvisited if owner.is_empty() => "unvisited".to_owned(),
+            Slot::Unvisited => format!("unvisited({owner})"),
+            Slot::Distinct => format!("distinct({owner})"),
+            Slot::Farthest => format!("farthest({owner})"),
             Slot::Count(_) => format!("count({owner})"),
             Slot::OpenedAt | Slot::ReadAt(_) | Slot::EarlierAt(_) => format!("{owner}.index"),
             Slot::Read(_) | Slot::Earlier(_) => format!("{owner}[i]"),

@@ -108,6 +108,8 @@ final class Sizes {
       return items.size();
     } else if (value instanceof Map<?, ?> map) {
       return map.size();
+    } else if (value instanceof java.io.File file) {
+      return file.getPath().length();
     }
     return Array.getLength(value);
   }

@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * The shape of all that an object reaches through the program's fields, arrays and collections. A
+ * The shape of all that an object reaches through the program's fields, arrays, collections and causes. A
  * proof follows only some of those links, so what it sees is no larger and has no more cycles.
  */
 final class Structure {
@@ -56,12 +56,16 @@ final class Structure {
     for (Field field : Arguments.fields(node.getClass())) {
       children.add(field.get(node));
     }
+    if (node instanceof Throwable thrown) {
+      children.add(thrown.getCause());
+    }
     children.removeIf(child -> !isNode(child));
     path.push(new Visit(node, children, children.iterator()));
   }
 
   private static boolean isNode(Object value) {
     return value instanceof Object[]
+        || value instanceof Throwable
         || value != null && value.getClass().getClassLoader() instanceof Loader
         || !Sizes.elements(value).isEmpty();
   }

@@ -24,6 +24,8 @@ const STEPS_PER_PATH: u64 = 1_000;
 /// In a library, a search for ranking functions that takes longer than this hardly ever succeeds.
 const RANKING_STEPS: u64 = 10 * Budget::STEPS_PER_MILLISECOND;
 
+const MOST_SPARE_STEPS: u64 = 400 * Budget::STEPS_PER_MILLISECOND;
+
 /// A flow graph, and what all attempts on it share.
 #[derive(Clone, Copy)]
 pub(super) struct Subject<'s> {
@@ -126,6 +128,12 @@ impl<'s> Subject<'s> {
     pub(super) fn share_for_cost<T>(self, stage: impl FnOnce(&Budget) -> T) -> T {
         let budget = self.memo.cost_budget.get_or_init(|| Budget::new(self.budget.remaining()));
         self.analysis.timed(Work::Bounds, || budget.capped(budget.remaining() / 3, stage))
+    }
+
+    /// For a search whose steps are counted apart. A retry that was granted many passes some of that on.
+    pub(super) fn spare_budget(self, least: u64) -> Budget {
+        let granted = self.budget.remaining().min(MOST_SPARE_STEPS);
+        Budget::new(least.max(granted.saturating_sub(MOST_SPARE_STEPS / 10)))
     }
 
     pub(super) fn is_granted(self, callee: MethodId) -> bool {

@@ -68,11 +68,9 @@ impl Attempt<'_> {
         sorts: Ceilings,
         goal: impl Fn(&Capped, &Attempt) -> Option<T>,
     ) -> Option<T> {
-        let (memo, budget) = &**self
-            .subject
-            .memo
-            .of_ceilings
-            .get_or_init(|| Box::new((Default::default(), Budget::new(CEILING_STEPS))));
+        let (memo, budget) = &**self.subject.memo.of_ceilings.get_or_init(|| {
+            Box::new((Default::default(), self.subject.spare_budget(CEILING_STEPS)))
+        });
         Subject { budget, ..self.subject }.can_retry().then_some(())?;
         let model = self.model.clone();
         let capped =

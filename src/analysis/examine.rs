@@ -166,6 +166,7 @@ impl Analysis<'_> {
             precondition,
             needs_apart,
             needs_shapes,
+            needs_tables: assumed().any(Assumption::is_on_table),
             ..Summary::new(flow.behaviour, cost)
         };
         Finding {

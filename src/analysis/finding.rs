@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use bytebound_abstract::{
-    Behaviour, Cost, ExploreError, Gap, Heap, Input, Links, Site, Summary, Trust,
+    Behaviour, Cost, ExploreError, Gap, Heap, Input, Links, Site, Summary, Trust, Walk,
 };
 use bytebound_cost::{Bound, Growth};
 use bytebound_frontend::MethodId;
@@ -93,7 +93,9 @@ pub enum Assumption {
     },
     /// The structures of these parameters do not overlap.
     Disjoint(Vec<String>),
-    /// One of the three above, of the inputs of every call of this method.
+    /// The table with this name allows such a walk.
+    Table(String, Walk),
+    /// One of the four above, of the inputs of every call of this method.
     AtCallsOf(MethodId, Box<Assumption>),
     /// The collections that this method changes are not those that it walks or tests.
     Apart(MethodId),
@@ -210,7 +212,17 @@ impl Assumption {
         match self {
             Assumption::Acyclic { root, .. } => root != ANY_OBJECT,
             Assumption::AtCallsOf(_, inner) => inner.is_on_shape_of_input(),
-            _ => matches!(self, Assumption::Tree { .. } | Assumption::Disjoint(_)),
+            _ => matches!(
+                self,
+                Assumption::Tree { .. } | Assumption::Disjoint(_) | Assumption::Table(..)
+            ),
+        }
+    }
+
+    pub(super) fn is_on_table(&self) -> bool {
+        match self {
+            Assumption::AtCallsOf(_, inner) => inner.is_on_table(),
+            _ => matches!(self, Assumption::Table(..)),
         }
     }
 
@@ -228,9 +240,10 @@ impl Assumption {
     pub(super) fn for_callers_of(&self, method: MethodId) -> Option<Assumption> {
         Some(match self {
             Assumption::Precondition(_) => return None,
-            Assumption::Acyclic { .. } | Assumption::Tree { .. } | Assumption::Disjoint(_) => {
-                Assumption::AtCallsOf(method, Box::new(self.clone()))
-            }
+            Assumption::Acyclic { .. }
+            | Assumption::Tree { .. }
+            | Assumption::Disjoint(_)
+            | Assumption::Table(..) => Assumption::AtCallsOf(method, Box::new(self.clone())),
             _ => self.clone(),
         })
     }
@@ -254,6 +267,7 @@ impl Proved {
                 &Assumption::NoOverflow(_)
                     | &Assumption::Precondition(_)
                     | &Assumption::AtCallsOf(..)
+                    | &Assumption::Table(..)
                     | &Assumption::Callee(_, Trust::Finite)
             )
         };

@@ -159,6 +159,14 @@ impl Inlining<'_> {
         if matches!(callee.outcome, Err(Obstacle::TooFar)) {
             return false;
         }
+        // A caller's own exploration does not count visits.
+        let counts_visits = callee.heap.as_ref().is_some_and(|own| own.visits.is_some());
+        if counts_visits
+            && callee.proof().is_some_and(Proved::is_complete)
+            && !known.lambdas.has_argument()
+        {
+            return false;
+        }
         let is_small = callee.weight <= SMALL && !callee.repeats;
         let may_mend = callee.general_proof().is_none()
             && callee.distance < FARTHEST

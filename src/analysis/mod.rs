@@ -30,6 +30,7 @@ mod reach;
 mod retry;
 mod schedule;
 mod shapes;
+mod signs;
 mod solved;
 mod stages;
 mod structures;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use bytebound_abstract::{Gap, Site, Trust};
+use bytebound_abstract::{Gap, Site, Trust, Walk};
 use bytebound_frontend::class::MethodRef;
 use bytebound_frontend::{Classes, MethodId};
 use bytebound_report::{Condition, ConditionKind};
@@ -181,6 +181,20 @@ impl Narrator<'_> {
             Assumption::Tree { root, links } => {
                 condition(ConditionKind::Unshared, format!("{root} is a tree along {links}"))
             }
+            Assumption::Table(table, walk) => condition(
+                ConditionKind::Acyclic,
+                match walk {
+                    Walk::ToRoot => format!(
+                        "following i = {table}[i] meets no cycle, other than an index that is its own entry"
+                    ),
+                    Walk::ToEnd => format!(
+                        "following i = {table}[i], as far as the method does, meets no index twice"
+                    ),
+                    Walk::Probes => format!(
+                        "probing {table} meets an empty cell before it meets any cell twice"
+                    ),
+                },
+            ),
             Assumption::Disjoint(roots) => condition(
                 ConditionKind::Unshared,
                 format!("{} do not overlap", roots.join(" and ")),

@@ -71,11 +71,7 @@ impl Subject<'_> {
                 let holds =
                     |proved: &&Proved| self.grant != Grant::All || proved.precondition.is_empty();
                 let proved = self.analysis.finding(*callee).and_then(Finding::proof).filter(holds);
-                // A summary cannot pass on the size of a structure.
-                let is_plain = |bounded: &&Bounded| {
-                    !bounded.sizes.iter().any(|input| input.size.is_structure())
-                };
-                let bounded = proved.and_then(|proved| proved.bounded()).filter(is_plain);
+                let bounded = proved.and_then(Proved::bounded);
                 let term = || (self.grant == Grant::All).then(|| self.cost_term(*callee));
                 let bound = bounded.map(|bounded| bounded.bound.clone());
                 bound.or_else(term).ok_or(Unbounded::Callee(*callee))
@@ -148,7 +144,11 @@ impl Attempt<'_> {
         let growth = plain.as_ref().ok().map(|found| found.bound.growth());
         let is_stack = self.subject.analysis.settings.metric == Metric::Stack;
         (!is_stack && growth.is_none_or(|growth| growth.degree().is_none())).then_some(())?;
-        let budget = self.subject.memo.sequence_budget.get_or_init(|| Budget::new(SEQUENCE_STEPS));
+        let budget = self
+            .subject
+            .memo
+            .sequence_budget
+            .get_or_init(|| self.subject.spare_budget(SEQUENCE_STEPS));
         let relations =
             sequential_relations(self.program(), self.invariants(), &Options::default(), budget)?;
         let found = solve(&relations, callees, budget).ok();

@@ -187,6 +187,8 @@ impl<'s> Subject<'s> {
         let assumptions = &mut settled.proved.assumptions;
         assumptions.extend(self.flow.assumes_apart.then_some(Assumption::Apart(self.flow.method)));
         assumptions.extend(self.flow.counts_interrupts.then_some(Assumption::FewInterrupts));
+        let tables = self.flow.tables.iter();
+        assumptions.extend(tables.map(|(name, walk)| Assumption::Table(name.clone(), *walk)));
         // To grant that callees end does not make a count of callbacks right.
         let stands = |(_, gap): &&(Site, Gap)| self.grant != Grant::All || *gap == Gap::Refilled;
         if let Some(&(site, gap)) = self.flow.gaps.iter().find(stands) {

@@ -58,12 +58,18 @@ impl Inquiry<'_> {
             Self::inline_more,
             Self::limit_by_elements,
             Self::assume_optimistically,
+            Self::count_visits,
+            Self::weigh_trees,
             Self::follow_links,
             Self::follow_cells,
+            Self::mark_along_links,
             Self::restrict_inputs,
+            Self::follow_bits,
             Self::inline_less,
+            Self::walk_tables,
             Self::tally_own_elements,
             Self::amortize_calls,
+            Self::split_by_sign,
         ];
         for retry in retries {
             retry(self);
@@ -123,10 +129,16 @@ impl Inquiry<'_> {
         let may_see_own = self.best.flow.makes_collection
             && proved.assumptions.iter().all(is_on_collections)
             && !proved.assumptions.is_empty();
+        // Or to read a stream that surely ends.
+        let is_on_source = |own: &Assumption| matches!(own, Assumption::Callee(_, Trust::Finite));
+        let may_see_source =
+            self.best.flow.has_own_stream && proved.assumptions.iter().any(is_on_source);
         match proved.bound {
             _ if may_see_own => true,
             Some(Err(Unbounded::Callee(callee))) => can_inline(callee),
-            _ => !proved.is_complete() || may_see_lambda || proved.has_stand_ins(),
+            _ => {
+                !proved.is_complete() || may_see_lambda || may_see_source || proved.has_stand_ins()
+            }
         }
     }
 

@@ -4,6 +4,14 @@ use bytebound_abstract::{Flow, Heap, Input, Measure, World};
 
 use super::finding::{ANY_OBJECT, Assumption};
 
+/// Whether a caller can meet them, as far as the initialisers in view show.
+pub(super) fn can_be_met(world: &World, flow: &Flow, conditions: &[Assumption]) -> bool {
+    conditions
+        .iter()
+        .filter_map(Assumption::acyclic_links)
+        .all(|links| !flow.meets_knot(world, links))
+}
+
 /// What an exploration with these measures assumes of the heap, and of these of its inputs.
 pub(super) fn shape_conditions<'f>(
     world: &World,
@@ -15,7 +23,9 @@ pub(super) fn shape_conditions<'f>(
     // a deserialiser may have linked through final fields too.
     let is_acyclic = |measure: &Measure| flow.is_recursive() && measure.is_always_acyclic(world);
     let (mut conditions, mut roots) = (Vec::new(), Vec::new());
-    for measure in heap.measures.iter().filter(|own| heap.all_acyclic && !is_acyclic(own)) {
+    for measure in
+        heap.measures.iter().filter(|own| heap.all_acyclic && !heap.is_closed && !is_acyclic(own))
+    {
         let links = measure.link_names(world);
         conditions.push(Assumption::Acyclic {
             root: ANY_OBJECT.to_owned(),
@@ -28,6 +38,13 @@ pub(super) fn shape_conditions<'f>(
             continue;
         };
         let is_tree = sizing == "nodes";
+        if let Some(trees) = &heap.trees {
+            let (root, links) = (root.to_owned(), trees.link_names(world));
+            conditions.extend(
+                is_tree.then(|| Assumption::Tree { root: root.clone(), links: links.clone() }),
+            );
+            conditions.push(Assumption::Acyclic { root, links, along: trees.links() });
+        }
         for measure in heap.measures.iter().filter(|measure| measure.needs_trees() == is_tree) {
             let (root, links) = (root.to_owned(), measure.link_names(world));
             conditions.extend(

@@ -9,12 +9,12 @@ use std::collections::BTreeSet;
 use bytebound_abstract::{Flow, Heap, Measure, Site};
 
 use super::Analysis;
-use super::finding::{Assumption, Bounded, Finding, Obstacle, Unbounded};
+use super::finding::{Bounded, Finding, Obstacle, Unbounded};
 use super::inlining::Depth;
 use super::overflow::Settled;
 use super::prove::{Examined, improves};
 use super::retry::Inquiry;
-use super::shapes::shape_conditions;
+use super::shapes::{can_be_met, shape_conditions};
 
 const MOST_EXPLORATIONS: usize = 24;
 /// In a library, no more than these are tried for one loop.
@@ -43,6 +43,9 @@ impl Inquiry<'_> {
         let Err(Obstacle::Loop { site, .. }) = self.best.outcome else { return false };
         let callee = self.finding_of_owner(site);
         let Some(heap) = callee.and_then(|callee| callee.heap.as_deref()) else { return false };
+        if heap.is_closed {
+            return false;
+        }
         let heap = Heap { acyclic: None, ..heap.clone() };
         let search = Search { inquiry: self, tried: Vec::new() };
         let Some(examined) = search.examine(&heap).filter(|found| is_good(&found.outcome)) else {
@@ -52,13 +55,17 @@ impl Inquiry<'_> {
         true
     }
 
-    /// A summary cannot pass on a bound over a callee's structure. If that needs no condition, the
+    /// A summary passes on a bound over a callee's structure only if that is an input. If it needs no condition, the
     /// callee is inlined under its measures.
     pub(super) fn follow_wrappers_as_callee_does(&mut self) {
         let Ok(Settled { proved, .. }) = &self.best.outcome else { return };
-        let Some(Err(Unbounded::Callee(callee))) = proved.bound else { return };
+        let Some(Err(Unbounded::Callee(callee) | Unbounded::Argument(Some(callee)))) = proved.bound
+        else {
+            return;
+        };
         let is_free = |heap: &&Heap| {
-            heap.measures.iter().all(|own| own.is_always_acyclic(&self.analysis.world))
+            !heap.measures.is_empty()
+                && heap.measures.iter().all(|own| own.is_always_acyclic(&self.analysis.world))
         };
         let heap =
             self.analysis.finding(callee).and_then(|own| own.heap.as_deref()).filter(is_free);
@@ -142,14 +149,6 @@ impl Search<'_, '_> {
         if !self.may_gain_by_measures(site) {
             candidates.retain(|heap| heap.measures.is_empty());
         }
-        if self.inquiry.best.flow.cells.drains_worklist {
-            let is_summed = |heap: &&Heap| {
-                heap.has_plain_measures() && heap.measures.iter().all(Measure::counts_nodes)
-            };
-            let weighing =
-                candidates.iter().find(is_summed).map(|heap| Heap { weighs: true, ..heap.clone() });
-            self.run(weighing.into_iter().collect(), &[site]);
-        }
         let (plain, rest): (Vec<Heap>, Vec<Heap>) =
             candidates.into_iter().partition(Heap::has_plain_measures);
         let relinks = plain.iter().any(|heap| self.inquiry.best.flow.relinks(heap));
@@ -161,7 +160,8 @@ impl Search<'_, '_> {
             // A write is more likely to close a cycle along more fields.
             let chosen =
                 if relinks { plain.iter().take(2).collect() } else { Vec::from_iter(widest) };
-            let trusting = |heap: &Heap| Heap { all_acyclic: true, ..heap.clone() };
+            let is_closed = !self.inquiry.best.flow.cells.meets_strangers;
+            let trusting = |heap: &Heap| Heap { all_acyclic: true, is_closed, ..heap.clone() };
             self.run(chosen.into_iter().map(trusting).collect(), &[site]);
         }
         let relinks = relinks && self.inquiry.best.flow.weight() <= HEAVIEST_RELINKED;
@@ -224,8 +224,7 @@ impl Search<'_, '_> {
         if let Ok(settled) = &mut outcome {
             let world = &self.inquiry.analysis.world;
             let conditions = shape_conditions(world, heap, &flow, flow.inputs.iter());
-            let mut trusted = conditions.iter().filter_map(Assumption::acyclic_links);
-            trusted.all(|links| !flow.meets_knot(world, links)).then_some(())?;
+            can_be_met(world, &flow, &conditions).then_some(())?;
             settled.proved.assumptions.extend(conditions);
         }
         Some(Examined { heap: Some(Box::new(heap.clone())), ..Examined::new(flow, outcome) })

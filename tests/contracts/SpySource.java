@@ -20,6 +20,8 @@ final class SpySource {
   static boolean isExtensible(Class<?> type) {
     if (!Signatures.isPublic(type) || Modifier.isFinal(type.getModifiers()) || type.isSealed()) return false;
     if (type == Enum.class || type == Record.class) return false;
+    // Its `compareTo` takes a Delayed, which reflection does not show.
+    if (type == java.util.concurrent.Delayed.class) return false;
     for (Constructor<?> constructor : type.getDeclaredConstructors()) {
       if (Signatures.isVisible(constructor)) return true;
     }

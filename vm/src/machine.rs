@@ -65,6 +65,8 @@ pub(crate) enum Root {
     Owner(usize),
     /// The identity hash of the object at this position.
     Hash(usize),
+    /// The one object of a lambda that captures nothing.
+    Lambda(ClassId),
     Thread,
     Loader,
 }

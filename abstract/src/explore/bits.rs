@@ -1,4 +1,4 @@
-//! The lowest set bit of a positive number, as `x & -x` gives it and `x & (x - 1)` clears it.
+//! The lowest set bit of a number, as `x & -x` gives it and `x & (x - 1)` clears it.
 //!
 //! Adding that bit to the number, or taking it off, leaves a multiple of twice the bit. So the next
 //! lowest bit is at least twice as large, and a loop of such steps is logarithmic.
@@ -13,7 +13,7 @@ use crate::range::Range;
 use crate::size::Slot;
 use crate::state::{ObjectId, Trace, Value};
 
-/// A number and its lowest bit, which is 0 if the number is not positive.
+/// A number and its lowest bit, as `x & -x` gives it.
 const LOWEST: [Slot; 2] = [Slot::Question(0), Slot::Answer(0)];
 /// A number that came of such a step, and the bit of that step.
 const STEPPED: [Slot; 2] = [Slot::Question(1), Slot::Answer(1)];
@@ -69,29 +69,31 @@ impl Explorer<'_, '_> {
                 _ => None,
             }
         });
-        self.record.cells.reads_lowest_bit |= found.is_some();
-        let (Some((number, clears)), Some(Term::Var(general)), true) =
-            (found, result.term(), follows)
-        else {
-            return result;
-        };
+        self.record.cells.reads_bits |= found.is_some();
+        let (Some((number, clears)), true) = (found, follows) else { return result };
         let earlier = recall(trace, STEPPED, left.with_term(number)).and_then(Value::term);
-        let [bit, outcome] = [(); 2].map(|()| {
-            trace.unknown_var(if let Value::Long(_) = left { Range::LONG } else { Range::INT })
-        });
+        let range = if let Value::Long(_) = left { Range::LONG } else { Range::INT };
+        let [bit, outcome] = [(); 2].map(|()| trace.unknown_var(range));
         let exact = if clears { LinExpr::from(number) - bit } else { bit.into() };
-        let mut positive = vec![
-            Constraint::ge(bit, 1),
-            Constraint::le(bit, number),
-            Constraint::eq(outcome, exact),
-        ];
-        positive.extend(earlier.map(|own| Constraint::ge(bit, LinExpr::from(own) * 2)));
-        let other = vec![
-            Constraint::le(number, 0),
-            Constraint::eq(bit, 0),
-            Constraint::eq(outcome, general),
-        ];
-        trace.items.push(Item::Fact { about: vec![bit, outcome], cases: vec![positive, other] });
+        let mut is_step = vec![Constraint::ge(bit, 1), Constraint::eq(outcome, exact)];
+        is_step.extend(earlier.map(|own| Constraint::ge(bit, LinExpr::from(own) * 2)));
+        let mut cases = vec![[&is_step[..], &[Constraint::le(bit, number)]].concat()];
+        let at = |value: i64, result: i64| {
+            vec![
+                Constraint::eq(number, value),
+                Constraint::eq(bit, 0),
+                Constraint::eq(outcome, result),
+            ]
+        };
+        cases.push(at(0, 0));
+        is_step.extend([Constraint::lt(number, 0), Constraint::le(bit, -LinExpr::from(number))]);
+        if self.world.wrapping {
+            // The lowest bit of the least number is its sign.
+            is_step.push(Constraint::ge(LinExpr::from(number) - bit, range.least));
+            cases.push(at(range.least, if clears { 0 } else { range.least }));
+        }
+        cases.push(is_step);
+        trace.items.push(Item::Fact { about: vec![bit, outcome], cases });
         let [bit, outcome] = [bit, outcome].map(|own| left.with_term(Term::Var(own)));
         match clears {
             true => remember(trace, STEPPED, [outcome, bit]),

@@ -217,7 +217,8 @@ impl<'e, 'a> Explorer<'e, 'a> {
 
     /// Whether the first call of a recursion is inlined. Only the later ones follow a test of a mark.
     pub(super) fn peels_recursion(&self) -> bool {
-        matches!(self.request.heap.cells, Some(Cells::Marks { .. }))
+        matches!(self.request.heap.cells, Some(Cells::Marks { .. } | Cells::Bits | Cells::Walks(_)))
+            || self.request.heap.visits.is_some()
     }
 
     /// A recursive callee becomes a routine.
@@ -280,6 +281,7 @@ impl<'e, 'a> Explorer<'e, 'a> {
     }
 
     pub(super) fn throw(&mut self, mut trace: Trace, call: Call, thrown: Object) {
+        self.note_created(&mut trace, None);
         let thrown = trace.add(thrown);
         self.return_from(trace, call, call.signature.result.as_ref().map(Value::zero), thrown);
     }

@@ -31,7 +31,9 @@ impl Explorer<'_, '_> {
     }
 
     fn follows_cells_of(&self, array: &Object, kind: Kind) -> bool {
-        self.request.heap.cells.is_some() || array.slot(Slot::Count(kind)).is_some()
+        self.request.heap.cells.is_some()
+            || array.slot(Slot::Count(kind)).is_some()
+            || array.slot(Slot::Bulk).is_some()
     }
 
     /// Whether the first turn of a loop is kept apart, as it may read a cell that is known.
@@ -50,7 +52,8 @@ impl Explorer<'_, '_> {
         };
         match self.request.heap.cells {
             Some(Cells::Last) => trace.state.ids().any(has_last),
-            other => other == Some(Cells::Bits),
+            Some(Cells::Bits | Cells::Walks(_)) => true,
+            _ => self.request.heap.trees.is_some(),
         }
     }
 
@@ -92,7 +95,9 @@ impl Explorer<'_, '_> {
         cell: [Value; 2],
     ) {
         let [index, value] = cell;
-        self.record.last_cell = value.term();
+        (self.record.last_cell, self.record.last_index) = (value.term(), index.term());
+        self.record.cells.reads_table |= trace.state[array].origin.is_some()
+            && trace.state[array].types.names().iter().all(|own| &**own == "[I");
         if !self.follows_cells_of(&trace.state[array], kind) || value == Value::Ignored {
             return;
         }
@@ -166,6 +171,7 @@ impl Explorer<'_, '_> {
             return Vec::new();
         }
         let mut slots = self.of_other_arrays(trace, array);
+        slots.extend(self.after_shortcut(trace, array, [index, value]));
         // A store to a narrow type drops bits.
         let is_exact = matches!(element, Type::Int | Type::Long | Type::Reference(_))
             || matches!(value.term(), Some(Term::Const(0 | 1)));
@@ -190,11 +196,15 @@ impl Explorer<'_, '_> {
         cells: [Option<Value>; 2],
     ) -> AfterWrite {
         let [old, new] = cells.map(|cell| number(trace, cell?));
-        let follows_marks =
-            kind == Kind::Int && matches!(self.request.heap.cells, Some(Cells::Marks { .. }));
+        let follows_marks = kind == Kind::Int
+            && matches!(self.request.heap.cells, Some(Cells::Marks { .. } | Cells::Positives));
         let is_marking = follows_marks && old.is_some() && new != Some(Term::Const(self.blank()));
-        let [old, new] = [old, new].map(|cell| LinExpr::from(mark(trace, cell, self.blank())));
-        let mut slots = if follows_marks {
+        let counts_signs = self.request.heap.cells == Some(Cells::Positives);
+        let [old, new] = [old, new].map(|cell| match counts_signs {
+            true => LinExpr::from(sign_mark(trace, cell)),
+            false => LinExpr::from(mark(trace, cell, self.blank())),
+        });
+        let mut slots = if follows_marks && !counts_signs {
             self.blanks_after(trace, array, [&old, &new], is_marking)
         } else {
             Vec::new()
@@ -295,8 +305,18 @@ fn number(trace: &Trace, value: Value) -> Option<Term> {
     }
 }
 
+/// 1 for a cell that is above 0, and otherwise 0.
+fn sign_mark(trace: &mut Trace, cell: Option<Term>) -> Term {
+    let mark = trace.unknown_var(Range::BOOLEAN);
+    let case = |test, value: i64| vec![test, Constraint::eq(mark, value)];
+    let cases =
+        cell.map(|own| vec![case(Constraint::le(own, 0), 0), case(Constraint::gt(own, 0), 1)]);
+    cases.into_iter().for_each(|cases| trace.items.push(Item::Fact { about: vec![mark], cases }));
+    Term::Var(mark)
+}
+
 /// 0 for a cell that is blank, and otherwise 1.
-fn mark(trace: &mut Trace, cell: Option<Term>, blank: i64) -> Term {
+pub(super) fn mark(trace: &mut Trace, cell: Option<Term>, blank: i64) -> Term {
     if let Some(Term::Const(value)) = cell {
         return Term::Const((value != blank).into());
     }

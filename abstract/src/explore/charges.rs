@@ -1,6 +1,6 @@
 //! Charging a path for what it does, under the metric that was asked for.
 
-use bytebound_frontend::class::MethodRef;
+use bytebound_frontend::class::{MethodRef, Name};
 
 use super::Explorer;
 use super::context::{Place, Resume};
@@ -39,7 +39,18 @@ impl Explorer<'_, '_> {
     /// Whether the metric counts a call that names `method` and runs `code`.
     pub(super) fn counts_call(&self, method: &MethodRef, code: &Code) -> bool {
         let runs = code.method().map_or(method, |id| &self.world.classes.method(id).reference);
-        [method, runs].iter().any(|method| self.world.metric.counts_call(method))
+        let counts = |method: &MethodRef| self.world.metric.counts_call(method);
+        // An absent class stands for those below it too.
+        let may_run = |class: &Name| {
+            let below = self.world.contracts.descendants(class).chain([class]);
+            below
+                .map(|own| MethodRef { class: own.clone(), ..method.clone() })
+                .any(|own| counts(&own))
+        };
+        matches!(self.world.metric, Metric::Calls(_))
+            && (counts(method)
+                || counts(runs)
+                || matches!(code, Code::Absent(class) | Code::Overridden(class) if &*method.name != "<init>" && may_run(class)))
     }
 
     /// Charges a price whose formula has these names for these sizes.

@@ -60,6 +60,8 @@ pub(super) struct Context {
 /// The contexts so far, and the code that runs in them.
 pub(super) struct Contexts<'a> {
     classes: &'a Classes,
+    /// Whether a floating-point constant is a [`Value::Fixed`].
+    fixes_reals: bool,
     all: Vec<Context>,
     ids: FxHashMap<(Option<ContextId>, Resume), ContextId>,
     /// Which procedures of a method are the target of several jumps.
@@ -67,8 +69,14 @@ pub(super) struct Contexts<'a> {
 }
 
 impl<'a> Contexts<'a> {
-    pub(super) fn new(classes: &'a Classes) -> Contexts<'a> {
-        Contexts { classes, all: Vec::new(), ids: Default::default(), joins: Default::default() }
+    pub(super) fn new(classes: &'a Classes, fixes_reals: bool) -> Contexts<'a> {
+        Contexts {
+            classes,
+            fixes_reals,
+            all: Vec::new(),
+            ids: Default::default(),
+            joins: Default::default(),
+        }
     }
 
     pub(super) fn get(&self, id: ContextId) -> &Context {
@@ -160,7 +168,10 @@ impl<'a> Contexts<'a> {
     pub(super) fn operand(&self, trace: &Trace, place: Place, operand: Operand) -> Value {
         match operand {
             Operand::Var(var) => trace.state.stack[self.base(place) + var.index()],
-            constant => Value::of_constant(constant),
+            constant => {
+                let fixed = self.fixes_reals.then(|| super::fixed::constant(constant));
+                fixed.flatten().unwrap_or(Value::of_constant(constant))
+            }
         }
     }
 

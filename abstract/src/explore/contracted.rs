@@ -11,12 +11,14 @@ mod holding;
 mod instance;
 pub(super) mod literals;
 mod own_length;
+mod ownership;
 mod reach;
 mod result;
 pub(super) mod shown;
 mod tallied;
 mod text;
 mod throwing;
+mod visited;
 mod worklist;
 
 use bytebound_frontend::class::{Kind, MethodRef, Name, Type};
@@ -50,7 +52,9 @@ impl Explorer<'_, '_> {
         if contract.initialises_enums {
             self.initialise_enums(&mut trace, call, method);
         }
-        let weights = self.take_weights(&mut trace, &instance);
+        self.keep_closed(&mut trace, &instance);
+        let (weight, visits) =
+            (self.take_weight(&mut trace, &instance), self.counts_of_visits(&trace));
         let is_finite = self.assume_finite(&mut trace, &instance);
         let mut outputs = self.outputs_of(&mut trace, &mut instance);
         // The calls that it makes can see what it has written so far.
@@ -65,6 +69,14 @@ impl Explorer<'_, '_> {
         // An override that a constructor calls may leave the new object with any length.
         if trace.calls.len() > known && instance.is_constructor() && self.is_heir(&trace, call) {
             outputs.retain(|(subject, ..)| *subject != Subject::This);
+        }
+        if trace
+            .calls
+            .iter()
+            .take(trace.calls.len() - known)
+            .any(|(own, _)| matches!(own, Callee::Summarised(_)))
+        {
+            self.meet_stranger();
         }
         if reaches_view {
             instance.contract = contract.allowing_eviction();
@@ -90,7 +102,7 @@ impl Explorer<'_, '_> {
         let root = reals::root(&mut trace, method, call.args);
         let result = root.or_else(|| self.result_of(&mut trace, &instance, is_finite));
         let result = self.with_cells(&mut trace, call, method, result);
-        self.put_weights(&mut trace, &instance, weights, result);
+        self.put_weight(&mut trace, &instance, weight, result);
         if contract.returned == Returned::NonNull {
             self.hold_own(&mut trace, call, result);
         }
@@ -105,6 +117,7 @@ impl Explorer<'_, '_> {
         }
         holder.into_iter().for_each(|made| self.note_provenance(&mut trace, &instance, made));
         self.update_tallies(&mut trace, &instance, change, holder);
+        self.note_visit(&mut trace, &instance, visits, result);
         match result.filter(|_| instance.tests_result()) {
             Some(result) => self.return_by_presence(trace, &instance, result),
             None => self.return_from(trace, call, result, Value::Null),

@@ -24,11 +24,12 @@ const CONCAT_FACTORY: &str = "java/lang/invoke/StringConcatFactory";
 const RECORD_METHODS: &str = "java/lang/runtime/ObjectMethods";
 
 impl<'a> Explorer<'_, 'a> {
-    pub(super) fn call_dynamic(&mut self, trace: Trace, call: Call, site: &DynamicSite) {
+    pub(super) fn call_dynamic(&mut self, mut trace: Trace, call: Call, site: &DynamicSite) {
         if let Some(class) = Lambda::class_of(self.world.classes, call.site.method, site) {
             return self.make_lambda(trace, call, site, Types::exactly(class));
         }
         let bootstrap = &site.bootstrap;
+        self.note_created(&mut trace, Some(STRING));
         let contract = self.world.contracts.find(&bootstrap.class, bootstrap, self.world.classes);
         match (&*bootstrap.class, contract) {
             (CONCAT_FACTORY, _) => self.concatenate(trace, call, site),
@@ -42,6 +43,7 @@ impl<'a> Explorer<'_, 'a> {
 
     fn make_lambda(&mut self, mut trace: Trace, call: Call, site: &DynamicSite, types: Types) {
         self.record.has_lambdas = true;
+        self.note_created(&mut trace, None);
         types.names().iter().for_each(|class| self.note_made(class));
         self.initialise_interfaces(&mut trace, call, site);
         // A site that captures nothing may hand out the same object each time.

@@ -26,7 +26,10 @@ impl Explorer<'_, '_> {
         self.record.behaviour.lost.clone_from(&self.escaped.lost.classes);
         self.record.behaviour.stowed_params = self.memory.stowed_params();
         // The sizes of structures rest on their links, whether or not those were read.
-        let links = self.request.heap.measures.iter().flat_map(Measure::regions).collect();
+        let links = self.request.heap.measures.iter().flat_map(Measure::regions);
+        let links =
+            links.chain(self.request.heap.trees.iter().flat_map(|own| own.links().0)).collect();
+        self.record.behaviour.links.add(&links);
         self.record.behaviour.reads = links;
         self.record.behaviour.reads.add(&self.memory.reads);
         let order = self.graph.reachable();
@@ -87,6 +90,8 @@ impl Explorer<'_, '_> {
             unpaid_writes,
             followed: self.memory.followed.clone(),
             cells: self.record.cells,
+            tables: self.record.tables,
+            has_own_stream: self.record.has_own_stream,
             walked: self.record.walked,
         }
     }

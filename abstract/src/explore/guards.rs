@@ -37,6 +37,9 @@ impl Explorer<'_, '_> {
                 }
                 match (left.term(), right.term(), relation) {
                     (Some(a), Some(b), _) => trace.guard(comparison(relation, a, b), false),
+                    _ if !self.compare_states(trace, [left, right], relation == Relation::Eq) => {
+                        false
+                    }
                     (_, _, Relation::Eq) => self.assume_same(trace, left, right),
                     _ => self.assume_different(trace, left, right),
                 }

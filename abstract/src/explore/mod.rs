@@ -13,6 +13,7 @@ mod call;
 mod calls;
 mod cells;
 mod charges;
+mod closed;
 mod context;
 mod contracted;
 mod control;
@@ -21,6 +22,7 @@ mod dynamic;
 mod escaped;
 mod escapes;
 mod finish;
+mod fixed;
 mod graph;
 mod guards;
 mod initialise;
@@ -38,22 +40,30 @@ mod reals;
 mod record;
 mod recursion;
 mod reentry;
+mod remainders;
 mod request;
 mod rows;
 mod scaled;
+mod shifts;
 mod single_callback;
 mod statements;
+mod states;
 mod summarised;
+mod tables;
+mod trees;
 mod unknown;
+mod visits;
 
 use bytebound_frontend::MethodId;
 use bytebound_frontend::class::Type;
 use bytebound_frontend::rules::ProcId;
 use rustc_hash::FxHashSet;
 
-use crate::flow::Flow;
-use crate::size::{Region, Size};
-use crate::state::{Memory, Shape, State, Trace};
+use crate::flow::{Flow, Term};
+use crate::heap::Cells;
+use crate::size::{Region, Size, Slot};
+use crate::state::{Memory, ObjectId, Shape, State, Trace, Value};
+use crate::trees::CAUSES;
 use crate::types::{STRING, Types};
 use crate::world::World;
 use agenda::{Agenda, Task};
@@ -79,7 +89,7 @@ pub fn explore(world: &World, request: Request) -> Result<Flow, ExploreError> {
         let mut explorer = Explorer {
             world: memory.world,
             request,
-            contexts: Contexts::new(world.classes),
+            contexts: Contexts::new(world.classes, request.heap.cells == Some(Cells::Counters)),
             agenda: Agenda::new(&mut steps),
             graph: Graph::default(),
             record: Record::default(),
@@ -90,6 +100,9 @@ pub fn explore(world: &World, request: Request) -> Result<Flow, ExploreError> {
         };
         match explorer.run() {
             Ok(()) => {
+                if explorer.is_void() {
+                    return Err(ExploreError::Void);
+                }
                 let flow = explorer.finish();
                 if !(pipelines.is_stale() | escaped.is_stale(world) | memory.stale) {
                     return Ok(Flow { steps: request.steps - steps, ..flow });
@@ -143,14 +156,26 @@ impl Explorer<'_, '_> {
         Ok(())
     }
 
+    /// Whether the heap is not as the request takes it to be.
+    fn is_void(&self) -> bool {
+        let follows_causes = self.request.heap.trees.as_ref().is_some_and(|own| own.follows_causes);
+        self.record.is_void || follows_causes && self.record.behaviour.ties.contains(CAUSES)
+    }
+
     /// Puts the arguments on the stack.
     fn with_inputs(&mut self, mut trace: Trace) -> Trace {
         let method = self.world.classes.method(self.request.method);
         let receiver = Type::Reference(method.reference.class.clone());
+        if self.request.heap.is_closed {
+            trace.state[ObjectId::STATICS].set_slot(Slot::Made, Value::Int(Term::Const(0)));
+        }
         let receiver = Some(&receiver).filter(|_| !method.access.is_static());
         for (param, ty) in
             receiver.into_iter().chain(&method.reference.signature.params).enumerate()
         {
+            if closed::may_lead_on(ty) {
+                self.meet_stranger();
+            }
             let size = Size::of_param(Some(param));
             let value = self.memory.input(&mut trace, size, ty);
             trace.state.stack.push(value);

@@ -3,7 +3,9 @@
 use bytebound_frontend::class::{FieldRef, Kind, Name, Type};
 use bytebound_polyhedra::Constraint;
 
+use super::closed::may_lead_on;
 use super::context::{Place, Resume};
+use super::visits::spare_references;
 use super::{Explorer, pieces};
 use crate::filters::Filter;
 use crate::flow::Term;
@@ -11,8 +13,9 @@ use crate::lambda::{class_of, is_function};
 use crate::members::{FieldId, Site, instance_fields};
 use crate::places::{Members, Places};
 use crate::range::Range;
-use crate::size::{Region, Slot};
+use crate::size::{Ghost, Region, Slot};
 use crate::state::{Footprint, Object, ObjectId, Trace, Value, is_of_fixed_length};
+use crate::trees::is_container;
 use crate::types::Types;
 use crate::writes::Writes;
 
@@ -22,6 +25,10 @@ const TRACKED_CELLS: u8 = 8;
 impl Explorer<'_, '_> {
     pub(super) fn allocate(&mut self, trace: &mut Trace, class: &Name) -> Value {
         self.note_made(class);
+        self.note_created(trace, Some(class));
+        if self.world.classes.find(class).is_some() || is_container(self.world, class) {
+            self.count_made(trace);
+        }
         let mut object = Object::allocated(Types::exactly(class.clone()));
         for field in instance_fields(self.world.classes, class) {
             match Value::zero(&self.world.field(field).reference.ty) {
@@ -61,6 +68,12 @@ impl Explorer<'_, '_> {
                 array.set_slot(Slot::Longest, Value::Int(Term::Const(0)));
             }
         }
+        if may_lead_on(&Type::Reference(class.clone())) {
+            self.count_made(trace);
+            if lengths.len() > 1 {
+                self.meet_stranger();
+            }
+        }
         self.start_cells(&mut array, class, lengths.len() > 1);
         for depth in 1..lengths.len() {
             self.memory.admit(Region::Elements(Kind::Reference), &Types::exactly(&class[depth..]));
@@ -82,11 +95,20 @@ impl Explorer<'_, '_> {
     ) -> Value {
         let value = self.read(trace, object, Slot::Field(field));
         self.memory.confine(trace, field, value);
+        self.meet_through(object, field);
+        self.weigh_children(trace, object, field);
+        if object == ObjectId::STATICS {
+            self.note_constant(trace, field, value);
+        }
         if let Some(found) = value.object().filter(|_| object != ObjectId::STATICS) {
             let (loops, types) = (self.loops_around(place), &trace.state[found].types);
             if !loops.is_empty() {
                 let known = self.record.walked.types.entry(field).or_insert_with(Types::none);
                 *known = known.join(types, self.world.classes);
+                self.record
+                    .walked
+                    .of_many
+                    .extend(trace.state[object].origin.is_none().then_some(field));
             }
             loops.into_iter().for_each(|site| {
                 self.record.walked.by_loop.entry(site).or_default().extend([field])
@@ -126,14 +148,20 @@ impl Explorer<'_, '_> {
         let filter = Filter::above(self.world, &field.class)
             .filter(|filter| *filter.field() == *field.name && filter.ty() == field.ty);
         let Some((object, filter)) = object.zip(filter) else {
-            return self.read_untracked(trace, &field.ty);
+            let value = self.read_untracked(trace, &field.ty);
+            note_charset(trace, field, value);
+            return value;
         };
+        self.meet_stranger();
         let value = self.memory.load(trace, object, Slot::Wrapped(filter));
         self.note_roaming(trace, value, &[]);
         value
     }
 
     pub(super) fn read_untracked(&mut self, trace: &mut Trace, ty: &Type) -> Value {
+        if may_lead_on(ty) {
+            self.meet_stranger();
+        }
         let value = trace.unknown(ty, self.world);
         self.note_roaming(trace, value, &[]);
         value
@@ -198,6 +226,11 @@ impl Explorer<'_, '_> {
             .filter(|_| is_emptied)
             .into_iter()
             .for_each(|id| trace.state.adopt_empty(id));
+        self.meet_through(object, field);
+        if self.request.heap.trees.as_ref().is_some_and(|own| own.fields.contains(&field)) {
+            self.keep_forest(trace, object, Some(value));
+            self.guard_trees(trace, Some(object), &region.into());
+        }
         self.note_store(trace, object, region, value);
         self.link(trace, object, Slot::Field(field), value, |trace| {
             trace.overwrite(object, region, None)
@@ -218,6 +251,10 @@ impl Explorer<'_, '_> {
             kind == Kind::Reference && value.object().is_some_and(|id| trace.state.can_count(id));
         self.record.fills_own |= is_fit && trace.state[array].fresh;
         let is_counted = is_fit && trace.state.is_holder(array);
+        if kind == Kind::Reference && value != Value::Null {
+            self.keep_forest(trace, array, Some(value));
+            self.guard_trees(trace, Some(array), &region.into());
+        }
         let spared = trace.state.spared_by(array, is_counted);
         self.note_store(trace, array, region, value);
         if kind == Kind::Reference {
@@ -327,6 +364,15 @@ impl Explorer<'_, '_> {
         region: Region,
         added: Option<&Members>,
     ) {
+        if self.request.heap.follows_walks() {
+            self.guard_trees(trace, Some(object), &region.into());
+            self.guard_visits(trace, Some(object), &region.into());
+        }
+        if let Region::Field(field) = region.base()
+            && may_lead_on(&self.world.field(field).reference.ty)
+        {
+            self.meet_stranger();
+        }
         if Region::OF_LENGTHS.contains(&region.base()) {
             let types = &trace.state[object].types;
             if types.have_fixed_length() {
@@ -366,6 +412,16 @@ impl Explorer<'_, '_> {
 
     /// Applies writes to unknown objects.
     pub(super) fn overwrite_all(&mut self, trace: &mut Trace, writes: &Writes) {
+        self.guard_trees(trace, None, writes);
+        self.guard_visits(trace, None, writes);
+        if !self.record.cells.meets_strangers && !spare_references(writes) {
+            self.meet_stranger();
+        }
+        self.repeat_writes(trace, writes);
+    }
+
+    /// The same for the writes of a routine, each of which was seen where it is made.
+    pub(super) fn repeat_writes(&mut self, trace: &mut Trace, writes: &Writes) {
         self.memory.resize_all(trace, writes);
         trace.overwrite_all(writes);
         self.note_writes(writes);
@@ -378,6 +434,18 @@ impl Explorer<'_, '_> {
             self.memory.relink_unseen(&mut trace.state, writes);
             self.graph.note_footprint(&Footprint { roams: u32::MAX, cuts: true });
         }
+    }
+}
+
+/// The width of a charset is the most bytes that it gives a character.
+fn note_charset(trace: &mut Trace, field: &FieldRef, value: Value) {
+    let width = match (&*field.class, &*field.name) {
+        ("java/nio/charset/StandardCharsets", "ISO_8859_1" | "US_ASCII") => 1,
+        ("java/nio/charset/StandardCharsets", "UTF_8") => 3,
+        _ => return,
+    };
+    if let Some(charset) = value.object() {
+        trace.state[charset].set_slot(Slot::Ghost(Ghost::Width), Value::Int(Term::Const(width)));
     }
 }
 

@@ -7,6 +7,7 @@ use bytebound_frontend::MethodId;
 
 use crate::behaviour::{Behaviour, Reference};
 use crate::flow::{CycleCall, Gap, Item, Obligation, Priced, Term, input_index};
+use crate::heap::Walk;
 use crate::lambda::is_function;
 use crate::measure::Walked;
 use crate::members::Site;
@@ -30,17 +31,21 @@ pub(super) struct Record {
     pub makes_collection: bool,
     pub fills_own: bool,
     pub cells: crate::heap::CellUse,
-    /// The value of the cell that was read last, on whatever path.
+    /// The value and the index of the cell that was read last, on whatever path.
     pub last_cell: Option<crate::flow::Term>,
+    pub last_index: Option<Term>,
+    pub tables: BTreeSet<(String, Walk)>,
     pub lost_sizes: BTreeSet<usize>,
     pub spared_throws: BTreeSet<Site>,
     /// The writes of the prepaid calls, which are kept out of `behaviour` until the end.
     pub prepaid: Behaviour,
-    /// Whether it has made a stream over an array or a string. No flow graph has this.
+    /// Whether it has made a stream over an array or a string.
     pub has_own_stream: bool,
     pub counts_interrupts: bool,
-    /// Nor this: the own code that it answers for behind a condition, each with a call that may run it.
+    /// The own code that it answers for behind a condition, each with a call that may run it. No flow graph has this.
     pub answered: BTreeMap<MethodId, Site>,
+    /// Nor this: whether the method may spoil the trees or the closed heap that the request speaks of.
+    pub is_void: bool,
 }
 
 /// The index of `item`, which is added if it is new.

@@ -43,6 +43,8 @@ impl Explorer<'_, '_> {
         let routine =
             self.graph.routine_for(from, callee, given.len(), is_shared, &mut self.contexts);
         self.forget_cells(&mut trace, args);
+        args.iter().for_each(|arg| _ = self.weigh_argument(&mut trace, *arg));
+        self.record.cells.passes_element |= args.iter().any(|arg| Self::is_element(&trace, *arg));
 
         let waiting = std::mem::replace(&mut trace.state.stack, [&given, args].concat());
         let mut inside = trace.clone();
@@ -53,14 +55,23 @@ impl Explorer<'_, '_> {
         let args = arguments(&self.graph.nodes[block].shape, &mut trace, self.memory);
         trace.state.stack = waiting;
 
-        trace.state.forget_weights();
         given.iter().for_each(|value| trace.state.expose(*value));
         let writes = self.graph.routines[routine].writes.clone();
         let footprint = self.graph.routines[routine].footprint.clone();
         let before = trace.state.clone();
         let passage =
             Passage { before: &before, given: &given, writes: &writes, footprint: &footprint };
-        self.overwrite_all(&mut trace, &writes);
+        self.repeat_writes(&mut trace, &writes);
+        if self.memory.follows_cells {
+            trace
+                .state
+                .forget_everywhere(|slot| matches!(slot, Slot::Walked(..) | Slot::Distance(_)));
+        }
+        if self.request.heap.follows_walks() || self.request.heap.is_closed {
+            // The shape at the exit tells what has become of these.
+            self.lend_trees(&mut trace, &writes);
+            trace.state.forget_everywhere(Slot::is_of_visits);
+        }
         self.graph.note_footprint(&footprint);
         self.note_walk_of(from, routine);
         self.memory.pass(&mut trace.state, &passage);
@@ -81,6 +92,10 @@ impl Explorer<'_, '_> {
             Some(shape) => {
                 let cases = vec![vec![Constraint::eq(results[0], 0)]];
                 trace.items.push(Item::Fact { about: results[1..].to_vec(), cases });
+                // That it has returned shows that a child was not null.
+                if self.request.heap.trees.is_some() {
+                    trace.guard(vec![Constraint::eq(results[0], 0)], false);
+                }
                 let terms: Vec<Term> = results[1..].iter().copied().map(Term::Var).collect();
                 let result = trace.adopt(&shape, &terms, &passage, self.memory);
                 ends.push((trace, result.into_iter().chain([Value::Null]).collect()));
@@ -165,7 +180,7 @@ impl Trace {
                 let known = self.state[mine].slot(*slot);
                 // A field that the routine leaves alone leads both to the same array.
                 if let (Some(theirs), Some(known), true) =
-                    (value.object(), known, memory.follows_cells)
+                    (value.object(), known, memory.follows_cells || memory.counts_visits)
                 {
                     own[theirs.index()].get_or_insert(known);
                 }

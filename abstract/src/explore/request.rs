@@ -56,6 +56,8 @@ pub struct Prepaid {
 pub enum ExploreError {
     #[error("it has too many paths to explore")]
     TooLarge,
+    #[error("its heap is not as the exploration took it to be")]
+    Void,
     #[error("{0}")]
     Unliftable(String),
 }

@@ -4,8 +4,10 @@ use bytebound_frontend::class::{Kind, Type};
 use bytebound_frontend::rules::{BinaryOp, Effect};
 
 use super::context::Place;
-use super::{Explorer, arithmetic, reals, scaled};
+use super::trees::{bulk_of, take_at};
+use super::{Explorer, arithmetic, fixed, reals, scaled};
 use crate::flow::Term;
+use crate::heap::Cells;
 use crate::members::Site;
 use crate::range::Range;
 use crate::size::Slot;
@@ -24,7 +26,18 @@ impl Explorer<'_, '_> {
         let owner = |object: &Option<_>| {
             object.as_ref().map_or(Some(ObjectId::STATICS), |o| value(o).object())
         };
+        let fixes_reals = self.request.heap.cells == Some(Cells::Counters);
         Some(match effect {
+            Effect::Binary(
+                op @ (BinaryOp::Add | BinaryOp::Sub),
+                kind @ (Kind::Float | Kind::Double),
+                left,
+                right,
+            ) => {
+                self.record.cells.counts_reals |= right.var().is_none();
+                let operands = [left, right].map(value);
+                fixed::sum(trace, *op, *kind, operands).unwrap_or(Value::Ignored)
+            }
             Effect::Binary(BinaryOp::Mul, Kind::Double, left, right)
                 if self.request.kept.is_some() && self.world.wrapping =>
             {
@@ -40,6 +53,10 @@ impl Explorer<'_, '_> {
             Effect::Binary(op, _, left, right) => {
                 let (left, right) = (value(left), value(right));
                 let result = arithmetic::binary(self.world, trace, site, *op, left, right);
+                self.note_remainder(trace, *op, [left, right], result);
+                self.note_probe(trace, *op, left, result);
+                let result =
+                    self.with_last_shift(trace, *op, [left, right], result).unwrap_or(result);
                 self.with_lowest_bit(trace, *op, [left, right], result)
             }
             Effect::Negate(_, operand) => {
@@ -55,23 +72,27 @@ impl Explorer<'_, '_> {
             }
             Effect::Convert { from, to, value: operand } => {
                 let operand = value(operand);
+                self.note_widened(trace, operand);
                 if *to == Type::Int
                     && let Some(whole) = scaled::truncated(trace, operand)
                 {
                     return Some(whole);
                 }
+                let convert = if fixes_reals { fixed::convert } else { reals::convert };
                 self.world
                     .wrapping
-                    .then(|| reals::convert(trace, *from, to, operand))
+                    .then(|| convert(trace, *from, to, operand))
                     .flatten()
                     .unwrap_or_else(|| {
                         arithmetic::convert(self.world, trace, site, *from, to, operand)
                     })
             }
             Effect::Compare { left, right, unordered, .. } => {
-                let [left, right] =
-                    [left, right].map(|own| reals::whole(*own).unwrap_or_else(|| value(own)));
-                reals::compare(trace, left, right, *unordered)
+                let [left, right] = [left, right].map(|own| {
+                    reals::whole(*own).filter(|_| !fixes_reals).unwrap_or_else(|| value(own))
+                });
+                fixed::compare(trace, left, right)
+                    .or_else(|| reals::compare(trace, left, right, *unordered))
                     .or_else(|| scaled::compare(trace, left, right))
                     .unwrap_or_else(|| arithmetic::compare(trace, left, right))
             }
@@ -118,8 +139,15 @@ impl Explorer<'_, '_> {
                 match (value(array).object(), value(index)) {
                     (Some(array), index) => {
                         let last = Self::last_cell(trace, array, element.kind(), index);
+                        let known = last.or_else(|| self.case_of(trace, array, index));
                         let read =
-                            last.unwrap_or_else(|| self.read_cell(trace, array, index, element));
+                            known.unwrap_or_else(|| self.read_cell(trace, array, index, element));
+                        if read.object().is_some_and(|id| bulk_of(trace, id).is_none()) {
+                            take_at(trace, array, index, read);
+                        }
+                        if known.is_none() {
+                            self.follow_entry(trace, array, [index, read]);
+                        }
                         self.note_read(trace, array, element.kind(), [index, read]);
                         read
                     }
@@ -128,6 +156,7 @@ impl Explorer<'_, '_> {
             }
             Effect::ArrayStore { element, array, index, value: stored } => {
                 let (array, index, stored) = (value(array).object()?, value(index), value(stored));
+                self.visit_by_write(trace, place, None, stored);
                 let followed = self.cells_after_write(trace, array, element, [index, stored]);
                 self.write_cell(trace, array, index, element, stored);
                 followed
@@ -145,13 +174,14 @@ impl Explorer<'_, '_> {
             Effect::PutField { field, object, value: stored } => {
                 let (object, stored) = (owner(object), value(stored));
 
-                trace.state.expose(stored);
-                match (object?, self.world.field_id(field)) {
-                    (object, Some(field)) => self.write_field(trace, object, field, stored),
-                    (ObjectId::STATICS, None) => {}
+                let (Some(object), Some(field)) = (object, self.world.field_id(field)) else {
+                    trace.state.expose(stored);
                     // What a contract calls its length may be in a field that it inherits.
-                    (object, None) => self.overwrite_length(trace, object),
-                }
+                    self.overwrite_length(trace, object.filter(|id| *id != ObjectId::STATICS)?);
+                    return None;
+                };
+                self.visit_by_write(trace, place, Some((object, field)), stored);
+                self.write_field(trace, object, field, stored);
                 return None;
             }
             Effect::Monitor { .. }

@@ -192,6 +192,10 @@ impl Explorer<'_, '_> {
                 Some(calls).filter(|calls| !handed.iter().any(|known| known.are_like(calls))),
             );
         }
+        self.meet_in(trace, call, all.writes_anything());
+        if matches!(call.signature.result, Some(Type::Reference(_))) && all.same_as.is_none() {
+            self.note_created(trace, None);
+        }
         self.charge_targets(trace, call, targets);
         self.apply_summary_writes(trace, call, all);
         // The callee's proof takes these to be harmless, and its cost has only a term for them.
@@ -361,6 +365,7 @@ impl Explorer<'_, '_> {
                     && arg.object().is_some_and(|id| self.memory.is_stowed(&trace.state[id]))
             };
             if is_own_doing(trace, call, summary, &self.record)
+                || summary.needs_tables && self.may_have_set_table(trace, call, &summary.behaviour)
                 || summary.needs_apart && call.args.iter().enumerate().any(is_stowed)
             {
                 self.oblige(
@@ -394,8 +399,13 @@ impl Explorer<'_, '_> {
                 (Priced::Max(places.collect()), all)
             }
         };
-        let sizes = self.sizes_at(trace, call.args, &sizes);
-        self.spend(trace, call.step.place, priced, sizes);
+        let terms = self.sizes_at(trace, call.args, &sizes);
+        for (size, term) in sizes.iter().zip(&terms).filter(|(size, _)| size.is_structure()) {
+            let links = &self.joined(targets).links;
+            self.record.behaviour.links.add(links);
+            self.limit_structure(trace, (start_of(size, call.args), &size.slots), links, *term);
+        }
+        self.spend(trace, call.step.place, priced, terms);
     }
 
     fn apply_summary_writes(&mut self, trace: &mut Trace, call: Call, behaviour: &Behaviour) {

@@ -21,6 +21,7 @@ use crate::writes::Writes;
 impl Explorer<'_, '_> {
     pub(super) fn call_unknown(&mut self, mut trace: Trace, call: Call, method: &MethodRef) {
         self.rely_on(&mut trace, call, Callee::Assumed(method.clone(), Trust::Harmless));
+        self.meet_in(&trace, call, true);
         for arg in call.args {
             trace.state.expose(*arg);
             self.note_lost(&trace, *arg);
@@ -114,6 +115,9 @@ impl Explorer<'_, '_> {
 
     fn return_unknown(&mut self, mut trace: Trace, call: Call, places: Option<Places>) {
         let result = call.signature.result.as_ref().map(|ty| self.read_untracked(&mut trace, ty));
+        if result.and_then(Value::object).is_some() {
+            self.note_created(&mut trace, None);
+        }
         if let Some(result) = result.filter(|_| !self.world.is_whole_program()) {
             trace.place(result, places);
             // Once a collection has grown, a length that is read later may not be the one it came with.

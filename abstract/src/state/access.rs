@@ -21,6 +21,7 @@ use crate::heap::{Heap, Tally};
 use crate::members::FieldId;
 use crate::range::Range;
 use crate::size::{Ghost, Region, Size, Slot};
+use crate::trees::Trees;
 use crate::types::{OBJECT, STRING, Types};
 use crate::world::World;
 use crate::writes::Writes;
@@ -43,6 +44,9 @@ pub(crate) struct Memory<'a> {
     pub(super) stowed: Stowed,
     pub tally: Option<Tally>,
     pub follows_cells: bool,
+    pub counts_visits: bool,
+    pub(super) trees: Option<&'a Trees>,
+    pub(super) is_closed: bool,
     /// Whether something was met that an optimistic exploration takes otherwise.
     pub gains_by_optimism: bool,
     /// Whether a cycle was closed that can be cut at the target of the new link.
@@ -75,6 +79,9 @@ impl<'a> Memory<'a> {
             stowed: Stowed::default(),
             tally: heap.tally,
             follows_cells: heap.cells.is_some(),
+            counts_visits: heap.visits.is_some(),
+            trees: heap.trees.as_ref(),
+            is_closed: heap.is_closed,
             gains_by_optimism: false,
             can_cut_targets: false,
             reads: Writes::default(),
@@ -102,6 +109,7 @@ impl<'a> Memory<'a> {
                 let object = Object::unknown(Types::Below(class.clone()));
                 let object = trace.state.add(Object { origin: Some(Rc::new(size)), ..object });
                 self.assume_acyclic(trace, object);
+                self.weigh_input(trace, object);
                 return Value::Object(object);
             }
             (_, Some(Slot::Length | Slot::Longest | Slot::Count(_))) => Range::LENGTH,
@@ -141,6 +149,9 @@ impl<'a> Memory<'a> {
         {
             trace.place(value, trace.state.places_below(object, slot));
         }
+        if let Slot::Size(k) = slot {
+            trace.place(value, self.places_of_size(&trace.state, object, k.into()));
+        }
         if value != Value::Ignored && slot != Slot::Each {
             trace.state[object].set_slot(slot, value);
         }
@@ -171,6 +182,11 @@ impl<'a> Memory<'a> {
             ) => Value::Ignored,
             (Slot::Size(k), _) => {
                 match self.linked(&trace.state, k.into(), Value::Object(object)) {
+                    Some(_)
+                        if self.is_closed && self.measures.all[usize::from(k)].counts_once() =>
+                    {
+                        self.at_most_made(trace)
+                    }
                     Some(_) => Value::Int(trace.unknown_term(Range::SIZE)),
                     None => Value::Int(Term::Const(0)),
                 }
@@ -178,7 +194,20 @@ impl<'a> Memory<'a> {
             (Slot::Depth | Slot::Nodes | Slot::OpenedAt | Slot::Opened | Slot::Rest, _) => {
                 Value::Ignored
             }
-            (Slot::Interrupts, _) => Value::Int(trace.unknown_term(Range::SIZE)),
+            (Slot::Interrupts | Slot::Made | Slot::Unvisited, _) => {
+                Value::Int(trace.unknown_term(Range::SIZE))
+            }
+            (Slot::Ordinal, _) => {
+                Value::Int(trace.unknown_term(Range { least: 0, greatest: 65_535 }))
+            }
+            // A count may start anew at any time, and so may a walk over the elements.
+            (Slot::Distinct | Slot::Farthest, _) => Value::Int(Term::Const(0)),
+            (Slot::BulkAt, _) => trace.state[object]
+                .slot(Slot::Bulk)
+                .map_or(Value::Ignored, |_| Value::Int(Term::Const(0))),
+            (Slot::BulkLeft, _) => trace.state[object].slot(Slot::Bulk).unwrap_or(Value::Ignored),
+            (Slot::Intact(_), size) => size.map_or(Value::Ignored, |_| Value::Int(Term::Const(1))),
+            (Slot::Bulk, _) => self.bulk_in_forest(trace, object),
             (Slot::Initialisation(_), Some(_)) => Value::Int(Term::Const(0)),
             (Slot::Initialisation(_), None) => {
                 Value::Int(trace.unknown_term(Range { least: 0, greatest: 2 }))
@@ -212,7 +241,18 @@ impl<'a> Memory<'a> {
                 | Slot::First
                 | Slot::Ahead
                 | Slot::Least
-                | Slot::Weight(_)
+                | Slot::Shifted(_)
+                | Slot::ShiftedBy(_)
+                | Slot::Shift(_)
+                | Slot::Weighed
+                | Slot::Divisor
+                | Slot::Remainder
+                | Slot::Magnitudes
+                | Slot::Walked(..)
+                | Slot::Distance(_)
+                | Slot::Weight
+                | Slot::Asked
+                | Slot::Found
                 | Slot::Question(_)
                 | Slot::Answer(_),
                 _,

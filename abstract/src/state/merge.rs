@@ -125,7 +125,11 @@ impl Merge<'_, '_> {
             if term.is_fixed() && covers(&[Some(term); 2], &terms) {
                 return sample;
             }
-            let width = if matches!(sample, Value::Long(_)) { Range::LONG } else { Range::INT };
+            let width = if matches!(sample, Value::Long(_) | Value::Fixed(_)) {
+                Range::LONG
+            } else {
+                Range::INT
+            };
             let range = place.and_then(|(slot, owner)| self.range_of(slot, owner));
             return sample.with_term(self.variable(terms, range.unwrap_or(width), width));
         }
@@ -162,11 +166,17 @@ impl Merge<'_, '_> {
         let world = self.memory.world;
         match slot {
             Slot::Length => Some(owner.length_range()),
-            Slot::Longest | Slot::Cursor | Slot::Count(_) => Some(Range::LENGTH),
+            Slot::Longest | Slot::Cursor | Slot::BulkAt | Slot::Distance(_) | Slot::Count(_) => {
+                Some(Range::LENGTH)
+            }
             Slot::Unread | Slot::Tally { .. } => Some(Range::SIZE),
             Slot::Ghost(Ghost::Total | Ghost::Width) => Some(Range::SIZE),
             Slot::Field(field) => Range::of(&world.field(field).reference.ty, world.wrapping),
-            Slot::Size(_) | Slot::Weight(_) | Slot::Blanks | Slot::Interrupts => Some(Range::SIZE),
+            Slot::Size(_) | Slot::Blanks | Slot::Interrupts | Slot::Made => Some(Range::SIZE),
+            Slot::Bulk | Slot::BulkLeft | Slot::Weight => Some(Range::SIZE),
+            Slot::Unvisited | Slot::Distinct | Slot::Farthest | Slot::Magnitudes => {
+                Some(Range::SIZE)
+            }
             _ => None,
         }
     }

@@ -5,6 +5,7 @@
 //! value, provided that the object is not null; of any other slot nothing is known.
 
 mod access;
+mod bulks;
 mod history;
 mod lengths;
 mod links;
@@ -127,9 +128,13 @@ impl State {
         }
     }
 
+    pub(crate) fn forget_everywhere(&mut self, is_picked: impl Fn(Slot) -> bool + Copy) {
+        self.ids().for_each(|id| self.forget(id, is_picked));
+    }
+
     /// Any array may be a row of any grid.
     fn forget_blanks(&mut self) {
-        self.ids().for_each(|id| self.forget(id, |slot| slot == Slot::Blanks));
+        self.forget_everywhere(|slot| slot == Slot::Blanks);
     }
 
     /// Learns that every reference to `object` is `value`, which is another.

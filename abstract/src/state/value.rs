@@ -17,6 +17,8 @@ pub(crate) enum Value {
     Real(Term),
     /// One that is this many sixteenths exactly. It does not outlast its path.
     Sixteenths(Term),
+    /// A `float` or a `double` that is about this many units of 2^-20.
+    Fixed(Term),
     Null,
     Object(ObjectId),
 }
@@ -47,7 +49,7 @@ impl Value {
     /// The integer that stands for it, be it an integer or not.
     pub(crate) fn number(self) -> Option<Term> {
         match self {
-            Value::Whole(term) | Value::Real(term) => Some(term),
+            Value::Whole(term) | Value::Real(term) | Value::Fixed(term) => Some(term),
             _ => self.term(),
         }
     }
@@ -65,6 +67,7 @@ impl Value {
             Value::Long(_) => Value::Long(term),
             Value::Whole(_) => Value::Whole(term),
             Value::Real(_) => Value::Real(term),
+            Value::Fixed(_) => Value::Fixed(term),
             _ => Value::Int(term),
         }
     }

@@ -53,6 +53,8 @@ pub enum Shape {
     Elements,
     /// In a loop or recursion whose progress lies in what an array, a worklist or a number holds.
     Contents,
+    /// In a search that marks what it visits, a forest of its own, a state machine, or a loop on shifts or reals.
+    Searches,
 }
 
 impl Shape {
@@ -72,13 +74,18 @@ impl Shape {
             Shape::Callbacks => "callbacks",
             Shape::Elements => "elements",
             Shape::Contents => "contents",
+            Shape::Searches => "searches",
         }
     }
 
     /// How long its series of helpers or targets is, if it has one.
     pub fn series(self) -> Option<RangeInclusive<u32>> {
         match self {
-            Shape::Shallow | Shape::Chained | Shape::Elements | Shape::Contents => None,
+            Shape::Shallow
+            | Shape::Chained
+            | Shape::Elements
+            | Shape::Contents
+            | Shape::Searches => None,
             Shape::Streams | Shape::Views | Shape::WrappedIo | Shape::Callbacks => None,
             Shape::HigherOrder => Some(1..=6),
             Shape::ManyTargets | Shape::Cycle => Some(13..=40),
@@ -126,6 +133,7 @@ impl Family {
                 Shape::Callbacks,
                 Shape::Elements,
                 Shape::Contents,
+                Shape::Searches,
             ],
             _ => &[Shape::Shallow, Shape::Chained],
         }
@@ -280,6 +288,7 @@ static SELF_CONTAINED: Vocabulary = Vocabulary {
             include_str!("grammar/self_contained/elements.txt"),
             include_str!("grammar/contents/cells.txt"),
             include_str!("grammar/contents/numbers.txt"),
+            include_str!("grammar/contents/searches.txt"),
             include_str!("grammar/contents/trees.txt"),
             include_str!("grammar/ballast.txt"),
         ])

@@ -143,6 +143,12 @@ fn quick_contents() {
 }
 
 #[test]
+fn quick_searches() {
+    let within = format!("instructions: {}", metered::WITHIN);
+    expect(Family::SelfContained, Shape::Searches, 30, &[(&within, 40)]);
+}
+
+#[test]
 fn quick_heap_metrics() {
     let metrics = [Metric::Instructions, Metric::Allocations, Metric::HeapBytes, Metric::Stack];
     expect_metered(Family::Heap, Shape::Shallow, 20, &metrics);

@@ -220,10 +220,14 @@ impl<'a> Program<'a> {
         let mut class = self.derive(name, file.superclass.as_deref(), &file.interfaces)?;
         // The JDK's streams and caches have volatile fields that no loop waits on.
         let is_concurrent = origin != Origin::Platform || name.starts_with("java/util/concurrent/");
+        // The collector is another thread, which may clear a reference.
+        let is_weak = name.starts_with("java/lang/ref/");
         for field in &file.fields {
             let (name, ty) = (field.reference.name.clone(), field.reference.ty.clone());
             let own = if field.access.is_static() { &mut class.statics } else { &mut class.fields };
-            own.push(Field { name, ty, is_shared: is_concurrent && field.access.is_volatile() });
+            let is_shared = (is_concurrent || is_weak) && field.access.is_volatile()
+                || is_weak && &*name == "referent";
+            own.push(Field { name, ty, is_shared });
         }
         class.has_state |= !class.statics.is_empty()
             || file.methods.iter().any(|method| &*method.reference.name == "<clinit>");

@@ -110,7 +110,11 @@ impl Program<'_> {
             }
             _ => return unsupported(format!("{} is not interpreted", site.bootstrap.class)),
         };
-        Ok(self.define(class, "<site>", &site.signature, true, ops))
+        let id = self.define(class, "<site>", &site.signature, true, ops);
+        if site.bootstrap.class.ends_with("LambdaMetafactory") && site.signature.params.is_empty() {
+            self.methods[id.0 as usize].native = Some(natives::only_lambda);
+        }
+        Ok(id)
     }
 
     fn define(

@@ -71,6 +71,12 @@ pub fn find(method: &MethodRef, origin: Origin) -> Option<Native> {
     tables.into_iter().find_map(|find| find(class, name, descriptor))
 }
 
+/// The site of a lambda that captures nothing, which gives the same object each time.
+pub fn only_lambda(vm: &mut Vm, call: &Call) -> Step<Reply> {
+    let class = vm.program.method(call.method).class;
+    vm.root(crate::machine::Root::Lambda(class), |vm| vm.new_object(class)).map(Reply::Returns)
+}
+
 /// Any method of a stub.
 pub fn answer(vm: &mut Vm, call: &Call) -> Step<Reply> {
     let method = vm.program.method(call.method);

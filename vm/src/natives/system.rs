@@ -23,7 +23,9 @@ pub fn find(class: &str, name: &str, descriptor: &str) -> Option<Native> {
         ("java/lang/System", "currentTimeMillis" | "nanoTime") => UNKNOWN,
         ("java/lang/Runtime", "availableProcessors") => |_, _| gives(2),
         ("java/lang/Runtime", "maxMemory" | "totalMemory" | "freeMemory") => UNKNOWN,
-        ("java/lang/System", "getenv") if descriptor.starts_with("(L") => NOTHING,
+        ("java/lang/System", "getenv") if descriptor.starts_with("(L") => {
+            |vm, call| vm.share().and_then(|()| UNKNOWN(vm, call))
+        }
         ("java/lang/System", "getSecurityManager") => NOTHING,
         ("java/lang/Thread", "currentThread" | "currentCarrierThread") => {
             |vm, _| vm.root(Root::Thread, |vm| vm.instantiate(THREAD)).map(Reply::Returns)
@@ -35,6 +37,7 @@ pub fn find(class: &str, name: &str, descriptor: &str) -> Option<Native> {
         ("java/lang/ref/Reference", "<clinit>") => NOTHING,
         ("java/lang/ref/Reference" | "java/lang/ref/PhantomReference", "refersTo0") => {
             |vm, call| {
+                vm.share()?;
                 let slot = referent(vm)?;
                 gives(vm.load(call.args[0], slot)?.bits == call.args[1].bits)
             }

@@ -16,8 +16,30 @@ use crate::size::{Region, Slot};
 use crate::state::{ObjectId, State, Trace, Value};
 use crate::target::Code;
 use crate::types::OBJECT;
+use crate::writes::Writes;
 
 impl Explorer<'_, '_> {
+    /// Limits `term`, the size of a structure that a callee is given, by that of the input that it is. The
+    /// callee follows no link outside `links`.
+    pub(in crate::explore) fn limit_structure(
+        &mut self,
+        trace: &mut Trace,
+        (start, slots): (Value, &[Slot]),
+        links: &Writes,
+        term: Term,
+    ) -> Option<()> {
+        let (sizing @ (Slot::Depth | Slot::Nodes), way) = slots.split_last()? else { return None };
+        (!trace.state.written.overlaps(links) && !self.world.is_whole_program()).then_some(())?;
+        let mut head = start.object()?;
+        for slot in way {
+            (*slot != Slot::Each || !self.may_have_moved(&trace.state, head)).then_some(())?;
+            head = self.memory.load(trace, head, *slot).object()?;
+        }
+        let places = trace.state[head].places().filter(|own| !own.has_result())?;
+        trace.place(Value::Int(term), places.then(*sizing));
+        Some(())
+    }
+
     /// The size that these slots lead to, for code that is not inlined and may ask for a length.
     /// One element, of which nothing else is known, stands for each.
     pub(in crate::explore) fn size_for_callee(
@@ -26,6 +48,9 @@ impl Explorer<'_, '_> {
         start: Value,
         slots: &[Slot],
     ) -> Term {
+        if matches!(slots.last(), Some(Slot::Depth | Slot::Nodes)) {
+            return trace.unknown_term(Range::SIZE);
+        }
         let (mut owner, mut rest) = (start, slots);
         while let (Some(id), [slot, after @ ..]) = (owner.object(), rest) {
             if matches!(slot, Slot::Length | Slot::Each) && self.may_have_moved(&trace.state, id) {

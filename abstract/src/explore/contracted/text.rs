@@ -57,6 +57,12 @@ impl Explorer<'_, '_> {
                 }
                 statics.slot(Slot::Answer(test)).map(|own| met_again(trace, own)).or(result)
             }
+            (_, "ordinal", [constant], Some(_))
+                if cells.is_some() && self.is_enum(&method.class) =>
+            {
+                let ordinal = self.memory.measure(trace, *constant, &[Slot::Ordinal]);
+                Some(met_again(trace, Value::Int(ordinal)))
+            }
             ("java/util/Arrays", "fill", [Value::Object(array), value], _)
                 if &*method.signature.descriptor == "([II)V"
                     && matches!(cells, Some(Cells::Marks { .. })) =>

@@ -1,103 +1,154 @@
-//! The *weight* of a worklist: the sum of the sizes of the structures that wait in it.
+//! The bulks of the elements of collections, as calls take them out or put them in.
 //!
-//! Taking a node out and putting its children in lowers it. It is followed for a collection that the
-//! method has made and given to no one, as long as only single elements are added and removed, each
-//! is acyclic, and no link is written.
+//! The *weight* of a worklist is one more than the sum of the bulks that wait in it. Taking a node out and
+//! putting its children in lowers it. It is followed for a collection that the method has made and given
+//! to no one, as long as each call on it is one of those that are known here.
 
-use bytebound_frontend::class::Type;
+use bytebound_frontend::class::{Name, Type};
 use bytebound_polyhedra::{Constraint, LinExpr};
 
 use super::instance::Instance;
+use crate::contracts::{Subject, Yield};
 use crate::explore::Explorer;
+use crate::explore::trees::{bulk_of, set_bulk, share_out, take_at};
 use crate::flow::{Item, Term};
 use crate::range::Range;
 use crate::size::Slot;
 use crate::state::{ObjectId, Trace, Value};
+use crate::trees::CAUSES;
 use crate::types::OBJECT;
 
-const ADDING: [&str; 7] =
+pub(super) const ADDING: [&str; 7] =
     ["add", "addFirst", "addLast", "offer", "offerFirst", "offerLast", "push"];
 const TAKING: [&str; 7] =
     ["pop", "poll", "pollFirst", "pollLast", "remove", "removeFirst", "removeLast"];
 const ASKING: [&str; 3] = ["isEmpty", "empty", "size"];
+/// Their results show each element once at most.
+const VIEWING: [&str; 4] = ["iterator", "descendingIterator", "values", "entrySet"];
 
-/// A worklist, and its weight under each measure before a call.
-pub(super) type Weights = Vec<(ObjectId, u8, Term)>;
+/// A worklist, and its weight before a call.
+pub(super) type Weight = Option<(ObjectId, Term)>;
+
+/// Takes a child's bulk from `whole`, and gives the rest.
+fn take_next(trace: &mut Trace, whole: Term, child: ObjectId) -> Term {
+    let [part, left] = [(); 2].map(|()| trace.unknown_var(Range::SIZE));
+    let cases = vec![vec![Constraint::eq(left + part, whole), Constraint::ge(left, 1)]];
+    trace.items.push(Item::Fact { about: vec![part, left], cases });
+    set_bulk(trace, child, Term::Var(part));
+    Term::Var(left)
+}
 
 impl Explorer<'_, '_> {
     /// Takes the weights of all arguments out of the state, so that a call that is not known loses them.
-    pub(super) fn take_weights(&mut self, trace: &mut Trace, instance: &Instance) -> Weights {
-        let (Instance { call, method, .. }, mut weights) = (instance, Vec::new());
+    pub(super) fn take_weight(&mut self, trace: &mut Trace, instance: &Instance) -> Weight {
+        let Instance { call, method, .. } = *instance;
         let this = call.receiver().and_then(Value::object);
         let own = this.filter(|id| trace.state[*id].is_new_collection());
         self.record.cells.drains_worklist |= own.is_some() && TAKING.contains(&&*method.name);
-        for k in trace.state.measures().map(|k| k as u8) {
-            let is_new = instance.is_constructor()
-                && call.args.iter().skip(1).all(|own| own.term().is_some());
-            let weight = |id: ObjectId| match is_new {
-                true => self.request.heap.weighs.then_some(Term::Const(0)),
-                false => trace.state[id].slot(Slot::Weight(k))?.term(),
-            };
-            weights.extend(own.and_then(|id| Some((id, k, weight(id)?))));
-            for arg in call.args.iter().filter_map(|arg| arg.object()) {
-                for alias in
-                    Vec::from_iter(trace.state.ids().filter(|id| trace.state.may_alias(arg, *id)))
-                {
-                    trace.state.forget(alias, |slot| slot == Slot::Weight(k));
+        match &*method.name {
+            "getCause" => {
+                self.record.cells.reads_cause |= !self.loops_around(call.step.place).is_empty()
+            }
+            "initCause" => self.record.behaviour.ties.add(&CAUSES.into()),
+            _ => {}
+        }
+        self.request.heap.trees.as_ref()?;
+        let is_new =
+            instance.is_constructor() && call.args.iter().skip(1).all(|own| own.term().is_some());
+        let weight = |id: ObjectId| match is_new {
+            true => Some((id, Term::Const(1))),
+            false => Some((id, trace.state[id].slot(Slot::Weight)?.term()?)),
+        };
+        let weight = own.and_then(weight);
+        for arg in call.args.iter().filter_map(|arg| arg.object()) {
+            for alias in trace.state.ids() {
+                if trace.state.may_alias(arg, alias) {
+                    trace.state.forget(alias, |slot| slot == Slot::Weight);
                 }
             }
         }
-        weights
+        weight
     }
 
     /// After a normal return.
-    pub(super) fn put_weights(
+    pub(super) fn put_weight(
         &mut self,
         trace: &mut Trace,
         instance: &Instance,
-        weights: Weights,
+        weight: Weight,
         result: Option<Value>,
-    ) {
+    ) -> Option<()> {
+        let trees = self.request.heap.trees.as_ref()?;
         let Instance { call, method, contract, .. } = *instance;
-        let is_element = |ty: &Type| matches!(ty, Type::Reference(class) if &**class == OBJECT);
-        let (name, params) = (&*method.name, &call.signature.params[..]);
-        for (list, k, before) in weights.into_iter().filter(|_| contract.calls.is_empty()) {
-            let after = match (params, result) {
-                _ if instance.is_constructor() || ASKING.contains(&name) => Some(before),
-                ([ty], _) if is_element(ty) && ADDING.contains(&name) => {
-                    self.with_element(trace, k, before, call.args[1])
-                }
-                ([] | [Type::Int], Some(Value::Object(taken))) if TAKING.contains(&name) => {
-                    Some(self.without_element(trace, k, before, taken))
-                }
-                _ => None,
-            };
-            after
-                .into_iter()
-                .for_each(|own| trace.state[list].set_slot(Slot::Weight(k), Value::Int(own)));
+        let (name, this) = (&*method.name, call.receiver()?.object()?);
+        let (params, result) = (&call.signature.params[..], result.and_then(Value::object));
+        if trees.follows_causes {
+            let (whole, cause) = (bulk_of(trace, this)?, result.filter(|_| name == "getCause")?);
+            share_out(trace, whole, &[cause]);
+            return Some(());
         }
+        if let Some((list, before)) = weight {
+            let is_element = |ty: &Type| matches!(ty, Type::Reference(class) if &**class == OBJECT);
+            let after = match (params, result) {
+                _ if instance.is_constructor() || ASKING.contains(&name) => before,
+                ([ty], _) if is_element(ty) && ADDING.contains(&name) => {
+                    // These throw on null.
+                    let is_strict = |class: &Name| {
+                        ["java/util/ArrayDeque", "java/util/PriorityQueue"].contains(&&**class)
+                    };
+                    if trace.state[list].types.names().iter().all(is_strict) {
+                        self.weigh_present(trace, call.args[1]);
+                    }
+                    self.with_more(trace, before, call.args[1], 0)?
+                }
+                ([_], _) if name == "addAll" => self.with_more(trace, before, call.args[1], 1)?,
+                ([] | [Type::Int], Some(taken)) if TAKING.contains(&name) => {
+                    take_next(trace, before, taken)
+                }
+                ([], Some(view)) if name == "iterator" => {
+                    set_bulk(trace, view, before);
+                    return Some(());
+                }
+                _ => return None,
+            };
+            trace.state[list].set_slot(Slot::Weight, Value::Int(after));
+            return Some(());
+        }
+        let (whole, result) = (bulk_of(trace, this)?, result?);
+        match (contract.yields?, name, params) {
+            ((Yield::Elements | Yield::Entries, Subject::This), _, [])
+                if VIEWING.contains(&name) =>
+            {
+                set_bulk(trace, result, whole);
+                trace.guard(vec![Constraint::ge(whole, 1)], false);
+            }
+            // An entry weighs what its value does.
+            ((Yield::Element, Subject::This), "getValue", []) => set_bulk(trace, result, whole),
+            ((Yield::Element, Subject::This), "next", []) => {
+                let left = take_next(trace, whole, result);
+                set_bulk(trace, this, left);
+            }
+            ((Yield::Element, Subject::This), "get", [Type::Int]) => {
+                take_at(trace, this, call.args[1], Value::Object(result))?
+            }
+            ((Yield::Element, Subject::This), ..) => share_out(trace, whole, &[result]),
+            _ => {}
+        }
+        Some(())
     }
 
-    fn with_element(
+    /// The weight with the bulk of `added`, less what that has of its own.
+    fn with_more(
         &mut self,
         trace: &mut Trace,
-        k: u8,
         before: Term,
         added: Value,
+        own: i64,
     ) -> Option<Term> {
-        let is_acyclic = added.object().is_none_or(|id| trace.state.is_acyclic(k.into(), id));
-        let size = is_acyclic.then(|| self.memory.measure(trace, added, &[Slot::Size(k)]))?;
+        let Some(added) = added.object() else { return Some(before) };
+        let bulk = self.memory.load(trace, added, Slot::Bulk).term()?;
         let after = trace.unknown_var(Range::SIZE);
-        trace.fact(after, vec![Constraint::eq(after, LinExpr::from(before) + size)]);
+        trace.fact(after, vec![Constraint::eq(after, LinExpr::from(before) + bulk - own)]);
         Some(Term::Var(after))
-    }
-
-    fn without_element(&mut self, trace: &mut Trace, k: u8, before: Term, taken: ObjectId) -> Term {
-        trace.state.learn_acyclic(k.into(), taken);
-        let [size, after] = [(); 2].map(|()| trace.unknown_var(Range::SIZE));
-        let cases = vec![vec![Constraint::eq(after + size, before)]];
-        trace.items.push(Item::Fact { about: vec![size, after], cases });
-        trace.state[taken].set_slot(Slot::Size(k), Value::Int(Term::Var(size)));
-        Term::Var(after)
     }
 }

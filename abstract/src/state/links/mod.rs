@@ -21,7 +21,6 @@ pub(crate) use layout::Measures;
 pub(crate) use table::LinkTable;
 use table::{Cut, Links};
 
-use crate::size::Slot;
 use crate::state::{ObjectId, State};
 
 impl State {
@@ -105,17 +104,6 @@ impl State {
     pub(crate) fn is_acyclic(&mut self, k: usize, object: ObjectId) -> bool {
         self.settle_cuts();
         self.cut(k, object) == Cut::No && !self.links[(object, k)].cuts_below
-    }
-
-    /// Learns that no cycle can be reached from the object.
-    pub(crate) fn learn_acyclic(&mut self, k: usize, object: ObjectId) {
-        let links = &mut self.links[(object, k)];
-        (links.cut, links.cuts_below, links.strays) = (Cut::No, false, false);
-    }
-
-    /// For when any link may be written.
-    pub(crate) fn forget_weights(&mut self) {
-        self.ids().for_each(|id| self.forget(id, |slot| matches!(slot, Slot::Weight(_))));
     }
 
     /// Settles what can be said of cuts, before the anchors that show it go out of reach.

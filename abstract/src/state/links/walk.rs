@@ -9,6 +9,7 @@ use super::Cut;
 use super::layout::Layout;
 use crate::flow::{Item, Term};
 use crate::measure::Sizing;
+use crate::places::Places;
 use crate::size::Slot;
 use crate::state::{Memory, Object, ObjectId, State, Trace, Value};
 
@@ -84,6 +85,20 @@ impl Memory<'_> {
                 trace.fact(size, vec![Constraint::le(size, bound)]);
             }
         }
+    }
+
+    /// The depths that limit the size of an object which was found among the elements of an input.
+    pub(crate) fn places_of_size(
+        &self,
+        state: &State,
+        object: ObjectId,
+        k: usize,
+    ) -> Option<Places> {
+        let measure = &self.measures.all[k];
+        let is_intact = !measure.regions().any(|region| state.written.contains(region));
+        let places = state[object].among.as_ref().filter(|own| !own.has_result())?;
+        (self.all_acyclic && measure.counts_once() && is_intact)
+            .then(|| places.then(Slot::Depth))?
     }
 
     /// Says that an object which turned out to be null has no size, and whether that is possible.

@@ -32,7 +32,6 @@ impl Memory<'_> {
         let mut exchanges = Vec::new();
         for k in trace.state.measures() {
             if self.measures.all[k].has(slot) && trace.state.links[(object, k)].cut != Cut::Yes {
-                trace.state.forget_weights();
                 let counts = self.expand(trace, k, object, slot);
                 let old = trace.state[object].slot(slot).filter(|_| counts);
                 let old = old.map(|old| self.size(trace, k, old));
@@ -187,7 +186,6 @@ impl Memory<'_> {
             if !relinks {
                 continue;
             }
-            state.forget_weights();
             for id in state.ids().skip(1) {
                 state.forget_links(k, id, &|state, other| state[other].exposed, &|_, _| true);
                 state.may_be_cut(k, id, state[id].exposed);

@@ -1,0 +1,49 @@
+//! What a call under a contract means to a closed heap.
+
+use super::instance::Instance;
+use crate::contracts::Returned;
+use crate::explore::Explorer;
+use crate::state::{Trace, Value};
+use crate::trees::is_container;
+use crate::types::OBJECT;
+
+impl Instance<'_> {
+    /// Whether it is a call on a collection, a map, or one of their iterators and entries.
+    pub(super) fn is_on_collection(&self, explorer: &Explorer) -> bool {
+        let class = &*self.method.class;
+        self.call.receiver().is_some()
+            && (is_container(explorer.world, class) && !class.starts_with('[')
+                || ["java/util/Iterator", "java/util/Map$Entry"].contains(&class))
+    }
+}
+
+impl Explorer<'_, '_> {
+    /// Comes before the call. A collection of the method's own gives back only what it was given.
+    pub(super) fn keep_closed(&mut self, trace: &mut Trace, instance: &Instance) {
+        let Instance { call, contract, method, .. } = *instance;
+        if self.record.cells.meets_strangers {
+            return;
+        }
+        if !instance.is_on_collection(self) {
+            let is_of_throwable = method.class.ends_with("Exception") || &*method.class == OBJECT;
+            let is_plain = instance.is_constructor() && is_of_throwable;
+            return self.meet_in(trace, call, !is_plain);
+        }
+        if contract.calls.iter().any(|own| own.method.class.starts_with("java/util/function/")) {
+            return self.meet_stranger();
+        }
+        if matches!(contract.returned, Returned::New(_)) {
+            self.count_made(trace);
+        }
+        let Some(this) = call.receiver().and_then(Value::object) else { return };
+        let only_reads =
+            contract.resizes.iter().all(|own| contract.consumes(*own)) || contract.only_removes();
+        let is_worklist = trace.state[this].is_new_collection();
+        if contract.writes.iter().any(|own| instance.argument(*own) != call.receiver()) {
+            self.meet_stranger();
+        } else if !is_worklist && (!only_reads || !contract.writes.is_empty()) {
+            let stored = contract.stores.filter(|(_, are_elements)| !are_elements);
+            self.keep_forest(trace, this, stored.and_then(|(own, _)| instance.argument(own)));
+        }
+    }
+}
