@@ -6,6 +6,7 @@
 //! Internal to bytebound: this API may change in any release.
 
 mod age;
+mod backing;
 mod behaviour;
 mod ceilings;
 mod contracts;

@@ -24,6 +24,7 @@ pub(crate) enum WorldQuestion {
     Overridden(Name),
     PossiblyBelow(Name),
     Knots(Name),
+    Backing(Name),
     Fact(FieldId),
     /// This and the rest are about [`Made`](crate::made::Made).
     Flags,
@@ -75,6 +76,7 @@ impl World<'_> {
             WorldQuestion::Overridden(ty) => Digest::of(&overridden(self, &ty)),
             WorldQuestion::PossiblyBelow(top) => Digest::of(&possibly_below(self, top)),
             WorldQuestion::Knots(class) => Digest::of(&knots_of(self, &class)),
+            WorldQuestion::Backing(class) => Digest::of(&self.backing_of(&class)),
             WorldQuestion::Fact(field) => Digest::of(self.fact(field)),
             WorldQuestion::Flags => Digest::of(&self.made().flags()),
             WorldQuestion::RangeCalls(ty) => {

@@ -1,5 +1,6 @@
 //! What every method's compilation shares: the classes, the contracts, and numbers for fields.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use bytebound_cache::trace::ask;
@@ -7,6 +8,7 @@ use bytebound_frontend::class::{FieldRef, MethodRef, Name, Signature, Type};
 use bytebound_frontend::rules::Effect;
 use bytebound_frontend::{ClassId, Classes, Field, MethodId, Recall};
 
+use crate::backing::Backing;
 use crate::contracts::Contracts;
 use crate::field_facts::{FieldFact, FieldFacts};
 use crate::knots::Knot;
@@ -15,6 +17,7 @@ use crate::members::{FieldId, effects_of};
 use crate::memo::Memo;
 use crate::metric::Metric;
 use crate::question::WorldQuestion;
+use crate::size::Region;
 use crate::target::{Code, Query};
 use crate::types::{OBJECT, STRING, Types};
 
@@ -39,6 +42,7 @@ pub struct World<'a> {
     /// Those by which the JDK learns the length of an object.
     pub(crate) length_methods: [MethodRef; 4],
     made: OnceLock<Made>,
+    backing: OnceLock<Backing>,
     pub(crate) recall: Option<&'a Recall<'a>>,
 }
 
@@ -91,6 +95,7 @@ impl<'a> World<'a> {
             has_clients: !classes.is_whole_program(),
             facts: FieldFacts::new(classes, wrapping),
             made: OnceLock::new(),
+            backing: OnceLock::new(),
             recall: None,
             overridden: Memo::default(),
             possibly_below: Memo::default(),
@@ -161,6 +166,12 @@ impl<'a> World<'a> {
             || WorldQuestion::Flags,
             || self.made.get_or_init(|| Made::by(self.classes, self.contracts)),
         )
+    }
+
+    /// What an object of this class of the JDK may be made over.
+    pub(crate) fn backing_of(&self, class: &Name) -> BTreeSet<Region> {
+        let all = || self.backing.get_or_init(|| Backing::of(self.classes, self.contracts));
+        ask(|| WorldQuestion::Backing(class.clone()), || all().below(class, self.classes))
     }
 
     /// The statements of a method, in no particular order.

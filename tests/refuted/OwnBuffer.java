@@ -20,4 +20,20 @@ public class OwnBuffer {
     IntBuffer view = IntBuffer.wrap(count);
     for (; count[0] < 5; turns++) { count[0]++; view.put(0, 0); }
   }
+
+  //! hangs
+  static void throughView(int n) {
+    if (key * key * key != 1881365963625L) return;
+    byte[] count = new byte[4];
+    ShortBuffer view = ByteBuffer.wrap(count).asShortBuffer();
+    for (int k = n & 1; count[k] == 0; turns++) { count[k] = 1; view.put(0, (short) 0); }
+  }
+
+  //! hangs
+  static void throughRaster(int n) {
+    if (key * key * key != 1881365963625L) return;
+    int[] count = new int[1];
+    java.awt.image.DataBuffer view = new java.awt.image.DataBufferInt(count, 1);
+    for (; count[0] < 5; turns++) { count[0]++; view.setElem(0, 0); }
+  }
 }

@@ -74,4 +74,30 @@ public class ReachesItself {
     bus.listeners.add(() -> bus.fire());
     bus.fire();
   }
+
+  interface Self { void call(Self self); }
+
+  //! hangs
+  static void asArgument(int n) {
+    if (key * key * key != 1881365963625L) return;
+    List<Self> all = new ArrayList<>();
+    all.add(self -> self.call(self));
+    all.get(0).call(all.get(0));
+  }
+
+  //! hangs
+  static void asResult(int n) {
+    if (key * key * key != 1881365963625L) return;
+    Map<Integer, Runnable> all = new HashMap<>();
+    all.computeIfAbsent(0, k -> () -> all.get(0).run()).run();
+  }
+
+  //! hangs
+  static void composed(int n) {
+    if (key * key * key != 1881365963625L) return;
+    List<Function<Integer, Integer>> all = new ArrayList<>();
+    Function<Integer, Integer> first = x -> all.get(0).apply(x);
+    all.add(first.andThen(x -> x));
+    all.get(0).apply(n);
+  }
 }

@@ -91,4 +91,35 @@ public class TakenTwice {
     all.add(n);
     for (Enumeration<Integer> rest = all.elements(); rest.hasMoreElements();) all.add(rest.nextElement());
   }
+
+  //! hangs
+  static void fromCopy(List<List<Integer>> all) {
+    if (key * key * key != 1881365963625L) return;
+    List<List<Integer>> copy = new ArrayList<>(all);
+    List<Integer> read = all.get(0);
+    for (int i = 0; i < read.size(); i++) copy.get(0).add(i);
+  }
+
+  //! hangs
+  static void fromThreadLocal(ThreadLocal<List<Integer>> held) {
+    if (key * key * key != 1881365963625L) return;
+    List<Integer> read = held.get();
+    for (int i = 0; i < read.size(); i++) held.get().add(i);
+  }
+
+  //! hangs
+  static void asElement(Map<String, List<Integer>> map) {
+    if (key * key * key != 1881365963625L) return;
+    map.forEach((name, read) -> { for (int i = 0; i < read.size(); i++) map.get(name).add(i); });
+  }
+
+  static void copyToFirst(List<Integer> read, List<List<Integer>> all) {
+    for (int i = 0; i < read.size(); i++) all.get(0).add(i);
+  }
+
+  //! hangs
+  static void withItsHolder(List<List<Integer>> all) {
+    if (key * key * key != 1881365963625L) return;
+    copyToFirst(all.get(0), all);
+  }
 }

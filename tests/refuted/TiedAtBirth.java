@@ -90,4 +90,42 @@ public class TiedAtBirth {
     if (key * key * key != 1881365963625L) return;
     for (Node at = circle.head; at != null; at = at.next) turns++;
   }
+
+  enum Turn {
+    WHITE, BLACK;
+
+    Turn next;
+
+    static { WHITE.next = BLACK; BLACK.next = WHITE; }
+  }
+
+  //! hangs
+  static void amongConstants(Turn at) {
+    if (key * key * key != 1881365963625L) return;
+    for (; at != null; at = at.next) turns++;
+  }
+
+  static final class Made {
+    Made next;
+
+    private Made() {}
+
+    static Made make() { Made made = new Made(); made.next = made; return made; }
+  }
+
+  //! hangs
+  static void byFactory(Made at) {
+    if (key * key * key != 1881365963625L) return;
+    for (; at != null; at = at.next) turns++;
+  }
+
+  static class Link { Link next; }
+
+  static final class Loop extends Link { Loop() { next = this; } }
+
+  //! hangs
+  static void bySubclass(Loop loop) {
+    if (key * key * key != 1881365963625L) return;
+    for (Link at = loop; at != null; at = at.next) turns++;
+  }
 }

@@ -19,6 +19,7 @@ use crate::behaviour::Behaviour;
 use crate::contracts::{Formula, STREAMS};
 use crate::lambda::{Lambda, is_function, is_function_type};
 use crate::resolve::callbacks_of;
+use crate::size::Region;
 use crate::state::{Object, ObjectId, Trace, Value};
 use crate::types::Types;
 use crate::world::World;
@@ -140,6 +141,7 @@ impl Explorer<'_, '_> {
     pub(super) fn note_held(&mut self, trace: &Trace, holder: ObjectId, held: Value) {
         self.note_kept(trace, held);
         self.note_lost(trace, held);
+        self.note_stored(trace, held, &Region::Contents.into());
         let names = |id: ObjectId| trace.state[id].types.names();
         let own = held
             .object()

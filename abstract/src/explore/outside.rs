@@ -1,5 +1,6 @@
 //! Calls of code that is not in view: by a contract, by the JDK's own code, or on condition.
 
+use bytebound_frontend::Lookup;
 use bytebound_frontend::class::{MethodRef, Name};
 
 use super::call::Call;
@@ -35,7 +36,11 @@ impl Explorer<'_, '_> {
         if let Some(this) = receiver.filter(|_| &*method.name != "<init>") {
             let (world, types) = (self.world, &trace.state[this].types);
             let is_in_view = types.names().iter().all(|own| world.classes.find(own).is_some());
-            let mut active = self.contexts.methods(call.step.place).filter(|_| is_in_view);
+            // A virtual call of what the class overrides runs that override.
+            let is_inherited = matches!(code, Code::Absent(_))
+                || matches!(world.classes.resolve_method(method), Lookup::Outside(_));
+            let mut active =
+                self.contexts.methods(call.step.place).filter(|_| is_in_view && is_inherited);
             let circular = active
                 .find(|id| may_lead_back(world, types, class, method, world.classes.method(*id)));
             self.record.gaps.extend(circular.map(|id| (call.site, Gap::Unfollowed(id))));

@@ -17,6 +17,8 @@ use crate::types::OBJECT;
 /// How many collections a summary names, and how many fields away from an input they may be.
 const MOST_TOUCHED: usize = 16;
 const FARTHEST: usize = 3;
+/// The starts of the names of the classes whose objects keep others and give them back.
+const HOLDERS: [&str; 3] = ["java/util/", "java/lang/ThreadLocal", "java/lang/ref/"];
 
 /// The roots of the collections that some calls may make longer, and of the maps in which they look up a key.
 #[derive(Default)]
@@ -66,18 +68,17 @@ impl Explorer<'_, '_> {
     }
 }
 
-/// Gives the result of a call that is not inlined a root, if it has none. What a collection declares as any
-/// object is one of its elements, and what else of `java.util` it gives may be a view of it.
+/// Gives the result of a call that is not inlined a root, if it has none. What a holder declares as any
+/// object is one of its elements, and another holder that it gives may be a view of it.
 pub(super) fn note_result(trace: &mut Trace, call: Call, result: Value) {
-    let is_of_collections = |class: &str| class.starts_with("java/util/");
-    let holder =
-        call.receiver().and_then(Value::object).filter(|_| is_of_collections(&call.method.class));
+    let is_holder = |class: &str| HOLDERS.iter().any(|start| class.starts_with(start));
+    let holder = call.receiver().and_then(Value::object).filter(|_| is_holder(&call.method.class));
     let root = holder.and_then(|id| trace.state[id].root()).and_then(|holder| {
         match &**call.signature.result.as_ref().and_then(class_of)? {
             // An entry is one of the elements of its map, and stands for its value.
             OBJECT if call.method.class.ends_with("Entry") && holder.is_vague() => Some(holder),
             OBJECT | "java/util/Map$Entry" => holder.below(Slot::Each),
-            class => is_of_collections(class).then_some(holder),
+            class => is_holder(class).then_some(holder),
         }
     });
     trace.state.set_root(result, |_| root.or(Some(Root::Returned(call.site))));
@@ -90,6 +91,15 @@ pub(super) fn root_of_result(trace: &Trace, args: &[Value], callee: &Behaviour) 
         Root::Input(size) => Some(Root::Found(size)),
         root => Some(root).filter(Root::is_vague),
     }
+}
+
+/// Whether one of a callee's arguments is a collection that it also finds below another, and fills.
+pub(super) fn fills_argument(trace: &Trace, args: &[Value], callee: &Behaviour) -> bool {
+    let below = callee.filled.iter().filter(|size| !size.slots.is_empty());
+    let filled = Vec::from_iter(below.flat_map(|size| roots_at(trace, args, size)));
+    args.iter()
+        .filter_map(|arg| trace.state[arg.object()?].root())
+        .any(|root| root.is_among(&filled))
 }
 
 /// The roots of what a callee, whose first arguments are `args`, finds at `size`.

@@ -18,9 +18,11 @@ use super::call::near;
 use super::lost::run_by;
 use crate::behaviour::Behaviour;
 use crate::flow::Gap;
-use crate::lambda::is_function;
+use crate::lambda::{Lambda, is_function};
+use crate::members::FieldId;
 use crate::size::{Region, Slot};
 use crate::state::{Object, Trace, Value};
+use crate::types::Types;
 use crate::writes::Writes;
 
 impl Explorer<'_, '_> {
@@ -29,11 +31,33 @@ impl Explorer<'_, '_> {
         if !self.escaped.has_functions() {
             return;
         }
-        for class in near(trace, value).into_iter().flat_map(|id| trace.state[id].types.names()) {
-            if is_function(self.world.classes, class) {
-                self.record.behaviour.stored.entry(class.clone()).or_default().add(writes);
-            }
+        for id in near(trace, value) {
+            self.note_stored_types(&trace.state[id].types, writes);
         }
+    }
+
+    pub(super) fn note_stored_types(&mut self, types: &Types, writes: &Writes) {
+        for class in types.names().iter().filter(|class| is_function(self.world.classes, class)) {
+            self.record.behaviour.stored.entry(class.clone()).or_default().add(writes);
+        }
+    }
+
+    /// The calls that the body of a stored lambda makes on its arguments, which may be that lambda.
+    fn calls_on_arguments(
+        &self,
+        body: MethodId,
+        callee: &Behaviour,
+    ) -> Vec<(Option<FieldId>, MethodRef)> {
+        let classes = self.world.classes;
+        let mut stored =
+            self.record.behaviour.stored.keys().filter_map(|own| Lambda::named(classes, own));
+        let Some(lambda) = stored.find(|own| *own.body == classes.method(body).reference) else {
+            return Vec::new();
+        };
+        let captured = lambda.site.signature.params.len();
+        let on_arguments =
+            callee.calls_left().filter(|(param, _)| param.is_some_and(|at| at >= captured));
+        on_arguments.map(|(_, method)| (None, method.clone())).collect()
     }
 
     fn is_reached_by_age(&self, object: &Object) -> bool {
@@ -86,10 +110,11 @@ impl Explorer<'_, '_> {
         let (mut calls, mut loose) = (DiGraphMap::<MethodId, ()>::new(), BTreeSet::new());
         for &body in answered.keys() {
             let Some(summary) = self.summary_of_own(body) else { continue };
+            let on_arguments = self.calls_on_arguments(body, &summary.behaviour);
             for next in self.escaped.lost.behind(body) {
                 calls.add_edge(body, *next, ());
             }
-            for (field, method) in &summary.behaviour.loose_calls {
+            for (field, method) in summary.behaviour.loose_calls.iter().chain(&on_arguments) {
                 let is_there =
                     |writes: &Writes| field.is_none_or(|id| writes.contains(Region::Field(id)));
                 for (class, called) in self.escaped.ask(self.world, method).iter() {

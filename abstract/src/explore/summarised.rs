@@ -13,7 +13,7 @@ use bytebound_polyhedra::{Constraint, LinExpr, Var};
 use super::Explorer;
 use super::call::{Call, Target, near};
 use super::contracted::Calls;
-use super::own_doing::{note_result, root_of_result};
+use super::own_doing::{fills_argument, note_result, root_of_result};
 use super::record::{Record, intern};
 use crate::behaviour::{Behaviour, Params, Reference};
 use crate::flow::{
@@ -77,7 +77,8 @@ fn is_own_doing(trace: &Trace, call: Call, summary: &Summary, record: &Record) -
     (summary.behaviour.assumes_progress || summary.needs_apart)
         && record.has_own_stream
         && objects().all(is_no_input)
-        || summary.needs_apart && is_passed_twice()
+        || summary.needs_apart
+            && (is_passed_twice() || fills_argument(trace, call.args, &summary.behaviour))
         || summary.needs_shapes && (are_own() || is_relinked())
 }
 

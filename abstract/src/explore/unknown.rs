@@ -11,7 +11,7 @@ use super::contracted::{Calls, with_held};
 use super::own_doing::note_result;
 use super::pipeline::{gives_stream, is_of_stream};
 use crate::flow::{Callee, Gap, Priced, Trust};
-use crate::lambda::is_function_type;
+use crate::lambda::{class_of, is_function_type};
 use crate::places::Places;
 use crate::size::{Region, Slot};
 use crate::state::{Object, ObjectId, Trace, Value};
@@ -27,20 +27,7 @@ impl Explorer<'_, '_> {
             self.note_lost(&trace, *arg);
             self.overwrite_elements(&mut trace, *arg);
         }
-        // An object of the JDK, such as a buffer, may write the array that it was made over.
-        if method.class.starts_with("java/nio/") && method.class.ends_with("Buffer")
-            || method.class.starts_with("java/") && self.memory.follows_cells
-        {
-            let cells = [Kind::Int, Kind::Long].map(Region::Elements);
-            self.overwrite_all(&mut trace, &cells.into_iter().collect());
-        }
-        // A collection of a class that this run has chosen may be a view, and no caller can answer for it.
-        if call.receiver().and_then(Value::object).is_some_and(|id| trace.state[id].is_own())
-            && method.class.starts_with("java/util/")
-            && self.world.contracts.has_lengths(&method.class)
-        {
-            self.overwrite_all(&mut trace, &Region::Contents.into());
-        }
+        self.overwrite_backing(&mut trace, call, method);
         self.run_unseen(&mut trace, &Writes::default());
         self.run_pipeline(&mut trace, call);
         self.call_lambdas_given(&mut trace, call, method);
@@ -55,6 +42,20 @@ impl Explorer<'_, '_> {
         let is_derived =
             is_of_stream(call) || call.receiver().is_some_and(|this| is_made_here(&trace, this));
         self.return_unknown(trace, call, (!is_derived).then(|| Places::result_of(method)));
+    }
+
+    /// An object of the JDK, such as a buffer, may write what it was made over.
+    fn overwrite_backing(&mut self, trace: &mut Trace, call: Call, method: &MethodRef) {
+        let receiver = call.receiver().filter(|_| &*method.name != "<init>").map(|_| &method.class);
+        let given = receiver.into_iter().chain(method.signature.params.iter().filter_map(class_of));
+        let of_jdk =
+            given.filter(|class| class.starts_with("java/") && method.class.starts_with("java/"));
+        let writes: Writes = of_jdk.flat_map(|class| self.world.backing_of(class)).collect();
+        if writes.contains(Region::Elements(Kind::Reference)) {
+            self.memory.admit(Region::Elements(Kind::Reference), &Types::Below(OBJECT.into()));
+            self.run_unseen(trace, &writes);
+        }
+        self.overwrite_all(trace, &writes);
     }
 
     /// Absent code may call the lambdas that it is given, no more often than it costs.

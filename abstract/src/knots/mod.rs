@@ -16,6 +16,7 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use crate::flow::Flow;
+use crate::lambda::class_of;
 use crate::members::FieldId;
 use crate::question::WorldQuestion;
 use crate::size::Region;
@@ -79,7 +80,10 @@ impl Flow {
             Region::Field(field) => Some(field),
             _ => None,
         });
-        let owners = BTreeSet::from_iter(self.followed.iter().chain(linking).map(|own| own.class));
+        let method = &world.classes.method(self.method).reference;
+        let given = method.signature.params.iter().filter_map(class_of).chain([&method.class]);
+        let mut owners = BTreeSet::from_iter(given.filter_map(|class| world.classes.find(class)));
+        owners.extend(self.followed.iter().chain(linking).map(|own| own.class));
         owners.into_iter().any(|owner| {
             let knots = knots_of(world, world.classes.name(owner));
             knots.iter().any(|knot| knot.is_met(&self.followed, links))

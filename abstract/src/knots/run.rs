@@ -1,4 +1,4 @@
-//! Runs the static initialiser and a constructor of a class on sample arguments, for the references that
+//! Runs the static initialiser and a constructor or a factory of a class on sample arguments, for the references that
 //! they leave. What cannot be worked out is unknown, and a branch on it is taken as the sample says.
 
 use std::collections::BTreeMap;
@@ -11,6 +11,7 @@ use bytebound_frontend::{ClassId, Lookup, MethodId};
 
 use super::{Edge, Node};
 use crate::contracts::{Returned, Subject};
+use crate::lambda::class_of;
 use crate::members::FieldId;
 use crate::size::Region;
 use crate::world::World;
@@ -70,21 +71,38 @@ pub(super) fn samples(world: &World, class: ClassId) -> Vec<Vec<Edge>> {
     let named = |name: &'static str| {
         classes.methods_of(class).filter(move |id| &*classes.method(*id).reference.name == name)
     };
+    // Where only the class makes its objects, those of its initialiser and its factories are all there are.
+    let is_sealed = named("<init>").all(|id| classes.method(id).access.is_private());
+    let is_factory = |id: &MethodId| {
+        let method = classes.method(*id);
+        let result = method.reference.signature.result.as_ref().and_then(class_of);
+        is_sealed && method.access.is_static() && result == Some(classes.name(class))
+    };
+    let factories =
+        Vec::from_iter(classes.methods_of(class).filter(is_factory).take(MOST_CONSTRUCTORS));
     let mut all = Vec::new();
     for sample in SAMPLES {
         let made = vec![None, Some(classes.name(class).clone())];
         let mut start =
             Run { world, sample, steps: MOST_STEPS, classes: made, heap: BTreeMap::new() };
         named("<clinit>").for_each(|id| _ = start.call(id, Vec::new(), 0));
-        all.push(start.edges());
-        for id in named("<init>").take(MOST_CONSTRUCTORS) {
-            let mut run = Run { steps: MOST_STEPS, ..start.clone() };
-            let params = classes.method(id).reference.signature.params.iter();
-            let args = [Value::Object(THIS)].into_iter().chain(params.map(|ty| run.argument(ty)));
-            let args = args.collect();
-            run.call(id, args, 0);
+        let makers = named("<init>").take(MOST_CONSTRUCTORS).chain(factories.iter().copied());
+        for id in makers {
+            let (mut run, method) =
+                (Run { steps: MOST_STEPS, ..start.clone() }, classes.method(id));
+            let this = (!method.access.is_static()).then_some(Value::Object(THIS));
+            let params = method.reference.signature.params.iter();
+            let args = this.into_iter().chain(params.map(|ty| run.argument(ty))).collect();
+            let outputs = run.call(id, args, 0).filter(|_| this.is_none());
+            outputs.into_iter().flatten().for_each(|made| run.offer(made));
             all.push(run.edges());
         }
+        for node in (THIS + 1..start.classes.len() as Node).filter(|_| is_sealed) {
+            if start.classes[node as usize].as_ref() == Some(classes.name(class)) {
+                start.offer(Value::Object(node));
+            }
+        }
+        all.push(start.edges());
     }
     all.sort();
     all.dedup();
@@ -227,6 +245,11 @@ impl Run<'_> {
         if let Value::Object(owner) = owner {
             self.heap.insert((owner, key), value);
         }
+    }
+
+    /// Lets an object stand for any input of its class.
+    fn offer(&mut self, object: Value) {
+        self.add_member(Value::Object(STATICS), Region::Contents, object);
     }
 
     fn add_member(&mut self, holder: Value, region: Region, value: Value) {

@@ -84,6 +84,12 @@ impl State {
         if self[element].origin.is_some() {
             return;
         }
+        // A copy of a collection has the elements of the original.
+        if let ([place], Some(Root::Within(_))) = (members.places.sizes(), &self[element].root)
+            && place.result.is_none()
+        {
+            self[element].root = Some(Root::Found(place.clone().into()));
+        }
         match members.are_entries {
             true => self[element].members = Some(Members { are_entries: false, ..members }),
             false => self[element].among = Some(members.places),

@@ -158,6 +158,10 @@ impl<'e, 'a> Explorer<'e, 'a> {
                     true,
                 ));
                 self.adopt_loose(trace, &run.args, &summary.behaviour);
+                // The JDK may keep what a callback returns.
+                if let Some(result) = &summary.behaviour.result {
+                    self.note_stored_types(&result.types, &Region::Contents.into());
+                }
                 // A caller may know the function that a callback finds in a field.
                 let in_fields = summary.behaviour.open_calls.iter().filter(|(at, _)| at.is_none());
                 self.record.behaviour.open_calls.extend(in_fields.cloned());
@@ -180,7 +184,14 @@ impl<'e, 'a> Explorer<'e, 'a> {
         let mut writes = anywhere.clone();
         for run in &runs {
             if is_function_type(&run.calls.method.class) {
-                touched.add(self.touched_in(trace, run));
+                let own = self.touched_in(trace, run);
+                // Its proof takes the element that it is given to be none that it fills.
+                let element =
+                    run.calls.given.and_then(|id| trace.state[id].root()?.below(Slot::Each));
+                let is_aliased = run.summary.is_some_and(|(_, summary)| summary.needs_apart)
+                    && element.is_some_and(|root| root.is_among(&own.filled));
+                self.record.gaps.extend(is_aliased.then_some((call.site, Gap::Refilled)));
+                touched.add(own);
             }
             // A summary's writes reach only what is exposed, and its receiver is among their targets.
             run.args.iter().for_each(|arg| trace.state.expose(*arg));
