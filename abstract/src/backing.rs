@@ -72,7 +72,14 @@ impl Backing {
             let Some(made) = made_by(&method, classes, contracts) else { continue };
             let params = method.signature.params.iter().filter_map(class_of);
             let is_described = contracts.find(&method.class, &method, classes).is_some();
-            for region in params.flat_map(|class| regions_of(class, is_described, contracts)) {
+            // Outside `java.util`, an array or a collection of objects is a list of options or arguments.
+            let is_kept = |region: &Region| {
+                made.starts_with("java/util/")
+                    || !matches!(region, Region::Contents | Region::Elements(Kind::Reference))
+            };
+            for region in
+                params.flat_map(|class| regions_of(class, is_described, contracts)).filter(is_kept)
+            {
                 backing.0.entry(made.clone()).or_default().insert(region);
             }
             derived
