@@ -108,14 +108,17 @@ impl Flow {
         if self.cells.reads_cause {
             return vec![Trees { follows_causes: true, ..Trees::default() }];
         }
-        if !self.is_recursive() && !self.cells.drains_worklist {
+        // A wrapper that calls what it wraps is recursive too, and walks no tree.
+        let descends = self.cells.passes_element || !self.cells.meets_strangers;
+        if !(self.is_recursive() && descends || self.cells.drains_worklist) {
             return Vec::new();
         }
         let read = &self.walked.of_many;
         let holds = |own: &FieldId| is_container(world, class_in(world, *own));
         let leads_on = |own: &FieldId| {
             let class = class_in(world, *own);
-            world.classes.find(class).is_some()
+            !world.field(*own).access.is_synthetic()
+                && world.classes.find(class).is_some()
                 && read.iter().any(|next| has_field(world, class, *next, true))
         };
         let holders = BTreeSet::from_iter(read.iter().copied().filter(holds));

@@ -8,7 +8,7 @@ use bytebound_frontend::{Classes, MethodId};
 use bytebound_polyhedra::Int;
 use bytebound_report::{BoundReport, Condition, MethodReport, Source, Verdict};
 
-use super::finding::{Assumption, Bounded, Finding, Obstacle};
+use super::finding::{Assumption, Bounded, Finding, Obstacle, Proved};
 use super::narrator::Narrator;
 use super::{Analysis, outline};
 use crate::Sizes;
@@ -17,7 +17,11 @@ impl Analysis<'_> {
     pub(super) fn describe(&self, method: MethodId, finding: &Finding) -> MethodReport {
         let (classes, at) = (self.world.classes, self.settings.at.as_ref());
         let narrator = Narrator { classes, method };
-        let proved = finding.outcome.as_ref().ok();
+        // A condition on a table says little more than that the witness is left out.
+        let is_moot = |own: &&Proved| {
+            finding.witness.is_some() && own.assumptions.iter().any(Assumption::is_on_table)
+        };
+        let proved = finding.outcome.as_ref().ok().filter(|own| !is_moot(own));
         let conditions =
             proved.map_or(Vec::new(), |proved| narrator.conditions(&proved.assumptions));
         let verdict = match proved {
@@ -27,10 +31,8 @@ impl Analysis<'_> {
             None => Verdict::Unknown,
         };
         let reason = match &finding.outcome {
-            Ok(proved) => proved
-                .bound
-                .as_ref()
-                .and_then(|b| b.as_ref().err())
+            Ok(_) => proved
+                .and_then(|own| own.bound.as_ref()?.as_ref().err())
                 .map(|why| narrator.unbounded(why)),
             Err(obstacle) => (verdict == Verdict::Unknown).then(|| narrator.obstacle(obstacle)),
         };
