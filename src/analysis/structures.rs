@@ -163,6 +163,10 @@ impl Search<'_, '_> {
             let is_closed = !self.inquiry.best.flow.cells.meets_strangers;
             let trusting = |heap: &Heap| Heap { all_acyclic: true, is_closed, ..heap.clone() };
             self.run(chosen.into_iter().map(trusting).collect(), &[site]);
+            // The likeliest is plainer to read, and may have a bound.
+            if self.inquiry.best.outcome.is_ok() {
+                self.run(plain.iter().take(1).map(trusting).collect(), &[site]);
+            }
         }
         let relinks = relinks && self.inquiry.best.flow.weight() <= HEAVIEST_RELINKED;
         if self.inquiry.best.outcome.is_ok() || relinks {

@@ -52,9 +52,23 @@ impl Explorer<'_, '_> {
         };
         match self.request.heap.cells {
             Some(Cells::Last) => trace.state.ids().any(has_last),
-            Some(Cells::Bits | Cells::Walks(_)) => true,
             _ => self.request.heap.trees.is_some(),
         }
+    }
+
+    /// Which sorts of step are remembered. States that differ in that get shapes of their own, so that the
+    /// first turn of a loop does not make the later ones forget.
+    pub(super) fn steps_remembered(&self, trace: &Trace) -> u64 {
+        if !matches!(self.request.heap.cells, Some(Cells::Bits | Cells::Walks(_))) {
+            return 0;
+        }
+        let slots = trace.state.ids().flat_map(|id| &trace.state[id].slots);
+        slots.fold(0, |all, (slot, _)| match slot {
+            Slot::Distance(_) | Slot::Magnitudes => all | 1,
+            Slot::Answer(1) => all | 2,
+            Slot::Shift(_) => all | 4,
+            _ => all,
+        })
     }
 
     /// Keeps a routine from passing on cells that it has no use for: all but those at these indices.

@@ -28,6 +28,7 @@ impl Explorer<'_, '_> {
         let pattern = match self.request.kept.filter(|_| self.graph.current_routine() == 0) {
             Some(kept) => Self::null_pattern(&trace, kept),
             _ if splits => trace.state.pattern(self.world.is_whole_program()),
+            _ if !matches!(point, Point::Exit { .. }) => self.steps_remembered(&trace),
             _ => 0,
         };
         let node = self.graph.cover(&mut trace, point, pattern, self.memory, &self.contexts);
