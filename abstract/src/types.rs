@@ -14,6 +14,13 @@ pub(crate) const OBJECT: &str = "java/lang/Object";
 pub(crate) const STRING: &str = "java/lang/String";
 pub(crate) const THROWABLE: &str = "java/lang/Throwable";
 
+const BOXES: [&str; 8] =
+    ["Boolean", "Byte", "Character", "Short", "Integer", "Long", "Float", "Double"];
+
+pub(crate) fn is_box(class: &str) -> bool {
+    class.strip_prefix("java/lang/").is_some_and(|name| BOXES.contains(&name))
+}
+
 #[derive(Clone, Debug, Eq, Serialize, Deserialize)]
 pub(crate) enum Types {
     /// Exactly one of these, which are sorted. If there is none, there is no such object.

@@ -1,10 +1,13 @@
 //! What a search marks as visited.
 
-use bytebound_frontend::class::Name;
+use bytebound_frontend::class::{MethodRef, Name, Type};
+use bytebound_frontend::rules::Effect;
+use bytebound_frontend::{Lookup, MethodId};
 use serde::{Deserialize, Serialize};
 
 use crate::members::FieldId;
-use crate::types::{STRING, THROWABLE, Types};
+use crate::resolve::callees;
+use crate::types::{STRING, THROWABLE, Types, is_box};
 use crate::world::World;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -18,6 +21,37 @@ pub(crate) enum Visited {
     Objects { keys: Types, are_stable: bool },
     /// The objects in which this boolean field is set.
     Flag(FieldId),
+}
+
+/// The most methods that are read for one `hashCode` or `equals`.
+const MOST_METHODS: usize = 32;
+
+/// Whether the answer of a `hashCode` or an `equals` rests only on what the heap holds. It may write no
+/// field, make no object, and call of absent code only what hashes, compares or boxes.
+pub(crate) fn is_repeatable(world: &World, method: MethodId) -> bool {
+    let is_pure = |called: &MethodRef| {
+        ["hashCode", "equals", "getClass", "ordinal"].contains(&&*called.name)
+            || is_box(&called.class)
+            || [STRING, "java/util/Objects", "java/util/Arrays"].contains(&&*called.class)
+            || matches!(world.classes.resolve_method(called), Lookup::Found(id) if world.classes.rules(id).is_ok())
+    };
+    let is_fit = |effect: &Effect| match effect {
+        Effect::PutField { .. } | Effect::New(_) => false,
+        Effect::ArrayStore { element, .. } => matches!(element, Type::Reference(_)),
+        Effect::Invoke { method, .. } => is_pure(method),
+        Effect::InvokeDynamic { site, .. } => site.bootstrap.class.ends_with("/ObjectMethods"),
+        _ => true,
+    };
+    let (mut all, mut next) = (vec![method], 0);
+    while let Some(&own) = all.get(next).filter(|_| all.len() <= MOST_METHODS) {
+        if !world.effects(own).all(is_fit) {
+            return false;
+        }
+        let new = Vec::from_iter(callees(world, own).into_iter().filter(|id| !all.contains(id)));
+        all.extend(new);
+        next += 1;
+    }
+    next == all.len()
 }
 
 impl Visited {

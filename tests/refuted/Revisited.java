@@ -1,4 +1,6 @@
 import java.util.*;
+import java.util.concurrent.*;
+import java.util.concurrent.atomic.AtomicInteger;
 
 // Each nearly marks what it visits, or nearly builds a forest. The counter keeps the search for a witness from a repeated state.
 public class Revisited {
@@ -48,6 +50,66 @@ public class Revisited {
   static void neverEqual(int n) {
     List<Unequal> seen = new ArrayList<>();
     for (Unequal at = new Unequal(); !seen.contains(at); turns++) seen.add(at);
+  }
+
+  static final class Counting {
+    int asked;
+
+    @Override public int hashCode() { return asked++; }
+  }
+
+  static final class Timed {
+    @Override public int hashCode() { return (int) System.nanoTime(); }
+  }
+
+  static final class Atomic {
+    final AtomicInteger stamp = new AtomicInteger();
+
+    @Override public int hashCode() { return stamp.get(); }
+  }
+
+  //! hangs
+  static void hashCounts(int n) {
+    Set<Counting> seen = new HashSet<>();
+    for (Counting at = new Counting(); seen.add(at); ) n++;
+  }
+
+  //! hangs
+  static void hashReadsClock(int n) {
+    Set<Timed> seen = new HashSet<>();
+    for (Timed at = new Timed(); seen.add(at) || seen.add(at) || seen.add(at); ) n++;
+  }
+
+  //! hangs
+  static void hashReadsAtomic(int n) {
+    Set<Atomic> seen = new HashSet<>();
+    for (Atomic at = new Atomic(); seen.add(at); ) at.stamp.incrementAndGet();
+  }
+
+  //! hangs
+  static void unhashedSet(int n) {
+    Set<Unequal> seen = new CopyOnWriteArraySet<>();
+    for (Unequal at = new Unequal(); seen.add(at); ) n++;
+  }
+
+  //! hangs
+  static void offerFails(int n) {
+    Queue<Node> seen = new ArrayBlockingQueue<>(1);
+    seen.offer(new Node());
+    for (Node at = new Node(); !seen.contains(at); turns++) seen.offer(at);
+  }
+
+  //! hangs
+  static void asksForValue(int n) {
+    Hashtable<Node, String> seen = new Hashtable<>();
+    for (Node at = new Node(); !seen.contains(at); turns++) seen.put(at, "");
+  }
+
+  private static final int[] SWAP = {1, 0};
+
+  //! hangs
+  static void constantTable(int n) {
+    for (int at = 0; SWAP[at] != at; turns++) at = SWAP[at];
   }
 
   //! hangs

@@ -109,7 +109,7 @@ impl Explorer<'_, '_> {
         cell: [Value; 2],
     ) {
         let [index, value] = cell;
-        (self.record.last_cell, self.record.last_index) = (value.term(), index.term());
+        (self.record.last_cell, self.record.reads_cell) = (value.term(), true);
         self.record.cells.reads_table |= trace.state[array].origin.is_some()
             && trace.state[array].types.names().iter().all(|own| &**own == "[I");
         if !self.follows_cells_of(&trace.state[array], kind) || value == Value::Ignored {

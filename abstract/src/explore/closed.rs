@@ -12,7 +12,6 @@ use bytebound_polyhedra::{Constraint, LinExpr};
 
 use super::Explorer;
 use super::call::Call;
-use super::contracted::shown::is_box;
 use crate::flow::Term;
 use crate::measure::has_field;
 use crate::members::FieldId;
@@ -20,7 +19,7 @@ use crate::range::Range;
 use crate::size::Slot;
 use crate::state::{Object, ObjectId, Trace, Value};
 use crate::trees::{Trees, is_container};
-use crate::types::{STRING, THROWABLE};
+use crate::types::{STRING, THROWABLE, is_box};
 
 /// Whether no object of this class can lead to one that has links.
 fn is_inert(class: &str) -> bool {

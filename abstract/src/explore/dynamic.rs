@@ -9,7 +9,7 @@ use bytebound_polyhedra::{Constraint, LinExpr};
 
 use super::call::Call;
 use super::contracted::Calls;
-use super::contracted::shown::{LONGEST_NUMBER, is_box};
+use super::contracted::shown::LONGEST_NUMBER;
 use super::{Explorer, Stop};
 use crate::flow::Term;
 use crate::lambda::Lambda;
@@ -18,7 +18,7 @@ use crate::metric::Price;
 use crate::range::Range;
 use crate::size::Slot;
 use crate::state::{Footprint, Object, ObjectId, Trace, Value};
-use crate::types::{STRING, THROWABLE, Types};
+use crate::types::{STRING, THROWABLE, Types, is_box};
 
 const CONCAT_FACTORY: &str = "java/lang/invoke/StringConcatFactory";
 const RECORD_METHODS: &str = "java/lang/runtime/ObjectMethods";

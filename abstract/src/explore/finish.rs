@@ -9,13 +9,14 @@ use bytebound_polyhedra::Var;
 use super::Explorer;
 use super::graph::{Point, Target};
 use super::pooling::pool;
-use crate::flow::{Block, End, Flow, Item, Path, Term, input_index};
+use crate::flow::{Block, Callee, End, Flow, Item, Path, Term, input_index};
 use crate::measure::Measure;
 use crate::members::Site;
 use crate::metric::Metric;
 use crate::range::Range;
 use crate::size::identifier;
 use crate::state::{Trace, arguments};
+use crate::trees::CAUSES;
 
 impl Explorer<'_, '_> {
     pub(super) fn finish(mut self) -> Flow {
@@ -58,6 +59,12 @@ impl Explorer<'_, '_> {
                 paths.push(Path { vars: trace.vars, items, ceilings, units: trace.units, end });
             }
             blocks.extend(self.block(node, blocks.len(), paths));
+        }
+        if calls
+            .keys()
+            .any(|own| matches!(own, Callee::Assumed(own, _) if &*own.name == "initCause"))
+        {
+            self.record.behaviour.ties.add(&CAUSES.into());
         }
         if self.world.metric != Metric::Stack {
             pool(&mut blocks, &regions, &mut self.record.costs);

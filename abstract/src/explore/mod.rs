@@ -100,10 +100,13 @@ pub fn explore(world: &World, request: Request) -> Result<Flow, ExploreError> {
         };
         match explorer.run() {
             Ok(()) => {
-                if explorer.is_void() {
+                let is_void = explorer.record.is_void;
+                let flow = explorer.finish();
+                let follows_causes =
+                    request.heap.trees.as_ref().is_some_and(|own| own.follows_causes);
+                if is_void || follows_causes && flow.behaviour.ties.contains(CAUSES) {
                     return Err(ExploreError::Void);
                 }
-                let flow = explorer.finish();
                 if !(pipelines.is_stale() | escaped.is_stale(world) | memory.stale) {
                     return Ok(Flow { steps: request.steps - steps, ..flow });
                 }
@@ -154,12 +157,6 @@ impl Explorer<'_, '_> {
             self.drain()?;
         }
         Ok(())
-    }
-
-    /// Whether the heap is not as the request takes it to be.
-    fn is_void(&self) -> bool {
-        let follows_causes = self.request.heap.trees.as_ref().is_some_and(|own| own.follows_causes);
-        self.record.is_void || follows_causes && self.record.behaviour.ties.contains(CAUSES)
     }
 
     /// Puts the arguments on the stack.

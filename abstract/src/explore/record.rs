@@ -31,9 +31,9 @@ pub(super) struct Record {
     pub makes_collection: bool,
     pub fills_own: bool,
     pub cells: crate::heap::CellUse,
-    /// The value and the index of the cell that was read last, on whatever path.
+    /// The value of the cell that was read last, on whatever path, and whether any was.
     pub last_cell: Option<crate::flow::Term>,
-    pub last_index: Option<Term>,
+    pub reads_cell: bool,
     pub tables: BTreeSet<(String, Walk)>,
     pub lost_sizes: BTreeSet<usize>,
     pub spared_throws: BTreeSet<Site>,

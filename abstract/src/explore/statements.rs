@@ -12,6 +12,7 @@ use crate::members::Site;
 use crate::range::Range;
 use crate::size::Slot;
 use crate::state::{ObjectId, Root, Trace, Value};
+use crate::trees::CAUSES;
 
 impl Explorer<'_, '_> {
     /// The value that the statement defines, if any.
@@ -176,6 +177,11 @@ impl Explorer<'_, '_> {
 
                 let (Some(object), Some(field)) = (object, self.world.field_id(field)) else {
                     trace.state.expose(stored);
+                    // Some of the JDK's exceptions keep their cause in a public field.
+                    if field.class.ends_with("Exception") && stored.object().is_some() {
+                        self.record.behaviour.ties.add(&CAUSES.into());
+                    }
+                    self.visit_by_write(trace, place, None, stored);
                     // What a contract calls its length may be in a field that it inherits.
                     self.overwrite_length(trace, object.filter(|id| *id != ObjectId::STATICS)?);
                     return None;

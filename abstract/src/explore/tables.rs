@@ -16,7 +16,7 @@ use crate::behaviour::Behaviour;
 use crate::flow::{Arithmetic, Item, Operation, Term};
 use crate::heap::{Cells, Walk};
 use crate::range::Range;
-use crate::size::{Region, Slot};
+use crate::size::Slot;
 use crate::state::{ObjectId, Trace, Value};
 
 /// Whether this path has found `sum` by adding something to `index`.
@@ -47,6 +47,8 @@ impl Explorer<'_, '_> {
         let known = object
             .slot(Slot::Distance(kind))
             .filter(|_| object.slot(Slot::Walked(kind, 0)) == Some(index));
+        // No caller can answer for a constant.
+        origin.as_static(self.world).is_none_or(|own| !own.access.is_final()).then_some(())?;
         // Some distance fits a single step in any table.
         if known.is_some() {
             self.record.tables.insert((self.memory.name_of(origin), walk));
@@ -96,8 +98,8 @@ impl Explorer<'_, '_> {
         matches!(op, BinaryOp::Rem | BinaryOp::And).then_some(())?;
         let sum = sum.term()?;
         if self.request.heap.cells.is_none() {
-            self.record.cells.probes |=
-                self.record.last_index.is_some_and(|own| is_step_from(trace, sum, own));
+            let is_sum = |item: &Item| matches!(item, Item::Arithmetic(own) if Term::Var(own.result) == sum && own.operation == Operation::Binary(BinaryOp::Add));
+            self.record.cells.probes |= self.record.reads_cell && trace.items.iter().any(is_sum);
             return None;
         }
         let kinds = [Kind::Int, Kind::Long, Kind::Reference];
@@ -130,13 +132,9 @@ impl Explorer<'_, '_> {
     /// then not for a caller to meet.
     pub(super) fn may_have_set_table(&self, trace: &Trace, call: Call, callee: &Behaviour) -> bool {
         let is_made = |id: ObjectId| trace.state[id].origin.is_none();
-        let is_written = |kind| {
-            callee.reads.contains(Region::Elements(kind))
-                && trace.state.written.contains(Region::Elements(kind))
-        };
         let is_table =
             |id: &ObjectId| trace.state[*id].types.names().iter().any(|own| own.starts_with('['));
-        [Kind::Int, Kind::Long, Kind::Reference].into_iter().any(is_written)
+        trace.state.written.overlaps(&callee.reads)
             || call.args.iter().flat_map(|arg| near(trace, *arg)).filter(is_table).any(is_made)
             || call.receiver().and_then(Value::object).is_some_and(is_made)
     }

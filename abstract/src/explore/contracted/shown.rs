@@ -9,19 +9,12 @@ use crate::places::Places;
 use crate::range::Range;
 use crate::size::Slot;
 use crate::state::{ObjectId, Root, Trace, Value};
-use crate::types::{STRING, Types};
+use crate::types::{STRING, Types, is_box};
 
 /// No number is written with more characters.
 pub(in crate::explore) const LONGEST_NUMBER: i64 = 26;
 
 pub(super) const OBJECT_ARRAY: &str = "[Ljava/lang/Object;";
-
-const BOXES: [&str; 8] =
-    ["Boolean", "Byte", "Character", "Short", "Integer", "Long", "Float", "Double"];
-
-pub(in crate::explore) fn is_box(class: &str) -> bool {
-    class.strip_prefix("java/lang/").is_some_and(|name| BOXES.contains(&name))
-}
 
 /// Whether its text is known without a call.
 pub(super) fn is_plain(types: &Types) -> bool {

@@ -3,7 +3,7 @@
 //! - For objects, it is counted how many of those that exist are not in it. See `visits.rs`.
 //! - For numbers, it is counted how many different ones it was given, and how far from 0 they were.
 
-use bytebound_frontend::class::Type;
+use bytebound_frontend::class::{Name, Type};
 use bytebound_polyhedra::{Constraint, LinExpr};
 
 use super::instance::Instance;
@@ -11,26 +11,25 @@ use super::worklist::ADDING;
 use crate::contracts::{Returned, Yield};
 use crate::explore::Explorer;
 use crate::explore::cells::met_again;
+use crate::explore::closed::may_lead_on;
 use crate::flow::{Callee, Item, Term, Trust};
 use crate::range::Range;
 use crate::size::{Ghost, Slot};
 use crate::state::{ObjectId, Trace, Value};
 use crate::types::{STRING, Types};
-use crate::visits::Visited;
+use crate::visits::{Visited, is_repeatable};
 
 const NUMBERS: [&str; 3] = ["java/lang/Integer", "java/lang/Long", "java/lang/Character"];
-/// These compare their keys by `equals` or in the natural order, unless they call a comparator.
-const BY_VALUE: [&str; 9] = [
-    "HashSet",
-    "LinkedHashSet",
-    "TreeSet",
-    "HashMap",
-    "LinkedHashMap",
-    "TreeMap",
-    "ArrayList",
-    "LinkedList",
-    "ArrayDeque",
-];
+const HASHED: [&str; 4] = ["HashSet", "LinkedHashSet", "HashMap", "LinkedHashMap"];
+/// These too tell keys apart by their values, unless they call a comparator.
+const BY_VALUE: [&str; 5] = ["TreeSet", "TreeMap", "ArrayList", "LinkedList", "ArrayDeque"];
+
+/// Whether an object is surely of one of these classes of `java.util`.
+fn is_one_of(types: &Types, names: &[&str]) -> bool {
+    let is_named =
+        |class: &Name| class.strip_prefix("java/util/").is_some_and(|own| names.contains(&own));
+    matches!(types, Types::OneOf(all) if all.iter().all(is_named))
+}
 
 /// What was counted of each set before a call.
 pub(super) type Counts = Vec<(ObjectId, Slot, Value)>;
@@ -72,23 +71,39 @@ impl Explorer<'_, '_> {
         if self.request.heap.visits.is_some() && self.may_create(instance) {
             self.note_created(trace, None);
         }
-        let (asks, adds) =
-            (["contains", "containsKey"].contains(&name), ADDING.contains(&name) || name == "put");
-        ((asks || adds) && instance.is_on_collection(self)).then_some(())?;
+        let is_map = self.world.contracts.extends(&method.class, "java/util/Map");
+        let (asks, adds) = match is_map {
+            true => (name == "containsKey", name == "put"),
+            false => (name == "contains", ADDING.contains(&name)),
+        };
+        if !instance.is_on_collection(self) {
+            // A hash may rest on any object of the JDK that can change.
+            let is_spared =
+                name == "getCause" || !may_lead_on(&Type::Reference(method.class.clone()));
+            if call.receiver().is_some()
+                && !is_spared
+                && self.visited().is_some_and(Visited::is_fragile)
+            {
+                trace.state.forget_everywhere(Slot::is_of_visits);
+            }
+            return None;
+        }
+        (asks || adds).then_some(())?;
         let (set, key) = (call.receiver()?.object()?, call.args.get(1)?.object()?);
         let is_set = self.world.contracts.extends(&method.class, "java/util/Set");
-        let is_hashed = is_set || self.world.contracts.extends(&method.class, "java/util/Map");
+        // A hash table finds a key by its identity first. Any other collection relies on `equals` alone.
+        let is_hashed = is_one_of(&trace.state[set].types, &HASHED);
         let mut is_stable = true;
         for (callee, _) in trace.calls.iter().filter(|(_, site)| *site == call.site) {
-            // A hash table finds a key by its identity first. A list relies on `equals` alone.
-            let called = match callee {
-                Callee::Summarised(id) => {
-                    is_hashed.then(|| &self.world.classes.method(*id).reference)?
-                }
-                Callee::Assumed(called, _) => called,
-            };
             // Any other code may evict, or tell a key from itself.
-            (["hashCode", "equals"].contains(&&*called.name)).then_some(())?;
+            let is_fit = match callee {
+                Callee::Summarised(id) => match &*self.world.classes.method(*id).reference.name {
+                    "equals" => is_hashed && is_repeatable(self.world, *id),
+                    name => name == "hashCode" && is_repeatable(self.world, *id),
+                },
+                Callee::Assumed(called, _) => ["hashCode", "equals"].contains(&&*called.name),
+            };
+            is_fit.then_some(())?;
             is_stable = false;
         }
         let types = trace.state[key].types.clone();
@@ -129,6 +144,8 @@ impl Explorer<'_, '_> {
             trace.state[set].set_slot(Slot::Found, found);
             return Some(());
         }
+        // An offer may be refused.
+        (!name.starts_with("offer")).then_some(())?;
         let asked = trace.state[set].slot(Slot::Asked).zip(trace.state[set].slot(Slot::Found));
         trace.state.forget(set, |slot| matches!(slot, Slot::Asked | Slot::Found));
         let was_there =
@@ -176,10 +193,7 @@ impl Explorer<'_, '_> {
         was_there: LinExpr,
     ) -> Option<()> {
         let object = &trace.state[set];
-        let is_by_value = |class: &str| {
-            class.strip_prefix("java/util/").is_some_and(|own| BY_VALUE.contains(&own))
-        };
-        if !matches!(&object.types, Types::OneOf(all) if all.iter().all(|own| is_by_value(own))) {
+        if !is_one_of(&object.types, &HASHED) && !is_one_of(&object.types, &BY_VALUE) {
             // A set by identity takes an equal box for a new one, against the contract of `Set`.
             object.origin.as_ref()?;
             trace.calls.push((
