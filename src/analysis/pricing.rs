@@ -120,6 +120,21 @@ impl Subject<'_> {
             {
                 None
             }
+            // The fields of a new object are in its constructor's formula, but in no call of that.
+            Priced::Formula { of: Some(of), text, sizes, times: None }
+                if &*of.name == "<init>" && self.analysis.settings.metric == Metric::HeapBytes =>
+            {
+                let var = |name: &str| sizes.iter().position(|size| size == name).map(Var::at);
+                let formula = Bound::parse(text, var).ok()?;
+                let at_zero = |own: Bound, var| own.replace(var, &Bound::default());
+                Some(
+                    formula
+                        .sizes()
+                        .into_iter()
+                        .try_fold(formula.clone(), at_zero)?
+                        .add(&unknown_cost(of)),
+                )
+            }
             Priced::Formula { of, .. } => of.as_ref().map(unknown_cost),
             _ => None,
         }

@@ -33,4 +33,11 @@ class HiddenBytes {
 
   //! ends costs=672 metric=heap-bytes
   static void showsReal(double tiny) { kept = "x" + tiny; }
+
+  // Each copy is an object of 48 bytes, though its constructor allocates nothing.
+  //! ends costs=4800 size=100 metric=heap-bytes
+  public static void copiesUnsized(int n) {
+    java.util.Map<Integer, Integer> empty = new java.util.HashMap<>() { public int size() { return super.size(); } };
+    for (int i = 0; i < n; i++) new java.util.HashMap<>(empty);
+  }
 }
