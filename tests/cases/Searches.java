@@ -96,6 +96,12 @@ class Searches {
     return false;
   }
 
+  //! ends
+  static void boxed(List<List<Integer>> edges, int[] seen, int at) {
+    seen[at] = 1;
+    for (Integer to : edges.get(at)) if (seen[to] == 0) boxed(edges, seen, to);
+  }
+
   static final class Edge {
     int to;
     Edge next;

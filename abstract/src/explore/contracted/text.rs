@@ -1,5 +1,5 @@
 //! The calls of the JDK that bear on followed cells. A character that is read twice is the same, and
-//! so is what `Character` says of it.
+//! so is what `Character` says of it, the number in a box, and the ordinal of a constant.
 
 use bytebound_frontend::class::{Kind, MethodRef};
 
@@ -7,7 +7,7 @@ use crate::explore::Explorer;
 use crate::explore::call::Call;
 use crate::explore::cells::met_again;
 use crate::heap::Cells;
-use crate::size::Slot;
+use crate::size::{Ghost, Slot};
 use crate::state::{ObjectId, Trace, Value};
 use crate::types::STRING;
 
@@ -56,6 +56,10 @@ impl Explorer<'_, '_> {
                     statics.set_slot(Slot::Answer(test), answer);
                 }
                 statics.slot(Slot::Answer(test)).map(|own| met_again(trace, own)).or(result)
+            }
+            ("java/lang/Integer", "intValue", [boxed], Some(_)) if cells.is_some() => {
+                let number = self.memory.measure(trace, *boxed, &[Slot::Ghost(Ghost::Value)]);
+                Some(met_again(trace, Value::Int(number)))
             }
             (_, "ordinal", [constant], Some(_))
                 if cells.is_some() && self.is_enum(&method.class) =>
