@@ -15,6 +15,25 @@ use crate::lambda::class_of;
 use crate::size::Region;
 use crate::types::{OBJECT, STRING};
 
+/// How the names of the JDK's collections, and of their views, end.
+const COLLECTING: [&str; 15] = [
+    "Collection",
+    "Iterable",
+    "List",
+    "Set",
+    "Map",
+    "Queue",
+    "Deque",
+    "Entry",
+    "terator",
+    "Enumeration",
+    "Vector",
+    "Stack",
+    "table",
+    "Dictionary",
+    "Properties",
+];
+
 #[derive(Default)]
 pub(crate) struct Backing(BTreeMap<Name, BTreeSet<Region>>);
 
@@ -106,6 +125,12 @@ impl Backing {
                 && package(made) == package(class)
                 && (is_below(made, class) || is_below(class, made))
         });
-        related.flat_map(|(_, regions)| regions).copied().collect()
+        // The hierarchy of a class without contracts is open, but only a collection shows elements.
+        let is_shown = |region: &Region| {
+            !matches!(region, Region::Contents | Region::Elements(Kind::Reference))
+                || self.0.contains_key(class)
+                || COLLECTING.iter().any(|end| class.ends_with(end))
+        };
+        related.flat_map(|(_, regions)| regions).copied().filter(is_shown).collect()
     }
 }

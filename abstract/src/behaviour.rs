@@ -52,8 +52,12 @@ pub struct Behaviour {
     pub(crate) reads: Writes,
     /// Those of them that the sizes of its structures rest on.
     pub(crate) links: Writes,
+    /// Whether it leaves `toString`, `hashCode` and `equals` to a condition, however far below.
+    pub(crate) asks: [bool; 3],
     /// The regions in which it stores a reference that may close a cycle.
     pub(crate) ties: Writes,
+    /// Those of them where it is seen to close a cycle.
+    pub(crate) closes: Writes,
     /// In the object that is passed as this parameter.
     pub(crate) param_writes: BTreeSet<(usize, Region)>,
     /// Those that are handed to code which is taken on condition. Their classes may spare that.
@@ -115,6 +119,11 @@ impl Behaviour {
         writes
     }
 
+    pub(crate) fn join_ties(&mut self, other: &Behaviour) {
+        self.ties.add(&other.ties);
+        self.closes.add(&other.closes);
+    }
+
     /// The calls that its proof leaves to a condition.
     pub(crate) fn calls_left(&self) -> impl Iterator<Item = &(Option<usize>, MethodRef)> {
         self.open_calls.iter().chain(&self.indirect_calls)
@@ -128,7 +137,8 @@ impl Behaviour {
         self.returns_endless |= other.returns_endless;
         self.reads.add(&other.reads);
         self.links.add(&other.links);
-        self.ties.add(&other.ties);
+        self.asks = std::array::from_fn(|at| self.asks[at] || other.asks[at]);
+        self.join_ties(other);
         self.open_calls.extend(other.open_calls.iter().cloned());
         self.escaped.extend(other.escaped.iter().cloned());
         self.indirect_calls.extend(other.indirect_calls.iter().cloned());

@@ -70,6 +70,8 @@ pub struct Summary {
     /// Whether its proof takes its collections to be apart, and its structures to be acyclic or apart.
     pub needs_apart: bool,
     pub needs_shapes: bool,
+    /// Whether it takes all that it finds to have no cycle.
+    pub trusts_heap: bool,
     /// Whether it takes the cells of a table to allow a walk.
     pub needs_tables: bool,
     /// Whether the method was proved to end.
@@ -86,6 +88,7 @@ impl Summary {
             precondition: Relation::default(),
             needs_apart: false,
             needs_shapes: false,
+            trusts_heap: false,
             needs_tables: false,
             is_proved: false,
             is_provisional: false,

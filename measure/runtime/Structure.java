@@ -53,6 +53,8 @@ final class Structure {
     if (!(node.getClass().getClassLoader() instanceof Loader) || node instanceof Object[]) {
       children.addAll(Sizes.elements(node));
     }
+    // An empty collection counts where it is an element, as any number of them can be.
+    List<Object> empty = children.stream().filter(own -> isCollection(own) && !isNode(own)).toList();
     for (Field field : Arguments.fields(node.getClass())) {
       children.add(field.get(node));
     }
@@ -60,7 +62,12 @@ final class Structure {
       children.add(thrown.getCause());
     }
     children.removeIf(child -> !isNode(child));
+    children.addAll(empty);
     path.push(new Visit(node, children, children.iterator()));
+  }
+
+  private static boolean isCollection(Object value) {
+    return value instanceof java.util.Collection || value instanceof Map;
   }
 
   private static boolean isNode(Object value) {

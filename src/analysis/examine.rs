@@ -166,6 +166,7 @@ impl Analysis<'_> {
             precondition,
             needs_apart,
             needs_shapes,
+            trusts_heap: outcome.as_ref().is_ok_and(Proved::trusts_whole_heap),
             needs_tables: assumed().any(Assumption::is_on_table),
             ..Summary::new(flow.behaviour, cost)
         };

@@ -107,7 +107,12 @@ impl Explorer<'_, '_> {
         let heap = self.request.heap;
         let Some(trees) = heap.trees.as_ref().filter(|_| heap.is_closed) else { return };
         let is_kept = child.is_some_and(|child| {
-            live(trace, child).is_none_or(|child| self.may_adopt(trace, trees, holder, child))
+            // An array of strings leads nowhere, but is part of the tree.
+            let is_array = |id: &ObjectId| {
+                trace.state[*id].types.names().iter().any(|own| is_container(self.world, own))
+            };
+            let part = live(trace, child).or(child.object().filter(is_array));
+            part.is_none_or(|child| self.may_adopt(trace, trees, holder, child))
         });
         self.record.is_void |= !is_kept;
         trace.state.forget_everywhere(|slot| slot.is_of_bulk() || slot == Slot::Weight);

@@ -361,6 +361,7 @@ impl Explorer<'_, '_> {
                 self.overwrite(trace, object, Region::Ghosts);
             }
         }
+        self.note_ties(trace, instance);
         // Any argument may be stored.
         let keeps_receiver = call.receiver().is_some() && !self.hands_on_receiver(trace, instance);
         let called = |arg: &Value| {
@@ -379,6 +380,10 @@ impl Explorer<'_, '_> {
         }
         for arg in instance.contained() {
             self.memory.stow(trace, arg);
+            call.receiver()
+                .and_then(Value::object)
+                .into_iter()
+                .for_each(|this| self.note_link(trace, this, Region::Contents, arg));
             self.note_stored(trace, arg, &Region::Contents.into());
         }
     }

@@ -13,6 +13,7 @@ mod call;
 mod calls;
 mod cells;
 mod charges;
+mod circles;
 mod closed;
 mod context;
 mod contracted;

@@ -68,11 +68,11 @@ impl Explorer<'_, '_> {
                 array.set_slot(Slot::Longest, Value::Int(Term::Const(0)));
             }
         }
-        if may_lead_on(&Type::Reference(class.clone())) {
+        if is_container(self.world, class) {
             self.count_made(trace);
-            if lengths.len() > 1 {
-                self.meet_stranger();
-            }
+        }
+        if lengths.len() > 1 && may_lead_on(&Type::Reference(class.clone())) {
+            self.meet_stranger();
         }
         self.start_cells(&mut array, class, lengths.len() > 1);
         for depth in 1..lengths.len() {
@@ -309,6 +309,7 @@ impl Explorer<'_, '_> {
 
     fn note_store(&mut self, trace: &mut Trace, object: ObjectId, region: Region, value: Value) {
         trace.state.expose(value);
+        self.note_link(trace, object, region, value);
         self.note_kept(trace, value);
         let is_typed = |field| {
             class_of(&self.world.field(field).reference.ty)

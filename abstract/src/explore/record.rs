@@ -4,6 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use bytebound_frontend::MethodId;
+use bytebound_frontend::class::Name;
 
 use crate::behaviour::{Behaviour, Reference};
 use crate::flow::{CycleCall, Gap, Item, Obligation, Priced, Term, input_index};
@@ -46,6 +47,8 @@ pub(super) struct Record {
     pub answered: BTreeMap<MethodId, Site>,
     /// Nor this: whether the method may spoil the trees or the closed heap that the request speaks of.
     pub is_void: bool,
+    /// Nor these: the classes of its own objects that may lead back to themselves.
+    pub on_circles: BTreeSet<Name>,
 }
 
 /// The index of `item`, which is added if it is new.

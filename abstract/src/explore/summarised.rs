@@ -46,10 +46,9 @@ fn at_terms(relation: &Relation, terms: &[Term]) -> Vec<Constraint> {
     relation.constraints.iter().map(|one| one.substitute(value)).collect()
 }
 
-/// Whether a callee's condition on its objects is up to this method, and not to whoever calls it. Such
-/// a condition cannot be taken over: the method passes one collection twice, a structure that is no
-/// input or that it has relinked, or streams that it has made, which may wrap each other and of which
-/// no `skip` gets past the end.
+/// Whether a callee's condition on its collections is up to this method, and not to whoever calls it. Such
+/// a condition cannot be taken over: the method passes one collection twice, or streams that it has made,
+/// which may wrap each other and of which no `skip` gets past the end.
 fn is_own_doing(trace: &Trace, call: Call, summary: &Summary, record: &Record) -> bool {
     let objects = || call.args.iter().filter_map(|arg| arg.object());
     let is_passed_twice = || {
@@ -64,22 +63,12 @@ fn is_own_doing(trace: &Trace, call: Call, summary: &Summary, record: &Record) -
             objects().take(at).any(|other| other == one || is_alike(other))
         })
     };
-    let are_own = || {
-        let is_input = |id: ObjectId| {
-            !trace.state[id].fresh
-                && trace.state[id].places().is_some_and(|own| !own.sizes().is_empty())
-        };
-        objects().next().is_some()
-            && !call.args.iter().flat_map(|arg| near(trace, *arg)).any(is_input)
-    };
-    let is_relinked = || record.behaviour.ties.overlaps(&summary.behaviour.reads);
     let is_no_input = |id: ObjectId| trace.state[id].places().is_none();
     (summary.behaviour.assumes_progress || summary.needs_apart)
         && record.has_own_stream
         && objects().all(is_no_input)
         || summary.needs_apart
             && (is_passed_twice() || fills_argument(trace, call.args, &summary.behaviour))
-        || summary.needs_shapes && (are_own() || is_relinked())
 }
 
 impl Explorer<'_, '_> {
@@ -194,6 +183,7 @@ impl Explorer<'_, '_> {
             );
         }
         self.meet_in(trace, call, all.writes_anything());
+        self.note_links_by(trace, call.args, all);
         if matches!(call.signature.result, Some(Type::Reference(_))) && all.same_as.is_none() {
             self.note_created(trace, None);
         }
@@ -201,7 +191,7 @@ impl Explorer<'_, '_> {
         self.apply_summary_writes(trace, call, all);
         // The callee's proof takes these to be harmless, and its cost has only a term for them.
         self.memory.reads.add(&all.reads);
-        self.record.behaviour.ties.add(&all.ties);
+        self.record.behaviour.join_ties(all);
         self.record.behaviour.assumes_progress |= all.assumes_progress;
         self.record.behaviour.reads_source |= all.reads_source;
         let written = self.call_back(trace, call, handed).writes;
@@ -289,6 +279,15 @@ impl Explorer<'_, '_> {
         self.oblige(trace, Obligation { callee, site, restated }, claims);
     }
 
+    /// Leaves the call without a proof, as this method may break a condition of the callee.
+    pub(super) fn refuse(&mut self, trace: &mut Trace, site: Site, callee: MethodId) {
+        self.oblige(
+            trace,
+            Obligation { callee, site, restated: None },
+            vec![Constraint::contradiction()],
+        );
+    }
+
     fn oblige(&mut self, trace: &mut Trace, obligation: Obligation, claims: Vec<Constraint>) {
         trace.items.push(Item::Require(obligation.site, claims));
         intern(&mut self.record.obligations, obligation);
@@ -366,14 +365,10 @@ impl Explorer<'_, '_> {
                     && arg.object().is_some_and(|id| self.memory.is_stowed(&trace.state[id]))
             };
             if is_own_doing(trace, call, summary, &self.record)
-                || summary.needs_tables && self.may_have_set_table(trace, call, &summary.behaviour)
+                || self.may_break_shapes(trace, call.args, summary)
                 || summary.needs_apart && call.args.iter().enumerate().any(is_stowed)
             {
-                self.oblige(
-                    trace,
-                    Obligation { callee: *callee, site: call.site, restated: None },
-                    vec![Constraint::contradiction()],
-                );
+                self.refuse(trace, call.site, *callee);
             }
             let mut given = call.args.iter().flat_map(|arg| near(trace, *arg));
             if summary.behaviour.reads_source && given.any(|id| trace.state[id].is_endless) {

@@ -10,13 +10,13 @@ use bytebound_frontend::rules::BinaryOp;
 use bytebound_polyhedra::{Constraint, Var};
 
 use super::Explorer;
-use super::call::{Call, near};
+use super::call::near;
 use super::cells::AfterWrite;
 use crate::behaviour::Behaviour;
 use crate::flow::{Arithmetic, Item, Operation, Term};
 use crate::heap::{Cells, Walk};
 use crate::range::Range;
-use crate::size::Slot;
+use crate::size::{Size, Slot};
 use crate::state::{ObjectId, Trace, Value};
 
 /// Whether this path has found `sum` by adding something to `index`.
@@ -47,8 +47,7 @@ impl Explorer<'_, '_> {
         let known = object
             .slot(Slot::Distance(kind))
             .filter(|_| object.slot(Slot::Walked(kind, 0)) == Some(index));
-        // No caller can answer for a constant.
-        origin.as_static(self.world).is_none_or(|own| !own.access.is_final()).then_some(())?;
+        (!self.is_constant(origin)).then_some(())?;
         // Some distance fits a single step in any table.
         if known.is_some() {
             self.record.tables.insert((self.memory.name_of(origin), walk));
@@ -130,13 +129,25 @@ impl Explorer<'_, '_> {
 
     /// Whether this method may have made or written a table that a callee walks. The callee's condition is
     /// then not for a caller to meet.
-    pub(super) fn may_have_set_table(&self, trace: &Trace, call: Call, callee: &Behaviour) -> bool {
-        let is_made = |id: ObjectId| trace.state[id].origin.is_none();
+    pub(super) fn may_have_set_table(
+        &self,
+        trace: &Trace,
+        args: &[Value],
+        callee: &Behaviour,
+    ) -> bool {
+        let is_set =
+            |id: ObjectId| trace.state[id].origin.as_ref().is_none_or(|own| self.is_constant(own));
         let is_table =
             |id: &ObjectId| trace.state[*id].types.names().iter().any(|own| own.starts_with('['));
         trace.state.written.overlaps(&callee.reads)
-            || call.args.iter().flat_map(|arg| near(trace, *arg)).filter(is_table).any(is_made)
-            || call.receiver().and_then(Value::object).is_some_and(is_made)
+            || args.iter().flat_map(|arg| near(trace, *arg)).filter(is_table).any(is_set)
+            || args.first().and_then(|own| own.object()).is_some_and(is_set)
+    }
+
+    /// Whether only final fields lead there from a class, so that no caller can answer for it.
+    fn is_constant(&self, origin: &Size) -> bool {
+        let is_final = |slot: &Slot| matches!(slot, Slot::Field(own) if self.world.field(*own).access.is_final());
+        origin.param.is_none() && origin.slots.iter().all(is_final)
     }
 
     /// What still holds after a write that lets an index skip the entry that it had.

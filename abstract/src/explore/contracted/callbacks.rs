@@ -475,6 +475,11 @@ impl<'e, 'a> Explorer<'e, 'a> {
         let Some(target @ (callee, summary)) = summary else {
             return self.charge_each(trace, call, calls, 1, Some(assumed), Vec::new());
         };
+        self.record.behaviour.join_ties(&summary.behaviour);
+        // Which table it is given is not followed.
+        if summary.needs_tables || self.may_break_shapes(trace, call.args, summary) {
+            self.refuse(trace, call.site, callee);
+        }
         let mut args = args;
         let is_sized = matches!(&summary.cost, Cost::Over(sizes) if !sizes.is_empty());
         let element =

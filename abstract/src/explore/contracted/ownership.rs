@@ -1,8 +1,12 @@
-//! What a call under a contract means to a closed heap.
+//! What a call under a contract means to the shape of the heap.
 
 use super::instance::Instance;
-use crate::contracts::Returned;
+use bytebound_frontend::class::{Kind, Type};
+
+use crate::contracts::{Returned, Subject};
 use crate::explore::Explorer;
+use crate::explore::closed::may_lead_on;
+use crate::size::Region;
 use crate::state::{Trace, Value};
 use crate::trees::is_container;
 use crate::types::OBJECT;
@@ -18,6 +22,40 @@ impl Instance<'_> {
 }
 
 impl Explorer<'_, '_> {
+    /// Notes a call that may put an argument, or what that holds or gives, into a collection of the heap.
+    pub(super) fn note_ties(&mut self, trace: &Trace, instance: &Instance) {
+        let Instance { call, contract, .. } = *instance;
+        let grows = contract.resizes.contains(&Subject::This) && !contract.only_removes();
+        let filled = contract.writes.iter().chain(grows.then_some(&Subject::This));
+        let filled = Vec::from_iter(filled.filter_map(|own| instance.argument(*own)));
+        let may_hold_links = |value: &Value| {
+            value.object().map(|id| &trace.state[id]).is_some_and(|own| {
+                let is_leaf = own.fresh
+                    && !own.is_standalone()
+                    && own.slots.iter().all(|(_, held)| held.object().is_none());
+                !is_leaf
+                    && own
+                        .types
+                        .names()
+                        .iter()
+                        .any(|class| may_lead_on(&Type::Reference(class.clone())))
+            })
+        };
+        let is_in_heap = |value: &Value| {
+            may_hold_links(value)
+                && value.object().is_some_and(|id| !trace.state[id].is_new_collection())
+        };
+        if instance.method.class.starts_with("java/util/")
+            && filled.iter().any(is_in_heap)
+            && call.args.iter().filter(|arg| !filled.contains(arg)).any(may_hold_links)
+        {
+            self.record
+                .behaviour
+                .ties
+                .add(&[Region::Contents, Region::Elements(Kind::Reference)].into_iter().collect());
+        }
+    }
+
     /// Comes before the call. A collection of the method's own gives back only what it was given.
     pub(super) fn keep_closed(&mut self, trace: &mut Trace, instance: &Instance) {
         let Instance { call, contract, method, .. } = *instance;

@@ -15,7 +15,7 @@ use crate::flow::{Item, Term};
 use crate::range::Range;
 use crate::size::Slot;
 use crate::state::{ObjectId, Trace, Value};
-use crate::trees::CAUSES;
+use crate::trees::{CAUSES, is_container};
 use crate::types::OBJECT;
 
 pub(super) const ADDING: [&str; 7] =
@@ -116,8 +116,14 @@ impl Explorer<'_, '_> {
         }
         let (whole, result) = (bulk_of(trace, this)?, result?);
         match (contract.yields?, name, params) {
+            // A bare `Iterable`, such as a path, may make its elements as it goes.
             ((Yield::Elements | Yield::Entries, Subject::This), _, [])
-                if VIEWING.contains(&name) =>
+                if VIEWING.contains(&name)
+                    && trace.state[this]
+                        .types
+                        .names()
+                        .iter()
+                        .all(|own| self.is_collection(own)) =>
             {
                 set_bulk(trace, result, whole);
                 trace.guard(vec![Constraint::ge(whole, 1)], false);
@@ -135,6 +141,12 @@ impl Explorer<'_, '_> {
             _ => {}
         }
         Some(())
+    }
+
+    fn is_collection(&self, class: &str) -> bool {
+        self.world.absent_superclass(class).is_none()
+            && class != "java/lang/Iterable"
+            && is_container(self.world, class)
     }
 
     /// The weight with the bulk of `added`, less what that has of its own.
