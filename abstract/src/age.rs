@@ -11,7 +11,8 @@ use bytebound_frontend::{Lookup, MethodId};
 use crate::contracts::{Returned, Subject};
 use crate::measure::Measure;
 use crate::members::{FieldId, is_marked};
-use crate::size::{Size, Slot};
+use crate::size::Size;
+use crate::slot::Slot;
 use crate::world::World;
 
 /// How deep the calls may nest that hand back their argument, such as `checkNotNull`.

@@ -12,7 +12,7 @@ use bytebound_frontend::{Classes, Reference, Sort};
 
 use crate::contracts::{Contracts, Returned};
 use crate::lambda::class_of;
-use crate::size::Region;
+use crate::slot::Region;
 use crate::types::{OBJECT, STRING};
 
 /// How the names of the JDK's collections, and of their views, end.

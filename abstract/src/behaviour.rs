@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 use crate::members::FieldId;
 use crate::places::Places;
 use crate::range::Range;
-use crate::size::{Region, Size};
+use crate::size::Size;
+use crate::slot::Region;
 use crate::types::Types;
 use crate::writes::Writes;
 

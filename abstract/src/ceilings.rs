@@ -14,7 +14,8 @@ use crate::flow::{
 };
 use crate::lower::{Lowering, Slice, select};
 use crate::range::Range;
-use crate::size::{Size, Slot};
+use crate::size::Size;
+use crate::slot::Slot;
 use crate::world::World;
 
 /// Which ceilings to state, besides those on elements.

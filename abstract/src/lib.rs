@@ -33,6 +33,7 @@ mod question;
 mod range;
 mod resolve;
 mod size;
+mod slot;
 mod state;
 mod summary;
 mod target;

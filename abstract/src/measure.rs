@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::knots::Links;
 use crate::members::{FieldId, Site};
-use crate::size::{Region, Slot};
+use crate::slot::{Region, Slot};
 use crate::types::{OBJECT, Types};
 use crate::world::World;
 

@@ -8,7 +8,8 @@ use std::sync::Arc;
 use bytebound_frontend::class::MethodRef;
 use serde::{Deserialize, Serialize};
 
-use crate::size::{Size, Slot};
+use crate::size::Size;
+use crate::slot::Slot;
 
 /// An object that may be in more places than this is in none that is known.
 const MOST_PLACES: usize = 3;

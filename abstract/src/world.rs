@@ -17,7 +17,7 @@ use crate::members::{FieldId, effects_of};
 use crate::memo::Memo;
 use crate::metric::Metric;
 use crate::question::WorldQuestion;
-use crate::size::Region;
+use crate::slot::Region;
 use crate::target::{Code, Query};
 use crate::types::{OBJECT, STRING, Types};
 

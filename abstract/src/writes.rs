@@ -8,7 +8,7 @@ use std::sync::Arc;
 use bytebound_frontend::ClassId;
 use serde::{Deserialize, Serialize};
 
-use crate::size::Region;
+use crate::slot::Region;
 
 /// Each word is for 32 neighbouring regions, such as the fields of one class.
 type Word = (u64, u64);

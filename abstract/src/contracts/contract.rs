@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use bytebound_frontend::class::{MethodRef, Name};
 use bytebound_polyhedra::{Budget, Constraint, Solver, Var};
 
-use crate::size::Ghost;
+use crate::slot::Ghost;
 
 #[derive(Clone, Debug, Default)]
 pub struct Contract {

@@ -10,7 +10,7 @@ use super::{
     Callback, ClassEntry, Contract, ContractError, Contracts, Formula, Quantity, Returned, Subject,
     Yield,
 };
-use crate::size::Ghost;
+use crate::slot::Ghost;
 
 type Parsed<T> = Result<T, String>;
 

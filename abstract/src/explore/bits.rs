@@ -10,7 +10,7 @@ use super::Explorer;
 use crate::flow::{Arithmetic, Item, Operation, Term};
 use crate::heap::Cells;
 use crate::range::Range;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{ObjectId, Trace, Value};
 
 /// A number and its lowest bit, as `x & -x` gives it.

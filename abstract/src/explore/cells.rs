@@ -19,7 +19,8 @@ use crate::flow::{Item, Term};
 use crate::heap::Cells;
 use crate::kept::holds_own_arrays;
 use crate::range::Range;
-use crate::size::{Region, Size, Slot};
+use crate::size::Size;
+use crate::slot::{Region, Slot};
 use crate::state::{Object, ObjectId, Trace, Value};
 
 /// The slots that still hold after a write, or that it gives.

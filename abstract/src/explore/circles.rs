@@ -14,7 +14,7 @@ use super::call::near;
 use crate::behaviour::Behaviour;
 use crate::flow::{Callee, Gap};
 use crate::members::Site;
-use crate::size::Region;
+use crate::slot::Region;
 use crate::state::{ObjectId, Trace, Value};
 use crate::summary::Summary;
 use crate::trees::is_container;

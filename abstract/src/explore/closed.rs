@@ -16,7 +16,7 @@ use crate::flow::Term;
 use crate::measure::has_field;
 use crate::members::FieldId;
 use crate::range::Range;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{Object, ObjectId, Trace, Value};
 use crate::trees::{Trees, is_container};
 use crate::types::{STRING, THROWABLE, is_box};

@@ -29,7 +29,7 @@ use super::{Explorer, reals};
 use crate::contracts::{Callback, Contract, Quantity, Returned, Subject};
 use crate::flow::{Callee, Gap, Item, Term, Trust};
 use crate::resolve;
-use crate::size::{Ghost, Region, Slot};
+use crate::slot::{Ghost, Region, Slot};
 use crate::state::{Object, ObjectId, Trace, Value};
 use crate::target::Code;
 use crate::types::{OBJECT, THROWABLE, Types};

@@ -7,7 +7,8 @@ use super::Explorer;
 use crate::behaviour::Behaviour;
 use crate::knots::Links;
 use crate::lambda::class_of;
-use crate::size::{Region, Size, Slot};
+use crate::size::Size;
+use crate::slot::{Region, Slot};
 use crate::state::{Trace, Value};
 
 /// An argument is this parameter, or else null or an object below it, and the parameter is not null.

@@ -16,7 +16,7 @@ use crate::lambda::Lambda;
 use crate::members::Site;
 use crate::metric::Price;
 use crate::range::Range;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{Footprint, Object, ObjectId, Trace, Value};
 use crate::types::{STRING, THROWABLE, Types, is_box};
 

@@ -19,7 +19,7 @@ use crate::behaviour::Behaviour;
 use crate::contracts::{Formula, STREAMS};
 use crate::lambda::{Lambda, is_function, is_function_type};
 use crate::resolve::callbacks_of;
-use crate::size::Region;
+use crate::slot::Region;
 use crate::state::{Object, ObjectId, Trace, Value};
 use crate::types::Types;
 use crate::world::World;

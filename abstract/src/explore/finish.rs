@@ -14,7 +14,7 @@ use crate::measure::Measure;
 use crate::members::Site;
 use crate::metric::Metric;
 use crate::range::Range;
-use crate::size::identifier;
+use crate::slot::identifier;
 use crate::state::{Trace, arguments};
 use crate::trees::CAUSES;
 

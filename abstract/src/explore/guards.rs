@@ -7,7 +7,7 @@ use bytebound_polyhedra::Constraint;
 use super::Explorer;
 use super::context::Place;
 use crate::flow::Term;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{ObjectId, Trace, Value};
 use crate::types::Types;
 

@@ -14,7 +14,7 @@ use super::context::{ContextId, Place, Resume, Step};
 use super::{Explorer, Stop, Task};
 use crate::flow::{Callee, Term, Trust};
 use crate::lambda::interfaces_made;
-use crate::size::{Region, Slot};
+use crate::slot::{Region, Slot};
 use crate::state::{Object, ObjectId, Trace, Value};
 use crate::types::Types;
 

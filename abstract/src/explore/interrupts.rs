@@ -10,7 +10,7 @@ use bytebound_polyhedra::{Constraint, LinExpr};
 use super::Explorer;
 use crate::flow::Term;
 use crate::range::Range;
-use crate::size::{Region, Slot};
+use crate::slot::{Region, Slot};
 use crate::state::{ObjectId, Trace, Value};
 
 const INTERRUPTED: &str = "java/lang/InterruptedException";

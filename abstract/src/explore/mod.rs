@@ -62,7 +62,8 @@ use rustc_hash::FxHashSet;
 
 use crate::flow::{Flow, Term};
 use crate::heap::Cells;
-use crate::size::{Region, Size, Slot};
+use crate::size::Size;
+use crate::slot::{Region, Slot};
 use crate::state::{Memory, ObjectId, Shape, State, Trace, Value};
 use crate::trees::CAUSES;
 use crate::types::{STRING, Types};

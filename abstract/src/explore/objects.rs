@@ -13,7 +13,7 @@ use crate::lambda::{class_of, is_function};
 use crate::members::{FieldId, Site, instance_fields};
 use crate::places::{Members, Places};
 use crate::range::Range;
-use crate::size::{Ghost, Region, Slot};
+use crate::slot::{Ghost, Region, Slot};
 use crate::state::{Footprint, Object, ObjectId, Trace, Value, is_of_fixed_length};
 use crate::trees::is_container;
 use crate::types::Types;

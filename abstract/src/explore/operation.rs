@@ -11,7 +11,8 @@ use super::Explorer;
 use crate::flow::{Item, Probe, Term, input_index};
 use crate::kept::{Kept, KeptSize, SizeSort};
 use crate::range::Range;
-use crate::size::{Size, Slot};
+use crate::size::Size;
+use crate::slot::Slot;
 use crate::state::{ObjectId, Trace, Value};
 use crate::types::Types;
 

@@ -10,7 +10,7 @@ use crate::behaviour::Params;
 use crate::contracts::{Subject, wrapped_streams};
 use crate::flow::{Callee, Gap, Priced, Trust};
 use crate::resolve::{may_call_receiver, may_lead_back};
-use crate::size::{Region, Slot};
+use crate::slot::{Region, Slot};
 use crate::state::{Object, Trace, Value};
 use crate::target::Code;
 use crate::types::{THROWABLE, Types};

@@ -10,7 +10,8 @@ use super::Explorer;
 use super::call::Call;
 use crate::behaviour::Behaviour;
 use crate::lambda::class_of;
-use crate::size::{Size, Slot};
+use crate::size::Size;
+use crate::slot::Slot;
 use crate::state::{ObjectId, Root, Trace, Value};
 use crate::types::OBJECT;
 

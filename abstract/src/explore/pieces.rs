@@ -4,7 +4,7 @@ use bytebound_polyhedra::{Constraint, LinExpr};
 
 use crate::flow::{Ceiling, Item, Term};
 use crate::range::Range;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{Memory, ObjectId, Trace, Value};
 
 /// What the longest element of an array that the method has made is at most, once it holds `stored`.

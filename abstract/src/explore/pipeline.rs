@@ -11,7 +11,8 @@ use bytebound_frontend::rules::{Dispatch, Effect, End, MethodRules, Operand, Rul
 use super::Explorer;
 use super::call::Call;
 use crate::lambda::LAMBDA_FACTORY;
-use crate::size::{Region, Size, Slot};
+use crate::size::Size;
+use crate::slot::{Region, Slot};
 use crate::state::Trace;
 use crate::writes::Writes;
 

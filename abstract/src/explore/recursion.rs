@@ -12,7 +12,7 @@ use super::Explorer;
 use super::context::Place;
 use super::graph::{Point, Target};
 use crate::flow::{Item, Term};
-use crate::size::{Region, Slot};
+use crate::slot::{Region, Slot};
 use crate::state::{Memory, ObjectId, Passage, Shape, Trace, Value, arguments};
 use crate::writes::Writes;
 

@@ -20,7 +20,7 @@ use crate::behaviour::Behaviour;
 use crate::flow::Gap;
 use crate::lambda::{Lambda, is_function};
 use crate::members::FieldId;
-use crate::size::{Region, Slot};
+use crate::slot::{Region, Slot};
 use crate::state::{Object, Trace, Value};
 use crate::types::Types;
 use crate::writes::Writes;

@@ -10,7 +10,7 @@ use super::Explorer;
 use crate::flow::{Arithmetic, End, Flow, Item, Operation, Path, Term};
 use crate::heap::Cells;
 use crate::range::Range;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{ObjectId, Trace, Value};
 
 const SLOTS: [Slot; 3] = [Slot::Divisor, Slot::Remainder, Slot::Magnitudes];

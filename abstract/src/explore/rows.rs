@@ -10,7 +10,7 @@ use super::Explorer;
 use super::cells::AfterWrite;
 use crate::flow::Term;
 use crate::range::Range;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{Object, ObjectId, Trace, Value};
 
 /// Whether `row` has just been read from it.

@@ -10,7 +10,7 @@ use super::Explorer;
 use crate::flow::{Item, Term};
 use crate::heap::Cells;
 use crate::range::Range;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{ObjectId, Trace, Value};
 
 /// The index of each is the number of its slots.

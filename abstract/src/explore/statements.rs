@@ -10,7 +10,7 @@ use crate::flow::Term;
 use crate::heap::Cells;
 use crate::members::Site;
 use crate::range::Range;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{ObjectId, Root, Trace, Value};
 use crate::trees::CAUSES;
 

@@ -8,7 +8,7 @@ use crate::enums::{is_constant, ordinal, switch_table};
 use crate::flow::{Item, Term};
 use crate::members::FieldId;
 use crate::range::Range;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{ObjectId, Trace, Value};
 
 /// A larger switch is not followed.

@@ -16,7 +16,8 @@ use crate::behaviour::Behaviour;
 use crate::flow::{Arithmetic, Item, Operation, Term};
 use crate::heap::{Cells, Walk};
 use crate::range::Range;
-use crate::size::{Size, Slot};
+use crate::size::Size;
+use crate::slot::Slot;
 use crate::state::{ObjectId, Trace, Value};
 
 /// Whether this path has found `sum` by adding something to `index`.

@@ -15,7 +15,7 @@ use crate::flow::{Item, Term};
 use crate::measure::has_field;
 use crate::members::FieldId;
 use crate::range::Range;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{ObjectId, Root, Trace, Value};
 use crate::writes::Writes;
 

@@ -13,7 +13,7 @@ use super::pipeline::{gives_stream, is_of_stream};
 use crate::flow::{Callee, Gap, Priced, Trust};
 use crate::lambda::{class_of, is_function_type};
 use crate::places::Places;
-use crate::size::{Region, Slot};
+use crate::slot::{Region, Slot};
 use crate::state::{Object, ObjectId, Trace, Value};
 use crate::types::{OBJECT, STRING, THROWABLE, Types};
 use crate::writes::Writes;

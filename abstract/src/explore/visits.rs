@@ -13,7 +13,7 @@ use super::context::Place;
 use crate::flow::Term;
 use crate::members::FieldId;
 use crate::range::Range;
-use crate::size::{Region, Slot};
+use crate::slot::{Region, Slot};
 use crate::state::{ObjectId, Trace, Value};
 use crate::visits::{Visited, Visits};
 use crate::writes::Writes;

@@ -10,7 +10,8 @@ use super::access::CONSTRUCTOR;
 use super::escape::{Escape, Tracker};
 use super::sources::{Source, Sources, Uses, source_of};
 use crate::lambda::class_of;
-use crate::size::{Size, Slot};
+use crate::size::Size;
+use crate::slot::Slot;
 use crate::world::World;
 
 /// All the calls that a method makes on some objects of one class. No call has another receiver.

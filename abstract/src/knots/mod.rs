@@ -19,7 +19,7 @@ use crate::flow::Flow;
 use crate::lambda::class_of;
 use crate::members::FieldId;
 use crate::question::WorldQuestion;
-use crate::size::Region;
+use crate::slot::Region;
 use crate::world::World;
 
 /// The fields, and the sorts of elements, along which a structure is walked.

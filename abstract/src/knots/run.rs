@@ -13,7 +13,7 @@ use super::{Edge, Node};
 use crate::contracts::{Returned, Subject};
 use crate::lambda::class_of;
 use crate::members::FieldId;
-use crate::size::Region;
+use crate::slot::Region;
 use crate::world::World;
 
 const STATICS: Node = 0;

@@ -9,7 +9,7 @@ use bytebound_frontend::MethodId;
 use bytebound_frontend::rules::Effect;
 
 use super::{callees, codes};
-use crate::size::Region;
+use crate::slot::Region;
 use crate::target::Code;
 use crate::world::World;
 use crate::writes::Writes;

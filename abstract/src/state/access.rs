@@ -1,8 +1,7 @@
-//! Reading and writing the slots of objects.
+//! Reading the slots of objects.
 //!
-//! A write forgets the slot in every object that may be the one written to, so a slot that is still
-//! listed is still true. A slot that is read for the first time is one of the method's inputs if
-//! its object is, and if nothing of that region has been written since the method began.
+//! A slot that is read for the first time is one of the method's inputs if its object is, and if nothing
+//! of that region has been written since the method began.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -20,7 +19,8 @@ use crate::flow::{Ceiling, Input, Item, Term, input_index, input_var};
 use crate::heap::{Heap, Tally};
 use crate::members::FieldId;
 use crate::range::Range;
-use crate::size::{Ghost, Region, Size, Slot};
+use crate::size::Size;
+use crate::slot::{Ghost, Region, Slot};
 use crate::trees::Trees;
 use crate::types::{OBJECT, STRING, Types};
 use crate::world::World;
@@ -458,54 +458,6 @@ impl<'a> Memory<'a> {
 }
 
 impl Trace {
-    /// Forgets what a write to `region` of `object` may change. `cell` is the index, if known.
-    pub(crate) fn overwrite(&mut self, object: ObjectId, region: Region, cell: Option<u8>) {
-        let survives = |slot: Slot| match (slot, cell) {
-            (Slot::Cell { index, .. }, Some(written)) if index != written => true,
-            _ => slot.region() != Some(region.base()),
-        };
-        for other in self.state.ids() {
-            if self.state.may_alias(object, other) {
-                self.state.forget(other, |slot| !survives(slot));
-            }
-        }
-        if let Region::Elements(_) = region {
-            self.state.forget_blanks();
-        }
-        if Writes::from(region).may_insert() {
-            self.state.forget_tallies();
-        }
-        if !self.state[object].fresh && !self.state.written.has(region) {
-            Rc::make_mut(&mut self.state.written).add(&region.into());
-        }
-        if self.state[object].fresh && self.state[object].exposed {
-            self.state.doubt_results();
-        }
-    }
-
-    /// Forgets what these writes may change, in any object that the heap refers to.
-    pub(crate) fn overwrite_all(&mut self, writes: &Writes) {
-        if writes.is_empty() {
-            return;
-        }
-        for object in self.state.ids() {
-            if self.state[object].exposed {
-                self.state.forget(object, |slot| slot.region().is_some_and(|r| writes.contains(r)));
-            }
-        }
-        if [Kind::Int, Kind::Reference].iter().any(|kind| writes.contains(Region::Elements(*kind)))
-        {
-            self.state.forget_blanks();
-        }
-        self.state.insert_anywhere(writes);
-        if writes.may_insert() {
-            self.state.forget_tallies();
-        }
-        if !self.state.written.includes(writes) {
-            Rc::make_mut(&mut self.state.written).add(writes);
-        }
-    }
-
     pub(crate) fn constant(&mut self, constant: &Constant, world: &World) -> Value {
         match constant {
             Constant::Number(number) => Value::of_constant(*number),

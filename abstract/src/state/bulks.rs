@@ -7,7 +7,7 @@ use super::{Memory, ObjectId, Root, State, Trace, Value};
 use crate::flow::Term;
 use crate::measure::has_field;
 use crate::range::Range;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::trees::is_container;
 
 impl State {

@@ -9,7 +9,7 @@ use bytebound_polyhedra::Constraint;
 use super::{Memory, Object, ObjectId, Root, State, Trace, Value};
 use crate::flow::Term;
 use crate::range::Range;
-use crate::size::{Region, Slot};
+use crate::slot::{Region, Slot};
 use crate::types::{STRING, Types};
 use crate::writes::Writes;
 

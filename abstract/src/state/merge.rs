@@ -20,7 +20,7 @@ use super::{Memory, Object, ObjectId, ObjectSet, Root, Shape, State, Trace, Trac
 use crate::flow::Term;
 use crate::places::{Members, Places};
 use crate::range::Range;
-use crate::size::{Ghost, Slot};
+use crate::slot::{Ghost, Slot};
 use crate::types::Types;
 
 /// References are followed this far from the stack.

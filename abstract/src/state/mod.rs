@@ -12,6 +12,7 @@ mod links;
 mod merge;
 mod object;
 mod object_set;
+mod overwrite;
 mod provenance;
 mod shape;
 mod stowed;
@@ -35,7 +36,8 @@ pub(crate) use tallies::Spared;
 pub(crate) use trace::Trace;
 pub(crate) use value::{ObjectId, Value};
 
-use crate::size::{Size, Slot};
+use crate::size::Size;
+use crate::slot::Slot;
 use crate::types::Types;
 use crate::writes::Writes;
 

@@ -7,7 +7,8 @@ use super::Value;
 use crate::members::Site;
 use crate::places::{Members, Places};
 use crate::resolve::Receiver;
-use crate::size::{Size, Slot};
+use crate::size::Size;
+use crate::slot::Slot;
 use crate::types::Types;
 
 #[derive(Clone, Debug, PartialEq, Eq)]

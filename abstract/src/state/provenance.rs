@@ -9,7 +9,7 @@ use bytebound_frontend::class::{Kind, Name, Type};
 use super::{Object, ObjectId, Root, State, Trace, Value};
 use crate::flow::{Ceiling, Term, input_index};
 use crate::places::{Members, Places};
-use crate::size::{Region, Slot};
+use crate::slot::{Region, Slot};
 use crate::types::STRING;
 use crate::writes::Writes;
 

@@ -7,7 +7,7 @@ use super::merge::merge;
 use super::{Memory, ObjectId, Root, State, Trace, Value};
 use crate::flow::Term;
 use crate::range::Range;
-use crate::size::identifier;
+use crate::slot::identifier;
 
 /// A state whose variables are numbered from zero, in an order that depends only on its structure.
 #[derive(Clone, Debug, PartialEq)]

@@ -14,7 +14,7 @@ use super::{Memory, Object, ObjectId, State, Trace, Value};
 use crate::flow::{Item, Term};
 use crate::heap::Tally;
 use crate::range::Range;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::types::{STRING, Types};
 
 const ZERO: Value = Value::Int(Term::Const(0));

@@ -9,7 +9,7 @@ use crate::contracts::{Quantity, Returned, Subject, Yield};
 use crate::explore::call::Call;
 use crate::explore::{Explorer, pieces};
 use crate::places::{Members, Places};
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{Trace, Value};
 use crate::types::{OBJECT, Types};
 

@@ -9,7 +9,7 @@ use crate::explore::call::Call;
 use crate::filters::Filter;
 use crate::lambda::is_function_type;
 use crate::resolve::{FEW_HELD_CALLS, HeldCall, callbacks_of, held_calls};
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{Object, ObjectId, Trace, Value};
 use crate::types::{OBJECT, Types};
 

@@ -8,7 +8,7 @@ use crate::explore::Explorer;
 use crate::explore::call::Call;
 use crate::flow::Term;
 use crate::range::Range;
-use crate::size::{self, Slot};
+use crate::slot::{self, Slot};
 use crate::state::{Trace, Value};
 use crate::types::Types;
 
@@ -152,7 +152,7 @@ fn is_signed(quantity: Quantity) -> bool {
     use Quantity::*;
     matches!(
         quantity,
-        Value(_) | Steps | Ghost(size::Ghost::Value, _) | GhostAfter(size::Ghost::Value, _)
+        Value(_) | Steps | Ghost(slot::Ghost::Value, _) | GhostAfter(slot::Ghost::Value, _)
     )
 }
 

@@ -6,7 +6,7 @@ use super::shown::OBJECT_ARRAY;
 use crate::contracts::{Contract, Formula, Subject, patterns};
 use crate::explore::call::Call;
 use crate::flow::Term;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{Trace, Value};
 use crate::types::{STRING, Types};
 

@@ -12,7 +12,7 @@ use crate::explore::Explorer;
 use crate::flow::{Ceiling, Term};
 use crate::range::Range;
 use crate::resolve;
-use crate::size::{Region, Slot};
+use crate::slot::{Region, Slot};
 use crate::state::{ObjectId, State, Trace, Value};
 use crate::target::Code;
 use crate::types::OBJECT;

@@ -6,7 +6,7 @@ use bytebound_frontend::class::{Kind, Type};
 use crate::contracts::{Returned, Subject};
 use crate::explore::Explorer;
 use crate::explore::closed::may_lead_on;
-use crate::size::Region;
+use crate::slot::Region;
 use crate::state::{Trace, Value};
 use crate::trees::is_container;
 use crate::types::OBJECT;

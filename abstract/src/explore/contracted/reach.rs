@@ -6,7 +6,7 @@ use super::{Calls, is_on_log_stream};
 use crate::contracts::{Callback, Subject};
 use crate::explore::Explorer;
 use crate::resolve;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{Object, Trace, Value};
 use crate::target::Code;
 use crate::types::{OBJECT, Types};

@@ -7,7 +7,7 @@ use crate::explore::Explorer;
 use crate::flow::Term;
 use crate::places::Places;
 use crate::range::Range;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{ObjectId, Root, Trace, Value};
 use crate::types::{STRING, Types, is_box};
 

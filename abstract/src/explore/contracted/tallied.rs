@@ -6,7 +6,7 @@ use crate::explore::{Explorer, pieces};
 use crate::flow::Term;
 use crate::lambda::Lambda;
 use crate::resolve;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{ObjectId, Spared, Trace, Value};
 use crate::target::Code;
 use crate::types::Types;

@@ -7,7 +7,7 @@ use crate::explore::Explorer;
 use crate::explore::call::Call;
 use crate::explore::cells::met_again;
 use crate::heap::Cells;
-use crate::size::{Ghost, Slot};
+use crate::slot::{Ghost, Slot};
 use crate::state::{ObjectId, Trace, Value};
 use crate::types::STRING;
 

@@ -9,7 +9,7 @@ use crate::contracts::{Quantity, Subject};
 use crate::explore::Explorer;
 use crate::flow::Term;
 use crate::range::Range;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{Object, Trace, Value};
 use crate::types::{OBJECT, STRING, Types};
 

@@ -14,7 +14,7 @@ use crate::explore::cells::met_again;
 use crate::explore::closed::may_lead_on;
 use crate::flow::{Callee, Item, Term, Trust};
 use crate::range::Range;
-use crate::size::{Ghost, Slot};
+use crate::slot::{Ghost, Slot};
 use crate::state::{ObjectId, Trace, Value};
 use crate::types::{STRING, Types};
 use crate::visits::{Visited, is_repeatable};

@@ -13,7 +13,7 @@ use crate::explore::Explorer;
 use crate::explore::trees::{bulk_of, set_bulk, share_out, take_at};
 use crate::flow::{Item, Term};
 use crate::range::Range;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{ObjectId, Trace, Value};
 use crate::trees::{CAUSES, is_container};
 use crate::types::OBJECT;

@@ -4,7 +4,7 @@
 //! its arguments reach. Everything else keeps its links, and keeps its size unless it leads there.
 
 use super::{Cut, Links};
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{Memory, ObjectId, Shape, State, Value};
 use crate::writes::Writes;
 

@@ -7,7 +7,7 @@ use bytebound_frontend::class::Type;
 use rustc_hash::FxHashMap;
 
 use crate::measure::{Measure, has_field};
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::types::Types;
 use crate::world::World;
 

@@ -10,7 +10,7 @@ use super::layout::Layout;
 use crate::flow::{Item, Term};
 use crate::measure::Sizing;
 use crate::places::Places;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{Memory, Object, ObjectId, State, Trace, Value};
 
 impl Memory<'_> {

@@ -6,7 +6,7 @@ use super::{Cut, Links};
 use crate::flow::{Item, Term};
 use crate::measure::Sizing;
 use crate::range::Range;
-use crate::size::Slot;
+use crate::slot::Slot;
 use crate::state::{Memory, ObjectId, State, Trace, Value};
 use crate::writes::Writes;
 
