@@ -1,5 +1,6 @@
 //! Holds methods to their annotations, and lets verified specifications improve other reports.
 
+mod mishaps;
 mod prices;
 mod promise;
 mod refute;

@@ -13,7 +13,7 @@ const SIZES: [usize; 5] = [32, 128, 512, 2048, 8192];
 const SMALL_SIZES: [usize; 3] = [16, 64, 256];
 const LARGE_SIZES: [usize; 3] = [512, 2048, 8192];
 /// The steps of one run, and of all.
-const RUN_STEPS: u64 = 20_000_000;
+pub(super) const RUN_STEPS: u64 = 20_000_000;
 const ALL_STEPS: u64 = 100_000_000;
 const MOST_METHODS: usize = 4;
 /// The least that an object takes.
@@ -195,7 +195,7 @@ fn spent(vm: &Vm, metric: &Metric) -> u64 {
 
 /// A parameter that is no number gets the receiver if it takes any object, and else null. So the
 /// arguments cost nothing.
-fn call(vm: &mut Vm, this: Value, method: &MethodRef, number: i64) -> Step<()> {
+pub(super) fn call(vm: &mut Vm, this: Value, method: &MethodRef, number: i64) -> Step<()> {
     let argument = |ty: &Type| match ty {
         Type::Int | Type::Long => Value::of(number),
         Type::Reference(class) if &**class == "java/lang/Object" => this,

@@ -1,6 +1,6 @@
 //! Holds a class to its `@Amortized` promises, for its own objects and those of each subclass in view.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use bytebound_abstract::{Metric, World};
 use bytebound_amortized::{CONSUME, stated_potential};
@@ -13,12 +13,13 @@ use bytebound_report::amortized::AmortizedCost;
 use bytebound_report::verification::{MethodVerification, Objection};
 use bytebound_report::{BoundReport, Condition, ConditionKind, MethodReport};
 
+use super::mishaps::self_broken;
 use super::promise::is_within;
 use super::refute::{Scope, breaking_sequence};
 use super::sizes::SizeNames;
 use super::{AmortizedPromise, Results, analyse, blank, hidden_cost, reject};
 use crate::analysis::amortize::{Amortization, AmortizedOperation, Question, Refusal, amortize};
-use crate::analysis::{self, Settings};
+use crate::analysis::{self, Assumption, Settings};
 
 const CLASS_STEPS: u64 = 10_000 * Budget::STEPS_PER_MILLISECOND;
 /// The most methods that a condition names.
@@ -50,6 +51,8 @@ struct Priced {
     method: MethodId,
     cost: AmortizedCost,
     conditions: Vec<Condition>,
+    /// What the potential's proof takes for granted.
+    assumed: BTreeSet<Assumption>,
 }
 
 impl Promises<'_> {
@@ -66,7 +69,7 @@ impl Promises<'_> {
         };
         match outcome {
             Ok(all) => {
-                for Priced { method, cost, conditions } in all {
+                for Priced { method, cost, conditions, .. } in all {
                     result(method, &|own| add_new(&mut own.conditions, &conditions));
                     costs.entry(method).or_default().push(cost);
                 }
@@ -220,18 +223,27 @@ impl Promises<'_> {
         let others = all.iter().filter(is_constant).map(|own| (own.method, None));
         let called = Vec::from_iter(promised.iter().copied().chain(others));
         let passes_objects = conditions.iter().all(|own| own.kind != ConditionKind::Callee);
-        match conditions
-            .first()
-            .and_then(|_| refutation(&called, Scope::Blameless { passes_objects }))
-        {
-            Some(run) => Err(failure(
+        let dearer = |_| refutation(&called, Scope::Blameless { passes_objects });
+        let dearer = conditions.first().and_then(dearer);
+        let shown = dearer.map(|run| format!("the promise is false: {run}"));
+        match shown.or_else(|| self.broken_in_every_run(class, &all)) {
+            Some(shown) => Err(failure(
                 Objection::Tokens { enough: None },
-                format!(
-                    "its proof needs a condition that the class breaks by itself; the promise is false: {run}"
-                ),
+                format!("its proof needs a condition that the class breaks by itself; {shown}"),
             )),
             None => Ok(all),
         }
+    }
+
+    fn broken_in_every_run(&self, class: ClassId, all: &[Priced]) -> Option<String> {
+        let promised = all.iter().filter(|own| own.cost.promise.is_some());
+        let promised = Vec::from_iter(promised.map(|own| (own.method, &own.assumed)));
+        let (method, broken) = self_broken(self.classes, class, &promised)?;
+        let text = analysis::condition(self.classes, method, broken).text;
+        Some(format!(
+            "in no sequence with {} that was tried is it true that {text}",
+            self.name(method)
+        ))
     }
 
     /// `limits` are the promises, for the methods that run on an object of this class.
@@ -315,11 +327,8 @@ impl Promises<'_> {
         let mut all = Vec::new();
         for own in &found.operations {
             let (limit, mut cost) = (promise(own.method), linear(own));
-            let mut conditions = analysis::conditions(
-                self.classes,
-                own.method,
-                &(&found.assumptions | &own.assumptions),
-            );
+            let assumed = &found.assumptions | &own.assumptions;
+            let mut conditions = analysis::conditions(self.classes, own.method, &assumed);
             let report = open.iter().position(|id| *id == own.method).map(|at| &reports[at].0);
             let report = report.filter(|report| hidden_cost(report, settings).is_none());
             if let Some((report, sum)) =
@@ -340,7 +349,7 @@ impl Promises<'_> {
             (priced.potential, priced.invariant) =
                 (found.potential.clone(), found.invariant.clone());
             priced.cost = cost.map(|own| own.expr);
-            all.push(Priced { method: own.method, cost: priced, conditions });
+            all.push(Priced { method: own.method, cost: priced, conditions, assumed });
         }
         match limits.iter().find(|(method, _)| all.iter().all(|own| own.method != *method)) {
             Some((method, _)) => {

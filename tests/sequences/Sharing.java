@@ -277,4 +277,28 @@ class Sharing {
     @Amortized(value = "0", metric = "consume")
     void step() { count++; if (count < 0) Resource.consume(); }
   }
+
+  /** The same, under a promise that is not constant. */
+  static final class OverflowsLinearly {
+    private int count = Integer.MAX_VALUE;
+
+    //! rejected
+    @Amortized(value = "nat(n)", metric = "consume")
+    void step(int n) { for (int i = 0; i < n; i++) Resource.consume(); count++; if (count < 0) Resource.consume(); }
+  }
+
+  /** As `NeverSet`, under a metric that counts calls. */
+  static final class NeverSetCalls {
+    private Runnable done;
+    private int due;
+
+    static void tick() {}
+
+    @Amortized(value = "O(1)", metric = "calls:*.tick")
+    void owe() { if (due < Integer.MAX_VALUE) due++; }
+
+    //! rejected
+    @Amortized(value = "O(1)", metric = "calls:*.tick")
+    void pay() { for (int i = 0; i < due; i++) { tick(); if (i == due - 1) done.run(); } due = 0; }
+  }
 }

@@ -32,6 +32,19 @@ macro_rules! integral {
 integral!(int, i32, u32);
 integral!(long, i64, u64);
 
+/// Whether the true result is not the one that wraps to `result`.
+pub fn wraps(op: BinaryOp, left: i64, right: i64, result: i64) -> bool {
+    let (left, right) = (i128::from(left), i128::from(right));
+    let exact = match op {
+        BinaryOp::Add => left + right,
+        BinaryOp::Sub => left - right,
+        BinaryOp::Mul => left * right,
+        BinaryOp::Shl if (0..32).contains(&right) => left << right,
+        _ => return false,
+    };
+    exact != result.into()
+}
+
 #[inline]
 pub fn narrow(value: i64, bits: u8, is_signed: bool) -> i64 {
     let spare = 64 - u32::from(bits);

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use crate::link::{Code, Instruction};
 use crate::machine::Frame;
 use crate::natives::{Call, Reply};
-use crate::{MethodId, Origin, Step, Stop, Value, Vm, malformed};
+use crate::{MethodId, Mishap, Origin, Step, Stop, Value, Vm, malformed};
 
 /// What a call costs besides its instruction, so that steps stay in proportion to time.
 const CALL_STEPS: i64 = 3;
@@ -250,6 +250,7 @@ impl Vm<'_> {
         while let Some(frame) = self.frames.get(floor..).and_then(<[Frame]>::last) {
             let (code, at, base) = (frame.code.clone(), frame.at, frame.base);
             self.fuel -= 1;
+            self.note_mishap(Mishap::Throws, &code, at);
             for handler in code.source.handlers(at as u32) {
                 let caught = handler.class.as_ref().map(|name| self.program.load(name));
                 if caught.transpose()?.is_none_or(|own| self.program.is_subtype(class, own)) {

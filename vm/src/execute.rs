@@ -4,7 +4,7 @@ use bytebound_frontend::class::{Kind, Type};
 use bytebound_frontend::rules::{BinaryOp, Relation};
 
 use crate::link::{Code, Instruction};
-use crate::{Operation, Origin, Step, Stop, Term, Test, Value, Vm, arithmetic, malformed};
+use crate::{Mishap, Operation, Origin, Step, Stop, Term, Test, Value, Vm, arithmetic, malformed};
 
 impl Vm<'_> {
     /// Runs the top frame, whose code this is, up to a call or a return. Gives that instruction.
@@ -41,6 +41,18 @@ impl Vm<'_> {
                 *top += $size as usize;
             }};
         }
+        macro_rules! compute {
+            ($kind:ident, $op:expr, $left:expr, $right:expr) => {{
+                let (left, right) = ($left, $right);
+                let result = self.$kind($op, left, right);
+                if self.probe.mishaps.is_some()
+                    && arithmetic::wraps($op, left.bits, right.bits, result.bits)
+                {
+                    self.note_mishap(Mishap::Wraps, code, *at);
+                }
+                result
+            }};
+        }
         // Every cycle has a backward jump or a call, so only those look at the steps that are left.
         macro_rules! jump {
             ($target:expr) => {{
@@ -70,7 +82,8 @@ impl Vm<'_> {
                 Instruction::Store(local, size) => self.stack[base + local as usize] = pop!(size),
                 Instruction::Increment(local, by) => {
                     let local = base + local as usize;
-                    self.stack[local] = self.int(BinaryOp::Add, self.stack[local], Value::of(by));
+                    self.stack[local] =
+                        compute!(int, BinaryOp::Add, self.stack[local], Value::of(by));
                 }
                 Instruction::Pop(count) => *top -= usize::from(count),
                 Instruction::Dup { count: 1, under: 0 } => push!(self.stack[*top - 1], 1),
@@ -84,13 +97,13 @@ impl Vm<'_> {
                 Instruction::Int(op) => {
                     let (right, left) = (pop!(1), pop!(1));
                     self.check_divisor(op, right)?;
-                    push!(self.int(op, left, right), 1);
+                    push!(compute!(int, op, left, right), 1);
                 }
                 Instruction::Long(op) => {
                     let is_shift = matches!(op, BinaryOp::Shl | BinaryOp::Shr | BinaryOp::Ushr);
                     let (right, left) = (pop!(if is_shift { 1 } else { 2 }), pop!(2));
                     self.check_divisor(op, right)?;
-                    push!(self.long(op, left, right), 2);
+                    push!(compute!(long, op, left, right), 2);
                 }
                 Instruction::Real(op, kind) => {
                     let (right, left) = (pop!(kind.slots()), pop!(kind.slots()));

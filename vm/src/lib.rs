@@ -30,7 +30,7 @@ pub use heap::Value;
 pub use library::{ClassFile, Library, Origin};
 pub use link::{ClassId, MethodId, answered_methods};
 pub use machine::{Place, Vm};
-pub use probe::{Allocation, Margin, Probe};
+pub use probe::{Allocation, Margin, Mishap, Probe};
 pub use proof::Hang;
 pub use term::{Decision, Node, Operation, Term, Test, Trace};
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::heap::{Heap, Mark};
 use crate::link::{Code, Program};
 use crate::proof::Recording;
-use crate::{ClassId, Library, MethodId, Origin, Probe, Step, Stop, Trace, Value};
+use crate::{ClassId, Library, MethodId, Mishap, Origin, Probe, Step, Stop, Trace, Value};
 
 /// A JVM with its default stack holds a few more frames than this.
 const MAX_FRAMES: usize = 10_000;
@@ -240,9 +240,19 @@ impl<'a> Vm<'a> {
     }
 
     pub(crate) fn place(&self, frame: &Frame) -> Option<Place> {
-        let code = Some(&frame.code).filter(|code| code.origin == Origin::Input)?;
+        self.place_in(&frame.code, frame.at)
+    }
+
+    fn place_in(&self, code: &Code, at: usize) -> Option<Place> {
+        (code.origin == Origin::Input).then_some(())?;
         let method = self.program.loaded_method(code.method)?;
-        Some(Place { method, offset: code.source.offsets[frame.at] })
+        Some(Place { method, offset: code.source.offsets[at] })
+    }
+
+    pub(crate) fn note_mishap(&mut self, mishap: Mishap, code: &Code, at: usize) {
+        if let Some(place) = self.probe.mishaps.as_ref().and_then(|_| self.place_in(code, at)) {
+            self.probe.mishaps.get_or_insert_default().insert((mishap, place));
+        }
     }
 
     /// About how many fields and elements the run is holding on to.

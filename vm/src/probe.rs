@@ -1,5 +1,7 @@
 //! What is observed of a run, for a search to steer by.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use crate::{MethodId, Place, Term};
@@ -23,6 +25,14 @@ pub struct Margin {
     pub least_distance: u64,
     /// Whether it was ever false, and whether it was ever true.
     pub outcomes: [bool; 2],
+}
+
+/// What an instruction may do that a condition can rule out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Mishap {
+    Wraps,
+    /// It raises an exception, or lets one through.
+    Throws,
 }
 
 pub struct Probe {
@@ -58,6 +68,8 @@ pub struct Probe {
     pub allocation: Option<Allocation>,
     /// The frames at the moment when the stack first overflowed.
     pub overflow: Vec<Place>,
+    /// Only kept if it is set, and for that run.
+    pub mishaps: Option<BTreeSet<(Mishap, Place)>>,
 }
 
 impl Probe {
@@ -81,6 +93,7 @@ impl Probe {
             longest: 0,
             allocation: None,
             overflow: Vec::new(),
+            mishaps: None,
         }
     }
 
@@ -97,7 +110,7 @@ impl Probe {
         self.clear_coverage();
         self.margins.iter_mut().for_each(FxHashMap::clear);
         self.overflow.clear();
-        self.longest = 0;
+        (self.longest, self.mishaps) = (0, None);
         (self.copied, self.allocations, self.array_bytes, self.counted_calls) = (0, 0, 0, 0);
         (self.deepest, self.bulk, self.own_steps, self.allocation) = (0, 0, 0, None);
     }
