@@ -22,6 +22,6 @@ mod targets;
 pub use finding::{Finding, Kind};
 pub use input::{Arguments, Reach};
 pub use schedule::{Outcome, Settings, audit};
-pub use search::{Goal, WorstCase};
-pub use single::{Results, Witness, Workspace};
+pub use search::{Goal, RUNAWAY_STEPS, WorstCase};
+pub use single::{Effort, Results, Unended, Witness, Workspace};
 pub use suspects::{Suspect, suspects_in};

@@ -8,12 +8,12 @@ use std::sync::{Mutex, PoisonError};
 
 use bytebound_frontend::class::Type;
 use bytebound_frontend::{Classes, Jdk, MethodId, Recall};
-use bytebound_vm::{Hang, Library};
+use bytebound_vm::{Hang, Library, Place};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::catalog::{Catalog, Client};
-use crate::input::{Arguments, Builder, Form, Input, Pool, Reach};
+use crate::input::{Arguments, Builder, Form, Input, Java, Pool, Reach};
 use crate::schedule::{Batch, batches, share};
 use crate::search::{Bench, Goal, Ledger, Purpose, Search, WorstCase};
 
@@ -27,6 +27,24 @@ pub struct Witness {
     pub arguments: Arguments,
     /// Whether a number in it is beyond a million, infinite or NaN.
     pub is_extreme: bool,
+}
+
+/// A call that did not end.
+#[derive(Serialize, Deserialize)]
+pub enum Unended {
+    Hangs(Witness),
+    /// These Java statements, whose input is small, were still at this place when the run was given up.
+    RunsAway(String, Place),
+}
+
+/// How one method is searched for a hang.
+#[derive(Clone, Copy, Serialize)]
+pub struct Effort {
+    pub steps: u64,
+    /// Whether a run that only goes on and on is of interest.
+    pub wants_runaway: bool,
+    /// Whether a hang counts only where constructors alone make the input.
+    pub wants_fresh_inputs: bool,
 }
 
 pub struct Results<T> {
@@ -46,13 +64,13 @@ pub struct Workspace<'w> {
 }
 
 impl Workspace<'_> {
-    /// Searches each method for so many steps. In a closed world, a witness has no stub of an
+    /// Searches each method for a call that does not end. In a closed world, its input has no stub of an
     /// interface that the code implements.
-    pub fn witnesses(
+    pub fn unended_calls(
         &self,
-        steps: &BTreeMap<MethodId, u64>,
+        efforts: &BTreeMap<MethodId, Effort>,
         is_closed: bool,
-    ) -> Result<Results<Witness>, String> {
+    ) -> Result<Results<Unended>, String> {
         let classes = self.classes;
         let is_foreign = |node: &Input| {
             let implements = |id| {
@@ -63,9 +81,10 @@ impl Workspace<'_> {
             };
             is_closed && matches!(node.form, Form::Stub(_)) && classes.class_ids().any(implements)
         };
-        self.each(steps, Purpose::Witness, ("witness", is_closed), &|search, bench| {
-            search.advance(bench, steps[&search.entry]);
-            let (found, names) = (search.findings.pop()?, &bench.builder.catalog.names);
+        self.each(efforts, Purpose::Witness, ("witness", is_closed), &|search, bench| {
+            let (effort, names) = (efforts[&search.entry], &bench.builder.catalog.names);
+            search.wants_fresh_inputs = effort.wants_fresh_inputs;
+            search.advance(bench, effort.steps);
             let package = classes.class(classes.owner(search.entry)).package();
             // Internal methods trust their callers, and can be made to tie a structure into a cycle.
             let is_internal = |node: &Input| match &node.form {
@@ -75,19 +94,23 @@ impl Workspace<'_> {
                 }
                 _ => false,
             };
-            let is_unfit = |node| is_foreign(node) || is_internal(node);
-            if !found.input.is_writable_in(package, names) || found.input.nodes().any(is_unfit) {
-                return None;
-            }
-            let (arguments, is_extreme) =
-                (Arguments::of(&found.input, 0, names), found.reach == Reach::ExtremeNumber);
-            Some(Witness {
+            let is_fit = |input: &Input| {
+                input.is_writable_in(package, names)
+                    && !input.nodes().any(|node| is_foreign(node) || is_internal(node))
+            };
+            let Some(found) = search.findings.pop() else {
+                let (input, place) = effort.wants_runaway.then(|| search.runaway(bench))??;
+                let call = || Java::of(&input, names).call();
+                return is_fit(&input).then(|| Unended::RunsAway(call(), place));
+            };
+            is_fit(&found.input).then_some(())?;
+            Some(Unended::Hangs(Witness {
+                arguments: Arguments::of(&found.input, 0, names),
+                is_extreme: found.reach == Reach::ExtremeNumber,
                 hang: found.hang?,
                 why: found.why,
                 call: found.call,
-                arguments,
-                is_extreme,
-            })
+            }))
         })
     }
 

@@ -35,6 +35,7 @@ impl Analysis<'_> {
         let (method, origin) = match obstacle {
             Obstacle::Loop { site, .. }
             | Obstacle::Call { site, .. }
+            | Obstacle::Runaway { site, .. }
             | Obstacle::Gap { site, .. } => (site.method, Some(site.origin)),
             _ => (method, None),
         };

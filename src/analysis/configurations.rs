@@ -85,7 +85,9 @@ impl Analysis<'_> {
     }
 
     fn configurations(&self, method: MethodId, general: &Finding) -> Option<Vec<Configuration>> {
-        if self.settings.options.is_empty() || !general.reads_options && !self.takes_boolean(method)
+        if self.settings.options.is_empty()
+            || !general.reads_options && !self.takes_boolean(method)
+            || matches!(general.outcome, Err(Obstacle::Runaway { .. }))
         {
             return None;
         }

@@ -73,9 +73,7 @@ impl Analysis<'_> {
         let mut trusted =
             Vec::from_iter(flow.assumes_apart.then_some(Assumption::Apart(flow.method)));
         // A summary comes from an exploration, which knows nothing of these two.
-        let shapes_summary = |assumption: &&Assumption| {
-            !matches!(assumption, Assumption::Precondition(_) | Assumption::NoOverflow(_))
-        };
+        let shapes_summary = |assumption: &&Assumption| !assumption.is_on_numbers();
         for (callee, _) in &flow.calls {
             match callee {
                 Callee::Assumed(method, trust) => {

@@ -131,6 +131,11 @@ pub(super) enum Obstacle {
     LargeCycle(usize),
     /// The cycle of calls that it is in has no proof, on account of this method.
     InCycleWith(MethodId),
+    /// It has a proof under conditions on the heap, but this call, on a small input, stayed at the site.
+    Runaway {
+        site: Site,
+        call: String,
+    },
     Unexplored(ExploreError),
     /// It is in a part of the classpath that was not followed.
     TooFar,
@@ -217,6 +222,17 @@ impl Assumption {
                 Assumption::Tree { .. } | Assumption::Disjoint(_) | Assumption::Table(..)
             ),
         }
+    }
+
+    pub(super) fn is_on_numbers(&self) -> bool {
+        matches!(self, Assumption::Precondition(_) | Assumption::NoOverflow(_))
+    }
+
+    /// Whether it says that a structure or a source has an end.
+    pub(super) fn is_on_extent(&self) -> bool {
+        self.acyclic_links().is_some()
+            || self.is_on_shape_of_input()
+            || matches!(self, Assumption::Callee(_, Trust::Finite))
     }
 
     pub(super) fn is_on_table(&self) -> bool {

@@ -59,7 +59,7 @@ impl Analysis<'_> {
         !self.settings.whole_program
             && match &finding.outcome {
                 Ok(proved) => matches!(&proved.bound, Some(Err(why)) if is_callees(why)),
-                Err(Obstacle::Fault(_)) => false,
+                Err(Obstacle::Fault(_) | Obstacle::Runaway { .. }) => false,
                 Err(_) => self.settings.bounds || self.has_loop(method),
             }
     }

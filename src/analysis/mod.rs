@@ -35,6 +35,7 @@ mod solved;
 mod stages;
 mod structures;
 mod system;
+mod trial;
 mod witness;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -151,7 +152,7 @@ impl<'a> Analysis<'a> {
         let known = Known::new(classes.method_count());
         let mut analysis = Analysis { world, settings, graph, known, recall };
         analysis.graph.callees_first(|group| analysis.examine_group(group));
-        analysis.add_interpreted_hangs(selected);
+        analysis.run_trials(selected);
         analysis
     }
 

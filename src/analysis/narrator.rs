@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use bytebound_abstract::{Gap, Site, Trust, Walk};
+use bytebound_audit::RUNAWAY_STEPS;
 use bytebound_frontend::class::MethodRef;
 use bytebound_frontend::{Classes, MethodId};
 use bytebound_report::{Condition, ConditionKind};
@@ -277,6 +278,10 @@ impl Narrator<'_> {
                     self.name(*other)
                 )
             }
+            Obstacle::Runaway { site, call } => format!(
+                "a trial run was still at {} after {RUNAWAY_STEPS} steps, so the code may break what a proof would assume of its data: {call}",
+                self.place(*site)
+            ),
             Obstacle::TooFar => {
                 "it is too far into a large classpath to be analysed; --method leaves more room"
                     .to_owned()

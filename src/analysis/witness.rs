@@ -1,62 +1,15 @@
-//! A proved hang, in the form that reports give it, and the search for those that need the JDK's code.
+//! A proved hang, in the form that reports give it.
 
-use std::collections::BTreeMap;
-
-use bytebound_audit::Workspace;
 use bytebound_frontend::rules::Origin;
-use bytebound_frontend::{Classes, Jdk, MethodId, is_jdk_class};
+use bytebound_frontend::{Classes, MethodId};
 use bytebound_report::Witness;
 use bytebound_witness::{Certificate, Hang, Input};
 use serde_json::{Value, json};
 
-use super::finding::{Finding, Proved};
-use super::{Analysis, describe};
-use crate::timings::Work;
-
-/// The interpreter's steps for a method whose own code has no proof, and for one that calls such code.
-const OWN_STEPS: u64 = 120_000;
-const CALLER_STEPS: u64 = 30_000;
-/// The most calls between a method that is searched and the code that has no proof.
-const MAX_DISTANCE: u32 = 3;
-
-impl Analysis<'_> {
-    /// Looks for the hangs that are still missing, in the interpreter that runs the JDK's own code.
-    /// That has a JVM's integers, and needs an installed JDK.
-    pub(super) fn add_interpreted_hangs(&mut self, selected: &[MethodId]) {
-        let (classes, settings) = (self.world.classes, self.settings);
-        let steps = |method: &MethodId| {
-            let (finding, own) = (self.finding(*method)?, classes.method(*method));
-            let is_open = finding.hang.is_none()
-                && finding.outcome.as_ref().map_or(true, Proved::may_hang)
-                && finding.distance <= MAX_DISTANCE
-                && !own.access.is_private()
-                && !is_jdk_class(&own.reference.class);
-            is_open
-                .then_some((*method, if finding.distance == 0 { OWN_STEPS } else { CALLER_STEPS }))
-        };
-        let steps: BTreeMap<_, _> = selected.iter().filter_map(steps).collect();
-        let is_wanted = settings.wrapping && !settings.whole_program && !steps.is_empty();
-        let Some(jdk) = &is_wanted.then(Jdk::locate).flatten() else { return };
-        let (jobs, recall) = (settings.jobs, self.recall);
-        let workspace = Workspace { classes, jdk, jobs, progress: &|_, _| {}, recall };
-        // A JDK that the interpreter cannot start leaves the verdicts as they are without one.
-        let search = || workspace.witnesses(&steps, settings.closed_world);
-        let Ok(results) = self.timed(Work::InterpretedHangs, search) else {
-            return settings.cache.iter().for_each(|cache| cache.spoil());
-        };
-        for (method, found) in results.found {
-            let (hang, witness) = interpreted(classes, method, found);
-            self.known.revise(method, |own| (own.hang, own.witness) = (Some(hang), Some(witness)));
-        }
-        for method in results.faults {
-            let fault = Finding::fault("the search for a hang failed".into());
-            self.known.revise(method, |own| *own = fault);
-        }
-    }
-}
+use super::describe;
 
 /// Only the witness has the input. The hang says where it is, and is not handed on to other methods.
-fn interpreted(
+pub(super) fn interpreted(
     classes: &Classes,
     called: MethodId,
     found: bytebound_audit::Witness,

@@ -18,7 +18,7 @@ const FIRST_PROOFS: u64 = 100_000;
 const EARLY_STEPS: u64 = 2 * LEAST_STEPS;
 
 /// Where the run stays after `steps` steps, unless it ends.
-fn spinning_place(builder: &mut Builder, input: &Input, steps: u64) -> Option<Place> {
+pub(super) fn spinning_place(builder: &mut Builder, input: &Input, steps: u64) -> Option<Place> {
     let place = builder.run(
         (input, 0),
         SETUP_STEPS,

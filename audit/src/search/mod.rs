@@ -9,11 +9,13 @@ mod allocation;
 mod growth;
 mod hang;
 mod recursion;
+mod runaway;
 mod scale;
 mod solve;
 mod worst;
 
 pub use growth::is_capped;
+pub use runaway::RUNAWAY_STEPS;
 pub use worst::{Goal, WorstCase};
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -95,6 +97,10 @@ pub struct Search {
     /// Why runs could not go on.
     pub obstacles: BTreeSet<String>,
     pub findings: Vec<Finding>,
+    /// Whether a hang counts only where constructors alone make the input.
+    pub wants_fresh_inputs: bool,
+    /// Small inputs whose runs did not end.
+    unended: Vec<Arc<Input>>,
 }
 
 type Changes = Vec<(Leaf, i64)>;
@@ -176,6 +182,8 @@ impl Search {
             has_called: false,
             obstacles: BTreeSet::new(),
             findings: Vec::new(),
+            wants_fresh_inputs: false,
+            unended: Vec::new(),
         }
     }
 
@@ -296,7 +304,9 @@ impl Search {
                     limit *= 4;
                     continue;
                 }
-                Err(Stop::Exhausted) if has_called => return self.try_hang(bench, &input, limit),
+                Err(Stop::Exhausted) if has_called => {
+                    return self.follow_unended(bench, &input, limit);
+                }
                 Err(Stop::Unsupported(reason)) => {
                     if reason.contains("java.nio.charset.Charset") && self.rng.u8(..4) == 0 {
                         self.charsets.extend(input.with_each_string(CHARSET).take(4));
@@ -309,7 +319,7 @@ impl Search {
                 Err(Stop::Threw(thrown)) if has_called && vm_error(bench, thrown) => {
                     return match bench.builder.vm.probe.allocation {
                         Some(_) => self.try_allocation(bench, &input),
-                        None => self.try_hang(bench, &input, LEAST_STEPS),
+                        None => self.follow_unended(bench, &input, LEAST_STEPS),
                     };
                 }
                 _ => {}
