@@ -39,6 +39,8 @@ pub struct Heap {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Cells {
     Last,
+    /// The same for a cell that counts the turns of a loop, which the first turn has yet to read.
+    Stepped,
     /// How many cells differ from this value.
     Marks {
         blank: i64,
@@ -73,6 +75,8 @@ pub struct CellUse {
     pub tests_cell: bool,
     pub blanks: Vec<i64>,
     pub writes_numbers: bool,
+    /// Whether it writes a cell with what it has computed from the cell read last, as `a[i]++` does.
+    pub steps_cell: bool,
     pub makes_table: bool,
     /// Whether it reads an `int[]` that it is given, and whether it wraps the next index round.
     pub reads_table: bool,

@@ -88,6 +88,7 @@ impl Inquiry<'_> {
             (used.reads_bits, Cells::Bits),
             (used.writes_numbers && used.drains_worklist, Cells::Positives),
             (used.counts_reals, Cells::Counters),
+            (used.steps_cell, Cells::Stepped),
         ]);
         let may_flood = flow.is_recursive() && marks(flow).next().is_some();
         let heaps = marks(flow).chain(others).map(following).collect();

@@ -36,6 +36,13 @@ final class ElementRule {
 
   /** The objects that a clause such as `elements of this` or `arg0` allows, or null if they are not known. */
   private static Set<Object> allowed(Trial trial, String clause) {
+    if (clause != null && clause.contains(" or ")) {
+      String[] sides = clause.split(" or ");
+      Set<Object> first = allowed(trial, sides[0]), second = allowed(trial, sides[1]);
+      if (first == null || second == null) return null;
+      first.addAll(second);
+      return first;
+    }
     if (clause == null || !clause.matches("((element|elements|entries) of )?(this|arg\\d+)")) return null;
     Value subject = trial.values.get(clause.substring(clause.lastIndexOf(' ') + 1));
     if (subject == null) return null;

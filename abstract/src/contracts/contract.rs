@@ -42,6 +42,8 @@ pub struct Contract {
     pub implements: Option<Name>,
     /// How its result, or the object that it constructs, stands to the elements of an argument.
     pub yields: Option<(Yield, Subject)>,
+    /// The result is an element of the first, or else the second itself.
+    pub element_or: Option<[Subject; 2]>,
     /// What it adds to its receiver, if that is known: an argument, or with `true` its elements.
     pub stores: Option<(Subject, bool)>,
     /// The argument whose elements its callbacks get as their last argument.

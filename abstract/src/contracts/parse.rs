@@ -176,6 +176,11 @@ impl<'r> Reader<'r> {
             ("allocates", "", _) => contract.allocates = true,
             ("cost", ..) => contract.cost = Some(self.cost(rest, contract)?),
             ("gives", "input", "") => contract.gives_input = true,
+            ("gives", "element", more) if more.contains(" or ") => {
+                let both = more.strip_prefix("of ").and_then(|own| own.split_once(" or "));
+                let (of, other) = both.ok_or_else(unknown)?;
+                contract.element_or = Some([self.subject(of)?, self.subject(other)?]);
+            }
             ("gives", part, more) => {
                 let part = YIELDS.iter().find(|(name, _)| *name == part).map(|(_, part)| *part);
                 let (part, of) = part.zip(more.strip_prefix("of ")).ok_or_else(unknown)?;

@@ -39,20 +39,8 @@ impl Explorer<'_, '_> {
 
     /// Whether the first turn of a loop is kept apart, as it may read a cell that is known.
     pub(super) fn peels_loop(&self, trace: &Trace) -> bool {
-        let has_last = |id| {
-            let index = trace.state[id].slot(Slot::ReadAt(Kind::Int));
-            index.is_some_and(|own| {
-                trace.state.stack.contains(&own)
-                    || trace.state.ids().any(|other| {
-                        trace.state[other]
-                            .slots
-                            .iter()
-                            .any(|(slot, held)| matches!(slot, Slot::Field(_)) && *held == own)
-                    })
-            })
-        };
         match self.request.heap.cells {
-            Some(Cells::Last) => trace.state.ids().any(has_last),
+            Some(Cells::Last) => knows_cell(trace),
             _ => self.request.heap.trees.is_some(),
         }
     }
@@ -60,8 +48,10 @@ impl Explorer<'_, '_> {
     /// Which sorts of step are remembered. States that differ in that get shapes of their own, so that the
     /// first turn of a loop does not make the later ones forget.
     pub(super) fn steps_remembered(&self, trace: &Trace) -> u64 {
-        if !matches!(self.request.heap.cells, Some(Cells::Bits | Cells::Walks(_))) {
-            return 0;
+        match self.request.heap.cells {
+            Some(Cells::Bits | Cells::Walks(_)) => {}
+            Some(Cells::Stepped) => return knows_cell(trace).into(),
+            _ => return 0,
         }
         let slots = trace.state.ids().flat_map(|id| &trace.state[id].slots);
         slots.fold(0, |all, (slot, _)| match slot {
@@ -182,6 +172,11 @@ impl Explorer<'_, '_> {
     ) -> AfterWrite {
         let kind = element.kind();
         self.record.cells.writes_numbers |= kind == Kind::Int;
+        self.record.cells.steps_cell |= matches!(
+            trace.items.iter().find(|item| matches!(item, Item::Arithmetic(_))),
+            Some(Item::Arithmetic(sum)) if value.term() == Some(Term::Var(sum.result))
+                && self.record.last_cell == Some(sum.operands[0])
+        );
         if !self.follows_cells_of(&trace.state[array], kind) {
             return Vec::new();
         }
@@ -272,6 +267,17 @@ impl Explorer<'_, '_> {
         }
         slots
     }
+}
+
+/// Whether a variable or a field still holds the index of the last `int` cell of some array.
+fn knows_cell(trace: &Trace) -> bool {
+    let state = &trace.state;
+    let is_in_field = |index: &Value| {
+        let mut slots = state.ids().flat_map(|id| &state[id].slots);
+        slots.any(|(slot, held)| matches!(slot, Slot::Field(_)) && held == index)
+    };
+    let mut indices = state.ids().filter_map(|id| state[id].slot(Slot::ReadAt(Kind::Int)));
+    indices.any(|index| state.stack.contains(&index) || is_in_field(&index))
 }
 
 /// The slicer drops the guards on a value of which nothing is known. A fact, even an empty one, keeps them.

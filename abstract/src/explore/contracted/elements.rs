@@ -64,6 +64,16 @@ impl Instance<'_> {
     }
 }
 
+/// Where a value comes from that a call may return in place of an element.
+fn places_of_default(trace: &mut Trace, value: Value) -> Option<Places> {
+    let Some(id) = value.object() else { return (value == Value::Null).then(Places::default) };
+    // The result is another name for it, through which it may be filled.
+    if trace.state[id].is_empty() {
+        trace.state.adopt_empty(id);
+    }
+    trace.state.places(id)
+}
+
 impl Explorer<'_, '_> {
     /// Adds to the arguments of a callback one that stands for each element that it is given. Gives
     /// the position of that.
@@ -111,6 +121,7 @@ impl Explorer<'_, '_> {
             })
         };
         let source = contract.yields.map(|(_, of)| of).filter(is_steady);
+        let element_or = contract.element_or.filter(|[of, _]| is_steady(of));
         let members = source.and_then(|of| instance.members_of(trace, of));
         let is_key_of_input = matches!(contract.yields, Some((Yield::Keys, _)))
             && members.as_ref().is_some_and(|own| !own.is_own);
@@ -127,6 +138,12 @@ impl Explorer<'_, '_> {
             }
         }
         let Some(id) = made.object() else { return };
+        if let Some([of, other]) = element_or {
+            let members = instance.members_of(trace, of).filter(|own| !own.are_entries);
+            let other = instance.argument(other).and_then(|own| places_of_default(trace, own));
+            let places = members.zip(other).and_then(|(own, other)| own.places.union(&other));
+            return trace.place(made, places);
+        }
         let is_own = trace.state[id].fresh;
         match (contract.yields, members) {
             (Some((Yield::Pieces, of)), _) => {
