@@ -136,4 +136,20 @@ class Textbook {
 
   //! ends-if
   static int nodes(Trie trie) { int count = 1; for (Trie below : trie.next.values()) count += nodes(below); return count; }
+
+  //! ends O(n^2)
+  static void matchLengths(String s, int[] z) {
+    for (int i = 1; i < s.length(); i++)
+      while (i + z[i] < s.length() && s.charAt(z[i]) == s.charAt(i + z[i])) z[i]++;
+  }
+
+  //! ends O(log n)
+  static int digits(int x) { int count = 0; do { count++; x /= 10; } while (x != 0); return count; }
+
+  //! ends O(n)
+  static int degree(HashMap<String, List<String>> edges, String from) {
+    int count = 0;
+    for (String to : edges.getOrDefault(from, List.of())) count++;
+    return count;
+  }
 }

@@ -2,8 +2,10 @@ import com.sun.management.HotSpotDiagnosticMXBean;
 import java.lang.management.ManagementFactory;
 import java.lang.reflect.Method;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /**
  * Holds the JVM's own count of allocated bytes against `bytes` and `objects`.
@@ -20,7 +22,10 @@ final class AllocationRule {
   /** The first calls load classes and fill caches. */
   private static final int WARM_UPS = 3;
   /** Growth is summed over this many calls, and judged once there have been enough to spread it over. */
-  private static final int LONGEST_RUN = 100, SHORTEST_RUN = 40;
+  private static final int USUAL_RUN = 100, SHORTEST_RUN = 40;
+  /** An array that grows by half is dearest once it is large, so each method on each receiver has one long run. */
+  private static final int LONG_RUN = 4500;
+  private static final Set<String> RUN_LONG = new HashSet<>();
   /** What the analyzer charges for the `new` before a constructor of the JDK. */
   private static final int BARE_OBJECT = Math.max(16, ALIGNMENT);
 
@@ -36,10 +41,11 @@ final class AllocationRule {
     boolean grows = trial.receiver != null && trial.watched.stream().anyMatch(Watched::hasGrown);
     if (grows && !startsEmpty(trial)) return;
     double prepaid = trial.values.values().stream().mapToDouble(value -> value.prepaid).sum();
-    double excess = (grows ? excessOfRun(trial) : first) - prepaid;
+    int calls = grows && RUN_LONG.add(trial.target.signature() + trial.receiver) ? LONG_RUN : USUAL_RUN;
+    double excess = (grows ? excessOfRun(trial, calls) : first) - prepaid;
     if (excess <= 0 || findings.has(trial.target.contract(), FAULT)) return;
     for (int i = 0; i < WARM_UPS && excess > 0; i++) excess = (grows
-        ? excessOfRun(trial) : excess(trial.again())) - prepaid;
+        ? excessOfRun(trial, calls) : excess(trial.again())) - prepaid;
     double over = excess;
     if (over > 0) findings.add(trial, FAULT, over, () -> ": " + Math.round(over) + " too many" + (grows
         ? " in a run" : ""));
@@ -69,10 +75,10 @@ final class AllocationRule {
   }
 
   /** The most by which a run of such calls on one receiver is over its charge. */
-  private static double excessOfRun(Trial first) {
+  private static double excessOfRun(Trial first, int calls) {
     Value self = first.receiver.make();
     double sum = 0, worst = 0;
-    for (int made = 1; made <= LONGEST_RUN && sum != Double.NEGATIVE_INFINITY; made++) {
+    for (int made = 1; made <= calls && sum != Double.NEGATIVE_INFINITY; made++) {
       Trial next = new Trial(first.target, first.receiver, self, first.arguments).measured().run();
       if (!next.isComplete() || Lengths.usesUp(self.object)) break;
       sum += excess(next);

@@ -36,6 +36,12 @@ final class CollectionSamples {
     for (int size : Samples.SIZES) samples.add(name + " of " + size, value -> recipe.make(value, size));
   }
 
+  /** Such a stream is gathered in a buffer that doubles, which is dearest just past a power of two. */
+  private void addOfUnknownSize(String name, Sized recipe) {
+    add(name + " of unknown size", recipe);
+    samples.add(name + " of unknown size of 1025", value -> recipe.make(value, 1025));
+  }
+
   private static <C extends Collection<Object>> C filled(C collection, int size) {
     Collections.addAll(collection, (Object[]) Item.first(size));
     return collection;
@@ -158,6 +164,8 @@ final class CollectionSamples {
         (value, size) -> Collections.synchronizedNavigableMap(filled(new TreeMap<>(), size)));
     samples.add("entries of an unmodifiableMap",
         value -> Collections.unmodifiableMap(numbered(new HashMap<>(), 5)).entrySet());
+    samples.add("iterator of the entries of an unmodifiable ConcurrentHashMap",
+        value -> Collections.unmodifiableMap(numbered(new ConcurrentHashMap<>(), 5)).entrySet().iterator());
   }
 
   private <T> void addWrapper(String name, Class<?> type, Function<Integer, T> inner, Function<T, Object> wrap) {
@@ -235,16 +243,16 @@ final class CollectionSamples {
   /** A filter hides the size of a stream, which changes how the later stages work. */
   private void addStreams() {
     add("stream", (value, size) -> list(size).stream());
-    add("stream of unknown size", (value, size) -> list(size).stream().filter(each -> true));
+    addOfUnknownSize("stream", (value, size) -> list(size).stream().filter(each -> true));
     add("stream of strings", (value, size) -> Collections.nCopies(size, "text").stream());
     add("IntStream", (value, size) -> IntStream.range(0, size).map(i -> 1000 + i * 37 % size));
-    add("IntStream of unknown size",
+    addOfUnknownSize("IntStream",
         (value, size) -> IntStream.range(1000, 1000 + size).map(i -> -i).filter(i -> true));
     add("LongStream", (value, size) -> LongStream.range(0, size).map(i -> 1000 + i * 37 % size));
-    add("LongStream of unknown size",
+    addOfUnknownSize("LongStream",
         (value, size) -> LongStream.range(1000, 1000 + size).map(i -> -i).filter(i -> true));
     add("DoubleStream", (value, size) -> IntStream.range(0, size).mapToDouble(i -> i * 37 % size));
-    add("DoubleStream of unknown size",
+    addOfUnknownSize("DoubleStream",
         (value, size) -> IntStream.range(0, size).mapToDouble(i -> -i).filter(i -> true));
     samples.add("a collector", value -> Collectors.toList());
   }

@@ -74,7 +74,7 @@ final class LangSamples {
     List<String> texts = new ArrayList<>();
     for (int size : Samples.SIZES) texts.add(text("ab 1\n", size));
     texts.addAll(List.of("7", "-12", "1.5", "true", "b", " ", ",", "UTF-8", "UTF-16", "%s and %h", "NEW", "items",
-        "join",
+        "join", "3.1415927", "\u20acx ",
         "(a)(b)?", "\\s*", text("\u00df\u0130\ufb03 \ud83d\ude00", 100), text("a,", 1000), text("1", 300)));
     // A copy has no hash yet, and is not the same object as another.
     for (String text : texts) {
