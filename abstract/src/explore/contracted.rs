@@ -153,9 +153,10 @@ impl Explorer<'_, '_> {
         let objects =
             contract.finite.iter().filter_map(|subject| instance.argument(*subject)?.object());
         if objects.clone().any(|object| trace.state[object].is_endless) {
-            self.record
-                .gaps
-                .extend((&*method.name != "limit").then_some((call.site, Gap::Endless)));
+            match &*method.name {
+                "limit" => _ = self.record.limited.insert(call.site),
+                _ => self.record.gaps.push((call.site, Gap::Endless)),
+            }
             return true;
         }
         self.record.behaviour.reads_source |= !contract.finite.is_empty();

@@ -67,6 +67,7 @@ impl Explorer<'_, '_> {
             self.record.behaviour.ties.add(&CAUSES.into());
         }
         self.rule_out_circles(&calls);
+        self.rule_out_lost_streams(&calls);
         if self.world.metric != Metric::Stack {
             pool(&mut blocks, &regions, &mut self.record.costs);
         }

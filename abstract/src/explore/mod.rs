@@ -20,6 +20,7 @@ mod contracted;
 mod control;
 mod descent;
 mod dynamic;
+mod endless;
 mod escaped;
 mod escapes;
 mod finish;

@@ -73,7 +73,7 @@ impl Explorer<'_, '_> {
             });
         let amended = match is_own_stream {
             true => Some(contract.allowing_standstill()),
-            false => literals::specialised(&trace, call, method, contract),
+            false => literals::specialised(self.world, &trace, call, method, contract),
         };
         contract = amended.as_ref().unwrap_or(contract);
         let this = receiver.map(|id| &trace.state[id].types);

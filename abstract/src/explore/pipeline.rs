@@ -16,7 +16,7 @@ use crate::slot::{Region, Slot};
 use crate::state::Trace;
 use crate::writes::Writes;
 
-const STREAMS: &str = "java/util/stream/";
+pub(super) const STREAMS: &str = "java/util/stream/";
 /// The most rules between the call that adds a function and the call that runs it.
 const LONGEST_PIPELINE: usize = 200;
 

@@ -146,16 +146,7 @@ impl Explorer<'_, '_> {
         if let Some(built) = result.and_then(Value::object).filter(is_function) {
             call.args.iter().for_each(|arg| self.note_held(&trace, built, *arg));
         }
-        // A stage that follows `iterate` or `generate` may let nothing through to a `limit`.
-        let is_on_endless =
-            call.args.iter().filter_map(|arg| arg.object()).any(|id| trace.state[id].is_endless);
-        if is_of_stream(call) && is_on_endless || gives_endless(call) {
-            let is_source = !is_on_endless && gives_stream(&call.signature.result);
-            match result.and_then(Value::object).filter(|_| is_source) {
-                Some(stream) => trace.state[stream].is_endless = true,
-                None => self.record.gaps.push((call.site, Gap::Endless)),
-            }
-        }
+        self.note_endless(&mut trace, call, result);
         self.return_from(trace, call, result, Value::Null);
     }
 
@@ -177,17 +168,6 @@ impl Explorer<'_, '_> {
             }
             self.overwrite(trace, array, Region::Elements(kind));
         }
-    }
-}
-
-/// Random numbers have no end unless their count is given, which comes before the two limits.
-fn gives_endless(call: Call) -> bool {
-    match &*call.method.name {
-        "iterate" | "generate" => is_of_stream(call),
-        "ints" | "longs" | "doubles" => {
-            gives_stream(&call.signature.result) && call.signature.params.len().is_multiple_of(2)
-        }
-        _ => false,
     }
 }
 

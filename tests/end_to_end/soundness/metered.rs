@@ -24,6 +24,8 @@ pub const ENTRY: &str = "run";
 /// Under each metric, the tally of runs that end and use something, but no more than their bound.
 pub const WITHIN: &str = "runs within their bound";
 const RUNS: u64 = 10;
+/// A run that seems to hang is given so many times its limit, since nested callbacks can reach a high degree.
+const PATIENCE: u64 = 30;
 
 /// What is said of one program's entry.
 pub struct Answers {
@@ -61,7 +63,14 @@ impl Findings {
         for ((subject, call), run) in witnesses.iter().zip(&mut runs) {
             self.record(*subject, call, judge::compare(*subject, Claim::Hangs, &run));
         }
-        for ((subjects, call), run) in trials.iter().zip(runs) {
+        for ((subjects, call), mut run) in trials.iter_mut().zip(runs) {
+            let (metric, first) = subjects[0];
+            if claims_end(first.answer)
+                && matches!(compare(metric, first, call, &run), Err((Kind::ProvedRunGoesOn, _)))
+            {
+                call.limit *= PATIENCE;
+                run = batch.trace([&*call].into_iter()).remove(0);
+            }
             for &(metric, subject) in subjects.iter().filter(|one| claims_end(one.1.answer)) {
                 let outcome = compare(metric, subject, call, &run);
                 self.record(

@@ -548,8 +548,10 @@ impl<'e, 'a> Explorer<'e, 'a> {
     ) {
         // A stream that is not run at once reads its source later, and at another depth of the stack.
         let is_stack = self.world.metric == Metric::Stack;
+        // Nor does the cost of the call that adds a function cover what later calls pull through it.
+        let is_by_cost = calls.times.as_ref().is_some_and(|own| own.contains("cost("));
         let is_late = calls.is_lazy
-            && (is_stack || !calls.sizes.is_empty())
+            && (is_stack || is_by_cost || !calls.sizes.is_empty())
             && is_of_stream(call)
             && !self.is_run_at_once(call);
         let (times, counted) = match calls.times.as_deref() {

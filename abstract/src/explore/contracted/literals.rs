@@ -6,12 +6,16 @@ use super::shown::OBJECT_ARRAY;
 use crate::contracts::{Contract, Formula, Subject, patterns};
 use crate::explore::call::Call;
 use crate::flow::Term;
+use crate::resolve;
 use crate::slot::Slot;
-use crate::state::{Trace, Value};
-use crate::types::{STRING, Types};
+use crate::state::{Object, Trace, Value};
+use crate::target::Code;
+use crate::types::{OBJECT, STRING, Types};
+use crate::world::World;
 
 /// None if the general contract says all that is known.
 pub(in crate::explore) fn specialised(
+    world: &World,
     trace: &Trace,
     call: Call,
     method: &MethodRef,
@@ -46,14 +50,24 @@ pub(in crate::explore) fn specialised(
         "format" => {
             let last = call.signature.params.len().checked_sub(1)?;
             let format = patterns::Format::of(&literal(last.checked_sub(1)?)?)?;
-            formatted(trace, contract, &format, call.argument(Subject::Param(last))?, last)
+            formatted(world, trace, contract, &format, call.argument(Subject::Param(last))?, last)
         }
         _ => None,
     }
 }
 
+/// Whether code in view is `Formattable`, and so is shown by something other than its `toString`.
+fn has_own_format(world: &World, contract: &Contract) -> bool {
+    let any = Object::unknown(Types::Below(OBJECT.into()));
+    contract.calls.iter().filter(|own| &*own.method.name == "formatTo").any(|own| {
+        let targets = resolve::targets(world, any.as_receiver(), &own.method, false);
+        targets.iter().any(|(code, _)| !matches!(code, Code::Absent(_)))
+    })
+}
+
 /// `values` is the array of arguments, which is parameter `at`.
 fn formatted(
+    world: &World,
     trace: &Trace,
     contract: &Contract,
     format: &patterns::Format,
@@ -67,6 +81,7 @@ fn formatted(
     let are_plain = super::known_elements(trace, values).iter().all(is_plain);
     // A `BigDecimal` with a short text of its own can have any number of digits.
     (are_plain || !format.has_numbers).then_some(())?;
+    (are_plain || !has_own_format(world, contract)).then_some(())?;
     let calls = if are_plain {
         String::new()
     } else {

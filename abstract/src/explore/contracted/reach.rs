@@ -27,6 +27,22 @@ pub(super) struct Reached<'a> {
     pub is_opaque: bool,
 }
 
+/// Adds the calls of one more target. Only one target runs, so what the others have listed covers as many
+/// like calls of this one. Its own all count, as it may hold one object twice.
+fn add_alternative(all: &mut Vec<Calls>, own: impl IntoIterator<Item = Calls>) {
+    let mut spare = Vec::from_iter(0..all.len());
+    for calls in own {
+        let covers = |at: &usize| {
+            let known = &all[*at];
+            known.are_like(&calls) && known.times == calls.times && known.below == calls.below
+        };
+        match spare.iter().position(covers) {
+            Some(at) => _ = spare.remove(at),
+            None => all.push(calls),
+        }
+    }
+}
+
 impl<'a> Explorer<'_, 'a> {
     /// These calls, and all that contracts say they lead to, until there are too many.
     pub(super) fn reach(
@@ -81,13 +97,6 @@ impl<'a> Explorer<'_, 'a> {
     fn passed_on(&self, outer: &Reached, receiver: &Object, listed: &[Reached]) -> Vec<Calls> {
         let Reached { calls, targets, .. } = outer;
         let (method, mut passed) = (&calls.method, Vec::<Calls>::new());
-        let mut pass_on = |inner: Calls| {
-            if !passed.iter().any(|known| {
-                known.are_like(&inner) && known.times == inner.times && known.below == inner.below
-            }) {
-                passed.push(inner);
-            }
-        };
         let contract = |class: &str| self.world.contracts.find(class, method, self.world.classes);
         let follow = |inner: &Callback| {
             if let Some(Subject::Held(index)) = inner.receiver {
@@ -124,16 +133,19 @@ impl<'a> Explorer<'_, 'a> {
             let Code::Absent(class) = code else { continue };
             let own = contract(class);
             let inner = own.iter().flat_map(|contract| &contract.calls);
-            inner.filter(|one| !is_on_result(one)).filter_map(follow).for_each(&mut pass_on);
+            add_alternative(&mut passed, inner.filter(|one| !is_on_result(one)).filter_map(follow));
             if own.is_none() && &*method.class == OBJECT
                 || self.calls_on_contents(receiver, method).is_some()
             {
-                pass_on(calls.pass_on(method, None, None));
+                add_alternative(&mut passed, [calls.pass_on(method, None, None)]);
             }
         }
         // Whoever supplies the method, its caller goes on to use the result.
         if let Some(declared) = contract(&method.class).filter(|_| !receiver.trusted) {
-            declared.calls.iter().filter(is_on_result).filter_map(follow).for_each(pass_on);
+            add_alternative(
+                &mut passed,
+                declared.calls.iter().filter(is_on_result).filter_map(follow),
+            );
         }
         passed
     }
