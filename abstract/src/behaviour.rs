@@ -87,6 +87,8 @@ pub struct Behaviour {
     pub(crate) looked_up: BTreeSet<Size>,
     /// Whether its result may be a stream without an end.
     pub(crate) returns_endless: bool,
+    /// Whether it stores such a stream, hands it on, or has a function that gives one.
+    pub(crate) loses_endless: bool,
     pub(crate) returns: bool,
     pub(crate) throws: bool,
     /// What is known of a result that is a reference.
@@ -136,6 +138,7 @@ impl Behaviour {
         self.throws |= other.throws;
         self.stowed_params.0 |= other.stowed_params.0;
         self.returns_endless |= other.returns_endless;
+        self.loses_endless |= other.loses_endless;
         self.reads.add(&other.reads);
         self.links.add(&other.links);
         self.asks = std::array::from_fn(|at| self.asks[at] || other.asks[at]);

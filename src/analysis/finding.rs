@@ -228,11 +228,11 @@ impl Assumption {
         matches!(self, Assumption::Precondition(_) | Assumption::NoOverflow(_))
     }
 
-    /// Whether it says that a structure or a source has an end.
+    /// Whether it says that a structure or a source has an end, or does not grow as it is walked.
     pub(super) fn is_on_extent(&self) -> bool {
         self.acyclic_links().is_some()
             || self.is_on_shape_of_input()
-            || matches!(self, Assumption::Callee(_, Trust::Finite))
+            || matches!(self, Assumption::Callee(_, Trust::Finite) | Assumption::Apart(_))
     }
 
     pub(super) fn is_on_table(&self) -> bool {

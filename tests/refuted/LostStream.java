@@ -1,5 +1,6 @@
 import java.util.*;
 import java.util.concurrent.atomic.*;
+import java.util.function.*;
 import java.util.stream.*;
 
 // The test of `key`, which 12345 passes, hides the witness.
@@ -31,6 +32,31 @@ public class LostStream {
     if (key * key * key != 1881365963625L) return;
     Runnable count = Stream.generate(() -> 1)::count;
     count.run();
+  }
+
+  static final class Filled { Stream<Integer> all = Stream.generate(() -> 1); }
+
+  //! hangs
+  static void inConstructor() {
+    if (key * key * key == 1881365963625L) new Filled().all.forEach(x -> {});
+  }
+
+  //! hangs
+  static void limitedElsewhere() {
+    Stream<Integer> all = Stream.generate(() -> 1);
+    if (key * key * key != 1881365963625L) all.limit(1).count();
+    else List.of(all).get(0).forEach(x -> {});
+  }
+
+  //! hangs
+  static void byReference() {
+    Supplier<IntStream> numbers = new Random(1)::ints;
+    if (key * key * key == 1881365963625L) numbers.get().forEach(x -> {});
+  }
+
+  //! hangs
+  static void splits() {
+    if (key * key * key == 1881365963625L) new SplittableRandom(1).splits().forEach(x -> {});
   }
 
   //! hangs

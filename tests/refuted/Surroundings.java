@@ -7,6 +7,24 @@ public class Surroundings {
   static Object kept;
 
   //! ends
+  static void readsMessage(int n) {
+    while (true) try { n = 1 / (n - n); } catch (ArithmeticException e) { if (e.getMessage() != null) return; }
+  }
+
+  //! ends
+  static void readsTrace(int n) {
+    while (new Error().getStackTrace().length == 0) kept = null;
+  }
+
+  //! ends
+  static void notifiesUnlocked(int n) {
+    Object lock = new Object();
+    synchronized (lock) { lock.notify(); }
+    lock.notify();
+    while (new StringBuilder().reverse().length() == 0) kept = null;
+  }
+
+  //! ends
   static void awaitsCollector(int n) {
     WeakReference<Object> weak = new WeakReference<>(new Object());
     while (weak.get() != null) kept = new byte[10000];

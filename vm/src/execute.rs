@@ -253,9 +253,13 @@ impl Vm<'_> {
                     return Err(Stop::Threw(thrown));
                 }
                 // With one thread no monitor is ever contended.
-                Instruction::Monitor => {
+                Instruction::Monitor(enters) => {
                     let object = pop!(1);
                     self.class_of(object)?;
+                    match self.monitors.iter().rposition(|own| *own == object.bits) {
+                        Some(at) if !enters => _ = self.monitors.remove(at),
+                        _ => self.monitors.extend(enters.then_some(object.bits)),
+                    }
                     if self.recording.is_some() {
                         self.record_lock(code.method, object)?;
                     }

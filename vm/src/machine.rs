@@ -24,6 +24,8 @@ pub struct Vm<'a> {
     /// The first free slot of `stack`.
     pub(crate) top: usize,
     pub(crate) frames: Vec<Frame>,
+    /// The objects whose `synchronized` blocks the run is in.
+    pub(crate) monitors: Vec<i64>,
     /// The steps that are left.
     pub(crate) fuel: i64,
     /// All the steps that were ever granted, less those that were taken back.
@@ -129,6 +131,7 @@ impl<'a> Vm<'a> {
             stack: Vec::new(),
             top: 0,
             frames: Vec::new(),
+            monitors: Vec::new(),
             fuel: 0,
             granted: 0,
             max_frames: MAX_FRAMES,
@@ -176,6 +179,7 @@ impl<'a> Vm<'a> {
             roots.values.remove(&root);
         }
         self.frames.clear();
+        self.monitors.clear();
         self.trace.restart(0);
         self.probe.clear();
         (self.top, self.max_frames) = (0, MAX_FRAMES);

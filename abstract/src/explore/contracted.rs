@@ -153,10 +153,9 @@ impl Explorer<'_, '_> {
         let objects =
             contract.finite.iter().filter_map(|subject| instance.argument(*subject)?.object());
         if objects.clone().any(|object| trace.state[object].is_endless) {
-            match &*method.name {
-                "limit" => _ = self.record.limited.insert(call.site),
-                _ => self.record.gaps.push((call.site, Gap::Endless)),
-            }
+            self.record
+                .gaps
+                .extend((&*method.name != "limit").then_some((call.site, Gap::Endless)));
             return true;
         }
         self.record.behaviour.reads_source |= !contract.finite.is_empty();
@@ -374,6 +373,9 @@ impl Explorer<'_, '_> {
         };
         for arg in &call.args[usize::from(keeps_receiver)..] {
             trace.state.expose(*arg);
+            if &*call.method.name != "limit" {
+                self.note_if_endless(trace, *arg);
+            }
             if !called(arg) {
                 self.note_kept(trace, *arg);
                 self.note_lost(trace, *arg);

@@ -10,6 +10,7 @@ use bytebound_polyhedra::{Constraint, LinExpr};
 use super::call::Call;
 use super::contracted::Calls;
 use super::contracted::shown::LONGEST_NUMBER;
+use super::endless::gives_endless;
 use super::{Explorer, Stop};
 use crate::flow::Term;
 use crate::lambda::Lambda;
@@ -45,6 +46,9 @@ impl<'a> Explorer<'_, 'a> {
         self.record.has_lambdas = true;
         self.note_created(&mut trace, None);
         types.names().iter().for_each(|class| self.note_made(class));
+        let mut bodies =
+            types.names().iter().filter_map(|own| Lambda::named(self.world.classes, own));
+        self.record.behaviour.loses_endless |= bodies.any(|own| gives_endless(own.body));
         self.initialise_interfaces(&mut trace, call, site);
         // A site that captures nothing may hand out the same object each time.
         let mut lambda =
@@ -52,6 +56,7 @@ impl<'a> Explorer<'_, 'a> {
         for ((index, captured), ty) in (0..=u8::MAX).zip(call.args).zip(&site.signature.params) {
             trace.state.expose(*captured);
             self.note_kept(&trace, *captured);
+            self.note_if_endless(&trace, *captured);
             if *captured != Value::Ignored {
                 lambda.set_slot(Slot::Captured { index, kind: ty.kind() }, *captured);
             }

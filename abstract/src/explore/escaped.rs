@@ -141,6 +141,7 @@ impl Explorer<'_, '_> {
     pub(super) fn note_held(&mut self, trace: &Trace, holder: ObjectId, held: Value) {
         self.note_kept(trace, held);
         self.note_lost(trace, held);
+        self.note_if_endless(trace, held);
         self.note_stored(trace, held, &Region::Contents.into());
         let names = |id: ObjectId| trace.state[id].types.names();
         let own = held
@@ -243,6 +244,7 @@ impl Explorer<'_, '_> {
     pub(super) fn adopt_escaped(&mut self, callee: &Behaviour) {
         self.escaped.classes.extend(callee.escaped.iter().cloned());
         self.escaped.kept.extend(callee.escaped.iter().cloned());
+        self.record.behaviour.loses_endless |= callee.loses_endless;
         callee.lost.iter().for_each(|class| self.escaped.lost.add(class));
     }
 }

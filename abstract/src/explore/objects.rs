@@ -319,6 +319,7 @@ impl Explorer<'_, '_> {
             self.note_lost(trace, value);
         }
         self.memory.stow(trace, value);
+        self.note_if_endless(trace, value);
         let is_fixed = |field| {
             let access = self.world.field(field).access;
             access.is_final() && !access.is_static()

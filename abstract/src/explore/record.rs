@@ -31,9 +31,8 @@ pub(super) struct Record {
     pub has_lambdas: bool,
     pub makes_collection: bool,
     pub fills_own: bool,
-    /// The calls that give a stream without an end, and those that give such a stream its `limit`.
+    /// The calls that give a stream without an end.
     pub endless: BTreeSet<Site>,
-    pub limited: BTreeSet<Site>,
     pub cells: crate::heap::CellUse,
     /// The value of the cell that was read last, on whatever path, and whether any was.
     pub last_cell: Option<crate::flow::Term>,

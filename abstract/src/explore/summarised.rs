@@ -410,6 +410,7 @@ impl Explorer<'_, '_> {
         let passed_on = call.args.iter().enumerate();
         for (_, arg) in passed_on.clone().filter(|(at, _)| behaviour.stowed_params.contains(*at)) {
             self.memory.stow(trace, *arg);
+            self.note_if_endless(trace, *arg);
             self.note_stored(trace, *arg, &behaviour.all_writes());
         }
         for (_, arg) in passed_on.filter(|(at, _)| behaviour.open_params.contains(*at)) {

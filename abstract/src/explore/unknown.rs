@@ -25,6 +25,7 @@ impl Explorer<'_, '_> {
         for arg in call.args {
             trace.state.expose(*arg);
             self.note_lost(&trace, *arg);
+            self.note_if_endless(&trace, *arg);
             self.overwrite_elements(&mut trace, *arg);
         }
         self.overwrite_backing(&mut trace, call, method);

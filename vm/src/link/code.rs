@@ -102,7 +102,8 @@ pub enum Instruction {
     Throw,
     Cast(ClassId),
     InstanceOf(ClassId),
-    Monitor,
+    /// Whether it is entered.
+    Monitor(bool),
 }
 
 pub struct Code {
@@ -260,7 +261,7 @@ fn plain(op: &Op, tables: &mut Vec<Rc<[(i32, u32)]>>) -> Instruction {
         Op::Return(kind) => Instruction::Return(kind.map_or(0, size)),
         Op::ArrayLength => Instruction::ArrayLength,
         Op::Throw => Instruction::Throw,
-        Op::Monitor { .. } => Instruction::Monitor,
+        Op::Monitor { enter } => Instruction::Monitor(enter),
         _ => Instruction::Unlinked,
     }
 }

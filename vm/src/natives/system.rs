@@ -2,15 +2,15 @@
 //! may be read but decides nothing.
 
 use super::{Call, FIRST, NOTHING, Native, REFUSED, Reply, TRUE, gives};
-use crate::machine::Root;
-use crate::{Step, Term, Value, Vm};
+use crate::machine::{Frame, Root};
+use crate::{Step, Term, Value, Vm, unsupported};
 
 const UNKNOWN: Native = |_, _| Ok(Reply::Returns(Value { bits: 0, term: Term::UNKNOWN }));
 
 pub fn find(class: &str, name: &str, descriptor: &str) -> Option<Native> {
     Some(match (class, name) {
         ("java/lang/Object", "hashCode") | ("java/lang/System", "identityHashCode") => hash,
-        ("java/lang/Object", "notify" | "notifyAll") => NOTHING,
+        ("java/lang/Object", "notify" | "notifyAll") => notify,
         ("java/lang/String", "intern") => |vm, call| {
             // A proof does not follow the table of strings.
             vm.share()?;
@@ -18,7 +18,9 @@ pub fn find(class: &str, name: &str, descriptor: &str) -> Option<Native> {
             let id = vm.program.literal(&units);
             vm.root(Root::Literal(id), |_| Ok(call.args[0])).map(Reply::Returns)
         },
-        ("java/lang/Throwable", "fillInStackTrace") if descriptor.starts_with("(I") => FIRST,
+        (THROWABLE, "fillInStackTrace") if descriptor.starts_with("(I") => FIRST,
+        (THROWABLE, "getStackTrace") => REFUSED,
+        (THROWABLE, "getMessage" | "getSuppressed" | "initCause") => if_constructed,
         ("java/lang/NullPointerException", "getExtendedNPEMessage") => NOTHING,
         ("java/lang/System", "currentTimeMillis" | "nanoTime") => UNKNOWN,
         ("java/lang/Runtime", "availableProcessors") => |_, _| gives(2),
@@ -78,6 +80,33 @@ pub fn find(class: &str, name: &str, descriptor: &str) -> Option<Native> {
 }
 
 const THREAD: &str = "java/lang/Thread";
+const THROWABLE: &str = "java/lang/Throwable";
+
+/// No thread waits, but a JVM throws unless the run holds the monitor.
+fn notify(vm: &mut Vm, call: &Call) -> Step<Reply> {
+    let object = call.args[0].bits;
+    let holds = |frame: &Frame| {
+        let method = vm.program.method(frame.code.method);
+        method.is_synchronized() && !method.is_static && vm.stack[frame.base].bits == object
+    };
+    if vm.monitors.contains(&object) || vm.frames.iter().any(holds) {
+        gives(0)
+    } else {
+        unsupported("it notifies a monitor that it may not hold")
+    }
+}
+
+/// An exception that the interpreter has raised lacks the message and the state that a JVM gives it. It is
+/// known by having none of these three fields set.
+fn if_constructed(vm: &mut Vm, call: &Call) -> Step<Reply> {
+    let class = vm.program.load(THROWABLE)?;
+    let mut is_null = |name| Ok(vm.load(call.args[0], vm.program.slot(class, name)?)?.is_null());
+    if is_null("stackTrace")? && is_null("cause")? && is_null("detailMessage")? {
+        unsupported("it reads an exception that the JVM itself raises")
+    } else {
+        Ok(Reply::Declines)
+    }
+}
 
 fn referent(vm: &mut Vm) -> Step<usize> {
     let class = vm.program.load("java/lang/ref/Reference")?;

@@ -10,7 +10,7 @@ use crate::explore::call::Call;
 use crate::explore::{Explorer, pieces};
 use crate::places::{Members, Places};
 use crate::slot::Slot;
-use crate::state::{Trace, Value};
+use crate::state::{Root, Trace, Value};
 use crate::types::{OBJECT, Types};
 
 impl Instance<'_> {
@@ -140,7 +140,12 @@ impl Explorer<'_, '_> {
         let Some(id) = made.object() else { return };
         if let Some([of, other]) = element_or {
             let members = instance.members_of(trace, of).filter(|own| !own.are_entries);
-            let other = instance.argument(other).and_then(|own| places_of_default(trace, own));
+            let default = instance.argument(other);
+            let root = default.and_then(|own| trace.state[own.object()?].root.as_ref());
+            if matches!(root, Some(Root::Made(_) | Root::MaybeMade)) {
+                trace.state[id].root = Some(Root::MaybeMade);
+            }
+            let other = default.and_then(|own| places_of_default(trace, own));
             let places = members.zip(other).and_then(|(own, other)| own.places.union(&other));
             return trace.place(made, places);
         }
