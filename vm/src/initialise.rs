@@ -6,12 +6,12 @@
 use bytebound_frontend::rules::Constant;
 
 use crate::machine::Root;
-use crate::{ClassId, Step, Stop, Value, Vm, unsupported};
+use crate::{ClassFile, ClassId, Step, Stop, Value, Vm, unsupported};
 
 /// The most steps for one initialiser, with all those that it starts.
 const INITIALISER_STEPS: u64 = 6_000_000;
 
-/// The system properties that are set. Any other is absent, as it is by default on a JVM.
+/// The system properties that are set. Any other is absent, as all but the standard ones are on a JVM.
 const PROPERTIES: [(&str, &str); 10] = [
     ("file.encoding", "UTF-8"),
     ("file.separator", "/"),
@@ -25,8 +25,15 @@ const PROPERTIES: [(&str, &str); 10] = [
     ("user.language", "en"),
 ];
 
+/// What is printed goes nowhere, and a read stops the run.
+const STREAMS: [(&str, &str); 3] = [
+    ("in", "java/io/FileInputStream"),
+    ("out", "java/io/PrintStream"),
+    ("err", "java/io/PrintStream"),
+];
+
 impl Vm<'_> {
-    /// What `System.initPhase1` does, without its streams, threads and signals.
+    /// What `System.initPhase1` does, without real streams, threads and signals.
     pub(crate) fn boot(&mut self) -> Step<()> {
         const SYSTEM: &str = "java/lang/System";
         for name in ["java/lang/String", SYSTEM, "java/lang/Throwable"] {
@@ -43,10 +50,12 @@ impl Vm<'_> {
             let descriptor = "(Ljava/lang/String;Ljava/lang/String;)Ljava/lang/Object;";
             self.call_named("java/util/Properties", "setProperty", descriptor, &args)?;
         }
-        let (line, silent) = (self.text("\n")?, self.instantiate("java/io/PrintStream")?);
-        let fields = [("props", properties), ("lineSeparator", line), ("out", silent)];
-        for (name, value) in fields.into_iter().chain([("err", silent)]) {
-            self.set_static(SYSTEM, name, value)?;
+        let line = self.text("\n")?;
+        self.set_static(SYSTEM, "props", properties)?;
+        self.set_static(SYSTEM, "lineSeparator", line)?;
+        for (name, class) in STREAMS {
+            let stream = self.instantiate(class)?;
+            self.set_static(SYSTEM, name, stream)?;
         }
         Ok(())
     }
@@ -77,9 +86,19 @@ impl Vm<'_> {
     /// The object that holds the static fields of a class, which this initialises.
     #[inline]
     pub(crate) fn statics(&mut self, class: ClassId) -> Step<Value> {
+        self.note_use_of(class);
         match self.memory.roots.get(Root::Statics(class)) {
             Some(statics) => Ok(statics),
-            None => self.initialise(class),
+            None => {
+                let before = std::mem::take(&mut self.has_stand_in);
+                let statics = self.initialise(class);
+                // What the JDK does as it sets itself up is no answer to the program.
+                self.has_stand_in &=
+                    matches!(self.program.class(class).file, Some(ClassFile::Loaded(..)));
+                self.memory.with_stand_ins.extend(self.has_stand_in.then_some(class));
+                self.has_stand_in |= before;
+                statics
+            }
         }
     }
 
@@ -105,6 +124,10 @@ impl Vm<'_> {
             self.store(statics, slot, value)?;
         }
         above.map_or(Ok(()), |above| self.require(above))?;
+        let class = self.program.class(id);
+        let interfaces = class.supertypes.iter().filter(|_| !class.is_interface());
+        let early = interfaces.filter(|own| self.program.class(**own).starts_with_heirs());
+        Vec::from_iter(early.copied()).into_iter().try_for_each(|own| self.require(own))?;
         match self.program.declared(id, "<clinit>", "()V").map(|own| self.call(own, &[])) {
             // The class would be unusable from here on, which nothing keeps track of.
             Some(Err(stop @ Stop::Threw(_))) => unsupported(self.describe(&stop)),

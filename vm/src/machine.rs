@@ -40,6 +40,8 @@ pub struct Vm<'a> {
     pub(crate) nesting: usize,
     /// The heap when the outermost call began. Its caller may share all that was there.
     pub(crate) at_call: Mark,
+    /// Whether the run has got an answer that a JVM need not give.
+    pub(crate) has_stand_in: bool,
     pub(crate) watch: Watch,
     pub(crate) recording: Option<Box<Recording>>,
 }
@@ -51,6 +53,8 @@ pub(crate) struct Memory {
     pub roots: Roots,
     /// The classes whose initialisers could not be run, and why.
     pub failures: FxHashMap<ClassId, Stop>,
+    /// The classes whose initialisers got an answer that a JVM need not give.
+    pub with_stand_ins: Vec<ClassId>,
 }
 
 /// What is known by a name, and not by a path through the heap.
@@ -69,6 +73,8 @@ pub(crate) enum Root {
     Hash(usize),
     /// The one object of a lambda that captures nothing.
     Lambda(ClassId),
+    /// The logger whose name is this literal.
+    Logger(u32),
     Thread,
     Loader,
 }
@@ -126,7 +132,12 @@ impl<'a> Vm<'a> {
         let failures = FxHashMap::default();
         let mut vm = Vm {
             program: Program::new(library),
-            memory: Memory { heap: Heap::new(), roots: Roots::default(), failures },
+            memory: Memory {
+                heap: Heap::new(),
+                roots: Roots::default(),
+                failures,
+                with_stand_ins: Vec::new(),
+            },
             booted: None,
             stack: Vec::new(),
             top: 0,
@@ -140,6 +151,7 @@ impl<'a> Vm<'a> {
             is_initialising: false,
             nesting: 0,
             at_call: Mark::default(),
+            has_stand_in: false,
             watch: Watch::default(),
             recording: None,
         };
@@ -180,6 +192,7 @@ impl<'a> Vm<'a> {
         }
         self.frames.clear();
         self.monitors.clear();
+        self.has_stand_in = false;
         self.trace.restart(0);
         self.probe.clear();
         (self.top, self.max_frames) = (0, MAX_FRAMES);

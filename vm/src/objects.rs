@@ -148,6 +148,7 @@ impl Vm<'_> {
         if bytes >= HUGE_BYTES {
             let place = self.place_within(self.frames.len());
             self.probe.allocation = Some(Allocation { bytes, length: term, place });
+            self.stand_in();
             return Err(self.raise("java/lang/OutOfMemoryError"));
         }
         if (length / BULK_PER_STEP) as i64 > self.fuel.max(0) + (1 << 12) {

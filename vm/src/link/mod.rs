@@ -47,7 +47,7 @@ pub struct Class<'a> {
     pub is_primitive: bool,
     /// Whether all its methods give the answers that its objects hold.
     pub is_stub: bool,
-    /// Whether it, or a superclass, has an initialiser or static fields.
+    /// Whether it, or what is initialised with it, has an initialiser or static fields.
     pub has_state: bool,
 }
 
@@ -91,6 +91,33 @@ pub struct Program<'a> {
 }
 
 impl Class<'_> {
+    /// Its name in the source. That of a class in a block follows the last number that a compiler has put in.
+    pub fn simple_name(&self) -> &str {
+        let own = self.name.rsplit('/').next().unwrap_or_default();
+        let Some(nesting) = self.file.as_ref().and_then(|file| file.nesting.as_ref()) else {
+            return own;
+        };
+        let is_digit = |c: char| c.is_ascii_digit();
+        let member = nesting.outer.as_ref().and_then(|outer| self.name.get(outer.len() + 1..));
+        let mut tails = own.rmatch_indices('$').map(|(at, _)| &own[at + 1..]);
+        let local = || {
+            tails
+                .find(|tail| tail.starts_with(is_digit))
+                .map(|tail| tail.trim_start_matches(is_digit))
+        };
+        member.or_else(local).unwrap_or(own)
+    }
+
+    /// Whether it is an interface of the program that is initialised with the classes that implement it, as
+    /// one with a default method is.
+    pub fn starts_with_heirs(&self) -> bool {
+        let Some(ClassFile::Loaded(file, _)) = &self.file else { return false };
+        let mut methods = file.methods.iter().map(|own| own.access);
+        self.has_state
+            && self.is_interface()
+            && methods.any(|own| !own.is_abstract() && !own.is_static())
+    }
+
     pub fn is_interface(&self) -> bool {
         self.file.as_ref().is_some_and(|file| file.access.is_interface())
     }
@@ -229,7 +256,9 @@ impl<'a> Program<'a> {
                 || is_weak && &*name == "referent";
             own.push(Field { name, ty, is_shared });
         }
+        let early = |own: &ClassId| self.class(*own).starts_with_heirs();
         class.has_state |= !class.statics.is_empty()
+            || class.supertypes.iter().any(early)
             || file.methods.iter().any(|method| &*method.reference.name == "<clinit>");
         class.file = Some(file.clone());
         let id = self.add(class);

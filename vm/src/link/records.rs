@@ -6,12 +6,13 @@ use bytebound_frontend::rules::{
     BinaryOp, Constant, Dispatch, DynamicSite, Handle, Operand, Relation,
 };
 
+use super::Program;
 use super::synthetic::{STRING, adapt, call, joined};
 use crate::{Step, malformed};
 
 const OBJECTS: &str = "java/util/Objects";
 
-pub(super) fn method(site: &DynamicSite) -> Step<Vec<Op>> {
+pub(super) fn method(program: &mut Program, site: &DynamicSite) -> Step<Vec<Op>> {
     let [Constant::Class(class), _names, getters @ ..] = site.arguments.as_slice() else {
         return Err(malformed());
     };
@@ -21,7 +22,10 @@ pub(super) fn method(site: &DynamicSite) -> Step<Vec<Op>> {
     };
     let fields = getters.iter().map(field).collect::<Step<Vec<_>>>()?;
     match (&*site.name, site.signature.params.len()) {
-        ("toString", 1) => to_string(class, &fields),
+        ("toString", 1) => {
+            let id = program.load(class)?;
+            to_string(program.class(id).simple_name(), &fields)
+        }
         ("hashCode", 1) => {
             let mut ops = vec![Op::Push(Operand::Int(0))];
             for field in &fields {
@@ -48,13 +52,12 @@ fn push_boxed(local: usize, field: &FieldRef, ops: &mut Vec<Op>) -> Step<()> {
     adapt(&field.ty, &Type::Reference(OBJECT.into()), ops)
 }
 
-fn to_string(class: &str, fields: &[FieldRef]) -> Step<Vec<Op>> {
+fn to_string(name: &str, fields: &[FieldRef]) -> Step<Vec<Op>> {
     let text = |text: &str| {
         let constant = Op::Constant(Constant::String(text.encode_utf16().collect()));
         (vec![constant], Type::Reference(STRING.into()))
     };
-    let name = class.rsplit(['/', '$']).next().unwrap_or(class);
-    let mut pieces = vec![text(name.trim_start_matches(|c: char| c.is_ascii_digit())), text("[")];
+    let mut pieces = vec![text(name), text("[")];
     for (at, field) in fields.iter().enumerate() {
         let label = format!("{}{}=", if at == 0 { "" } else { ", " }, field.name);
         pieces.extend([text(&label), (read(0, field), field.ty.clone())]);

@@ -106,7 +106,7 @@ impl Program<'_> {
             }
             "java/lang/runtime/ObjectMethods" => {
                 let class = self.derive(&name, Some(OBJECT), &[])?;
-                (self.add(class), super::records::method(site)?)
+                (self.add(class), super::records::method(self, site)?)
             }
             _ => return unsupported(format!("{} is not interpreted", site.bootstrap.class)),
         };

@@ -41,9 +41,9 @@ pub fn find(class: &str, name: &str, descriptor: &str) -> Option<Native> {
 }
 
 fn fixed_zone(vm: &mut Vm, id: Value) -> Step<Value> {
-    const SIMPLE: &str = "java/util/SimpleTimeZone";
-    let zone = vm.instantiate(SIMPLE)?;
-    vm.call_named(SIMPLE, "<init>", "(ILjava/lang/String;)V", &[zone, Value::of(0), id])?;
+    const INFO: &str = "sun/util/calendar/ZoneInfo";
+    let zone = vm.instantiate(INFO)?;
+    vm.call_named(INFO, "<init>", "(Ljava/lang/String;I)V", &[zone, id, Value::of(0)])?;
     Ok(zone)
 }
 

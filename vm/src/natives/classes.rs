@@ -2,6 +2,7 @@
 
 use bytebound_frontend::class::{Name, Type};
 
+use super::reflection::is_public;
 use super::{Call, NOTHING, Native, REFUSED, Reply, gives};
 use crate::link::Class;
 use crate::machine::Root;
@@ -30,7 +31,10 @@ pub fn find(class: &str, name: &str, descriptor: &str) -> Option<Native> {
         (LOADER, "<clinit>") => NOTHING,
         (LOADER, "getSystemClassLoader") | ("java/lang/Thread", "getContextClassLoader") => loader,
         (LOADER, "loadClass") if descriptor.starts_with("(Ljava/lang/String;)") => {
-            |vm, call| find_class(vm, call.args[1], false, false)
+            |vm, call| match vm.read_text(call.args[1])?.starts_with('[') {
+                true => Err(vm.raise("java/lang/ClassNotFoundException")),
+                false => find_class(vm, call.args[1], false, false),
+            }
         }
         ("java/lang/Class", _) => return of_class(name, descriptor),
         _ => return None,
@@ -43,8 +47,11 @@ fn of_class(name: &str, descriptor: &str) -> Option<Native> {
         "getClassLoader" | "getClassLoader0" => |vm, call| {
             let class = vm.mirrored(call.args[0])?;
             match vm.program.class(class).file {
-                // The JDK's own classes have none.
-                Some(ClassFile::Jdk(_)) => gives(0),
+                // Most of the JDK's own classes have none.
+                Some(ClassFile::Jdk(_)) => {
+                    vm.stand_in_for_own_code();
+                    gives(0)
+                }
                 Some(ClassFile::Loaded(..)) => loader(vm, call),
                 None => REFUSED(vm, call),
             }
@@ -76,6 +83,7 @@ fn of_class(name: &str, descriptor: &str) -> Option<Native> {
         },
         "getName" => |vm, call| {
             let class = vm.mirrored(call.args[0])?;
+            note_made_up_name(vm, class);
             vm.text(&vm.program.class(class).name.replace('/', ".")).map(Reply::Returns)
         },
         "getSimpleName" => simple_name,
@@ -183,6 +191,10 @@ fn for_name(vm: &mut Vm, call: &Call) -> Step<Reply> {
 fn find_class(vm: &mut Vm, name: Value, initialises: bool, is_in_jdk: bool) -> Step<Reply> {
     let name = vm.read_text(name)?;
     let internal = name.replace('.', "/");
+    // The first loader has only some of the JDK's modules.
+    if is_in_jdk {
+        vm.stand_in_for_own_code();
+    }
     let is_found = |file| !is_in_jdk || matches!(file, ClassFile::Jdk(_));
     if name.contains('/')
         || !name.starts_with('[') && !vm.program.library.find(&internal).is_some_and(is_found)
@@ -202,24 +214,26 @@ fn simple_name(vm: &mut Vm, call: &Call) -> Step<Reply> {
     while let Some((_, component)) = vm.program.class(class).element {
         (class, brackets) = (component, brackets + "[]");
     }
-    let class = vm.program.class(class);
-    let is_nested = class.file.as_ref().is_some_and(|file| file.nesting.is_some());
-    let own = class.name.rsplit(|c| c == '/' || is_nested && c == '$').next().unwrap_or_default();
-    let name = own.trim_start_matches(|c: char| c.is_ascii_digit()).to_owned() + &brackets;
+    note_made_up_name(vm, class);
+    let name = vm.program.class(class).simple_name().to_owned() + &brackets;
     vm.text(&name).map(Reply::Returns)
+}
+
+/// The class of a lambda or a stub has another name on a JVM.
+fn note_made_up_name(vm: &mut Vm, class: ClassId) {
+    if vm.program.class(class).name.contains("$$") && vm.program.class(class).file.is_none() {
+        vm.stand_in();
+    }
 }
 
 fn new_instance(vm: &mut Vm, call: &Call) -> Step<Reply> {
     let class = vm.mirrored(call.args[0])?;
     let file = vm.program.class(class).file.as_ref();
-    let is_open = file.is_some_and(|file| file.access.is_public() && !file.access.is_abstract());
-    let is_public = |id: &_| vm.program.method(*id).access.is_some_and(|own| own.is_public());
-    let Some(constructor) = vm.program.declared(class, "<init>", "()V").filter(is_public) else {
+    let is_concrete = file.is_some_and(|file| !file.access.is_abstract());
+    let constructor = vm.program.declared(class, "<init>", "()V");
+    let Some(constructor) = constructor.filter(|id| is_concrete && is_public(vm, *id)) else {
         return unsupported("it makes an object by reflection");
     };
-    if !is_open {
-        return unsupported("it makes an object by reflection");
-    }
     let object = vm.new_object(class)?;
     vm.call(constructor, &[object]).map(|_| Reply::Returns(object))
 }

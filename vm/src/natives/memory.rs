@@ -236,6 +236,8 @@ fn exchange(vm: &mut Vm, call: &Call, slot: usize, values: &[Value]) -> Step<Rep
 }
 
 fn field_handle(vm: &mut Vm, class: Value, name: Value) -> Step<Reply> {
+    // Neither the field's type nor the right to it is checked.
+    vm.stand_in_for_own_code();
     let (slot, handle) = (slot_named(vm, class, name)?, vm.instantiate(FIELD_HANDLE)?);
     vm.set_field(handle, "fieldOffset", Value::of(slot)).map(|()| Reply::Returns(handle))
 }
@@ -258,6 +260,7 @@ pub fn polymorphic(method: &MethodRef) -> Option<Native> {
 
 /// The call's arguments are the handle, an object, an index if that is an array, and `count` values.
 fn access(vm: &mut Vm, call: &Call, count: usize) -> Step<Reply> {
+    vm.stand_in_for_own_code();
     vm.share()?;
     let offset = vm.field(call.args[0], "fieldOffset")?.bits;
     let first = if offset == ELEMENTS { 3 } else { 2 };

@@ -44,6 +44,17 @@ const TRUE: Native = |_, _| gives(1);
 /// Gives the receiver, or else the first parameter.
 const FIRST: Native = |_, call| Ok(Reply::Returns(call.args[0]));
 
+/// Does nothing where a JVM may throw, or call the program back.
+const SKIPPED: Native = |vm, _| {
+    vm.stand_in();
+    gives(0)
+};
+/// Runs the method's own code, whose result a JVM need not give.
+const INEXACT: Native = |vm, _| {
+    vm.stand_in_for_own_code();
+    Ok(Reply::Declines)
+};
+
 /// For a method that would read state which only a JVM sets up.
 const REFUSED: Native = |vm, call| {
     unsupported(format!("{} is not interpreted", vm.program.method(call.method).reference))
@@ -81,6 +92,9 @@ pub fn only_lambda(vm: &mut Vm, call: &Call) -> Step<Reply> {
 pub fn answer(vm: &mut Vm, call: &Call) -> Step<Reply> {
     let method = vm.program.method(call.method);
     let (class, reference) = (method.class, method.reference.clone());
+    if logging::is_enabled_by_default(&reference) {
+        vm.stand_in();
+    }
     let Some(result) = &reference.signature.result else { return gives(0) };
     match (&*reference.name, &*reference.signature.descriptor) {
         ("equals", "(Ljava/lang/Object;)Z") => return gives(call.args[0] == call.args[1]),

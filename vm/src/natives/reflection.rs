@@ -56,6 +56,11 @@ pub fn find(class: &str, name: &str, _: &str) -> Option<Native> {
 /// It is good for asking `Unsafe` where an instance field is, and for reading a static one.
 fn declared_field(vm: &mut Vm, call: &Call) -> Step<Reply> {
     let (class, name) = (vm.mirrored(call.args[0])?, vm.read_text(call.args[1])?);
+    // A JVM hides some fields of its own classes.
+    let owner = vm.program.class(class);
+    if matches!(owner.file, Some(ClassFile::Jdk(_))) && &*owner.name != "sun/misc/Unsafe" {
+        vm.stand_in_for_own_code();
+    }
     let mut fields = vm.program.class(class).file.iter().flat_map(|file| &file.fields);
     let Some(access) = fields.find(|own| *own.reference.name == name).map(|own| own.access) else {
         return Err(vm.raise("java/lang/NoSuchFieldException"));
@@ -93,6 +98,9 @@ fn look_up(vm: &mut Vm, call: &Call, name: &str) -> Step<Reply> {
     let is_declared = vm.program.method(call.method).reference.name.contains("Declared");
     let (class, mirrors) =
         (vm.mirrored(call.args[0])?, elements(vm, call.args[call.args.len() - 1])?);
+    if mirrors.iter().any(|own| own.is_null()) {
+        return REFUSED(vm, call);
+    }
     let params = mirrors.iter().map(|own| vm.mirrored(*own)).collect::<Step<Vec<_>>>()?;
     let own = vm.program.class(class);
     let is_inherited = |above: &&ClassId| {
@@ -157,7 +165,7 @@ fn reflected(vm: &mut Vm, object: Value) -> Step<MethodId> {
 }
 
 /// Whether any code may call it.
-fn is_public(vm: &Vm, id: MethodId) -> bool {
+pub(super) fn is_public(vm: &Vm, id: MethodId) -> bool {
     let (method, class) = (vm.program.method(id), vm.program.class(vm.program.method(id).class));
     (method.origin != Origin::Platform
         || class.name.starts_with("java/")

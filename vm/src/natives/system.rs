@@ -1,7 +1,7 @@
 //! The JVM as the JDK sees it: one thread, no collector, no archive of classes, and a clock that
 //! may be read but decides nothing.
 
-use super::{Call, FIRST, NOTHING, Native, REFUSED, Reply, TRUE, gives};
+use super::{Call, FIRST, INEXACT, NOTHING, Native, REFUSED, Reply, TRUE, gives};
 use crate::machine::{Frame, Root};
 use crate::{Step, Term, Value, Vm, unsupported};
 
@@ -25,9 +25,14 @@ pub fn find(class: &str, name: &str, descriptor: &str) -> Option<Native> {
         ("java/lang/System", "currentTimeMillis" | "nanoTime") => UNKNOWN,
         ("java/lang/Runtime", "availableProcessors") => |_, _| gives(2),
         ("java/lang/Runtime", "maxMemory" | "totalMemory" | "freeMemory") => UNKNOWN,
-        ("java/lang/System", "getenv") if descriptor.starts_with("(L") => {
-            |vm, call| vm.share().and_then(|()| UNKNOWN(vm, call))
-        }
+        ("java/lang/System", "getenv") if descriptor.starts_with("(L") => |vm, call| {
+            vm.stand_in_for_own_code();
+            vm.share().and_then(|()| UNKNOWN(vm, call))
+        },
+        ("java/lang/System", "getProperty") => property,
+        ("java/lang/System", "getProperties") => INEXACT,
+        ("java/io/FileInputStream", "<clinit>") => NOTHING,
+        ("java/io/FileInputStream", _) => REFUSED,
         ("java/lang/System", "getSecurityManager") => NOTHING,
         ("java/lang/Thread", "currentThread" | "currentCarrierThread") => {
             |vm, _| vm.root(Root::Thread, |vm| vm.instantiate(THREAD)).map(Reply::Returns)
@@ -72,15 +77,35 @@ pub fn find(class: &str, name: &str, descriptor: &str) -> Option<Native> {
         ("java/util/concurrent/atomic/AtomicLong", "VMSupportsCS8") => TRUE,
         ("jdk/internal/util/StaticProperty", "<clinit>") => static_properties,
         // These would read the data of the default locale from the JDK's files.
-        ("java/util/Formatter" | "java/util/Formatter$FormatSpecifier", "getZero") => {
-            |_, _| gives(b'0')
-        }
+        ("java/util/Formatter" | "java/util/Formatter$FormatSpecifier", "getZero") => zero_digit,
         _ => return None,
     })
 }
 
 const THREAD: &str = "java/lang/Thread";
 const THROWABLE: &str = "java/lang/Throwable";
+
+/// A JVM sets many properties, with values that depend on where it runs. Other keys are absent there too.
+fn property(vm: &mut Vm, call: &Call) -> Step<Reply> {
+    const STANDARD: [&str; 10] = [
+        "java.", "jdk.", "sun.", "os.", "user.", "file.", "native.", "stdin.", "stdout.", "stderr.",
+    ];
+    let key = vm.read_text(call.args[0])?;
+    let varies = key != "file.separator" && STANDARD.iter().any(|own| key.starts_with(own));
+    if varies { INEXACT(vm, call) } else { Ok(Reply::Declines) }
+}
+
+/// Other languages than English may have other digits.
+fn zero_digit(vm: &mut Vm, call: &Call) -> Step<Reply> {
+    if let Some(locale) = call.args.last().filter(|own| !own.is_null()) {
+        let language =
+            vm.call_named("java/util/Locale", "getLanguage", "()Ljava/lang/String;", &[*locale])?;
+        if !matches!(&*vm.read_text(language)?, "en" | "") {
+            vm.stand_in();
+        }
+    }
+    gives(b'0')
+}
 
 /// No thread waits, but a JVM throws unless the run holds the monitor.
 fn notify(vm: &mut Vm, call: &Call) -> Step<Reply> {

@@ -1,6 +1,6 @@
 //! Checksums. An inflater or deflater can be made, as readers of archives do at once, but not used.
 
-use super::{Call, NOTHING, Native, REFUSED, Reply, gives};
+use super::{Call, NOTHING, Native, REFUSED, Reply, SKIPPED, gives};
 use crate::{Step, Value, Vm};
 
 const CRC: &str = "java/util/zip/CRC32";
@@ -16,6 +16,8 @@ pub fn find(class: &str, name: &str, descriptor: &str) -> Option<Native> {
             crc(vm, call, &bytes)
         },
         ("java/util/zip/Inflater" | "java/util/zip/Deflater", _) => match name {
+            // A level may be refused.
+            "<init>" if descriptor.starts_with("(I") => SKIPPED,
             "<clinit>" | "<init>" | "end" => NOTHING,
             _ => REFUSED,
         },

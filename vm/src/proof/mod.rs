@@ -11,6 +11,7 @@
 //! Any state with the pattern then takes the same path to another such state, for ever. So a counter
 //! that only accumulates hides nothing, and nor does a list that only grows ([`Sink`]).
 
+mod exactness;
 mod pattern;
 mod range;
 mod recording;
@@ -122,6 +123,7 @@ impl Vm<'_> {
                 } else if self.memory.heap.objects.len() > objects || self.has_sunk() {
                     self.check_uncaught("java/lang/OutOfMemoryError", UNWINDING_STEPS)?;
                 }
+                self.check_exact()?;
                 let Some(place) = place else { break };
                 return Ok(Hang { place, is_recursion, period, iterates });
             }

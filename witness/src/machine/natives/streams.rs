@@ -58,7 +58,10 @@ fn read_one<S: Symbols>(machine: &mut Machine<S>, this: &Value) -> Step<Value> {
 
 /// The offset and the count of a call that takes an array, or a range of one.
 fn range<S: Symbols>(machine: &mut Machine<S>, call: &Call) -> Result<[Value; 2], Failure> {
-    let array = call.non_null(1)?;
+    // Classes differ in whether they first look at the array or at the range.
+    let array = call
+        .non_null(1)
+        .map_err(|own| if call.args.len() > 2 { Failure::NotModelled } else { own })?;
     match call.args {
         [_, _, from, count] if fits(machine, array, from, count)? => {
             Ok([from.clone(), count.clone()])
