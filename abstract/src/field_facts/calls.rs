@@ -15,7 +15,7 @@ use crate::lambda::class_made_by;
 /// The deepest call that is followed for its result, and the most procedures that it may have.
 const FOR_A_RESULT: (usize, usize) = (2, 16);
 /// The same for a call that might otherwise see an unassigned field.
-const FOR_A_DEFAULT: (usize, usize) = (6, 64);
+pub const FOR_A_DEFAULT: (usize, usize) = (6, 64);
 
 /// The classes whose constructors neither call a method of the new object nor give it away.
 const DISCREET: [&str; 18] = [
@@ -78,7 +78,7 @@ impl<'a> Pass<'a> {
         }
     }
 
-    fn can_see_defaults(&self, state: &State, args: &[Value]) -> bool {
+    pub fn can_see_defaults(&self, state: &State, args: &[Value]) -> bool {
         !state.unassigned.is_empty() && (self.in_initialiser || args.iter().any(Value::may_be_this))
     }
 

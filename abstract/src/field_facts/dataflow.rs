@@ -26,6 +26,8 @@ pub(super) struct Pass<'a> {
     pub in_initialiser: bool,
     /// How many calls are being followed.
     pub depth: usize,
+    /// The static initialisers of other classes that are being followed.
+    pub initialising: Vec<MethodId>,
 }
 
 /// The ways in which a method ends. The variables of each state are the method's outputs.
@@ -44,8 +46,16 @@ impl<'a> Pass<'a> {
         steps: &'a mut usize,
     ) -> Option<Contents> {
         let written = Contents::new();
-        let mut pass =
-            Pass { survey, wrapping, assumed, written, steps, in_initialiser: false, depth: 0 };
+        let mut pass = Pass {
+            survey,
+            wrapping,
+            assumed,
+            written,
+            steps,
+            in_initialiser: false,
+            depth: 0,
+            initialising: Vec::new(),
+        };
         for (index, field) in survey.fields() {
             if let Some(initial) = field.initial.as_ref().filter(|_| field.access.is_static()) {
                 pass.write(Place::Field(index), &Value::constant(initial, wrapping));

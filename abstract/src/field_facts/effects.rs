@@ -13,6 +13,7 @@ impl Pass<'_> {
     /// The states after a rule's body. `None` if the steps run out.
     pub fn execute(&mut self, body: &[Statement], mut state: State) -> Option<Vec<State>> {
         for Statement { effect, .. } in body {
+            self.set_off_initialisers(effect, &mut state)?;
             match effect {
                 _ if effect.is_call() => return self.call(effect, state),
                 Effect::PutField { field, object, value } => {

@@ -14,6 +14,7 @@
 mod calls;
 mod dataflow;
 mod effects;
+mod initialisers;
 mod interval;
 mod state;
 mod survey;
