@@ -106,6 +106,33 @@ public class StandIns {
   //! ends
   static void big(int n) { String s = "" + size(); while (s.equals("0")) {} }
 
+  static class Keeps extends OutputStream {
+    byte[] seen;
+    public void write(int b) {}
+    public void write(byte[] b, int from, int count) { seen = b; }
+  }
+
+  //! ends
+  static void leakedBuffer() throws IOException {
+    ByteArrayOutputStream out = new ByteArrayOutputStream(500);
+    Keeps keeps = new Keeps();
+    out.writeTo(keeps);
+    for (byte[] buffer = keeps.seen; buffer[499] == 0; ) out.write(1);
+  }
+
+  //! ends
+  static void hashStep() {
+    int first = new Object().hashCode(), step = new Object().hashCode() - first & 0x7fffffff;
+    while (step == 0x4f1bbcdc || step == 0x4f1bbcdd) {}
+  }
+
+  //! ends
+  static void dimensions() {
+    Class<?> type = int.class;
+    for (int i = 0; i < 256; i++) type = java.lang.reflect.Array.newInstance(type, 0).getClass();
+    while (type != null) {}
+  }
+
   //! ends
   static void inInitialiser(int n) { while (Settings.HOME == null) {} }
 

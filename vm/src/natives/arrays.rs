@@ -92,6 +92,10 @@ fn new_array(vm: &mut Vm, call: &Call) -> Step<Reply> {
         true => Type::primitive_named(&component.name).ok_or_else(malformed)?,
         false => Type::Reference(component.name.clone()),
     };
-    let class = vm.program.load(&element.array_class())?;
+    let name = element.array_class();
+    if name.bytes().take_while(|own| *own == b'[').count() > usize::from(u8::MAX) {
+        return Err(vm.raise("java/lang/IllegalArgumentException"));
+    }
+    let class = vm.program.load(&name)?;
     vm.new_array(class, &call.args[1..]).map(Reply::Returns)
 }

@@ -23,7 +23,10 @@ pub fn find(class: &str, name: &str, descriptor: &str) -> Option<Native> {
         (THROWABLE, "getMessage" | "getSuppressed" | "initCause") => if_constructed,
         ("java/lang/NullPointerException", "getExtendedNPEMessage") => NOTHING,
         ("java/lang/System", "currentTimeMillis" | "nanoTime") => UNKNOWN,
-        ("java/lang/Runtime", "availableProcessors") => |_, _| gives(2),
+        ("java/lang/Runtime", "availableProcessors") => |vm, _| {
+            vm.stand_in_for_own_code();
+            gives(2)
+        },
         ("java/lang/Runtime", "maxMemory" | "totalMemory" | "freeMemory") => UNKNOWN,
         ("java/lang/System", "getenv") if descriptor.starts_with("(L") => |vm, call| {
             vm.stand_in_for_own_code();
@@ -72,7 +75,10 @@ pub fn find(class: &str, name: &str, descriptor: &str) -> Option<Native> {
         ("jdk/internal/misc/VM", "isBooted" | "isModuleSystemInited") => TRUE,
         // Large numbers ask how many threads they could be multiplied on.
         ("java/util/concurrent/ForkJoinPool", "<clinit>") => NOTHING,
-        ("java/util/concurrent/ForkJoinPool", "getCommonPoolParallelism") => TRUE,
+        ("java/util/concurrent/ForkJoinPool", "getCommonPoolParallelism") => |vm, _| {
+            vm.stand_in_for_own_code();
+            gives(1)
+        },
         ("java/util/concurrent/ForkJoinPool", _) => REFUSED,
         ("java/util/concurrent/atomic/AtomicLong", "VMSupportsCS8") => TRUE,
         ("jdk/internal/util/StaticProperty", "<clinit>") => static_properties,
@@ -147,6 +153,7 @@ fn hash(vm: &mut Vm, call: &Call) -> Step<Reply> {
     if vm.recording.as_ref().is_some_and(|recording| !recording.is_old(object)) {
         return UNKNOWN(vm, call);
     }
+    vm.stand_in_for_own_code();
     vm.pin(object);
     let (roots, root) = (&mut vm.memory.roots, Root::Hash(object.index()));
     let hash = roots.get(root).unwrap_or_else(|| {

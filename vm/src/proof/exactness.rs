@@ -7,7 +7,7 @@ use crate::machine::Frame;
 use crate::{ClassId, Origin, Step, Vm, unsupported};
 
 /// These only pass a call on.
-const RELAYS: [&str; 2] = ["java/lang/Math", "java/lang/StrictMath"];
+const RELAYS: [&str; 3] = ["java/lang/Math", "java/lang/StrictMath", "java/util/Objects"];
 
 impl Vm<'_> {
     pub(crate) fn stand_in(&mut self) {

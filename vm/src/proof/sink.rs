@@ -8,6 +8,8 @@ use bytebound_frontend::class::{MethodRef, Type};
 
 use crate::{MethodId, Step, Term, Value, Vm, malformed};
 
+const BYTES: &str = "java/io/ByteArrayOutputStream";
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sink {
     /// No value of a number or string makes it throw.
@@ -38,8 +40,8 @@ impl Sink {
             | ("java/util/ArrayDeque", "addLast" | "addFirst", _) => {
                 (params == "(Ljava/lang/Object;)").then_some(Sink::Total)
             }
-            ("java/io/ByteArrayOutputStream", "write", "(I)") => Some(Sink::Total),
-            ("java/io/ByteArrayOutputStream", "write", "([BII)") => Some(Sink::Ranged),
+            (BYTES, "write", "(I)") => Some(Sink::Total),
+            (BYTES, "write", "([BII)") => Some(Sink::Ranged),
             _ => None,
         }
     }
@@ -80,6 +82,9 @@ impl Vm<'_> {
         args.iter_mut().for_each(|arg| arg.term = Term::NONE);
         let mut recording = self.recording.take().ok_or_else(malformed)?;
         self.trace.is_muted = true;
+        // `writeTo` hands the buffer out.
+        let has_buffer = &*self.program.class(owner).name == BYTES;
+        let buffer = has_buffer.then(|| self.field(args[0], "buf")).transpose();
         let outcome = self.call(id, &args);
         self.trace.is_muted = false;
         let mut sites = recording.opaque.get(&args[0].index()).cloned().unwrap_or_default();
@@ -87,7 +92,9 @@ impl Vm<'_> {
             sites.push(site);
         }
         let written: Value = if sink == Sink::Text { outcome.clone()? } else { args[0] };
-        recording.opaque.insert(written.index(), sites);
+        for object in buffer?.into_iter().chain([written]) {
+            recording.opaque.insert(object.index(), sites.clone());
+        }
         self.recording = Some(recording);
         self.complete(id, outcome?);
         Ok(true)
