@@ -9,6 +9,7 @@ mod bulks;
 mod history;
 mod lengths;
 mod links;
+mod memory;
 mod merge;
 mod object;
 mod object_set;
@@ -26,9 +27,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHasher;
 
-pub(crate) use access::{Memory, is_of_fixed_length};
+pub(crate) use access::is_of_fixed_length;
 use links::LinkTable;
 pub(crate) use links::{Footprint, Passage};
+pub(crate) use memory::Memory;
 pub(crate) use object::{Object, Root};
 pub(crate) use object_set::ObjectSet;
 pub(crate) use shape::{Shape, arguments};
