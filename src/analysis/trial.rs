@@ -6,9 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use bytebound_abstract::Site;
 use bytebound_audit::{Effort, Unended, Workspace};
-use bytebound_frontend::rules::Origin;
 use bytebound_frontend::{Jdk, MethodId, is_jdk_class};
 use bytebound_vm::Place;
 
@@ -87,10 +85,8 @@ impl Analysis<'_> {
 
     fn apply_trial(&mut self, method: MethodId, unended: Unended) {
         let classes = self.world.classes;
-        let runaway = |Place { method, offset }, call| {
-            let origin = Origin { offset, line: classes.method(method).line_at(offset) };
-            Err(Obstacle::Runaway { site: Site { method, origin }, call })
-        };
+        let runaway =
+            |place, call| Err(Obstacle::Runaway { site: witness::site_of(classes, place), call });
         self.known.revise(method, |own| match unended {
             Unended::RunsAway(call, place) => own.outcome = runaway(place, call),
             Unended::Hangs(found) => {

@@ -1,12 +1,18 @@
 //! A proved hang, in the form that reports give it.
 
+use bytebound_abstract::Site;
 use bytebound_frontend::rules::Origin;
 use bytebound_frontend::{Classes, MethodId};
 use bytebound_report::Witness;
+use bytebound_vm::Place;
 use bytebound_witness::{Certificate, Hang, Input};
 use serde_json::{Value, json};
 
 use super::describe;
+
+pub(super) fn site_of(classes: &Classes, Place { method, offset }: Place) -> Site {
+    Site { method, origin: Origin { offset, line: classes.method(method).line_at(offset) } }
+}
 
 /// Only the witness has the input. The hang says where it is, and is not handed on to other methods.
 pub(super) fn interpreted(
@@ -14,13 +20,13 @@ pub(super) fn interpreted(
     called: MethodId,
     found: bytebound_audit::Witness,
 ) -> (Hang, Witness) {
-    let (method, offset) = (found.hang.place.method, found.hang.place.offset);
+    let Site { method, origin } = site_of(classes, found.hang.place);
     let hang = Hang {
         called: classes.method(called).reference.clone(),
         receiver: None,
         args: Vec::new(),
         method,
-        origin: Origin { offset, line: classes.method(method).line_at(offset) },
+        origin,
         is_recursion: found.hang.is_recursion,
         chain: Vec::new(),
         certificate: Certificate::Repeats { period: found.hang.period },

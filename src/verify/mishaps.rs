@@ -3,11 +3,11 @@
 
 use std::collections::BTreeSet;
 
-use bytebound_frontend::class::{MethodRef, Type};
+use bytebound_frontend::class::MethodRef;
 use bytebound_frontend::{ClassId, Classes, Jdk, MethodId};
 use bytebound_vm::{Library, Mishap, Place, Stop, Vm};
 
-use super::refute::{RUN_STEPS, call};
+use super::refute::{RUN_STEPS, Scope, call};
 use crate::analysis::Assumption;
 
 /// The constructor's number, and how often each method is called.
@@ -38,14 +38,9 @@ pub(super) fn self_broken<'p>(
     let method = |id: MethodId| &classes.method(id).reference;
     // A throw is no fault of the class if it comes of the object that a caller passes.
     let passes_objects = !assumed().any(|own| matches!(own, Assumption::NoThrow(_)));
-    let may_call = |own: &&MethodRef| {
-        passes_objects || !own.signature.params.iter().any(|ty| matches!(ty, Type::Reference(_)))
-    };
-    let is_constructor = |own: &&MethodRef| &*own.name == "<init>";
-    let constructors = classes.methods_of(class).map(method).filter(is_constructor);
-    let constructor = constructors.filter(may_call).min_by_key(|own| own.signature.params.len())?;
-    let callable = promised.iter().filter(|own| !is_constructor(&method(own.0)));
-    let callable = Vec::from_iter(callable.filter(|own| may_call(&method(own.0))));
+    let scope = Scope::Blameless { passes_objects };
+    let constructor = method(scope.constructor(classes, class)?);
+    let callable = Vec::from_iter(promised.iter().filter(|own| scope.has_call_of(method(own.0))));
     callable.iter().find_map(|(last, _)| {
         let mut left = Vec::from_iter(assumed().filter_map(|own| Some((own, mishap(own)?))));
         // By itself, a method that empties the object has nothing to do.

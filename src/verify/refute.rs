@@ -32,6 +32,27 @@ pub(super) enum Scope {
     Blameless { passes_objects: bool },
 }
 
+impl Scope {
+    fn has_arguments_for(self, method: &MethodRef) -> bool {
+        let takes_object =
+            method.signature.params.iter().any(|ty| matches!(ty, Type::Reference(_)));
+        !takes_object || self != Scope::Blameless { passes_objects: false }
+    }
+
+    /// The one with the fewest parameters that its sequences can start with.
+    pub(super) fn constructor(self, classes: &Classes, class: ClassId) -> Option<MethodId> {
+        let method = |id: &MethodId| &classes.method(*id).reference;
+        let is_fit =
+            |id: &MethodId| &*method(id).name == "<init>" && self.has_arguments_for(method(id));
+        classes.methods_of(class).filter(is_fit).min_by_key(|id| method(id).signature.params.len())
+    }
+
+    /// Whether its sequences may go on with this method.
+    pub(super) fn has_call_of(self, method: &MethodRef) -> bool {
+        &*method.name != "<init>" && self.has_arguments_for(method)
+    }
+}
+
 /// `first`, again and again, and then `pattern` as often.
 struct Sequence {
     constructor: MethodId,
@@ -75,15 +96,8 @@ pub(super) fn breaking_sequence(
     let library = Library::new(classes, &Jdk::locate()?).ok()?;
     let mut runner = Runner { vm: Vm::new(&library).ok()?, classes, metric };
     let method = |id: &MethodId| &classes.method(*id).reference;
-    let may_call = |id: &MethodId| {
-        let takes_object =
-            method(id).signature.params.iter().any(|ty| matches!(ty, Type::Reference(_)));
-        !takes_object || scope != Scope::Blameless { passes_objects: false }
-    };
-    let constructors =
-        classes.methods_of(class).filter(|id| &*method(id).name == "<init>" && may_call(id));
-    let constructor = constructors.min_by_key(|id| method(id).signature.params.len())?;
-    let promised = promised.iter().filter(|(id, _)| &*method(id).name != "<init>" && may_call(id));
+    let constructor = scope.constructor(classes, class)?;
+    let promised = promised.iter().filter(|(id, _)| scope.has_call_of(method(id)));
     let promised: Vec<Promised> = promised.copied().take(MOST_METHODS).collect();
     let start = runner.vm.steps();
     for numbers in

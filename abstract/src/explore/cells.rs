@@ -172,11 +172,12 @@ impl Explorer<'_, '_> {
     ) -> AfterWrite {
         let kind = element.kind();
         self.record.cells.writes_numbers |= kind == Kind::Int;
-        self.record.cells.steps_cell |= matches!(
-            trace.items.iter().find(|item| matches!(item, Item::Arithmetic(_))),
-            Some(Item::Arithmetic(sum)) if value.term() == Some(Term::Var(sum.result))
-                && self.record.last_cell == Some(sum.operands[0])
-        );
+        if let (false, Some(cell), Some(Term::Var(stored))) =
+            (self.record.cells.steps_cell, self.record.last_cell, value.term())
+        {
+            let latest = trace.items.iter().find(|item| matches!(item, Item::Arithmetic(_)));
+            self.record.cells.steps_cell = matches!(latest, Some(Item::Arithmetic(own)) if own.result == stored && own.operands[0] == cell);
+        }
         if !self.follows_cells_of(&trace.state[array], kind) {
             return Vec::new();
         }

@@ -20,14 +20,22 @@ use crate::size::Size;
 use crate::slot::Slot;
 use crate::state::{ObjectId, Trace, Value};
 
+/// What this path has added up to get `sum`.
+fn addends(trace: &Trace, sum: Term) -> impl Iterator<Item = [Term; 2]> {
+    trace.items.iter().filter_map(move |item| {
+        let Item::Arithmetic(Arithmetic { operation, operands, result, .. }) = item else {
+            return None;
+        };
+        (*operation == Operation::Binary(BinaryOp::Add) && Term::Var(*result) == sum)
+            .then_some(*operands)
+    })
+}
+
 /// Whether this path has found `sum` by adding something to `index`.
 fn is_step_from(trace: &Trace, sum: Term, index: Term) -> bool {
     match (sum, index) {
         (Term::Const(sum), Term::Const(index)) => sum == index + 1,
-        _ => trace.items.iter().any(|item| {
-            matches!(item, Item::Arithmetic(Arithmetic { operation: Operation::Binary(BinaryOp::Add), operands, result, .. })
-                if Term::Var(*result) == sum && operands.contains(&index))
-        }),
+        _ => addends(trace, sum).any(|own| own.contains(&index)),
     }
 }
 
@@ -98,8 +106,8 @@ impl Explorer<'_, '_> {
         matches!(op, BinaryOp::Rem | BinaryOp::And).then_some(())?;
         let sum = sum.term()?;
         if self.request.heap.cells.is_none() {
-            let is_sum = |item: &Item| matches!(item, Item::Arithmetic(own) if Term::Var(own.result) == sum && own.operation == Operation::Binary(BinaryOp::Add));
-            self.record.cells.probes |= self.record.reads_cell && trace.items.iter().any(is_sum);
+            self.record.cells.probes |=
+                self.record.reads_cell && addends(trace, sum).next().is_some();
             return None;
         }
         let kinds = [Kind::Int, Kind::Long, Kind::Reference];
